@@ -1,0 +1,32 @@
+//! Why a text could not be sorted.
+
+/// Why a [`SuffixSorter`](crate::SuffixSorter) gave no answer.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SortError {
+    /// The text is beyond the limit of this sorter, with these symbol and position widths.
+    #[error("a text of {found} symbols is too long to sort: the limit here is {limit}")]
+    TextTooLong {
+        /// The most symbols allowed.
+        limit: usize,
+        /// The symbols in the text.
+        found: usize,
+    },
+    /// The rows do not number one more than the text's symbols.
+    #[error("the suffix array of this text has {expected} rows, but {found} were given")]
+    WrongRowCount {
+        /// The text's length plus one.
+        expected: usize,
+        /// The rows given.
+        found: usize,
+    },
+    /// The result or the sorter's working space could not be allocated.
+    #[error("not enough memory to sort the text's suffixes")]
+    OutOfMemory,
+    /// The sorting library reported a failure of its own.
+    #[error("the suffix sorter failed with code {code}")]
+    Failed {
+        /// The library's return value.
+        code: i64,
+    },
+}

@@ -1,0 +1,113 @@
+//! All of the crate's `unsafe`: two x86-64 instructions, and the calls into libsais.
+#![allow(unsafe_code)]
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use std::arch::x86_64 as x86;
+
+/// The bytes compared in one step: a cache line, and one bit each in a `u64` mask.
+pub(crate) const BLOCK: usize = 64;
+
+/// Hints that `slice[index]` will be read soon.
+///
+/// Any index is allowed, in bounds or not. Does nothing on CPUs other than x86-64.
+#[inline(always)]
+pub fn prefetch<T>(slice: &[T], index: usize) {
+    let _address = slice.as_ptr().wrapping_add(index);
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    // SAFETY: SSE is enabled, and a prefetch neither reads nor faults, whatever the address.
+    unsafe {
+        x86::_mm_prefetch::<{ x86::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
+/// The number of leading bytes in which two blocks agree, found without a branch.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+pub(crate) fn block_prefix(a: &[u8; BLOCK], b: &[u8; BLOCK]) -> usize {
+    let a: [x86::__m128i; 4] = bytemuck::cast(*a);
+    let b: [x86::__m128i; 4] = bytemuck::cast(*b);
+    let mut equal = 0u64;
+    for lane in 0..4 {
+        // SAFETY: SSE2 is enabled, and these work on registers only.
+        let mask = unsafe { x86::_mm_movemask_epi8(x86::_mm_cmpeq_epi8(a[lane], b[lane])) };
+        equal |= u64::from(mask as u32) << (16 * lane);
+    }
+    equal.trailing_ones() as usize
+}
+
+/// The number of leading bytes in which two blocks agree.
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+#[inline(always)]
+pub(crate) fn block_prefix(a: &[u8; BLOCK], b: &[u8; BLOCK]) -> usize {
+    crate::compare::word_prefix(a, b)
+}
+
+/// libsais, which leaves out the end marker's row and returns a negative code on failure.
+#[cfg(feature = "libsais")]
+pub(crate) mod sais {
+    use std::ptr::null_mut;
+
+    use libsais_sys::{libsais, libsais16, libsais16x64, libsais64};
+
+    use crate::{MAX_NARROW_TEXT, Position, Symbol};
+
+    /// Calls an entry point with no spare rows and no frequency table, or its OpenMP twin with the
+    /// default number of threads.
+    macro_rules! call {
+        ($module:ident::{$serial:ident, $parallel:ident}($($pointer:ident),+; $len:expr)) => {{
+            #[cfg(not(feature = "openmp"))]
+            let code = $module::$serial($($pointer.cast()),+, $len, 0, null_mut());
+            #[cfg(feature = "openmp")]
+            let code = $module::$parallel($($pointer.cast()),+, $len, 0, null_mut(), 0);
+            i64::from(code)
+        }};
+    }
+
+    /// The length that both slices share, which also fits the signed twin of `P`.
+    fn shared_len<S, P>(text: &[S], rows: &[P]) -> usize {
+        assert_eq!(text.len(), rows.len());
+        assert!(size_of::<P>() == 8 || text.len() <= MAX_NARROW_TEXT);
+        text.len()
+    }
+
+    pub(crate) fn sort<S: Symbol, P: Position>(text: &[S], rows: &mut [P]) -> i64 {
+        let n = shared_len(text, rows);
+        let (text, rows) = (text.as_ptr(), rows.as_mut_ptr());
+        // SAFETY: both slices hold `n` items. The traits are sealed, so the sizes name the types,
+        // and signed and unsigned integers have one layout. libsais writes only to `rows`.
+        unsafe {
+            match (size_of::<S>(), size_of::<P>()) {
+                (1, 4) => call!(libsais::{libsais, libsais_omp}(text, rows; n as i32)),
+                (2, 4) => call!(libsais16::{libsais16, libsais16_omp}(text, rows; n as i32)),
+                (1, 8) => call!(libsais64::{libsais64, libsais64_omp}(text, rows; n as i64)),
+                (2, 8) => {
+                    call!(libsais16x64::{libsais16x64, libsais16x64_omp}(text, rows; n as i64))
+                }
+                _ => unreachable!("Symbol and Position are sealed"),
+            }
+        }
+    }
+
+    pub(crate) fn bwt<S: Symbol, P: Position>(text: &mut [S], rows: &mut [P]) -> i64 {
+        let n = shared_len(text, rows);
+        let (text, rows) = (text.as_mut_ptr(), rows.as_mut_ptr());
+        // SAFETY: as in `sort`; and libsais documents that its output may be its input.
+        unsafe {
+            match (size_of::<S>(), size_of::<P>()) {
+                (1, 4) => {
+                    call!(libsais::{libsais_bwt, libsais_bwt_omp}(text, text, rows; n as i32))
+                }
+                (2, 4) => call!(
+                    libsais16::{libsais16_bwt, libsais16_bwt_omp}(text, text, rows; n as i32)
+                ),
+                (1, 8) => call!(
+                    libsais64::{libsais64_bwt, libsais64_bwt_omp}(text, text, rows; n as i64)
+                ),
+                (2, 8) => call!(
+                    libsais16x64::{libsais16x64_bwt, libsais16x64_bwt_omp}(text, text, rows; n as i64)
+                ),
+                _ => unreachable!("Symbol and Position are sealed"),
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The integer types that texts and suffix arrays are made of.
+
+use std::fmt::Debug;
+
+use bytemuck::Pod;
+
+/// The longest text that `u32` positions hold: 2³¹ − 2 symbols.
+///
+/// The sorters keep a flag in the top bit of each position. Longer texts need `u64`.
+pub const MAX_NARROW_TEXT: usize = i32::MAX as usize - 1;
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// One symbol of a text: `u8` or `u16`. Every value is allowed. This trait is sealed.
+pub trait Symbol:
+    sealed::Sealed + Copy + Ord + Default + Debug + Send + Sync + Pod + 'static
+{
+    /// The symbol's value.
+    fn index(self) -> usize;
+
+    /// The symbol with this value. Bits that do not fit are dropped.
+    fn from_index(index: usize) -> Self;
+}
+
+/// One row of a suffix array: `u32` or `u64`. This trait is sealed.
+pub trait Position:
+    sealed::Sealed + Copy + Ord + Default + Debug + Send + Sync + Pod + 'static
+{
+    /// The position as an index into the text.
+    fn index(self) -> usize;
+
+    /// The position for this index. Bits that do not fit are dropped.
+    fn from_index(index: usize) -> Self;
+}
+
+macro_rules! implement {
+    ($role:ident for $($integer:ty),+) => {$(
+        impl sealed::Sealed for $integer {}
+
+        impl $role for $integer {
+            #[inline]
+            fn index(self) -> usize {
+                self as usize
+            }
+
+            #[inline]
+            fn from_index(index: usize) -> Self {
+                index as Self
+            }
+        }
+    )+};
+}
+
+implement!(Symbol for u8, u16);
+implement!(Position for u32, u64);
