@@ -1,0 +1,126 @@
+//! The mutable bits from which every bitvector is built.
+
+use crate::Words;
+use crate::word::{low_mask, ones_of};
+
+/// A growable run of bits. Bit `i` is bit `i % 64` of word `i / 64`.
+///
+/// ```
+/// use rosa_bits::BitBuffer;
+///
+/// let mut bits = BitBuffer::zeros(3);
+/// bits.set(1, true);
+/// bits.push(true);
+/// assert_eq!(bits.ones().collect::<Vec<_>>(), [1, 3]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct BitBuffer {
+    // Exactly as many as `len` needs, with the bits from `len` on clear.
+    words: Vec<u64>,
+    len: u64,
+}
+
+impl BitBuffer {
+    /// An empty buffer.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A buffer of `len` zeros.
+    pub fn zeros(len: u64) -> Self {
+        let words = vec![0; word_count(len)];
+        Self { words, len }
+    }
+
+    /// The first `len` bits of `words`. Later bits are dropped, and missing words are zeros.
+    pub fn from_words(mut words: Vec<u64>, len: u64) -> Self {
+        words.resize(word_count(len), 0);
+        if let Some(partial) = words.get_mut((len / 64) as usize) {
+            *partial &= low_mask((len % 64) as u32);
+        }
+        Self { words, len }
+    }
+
+    /// The number of bits.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there are no bits.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Appends a bit.
+    #[inline]
+    pub fn push(&mut self, bit: bool) {
+        self.push_field(bit.into(), 1);
+    }
+
+    /// Changes bit `i`.
+    ///
+    /// # Panics
+    ///
+    /// If `i` is past the end.
+    #[inline]
+    pub fn set(&mut self, i: u64, bit: bool) {
+        assert!(i < self.len, "bit {i} is outside {} bits", self.len);
+        let word = &mut self.words[(i / 64) as usize];
+        *word = *word & !(1 << (i % 64)) | u64::from(bit) << (i % 64);
+    }
+
+    /// Bit `i`, or `None` past the end.
+    #[inline]
+    pub fn get(&self, i: u64) -> Option<bool> {
+        (i < self.len).then(|| self.words[(i / 64) as usize] >> (i % 64) & 1 == 1)
+    }
+
+    /// The positions of the ones, rising.
+    pub fn ones(&self) -> impl Iterator<Item = u64> + '_ {
+        ones_of(&self.words)
+    }
+
+    /// The bits as words, padded with zeros.
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// Appends `width` bits. `value` must have no higher bit set.
+    #[inline]
+    pub(crate) fn push_field(&mut self, value: u64, width: u32) {
+        let used = (self.len % 64) as u32;
+        match self.words.last_mut() {
+            Some(last) if used > 0 => {
+                *last |= value << used;
+                if used + width > 64 {
+                    self.words.push(value >> (64 - used));
+                }
+            }
+            _ if width > 0 => self.words.push(value),
+            _ => {}
+        }
+        self.len += u64::from(width);
+    }
+
+    pub(crate) fn into_vec(self) -> Vec<u64> {
+        self.words
+    }
+
+    pub(crate) fn freeze(mut self) -> Words {
+        self.words.shrink_to_fit();
+        self.words.into()
+    }
+}
+
+fn word_count(len: u64) -> usize {
+    // Saturating makes a length beyond the address space fail like any oversized `Vec`.
+    usize::try_from(len.div_ceil(64)).unwrap_or(usize::MAX)
+}
+
+impl FromIterator<bool> for BitBuffer {
+    fn from_iter<I: IntoIterator<Item = bool>>(bits: I) -> Self {
+        let mut buffer = Self::new();
+        bits.into_iter().for_each(|bit| buffer.push(bit));
+        buffer
+    }
+}

@@ -1,0 +1,129 @@
+//! Variable-length integers with random access.
+
+use crate::bit_reader::decode_delta;
+use crate::error::ensure;
+use crate::word::window;
+use crate::{BitWriter, BuildError, EliasFano, LoadError, Store, WordReader, WordWriter, Words};
+
+/// Codes per sampled position. A sample takes about 11 bits, and `get` skips 7.5 codes on average.
+const STEP: u64 = 16;
+
+/// Positive integers as Elias δ codes, for values that are mostly small but sometimes huge.
+///
+/// **Space:** [`delta_len`](crate::delta_len) of each value, and under one bit more.
+/// **Time:** `get` is one [`EliasFano::get`] and at most 16 codes.
+///
+/// ```
+/// use rosa_bits::DeltaSequence;
+///
+/// let gaps = DeltaSequence::new(&[1, 2, 1 << 50, 1])?;
+/// assert_eq!(gaps.get(2), Some(1 << 50));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct DeltaSequence {
+    codes: Words,
+    /// Where every `STEP`-th code starts, and then where the last one ends.
+    starts: EliasFano,
+    len: u64,
+}
+
+impl DeltaSequence {
+    /// Encodes `values`.
+    ///
+    /// # Errors
+    ///
+    /// If one is 0.
+    pub fn new(values: &[u64]) -> Result<Self, BuildError> {
+        let (mut writer, mut starts) = (BitWriter::new(), Vec::new());
+        for (index, &value) in (0..).zip(values) {
+            if value == 0 {
+                return Err(BuildError::Zero { index });
+            }
+            if index % STEP == 0 {
+                starts.push(writer.len());
+            }
+            writer.write_delta(value);
+        }
+        starts.push(writer.len());
+        let mut bytes = writer.into_bytes();
+        bytes.resize(bytes.len().next_multiple_of(8), 0);
+        let words = bytes.as_chunks().0.iter().map(|&w| u64::from_le_bytes(w));
+        Ok(Self {
+            codes: words.collect::<Vec<_>>().into(),
+            starts: EliasFano::new(&starts)?,
+            len: values.len() as u64,
+        })
+    }
+
+    /// The number of values.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether there are no values.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Value `i`, or `None` past the end.
+    #[inline]
+    pub fn get(&self, i: u64) -> Option<u64> {
+        if i >= self.len {
+            return None;
+        }
+        let mut position = self.starts.get(i / STEP)?;
+        for _ in 0..i % STEP {
+            self.read(&mut position)?;
+        }
+        self.read(&mut position)
+    }
+
+    /// The values in order.
+    pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
+        let mut position = 0;
+        (0..self.len).map_while(move |_| self.read(&mut position))
+    }
+
+    #[inline(always)]
+    fn read(&self, position: &mut u64) -> Option<u64> {
+        let (value, bits) =
+            decode_delta(|skip| window(&self.codes, position.wrapping_add(skip.into())))?;
+        *position = position.wrapping_add(bits.into());
+        Some(value)
+    }
+
+    fn starts_match_codes(&self) -> bool {
+        let (mut starts, mut position) = (self.starts.iter(), 0);
+        (0..self.len).all(|i| {
+            (i % STEP != 0 || starts.next() == Some(position)) && self.read(&mut position).is_some()
+        }) && starts.next() == Some(position)
+    }
+}
+
+impl Store for DeltaSequence {
+    fn store(&self, out: &mut WordWriter) {
+        out.push(self.len);
+        self.starts.store(out);
+        out.extend(&self.codes);
+    }
+
+    fn load(input: &mut WordReader) -> Result<Self, LoadError> {
+        let len = input.read()?;
+        let starts = EliasFano::load(input)?;
+        let samples = len.div_ceil(STEP);
+        let bits = starts.get(samples).filter(|_| starts.len() == samples + 1);
+        let bits = bits.ok_or(LoadError::Invalid("delta samples are miscounted"))?;
+        let codes = input.read_fields(bits, 1)?;
+        let values = Self { codes, starts, len };
+        ensure(
+            input.is_checksummed() || values.starts_match_codes(),
+            "delta codes do not match their samples",
+        )?;
+        Ok(values)
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        size_of_val(&*self.codes) as u64 + self.starts.memory_bytes()
+    }
+}

@@ -1,0 +1,125 @@
+//! All of the crate's `unsafe`: two CPU instructions, and a view into a shared buffer.
+
+use std::fmt;
+use std::ops::{Deref, Range};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+/// A read-only run of 64-bit words that shares its buffer. Cloning copies no words.
+#[derive(Clone)]
+pub struct Words {
+    // A pointer, because reaching the words through the `Arc`, the `Vec` and a range would
+    // add two loads and two checks to every query.
+    view: NonNull<[u64]>,
+    owner: Arc<Vec<u64>>,
+}
+
+// SAFETY: `view` is a shared borrow of what `owner` holds, and `Arc<Vec<u64>>` is `Send`.
+unsafe impl Send for Words {}
+// SAFETY: as above; nothing is ever written through either field.
+unsafe impl Sync for Words {}
+
+impl Words {
+    pub(crate) fn slice(&self, range: Range<usize>) -> Self {
+        Self {
+            view: NonNull::from(&self[range]),
+            owner: Arc::clone(&self.owner),
+        }
+    }
+}
+
+impl From<Vec<u64>> for Words {
+    fn from(words: Vec<u64>) -> Self {
+        let owner = Arc::new(words);
+        let view = NonNull::from(owner.as_slice());
+        Self { view, owner }
+    }
+}
+
+impl Deref for Words {
+    type Target = [u64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u64] {
+        // SAFETY: `view` points into `owner`'s buffer, which lives as long as `self` and is
+        // never changed or moved.
+        unsafe { self.view.as_ref() }
+    }
+}
+
+impl fmt::Debug for Words {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Words({})", self.len())
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use x86::Native;
+
+/// Inline assembly, because a `#[target_feature]` function cannot be inlined into a caller
+/// that was built without the feature. No block is `pure`, so none can be hoisted above the
+/// test that guards it.
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use crate::word::{Portable, WordOps};
+    use std::arch::asm;
+    use std::sync::LazyLock;
+
+    /// Proof that this CPU has `popcnt`.
+    #[derive(Clone, Copy, Debug)]
+    pub(crate) struct Native {
+        fast_bmi2: bool,
+    }
+
+    impl Native {
+        pub(crate) fn detect() -> Option<Self> {
+            static DETECTED: LazyLock<Option<Native>> = LazyLock::new(|| {
+                let bmi2 = is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
+                is_x86_feature_detected!("popcnt").then(|| Native {
+                    fast_bmi2: bmi2 && !pdep_is_microcoded(),
+                })
+            });
+            *DETECTED
+        }
+    }
+
+    /// Before Zen 3 (family 0x19), AMD's `pdep` is slower than the portable code.
+    #[allow(unused_unsafe)]
+    fn pdep_is_microcoded() -> bool {
+        use std::arch::x86_64::__cpuid;
+        // SAFETY: every x86-64 CPU has `cpuid` with leaves 0 and 1.
+        let (vendor, signature) = unsafe { (__cpuid(0).ebx, __cpuid(1).eax) };
+        let family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
+        matches!(&vendor.to_le_bytes(), b"Auth" | b"Hygo") && family < 0x19
+    }
+
+    impl WordOps for Native {
+        #[inline(always)]
+        fn popcount(self, mut word: u64) -> u64 {
+            // SAFETY: a `Native` exists only where `popcnt` does. It touches one register.
+            unsafe { asm!("popcnt {0}, {0}", inout(reg) word, options(nomem, nostack)) };
+            word
+        }
+
+        #[inline(always)]
+        fn select(self, word: u64, k: u64) -> u64 {
+            if !self.fast_bmi2 {
+                return crate::word::outlined(move || Portable.select(word, k));
+            }
+            let position;
+            // SAFETY: `fast_bmi2` implies BMI1 and BMI2. Only registers are touched.
+            unsafe {
+                asm!(
+                    "shlx {bit}, {bit}, {k}",
+                    "pdep {bit}, {bit}, {word}",
+                    "tzcnt {bit}, {bit}",
+                    bit = inout(reg) 1u64 => position,
+                    k = in(reg) k,
+                    word = in(reg) word,
+                    options(nomem, nostack),
+                );
+            }
+            position
+        }
+    }
+}

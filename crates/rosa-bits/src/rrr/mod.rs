@@ -1,0 +1,253 @@
+//! A bitvector compressed to near its zero-order entropy.
+
+mod block;
+
+use crate::error::ensure;
+use crate::word::{Portable, WordOps, low_mask, matching, partition_point, window};
+use crate::{
+    Access, BitBuffer, Bitvector, LoadError, Rank, Select, Store, WordReader, WordWriter, Words,
+};
+use block::{BITS, Block, WIDTHS, class_size};
+
+const CLASS_WIDTH: u32 = 6;
+/// Blocks per 32-bit sample: 0.032 bits a bit, and a query adds up at most 15 classes.
+const SAMPLE_BLOCKS: u64 = 16;
+/// The most samples whose sums fit 16 bits.
+const GROUP_SAMPLES: usize = 64;
+
+/// A compressed bitvector of 63-bit blocks (Raman, Raman and Rao 2002), decoded without
+/// tables of blocks (Navarro and Providel 2012).
+///
+/// **Space:** the zero-order entropy of each block and at most 0.15 bits a bit more; 0.09 more
+/// at 5% density. **Time:** `get` and rank are O(1), with a step for each of the block's
+/// rarer bits. Select adds a binary search, O(log n).
+///
+/// ```
+/// use rosa_bits::{Bitvector, Rank, RrrBits, Store};
+///
+/// let bits = RrrBits::from_bits((0..80_000).map(|i| i % 100 == 0).collect());
+/// assert_eq!(bits.rank1(250), 3);
+/// assert!(bits.memory_bytes() < 80_000 / 8 / 4);
+/// ```
+#[derive(Clone, Debug)]
+pub struct RrrBits {
+    classes: Words,
+    offsets: Words,
+    len: u64,
+    ones: u64,
+    groups: Box<[Prefix]>,
+    /// A [`Prefix`] from the start of the group, for every `SAMPLE_BLOCKS`-th block.
+    samples: Box<[[u16; 2]]>,
+}
+
+/// Sums over the blocks before some block.
+#[derive(Clone, Copy, Debug, Default)]
+struct Prefix {
+    ones: u64,
+    offset_bits: u64,
+}
+
+impl Prefix {
+    #[inline(always)]
+    fn add_class(&mut self, class: u64) {
+        self.ones += class;
+        self.offset_bits += u64::from(WIDTHS[class as usize]);
+    }
+
+    /// Adds the first `count` blocks from `first`, which is a sampled block.
+    #[inline(always)]
+    fn add_blocks(&mut self, classes: &[u64], first: u64, count: u64) {
+        // Classes past `count` are masked to 0, which adds nothing, so the loops are fixed.
+        for (skip, take) in [(0, count.min(8)), (8, count.saturating_sub(8))] {
+            let eight = window(classes, (first + skip) * u64::from(CLASS_WIDTH))
+                & low_mask(take as u32 * CLASS_WIDTH);
+            for slot in 0..8 {
+                self.add_class(eight >> (slot * CLASS_WIDTH) & 63);
+            }
+        }
+    }
+}
+
+impl RrrBits {
+    /// Builds the samples, and asks `offsets` for as many bits as the classes call for.
+    fn assemble<E>(
+        len: u64,
+        classes: Words,
+        offsets: impl FnOnce(u64) -> Result<Words, E>,
+    ) -> Result<Self, E> {
+        let count = (len / BITS / SAMPLE_BLOCKS + 1) as usize;
+        let mut groups = Vec::with_capacity(count.div_ceil(GROUP_SAMPLES));
+        let mut samples = Vec::with_capacity(count);
+        let (mut total, mut group) = (Prefix::default(), Prefix::default());
+        for sample in 0..count {
+            if sample % GROUP_SAMPLES == 0 {
+                group = total;
+                groups.push(group);
+            }
+            samples.push([
+                (total.ones - group.ones) as u16,
+                (total.offset_bits - group.offset_bits) as u16,
+            ]);
+            total.add_blocks(&classes, sample as u64 * SAMPLE_BLOCKS, SAMPLE_BLOCKS);
+        }
+        Ok(Self {
+            classes,
+            offsets: offsets(total.offset_bits)?,
+            len,
+            ones: total.ones,
+            groups: groups.into(),
+            samples: samples.into(),
+        })
+    }
+
+    #[inline(always)]
+    fn sampled(&self, sample: u64) -> Prefix {
+        let group = self.groups[sample as usize / GROUP_SAMPLES];
+        let [ones, offset_bits] = self.samples[sample as usize];
+        Prefix {
+            ones: group.ones + u64::from(ones),
+            offset_bits: group.offset_bits + u64::from(offset_bits),
+        }
+    }
+
+    #[inline(always)]
+    fn class(&self, index: u64) -> u64 {
+        window(&self.classes, index * u64::from(CLASS_WIDTH)) & 63
+    }
+
+    #[inline(always)]
+    fn block(&self, class: u64, prefix: Prefix) -> Block {
+        let width = WIDTHS[class as usize].into();
+        let offset = window(&self.offsets, prefix.offset_bits) & low_mask(width);
+        Block { class, offset }
+    }
+
+    /// The ones before block `index`, and the block.
+    #[inline]
+    fn locate(&self, index: u64) -> (u64, Block) {
+        let mut prefix = self.sampled(index / SAMPLE_BLOCKS);
+        let count = index % SAMPLE_BLOCKS;
+        prefix.add_blocks(&self.classes, index - count, count);
+        (prefix.ones, self.block(self.class(index), prefix))
+    }
+
+    fn select<const ONE: bool>(&self, k: u64) -> Option<u64> {
+        let matches = |bits: u64, ones: u64| if ONE { ones } else { bits - ones };
+        if k >= matches(self.len, self.ones) {
+            return None;
+        }
+        let sample = partition_point(1, self.samples.len() as u64, |sample| {
+            matches(sample * SAMPLE_BLOCKS * BITS, self.sampled(sample).ones) <= k
+        }) - 1;
+        let mut prefix = self.sampled(sample);
+        for index in sample * SAMPLE_BLOCKS..(sample + 1) * SAMPLE_BLOCKS {
+            let class = self.class(index);
+            let left = k - matches(index * BITS, prefix.ones);
+            if left < matches(BITS, class) {
+                let bits = matching::<ONE>(self.block(class, prefix).decode_from(0));
+                return Some(index * BITS + Portable.select(bits, left));
+            }
+            prefix.add_class(class);
+        }
+        None
+    }
+
+    fn offsets_fit_their_classes(&self) -> bool {
+        let mut prefix = Prefix::default();
+        (0..self.len.div_ceil(BITS)).all(|index| {
+            let block = self.block(self.class(index), prefix);
+            prefix.add_class(block.class);
+            block.offset < class_size(block.class)
+        })
+    }
+}
+
+impl Access for RrrBits {
+    #[inline]
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    #[inline]
+    fn count_ones(&self) -> u64 {
+        self.ones
+    }
+
+    #[inline]
+    fn get(&self, i: u64) -> Option<bool> {
+        (i < self.len).then(|| self.locate(i / BITS).1.decode_from(i % BITS) >> (i % BITS) & 1 == 1)
+    }
+}
+
+impl Rank for RrrBits {
+    #[inline]
+    fn rank1(&self, i: u64) -> u64 {
+        let i = i.min(self.len);
+        let (before, block) = self.locate(i / BITS);
+        before + block.rank(i % BITS)
+    }
+
+    #[inline]
+    fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
+        let (i, j) = (i.min(self.len), j.min(self.len));
+        if i > j || i / BITS != j / BITS {
+            return (self.rank1(i), self.rank1(j));
+        }
+        let (before, block) = self.locate(i / BITS);
+        let bits = block.decode_from(i % BITS);
+        let rank = |at: u64| before + block.class - Portable.popcount(bits >> (at % BITS));
+        (rank(i), rank(j))
+    }
+}
+
+impl Select for RrrBits {
+    fn select1(&self, k: u64) -> Option<u64> {
+        self.select::<true>(k)
+    }
+
+    fn select0(&self, k: u64) -> Option<u64> {
+        self.select::<false>(k)
+    }
+}
+
+impl Store for RrrBits {
+    fn store(&self, out: &mut WordWriter) {
+        out.push(self.len);
+        out.extend(&self.classes);
+        out.extend(&self.offsets);
+    }
+
+    fn load(input: &mut WordReader) -> Result<Self, LoadError> {
+        let len = input.read()?;
+        let classes = input.read_fields(len.div_ceil(BITS), CLASS_WIDTH)?;
+        let bits = Self::assemble(len, classes, |total| input.read_fields(total, 1))?;
+        ensure(
+            bits.rank1(len) == bits.ones,
+            "an RRR bitvector has ones past its end",
+        )?;
+        ensure(
+            input.is_checksummed() || bits.offsets_fit_their_classes(),
+            "an RRR offset is too large for its class",
+        )?;
+        Ok(bits)
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        let words = size_of_val(&*self.classes) + size_of_val(&*self.offsets);
+        (words + size_of_val(&*self.groups) + size_of_val(&*self.samples)) as u64
+    }
+}
+
+impl Bitvector for RrrBits {
+    fn from_bits(bits: BitBuffer) -> Self {
+        let (mut classes, mut offsets) = (BitBuffer::new(), BitBuffer::new());
+        for index in 0..bits.len().div_ceil(BITS) {
+            let block = Block::encode(window(bits.words(), index * BITS));
+            classes.push_field(block.class, CLASS_WIDTH);
+            offsets.push_field(block.offset, WIDTHS[block.class as usize].into());
+        }
+        let offsets = |_| Ok::<_, std::convert::Infallible>(offsets.freeze());
+        let Ok(bits) = Self::assemble(bits.len(), classes.freeze(), offsets);
+        bits
+    }
+}

@@ -1,0 +1,119 @@
+//! A bitvector that stores only where its ones are.
+
+use crate::error::{check_ones, ensure};
+use crate::word::partition_point;
+use crate::{
+    Access, BitBuffer, Bitvector, BuildError, EliasFano, LoadError, Rank, Select, Store,
+    WordReader, WordWriter,
+};
+
+/// A bitvector held as the [`EliasFano`] sequence of its ones (Okanohara and Sadakane 2007).
+///
+/// **Space:** for `m` ones in `n` bits, at most `log2(n / m) + 2` bits per one when stored,
+/// and 1.1 to 1.7 more in memory. Zeros are free, so the length may be any `u64`. **Time:**
+/// `get`, rank and `select1` are O(1) on evenly spread ones and O(log m) at worst. `select0`
+/// is a binary search over `select1`.
+///
+/// ```
+/// use rosa_bits::{Bitvector, Rank, Select, SparseBits};
+///
+/// let bits = SparseBits::from_ones(1 << 40, &[7, 8, 1 << 39])?;
+/// assert_eq!(bits.rank1_pair(8, 100), (1, 2));
+/// assert_eq!(bits.select1(2), Some(1 << 39));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SparseBits {
+    ones: EliasFano,
+    len: u64,
+}
+
+impl SparseBits {
+    /// The positions of the ones, rising.
+    pub fn ones(&self) -> impl Iterator<Item = u64> + '_ {
+        self.ones.iter()
+    }
+}
+
+impl Access for SparseBits {
+    #[inline]
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    #[inline]
+    fn count_ones(&self) -> u64 {
+        self.ones.len()
+    }
+
+    #[inline]
+    fn get(&self, i: u64) -> Option<bool> {
+        (i < self.len).then(|| self.ones.distinct_contains(i))
+    }
+}
+
+impl Rank for SparseBits {
+    #[inline]
+    fn rank1(&self, i: u64) -> u64 {
+        self.ones.rank_of::<true>(i)
+    }
+
+    #[inline]
+    fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
+        self.ones.distinct_rank_pair(i, j)
+    }
+}
+
+impl Select for SparseBits {
+    #[inline]
+    fn select1(&self, k: u64) -> Option<u64> {
+        self.ones.get(k)
+    }
+
+    fn select0(&self, k: u64) -> Option<u64> {
+        let precedes = |i| self.ones.get(i).is_some_and(|at| at.saturating_sub(i) <= k);
+        (k < self.len - self.ones.len()).then(|| k + partition_point(0, self.ones.len(), precedes))
+    }
+}
+
+impl Store for SparseBits {
+    fn store(&self, out: &mut WordWriter) {
+        out.push(self.len);
+        self.ones.store(out);
+    }
+
+    fn load(input: &mut WordReader) -> Result<Self, LoadError> {
+        let len = input.read()?;
+        let ones = EliasFano::load_unordered(input)?;
+        let last = ones.get(ones.len().wrapping_sub(1));
+        ensure(
+            ones.len() <= len && last.is_none_or(|last| last < len),
+            "a sparse bitvector has ones past its end",
+        )?;
+        ensure(
+            input.is_checksummed() || ones.iter().is_sorted_by(|a, b| a < b),
+            "a sparse bitvector's ones are out of order",
+        )?;
+        Ok(Self { ones, len })
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        self.ones.memory_bytes()
+    }
+}
+
+impl Bitvector for SparseBits {
+    fn from_bits(bits: BitBuffer) -> Self {
+        let (count, last) = bits.ones().fold((0, 0), |(count, _), at| (count + 1, at));
+        Self {
+            ones: EliasFano::from_sorted(bits.ones(), count, last),
+            len: bits.len(),
+        }
+    }
+
+    fn from_ones(len: u64, ones: &[u64]) -> Result<Self, BuildError> {
+        check_ones(len, ones)?;
+        let ones = EliasFano::new(ones)?;
+        Ok(Self { ones, len })
+    }
+}

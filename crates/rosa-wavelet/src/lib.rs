@@ -1,0 +1,11 @@
+//! A Huffman-shaped wavelet tree.
+#![forbid(unsafe_code)]
+
+mod alphabet;
+mod huffman;
+mod sequence;
+mod shape;
+mod tree;
+
+pub use sequence::{SymbolRanks, SymbolSequence};
+pub use tree::WaveletTree;
