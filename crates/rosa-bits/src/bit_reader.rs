@@ -37,8 +37,7 @@ impl<'a> BitReader<'a> {
     /// At least the next 56 bits, with zeros past the end, without moving.
     #[inline]
     pub fn peek(&self) -> u64 {
-        self.load()
-            .unwrap_or_else(|| window(self.bytes, self.position))
+        self.load().unwrap_or_else(|| window(self.bytes, self.position))
     }
 
     /// Reads a field of `width` bits, from 0 to 64.

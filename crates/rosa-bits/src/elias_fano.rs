@@ -43,11 +43,7 @@ impl EliasFano {
     pub fn new(values: &[u64]) -> Result<Self, BuildError> {
         check_order(values, u64::le)?;
         let last = values.last().copied().unwrap_or(0);
-        Ok(Self::from_sorted(
-            values.iter().copied(),
-            values.len() as u64,
-            last,
-        ))
+        Ok(Self::from_sorted(values.iter().copied(), values.len() as u64, last))
     }
 
     pub(crate) fn from_sorted(values: impl Iterator<Item = u64>, len: u64, last: u64) -> Self {
@@ -110,9 +106,7 @@ impl EliasFano {
 
     /// The values in order.
     pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
-        (0..)
-            .zip(ones_of(self.buckets.bits.words()))
-            .map(|(i, position)| self.value(i, position))
+        (0..).zip(ones_of(self.buckets.bits.words())).map(|(i, position)| self.value(i, position))
     }
 
     /// `DISTINCT` promises that no value repeats.
@@ -132,10 +126,7 @@ impl EliasFano {
                 0 => of_x,
                 _ => self.bucket_of(ops, y),
             };
-            (
-                self.rank_within::<true>(of_x, x),
-                self.rank_within::<true>(of_y, y),
-            )
+            (self.rank_within::<true>(of_x, x), self.rank_within::<true>(of_y, y))
         })
     }
 

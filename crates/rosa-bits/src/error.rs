@@ -54,11 +54,7 @@ pub enum LoadError {
 }
 
 pub(crate) fn ensure(holds: bool, otherwise: &'static str) -> Result<(), LoadError> {
-    if holds {
-        Ok(())
-    } else {
-        Err(LoadError::Invalid(otherwise))
-    }
+    if holds { Ok(()) } else { Err(LoadError::Invalid(otherwise)) }
 }
 
 /// Checks the contract of [`crate::Bitvector::from_ones`].

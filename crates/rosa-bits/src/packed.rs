@@ -29,11 +29,7 @@ impl PackedInts {
         for &value in values {
             bits.push_field(value, width);
         }
-        Self {
-            words: bits.freeze(),
-            len: values.len() as u64,
-            width,
-        }
+        Self { words: bits.freeze(), len: values.len() as u64, width }
     }
 
     /// The number of values.
@@ -78,10 +74,7 @@ impl Store for PackedInts {
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
         let (len, width) = (input.read()?, input.read()?);
-        ensure(
-            (1..=64).contains(&width),
-            "a packed width is not from 1 to 64",
-        )?;
+        ensure((1..=64).contains(&width), "a packed width is not from 1 to 64")?;
         let width = width as u32;
         let words = input.read_fields(len, width)?;
         Ok(Self { words, len, width })

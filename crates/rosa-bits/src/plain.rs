@@ -75,10 +75,7 @@ pub(crate) fn stored_words(len: u64) -> u64 {
 pub(crate) fn load_words(input: &mut WordReader) -> Result<(Words, u64), LoadError> {
     let len = input.read()?;
     let words = input.read_words(stored_words(len))?;
-    ensure(
-        padding_is_clean(&words, len),
-        "a bitvector has ones past its end",
-    )?;
+    ensure(padding_is_clean(&words, len), "a bitvector has ones past its end")?;
     Ok((words, len))
 }
 
@@ -92,15 +89,8 @@ impl PlainBits {
     fn new(words: Words, len: u64, native: Option<Native>) -> Self {
         let blocks = words.as_chunks().0;
         let (group_ranks, block_ranks, ones) = with_ops!(native, |ops| count_blocks(ops, blocks));
-        let mut bits = Self {
-            words,
-            len,
-            ones,
-            group_ranks,
-            block_ranks,
-            hints: Default::default(),
-            native,
-        };
+        let mut bits =
+            Self { words, len, ones, group_ranks, block_ranks, hints: Default::default(), native };
         bits.hints = [bits.sample::<false>(), bits.sample::<true>()];
         bits
     }
@@ -121,11 +111,7 @@ impl PlainBits {
             with_ops!(self.native, |ops| self.select_in::<ONE>(ops, block, k)).unwrap_or(self.len)
         });
         let positions = positions.chain([self.len]);
-        Hints {
-            positions: positions.map(|at| (at >> scale) as u32).collect(),
-            scale,
-            step_log,
-        }
+        Hints { positions: positions.map(|at| (at >> scale) as u32).collect(), scale, step_log }
     }
 
     #[inline(always)]
@@ -257,10 +243,7 @@ impl Rank for PlainBits {
 
     #[inline(always)]
     fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
-        with_ops!(self.native, |ops| (
-            self.rank_with(ops, i),
-            self.rank_with(ops, j)
-        ))
+        with_ops!(self.native, |ops| (self.rank_with(ops, i), self.rank_with(ops, j)))
     }
 }
 

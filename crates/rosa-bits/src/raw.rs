@@ -21,10 +21,7 @@ unsafe impl Sync for Words {}
 
 impl Words {
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {
-        Self {
-            view: NonNull::from(&self[range]),
-            owner: Arc::clone(&self.owner),
-        }
+        Self { view: NonNull::from(&self[range]), owner: Arc::clone(&self.owner) }
     }
 }
 
@@ -75,9 +72,8 @@ mod x86 {
         pub(crate) fn detect() -> Option<Self> {
             static DETECTED: LazyLock<Option<Native>> = LazyLock::new(|| {
                 let bmi2 = is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
-                is_x86_feature_detected!("popcnt").then(|| Native {
-                    fast_bmi2: bmi2 && !pdep_is_microcoded(),
-                })
+                is_x86_feature_detected!("popcnt")
+                    .then(|| Native { fast_bmi2: bmi2 && !pdep_is_microcoded() })
             });
             *DETECTED
         }

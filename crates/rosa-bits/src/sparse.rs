@@ -105,10 +105,7 @@ impl Store for SparseBits {
 impl Bitvector for SparseBits {
     fn from_bits(bits: BitBuffer) -> Self {
         let (count, last) = bits.ones().fold((0, 0), |(count, _), at| (count + 1, at));
-        Self {
-            ones: EliasFano::from_sorted(bits.ones(), count, last),
-            len: bits.len(),
-        }
+        Self { ones: EliasFano::from_sorted(bits.ones(), count, last), len: bits.len() }
     }
 
     fn from_ones(len: u64, ones: &[u64]) -> Result<Self, BuildError> {

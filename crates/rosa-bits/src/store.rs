@@ -23,8 +23,7 @@ impl WordWriter {
 
     /// Appends words, without their count.
     pub fn extend(&mut self, words: &[u64]) {
-        self.bytes
-            .extend(words.iter().flat_map(|word| word.to_le_bytes()));
+        self.bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
     }
 
     /// The number of words written.
@@ -56,11 +55,7 @@ pub struct WordReader {
 impl WordReader {
     /// Takes a buffer of words.
     pub fn new(words: Vec<u64>) -> Self {
-        Self {
-            words: words.into(),
-            position: 0,
-            checksummed: false,
-        }
+        Self { words: words.into(), position: 0, checksummed: false }
     }
 
     /// Copies little-endian bytes of any alignment.
@@ -70,12 +65,8 @@ impl WordReader {
     /// If the length is not a multiple of 8.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
         match bytes.as_chunks() {
-            (words, []) => Ok(Self::new(
-                words.iter().map(|&w| u64::from_le_bytes(w)).collect(),
-            )),
-            _ => Err(LoadError::PartialWord {
-                bytes: bytes.len() as u64,
-            }),
+            (words, []) => Ok(Self::new(words.iter().map(|&w| u64::from_le_bytes(w)).collect())),
+            _ => Err(LoadError::PartialWord { bytes: bytes.len() as u64 }),
         }
     }
 

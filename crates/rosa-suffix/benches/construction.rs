@@ -10,7 +10,7 @@ use rosa_suffix::{LargeBuffer, Libsais, SampledLcp, SuffixSorter};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const REPETITIVE_BYTES: usize = 100_000_000;
+const MAX_REPETITIVE_BYTES: usize = 100_000_000;
 const RANGE_ROWS: [usize; 3] = [4096, 32, 2];
 
 fn main() -> Result<()> {
@@ -36,13 +36,11 @@ fn main() -> Result<()> {
     compare_lcp("The file", &text, &rows)?;
     drop((text, rows));
 
-    let document = &file[..file.len().min(REPETITIVE_BYTES / 50)];
-    for (name, unit, len) in [
-        ("One byte", &b"a"[..], REPETITIVE_BYTES),
-        ("A 7-byte motif", b"GATTACA", REPETITIVE_BYTES),
-        ("A document 50 times", document, 50 * document.len()),
-    ] {
-        let text = repeated(unit, len)?;
+    let document = &file[..file.len().min(MAX_REPETITIVE_BYTES / 50)];
+    for (name, unit) in
+        [("One byte", &b"a"[..]), ("A 7-byte motif", b"GATTACA"), ("A document 50 times", document)]
+    {
+        let text = repeated(unit, 50 * document.len())?;
         compare_lcp(name, &text, &sorted(&text)?)?;
     }
     Ok(())

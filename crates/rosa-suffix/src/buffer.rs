@@ -90,8 +90,6 @@ impl<T: Pod> DerefMut for LargeBuffer<T> {
 
 impl<T: Pod> fmt::Debug for LargeBuffer<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("LargeBuffer")
-            .field("len", &self.len())
-            .finish_non_exhaustive()
+        f.debug_struct("LargeBuffer").field("len", &self.len()).finish_non_exhaustive()
     }
 }

@@ -43,8 +43,7 @@ impl JoinedDocuments {
             self.symbols.push(Self::SEPARATOR);
         }
         self.starts.push(self.symbols.len());
-        self.symbols
-            .extend(document.iter().copied().map(Self::symbol_of));
+        self.symbols.extend(document.iter().copied().map(Self::symbol_of));
     }
 
     /// The joined text.

@@ -11,12 +11,12 @@ use crate::{LargeBuffer, Position, Symbol, common_prefix, prefetch};
 /// Text positions for each sample. Halving it doubles the space and tightens the bounds.
 const SPACING: usize = 64;
 
-/// How many rows ahead the text is fetched: enough to keep the memory system busy.
-const LOOKAHEAD: usize = 24;
+/// How many rows ahead the text is fetched: fewer leave memory latency exposed, more gain nothing.
+const LOOKAHEAD: usize = 96;
 
 /// Rows that go through each pass together: few enough that what one pass fetches is still in the
-/// first-level cache for the next. A row's number within its batch fits a `u8`.
-const BATCH: usize = 128;
+/// cache for the next. A row's number within its batch fits a `u8`.
+const BATCH: usize = 256;
 
 /// The LCP array of a suffix array, computed range by range and never held whole.
 ///
@@ -70,11 +70,7 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
             samples[number] = P::from_index(length);
             known = length.saturating_sub(SPACING);
         }
-        Self {
-            text,
-            rows,
-            samples: buffer,
-        }
+        Self { text, rows, samples: buffer }
     }
 
     /// Clears `out`, then pushes for each row in the range the number of symbols that its suffix
@@ -133,8 +129,11 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
             let at_most = samples[number + 1].index() + SPACING - offset;
             out[row] = at_least as u64;
             if at_least < at_most {
-                self.prefetch_block(previous.wrapping_add(at_least));
-                self.prefetch_block(position.wrapping_add(at_least));
+                for suffix in [previous, position] {
+                    // Many of these matches run on into a second block.
+                    self.prefetch_block(suffix + at_least);
+                    prefetch(self.text, suffix + at_least + 2 * Self::DIRECT - 1);
+                }
                 long[open_count] = row as u8;
                 open_count += 1;
             }
@@ -174,8 +173,6 @@ fn extend_match<S: Symbol>(text: &[S], a: usize, b: usize, known: usize) -> usiz
 
 impl<S: Symbol, P: Position> fmt::Debug for SampledLcp<'_, S, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SampledLcp")
-            .field("rows", &self.rows.len())
-            .finish_non_exhaustive()
+        f.debug_struct("SampledLcp").field("rows", &self.rows.len()).finish_non_exhaustive()
     }
 }

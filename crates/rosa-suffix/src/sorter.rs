@@ -36,11 +36,7 @@ pub trait SuffixSorter: Sync {
 
     /// The most symbols of type `S` that this sorter takes with positions of type `P`.
     fn max_text_len<S: Symbol, P: Position>(&self) -> usize {
-        if size_of::<P>() == size_of::<u32>() {
-            MAX_NARROW_TEXT
-        } else {
-            isize::MAX as usize
-        }
+        if size_of::<P>() == size_of::<u32>() { MAX_NARROW_TEXT } else { isize::MAX as usize }
     }
 
     /// Replaces `text` with its BWT, leaving out the row whose symbol is the end marker, and

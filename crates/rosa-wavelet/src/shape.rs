@@ -57,10 +57,8 @@ impl Shape {
             }
             let mut node = Node::default();
             for side in 0..2 {
-                let code = Code {
-                    path: parent.path | (side as u64) << parent.len,
-                    len: parent.len + 1,
-                };
+                let code =
+                    Code { path: parent.path | (side as u64) << parent.len, len: parent.len + 1 };
                 if let Some(leaf) = leaves.next_if(|&leaf| lengths[leaf] == code.len) {
                     codes[leaf] = code;
                     (node.children[side], node.is_leaf[side]) = (leaf as u32, true);

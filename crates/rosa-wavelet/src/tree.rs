@@ -43,9 +43,7 @@ impl<B: Bitvector> WaveletTree<B> {
 
         let mut cursors = vec![0; shape.nodes.len()];
         for (&code, count) in shape.codes.iter().zip(counts) {
-            shape
-                .descend(code)
-                .for_each(|(node, _)| cursors[node] += count);
+            shape.descend(code).for_each(|(node, _)| cursors[node] += count);
         }
         let mut total = 0u64;
         for cursor in &mut cursors {
@@ -157,8 +155,7 @@ impl<B: Bitvector> SymbolSequence for WaveletTree<B> {
             let position = if right {
                 self.bits.select1(node.ones_before.checked_add(k)?)
             } else {
-                self.bits
-                    .select0((node.start - node.ones_before).checked_add(k)?)
+                self.bits.select0((node.start - node.ones_before).checked_add(k)?)
             };
             k = position?.checked_sub(node.start)?;
         }
@@ -178,9 +175,7 @@ impl<B: Bitvector> SymbolSequence for WaveletTree<B> {
         let (mut found, mut pending) = (Vec::new(), vec![(0, range)]);
         while let Some((node, Range { start, end })) = pending.pop() {
             let node = &self.shape.nodes[node];
-            let (at_start, at_end) = self
-                .bits
-                .rank1_pair(node.position(start), node.position(end));
+            let (at_start, at_end) = self.bits.rank1_pair(node.position(start), node.position(end));
             for (side, right) in [(0, false), (1, true)] {
                 let part = node.in_child(right, start, at_start)..node.in_child(right, end, at_end);
                 let child = node.children[side] as usize;
@@ -215,20 +210,12 @@ impl<B: Bitvector> Store for WaveletTree<B> {
             ));
         }
         let shape = (lengths.len() == symbols.len() && lengths.width() <= u8::BITS)
-            .then(|| {
-                lengths
-                    .iter()
-                    .map(|length| length as u8)
-                    .collect::<Vec<_>>()
-            })
+            .then(|| lengths.iter().map(|length| length as u8).collect::<Vec<_>>())
             .and_then(|lengths| Shape::canonical(&lengths))
-            .ok_or(LoadError::Invalid(
-                "a wavelet tree's code lengths do not make a full tree",
-            ))?;
+            .ok_or(LoadError::Invalid("a wavelet tree's code lengths do not make a full tree"))?;
         let alphabet = Alphabet::new(symbols.iter().map(|symbol| symbol as u32).collect());
-        Self::assemble(B::load(input)?, alphabet, shape, len).ok_or(LoadError::Invalid(
-            "a wavelet tree's bits do not fit its shape",
-        ))
+        Self::assemble(B::load(input)?, alphabet, shape, len)
+            .ok_or(LoadError::Invalid("a wavelet tree's bits do not fit its shape"))
     }
 
     fn memory_bytes(&self) -> u64 {

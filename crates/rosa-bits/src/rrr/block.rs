@@ -35,11 +35,7 @@ pub(super) static WIDTHS: [u8; 64] = {
 };
 
 const fn minority(class: u64) -> usize {
-    (if class > BITS / 2 {
-        BITS - class
-    } else {
-        class
-    }) as usize
+    (if class > BITS / 2 { BITS - class } else { class }) as usize
 }
 
 /// How many blocks have `class` ones.

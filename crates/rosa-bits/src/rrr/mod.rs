@@ -221,10 +221,7 @@ impl Store for RrrBits {
         let len = input.read()?;
         let classes = input.read_fields(len.div_ceil(BITS), CLASS_WIDTH)?;
         let bits = Self::assemble(len, classes, |total| input.read_fields(total, 1))?;
-        ensure(
-            bits.rank1(len) == bits.ones,
-            "an RRR bitvector has ones past its end",
-        )?;
+        ensure(bits.rank1(len) == bits.ones, "an RRR bitvector has ones past its end")?;
         ensure(
             input.is_checksummed() || bits.offsets_fit_their_classes(),
             "an RRR offset is too large for its class",
