@@ -1,0 +1,11 @@
+//! The limits on input. A record past one of them is a bad record.
+
+/// The longest record that is held in memory: a line of JSON Lines, a FASTQ read, a FASTA header
+/// or a Parquet value. Plain files, lines and FASTA sequences are streamed and have no limit.
+pub const MAX_RECORD_BYTES: usize = 256 << 20;
+
+/// The deepest nesting of arrays and objects in a JSON record, counting the record itself.
+pub const MAX_JSON_DEPTH: usize = 1024;
+
+/// The longest name of a document.
+pub const MAX_NAME_BYTES: usize = 65_535;

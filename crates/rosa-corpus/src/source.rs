@@ -1,0 +1,170 @@
+use crate::{
+    Error,
+    path::{AnyPath, name_of},
+};
+use serde::{Deserialize, Serialize};
+use std::{
+    fmt, fs, io,
+    path::{Path, PathBuf},
+    time::UNIX_EPOCH,
+};
+
+/// How one file is divided into documents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Layout {
+    /// The file is one document.
+    Plain,
+    /// One document a line.
+    Lines,
+    /// JSON Lines.
+    Jsonl,
+    /// FASTA.
+    Fasta,
+    /// FASTQ.
+    Fastq,
+    /// Parquet.
+    Parquet,
+}
+
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Plain => "plain text",
+            Self::Lines => "lines",
+            Self::Jsonl => "JSON Lines",
+            Self::Fasta => "FASTA",
+            Self::Fastq => "FASTQ",
+            Self::Parquet => "Parquet",
+        })
+    }
+}
+
+/// A file, a pipe or standard input to read, or a piece of a file.
+///
+/// It can be serialised, as JSON or another self-describing format, and read on any machine that
+/// has the file at the same absolute path. Two sources are equal if they are the same part of the
+/// same file, with the same size and modification time.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Source {
+    /// The path as given.
+    pub(crate) name: AnyPath,
+    /// Absolute; none for standard input.
+    pub(crate) path: Option<AnyPath>,
+    /// None for what can be read only once.
+    pub(crate) stamp: Option<Stamp>,
+    pub(crate) layout: Layout,
+    pub(crate) compressed: bool,
+    /// The layout that the file's name promised in vain.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) misnamed: Option<Layout>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) piece: Option<Box<Piece>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Stamp {
+    pub size: u64,
+    /// Seconds and nanoseconds from 1970, negative before it.
+    modified: Option<(i64, u32)>,
+}
+
+impl Stamp {
+    pub fn of(metadata: &fs::Metadata) -> Self {
+        let modified = metadata.modified().ok().map(|time| match time.duration_since(UNIX_EPOCH) {
+            Ok(after) => (after.as_secs() as i64, after.subsec_nanos()),
+            Err(before) => {
+                (-(before.duration().as_secs() as i64), before.duration().subsec_nanos())
+            }
+        });
+        Self { size: metadata.len(), modified }
+    }
+}
+
+/// A range of a file: of bytes, or in Parquet of row groups.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Piece {
+    pub start: u64,
+    pub end: u64,
+    /// Its share of the file's bytes.
+    pub size: u64,
+    pub lines_before: u64,
+    pub rows_before: u64,
+}
+
+impl Source {
+    /// The name of its document, or the start of its documents' default names: the path as given,
+    /// with `/` between the parts. Standard input is `-`.
+    pub fn name(&self) -> Vec<u8> {
+        name_of(&self.name.0)
+    }
+
+    /// The absolute path, or `None` for standard input.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_ref().map(|path| path.0.as_path())
+    }
+
+    /// Bytes on disk; for a piece, its share of them. `None` for standard input and pipes, which
+    /// can be read only once and only here, so do not belong in a plan.
+    pub fn size(&self) -> Option<u64> {
+        self.piece.as_ref().map(|piece| piece.size).or(self.stamp.map(|stamp| stamp.size))
+    }
+
+    /// How it will be divided into documents.
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// If this piece continues the previous piece's document, the offset in that document at which
+    /// it starts. Reading it calls [`Sink::resume`](crate::Sink::resume) in place of `begin`.
+    pub fn continues_at(&self) -> Option<u64> {
+        (self.layout == Layout::Plain && !self.starts_file()).then(|| self.position().start)
+    }
+
+    /// Whether the next piece continues this piece's document.
+    pub fn is_continued(&self) -> bool {
+        self.layout == Layout::Plain && !self.ends_file()
+    }
+
+    /// Fails with [`Error::Changed`] unless the file has the size and modification time that it had
+    /// at discovery. A pipe always counts as changed. Pieces are checked whenever they are read.
+    pub fn check_unchanged(&self) -> Result<(), Error> {
+        if let (Some(path), Some(stamp)) = (self.path(), self.stamp) {
+            let metadata = fs::metadata(path).map_err(|cause| self.io_error(cause))?;
+            if Stamp::of(&metadata) == stamp {
+                return Ok(());
+            }
+        }
+        Err(Error::Changed { path: self.label() })
+    }
+
+    pub(crate) fn position(&self) -> Piece {
+        self.piece.as_deref().copied().unwrap_or_default()
+    }
+
+    pub(crate) fn starts_file(&self) -> bool {
+        self.position().start == 0
+    }
+
+    /// Meaningful for pieces of bytes only.
+    pub(crate) fn ends_file(&self) -> bool {
+        self.piece.as_ref().zip(self.stamp).is_none_or(|(piece, stamp)| piece.end == stamp.size)
+    }
+
+    /// What messages call it.
+    pub(crate) fn label(&self) -> PathBuf {
+        match self.path {
+            Some(_) => self.name.0.clone(),
+            None => "standard input".into(),
+        }
+    }
+
+    pub(crate) fn io_error(&self, cause: io::Error) -> Error {
+        Error::io(self.label(), cause)
+    }
+
+    pub(crate) fn bad_file(&self, cause: impl Into<String>) -> Error {
+        Error::BadFile { path: self.label(), cause: cause.into() }
+    }
+}
