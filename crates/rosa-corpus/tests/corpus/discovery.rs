@@ -1,0 +1,212 @@
+use crate::support::*;
+use rosa_corpus::{Corpus, Format, Options};
+
+#[test]
+fn arguments_keep_their_order_and_folders_sort_bytewise() {
+    let names = ["z", "d/b", "d/a/x", "d/a.txt", "d/a0", "d/B", "d/.hidden", "d/é"];
+    let folder = Folder::with(&names.map(|name| (name, "")));
+    assert_eq!(
+        folder.read(&["z", "d/", "z"], &Options::new()).unwrap().names,
+        ["z", "d/.hidden", "d/B", "d/a.txt", "d/a/x", "d/a0", "d/b", "d/é", "z"]
+    );
+}
+
+#[test]
+fn nothing_to_read_is_an_error() {
+    let folder = Folder::with(&[("full/a.txt", "a")]);
+    std::fs::create_dir_all(folder.path("empty/inner")).unwrap();
+    assert_fails(folder.read(&["full", "empty"], &Options::new()), &["empty: no files"]);
+    assert_fails(folder.read(&["full"], &Options::new().glob("*.c")), &["no files", "1 left out"]);
+    assert_fails(folder.read(&["missing"], &Options::new()), &["missing: "]);
+    assert_fails(folder.read(&[], &Options::new()), &["no input"]);
+}
+
+#[test]
+fn bad_options_are_refused_before_reading() {
+    let refused = |options: Options, part| assert_fails(read_with("a", "a", &options), &[part]);
+    refused(Options::new().glob("a{"), "--glob");
+    refused(Options::new().exclude("[a"), "--exclude");
+    refused(Options::new().encoding("klingon"), "--encoding");
+    refused(Options::new().encoding("latin1").format(Format::Raw), "--format raw");
+    assert_mentions(&"csv".parse::<Format>().unwrap_err().to_string(), &["csv", "jsonl"]);
+    for format in Format::ALL {
+        assert_eq!(format.to_string().parse::<Format>().unwrap(), *format);
+    }
+}
+
+#[test]
+fn the_index_inside_the_input_is_left_out() {
+    let folder = Folder::with(&[("in/a", "a"), ("in/index/shard", "s"), ("in/index2", "b")]);
+    let options = Options::new().leave_out(folder.path("in/../in/index")).leave_out("not-there");
+    let outcome = folder.read(&["in"], &options).unwrap();
+    assert_eq!(outcome.names, ["in/a", "in/index2"]);
+    assert_eq!(outcome.left_out, ["in/index: the index itself"]);
+    // As a shell expands `in/*`.
+    assert_eq!(folder.read(&["in/a", "in/index"], &options).unwrap().names, ["in/a"]);
+}
+
+#[test]
+fn globs_and_excludes_give_their_reasons() {
+    let folder = Folder::with(&[("a.c", ""), ("a.h", ""), ("lib/b.c", ""), ("old/c.c", "")]);
+    let outcome = folder.read(&[""], &Options::new().glob("*.c").exclude("./old")).unwrap();
+    assert_eq!(outcome.names, ["a.c", "lib/b.c"]);
+    assert_eq!(outcome.left_out, ["a.h: not chosen by --glob", "old: matched by --exclude"]);
+    assert_eq!(folder.read(&[""], &Options::new().glob("!*.c")).unwrap().names, ["a.h"]);
+    assert_eq!(folder.read(&[""], &Options::new().glob("lib/**")).unwrap().names, ["lib/b.c"]);
+    assert_eq!(folder.read(&["a.h"], &Options::new().glob("*.c")).unwrap().names, ["a.h"]);
+}
+
+#[test]
+fn ignore_files_count_only_when_asked() {
+    let folder = Folder::with(&[
+        (".git/HEAD", ""),
+        (".gitignore", "\u{feff}*.o\r\n"),
+        ("src/.gitignore", "!keep.o"),
+        ("src/drop.o", ""),
+        ("src/keep.o", ""),
+    ]);
+    assert_eq!(folder.read(&[""], &Options::new()).unwrap().names.len(), 5);
+    let options = Options::new().gitignore(true);
+    let outcome = folder.read(&[""], &options).unwrap();
+    assert_eq!(
+        outcome.left_out,
+        [".git: ignored by --gitignore", "src/drop.o: ignored by --gitignore"]
+    );
+    assert_eq!(folder.read(&["src"], &options).unwrap().names, ["src/.gitignore", "src/keep.o"]);
+}
+
+#[test]
+fn a_mixed_folder_says_how_each_file_was_read() {
+    let folder = Folder::with(&[
+        ("a.json", "{\"text\":\"one\"}\n{\"text\":\"two\"}\n"),
+        ("b.json", "{\n  \"text\": \"pretty\"\n}\n"),
+        ("c.json", "{\"text\":\"Save\",\"tooltip\":\"Saves the file\"}\n"),
+        ("d.json", "{\"version\":1}"),
+        ("e.FA", ">s\nAC\n"),
+        ("f.fa", "Persian, not FASTA"),
+        ("g.jsonl", "{\"event\":1}\n"),
+        ("h.txt", &"prose ".repeat(100)),
+    ]);
+    let outcome = folder.read(&[""], &Options::new()).unwrap();
+    assert_eq!(
+        outcome.names,
+        ["a.json:1", "a.json:2", "b.json", "c.json", "d.json", "s", "f.fa", "g.jsonl", "h.txt"]
+    );
+    assert_eq!(
+        outcome.summary.to_string(),
+        "9 documents from 8 files (6 as plain text, 1 as JSON Lines, 1 as FASTA)"
+    );
+    assert_eq!(outcome.warnings.len(), 2);
+    assert_mentions(&outcome.warnings[0], &["f.fa", "FASTA"]);
+    assert_mentions(&outcome.warnings[1], &["g.jsonl", "--field"]);
+}
+
+#[test]
+fn a_folder_of_records_with_another_field_is_an_error() {
+    let records = "{\"content\":\"one\"}\n{\"content\":\"two\"}\n";
+    for name in ["a.jsonl", "a.json"] {
+        let folder = Folder::with(&[(name, records), ("README", "data")]);
+        assert_fails(folder.read(&[""], &Options::new()), &[name, "\"content\"", "--field"]);
+    }
+}
+
+#[test]
+fn sequences_are_recognised_only_if_all_input_is() {
+    let folder = Folder::with(&[("a.fna", ">a\nA\n"), ("b.fq", "@b\nA\n+\nI\n"), ("c.txt", "")]);
+    let all =
+        |inputs: &[&str]| folder.discover(inputs, &Options::new()).unwrap().is_all_sequences();
+    assert!(all(&["a.fna", "b.fq"]) && !all(&[""]));
+}
+
+#[test]
+fn standard_input_has_no_size_and_comes_once() {
+    let corpus = Corpus::discover(["-"], &Options::new().format(Format::Fasta)).unwrap();
+    assert_eq!(corpus.sources()[0].name(), b"-");
+    assert_eq!((corpus.input_bytes(), corpus.estimate_text_bytes()), (None, None));
+    assert!(corpus.is_all_sequences());
+    assert_mentions(&corpus.tasks(1).unwrap_err().to_string(), &["standard input"]);
+    assert!(Corpus::discover(["-", "-"], &Options::new()).is_err());
+}
+
+#[test]
+fn the_estimate_sees_through_compression_and_records() {
+    let folder = Folder::with(&[("a.txt", "12345")]);
+    folder.write("b.jsonl.gz", gzip("{\"text\":\"0123456789\"}\n".repeat(1000).as_bytes()));
+    let corpus = folder.discover(&[""], &Options::new()).unwrap();
+    assert_eq!(corpus.estimate_text_bytes(), Some(10_005));
+}
+
+#[test]
+fn a_file_that_vanishes_is_an_error_that_names_it() {
+    let folder = Folder::with(&[("gone.txt", "a")]);
+    let corpus = folder.discover(&[""], &Options::new().skip_bad(true)).unwrap();
+    std::fs::remove_file(folder.path("gone.txt")).unwrap();
+    assert_mentions(&corpus.read(&mut Documents::new()).unwrap_err().to_string(), &["gone.txt: "]);
+}
+
+#[cfg(unix)]
+mod unix {
+    use super::*;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::{fs, process::Command};
+
+    #[test]
+    fn links_are_followed_only_when_asked_and_never_loop() {
+        let folder = Folder::with(&[("in/a", "a"), ("outside/b", "b")]);
+        for (link, target) in [("self", "."), ("out", "../outside"), ("broken", "nowhere")] {
+            symlink(target, folder.path("in").join(link)).unwrap();
+        }
+        let outcome = folder.read(&["in"], &Options::new()).unwrap();
+        assert_eq!(outcome.names, ["in/a"]);
+        assert_eq!(outcome.left_out.len(), 3);
+        outcome.left_out.iter().for_each(|entry| assert_mentions(entry, &["--follow-links"]));
+
+        let outcome = folder.read(&["in"], &Options::new().follow_links(true)).unwrap();
+        assert_eq!(outcome.shown(), ["in/a=a", "in/out/b=b"]);
+        assert_eq!(
+            outcome.left_out,
+            ["in/broken: a broken symbolic link", "in/self: a link back into a folder being read"]
+        );
+        assert_eq!(folder.read(&["in/out"], &Options::new()).unwrap().names, ["in/out/b"]);
+    }
+
+    #[test]
+    fn an_unreadable_file_is_an_error_that_names_it() {
+        let folder = Folder::with(&[("a", "a"), ("secret", "s")]);
+        fs::set_permissions(folder.path("secret"), fs::Permissions::from_mode(0o000)).unwrap();
+        let result = folder.read(&[""], &Options::new());
+        match fs::read(folder.path("secret")) {
+            Err(_) => assert_fails(result, &["secret: ", "denied"]),
+            // The superuser can read anything.
+            Ok(_) => assert_eq!(result.unwrap().names, ["a", "secret"]),
+        }
+    }
+
+    #[test]
+    fn a_pipe_is_read_when_named_and_left_out_of_a_folder() {
+        let folder = Folder::with(&[("a", "a")]);
+        let through = |name: &str| {
+            let path = folder.path(name);
+            assert!(Command::new("mkfifo").arg(&path).status().unwrap().success());
+            std::thread::spawn(|| fs::write(path, gzip(b"{\"text\":\"x\"}\n")).unwrap());
+            folder.read(&[name], &Options::new()).unwrap()
+        };
+        assert_eq!(through("pipe.jsonl").shown(), ["pipe.jsonl:1=x"]);
+        through("pipe").assert_one_warning(&["--format jsonl"]);
+        let outcome = folder.read(&[""], &Options::new()).unwrap();
+        assert_eq!(outcome.left_out[0], "pipe: a socket, device or pipe");
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_name_that_is_not_utf8_survives_serialisation() {
+        use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
+        let folder = Folder::new();
+        fs::write(folder.path("").join(OsStr::from_bytes(b"caf\xe9")), "x").unwrap();
+        let corpus = folder.discover(&[""], &Options::new()).unwrap();
+        let json = serde_json::to_string(&corpus.sources()[0]).unwrap();
+        let source: rosa_corpus::Source = serde_json::from_str(&json).unwrap();
+        assert!(source.name().ends_with(b"/caf\xe9"));
+        source.check_unchanged().unwrap();
+    }
+}

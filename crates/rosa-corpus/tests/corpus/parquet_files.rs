@@ -1,0 +1,77 @@
+use crate::support::*;
+use parquet::basic::Compression;
+use parquet::data_type::{ByteArray, ByteArrayType, Int64Type};
+use parquet::file::{properties::WriterProperties, writer::SerializedFileWriter};
+use rosa_corpus::Options;
+use std::sync::Arc;
+
+/// Two row groups of three rows, the middle one with a null text.
+fn table(text: &str, number: &str, compression: Compression) -> Vec<u8> {
+    let schema = format!("message m {{ optional binary {text} (UTF8); required int64 {number}; }}");
+    let schema = parquet::schema::parser::parse_message_type(&schema).unwrap();
+    let properties = WriterProperties::builder().set_compression(compression).build();
+    let mut writer =
+        SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties)).unwrap();
+    for (texts, numbers) in [(["a", "é"], [-1, 0, 1]), (["c", "d"], [7, 8, 9])] {
+        let mut group = writer.next_row_group().unwrap();
+        let mut column = group.next_column().unwrap().unwrap();
+        let texts = texts.map(ByteArray::from);
+        column.typed::<ByteArrayType>().write_batch(&texts, Some(&[1, 0, 1]), None).unwrap();
+        column.close().unwrap();
+        let mut column = group.next_column().unwrap().unwrap();
+        column.typed::<Int64Type>().write_batch(&numbers, None, None).unwrap();
+        column.close().unwrap();
+        group.close().unwrap();
+    }
+    writer.into_inner().unwrap()
+}
+
+#[test]
+fn rows_are_documents_under_every_codec() {
+    for compression in [
+        Compression::UNCOMPRESSED,
+        Compression::SNAPPY,
+        Compression::LZ4_RAW,
+        Compression::GZIP(Default::default()),
+        Compression::ZSTD(Default::default()),
+        Compression::BROTLI(Default::default()),
+    ] {
+        let outcome = read("a.Parquet", table("text", "id", compression)).unwrap();
+        assert_eq!(outcome.shown(), ["-1=a", "0=", "1=é", "7=c", "8=", "9=d"]);
+        outcome.assert_one_warning(&["a.Parquet:2: ", "null"]);
+    }
+}
+
+#[test]
+fn columns_are_chosen_by_option() {
+    let file = table("content", "n", Compression::SNAPPY);
+    let with = |options: Options| read_with("a.pq", &file, &options);
+    let content = || Options::new().field("content");
+    assert_fails(with(Options::new()), &["a.pq: ", "\"content\", \"n\"", "--field"]);
+    assert_fails(with(Options::new().field("n")), &["string", "--field"]);
+    assert_fails(with(content().name_field("title")), &["--name-field"]);
+    assert_fails(with(content().max_record_bytes(1)), &["a.pq:3: ", "limit"]);
+    assert_eq!(with(content()).unwrap().shown()[5], "a.pq:6=d");
+    assert_eq!(with(content().name_field("n")).unwrap().shown()[5], "9=d");
+}
+
+#[test]
+fn row_groups_become_tasks() {
+    let folder = Folder::new();
+    folder.write("a.parquet", table("text", "n", Compression::SNAPPY));
+    assert_eq!(crate::tasks::assert_tasks_give_the_whole(&folder, &Options::new(), 1), 2);
+}
+
+#[test]
+fn damage_never_panics_and_errors_name_the_file() {
+    let file = table("text", "id", Compression::SNAPPY);
+    assert_fails(read("a.parquet.gz", gzip(&file)), &["compressed as a whole"]);
+    for at in 0..file.len() {
+        assert_fails(read("a.parquet", &file[..at]), &["a.parquet: "]);
+        let mut changed = file.clone();
+        changed[at] ^= 0x55;
+        if let Err(message) = read("a.parquet", changed) {
+            assert_mentions(&message, &["a.parquet"]);
+        }
+    }
+}
