@@ -2,7 +2,7 @@
 
 use crate::compression::{self, Compression, MAGIC_BYTES};
 use crate::formats::{json, parquet, trimmed};
-use crate::input::{Input, Line};
+use crate::input::{HEAD_BYTES, Input, Line};
 use crate::{Error, Format, Layout, Options, Source};
 use std::{
     collections::BTreeMap,
@@ -132,7 +132,7 @@ fn probe(source: &Source, name: &Name, magic: &[u8], options: &Options) -> Resul
     // Opened as plain, which refuses no content.
     let plain = Source { layout: Layout::Plain, ..source.clone() };
     let mut input = Input::open(&plain, options)?;
-    let first = trimmed(input.peek(4096)?).first().copied();
+    let first = trimmed(input.peek(HEAD_BYTES)?).first().copied();
     Ok(match (name.layout, first) {
         (_, None) if !name.is_json => Content::Documents,
         (Layout::Fasta, Some(b'>' | b';')) | (Layout::Fastq, Some(b'@')) => Content::Documents,
@@ -158,7 +158,7 @@ fn probe_json(input: &mut Input, name: &Name, options: &Options) -> Result<Conte
         }
         lines += 1;
         if json::Record::default().parse(line, options).is_ok() {
-            let alone = name.is_json && lines == 1 && trimmed(input.peek(4096)?).is_empty();
+            let alone = name.is_json && lines == 1 && trimmed(input.peek(HEAD_BYTES)?).is_empty();
             return Ok(if alone { Content::OneObject } else { Content::Documents });
         }
         match json::keys(line) {
@@ -184,7 +184,7 @@ pub(crate) fn is_record_array(
     if !Name::of(source).is_json {
         return Ok(false);
     }
-    let head = trimmed(input.peek(4096)?);
+    let head = trimmed(input.peek(HEAD_BYTES)?);
     let key = format!("\"{}\":", options.text_key());
     Ok(head.strip_prefix(b"[").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"{"))
         && memchr::memmem::find(head, key.as_bytes()).is_some())

@@ -9,8 +9,8 @@ use std::{cell::Cell, fs::File, ops::Range, rc::Rc};
 
 /// Large enough to hide system calls, small enough to stay in cache.
 const CHUNK_BYTES: usize = 64 << 10;
-/// How much of a file is looked at to tell text from binary data.
-const HEAD_BYTES: u64 = 4096;
+/// How much of a file is looked at to tell what it holds.
+pub(crate) const HEAD_BYTES: usize = 4096;
 
 enum Stream {
     Verbatim(Box<dyn Read>),
@@ -74,7 +74,7 @@ impl<'a> Input<'a> {
                 compressed = true;
             }
         }
-        let head = look_ahead(&mut reader, HEAD_BYTES)?;
+        let head = look_ahead(&mut reader, HEAD_BYTES as u64)?;
         let encoding = decode::marked_encoding(&head)
             .or(named)
             .filter(|&encoding| convert && encoding != UTF_8);

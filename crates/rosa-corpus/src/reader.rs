@@ -2,7 +2,8 @@
 
 use crate::{
     Error, Format, Layout, MAX_NAME_BYTES, Options, ReadError, Sink, Source, Summary, Warning,
-    formats, input::Input,
+    formats,
+    input::{HEAD_BYTES, Input},
 };
 use std::mem::{Discriminant, discriminant};
 
@@ -92,7 +93,7 @@ impl<S: Sink + ?Sized> Output<'_, S> {
         if source.stamp.is_none()
             && source.layout == Layout::Plain
             && self.options.format == Format::Auto
-            && let Some(likely) = crate::detect::guess(input.peek(4096)?)
+            && let Some(likely) = crate::detect::guess(input.peek(HEAD_BYTES)?)
         {
             self.warn_once(Warning::FormatNotGiven { path: source.label(), likely })?;
         }

@@ -101,6 +101,11 @@ pub enum Warning {
         /// What the name promised.
         expected: Layout,
     },
+    /// A file of lines seems to end them with a bare carriage return, which does not end a line.
+    BareReturns {
+        /// The file.
+        path: PathBuf,
+    },
     /// A `.json` file is an array of records, not JSON Lines, so it is one document.
     JsonArray {
         /// The file.
@@ -153,6 +158,11 @@ impl fmt::Display for Warning {
                     _ => f.write_str(" (see --format)"),
                 }
             }
+            Self::BareReturns { path } => write!(
+                f,
+                "{}: a bare carriage return does not end a line; if it should, convert the file to LF or CRLF",
+                path.display()
+            ),
             Self::JsonArray { path } => write!(
                 f,
                 "{}: a JSON array is read as one plain document; for one document a record, convert it to JSON Lines, as with jq -c '.[]'",

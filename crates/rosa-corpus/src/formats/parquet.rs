@@ -89,6 +89,14 @@ fn guarded<T>(source: &Source, call: impl FnOnce() -> ParquetResult<T>) -> Resul
     }
 }
 
+/// What a user calls a column: `tags` for a list that is stored as `tags.list.element`.
+fn field_of(column: &ColumnDescriptor) -> String {
+    match column.path().parts() {
+        [outermost, ..] if column.max_rep_level() > 0 => outermost.clone(),
+        parts => parts.join("."),
+    }
+}
+
 struct Table {
     file: SerializedFileReader<File>,
     text: usize,
@@ -103,12 +111,14 @@ impl Table {
         let file = File::open(path).map_err(|cause| source.io_error(cause))?;
         let file = guarded(source, || SerializedFileReader::new(file))?;
         let columns = file.metadata().file_metadata().schema_descr().columns();
-        let paths: Vec<_> = columns.iter().map(|column| column.path().string()).collect();
+        let paths: Vec<_> = columns.iter().map(|column| field_of(column)).collect();
         let find = |field: &str, flag: &str, types: &[Type], wanted: &str| {
             let index = paths.iter().position(|path| path == field);
             let index = index.ok_or_else(|| source.bad_file(missing_field(field, flag, &paths)))?;
-            if columns[index].max_rep_level() > 0
-                || !types.contains(&columns[index].physical_type())
+            let column = &columns[index];
+            // Writers give this type to a column that has only nulls.
+            let all_null = matches!(column.logical_type_ref(), Some(LogicalType::Unknown));
+            if column.max_rep_level() > 0 || !(all_null || types.contains(&column.physical_type()))
             {
                 return Err(source.bad_file(format!("the column {field:?} does not hold one {wanted} a row; choose another with {flag}")));
             }

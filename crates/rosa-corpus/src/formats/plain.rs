@@ -1,8 +1,8 @@
 //! One document a file, or a line. Neither is ever held whole.
 
 use crate::{
-    Sink,
-    input::Input,
+    Sink, Warning,
+    input::{HEAD_BYTES, Input},
     reader::{Output, Step},
 };
 
@@ -18,6 +18,9 @@ pub fn read_whole<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -
 }
 
 pub fn read_lines<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step<S> {
+    if output.source.starts_file() && has_only_bare_returns(input.peek(HEAD_BYTES)?) {
+        output.warn_once(Warning::BareReturns { path: output.source.label() })?;
+    }
     let mut line = output.source.position().lines_before;
     while !input.peek(1)?.is_empty() {
         line += 1;
@@ -35,4 +38,9 @@ pub fn read_lines<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -
         }
     }
     Ok(())
+}
+
+fn has_only_bare_returns(head: &[u8]) -> bool {
+    // The last byte may be half of a CRLF.
+    !head.contains(&b'\n') && head.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'))
 }

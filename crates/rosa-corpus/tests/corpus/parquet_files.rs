@@ -56,6 +56,20 @@ fn columns_are_chosen_by_option() {
 }
 
 #[test]
+fn a_column_of_nulls_is_text_and_a_list_is_not() {
+    let schema = "message m {
+        optional int32 text (UNKNOWN);
+        optional group tags (LIST) { repeated group list { optional binary element (UTF8); } }
+    }";
+    let schema = Arc::new(parquet::schema::parser::parse_message_type(schema).unwrap());
+    let writer = SerializedFileWriter::new(Vec::new(), schema, Default::default()).unwrap();
+    let file = writer.into_inner().unwrap();
+    assert!(read("a.pq", &file).unwrap().texts.is_empty());
+    let list = read_with("a.pq", &file, &Options::new().field("tags"));
+    assert_fails(list, &["\"tags\" does not hold one string a row"]);
+}
+
+#[test]
 fn row_groups_become_tasks() {
     let folder = Folder::new();
     folder.write("a.parquet", table("text", "n", Compression::SNAPPY));

@@ -24,6 +24,15 @@ fn lines_lose_only_their_endings_and_the_mark() {
 }
 
 #[test]
+fn bare_carriage_returns_are_kept_with_a_warning() {
+    let options = Options::new().format(Format::Lines);
+    let outcome = read_with("a", "one\rtwo\r", &options).unwrap();
+    assert_eq!(outcome.texts, [b"one\rtwo\r"]);
+    outcome.assert_one_warning(&["a: ", "carriage return"]);
+    assert!(read_with("a", "one\r\ntwo", &options).unwrap().warnings.is_empty());
+}
+
+#[test]
 fn a_line_ending_across_two_reads_is_dropped() {
     for length in (4094..4098).chain(4094 + 65_536..4098 + 65_536) {
         let line = "x".repeat(length);
