@@ -1,5 +1,7 @@
 //! Bitvectors with rank and select, packed integers and Elias codes.
 
+#[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
+mod adapters;
 mod bit_reader;
 mod bit_writer;
 mod buffer;
@@ -17,6 +19,8 @@ mod traits;
 mod unary;
 mod word;
 
+#[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
+pub use adapters::*;
 pub use bit_reader::BitReader;
 pub use bit_writer::{BitWriter, delta_len};
 pub use buffer::BitBuffer;

@@ -67,8 +67,25 @@ static RANK_MASKS: [[u64; 2]; 256] = {
     masks
 };
 
-pub(crate) fn stored_words(len: u64) -> u64 {
+fn stored_words(len: u64) -> u64 {
     (len / BLOCK_BITS + 1) * 4
+}
+
+/// A buffer's words, padded as they are stored.
+pub(crate) fn pad(bits: BitBuffer) -> Words {
+    let padded = stored_words(bits.len()) as usize;
+    let mut words = bits.into_vec();
+    words.reserve_exact(padded - words.len());
+    words.resize(padded, 0);
+    words.shrink_to_fit();
+    words.into()
+}
+
+/// Writes the stored form, adding whatever padding `words` lacks.
+pub(crate) fn store_words(out: &mut WordWriter, len: u64, words: impl Iterator<Item = u64>) {
+    out.push(len);
+    let padded = words.chain(std::iter::repeat(0)).take(stored_words(len) as usize);
+    padded.for_each(|word| out.push(word));
 }
 
 /// Reads the stored form without building support.
@@ -261,8 +278,7 @@ impl Select for PlainBits {
 
 impl Store for PlainBits {
     fn store(&self, out: &mut WordWriter) {
-        out.push(self.len);
-        out.extend(&self.words);
+        store_words(out, self.len, self.words.iter().copied());
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
@@ -280,12 +296,7 @@ impl Store for PlainBits {
 impl Bitvector for PlainBits {
     fn from_bits(bits: BitBuffer) -> Self {
         let len = bits.len();
-        let mut words = bits.into_vec();
-        let padded = stored_words(len) as usize;
-        words.reserve_exact(padded - words.len());
-        words.resize(padded, 0);
-        words.shrink_to_fit();
-        Self::new(words.into(), len, Native::detect())
+        Self::new(pad(bits), len, Native::detect())
     }
 }
 

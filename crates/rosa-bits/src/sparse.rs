@@ -7,6 +7,8 @@ use crate::{
     WordReader, WordWriter,
 };
 
+pub(crate) const OUT_OF_ORDER: &str = "a sparse bitvector's ones are out of order";
+
 /// A bitvector held as the [`EliasFano`] sequence of its ones (Okanohara and Sadakane 2007).
 ///
 /// **Space:** for `m` ones in `n` bits, at most `log2(n / m) + 2` bits per one when stored,
@@ -71,9 +73,24 @@ impl Select for SparseBits {
     }
 
     fn select0(&self, k: u64) -> Option<u64> {
-        let precedes = |i| self.ones.get(i).is_some_and(|at| at.saturating_sub(i) <= k);
-        (k < self.len - self.ones.len()).then(|| k + partition_point(0, self.ones.len(), precedes))
+        select_zero(self, k)
     }
+}
+
+/// `select0` for a bitvector that can only select ones.
+pub(crate) fn select_zero(bits: &impl Select, k: u64) -> Option<u64> {
+    let ones = bits.count_ones();
+    let precedes = |i| bits.select1(i).is_some_and(|at| at.saturating_sub(i) <= k);
+    (k < bits.len() - ones).then(|| k + partition_point(0, ones, precedes))
+}
+
+/// Writes any bitvector in the stored form of [`SparseBits`].
+#[cfg(any(feature = "sucds", feature = "vers-vecs"))]
+pub(crate) fn store_ones(bits: &impl Select, out: &mut WordWriter) {
+    let count = bits.count_ones();
+    let last = bits.select1(count.wrapping_sub(1)).unwrap_or(0);
+    let ones = EliasFano::from_sorted((0..count).filter_map(|k| bits.select1(k)), count, last);
+    SparseBits { ones, len: bits.len() }.store(out);
 }
 
 impl Store for SparseBits {
@@ -90,10 +107,7 @@ impl Store for SparseBits {
             ones.len() <= len && last.is_none_or(|last| last < len),
             "a sparse bitvector has ones past its end",
         )?;
-        ensure(
-            input.is_checksummed() || ones.iter().is_sorted_by(|a, b| a < b),
-            "a sparse bitvector's ones are out of order",
-        )?;
+        ensure(input.is_checksummed() || ones.iter().is_sorted_by(|a, b| a < b), OUT_OF_ORDER)?;
         Ok(Self { ones, len })
     }
 

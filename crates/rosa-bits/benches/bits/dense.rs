@@ -1,0 +1,110 @@
+//! Rank and select on random bits.
+
+use crate::table::{Random, Table, Workload};
+use dyn_size_of::GetSize;
+use rosa_bits::{BitBuffer, Bitvector, PlainBits, RrrBits};
+use sucds::Serializable;
+
+struct Workloads {
+    rank: Workload<u64, u64>,
+    select1: Workload<u64, Option<u64>>,
+    select0: Workload<u64, Option<u64>>,
+}
+
+/// Each bit is a one with probability `percent / 100`, to 16 binary places.
+pub fn random_bits(random: &mut Random, len: u64, percent: u64) -> BitBuffer {
+    let share = (percent << 16) / 100;
+    let word = |_| {
+        (share.trailing_zeros()..16).fold(0, |word, place| match share >> place & 1 {
+            1 => word | random.word(),
+            _ => word & random.word(),
+        })
+    };
+    BitBuffer::from_words((0..len.div_ceil(64)).map(word).collect(), len)
+}
+
+fn workloads(random: &mut Random, bits: &BitBuffer, queries: usize) -> Workloads {
+    let words = bits.words();
+    let mut before = vec![0];
+    words.iter().for_each(|w| before.push(before[before.len() - 1] + u64::from(w.count_ones())));
+    let rank = |i: u64| {
+        let word = (i / 64) as usize;
+        before[word] + u64::from((words[word] & ((1 << (i % 64)) - 1)).count_ones())
+    };
+    let mut position_of = |bit: Option<bool>| loop {
+        let i = random.below(bits.len());
+        if bit.is_none() || bits.get(i) == bit {
+            return (i, rank(i));
+        }
+    };
+    Workloads {
+        rank: Workload::new("rank1", queries, || position_of(None)),
+        select1: Workload::new("select1", queries, || {
+            let (i, rank) = position_of(Some(true));
+            (rank, Some(i))
+        }),
+        select0: Workload::new("select0", queries, || {
+            let (i, rank) = position_of(Some(false));
+            (i - rank, Some(i))
+        }),
+    }
+}
+
+pub fn compare(table: &mut Table, len: u64, percent: u64, queries: usize) {
+    let random = &mut Random(len + percent);
+    let bits = random_bits(random, len, percent);
+    let work = workloads(random, &bits, queries);
+    table.space_per("Bits a bit", len);
+    ours::<PlainBits>(table, "`PlainBits`", &bits, &work);
+    sucds(table, &bits, &work);
+    vers(table, &bits, &work);
+    bitm(table, &bits, &work);
+    if percent < 50 {
+        ours::<RrrBits>(table, "`RrrBits`", &bits, &work);
+        let share = bits.ones().count() as f64 / len as f64;
+        let entropy = -share * share.log2() - (1.0 - share) * (1.0 - share).log2();
+        table.row("Zero-order entropy", (entropy * len as f64 / 8.0) as u64);
+    }
+}
+
+fn ours<B: Bitvector>(table: &mut Table, name: &str, bits: &BitBuffer, work: &Workloads) {
+    let bits = B::from_bits(bits.clone());
+    table.row(name, bits.memory_bytes());
+    table.time(&work.rank, |i| bits.rank1(i));
+    table.time(&work.select1, |k| bits.select1(k));
+    table.time(&work.select0, |k| bits.select0(k));
+}
+
+fn sucds(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
+    use sucds::bit_vectors::{BitVector, DArray, Rank, Rank9Sel, Select};
+    let mut raw = BitVector::with_capacity(bits.len() as usize);
+    bits.words().iter().for_each(|&word| raw.push_bits(word, 64).unwrap());
+
+    let darray = DArray::from_bits(raw.iter()).enable_select0();
+    let rank9 = Rank9Sel::new(raw).select1_hints().select0_hints();
+    table.row("sucds `Rank9Sel`", rank9.size_in_bytes() as u64);
+    table.time(&work.rank, |i| rank9.rank1(i as usize).unwrap() as u64);
+    table.time(&work.select1, |k| rank9.select1(k as usize).map(|i| i as u64));
+    table.time(&work.select0, |k| rank9.select0(k as usize).map(|i| i as u64));
+    table.row("sucds `DArray`, no rank", darray.size_in_bytes() as u64);
+    table.time(&work.select1, |k| darray.select1(k as usize).map(|i| i as u64));
+    table.time(&work.select0, |k| darray.select0(k as usize).map(|i| i as u64));
+}
+
+fn vers(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
+    let bits = vers_vecs::RsVec::from_bit_vec(vers_vecs::BitVec::from_limbs(bits.words()));
+    table.row("vers-vecs `RsVec`", bits.heap_size() as u64);
+    table.time(&work.rank, |i| bits.rank1(i as usize) as u64);
+    table.time(&work.select1, |k| Some(bits.select1(k as usize) as u64));
+    table.time(&work.select0, |k| Some(bits.select0(k as usize) as u64));
+}
+
+fn bitm(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
+    use bitm::{CombinedSampling, Rank, RankSelect101111, Select, Select0};
+    let words: Box<[u64]> = bits.words().into();
+    let bits = RankSelect101111::<CombinedSampling, CombinedSampling>::from(words);
+    table.row("bitm `RankSelect101111`", bits.size_bytes_dyn() as u64);
+    table.time(&work.rank, |i| bits.rank(i as usize) as u64);
+    table.time(&work.select1, |k| bits.try_select(k as usize).map(|i| i as u64));
+    table.time(&work.select0, |k| bits.try_select0(k as usize).map(|i| i as u64));
+}

@@ -1,0 +1,33 @@
+//! Loading, beside what must come before it: copying the bytes into memory and checking them.
+
+use crate::dense::random_bits;
+use crate::table::{Random, Table};
+use rosa_bits::{Bitvector, PlainBits, RrrBits, SparseBits, WordReader, WordWriter};
+use std::hint::black_box;
+
+pub fn compare(table: &mut Table) {
+    let random = &mut Random(1);
+    let sparse = SparseBits::from_ones(1 << 28, &random.clustered()).unwrap();
+    load(table, "`SparseBits`, clustered", &sparse);
+    load(table, "`PlainBits`, 50% ones", &PlainBits::from_bits(random_bits(random, 1 << 24, 50)));
+    load(table, "`RrrBits`, 5% ones", &RrrBits::from_bits(random_bits(random, 1 << 26, 5)));
+}
+
+fn load<B: Bitvector>(table: &mut Table, name: &str, bits: &B) {
+    let mut out = WordWriter::new();
+    bits.store(&mut out);
+    let (words, bytes) = (out.len(), out.into_bytes());
+    let reader = WordReader::from_bytes(&bytes).unwrap();
+    let middle = bits.count_ones() / 2;
+    let load = |mut reader: WordReader| {
+        assert_eq!(B::load(&mut reader).unwrap().select1(middle), bits.select1(middle));
+    };
+    table.space_per("Memory over stored size", 64 * words);
+    table.row(name, bits.memory_bytes());
+    table.time_batch("copy", words, || drop(black_box(bytes.clone())));
+    table.time_batch("CRC-32", words, || {
+        black_box(crc32fast::hash(black_box(&bytes)));
+    });
+    table.time_batch("load, checksummed", words, || load(reader.clone().checksummed()));
+    table.time_batch("load", words, || load(reader.clone()));
+}
