@@ -1,0 +1,120 @@
+//! The storage trait, over a [`Client`].
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
+use std::{fmt, io};
+
+use rosa_index::storage::{NewFile, Storage, StoredFile, WriterLock};
+
+use crate::RemoteOptions;
+use crate::address::Address;
+use crate::cache::Cache;
+use crate::client::Client;
+use crate::file::RemoteFile;
+use crate::folder::read_only;
+use crate::lease::{Lease, LeaseGuard};
+use crate::upload::Upload;
+
+/// An index's folder on S3, or on an HTTP server that honours range requests (read-only).
+///
+/// Every method blocks, and may be called from any thread, from inside an async runtime, and after
+/// a fork. The requests run on two threads that start with the first of them.
+pub struct RemoteStorage {
+    shown: String,
+    client: Arc<Client>,
+    cache: Option<Cache>,
+    spool: Option<PathBuf>,
+    lease_term: Duration,
+    /// The lease that was taken through this storage, while it is held.
+    lease: Mutex<Weak<Lease>>,
+}
+
+impl RemoteStorage {
+    /// The storage at `url`: `s3://bucket/folder`, `http://host/folder` or `https://host/folder`.
+    ///
+    /// This reads the settings and makes the cache folder, but sends no request.
+    ///
+    /// # Errors
+    ///
+    /// If the URL or a setting is malformed, or a file or profile that a setting names cannot be
+    /// used. The message is whole as it is, and holds no secret, so do not add `url` to it.
+    pub fn new(url: &str, options: &RemoteOptions) -> io::Result<Self> {
+        let address = Address::parse(url)?;
+        let located =
+            |cause: io::Error| io::Error::new(cause.kind(), format!("{}: {cause}", address.shown));
+        Ok(Self {
+            client: Arc::new(Client::new(&address, options).map_err(located)?),
+            cache: options.cache.as_deref().map(Cache::new).transpose().map_err(located)?,
+            spool: options.spool.clone(),
+            lease_term: options.lease,
+            lease: Mutex::default(),
+            shown: address.shown,
+        })
+    }
+
+    fn lease(&self) -> MutexGuard<'_, Weak<Lease>> {
+        self.lease.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn check_writable(&self) -> io::Result<()> {
+        if self.client.is_s3() { Ok(()) } else { Err(read_only()) }
+    }
+}
+
+impl fmt::Debug for RemoteStorage {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("RemoteStorage").field(&self.shown).finish()
+    }
+}
+
+impl Storage for RemoteStorage {
+    /// The URL, without any user name, password or query.
+    fn location(&self, name: &str) -> String {
+        match name {
+            "" => self.shown.clone(),
+            _ => format!("{}/{name}", self.shown),
+        }
+    }
+
+    fn read_whole(&self, name: &str, limit: u64) -> io::Result<Vec<u8>> {
+        let name = name.to_owned();
+        self.client.run(|folder| async move { Ok(folder.read_whole(&name, limit).await?.bytes) })
+    }
+
+    fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>> {
+        let entry = self.cache.as_ref().and_then(|cache| cache.entry(name));
+        Ok(Box::new(RemoteFile::open(self.client.clone(), name, entry)?))
+    }
+
+    fn list(&self) -> io::Result<Vec<String>> {
+        self.client.run(|folder| async move { folder.list().await })
+    }
+
+    fn lock(&self) -> io::Result<WriterLock> {
+        self.check_writable()?;
+        let guard = LeaseGuard::acquire(self.client.clone(), self.lease_term)?;
+        *self.lease() = Arc::downgrade(&guard.lease);
+        Ok(Box::new(guard))
+    }
+
+    fn create(&self) -> io::Result<Box<dyn NewFile>> {
+        self.check_writable()?;
+        let spool = self.spool.clone().unwrap_or_else(std::env::temp_dir);
+        Ok(Box::new(Upload::new(self.client.clone(), self.lease().upgrade(), spool)?))
+    }
+
+    fn remove(&self, name: &str) -> io::Result<()> {
+        let (name, lease) = (name.to_owned(), self.lease().upgrade());
+        self.client.run(|folder| async move {
+            match lease {
+                Some(lease) => lease.remove(&folder, &name).await,
+                None => folder.remove(&name).await,
+            }
+        })
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        self.check_writable()
+    }
+}
