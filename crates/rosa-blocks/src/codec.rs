@@ -1,0 +1,251 @@
+//! An irreducible block as bytes.
+//!
+//! One bit stream, lowest bit first: δ(rows); γ(guests + 1); if there are guests, the widths of
+//! their ids and shifts (7 bits each) and then `(id, Δx, Δd)` for each in id order, `Δx` as wide as
+//! the number of rows; the width of a pointer (6 bits); the pointers; the bit-blind tree.
+
+use std::ops::Range;
+
+use rosa_bits::{BitReader, BitWriter, bit_width};
+use rosa_suffix::{Position, SampledLcp, Symbol};
+
+use crate::{BlindTree, Block, BlockError, Reduction, SortedText, TreeEncoder};
+
+const GUEST_WIDTH_BITS: u32 = 7;
+const POINTER_WIDTH_BITS: u32 = 6;
+const BAD_HEADER: BlockError = BlockError::Malformed("its header cannot be decoded");
+
+/// What the writer and the reader of a set of blocks must agree on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BlockFormat {
+    code_bits: u32,
+    window_bits: u32,
+}
+
+impl BlockFormat {
+    /// Exact pointers, for a text with these [`SortedText::code_bits`].
+    pub fn new(code_bits: u32) -> Self {
+        Self { code_bits, window_bits: 0 }
+    }
+
+    /// Drops the lowest `bits` (at most 32) of each pointer, which then names a window of the text.
+    pub fn window_bits(self, bits: u32) -> Self {
+        Self { window_bits: bits.min(32), ..self }
+    }
+}
+
+/// A reducible block, as its host's header lists it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Guest {
+    id: u64,
+    reduction: Reduction,
+}
+
+impl Guest {
+    /// `id` is any number by which the caller will ask for the block.
+    pub fn new(id: u64, reduction: Reduction) -> Self {
+        Self { id, reduction }
+    }
+}
+
+/// Encodes irreducible blocks in time linear in their size. Use one for each thread.
+pub struct BlockEncoder<'a, S: Symbol, P: Position> {
+    sorted: &'a SortedText<'a, S, P>,
+    lcp: &'a SampledLcp<'a, S, P>,
+    format: BlockFormat,
+    shared: Vec<u64>,
+    tree: TreeEncoder,
+}
+
+impl<'a, S: Symbol, P: Position> BlockEncoder<'a, S, P> {
+    /// `lcp` must be of the same text and rows as `sorted`.
+    pub fn new(
+        sorted: &'a SortedText<'a, S, P>,
+        lcp: &'a SampledLcp<'a, S, P>,
+        format: BlockFormat,
+    ) -> Self {
+        Self { sorted, lcp, format, shared: Vec::new(), tree: TreeEncoder::default() }
+    }
+
+    /// The bytes of `block`, which hosts `guests`.
+    pub fn encode(&mut self, block: &Block, guests: &[Guest]) -> Result<Vec<u8>, BlockError> {
+        let rows = block.rows().start as usize..block.rows().end as usize;
+        let starts = self.sorted.rows.get(rows.clone());
+        let starts = starts.ok_or(BlockError::NotASuffixArray("the block is of other rows"))?;
+        let mut out = BitWriter::new();
+        out.write_delta(block.size());
+        write_guests(guests, block.size(), &mut out);
+
+        let pointer = |start: &P| start.index() as u64 >> self.format.window_bits;
+        let pointer_bits = bit_width(starts.iter().fold(0, |all, start| all | pointer(start)));
+        out.write_bits(pointer_bits.into(), POINTER_WIDTH_BITS);
+        for start in starts {
+            out.write_bits(pointer(start), pointer_bits);
+        }
+
+        self.lcp.fill(rows.start + 1..rows.end, &mut self.shared);
+        for (row, shared) in (rows.start + 1..).zip(&mut self.shared) {
+            *shared = self.sorted.shared_bits_after(row, *shared as usize);
+        }
+        self.tree.encode(&self.shared, &mut out)?;
+        Ok(out.into_bytes())
+    }
+}
+
+fn write_guests(guests: &[Guest], rows: u64, out: &mut BitWriter) {
+    out.write_gamma(guests.len() as u64 + 1);
+    if guests.is_empty() {
+        return;
+    }
+    let mut guests = guests.to_vec();
+    guests.sort_unstable_by_key(|guest| guest.id);
+    let id_bits = bit_width(guests.iter().fold(0, |all, guest| all | guest.id));
+    let shift_bits = bit_width(guests.iter().fold(0, |all, guest| all | guest.reduction.shift()));
+    out.write_bits(id_bits.into(), GUEST_WIDTH_BITS);
+    out.write_bits(shift_bits.into(), GUEST_WIDTH_BITS);
+    for guest in guests {
+        out.write_bits(guest.id, id_bits);
+        out.write_bits(guest.reduction.first_row(), bit_width(rows));
+        out.write_bits(guest.reduction.shift(), shift_bits);
+    }
+}
+
+/// Rows of an encoded block, with the shift that makes them a guest's suffixes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Region {
+    rows: Range<u64>,
+    shift: u64,
+}
+
+impl Region {
+    /// The number of suffixes, which is never 0.
+    pub fn size(&self) -> u64 {
+        self.rows.end - self.rows.start
+    }
+}
+
+/// An encoded block, read where it lies. Any bytes give an answer or an error, never a panic.
+#[derive(Debug, Clone)]
+pub struct BlockView<'a> {
+    bytes: &'a [u8],
+    format: BlockFormat,
+    rows: u64,
+    guests: u64,
+    guests_start: u64,
+    id_bits: u32,
+    shift_bits: u32,
+    pointers_start: u64,
+    pointer_bits: u32,
+}
+
+impl<'a> BlockView<'a> {
+    /// Reads the header, in constant time.
+    pub fn new(bytes: &'a [u8], format: BlockFormat) -> Result<Self, BlockError> {
+        Self::parse(bytes, format).ok_or(BAD_HEADER)
+    }
+
+    fn parse(bytes: &'a [u8], format: BlockFormat) -> Option<Self> {
+        let total_bits = bytes.len() as u64 * 8;
+        let mut reader = BitReader::new(bytes);
+        // Each row and each guest takes at least a bit, which also keeps the sums below in range.
+        let rows = reader.read_delta().filter(|&rows| rows <= total_bits)?;
+        let guests = reader.read_gamma().filter(|&guests| guests <= total_bits)? - 1;
+        let mut width = || match guests {
+            0 => Some(0),
+            _ => reader.read_bits(GUEST_WIDTH_BITS).filter(|&bits| bits <= 64),
+        };
+        let (id_bits, shift_bits) = (width()? as u32, width()? as u32);
+        let guests_start = reader.position();
+        reader.seek(guests_start + guests * u64::from(id_bits + bit_width(rows) + shift_bits));
+        let pointer_bits = reader.read_bits(POINTER_WIDTH_BITS)? as u32;
+        let pointers_start = reader.position();
+        let view = Self {
+            bytes,
+            format,
+            rows,
+            guests,
+            guests_start,
+            id_bits,
+            shift_bits,
+            pointers_start,
+            pointer_bits,
+        };
+        (view.tree_start() <= total_bits).then_some(view)
+    }
+
+    fn tree_start(&self) -> u64 {
+        self.pointers_start + self.rows * u64::from(self.pointer_bits)
+    }
+
+    /// The bits before the pointers, which are mostly the list of guests.
+    pub fn header_bits(&self) -> u64 {
+        self.pointers_start
+    }
+
+    /// The bits of all the pointers. The tree takes the rest.
+    pub fn pointer_bits(&self) -> u64 {
+        self.tree_start() - self.pointers_start
+    }
+
+    /// The block's own suffixes.
+    pub fn whole(&self) -> Region {
+        Region { rows: 0..self.rows, shift: 0 }
+    }
+
+    /// The suffixes of the guest `id`, which has `size` of them.
+    pub fn guest(&self, id: u64, size: u64) -> Result<Region, BlockError> {
+        let missing = BlockError::Malformed("it does not host the block that reduces to it");
+        self.find_guest(id, size).ok_or(missing)
+    }
+
+    fn find_guest(&self, id: u64, size: u64) -> Option<Region> {
+        let entry_bits = u64::from(self.id_bits + bit_width(self.rows) + self.shift_bits);
+        let mut reader = BitReader::new(self.bytes);
+        let mut entries = 0..self.guests;
+        while !entries.is_empty() {
+            let middle = entries.start.midpoint(entries.end);
+            reader.seek(self.guests_start + middle * entry_bits);
+            match reader.read_bits(self.id_bits)?.cmp(&id) {
+                std::cmp::Ordering::Less => entries.start = middle + 1,
+                std::cmp::Ordering::Greater => entries.end = middle,
+                std::cmp::Ordering::Equal => {
+                    let start = reader.read_bits(bit_width(self.rows))?;
+                    let end =
+                        start.checked_add(size).filter(|&end| start < end && end <= self.rows)?;
+                    return Some(Region {
+                        rows: start..end,
+                        shift: reader.read_bits(self.shift_bits)?,
+                    });
+                }
+            }
+        }
+        None
+    }
+
+    /// The suffixes of `region` that start with a pattern, if any does; see [`BlindTree::search`].
+    ///
+    /// `region` comes from [`Self::whole`] or [`Self::guest`]. `codes` has each symbol of the whole
+    /// pattern, plus one.
+    pub fn search<C: Copy + Into<u32>>(
+        &self,
+        region: &Region,
+        codes: &[C],
+    ) -> Result<Region, BlockError> {
+        let tree = BlindTree::new(self.bytes, self.tree_start(), self.rows, self.format.code_bits);
+        let rows = tree.search_within(region.rows.clone(), region.shift, codes)?;
+        Ok(Region { rows, shift: region.shift })
+    }
+
+    /// The text position of each suffix of `region`, in row order. With window bits, a suffix
+    /// starts less than one window after its position.
+    pub fn positions(&self, region: &Region) -> impl Iterator<Item = u64> + use<'a> {
+        let (pointer_bits, window_bits) = (self.pointer_bits, self.format.window_bits);
+        let (rows, shift) = (region.rows.start..region.rows.end.min(self.rows), region.shift);
+        let mut reader = BitReader::new(self.bytes);
+        reader.seek(self.pointers_start + rows.start * u64::from(pointer_bits));
+        // The header was checked to leave room for every pointer.
+        rows.map(move |_| {
+            (reader.read_bits(pointer_bits).unwrap_or(0) << window_bits).saturating_add(shift)
+        })
+    }
+}

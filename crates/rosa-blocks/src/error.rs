@@ -1,0 +1,11 @@
+/// Why a suffix array could not be cut into blocks, or a block could not be read.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BlockError {
+    /// The rows are not the suffix array of the text.
+    #[error("not the suffix array of this text: {0}")]
+    NotASuffixArray(&'static str),
+    /// The bytes are not an encoded block or tree.
+    #[error("malformed block: {0}")]
+    Malformed(&'static str),
+}

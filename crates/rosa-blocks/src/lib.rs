@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod codec;
+mod error;
+mod partition;
+mod reduction;
+mod sorted;
+mod tree;
+
+pub use codec::{BlockEncoder, BlockFormat, BlockView, Guest, Region};
+pub use error::BlockError;
+pub use partition::{Block, Partition};
+pub use reduction::{BlockKind, Reduction, classify};
+pub use sorted::SortedText;
+pub use tree::{BlindTree, TreeEncoder};

@@ -1,0 +1,156 @@
+//! How much text fits in a shard, for a memory budget.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use rosa_suffix::{DefaultSorter, MAX_NARROW_TEXT, SuffixSorter};
+use sysinfo::{MemoryRefreshKind, System};
+
+use super::pending::Size;
+use crate::{BuildOptions, Error, Profile, Result};
+
+/// For the program, its input buffers and threads, and rounding to huge pages.
+const RESERVE_BYTES: u64 = 24 << 20;
+const LEAST_SHARD_BYTES: u64 = 1 << 20;
+const DEFAULT_PERCENT: u64 = 60;
+/// The two suffix sorts run at once, each with the text and 4 bytes a position.
+const SORTING_COST: u64 = 10;
+/// After the sorts: the text, its suffix array, the reversed BWT and their tables.
+const ARRAYS_COST: u64 = 7;
+/// The working space for all the blocks of `b` bytes of text, and the most that is for one byte.
+const BLOCKS_COST: u64 = 7300;
+const MOST_BLOCKS_COST: u64 = 200;
+/// With 64-bit positions the sorts take turns: 8 bytes a position, two copies of the text, and tables.
+const WIDE_ARRAYS_COST: u64 = 11;
+/// The same with two bytes a symbol, which a separator and all 256 byte values need.
+const WIDEST_ARRAYS_COST: u64 = 13;
+/// A piece's entries in the tables, beside its name. Four bytes of these count as one of text.
+const PIECE_BYTES: u64 = 24;
+
+/// What to expect of a build.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The memory budget.
+    pub memory_bytes: u64,
+    /// The most text in one shard.
+    pub shard_bytes: u64,
+    /// The number of shards. Very short documents, or ones nearly as long as a shard, make more.
+    pub shards: u64,
+    /// The size of the index, from very repetitive text such as web pages to text such as DNA.
+    pub disk_bytes: RangeInclusive<u64>,
+}
+
+impl BuildOptions {
+    /// What to expect for `text_bytes` of text. Fails as a build would if the options are wrong.
+    pub fn estimate(&self, text_bytes: u64) -> Result<Estimate> {
+        let budget = Budget::new(self)?;
+        let shard_bytes = budget.room(Size { pieces: 1, ..Size::default() }).unwrap_or(0).max(1);
+        let tenths = match self.index.profile {
+            Profile::Fast => [20, 57],
+            Profile::Balanced => [11, 50],
+            Profile::Small => [7, 32],
+        };
+        let [least, most] = tenths.map(|tenths| text_bytes.saturating_mul(tenths) / 10);
+        let shards = text_bytes.div_ceil(shard_bytes).max(1);
+        Ok(Estimate { memory_bytes: budget.memory, shard_bytes, shards, disk_bytes: least..=most })
+    }
+}
+
+pub(super) struct Budget {
+    pub memory: u64,
+    /// The most text in a shard of one piece, and in one of several.
+    capacity: [u64; 2],
+    shard_size: u64,
+}
+
+impl Budget {
+    pub fn new(options: &BuildOptions) -> Result<Self> {
+        options.check()?;
+        let blocks_cost = (BLOCKS_COST / u64::from(options.index.block_size)).min(MOST_BLOCKS_COST);
+        // A sorter with no 16-bit entry point sorts such symbols as pairs of bytes, in more space.
+        let sorter = DefaultSorter::default();
+        let longest = [sorter.max_text_len::<u8, u64>(), sorter.max_text_len::<u16, u64>()];
+        let sorter_cost = if longest[1] < longest[0] { 2 * SORTING_COST } else { SORTING_COST };
+        let cost = sorter_cost.max(ARRAYS_COST + blocks_cost);
+
+        let least = RESERVE_BYTES + LEAST_SHARD_BYTES * cost;
+        let memory =
+            options.memory.unwrap_or_else(|| (*ALLOWED_MEMORY / 100 * DEFAULT_PERCENT).max(least));
+        if memory < least {
+            return Err(Error::BudgetTooSmall { given: memory, least });
+        }
+        let usable = memory - RESERVE_BYTES;
+        let capacity = |wide_cost: u64, longest: usize| {
+            let wide = usable / (wide_cost + blocks_cost.saturating_sub(1)).max(cost);
+            (usable / cost).min(MAX_NARROW_TEXT as u64).max(wide).min(longest as u64)
+        };
+        Ok(Self {
+            memory,
+            capacity: [
+                capacity(WIDE_ARRAYS_COST, longest[0]),
+                capacity(WIDEST_ARRAYS_COST, longest[1]),
+            ],
+            shard_size: options.shard_size.unwrap_or(u64::MAX),
+        })
+    }
+
+    /// How much more text a shard of `size` can take, or `None` if it is too large already.
+    pub fn room(&self, size: Size) -> Option<u64> {
+        let tables = size.pieces.saturating_mul(PIECE_BYTES).saturating_add(size.name_bytes) / 4;
+        let for_text = self.capacity[usize::from(size.pieces > 1)].checked_sub(tables)?;
+        for_text.min(self.shard_size).checked_sub(size.joined_bytes)
+    }
+}
+
+static ALLOWED_MEMORY: LazyLock<u64> = LazyLock::new(|| {
+    let mut system = System::new();
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    control_group_limit(&groups, Path::new("/sys/fs/cgroup"))
+        .unwrap_or(u64::MAX)
+        .min(system.total_memory())
+});
+
+/// The lowest limit of any control group that holds this process. `sysinfo` looks only at the
+/// root group, which finds a container's limit but not a scheduler's.
+fn control_group_limit(groups: &str, mount: &Path) -> Option<u64> {
+    let limits = groups.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (folder, file) = match controllers {
+            "" => (mount.to_owned(), "memory.max"),
+            "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        let limit_of = |group: &Path| {
+            std::fs::read_to_string(folder.join(group).join(file)).ok()?.trim().parse().ok()
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit_of).min()
+    });
+    limits.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lowest_enclosing_control_group_sets_the_limit() {
+        let mount = tempfile::tempdir().unwrap();
+        for (file, limit) in [
+            ("job/step/memory.max", "max\n"),
+            ("job/memory.max", "2000\n"),
+            ("memory.max", "9000\n"),
+            ("memory/old/memory.limit_in_bytes", "1500\n"),
+        ] {
+            let path = mount.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, limit).unwrap();
+        }
+        assert_eq!(control_group_limit("0::/job/step\n", mount.path()), Some(2000));
+        assert_eq!(control_group_limit("0::/elsewhere\n", mount.path()), Some(9000));
+        assert_eq!(control_group_limit("3:cpu:/job\n4:memory:/old\n", mount.path()), Some(1500));
+        assert_eq!(control_group_limit("", mount.path()), None);
+    }
+}

@@ -1,0 +1,151 @@
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use serde::{Deserialize, Serialize};
+
+use super::Progress;
+use crate::limits::{self, MAX_THREADS};
+use crate::options::IndexOptions;
+use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
+
+/// How to build or change an index. The values are checked when they are used.
+///
+/// The profile, block size, directory, bitvectors and case folding are fixed by the first build;
+/// appending, removing and merging inherit them. The same input, options and explicit
+/// [`memory`](Self::memory) give the same bytes, whatever the number of threads.
+///
+/// It can be serialised for another machine, without the progress callback and the cancel flag.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[must_use]
+pub struct BuildOptions {
+    pub(super) index: IndexOptions,
+    pub(super) memory: Option<u64>,
+    pub(super) shard_size: Option<u64>,
+    pub(super) threads: Option<usize>,
+    pub(super) force: bool,
+    #[serde(skip)]
+    pub(super) watcher: Watcher,
+    #[serde(skip)]
+    pub(crate) trial: Trial,
+}
+
+type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
+
+#[derive(Clone, Default)]
+pub(super) struct Watcher {
+    pub on_progress: Option<Arc<ProgressCallback>>,
+    pub cancelled: Option<Arc<AtomicBool>>,
+}
+
+/// Makes a small text take the paths of a large one; see [`crate::inspect`].
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Trial {
+    pub miniature: bool,
+    pub wide_positions: bool,
+    pub depth_limit: Option<usize>,
+}
+
+impl BuildOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How size is traded for time. The default is [`Profile::Balanced`].
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.index.profile = profile;
+        self
+    }
+
+    /// The most suffixes in a block: the paper's `b`, 4,096 by default. Doubling it about halves
+    /// the memory of the open index and doubles the length of a count's first read.
+    pub fn block_size(mut self, suffixes: u32) -> Self {
+        self.index.block_size = suffixes;
+        self
+    }
+
+    /// The structure in memory. The default is [`DirectoryKind::CondensedBwt`].
+    pub fn directory(mut self, directory: DirectoryKind) -> Self {
+        self.index.directory = directory;
+        self
+    }
+
+    /// The condensed BWT's two long bitvectors. The default is [`BitvectorKind::Sparse`].
+    pub fn bitvectors(mut self, kind: BitvectorKind) -> Self {
+        self.index.bitvectors = kind;
+        self
+    }
+
+    /// The bitvectors of its wavelet tree: [`BitvectorKind::Plain`], the default, or
+    /// [`BitvectorKind::Rrr`].
+    pub fn wavelet_bitvectors(mut self, kind: BitvectorKind) -> Self {
+        self.index.wavelet_bitvectors = kind;
+        self
+    }
+
+    /// Makes every query ignore the case of the ASCII letters, and of no others. The text is kept
+    /// as it is.
+    pub fn fold_case(mut self, fold: bool) -> Self {
+        self.index.fold_case = fold;
+        self
+    }
+
+    /// The most memory for the whole process, in bytes. A shard takes about a tenth of it.
+    ///
+    /// 24 MiB of it is left for the program itself and for reading the input. The default is 60% of
+    /// what the machine or its container allows.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// The most text in a shard, in bytes, if that is less than the memory budget allows.
+    pub fn shard_size(mut self, bytes: u64) -> Self {
+        self.shard_size = Some(bytes);
+        self
+    }
+
+    /// The most threads to use. The default is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Replaces the index at the destination, if there is one. Nothing else is ever replaced.
+    pub fn force(mut self, force: bool) -> Self {
+        self.force = force;
+        self
+    }
+
+    /// Calls `callback` as the work goes on, from any thread.
+    pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.watcher.on_progress = Some(Arc::new(callback));
+        self
+    }
+
+    /// Ends the build with [`Error::Cancelled`] soon after `flag` is set. A suffix sort that is
+    /// under way cannot be stopped, so it runs to its end in the background.
+    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.watcher.cancelled = Some(flag);
+        self
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.index.check()?;
+        if self.threads == Some(0) {
+            return Err(Error::invalid("the number of threads must be at least 1"));
+        }
+        if self.shard_size == Some(0) {
+            return Err(Error::invalid("the shard size must be at least 1"));
+        }
+        limits::check("the number of threads", self.threads.unwrap_or(1) as u64, MAX_THREADS as u64)
+    }
+}
+
+impl fmt::Debug for Watcher {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Watcher").field("cancelled", &self.cancelled).finish_non_exhaustive()
+    }
+}

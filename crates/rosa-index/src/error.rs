@@ -1,0 +1,152 @@
+use std::io;
+
+/// The result of anything that an index or a builder does.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. A `location` is the path or URL of the file or folder at fault.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each field is explained by its variant's message")]
+pub enum Error {
+    /// The storage failed.
+    #[error("{location}: {cause}")]
+    #[non_exhaustive]
+    Io { location: String, cause: io::Error },
+
+    /// There is no index here.
+    #[error("{location}: not an index: {reason}")]
+    #[non_exhaustive]
+    NotAnIndex { location: String, reason: String },
+
+    /// A later release wrote this file.
+    #[error(
+        "{location}: format version {found} is too new; this release reads up to {supported}, so upgrade it"
+    )]
+    #[non_exhaustive]
+    TooNew { location: String, found: u64, supported: u32 },
+
+    /// The file ends early.
+    #[error("{location}: cut short: it has {found} bytes, and needs at least {expected}")]
+    #[non_exhaustive]
+    Truncated { location: String, expected: u64, found: u64 },
+
+    /// The bytes are not those that were written.
+    #[error("{location}: damaged {part}: {cause}")]
+    #[non_exhaustive]
+    Damaged { location: String, part: &'static str, cause: String },
+
+    /// The file is a shard, but not the one that the manifest names.
+    #[error("{location}: this shard belongs to another index")]
+    #[non_exhaustive]
+    ForeignShard { location: String },
+
+    /// The manifest names a shard that is not there.
+    #[error("{location}: this shard is missing")]
+    #[non_exhaustive]
+    MissingShard { location: String },
+
+    /// A writer removed a shard that this reader could not keep open.
+    #[error(
+        "{location}: the shard is gone: the index changed since it was opened, so open it again"
+    )]
+    #[non_exhaustive]
+    Changed { location: String },
+
+    /// There is an index here already, and [`BuildOptions::force`](crate::BuildOptions::force) is off.
+    #[error("{location}: an index is already there; it is replaced only with --force")]
+    #[non_exhaustive]
+    AlreadyExists { location: String },
+
+    /// The destination holds something that is no part of an index.
+    #[error("{location}: holds other files, such as {entry:?}; only an index is ever replaced")]
+    #[non_exhaustive]
+    NotEmpty { location: String, entry: String },
+
+    /// Another writer is at work.
+    #[error("{location}: another writer is changing this index")]
+    #[non_exhaustive]
+    Locked { location: String },
+
+    /// Some parts of a distributed build are not finished. `missing` has their places in the list.
+    #[error("{location}: {} of {expected} parts are not built: {}", .missing.len(), first_few(.missing))]
+    #[non_exhaustive]
+    MissingParts { location: String, missing: Vec<usize>, expected: usize },
+
+    /// A pattern has no bytes.
+    #[error("the pattern is empty")]
+    EmptyPattern,
+
+    /// Something is past one of the [`limits`](crate::limits).
+    #[error("{what} is {found}, over the limit of {limit}")]
+    #[non_exhaustive]
+    OverLimit { what: &'static str, found: u64, limit: u64 },
+
+    /// An option or argument makes no sense.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    InvalidArgument { reason: String },
+
+    /// The memory budget is too small. Both figures are bytes.
+    #[error(
+        "a memory budget of {given} bytes is too small; the least that will do is {}M",
+        .least.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    BudgetTooSmall { given: u64, least: u64 },
+
+    /// There is no document with this id.
+    #[error("there is no document {id}: the index has {documents}, numbered from 0")]
+    #[non_exhaustive]
+    NoSuchDocument { id: u64, documents: u64 },
+
+    /// No document has this name.
+    #[error("{location}: no document is named {name:?}")]
+    #[non_exhaustive]
+    NoSuchName { location: String, name: String },
+
+    /// The build was stopped through [`BuildOptions::cancel_flag`](crate::BuildOptions::cancel_flag).
+    #[error("the build was cancelled")]
+    Cancelled,
+
+    /// A shard could not be computed, for want of memory or threads, say.
+    #[error("cannot build a shard: {cause}")]
+    #[non_exhaustive]
+    Build { cause: String },
+}
+
+impl Error {
+    pub(crate) fn io(location: impl Into<String>, cause: io::Error) -> Self {
+        Self::Io { location: location.into(), cause }
+    }
+
+    pub(crate) fn invalid(reason: impl Into<String>) -> Self {
+        Self::InvalidArgument { reason: reason.into() }
+    }
+
+    pub(crate) fn build(cause: impl ToString) -> Self {
+        Self::Build { cause: cause.to_string() }
+    }
+
+    pub(crate) fn damaged(location: &str, part: &'static str, cause: impl ToString) -> Self {
+        Self::Damaged { location: location.to_owned(), part, cause: cause.to_string() }
+    }
+}
+
+fn first_few(numbers: &[usize]) -> String {
+    const SHOWN: usize = 20;
+    let shown: Vec<String> = numbers.iter().take(SHOWN).map(usize::to_string).collect();
+    shown.join(", ") + if numbers.len() > SHOWN { ", ..." } else { "" }
+}
+
+/// Why stored words do not make a structure. The caller knows the file and the part.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Malformed {
+    #[error(transparent)]
+    Bits(#[from] rosa_bits::LoadError),
+    #[error("{0}")]
+    Inconsistent(&'static str),
+}
+
+pub(crate) fn require(holds: bool, otherwise: &'static str) -> Result<(), Malformed> {
+    if holds { Ok(()) } else { Err(Malformed::Inconsistent(otherwise)) }
+}

@@ -1,0 +1,155 @@
+//! What an index holds, and where its space goes.
+
+use serde::Serialize;
+
+use crate::shard::Shard;
+use crate::{BitvectorKind, DirectoryKind, Index, Profile};
+
+/// The sizes and options of an index. Its JSON form is the output of `rosa info --json`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// The version of the on-disk format.
+    pub format_version: u32,
+    /// The number of documents.
+    pub documents: u64,
+    /// Their total length.
+    pub text_bytes: u64,
+    /// The number of shards.
+    pub shards: u64,
+    /// The length of all the files.
+    pub total_bytes: u64,
+    /// The memory that is held while the index is open.
+    pub memory_bytes: u64,
+    /// The part of that which leads a pattern to its block: the paper's directory.
+    pub directory_bytes: u64,
+    /// The suffix pointers on disk.
+    pub stored_pointers: u64,
+    /// The blocks of each kind.
+    pub blocks: BlockCounts,
+    /// The shards whose text is so repetitive that their directory's depth is limited.
+    pub depth_limited_shards: u64,
+    /// How size was traded for time.
+    pub profile: Profile,
+    /// The most suffixes in a block.
+    pub block_size: u32,
+    /// The kind of directory.
+    pub directory: DirectoryKind,
+    /// The bitvectors of the condensed BWT.
+    pub bitvectors: BitvectorKind,
+    /// The bitvectors of its wavelet tree.
+    pub wavelet_bitvectors: BitvectorKind,
+    /// Whether queries ignore the case of ASCII letters.
+    pub fold_case: bool,
+    /// Where `total_bytes` goes.
+    pub disk: Vec<Component>,
+    /// Where `memory_bytes` goes.
+    pub memory: Vec<Component>,
+}
+
+/// How many blocks there are of each kind.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct BlockCounts {
+    /// One suffix, whose position is in memory.
+    pub singleton: u64,
+    /// Stored as a reference into another block.
+    pub reducible: u64,
+    /// Stored with pointers and a tree.
+    pub irreducible: u64,
+    /// Larger than the block size, because of a depth limit.
+    pub oversized: u64,
+}
+
+/// One part of an index's space.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Component {
+    /// What it is, in `snake_case`.
+    pub name: &'static str,
+    /// Its size, over all shards.
+    pub bytes: u64,
+}
+
+impl Index {
+    /// The index's sizes and options, with no read.
+    pub fn info(&self) -> Info {
+        let (manifest, options) = (&self.0.manifest, self.0.manifest.options);
+        let mut info = Info {
+            format_version: manifest.format_version,
+            documents: self.document_count(),
+            text_bytes: manifest.text_bytes(),
+            shards: manifest.shards.len() as u64,
+            total_bytes: self.0.manifest_bytes + manifest.shard_file_bytes(),
+            memory_bytes: 0,
+            directory_bytes: 0,
+            stored_pointers: 0,
+            blocks: BlockCounts::default(),
+            depth_limited_shards: 0,
+            profile: options.profile,
+            block_size: options.block_size,
+            directory: options.directory,
+            bitvectors: options.bitvectors,
+            wavelet_bitvectors: options.wavelet_bitvectors,
+            fold_case: options.fold_case,
+            disk: Vec::new(),
+            memory: Vec::new(),
+        };
+        let mut counted_files = std::collections::HashSet::new();
+        for (placed, entry) in self.0.shards.iter().zip(&manifest.shards) {
+            info.add_resident(&placed.shard);
+            if counted_files.insert(entry.id.0) {
+                info.add_file(&placed.shard);
+            }
+        }
+        add(&mut info.disk, [("manifest", self.0.manifest_bytes)]);
+        info.memory_bytes = info.memory.iter().map(|component| component.bytes).sum();
+        info
+    }
+}
+
+impl Info {
+    fn add_resident(&mut self, shard: &Shard) {
+        let structure = &shard.structure;
+        let mut directory = structure.directory.components();
+        directory.push(("block_addresses", structure.addresses.memory_bytes()));
+        self.directory_bytes += directory.iter().map(|(_, bytes)| bytes).sum::<u64>();
+        let [frame_table, dictionary] = shard.text.memory_bytes();
+        add(&mut self.memory, directory);
+        add(&mut self.memory, [("frame_table", frame_table), ("dictionary", dictionary)]);
+        add(&mut self.memory, [("document_table", shard.documents.memory_bytes())]);
+
+        let [singleton, reducible, irreducible, oversized] = structure.addresses.counts();
+        self.blocks.singleton += singleton;
+        self.blocks.reducible += reducible;
+        self.blocks.irreducible += irreducible;
+        self.blocks.oversized += oversized;
+        self.stored_pointers += structure.totals.pointers;
+        self.depth_limited_shards += u64::from(structure.depth_limit.is_some());
+    }
+
+    /// Each checksum counts with what it covers, and a block's with its tree.
+    fn add_file(&mut self, shard: &Shard) {
+        let length = |section: std::ops::Range<u64>| section.end - section.start;
+        let totals = shard.structure.totals;
+        let (pointers, headers) = (totals.pointer_bits / 8, totals.header_bits / 8);
+        let parts = [
+            ("text", length(shard.text.section()) + shard.text.dictionary_bytes()),
+            ("pointers", pointers),
+            ("block_trees", length(shard.blocks.clone()) - pointers - headers),
+            ("block_headers", headers),
+            ("names", length(shard.documents.section())),
+        ];
+        let rest = shard.units.size() - parts.iter().map(|(_, bytes)| bytes).sum::<u64>();
+        add(&mut self.disk, parts.into_iter().chain([("directory", rest)]));
+    }
+}
+
+fn add(components: &mut Vec<Component>, parts: impl IntoIterator<Item = (&'static str, u64)>) {
+    for (name, bytes) in parts {
+        match components.iter_mut().find(|component| component.name == name) {
+            Some(component) => component.bytes += bytes,
+            None => components.push(Component { name, bytes }),
+        }
+    }
+}

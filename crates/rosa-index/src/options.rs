@@ -1,0 +1,123 @@
+//! The choices that are fixed when an index is first built.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::limits::{self, MAX_BLOCK_SIZE};
+use crate::{Error, Result};
+
+/// Declares an enum whose values have one name in text, in JSON and on the command line.
+macro_rules! named_choice {
+    ($(#[$doc:meta])* $choice:ident, $what:literal { $($(#[$about:meta])* $value:ident = $name:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum $choice {
+            $($(#[$about])* #[serde(rename = $name)] $value,)+
+        }
+
+        impl $choice {
+            /// Every value.
+            pub const ALL: &'static [Self] = &[$(Self::$value),+];
+
+            /// The name that [`FromStr`] accepts.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$value => $name,)+
+                }
+            }
+        }
+
+        impl fmt::Display for $choice {
+            fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+                out.pad(self.name())
+            }
+        }
+
+        impl FromStr for $choice {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self> {
+                Self::ALL.iter().copied().find(|value| value.name() == name).ok_or_else(|| {
+                    let known = [$($name),+].join(", ");
+                    Error::invalid(format!("unknown {} {name:?}; choose one of {known}", $what))
+                })
+            }
+        }
+    };
+}
+
+named_choice! {
+    /// How size is traded for time. In each, answers are exact and a count takes two reads.
+    Profile, "profile" {
+        /// Text as it is and exact pointers: the paper's layout, and the least CPU time.
+        Fast = "fast",
+        /// Compressed text and exact pointers.
+        #[default]
+        Balanced = "balanced",
+        /// Compressed text, and pointers to 16 KiB windows of it. Locate reads each window with a hit.
+        Small = "small",
+    }
+}
+
+named_choice! {
+    /// The structure in memory that leads a pattern to its block.
+    DirectoryKind, "directory" {
+        /// The condensed BWT, which counts a frequent pattern with no read.
+        #[default]
+        CondensedBwt = "bwt",
+        /// A bit-blind tree. It builds faster, but needs two reads for a frequent pattern too.
+        BlindTree = "blind",
+    }
+}
+
+named_choice! {
+    /// How the condensed BWT keeps its bitvectors.
+    BitvectorKind, "bitvector" {
+        /// Elias-Fano: space that follows the number of ones.
+        #[default]
+        Sparse = "sparse",
+        /// One bit for each bit.
+        Plain = "plain",
+        /// Compressed in blocks of 63 bits.
+        Rrr = "rrr",
+    }
+}
+
+/// What the manifest records, so that later writers build their shards alike.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct IndexOptions {
+    pub profile: Profile,
+    pub block_size: u32,
+    pub directory: DirectoryKind,
+    pub bitvectors: BitvectorKind,
+    pub wavelet_bitvectors: BitvectorKind,
+    pub fold_case: bool,
+}
+
+impl Default for IndexOptions {
+    fn default() -> Self {
+        Self {
+            profile: Profile::default(),
+            block_size: 4096,
+            directory: DirectoryKind::default(),
+            bitvectors: BitvectorKind::Sparse,
+            wavelet_bitvectors: BitvectorKind::Plain,
+            fold_case: false,
+        }
+    }
+}
+
+impl IndexOptions {
+    pub fn check(&self) -> Result<()> {
+        if self.block_size == 0 {
+            return Err(Error::invalid("the block size must be at least 1"));
+        }
+        if self.wavelet_bitvectors == BitvectorKind::Sparse {
+            return Err(Error::invalid("the wavelet tree's bitvectors must be plain or rrr"));
+        }
+        limits::check("the block size", self.block_size.into(), MAX_BLOCK_SIZE.into())
+    }
+}

@@ -1,0 +1,70 @@
+use crate::reads::{IN_FLIGHT, Reads, run, together};
+use crate::{Index, Result};
+
+/// A count, and the reads that it took.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Count {
+    /// How often the pattern occurs.
+    pub count: u64,
+    /// The ranges that were read from storage.
+    pub reads: u64,
+    /// Their total length.
+    pub bytes_read: u64,
+}
+
+impl Index {
+    /// How often `pattern` occurs. Takes at most two reads, and with the default directory none
+    /// if the pattern has more occurrences than the block size.
+    pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
+        self.count_bytes(pattern.as_ref())
+    }
+
+    // Not generic, so that it is compiled once, here.
+    fn count_bytes(&self, pattern: &[u8]) -> Result<u64> {
+        run(self.count_prepared(&self.prepare(pattern)?, &self.new_reads()))
+    }
+
+    /// Whether `pattern` occurs, at the cost of [`Self::count`].
+    pub fn contains(&self, pattern: impl AsRef<[u8]>) -> Result<bool> {
+        Ok(self.count(pattern)? > 0)
+    }
+
+    /// The count of each pattern, in order. Keeps many reads in flight, on the calling thread.
+    pub fn count_many(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<u64>> {
+        Ok(self.count_many_with_reads(patterns)?.iter().map(|answer| answer.count).collect())
+    }
+
+    /// As [`Self::count_many`], with what each count cost.
+    pub fn count_many_with_reads(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<Count>> {
+        self.count_batch(&patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+    }
+
+    fn count_batch(&self, patterns: &[&[u8]]) -> Result<Vec<Count>> {
+        let shards = self.0.shards.len().max(1);
+        let count_one = async |pattern: &[u8]| {
+            let reads = Reads::new(patterns.len() > 1 || shards > 1);
+            let count = self.count_prepared(&self.prepare(pattern)?, &reads).await?;
+            Ok(Count { count, reads: reads.count(), bytes_read: reads.bytes() })
+        };
+        let mut counts = Vec::with_capacity(patterns.len());
+        for round in patterns.chunks(IN_FLIGHT.div_ceil(shards)) {
+            let answers: Result<Vec<Count>> =
+                run(together(round.iter().map(|pattern| count_one(pattern))));
+            counts.extend(answers?);
+        }
+        Ok(counts)
+    }
+
+    pub(super) async fn count_prepared(&self, pattern: &[u8], reads: &Reads) -> Result<u64> {
+        if let [only] = &self.0.shards[..] {
+            return Ok(only.shard.find(pattern, reads).await?.count);
+        }
+        let in_shard = async |number: usize| {
+            let within = self.0.shards[number].shard.find(pattern, reads).await?.count;
+            Ok(within + self.crossing_hits(number, pattern, reads).await?.len() as u64)
+        };
+        let counts: Vec<u64> = Box::pin(self.ask_all(&in_shard)).await?;
+        Ok(counts.iter().sum())
+    }
+}

@@ -1,0 +1,20 @@
+//! The questions that an [`Index`](crate::Index) answers, one kind to a file.
+
+mod count;
+mod cuts;
+mod documents;
+mod extract;
+mod locate;
+mod next;
+mod overlap;
+mod prefix;
+mod search;
+
+pub use count::Count;
+pub use documents::DocumentQuery;
+pub use extract::{TextChunk, TextChunks};
+pub use locate::{Hit, Hits};
+pub use next::NextByte;
+pub use overlap::{Overlap, Span};
+pub use prefix::PrefixMatch;
+pub use search::{Passage, Passages, SearchOptions};

@@ -1,0 +1,52 @@
+use crate::reads::{Reads, run};
+use crate::{Index, Result, matcher};
+
+/// The longest prefix of a pattern that occurs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PrefixMatch {
+    /// Its length in bytes.
+    pub length: u64,
+    /// How often it occurs, or 0 if its length is 0.
+    pub count: u64,
+}
+
+impl PrefixMatch {
+    pub(crate) fn new(length: usize, count: u64) -> Self {
+        Self { length: length as u64, count: if length == 0 { 0 } else { count } }
+    }
+
+    /// The longer of two, or both together if they are as long.
+    fn join(self, other: Self) -> Self {
+        let length = self.length.max(other.length);
+        let count =
+            [self, other].iter().filter(|part| part.length == length).map(|part| part.count).sum();
+        Self { length, count }
+    }
+}
+
+impl Index {
+    /// The longest prefix of `pattern` that occurs, with its count, in at most two reads.
+    pub fn longest_prefix(&self, pattern: impl AsRef<[u8]>) -> Result<PrefixMatch> {
+        run(self.longest_prepared(&self.prepare(pattern.as_ref())?, &self.new_reads()))
+    }
+
+    pub(super) async fn longest_prepared(
+        &self,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<PrefixMatch> {
+        let in_shard = async |number: usize| {
+            let within = self.0.shards[number].shard.longest_prefix(pattern, reads).await?;
+            let Some(around) = self.around_cut(number, pattern, reads).await? else {
+                return Ok(within);
+            };
+            let length =
+                matcher::longest_prefix(&around.text, around.before, pattern, |_| usize::MAX);
+            let crossing = if length == 0 { 0 } else { around.crossing(&pattern[..length]).len() };
+            Ok(within.join(PrefixMatch::new(length, crossing as u64)))
+        };
+        let found: Vec<PrefixMatch> = self.ask_all(&in_shard).await?;
+        Ok(found.into_iter().fold(PrefixMatch::new(0, 0), PrefixMatch::join))
+    }
+}

@@ -1,0 +1,154 @@
+//! Hits with the text around them.
+
+use super::extract::Source;
+use crate::reads::{Reads, run, together};
+use crate::{Hit, Hits, Index, Result};
+
+/// The most passages whose text is read at once, and the most text for them.
+const ROUND_PASSAGES: u64 = 64;
+const ROUND_BYTES: u64 = 4 << 20;
+/// The most bytes of a UTF-8 character that can lie beyond a cut through it.
+const CHARACTER_SLACK: usize = 3;
+
+/// What [`Index::search`] returns for each hit, and how many.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[must_use]
+pub struct SearchOptions {
+    context: u64,
+    limit: u64,
+    whole_characters: bool,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self { context: 40, limit: u64::MAX, whole_characters: false }
+    }
+}
+
+impl SearchOptions {
+    /// Every hit, with 40 bytes on each side.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The bytes to give on each side of a match. Context stops at the document's edges.
+    pub fn context(self, bytes: u64) -> Self {
+        Self { context: bytes, ..self }
+    }
+
+    /// The most hits to give, as for [`Hits::limit`].
+    pub fn limit(self, hits: u64) -> Self {
+        Self { limit: hits, ..self }
+    }
+
+    /// Widens the context by up to three bytes where it would end inside a UTF-8 character.
+    pub fn whole_characters(self, whole: bool) -> Self {
+        Self { whole_characters: whole, ..self }
+    }
+}
+
+/// A hit with its context, in the document's original bytes.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Passage {
+    /// The document's id.
+    pub document: u64,
+    /// The bytes of the document before the match.
+    pub offset: u64,
+    /// The text just before the match.
+    pub before: Vec<u8>,
+    /// The match, which differs from the pattern only in case.
+    pub matched: Vec<u8>,
+    /// The text just after the match.
+    pub after: Vec<u8>,
+}
+
+/// The iterator of [`Index::search`]. It ends after an error.
+#[derive(Debug)]
+pub struct Passages {
+    hits: Hits,
+    options: SearchOptions,
+    ready: std::vec::IntoIter<Passage>,
+    failed: bool,
+}
+
+impl Index {
+    /// The hits of `pattern` in context, in order. Each costs one read more than it does in
+    /// [`Self::locate`], and those reads overlap.
+    pub fn search(&self, pattern: impl AsRef<[u8]>, options: &SearchOptions) -> Result<Passages> {
+        let hits = self.locate(pattern)?.limit(options.limit);
+        Ok(Passages {
+            hits,
+            options: options.clone(),
+            ready: Vec::new().into_iter(),
+            failed: false,
+        })
+    }
+}
+
+impl Passages {
+    /// The number of occurrences, whatever the limit.
+    pub fn total(&self) -> u64 {
+        self.hits.total()
+    }
+
+    fn read_more(&mut self) -> Result<Vec<Passage>> {
+        let bytes =
+            self.options.context.saturating_mul(2).saturating_add(self.hits.pattern.len() as u64);
+        let round = (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize;
+        let hits = self.hits.by_ref().take(round).collect::<Result<Vec<Hit>>>()?;
+        let reads = Reads::new(hits.len() > 1);
+        run(together(hits.into_iter().map(|hit| self.read_passage(hit, &reads))))
+    }
+
+    async fn read_passage(&self, Hit { document, offset }: Hit, reads: &Reads) -> Result<Passage> {
+        let SearchOptions { context, whole_characters, .. } = self.options;
+        let margin =
+            context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
+        let (first, match_end) =
+            (offset.saturating_sub(margin), offset + self.hits.pattern.len() as u64);
+        let range = first..match_end.saturating_add(margin);
+        let text = self.hits.index.read_document(document, range, Source::Storage, reads).await?;
+
+        let place = |offset: u64| (offset - first).min(text.len() as u64) as usize;
+        let (mut start, mut end) =
+            (place(offset.saturating_sub(context)), place(match_end.saturating_add(context)));
+        if whole_characters {
+            (start, end) = (character_around(&text, start).start, character_around(&text, end).end);
+        }
+        Ok(Passage {
+            document,
+            offset,
+            before: text[start..place(offset)].to_vec(),
+            matched: text[place(offset)..place(match_end)].to_vec(),
+            after: text[place(match_end)..end].to_vec(),
+        })
+    }
+}
+
+/// The UTF-8 character that a cut at `place` would split, or the empty range there.
+fn character_around(text: &[u8], place: usize) -> std::ops::Range<usize> {
+    let character_at = |start: usize| {
+        let first_chunk = text[start..text.len().min(start + 4)].utf8_chunks().next()?;
+        Some(start..start + first_chunk.valid().chars().next()?.len_utf8())
+    };
+    let mut nearby = (place.saturating_sub(CHARACTER_SLACK)..place).filter_map(character_at);
+    nearby.find(|character| character.end > place).unwrap_or(place..place)
+}
+
+impl Iterator for Passages {
+    type Item = Result<Passage>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ready.len() == 0 && !self.failed {
+            match self.read_more() {
+                Ok(passages) => self.ready = passages.into_iter(),
+                Err(error) => {
+                    self.failed = true;
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.ready.next().map(Ok)
+    }
+}

@@ -1,0 +1,110 @@
+//! The parameters of a shard's layout, which it stores so that it describes itself.
+
+use rosa_bits::{WordReader, WordWriter};
+
+use crate::error::{Malformed, require};
+use crate::limits::MAX_BLOCK_SIZE;
+use crate::options::IndexOptions;
+use crate::{BitvectorKind, DirectoryKind, Profile};
+
+/// Plain frames are small, because a confirmation copies and checks a whole one.
+const PLAIN_FRAME_BITS: u32 = 10;
+/// With a dictionary, 4 KiB frames compress nearly as well as 16 KiB ones and decode far sooner.
+const COMPRESSED_FRAME_BITS: u32 = 12;
+/// Each further bit saves a bit of every pointer and doubles the text that a count decodes.
+const WINDOW_BITS: u32 = 14;
+const NAMES_PER_PAGE: u64 = 64;
+const POINTERS_PER_PAGE: u64 = 1024;
+/// Patterns up to this long are matched across a cut with no read.
+const EDGE_BYTES: u64 = 256;
+
+/// The stored number of each choice is its place in these lists.
+const DIRECTORIES: [DirectoryKind; 2] = [DirectoryKind::CondensedBwt, DirectoryKind::BlindTree];
+const BITVECTORS: [BitvectorKind; 3] =
+    [BitvectorKind::Sparse, BitvectorKind::Plain, BitvectorKind::Rrr];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Settings {
+    pub block_size: u32,
+    pub directory: DirectoryKind,
+    pub bitvectors: BitvectorKind,
+    pub wavelet_bitvectors: BitvectorKind,
+    pub fold_case: bool,
+    pub compressed: bool,
+    pub frame_bits: u32,
+    pub window_bits: u32,
+    pub names_per_page: u64,
+    pub pointers_per_page: u64,
+    pub edge_bytes: u64,
+}
+
+impl Settings {
+    pub fn new(options: &IndexOptions) -> Self {
+        let compressed = options.profile != Profile::Fast;
+        Self {
+            block_size: options.block_size,
+            directory: options.directory,
+            bitvectors: options.bitvectors,
+            wavelet_bitvectors: options.wavelet_bitvectors,
+            fold_case: options.fold_case,
+            compressed,
+            frame_bits: if compressed { COMPRESSED_FRAME_BITS } else { PLAIN_FRAME_BITS },
+            window_bits: if options.profile == Profile::Small { WINDOW_BITS } else { 0 },
+            names_per_page: NAMES_PER_PAGE,
+            pointers_per_page: POINTERS_PER_PAGE,
+            edge_bytes: EDGE_BYTES,
+        }
+    }
+
+    /// The same layout with tiny units, so that a short text crosses many boundaries.
+    pub fn miniature(self) -> Self {
+        let window_bits = self.window_bits.min(3);
+        Self {
+            frame_bits: 5,
+            window_bits,
+            names_per_page: 2,
+            pointers_per_page: 4,
+            edge_bytes: 4,
+            ..self
+        }
+    }
+
+    pub fn store(&self, out: &mut WordWriter) {
+        fn number<T: PartialEq>(choices: &[T], chosen: T) -> u64 {
+            choices.iter().take_while(|choice| **choice != chosen).count() as u64
+        }
+        out.extend(&[
+            self.block_size.into(),
+            number(&DIRECTORIES, self.directory),
+            number(&BITVECTORS, self.bitvectors),
+            number(&BITVECTORS, self.wavelet_bitvectors),
+            self.fold_case.into(),
+            self.compressed.into(),
+            self.frame_bits.into(),
+            self.window_bits.into(),
+            self.names_per_page,
+            self.pointers_per_page,
+            self.edge_bytes,
+        ]);
+    }
+
+    pub fn load(input: &mut WordReader) -> Result<Self, Malformed> {
+        let mut next = |least: u64, most: u64| {
+            let value = input.read()?;
+            require((least..=most).contains(&value), "a setting is out of range").map(|()| value)
+        };
+        Ok(Self {
+            block_size: next(1, MAX_BLOCK_SIZE.into())? as u32,
+            directory: DIRECTORIES[next(0, 1)? as usize],
+            bitvectors: BITVECTORS[next(0, 2)? as usize],
+            wavelet_bitvectors: BITVECTORS[next(1, 2)? as usize],
+            fold_case: next(0, 1)? == 1,
+            compressed: next(0, 1)? == 1,
+            frame_bits: next(0, COMPRESSED_FRAME_BITS.into())? as u32,
+            window_bits: next(0, WINDOW_BITS.into())? as u32,
+            names_per_page: next(1, NAMES_PER_PAGE)?,
+            pointers_per_page: next(1, POINTERS_PER_PAGE)?,
+            edge_bytes: next(2, EDGE_BYTES)?,
+        })
+    }
+}

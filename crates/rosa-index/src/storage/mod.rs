@@ -1,0 +1,102 @@
+//! Where an index's files are kept.
+//!
+//! Every read and write goes through [`Storage`]. Implement it to keep an index somewhere else, to
+//! count reads, or to inject faults. Checksums are added and checked above it.
+
+mod local;
+mod memory;
+mod system;
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+pub use local::LocalStorage;
+pub use memory::MemoryStorage;
+
+/// The file that names an index's shards. It is the only one whose bytes ever change.
+pub const MANIFEST_NAME: &str = "manifest.json";
+/// The name that a storage may give a file that serves as its writer's lock.
+pub const LOCK_NAME: &str = "writer.lock";
+/// How the name of a [`NewFile`] starts, where one shows in [`Storage::list`].
+pub const UNFINISHED_PREFIX: &str = ".rosa-unfinished-";
+
+/// A read that is under way. Calling it waits for the bytes, which may be fewer than were asked for.
+pub type PendingRead<'a> = Box<dyn FnOnce() -> io::Result<Vec<u8>> + 'a>;
+
+/// The right to change an index, until it is dropped.
+pub type WriterLock = Box<dyn Send + Sync>;
+
+/// One flat folder of files. A read-only storage needs only the first three methods.
+pub trait Storage: Send + Sync {
+    /// The path or URL of the file `name`, or of the folder if `name` is empty, for messages.
+    fn location(&self, name: &str) -> String;
+
+    /// The present bytes of a small file, but no more than `limit` of them.
+    fn read_whole(&self, name: &str, limit: u64) -> io::Result<Vec<u8>>;
+
+    /// Opens a file that never changes. Fails with [`io::ErrorKind::NotFound`] if there is none.
+    fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>>;
+
+    /// The names of all entries. A folder that does not exist has none.
+    fn list(&self) -> io::Result<Vec<String>> {
+        Err(read_only())
+    }
+
+    /// Shuts out other writers. Fails at once with [`io::ErrorKind::WouldBlock`] if there is one.
+    fn lock(&self) -> io::Result<WriterLock> {
+        Err(read_only())
+    }
+
+    /// Starts a file that readers cannot open yet.
+    fn create(&self) -> io::Result<Box<dyn NewFile>> {
+        Err(read_only())
+    }
+
+    /// Deletes a file.
+    fn remove(&self, _name: &str) -> io::Result<()> {
+        Err(read_only())
+    }
+
+    /// Makes the renames and removals so far survive a crash.
+    fn sync(&self) -> io::Result<()> {
+        Err(read_only())
+    }
+}
+
+/// An open file that never changes.
+pub trait StoredFile: Send + Sync {
+    /// Its length when it was opened.
+    fn size(&self) -> u64;
+
+    /// Reads at `offset`, and returns how many bytes were read: 0 only at the end of the file.
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// As [`Self::read_at`], for the one large read that opens a shard. Worth caching if remote.
+    fn read_directory_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.read_at(offset, buffer)
+    }
+
+    /// Starts a read without waiting for it. The index reads many ranges, of one file or several,
+    /// by starting them all and then waiting for each. By default the read happens in the wait.
+    fn start_read(&self, range: Range<u64>) -> PendingRead<'_> {
+        Box::new(move || {
+            let mut bytes = vec![0; range.end.saturating_sub(range.start) as usize];
+            let read = self.read_at(range.start, &mut bytes)?;
+            bytes.truncate(read);
+            Ok(bytes)
+        })
+    }
+}
+
+/// A file that is being written. Dropping it discards it.
+pub trait NewFile: Write + Send {
+    /// Makes the bytes written so far survive a crash.
+    fn sync(&mut self) -> io::Result<()>;
+
+    /// Gives the file its name in one step, replacing any file of that name.
+    fn rename(self: Box<Self>, name: &str) -> io::Result<()>;
+}
+
+fn read_only() -> io::Error {
+    io::Error::new(io::ErrorKind::Unsupported, "this storage is read-only")
+}

@@ -1,0 +1,100 @@
+//! The file calls that differ between operating systems.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+
+pub use hints::{advise_random, read_if_cached, start_reading, start_writing_back};
+
+#[cfg(any(target_os = "linux", target_os = "android"))]
+mod hints {
+    use std::io::IoSliceMut;
+    use std::num::NonZeroU64;
+
+    use rustix::fs::{Advice, fadvise};
+    use rustix::io::{ReadWriteFlags, preadv2};
+
+    use super::{File, Range};
+
+    // A hint that fails changes only the speed, so errors are dropped.
+    fn advise(file: &File, range: Range<u64>, advice: Advice) {
+        let _ = fadvise(file, range.start, NonZeroU64::new(range.end - range.start), advice);
+    }
+
+    /// Turns read-ahead off, which can otherwise fetch megabytes for each small read.
+    pub fn advise_random(file: &File) {
+        advise(file, 0..0, Advice::Random);
+    }
+
+    pub fn start_reading(file: &File, range: Range<u64>) {
+        advise(file, range, Advice::WillNeed);
+    }
+
+    /// Sends dirty pages to the disk now, so that the final sync has little to wait for.
+    pub fn start_writing_back(file: &File, range: Range<u64>) {
+        advise(file, range, Advice::DontNeed);
+    }
+
+    /// Fills `buffer`, unless that would wait for the disk.
+    pub fn read_if_cached(file: &File, offset: u64, buffer: &mut [u8]) -> bool {
+        let wanted = buffer.len();
+        preadv2(file, &mut [IoSliceMut::new(buffer)], offset, ReadWriteFlags::NOWAIT) == Ok(wanted)
+    }
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "android")))]
+mod hints {
+    use super::{File, Range};
+
+    pub fn advise_random(_file: &File) {}
+
+    pub fn start_reading(_file: &File, _range: Range<u64>) {
+        #[cfg(target_vendor = "apple")]
+        let _ = rustix::fs::fcntl_rdadvise(_file, _range.start, _range.end - _range.start);
+    }
+
+    pub fn start_writing_back(_file: &File, _range: Range<u64>) {}
+
+    pub fn read_if_cached(_file: &File, _offset: u64, _buffer: &mut [u8]) -> bool {
+        false
+    }
+}
+
+pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
+    #[cfg(unix)]
+    return std::os::unix::fs::FileExt::read_at(file, buffer, offset);
+    #[cfg(windows)]
+    return std::os::windows::fs::FileExt::seek_read(file, buffer, offset);
+}
+
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    // Windows cannot open a folder, and journals its renames.
+    if cfg!(windows) { Ok(()) } else { File::open(folder)?.sync_all() }
+}
+
+/// How many files this process may have open.
+pub fn descriptor_limit() -> u64 {
+    #[cfg(unix)]
+    return rustix::process::getrlimit(rustix::process::Resource::Nofile)
+        .current
+        .unwrap_or(u64::MAX);
+    #[cfg(windows)]
+    return u64::MAX;
+}
+
+/// Whether `path` still names `file`.
+pub fn is_at(file: &File, path: &Path) -> io::Result<bool> {
+    let named = match path.metadata() {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+        other => other?,
+    };
+    let open = file.metadata()?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        Ok((open.dev(), open.ino()) == (named.dev(), named.ino()))
+    }
+    #[cfg(windows)]
+    Ok(open.created()? == named.created()?)
+}
