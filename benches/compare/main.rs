@@ -1,0 +1,3 @@
+//! Benchmarks RoSA and its peers on the files that are named.
+
+fn main() {}
