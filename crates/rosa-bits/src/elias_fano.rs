@@ -1,12 +1,14 @@
 //! A compressed non-decreasing sequence.
 
 use crate::error::{check_order, ensure};
-use crate::unary::UnaryBuckets;
-use crate::word::{WordOps, bit_width, low_mask, ones_of, partition_point, window, with_ops};
-use crate::{
-    Access, BitBuffer, Bitvector, BuildError, LoadError, PlainBits, Store, WordReader, WordWriter,
-    Words,
-};
+use crate::fields::Fields;
+use crate::plain::{load_words, pad};
+use crate::word::{Native, WordOps, bit_width, low_mask, matching, ones_of, window, with_ops};
+use crate::{Access, BitBuffer, BuildError, LoadError, PlainBits, Store, WordReader, WordWriter};
+
+/// Far closer than a plain bitvector's hints, so that select still finds its block at once
+/// where values cluster. They cost at most 0.4 bits a value.
+const BITS_PER_HINT: u64 = 512;
 
 /// A non-decreasing sequence of integers in Elias-Fano coding (Elias 1974, Fano 1971).
 ///
@@ -14,7 +16,7 @@ use crate::{
 /// sizes are stored in unary.
 ///
 /// **Space:** for `n` values up to `u`, at most `log2(u / n) + 2` bits each when stored, and
-/// 1.1 to 1.7 more in memory. **Time:** `get` and `rank` are O(1) on evenly spread values and
+/// at most 0.6 more in memory. **Time:** `get` and `rank` are O(1) on evenly spread values and
 /// O(log n) at worst, however they cluster.
 ///
 /// ```
@@ -27,11 +29,9 @@ use crate::{
 /// ```
 #[derive(Clone, Debug)]
 pub struct EliasFano {
-    buckets: UnaryBuckets,
-    lows: Words,
-    /// Below 64.
-    low_width: u32,
-    low_mask: u64,
+    /// A one for each value, and a zero to close each bucket.
+    highs: PlainBits,
+    lows: Fields,
 }
 
 impl EliasFano {
@@ -55,18 +55,15 @@ impl EliasFano {
             highs.set((value >> low_width) + i, true);
             lows.push_field(value & low_mask, low_width);
         }
-        Self {
-            buckets: UnaryBuckets::new(PlainBits::from_bits(highs)),
-            lows: lows.freeze(),
-            low_width,
-            low_mask,
-        }
+        let bits = highs.len();
+        let highs = PlainBits::new(pad(highs), bits, BITS_PER_HINT, Native::detect());
+        Self { highs, lows: Fields::new(lows.freeze(), low_width) }
     }
 
     /// The number of values.
     #[inline]
     pub fn len(&self) -> u64 {
-        self.buckets.bits.count_ones()
+        self.highs.count_ones()
     }
 
     /// Whether there are no values.
@@ -80,9 +77,7 @@ impl EliasFano {
         if i >= self.len() {
             return None;
         }
-        let buckets = &self.buckets;
-        let position = with_ops!(buckets.bits.native, |ops| buckets.select::<true>(ops, i));
-        Some(self.value(i, position))
+        Some(with_ops!(self.highs.native, |ops| self.value(i, self.position_of(ops, i))))
     }
 
     /// Values `i` and `i + 1` for little more than the price of one, if both exist.
@@ -91,9 +86,9 @@ impl EliasFano {
         if i >= self.len().saturating_sub(1) {
             return None;
         }
-        Some(with_ops!(self.buckets.bits.native, |ops| {
-            let first = self.buckets.select::<true>(ops, i);
-            let second = self.buckets.next::<true>(ops, first + 1, i + 1);
+        Some(with_ops!(self.highs.native, |ops| {
+            let first = self.position_of(ops, i);
+            let second = self.next::<true>(ops, first + 1, i + 1);
             (self.value(i, first), self.value(i + 1, second))
         }))
     }
@@ -101,76 +96,71 @@ impl EliasFano {
     /// The number of values below `x`.
     #[inline]
     pub fn rank(&self, x: u64) -> u64 {
-        self.rank_of::<false>(x)
+        with_ops!(self.highs.native, |ops| self.rank_within(ops, self.bucket_of(ops, x), x))
     }
 
     /// The values in order.
     pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
-        (0..).zip(ones_of(self.buckets.bits.words())).map(|(i, position)| self.value(i, position))
+        (0..).zip(ones_of(self.highs.words())).map(|(i, position)| self.value(i, position))
     }
 
-    /// `DISTINCT` promises that no value repeats.
+    /// The ranks of `x` and `y`, finding a shared bucket only once.
     #[inline]
-    pub(crate) fn rank_of<const DISTINCT: bool>(&self, x: u64) -> u64 {
-        with_ops!(self.buckets.bits.native, |ops| {
-            self.rank_within::<DISTINCT>(self.bucket_of(ops, x), x)
-        })
-    }
-
-    /// The ranks of `x` and `y` among distinct values, finding a shared bucket only once.
-    #[inline]
-    pub(crate) fn distinct_rank_pair(&self, x: u64, y: u64) -> (u64, u64) {
-        with_ops!(self.buckets.bits.native, |ops| {
+    pub(crate) fn rank_pair(&self, x: u64, y: u64) -> (u64, u64) {
+        with_ops!(self.highs.native, |ops| {
             let of_x = self.bucket_of(ops, x);
-            let of_y = match (x ^ y) >> self.low_width {
-                0 => of_x,
-                _ => self.bucket_of(ops, y),
-            };
-            (self.rank_within::<true>(of_x, x), self.rank_within::<true>(of_y, y))
+            let of_y = if x ^ y <= self.lows.mask { of_x } else { self.bucket_of(ops, y) };
+            (self.rank_within(ops, of_x, x), self.rank_within(ops, of_y, y))
         })
     }
 
-    /// Whether `x` is among distinct values.
     #[inline]
-    pub(crate) fn distinct_contains(&self, x: u64) -> bool {
-        with_ops!(self.buckets.bits.native, |ops| {
+    pub(crate) fn contains(&self, x: u64) -> bool {
+        with_ops!(self.highs.native, |ops| {
             let (start, end) = self.bucket_of(ops, x);
-            let rank = self.rank_within::<true>((start, end), x);
-            rank < end && self.low(rank) == x & self.low_mask
+            let rank = self.rank_within(ops, (start, end), x);
+            rank < end && self.lows.get(rank) == x & self.lows.mask
         })
     }
 
+    #[inline(always)]
+    fn position_of(&self, ops: impl WordOps, i: u64) -> u64 {
+        self.lows.prefetch(i);
+        self.highs.select_with::<true>(ops, i, |_| ())
+    }
+
+    /// The one (or zero) of rank `k`, given that it is the first at or after `from`.
+    #[inline(always)]
+    fn next<const ONE: bool>(&self, ops: impl WordOps, from: u64, k: u64) -> u64 {
+        match matching::<ONE>(window(self.highs.padded_words(), from)) {
+            0 => self.highs.select_by_search::<ONE>(ops, k),
+            ahead => from + u64::from(ahead.trailing_zeros()),
+        }
+    }
+
+    /// The indices of the first value in `x`'s bucket and of the first after it.
     #[inline(always)]
     fn bucket_of(&self, ops: impl WordOps, x: u64) -> (u64, u64) {
-        let bucket = x >> self.low_width;
-        if bucket < self.buckets.bits.count::<false>() {
-            self.buckets.bounds(ops, bucket)
-        } else {
-            (self.len(), self.len())
+        let bucket = x >> self.lows.width;
+        if bucket >= self.highs.count::<false>() {
+            return (self.len(), self.len());
         }
+        let fetch_lows = |position: u64| self.lows.prefetch(position.wrapping_sub(bucket));
+        let start = match bucket {
+            0 => 0,
+            _ => self.highs.select_with::<false>(ops, bucket - 1, fetch_lows) + 1,
+        };
+        (start - bucket, self.next::<false>(ops, start, bucket) - bucket)
     }
 
     #[inline(always)]
-    fn rank_within<const DISTINCT: bool>(&self, (start, end): (u64, u64), x: u64) -> u64 {
-        let low = x & self.low_mask;
-        let (mut from, mut to) = (start, end);
-        if DISTINCT {
-            // Only so many distinct values fit on either side of `x`, which leaves nothing
-            // to search inside a run of adjacent values.
-            to = end.min(start + low);
-            from = start.max(end.saturating_sub(self.low_mask - low + 1));
-        }
-        partition_point(from, to, |i| self.low(i) < low)
-    }
-
-    #[inline(always)]
-    fn low(&self, i: u64) -> u64 {
-        window(&self.lows, i * u64::from(self.low_width)) & self.low_mask
+    fn rank_within(&self, ops: impl WordOps, bucket: (u64, u64), x: u64) -> u64 {
+        self.lows.lower_bound(ops, bucket, x & self.lows.mask)
     }
 
     #[inline(always)]
     fn value(&self, i: u64, position: u64) -> u64 {
-        (position - i) << self.low_width | self.low(i)
+        (position - i) << self.lows.width | self.lows.get(i)
     }
 
     /// Loads, leaving the order of the values to the caller.
@@ -178,29 +168,26 @@ impl EliasFano {
         let low_width = input.read()?;
         ensure(low_width < 64, "an Elias-Fano width is over 63")?;
         let low_width = low_width as u32;
-        let highs = PlainBits::load(input)?;
+        let (words, bits) = load_words(input)?;
+        let highs = PlainBits::new(words, bits, BITS_PER_HINT, Native::detect());
         ensure(
-            highs.get(highs.len().wrapping_sub(1)) == Some(false),
+            highs.get(bits.wrapping_sub(1)) == Some(false),
             "the last Elias-Fano bucket is not closed",
         )?;
         ensure(
             highs.count::<false>() - 1 <= u64::MAX >> low_width,
             "an Elias-Fano value overflows",
         )?;
-        Ok(Self {
-            lows: input.read_fields(highs.count_ones(), low_width)?,
-            buckets: UnaryBuckets::new(highs),
-            low_width,
-            low_mask: low_mask(low_width),
-        })
+        let lows = Fields::new(input.read_fields(highs.count_ones(), low_width)?, low_width);
+        Ok(Self { highs, lows })
     }
 }
 
 impl Store for EliasFano {
     fn store(&self, out: &mut WordWriter) {
-        out.push(self.low_width.into());
-        self.buckets.bits.store(out);
-        out.extend(&self.lows);
+        out.push(self.lows.width.into());
+        self.highs.store(out);
+        out.extend(&self.lows.words);
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
@@ -213,6 +200,23 @@ impl Store for EliasFano {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.buckets.memory_bytes() + size_of_val(&*self.lows) as u64
+        self.highs.memory_bytes() + size_of_val(&*self.lows.words) as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cpu_without_popcnt_gets_the_same_answers() {
+        let values: Vec<u64> = (0..20_000u64).map(|i| (i / 700).pow(3) * 20 + i / 2).collect();
+        let mut portable = EliasFano::new(&values).unwrap();
+        portable.highs.native = None;
+        for (i, pair) in (0..).zip(values.windows(2)) {
+            assert_eq!(portable.get_pair(i), Some((pair[0], pair[1])));
+            assert_eq!(portable.rank(pair[0]), i & !1);
+            assert_eq!(portable.rank(pair[0] + 1), (i | 1) + 1);
+        }
     }
 }

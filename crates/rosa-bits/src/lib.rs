@@ -8,6 +8,7 @@ mod buffer;
 mod delta_sequence;
 mod elias_fano;
 mod error;
+mod fields;
 mod packed;
 mod plain;
 #[allow(unsafe_code)]
@@ -16,7 +17,6 @@ mod rrr;
 mod sparse;
 mod store;
 mod traits;
-mod unary;
 mod word;
 
 #[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]

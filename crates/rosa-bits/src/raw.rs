@@ -1,4 +1,4 @@
-//! All of the crate's `unsafe`: two CPU instructions, and a view into a shared buffer.
+//! All of the crate's `unsafe`: a few CPU instructions, and a view into a shared buffer.
 
 use std::fmt;
 use std::ops::{Deref, Range};
@@ -50,6 +50,17 @@ impl fmt::Debug for Words {
     }
 }
 
+/// Starts to fetch `items[at]` into the cache. `at` may be out of bounds.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], at: usize) {
+    let _address = items.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}
+
 #[cfg(target_arch = "x86_64")]
 pub(crate) use x86::Native;
 
@@ -58,7 +69,7 @@ pub(crate) use x86::Native;
 /// test that guards it.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use crate::word::{Portable, WordOps};
+    use crate::word::{NEARBY, Portable, WordOps};
     use std::arch::asm;
     use std::sync::LazyLock;
 
@@ -116,6 +127,24 @@ mod x86 {
                 );
             }
             position
+        }
+
+        #[inline(always)]
+        fn blocks_passed<const ONE: bool>(self, ones: &[u16; NEARBY], first: u16, k: u16) -> usize {
+            use std::arch::x86_64::*;
+            // SAFETY: every x86-64 CPU has SSE2, and the unaligned load covers exactly `ones`.
+            let signs = unsafe {
+                let ones = _mm_loadu_si128(ones.as_ptr().cast());
+                let left = if ONE {
+                    _mm_sub_epi16(_mm_set1_epi16(k as i16), ones)
+                } else {
+                    let k = _mm_set1_epi16(k.wrapping_sub(first << 8) as i16);
+                    let bits = _mm_setr_epi16(256, 512, 768, 1024, 1280, 1536, 1792, 2048);
+                    _mm_add_epi16(_mm_sub_epi16(k, bits), ones)
+                };
+                _mm_movemask_epi8(left)
+            };
+            (signs & 0xaaaa | 1 << 16).trailing_zeros() as usize / 2
         }
     }
 }

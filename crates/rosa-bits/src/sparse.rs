@@ -12,7 +12,7 @@ pub(crate) const OUT_OF_ORDER: &str = "a sparse bitvector's ones are out of orde
 /// A bitvector held as the [`EliasFano`] sequence of its ones (Okanohara and Sadakane 2007).
 ///
 /// **Space:** for `m` ones in `n` bits, at most `log2(n / m) + 2` bits per one when stored,
-/// and 1.1 to 1.7 more in memory. Zeros are free, so the length may be any `u64`. **Time:**
+/// and at most 0.6 more in memory. Zeros are free, so the length may be any `u64`. **Time:**
 /// `get`, rank and `select1` are O(1) on evenly spread ones and O(log m) at worst. `select0`
 /// is a binary search over `select1`.
 ///
@@ -50,19 +50,19 @@ impl Access for SparseBits {
 
     #[inline]
     fn get(&self, i: u64) -> Option<bool> {
-        (i < self.len).then(|| self.ones.distinct_contains(i))
+        (i < self.len).then(|| self.ones.contains(i))
     }
 }
 
 impl Rank for SparseBits {
     #[inline]
     fn rank1(&self, i: u64) -> u64 {
-        self.ones.rank_of::<true>(i)
+        self.ones.rank(i)
     }
 
     #[inline]
     fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
-        self.ones.distinct_rank_pair(i, j)
+        self.ones.rank_pair(i, j)
     }
 }
 

@@ -6,30 +6,18 @@ pub(crate) use crate::raw::Native;
 #[cfg(not(target_arch = "x86_64"))]
 pub(crate) use Portable as Native;
 
+/// The blocks whose counts fill one vector register.
+pub(crate) const NEARBY: usize = 8;
+
 pub(crate) trait WordOps: Copy {
     fn popcount(self, word: u64) -> u64;
 
     /// The position of the one with `k` ones below it. `k` must be below `popcount(word)`.
     fn select(self, word: u64, k: u64) -> u64;
 
-    /// The same over four words, with no branch to mispredict. `None` if the ones are too few.
-    #[inline(always)]
-    fn select_in_four(self, words: [u64; 4], k: u64) -> Option<u64> {
-        use std::hint::select_unpredictable as pick;
-        let [a, b, c, d] = words;
-        let (in_a, in_c) = (self.popcount(a), self.popcount(c));
-        let in_ab = in_a + self.popcount(b);
-        if k >= in_ab + in_c + self.popcount(d) {
-            return None;
-        }
-        let upper = k >= in_ab;
-        let k = k - pick(upper, in_ab, 0);
-        let (first, second) = (pick(upper, c, a), pick(upper, d, b));
-        let in_first = pick(upper, in_c, in_a);
-        let odd = k >= in_first;
-        let within = self.select(pick(odd, second, first), k - pick(odd, in_first, 0));
-        Some(u64::from(upper) * 128 + u64::from(odd) * 64 + within)
-    }
+    /// How many of the blocks after block `first` have at most `k` ones (or zeros) before them,
+    /// given the ones before each. All numbers are modulo 2¹⁶, and within 2¹⁵ of `k`.
+    fn blocks_passed<const ONE: bool>(self, ones: &[u16; NEARBY], first: u16, k: u16) -> usize;
 }
 
 /// The twin of [`Native`] that runs on any CPU.
@@ -61,6 +49,15 @@ impl WordOps for Portable {
         let shift = ((passed >> 7).wrapping_mul(LOW) >> 56) * 8;
         let left = k - (running << 8 >> shift & 0xff);
         shift + u64::from(SELECT_IN_BYTE[(word >> shift & 0xff) as usize][left as usize & 7])
+    }
+
+    #[inline(always)]
+    fn blocks_passed<const ONE: bool>(self, ones: &[u16; NEARBY], first: u16, k: u16) -> usize {
+        let passed = |&at: &usize| {
+            let bits = first.wrapping_add(at as u16 + 1).wrapping_mul(256);
+            k.wrapping_sub(if ONE { ones[at] } else { bits.wrapping_sub(ones[at]) }) < 1 << 15
+        };
+        (0..NEARBY).filter(passed).count()
     }
 }
 
@@ -188,10 +185,18 @@ mod tests {
                 assert_eq!(ops.select(word, k), position, "{word:#x} {k}");
             }
         }
-        for four in words.windows(4).take(1000) {
-            let mut ones = ones_of(four);
-            for k in 0..=256 {
-                assert_eq!(ops.select_in_four(four.try_into().unwrap(), k), ones.next());
+        for first in (0..70_000u64).step_by(997) {
+            let mut ones = [random() % (first * 256 + 1); NEARBY + 1];
+            (1..=NEARBY).for_each(|at| ones[at] = ones[at - 1] + random() % 257);
+            let zeros: [u64; NEARBY + 1] =
+                std::array::from_fn(|at| (first + at as u64) * 256 - ones[at]);
+            let later = std::array::from_fn(|at| ones[at + 1] as u16);
+            for ahead in 0..2100 {
+                let passed =
+                    |counts: &[u64]| counts[1..].partition_point(|&n| n <= counts[0] + ahead);
+                let (one, zero) = ((ones[0] + ahead) as u16, (zeros[0] + ahead) as u16);
+                assert_eq!(ops.blocks_passed::<true>(&later, first as u16, one), passed(&ones));
+                assert_eq!(ops.blocks_passed::<false>(&later, first as u16, zero), passed(&zeros));
             }
         }
     }

@@ -63,16 +63,17 @@ pub fn compare(table: &mut Table, len: u64, percent: u64, queries: usize) {
         ours::<RrrBits>(table, "`RrrBits`", &bits, &work);
         let share = bits.ones().count() as f64 / len as f64;
         let entropy = -share * share.log2() - (1.0 - share) * (1.0 - share).log2();
-        table.row("Zero-order entropy", (entropy * len as f64 / 8.0) as u64);
+        table.row("Zero-order entropy", (entropy * len as f64 / 8.0) as u64, ());
     }
 }
 
 fn ours<B: Bitvector>(table: &mut Table, name: &str, bits: &BitBuffer, work: &Workloads) {
     let bits = B::from_bits(bits.clone());
-    table.row(name, bits.memory_bytes());
-    table.time(&work.rank, |i| bits.rank1(i));
-    table.time(&work.select1, |k| bits.select1(k));
-    table.time(&work.select0, |k| bits.select0(k));
+    table
+        .row(name, bits.memory_bytes(), bits)
+        .time(&work.rank, |bits, i| bits.rank1(i))
+        .time(&work.select1, |bits, k| bits.select1(k))
+        .time(&work.select0, |bits, k| bits.select0(k));
 }
 
 fn sucds(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
@@ -82,29 +83,33 @@ fn sucds(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
 
     let darray = DArray::from_bits(raw.iter()).enable_select0();
     let rank9 = Rank9Sel::new(raw).select1_hints().select0_hints();
-    table.row("sucds `Rank9Sel`", rank9.size_in_bytes() as u64);
-    table.time(&work.rank, |i| rank9.rank1(i as usize).unwrap() as u64);
-    table.time(&work.select1, |k| rank9.select1(k as usize).map(|i| i as u64));
-    table.time(&work.select0, |k| rank9.select0(k as usize).map(|i| i as u64));
-    table.row("sucds `DArray`, no rank", darray.size_in_bytes() as u64);
-    table.time(&work.select1, |k| darray.select1(k as usize).map(|i| i as u64));
-    table.time(&work.select0, |k| darray.select0(k as usize).map(|i| i as u64));
+    table
+        .row("sucds `Rank9Sel`", rank9.size_in_bytes() as u64, rank9)
+        .time(&work.rank, |rank9, i| rank9.rank1(i as usize).unwrap() as u64)
+        .time(&work.select1, |rank9, k| rank9.select1(k as usize).map(|i| i as u64))
+        .time(&work.select0, |rank9, k| rank9.select0(k as usize).map(|i| i as u64));
+    table
+        .row("sucds `DArray`, no rank", darray.size_in_bytes() as u64, darray)
+        .time(&work.select1, |darray, k| darray.select1(k as usize).map(|i| i as u64))
+        .time(&work.select0, |darray, k| darray.select0(k as usize).map(|i| i as u64));
 }
 
 fn vers(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
     let bits = vers_vecs::RsVec::from_bit_vec(vers_vecs::BitVec::from_limbs(bits.words()));
-    table.row("vers-vecs `RsVec`", bits.heap_size() as u64);
-    table.time(&work.rank, |i| bits.rank1(i as usize) as u64);
-    table.time(&work.select1, |k| Some(bits.select1(k as usize) as u64));
-    table.time(&work.select0, |k| Some(bits.select0(k as usize) as u64));
+    table
+        .row("vers-vecs `RsVec`", bits.heap_size() as u64, bits)
+        .time(&work.rank, |bits, i| bits.rank1(i as usize) as u64)
+        .time(&work.select1, |bits, k| Some(bits.select1(k as usize) as u64))
+        .time(&work.select0, |bits, k| Some(bits.select0(k as usize) as u64));
 }
 
 fn bitm(table: &mut Table, bits: &BitBuffer, work: &Workloads) {
     use bitm::{CombinedSampling, Rank, RankSelect101111, Select, Select0};
     let words: Box<[u64]> = bits.words().into();
     let bits = RankSelect101111::<CombinedSampling, CombinedSampling>::from(words);
-    table.row("bitm `RankSelect101111`", bits.size_bytes_dyn() as u64);
-    table.time(&work.rank, |i| bits.rank(i as usize) as u64);
-    table.time(&work.select1, |k| bits.try_select(k as usize).map(|i| i as u64));
-    table.time(&work.select0, |k| bits.try_select0(k as usize).map(|i| i as u64));
+    table
+        .row("bitm `RankSelect101111`", bits.size_bytes_dyn() as u64, bits)
+        .time(&work.rank, |bits, i| bits.rank(i as usize) as u64)
+        .time(&work.select1, |bits, k| bits.try_select(k as usize).map(|i| i as u64))
+        .time(&work.select0, |bits, k| bits.try_select0(k as usize).map(|i| i as u64));
 }

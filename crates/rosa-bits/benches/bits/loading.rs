@@ -19,15 +19,19 @@ fn load<B: Bitvector>(table: &mut Table, name: &str, bits: &B) {
     let (words, bytes) = (out.len(), out.into_bytes());
     let reader = WordReader::from_bytes(&bytes).unwrap();
     let middle = bits.count_ones() / 2;
-    let load = |mut reader: WordReader| {
-        assert_eq!(B::load(&mut reader).unwrap().select1(middle), bits.select1(middle));
+    let expected = bits.select1(middle);
+    let load = move |mut reader: WordReader| {
+        assert_eq!(B::load(&mut reader).unwrap().select1(middle), expected);
     };
     table.space_per("Memory over stored size", 64 * words);
-    table.row(name, bits.memory_bytes());
-    table.time_batch("copy", words, || drop(black_box(bytes.clone())));
-    table.time_batch("CRC-32", words, || {
-        black_box(crc32fast::hash(black_box(&bytes)));
-    });
-    table.time_batch("load, checksummed", words, || load(reader.clone().checksummed()));
-    table.time_batch("load", words, || load(reader.clone()));
+    table
+        .row(name, bits.memory_bytes(), (bytes, reader))
+        .time_batch("copy", words, |(bytes, _)| drop(black_box(bytes.clone())))
+        .time_batch("CRC-32", words, |(bytes, _)| {
+            black_box(crc32fast::hash(bytes));
+        })
+        .time_batch("load, checksummed", words, move |(_, reader)| {
+            load(reader.clone().checksummed())
+        })
+        .time_batch("load", words, move |(_, reader)| load(reader.clone()));
 }

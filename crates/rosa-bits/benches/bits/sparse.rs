@@ -44,30 +44,34 @@ fn compare(table: &mut Table, random: &mut Random, values: &[u64], queries: usiz
     table.space_per("Bits a value", count);
 
     let ours = EliasFano::new(values).unwrap();
-    table.row("`EliasFano`", ours.memory_bytes());
-    table.time(&get, |i| ours.get(i));
-    table.time(&pair, |i| ours.get_pair(i));
-    table.time(&anywhere, |x| ours.rank(x));
-    table.time(&at_value, |x| ours.rank(x));
+    table
+        .row("`EliasFano`", ours.memory_bytes(), ours)
+        .time(&get, |ours, i| ours.get(i))
+        .time(&pair, |ours, i| ours.get_pair(i))
+        .time(&anywhere, |ours, x| ours.rank(x))
+        .time(&at_value, |ours, x| ours.rank(x));
 
     let ours = SparseBits::from_ones(universe, values).unwrap();
-    table.row("`SparseBits`", ours.memory_bytes());
-    table.time(&anywhere, |x| ours.rank1(x));
-    table.time(&at_value, |x| ours.rank1(x));
+    table
+        .row("`SparseBits`", ours.memory_bytes(), ours)
+        .time(&anywhere, |ours, x| ours.rank1(x))
+        .time(&at_value, |ours, x| ours.rank1(x));
 
     let mut builder = sucds::mii_sequences::EliasFanoBuilder::new(universe, values.len()).unwrap();
     builder.extend(values.iter().copied()).unwrap();
     let sucds = builder.build().enable_rank();
-    table.row("sucds `EliasFano`", sucds.size_in_bytes() as u64);
-    table.time(&get, |i| sucds.select(i as usize));
-    table.time(&pair, |i| sucds.select(i as usize).zip(sucds.select(i as usize + 1)));
-    table.time(&anywhere, |x| sucds.rank(x).unwrap() as u64);
-    table.time(&at_value, |x| sucds.rank(x).unwrap() as u64);
+    table
+        .row("sucds `EliasFano`", sucds.size_in_bytes() as u64, sucds)
+        .time(&get, |sucds, i| sucds.select(i as usize))
+        .time(&pair, |sucds, i| sucds.select(i as usize).zip(sucds.select(i as usize + 1)))
+        .time(&anywhere, |sucds, x| sucds.rank(x).unwrap() as u64)
+        .time(&at_value, |sucds, x| sucds.rank(x).unwrap() as u64);
 
     let vers = vers_vecs::EliasFanoVec::from_slice(values);
-    table.row("vers-vecs `EliasFanoVec`", vers.heap_size() as u64);
-    table.time(&get, |i| vers.get(i as usize));
-    table.time(&pair, |i| vers.get(i as usize).zip(vers.get(i as usize + 1)));
-    table.time(&anywhere, |x| vers.rank(x));
-    table.time(&at_value, |x| vers.rank(x));
+    table
+        .row("vers-vecs `EliasFanoVec`", vers.heap_size() as u64, vers)
+        .time(&get, |vers, i| vers.get(i as usize))
+        .time(&pair, |vers, i| vers.get(i as usize).zip(vers.get(i as usize + 1)))
+        .time(&anywhere, |vers, x| vers.rank(x))
+        .time(&at_value, |vers, x| vers.rank(x));
 }

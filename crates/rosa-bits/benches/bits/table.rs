@@ -3,9 +3,12 @@
 use criterion::{Criterion, SamplingMode};
 use std::fmt::Debug;
 use std::hint::black_box;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-const SAMPLES: usize = 15;
+/// The contenders take turns this many times, so that a slow spell of the machine hits them all.
+const ROUNDS: usize = 5;
+const SAMPLES: usize = 10;
 
 /// SplitMix64, so that every run has the same data.
 pub struct Random(pub u64);
@@ -47,100 +50,132 @@ impl Random {
 /// Queries, and the answers that a naive method gave.
 pub struct Workload<Q, A> {
     name: &'static str,
-    queries: Vec<Q>,
+    queries: Rc<Vec<Q>>,
     answers: Vec<A>,
 }
 
 impl<Q, A> Workload<Q, A> {
     pub fn new(name: &'static str, count: usize, case: impl FnMut() -> (Q, A)) -> Self {
         let (queries, answers) = std::iter::repeat_with(case).take(count).unzip();
-        Self { name, queries, answers }
+        Self { name, queries: Rc::new(queries), answers }
     }
 }
 
-struct Row {
-    name: String,
-    space: f64,
-    nanoseconds: Vec<(&'static str, f64)>,
+struct Cell {
+    column: &'static str,
+    row: usize,
+    items: u64,
+    run: Box<dyn FnMut()>,
+    /// Per item: the lowest of the rounds' median samples.
+    nanoseconds: f64,
 }
 
 /// One data set: a row for each contender, and a column for each workload.
-pub struct Table<'a> {
-    criterion: &'a mut Criterion,
-    title: &'a str,
+#[derive(Default)]
+pub struct Table {
     space_unit: &'static str,
     items: u64,
-    rows: Vec<Row>,
+    rows: Vec<(String, f64)>,
+    cells: Vec<Cell>,
 }
 
-impl Table<'_> {
+/// A structure in its row.
+pub struct Contender<'a, T> {
+    table: &'a mut Table,
+    subject: Rc<T>,
+}
+
+impl<T: 'static> Contender<'_, T> {
+    /// Checks every answer, then times the queries in a cycle that no sample restarts.
+    pub fn time<Q: Copy + Debug + 'static, A: PartialEq + Debug>(
+        self,
+        workload: &Workload<Q, A>,
+        answer: impl Fn(&T, Q) -> A + 'static,
+    ) -> Self {
+        const BATCH: usize = 1024;
+        for (&query, expected) in workload.queries.iter().zip(&workload.answers) {
+            assert_eq!(&answer(&self.subject, query), expected, "{} of {query:?}", workload.name);
+        }
+        let (queries, mut next) = (Rc::clone(&workload.queries), 0);
+        self.time_batch(workload.name, BATCH as u64, move |subject| {
+            for &query in &queries[next..next + BATCH] {
+                black_box(answer(subject, query));
+            }
+            next = (next + BATCH) % queries.len();
+        })
+    }
+
+    /// Times `run`, which handles `items` items.
+    pub fn time_batch(
+        self,
+        column: &'static str,
+        items: u64,
+        mut run: impl FnMut(&T) + 'static,
+    ) -> Self {
+        let (subject, row) = (Rc::clone(&self.subject), self.table.rows.len() - 1);
+        let run = Box::new(move || run(&subject));
+        self.table.cells.push(Cell { column, row, items, run, nanoseconds: f64::INFINITY });
+        self
+    }
+}
+
+impl Table {
     /// Space is shown as bits for each of `items`.
     pub fn space_per(&mut self, unit: &'static str, items: u64) {
         (self.space_unit, self.items) = (unit, items);
     }
 
-    pub fn row(&mut self, name: &str, bytes: u64) {
-        let space = bytes as f64 * 8.0 / self.items as f64;
-        self.rows.push(Row { name: name.into(), space, nanoseconds: Vec::new() });
+    pub fn row<T>(&mut self, name: &str, bytes: u64, subject: T) -> Contender<'_, T> {
+        self.rows.push((name.into(), bytes as f64 * 8.0 / self.items as f64));
+        Contender { table: self, subject: Rc::new(subject) }
     }
 
-    /// Checks every answer, then times the queries in a cycle that no sample restarts.
-    #[inline(never)]
-    pub fn time<Q: Copy + Debug, A: PartialEq + Debug>(
-        &mut self,
-        workload: &Workload<Q, A>,
-        answer: impl Fn(Q) -> A,
-    ) {
-        for (&query, expected) in workload.queries.iter().zip(&workload.answers) {
-            assert_eq!(&answer(query), expected, "{} of {query:?}", workload.name);
-        }
-        let batch = workload.queries.len().min(1024);
-        let mut batches = workload.queries.chunks_exact(batch).cycle();
-        self.time_batch(workload.name, batch as u64, || {
-            for &query in batches.next().expect("a cycle has no end") {
-                black_box(answer(query));
-            }
-        });
-    }
-
-    /// Times `run`, which handles `items` items. The table gets the median sample, per item.
-    pub fn time_batch(&mut self, column: &'static str, items: u64, mut run: impl FnMut()) {
-        let row = self.rows.last_mut().expect("a row comes first");
-        let mut samples = Vec::new();
-        let mut group = self.criterion.benchmark_group(format!("{}/{column}", self.title));
-        group.sampling_mode(SamplingMode::Flat).bench_function(&row.name, |bencher| {
-            bencher.iter_custom(|rounds| {
-                let start = Instant::now();
-                (0..rounds).for_each(|_| run());
-                let elapsed = start.elapsed();
-                samples.push(elapsed.as_secs_f64() * 1e9 / (rounds * items) as f64);
-                elapsed
-            });
-        });
-        group.finish();
-        let warm_up = samples.len().saturating_sub(SAMPLES);
-        let measured = &mut samples[warm_up..];
-        measured.sort_by(f64::total_cmp);
-        row.nanoseconds.extend(measured.get(measured.len() / 2).map(|&median| (column, median)));
-    }
-
-    fn markdown(&self) -> String {
+    fn columns(&self) -> Vec<&'static str> {
         let mut columns = Vec::new();
-        for &(column, _) in self.rows.iter().flat_map(|row| &row.nanoseconds) {
-            if !columns.contains(&column) {
-                columns.push(column);
+        for cell in &self.cells {
+            if !columns.contains(&cell.column) {
+                columns.push(cell.column);
             }
         }
-        let mut text =
-            format!("| {} | {} | {} |\n", self.title, self.space_unit, columns.join(" | "));
+        columns
+    }
+
+    fn measure(&mut self, criterion: &mut Criterion, title: &str) {
+        for (column, round) in
+            self.columns().into_iter().flat_map(|c| (1..=ROUNDS).map(move |r| (c, r)))
+        {
+            let mut group = criterion.benchmark_group(format!("{title}, {column}, round {round}"));
+            group.sampling_mode(SamplingMode::Flat);
+            for cell in self.cells.iter_mut().filter(|cell| cell.column == column) {
+                let mut samples = Vec::new();
+                group.bench_function(&self.rows[cell.row].0, |bencher| {
+                    bencher.iter_custom(|batches| {
+                        let start = Instant::now();
+                        (0..batches).for_each(|_| (cell.run)());
+                        let elapsed = start.elapsed();
+                        samples.push(elapsed.as_secs_f64() * 1e9 / (batches * cell.items) as f64);
+                        elapsed
+                    });
+                });
+                let mut measured = samples.split_off(samples.len().saturating_sub(SAMPLES));
+                measured.sort_by(f64::total_cmp);
+                cell.nanoseconds = cell.nanoseconds.min(measured[measured.len() / 2]);
+            }
+        }
+    }
+
+    fn markdown(&self, title: &str) -> String {
+        let columns = self.columns();
+        let mut text = format!("| {title} | {} | {} |\n", self.space_unit, columns.join(" | "));
         text += &format!("|---|{}\n", "--:|".repeat(columns.len() + 1));
-        for row in &self.rows {
-            text += &format!("| {} | {:.3} |", row.name, row.space);
-            for column in &columns {
-                text += &match row.nanoseconds.iter().find(|cell| cell.0 == *column) {
-                    Some(&(_, time)) if time < 2.0 => format!(" {time:.2} |"),
-                    Some(&(_, time)) if time < 100.0 => format!(" {time:.1} |"),
-                    Some(&(_, time)) => format!(" {time:.0} |"),
+        for (row, (name, space)) in self.rows.iter().enumerate() {
+            text += &format!("| {name} | {space:.3} |");
+            for &column in &columns {
+                let cell = self.cells.iter().find(|cell| (cell.row, cell.column) == (row, column));
+                text += &match cell.map(|cell| cell.nanoseconds) {
+                    Some(time) if time < 2.0 => format!(" {time:.2} |"),
+                    Some(time) if time < 100.0 => format!(" {time:.1} |"),
+                    Some(time) => format!(" {time:.0} |"),
                     None => " |".into(),
                 };
             }
@@ -161,8 +196,8 @@ pub struct Report {
 impl Report {
     pub fn from_args() -> Self {
         let criterion = Criterion::default()
-            .warm_up_time(Duration::from_millis(40))
-            .measurement_time(Duration::from_millis(150))
+            .warm_up_time(Duration::from_millis(8))
+            .measurement_time(Duration::from_millis(25))
             .sample_size(SAMPLES)
             .nresamples(1001);
         let wanted = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
@@ -171,10 +206,10 @@ impl Report {
 
     pub fn table(&mut self, title: &str, fill: impl FnOnce(&mut Table)) {
         if self.wanted.is_empty() || self.wanted.iter().any(|word| title.starts_with(word)) {
-            let criterion = &mut self.criterion;
-            let mut table = Table { criterion, title, space_unit: "", items: 1, rows: Vec::new() };
+            let mut table = Table::default();
             fill(&mut table);
-            self.tables.push(table.markdown());
+            table.measure(&mut self.criterion, title);
+            self.tables.push(table.markdown(title));
         }
     }
 

@@ -19,8 +19,8 @@ const GROUP_SAMPLES: usize = 64;
 /// tables of blocks (Navarro and Providel 2012).
 ///
 /// **Space:** the zero-order entropy of each block and at most 0.15 bits a bit more; 0.09 more
-/// at 5% density. **Time:** `get` and rank are O(1), with a step for each of the block's
-/// rarer bits. Select adds a binary search, O(log n).
+/// at 5% density. **Time:** `get` and rank are O(1), with at most 63 steps to decode a
+/// block. Select adds a binary search, O(log n).
 ///
 /// ```
 /// use rosa_bits::{Bitvector, Rank, RrrBits, Store};

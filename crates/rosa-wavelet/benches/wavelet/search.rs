@@ -59,14 +59,14 @@ fn run<S: Bitvector, B: Bitvector>(table: &mut Table, name: &str, parts: &Parts,
     let kept_rows = S::from_ones(ROWS, &parts.kept_rows).unwrap();
     let bounds = S::from_ones(ROWS, &parts.bounds).unwrap();
     let symbols = WaveletTree::<B>::new(&parts.symbols);
-    table.row(name, kept_rows.memory_bytes() + bounds.memory_bytes() + symbols.memory_bytes());
+    let bytes = kept_rows.memory_bytes() + bounds.memory_bytes() + symbols.memory_bytes();
 
     // Always 0, but known only when a step ends, so the next must wait as it does in a search.
     let carried = Cell::new(0);
-    table.time(steps, |(symbol, start, end)| {
+    table.row(name, bytes, parts.smaller).time(steps, move |smaller, (symbol, start, end)| {
         let (start, end) = kept_rows.rank1_pair(start + carried.get(), end + carried.get());
         let (first, last) = symbols.rank_pair(symbol.into(), start, end);
-        let smaller = parts.smaller[usize::from(symbol)];
+        let smaller = smaller[usize::from(symbol)];
         let (start, end) = (bounds.select1(smaller + first)?, bounds.select1(smaller + last)?);
         carried.set((start | end) / ROWS);
         Some((start, end))

@@ -51,40 +51,48 @@ pub fn compare(table: &mut Table, text: &[u8], queries: usize) {
 
 fn ours<B: Bitvector>(table: &mut Table, name: &str, text: &[u8], work: &Workloads) {
     let tree = WaveletTree::<B>::new(text);
-    table.row(name, tree.memory_bytes());
-    table.time(&work.get, |i| tree.get(i).map(|symbol| symbol as u8));
-    table.time(&work.rank, |(byte, i)| tree.rank(byte.into(), i));
-    table.time(&work.select, |(byte, k)| tree.select(byte.into(), k));
+    table
+        .row(name, tree.memory_bytes(), tree)
+        .time(&work.get, |tree, i| tree.get(i).map(|symbol| symbol as u8))
+        .time(&work.rank, |tree, (byte, i)| tree.rank(byte.into(), i))
+        .time(&work.select, |tree, (byte, k)| tree.select(byte.into(), k));
 }
 
 fn sucds(table: &mut Table, text: &[u8], work: &Workloads) {
     let layer = |bits| sucds::bit_vectors::Rank9Sel::new(bits).select1_hints().select0_hints();
     let symbols = sucds::int_vectors::CompactVector::from_slice(text);
     let matrix = sucds::char_sequences::WaveletMatrix::new(symbols, layer).unwrap();
-    table.row("sucds `WaveletMatrix`", matrix.size_in_bytes() as u64);
-    table.time(&work.get, |i| matrix.access(i as usize).map(|symbol| symbol as u8));
-    table.time(&work.rank, |(byte, i)| matrix.rank(i as usize, byte.into()).unwrap() as u64);
-    table.time(&work.select, |(byte, k)| matrix.select(k as usize, byte.into()).map(|i| i as u64));
+    table
+        .row("sucds `WaveletMatrix`", matrix.size_in_bytes() as u64, matrix)
+        .time(&work.get, |matrix, i| matrix.access(i as usize).map(|symbol| symbol as u8))
+        .time(&work.rank, |matrix, (byte, i)| matrix.rank(i as usize, byte.into()).unwrap() as u64)
+        .time(&work.select, |matrix, (byte, k)| {
+            matrix.select(k as usize, byte.into()).map(|i| i as u64)
+        });
 }
 
 fn vers(table: &mut Table, text: &[u8], work: &Workloads) {
     let width = rosa_bits::bit_width(text.iter().fold(1, |all, &byte| all | u64::from(byte)));
     let symbols = vers_vecs::BitVec::pack_sequence_u8(text, width as usize);
     let matrix = vers_vecs::WaveletMatrix::from_bit_vec_pc(&symbols, width as u16);
-    table.row("vers-vecs `WaveletMatrix`", matrix.heap_size() as u64);
-    table.time(&work.get, |i| matrix.get_u64(i as usize).map(|symbol| symbol as u8));
-    table.time(&work.rank, |(byte, i)| matrix.rank_u64(i as usize, byte.into()).unwrap() as u64);
-    table.time(&work.select, |(byte, k)| {
-        matrix.select_u64(k as usize, byte.into()).map(|i| i as u64)
-    });
+    table
+        .row("vers-vecs `WaveletMatrix`", matrix.heap_size() as u64, matrix)
+        .time(&work.get, |matrix, i| matrix.get_u64(i as usize).map(|symbol| symbol as u8))
+        .time(&work.rank, |matrix, (byte, i)| {
+            matrix.rank_u64(i as usize, byte.into()).unwrap() as u64
+        })
+        .time(&work.select, |matrix, (byte, k)| {
+            matrix.select_u64(k as usize, byte.into()).map(|i| i as u64)
+        });
 }
 
 fn qwt<T>(table: &mut Table, name: &str, tree: T, work: &Workloads)
 where
-    T: AccessUnsigned<Item = u8> + RankUnsigned + SelectUnsigned + MemSize,
+    T: AccessUnsigned<Item = u8> + RankUnsigned + SelectUnsigned + MemSize + 'static,
 {
-    table.row(name, tree.mem_size(SizeFlags::default()) as u64);
-    table.time(&work.get, |i| tree.get(i as usize));
-    table.time(&work.rank, |(byte, i)| tree.rank(byte, i as usize).unwrap() as u64);
-    table.time(&work.select, |(byte, k)| tree.select(byte, k as usize).map(|i| i as u64));
+    table
+        .row(name, tree.mem_size(SizeFlags::default()) as u64, tree)
+        .time(&work.get, |tree, i| tree.get(i as usize))
+        .time(&work.rank, |tree, (byte, i)| tree.rank(byte, i as usize).unwrap() as u64)
+        .time(&work.select, |tree, (byte, k)| tree.select(byte, k as usize).map(|i| i as u64));
 }

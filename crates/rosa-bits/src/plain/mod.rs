@@ -1,12 +1,13 @@
 //! An uncompressed bitvector with rank and select.
 
+mod select;
+
 use crate::error::ensure;
-use crate::word::{
-    Native, WordOps, bit_width, low_mask, matching, padding_is_clean, partition_point, with_ops,
-};
+use crate::word::{NEARBY, Native, WordOps, padding_is_clean, with_ops};
 use crate::{
     Access, BitBuffer, Bitvector, LoadError, Rank, Select, Store, WordReader, WordWriter, Words,
 };
+use select::Hints;
 
 /// Each block has a 16-bit count, which costs 6.25%. Rank counts from the nearer end of the
 /// block, so it reads two words.
@@ -20,8 +21,8 @@ const BITS_PER_HINT: u64 = 10_240;
 /// An uncompressed bitvector.
 ///
 /// **Space:** `n` bits and under 7% more. **Time:** `get` and rank are O(1) and free of
-/// branches. Select interpolates between sampled positions, which is O(1) on evenly spread
-/// bits and O(log n) at worst.
+/// branches. Select interpolates between sampled blocks, which is O(1) on evenly spread bits
+/// and O(log n) at worst.
 ///
 /// ```
 /// use rosa_bits::{Bitvector, PlainBits, Rank, Select};
@@ -38,20 +39,11 @@ pub struct PlainBits {
     ones: u64,
     /// The ones before each group.
     group_ranks: Box<[u64]>,
-    /// The ones between the start of its group and each block boundary, the last included.
+    /// The ones before each block boundary modulo 2¹⁶, and `NEARBY` more copies of the last.
     block_ranks: Box<[u16]>,
     /// For zeros, then for ones.
     hints: [Hints; 2],
     pub(crate) native: Option<Native>,
-}
-
-/// Where every `2^step_log`-th one (or zero) is, and then the length.
-#[derive(Clone, Debug, Default)]
-struct Hints {
-    /// Shifted right by `scale`, so that they fit 32 bits at any length.
-    positions: Box<[u32]>,
-    scale: u32,
-    step_log: u32,
 }
 
 /// For each offset in a block, the bits of its half that lie between it and the nearer end.
@@ -103,32 +95,16 @@ impl PlainBits {
         &self.words[..self.len.div_ceil(64) as usize]
     }
 
-    fn new(words: Words, len: u64, native: Option<Native>) -> Self {
-        let blocks = words.as_chunks().0;
-        let (group_ranks, block_ranks, ones) = with_ops!(native, |ops| count_blocks(ops, blocks));
-        let mut bits =
-            Self { words, len, ones, group_ranks, block_ranks, hints: Default::default(), native };
-        bits.hints = [bits.sample::<false>(), bits.sample::<true>()];
-        bits
-    }
-
-    fn sample<const ONE: bool>(&self) -> Hints {
-        let count = self.count::<ONE>();
-        let wanted = (self.len / BITS_PER_HINT).max(1);
-        let step_log = bit_width(count.saturating_sub(1) / wanted);
-        let scale = bit_width(self.len).saturating_sub(32);
-        let mut block = 0;
-        let positions = (0..count.div_ceil(1 << step_log)).map(|hint| {
-            let k = hint << step_log;
-            let last = self.len / BLOCK_BITS;
-            while block + 32 <= last && self.before::<ONE>(block + 32) <= k {
-                block += 32;
-            }
-            block = self.search::<ONE>(k, block, last.min(block + 31));
-            with_ops!(self.native, |ops| self.select_in::<ONE>(ops, block, k)).unwrap_or(self.len)
-        });
-        let positions = positions.chain([self.len]);
-        Hints { positions: positions.map(|at| (at >> scale) as u32).collect(), scale, step_log }
+    /// `words` must be padded as they are stored.
+    pub(crate) fn new(words: Words, len: u64, bits_per_hint: u64, native: Option<Native>) -> Self {
+        with_ops!(native, |ops| {
+            let (group_ranks, block_ranks, ones) = count_blocks(ops, words.as_chunks().0);
+            let hints = Default::default();
+            let bits = Self { words, len, ones, group_ranks, block_ranks, hints, native };
+            let hints =
+                [bits.sample::<false>(ops, bits_per_hint), bits.sample::<true>(ops, bits_per_hint)];
+            Self { hints, ..bits }
+        })
     }
 
     #[inline(always)]
@@ -145,15 +121,20 @@ impl PlainBits {
     #[inline(always)]
     fn before<const ONE: bool>(&self, block: u64) -> u64 {
         let at = block as usize;
-        let ones = self.group_ranks[at / BLOCKS_PER_GROUP] + u64::from(self.block_ranks[at]);
+        let group = self.group_ranks[at / BLOCKS_PER_GROUP];
+        let ones = group + u64::from(self.block_ranks[at].wrapping_sub(group as u16));
         if ONE { ones } else { block * BLOCK_BITS - ones }
     }
 
     #[inline(always)]
     fn rank_with(&self, ops: impl WordOps, i: u64) -> u64 {
-        let i = i.min(self.len);
         let half = i / 128;
-        let [low, high] = self.words.as_chunks().0[half as usize];
+        // The padding is zero, so a position inside it needs no care.
+        let Some(&[low, high]) =
+            usize::try_from(half).ok().and_then(|at| self.words.as_chunks().0.get(at))
+        else {
+            return self.ones;
+        };
         let [low_mask, high_mask] = RANK_MASKS[(i % BLOCK_BITS) as usize];
         let between = ops.popcount(low & low_mask) + ops.popcount(high & high_mask);
         let signed =
@@ -161,77 +142,28 @@ impl PlainBits {
         self.before::<true>(half.div_ceil(2)).wrapping_add(signed)
     }
 
-    /// The last block in `first..=last` with at most `k` matching bits before it.
     #[inline(always)]
-    fn search<const ONE: bool>(&self, k: u64, first: u64, last: u64) -> u64 {
-        partition_point(first + 1, last + 1, |block| self.before::<ONE>(block) <= k) - 1
-    }
-
-    /// Select, if the answer is in `block`.
-    #[inline(always)]
-    fn select_in<const ONE: bool>(&self, ops: impl WordOps, block: u64, k: u64) -> Option<u64> {
-        let words: [u64; 4] = self.words.as_chunks().0[block as usize];
-        let k = k.wrapping_sub(self.before::<ONE>(block));
-        Some(block * BLOCK_BITS + ops.select_in_four(words.map(matching::<ONE>), k)?)
-    }
-
-    /// Select, given that the answer is in `from..=to` and probably near `guess`.
-    #[inline(always)]
-    pub(crate) fn select_near<const ONE: bool>(
-        &self,
-        ops: impl WordOps,
-        k: u64,
-        [from, guess, to]: [u64; 3],
-    ) -> Option<u64> {
-        let mut block = guess / BLOCK_BITS;
-        if self.before::<ONE>(block) > k {
-            block -= 1;
-            if self.before::<ONE>(block) > k {
-                block = self.search::<ONE>(k, from / BLOCK_BITS, block - 1);
-            }
-        } else if self.before::<ONE>(block + 1) <= k {
-            block += 1;
-            if self.before::<ONE>(block + 1) <= k {
-                block = self.search::<ONE>(k, block + 1, to / BLOCK_BITS);
-            }
-        }
-        self.select_in::<ONE>(ops, block, k)
-    }
-
-    #[inline(always)]
-    pub(crate) fn select_with<const ONE: bool>(&self, ops: impl WordOps, k: u64) -> Option<u64> {
-        if k >= self.count::<ONE>() {
-            return None;
-        }
-        let hints = &self.hints[usize::from(ONE)];
-        let hint = (k >> hints.step_log) as usize;
-        let from = u64::from(hints.positions[hint]) << hints.scale;
-        let next = u64::from(hints.positions[hint + 1]) << hints.scale;
-        let part = k & low_mask(hints.step_log);
-        // Wrapping can only make the guess smaller, and a poor guess is still correct.
-        let guess = from + ((next - from).wrapping_mul(part) >> hints.step_log);
-        let to = (next + (1 << hints.scale)).min(self.len);
-        self.select_near::<ONE>(ops, k, [from, guess, to])
+    fn select<const ONE: bool>(&self, k: u64) -> Option<u64> {
+        (k < self.count::<ONE>())
+            .then(|| with_ops!(self.native, |ops| self.select_with::<ONE>(ops, k, |_| ())))
     }
 }
 
 fn count_blocks(ops: impl WordOps, blocks: &[[u64; 4]]) -> (Box<[u64]>, Box<[u16]>, u64) {
-    let mut block_ranks = vec![0; blocks.len() + 1];
-    let mut group_ranks = Vec::with_capacity(block_ranks.len().div_ceil(BLOCKS_PER_GROUP));
+    let mut block_ranks = Vec::with_capacity(blocks.len() + 1 + NEARBY);
+    let mut group_ranks = Vec::with_capacity(blocks.len() / BLOCKS_PER_GROUP + 1);
     let mut ones = 0;
-    for (group, ranks) in block_ranks.chunks_mut(BLOCKS_PER_GROUP).enumerate() {
+    for group in blocks.chunks(BLOCKS_PER_GROUP) {
         group_ranks.push(ones);
-        let members = &blocks[group * BLOCKS_PER_GROUP..];
-        let mut within = 0;
-        for (rank, block) in ranks.iter_mut().zip(members) {
-            *rank = within as u16;
-            within += block.iter().map(|&word| ops.popcount(word)).sum::<u64>();
+        let mut ranks = [0; BLOCKS_PER_GROUP];
+        for (rank, block) in ranks.iter_mut().zip(group) {
+            *rank = ones as u16;
+            ones += block.iter().map(|&word| ops.popcount(word)).sum::<u64>();
         }
-        if let Some(end) = ranks.get_mut(members.len()) {
-            *end = within as u16;
-        }
-        ones += within;
+        block_ranks.extend_from_slice(&ranks[..group.len()]);
     }
+    group_ranks.resize(blocks.len() / BLOCKS_PER_GROUP + 1, ones);
+    block_ranks.resize(blocks.len() + 1 + NEARBY, ones as u16);
     (group_ranks.into(), block_ranks.into(), ones)
 }
 
@@ -267,12 +199,12 @@ impl Rank for PlainBits {
 impl Select for PlainBits {
     #[inline]
     fn select1(&self, k: u64) -> Option<u64> {
-        with_ops!(self.native, |ops| self.select_with::<true>(ops, k))
+        self.select::<true>(k)
     }
 
     #[inline]
     fn select0(&self, k: u64) -> Option<u64> {
-        with_ops!(self.native, |ops| self.select_with::<false>(ops, k))
+        self.select::<false>(k)
     }
 }
 
@@ -283,11 +215,11 @@ impl Store for PlainBits {
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
         let (words, len) = load_words(input)?;
-        Ok(Self::new(words, len, Native::detect()))
+        Ok(Self::new(words, len, BITS_PER_HINT, Native::detect()))
     }
 
     fn memory_bytes(&self) -> u64 {
-        let hints: usize = self.hints.iter().map(|h| size_of_val(&*h.positions)).sum();
+        let hints: usize = self.hints.iter().map(Hints::memory_bytes).sum();
         let ranks = size_of_val(&*self.group_ranks) + size_of_val(&*self.block_ranks);
         (size_of_val(&*self.words) + ranks + hints) as u64
     }
@@ -296,7 +228,7 @@ impl Store for PlainBits {
 impl Bitvector for PlainBits {
     fn from_bits(bits: BitBuffer) -> Self {
         let len = bits.len();
-        Self::new(pad(bits), len, Native::detect())
+        Self::new(pad(bits), len, BITS_PER_HINT, Native::detect())
     }
 }
 
@@ -308,7 +240,7 @@ mod tests {
     fn a_cpu_without_popcnt_gets_the_same_answers() {
         let bit = |i: u64| (i * i / 7) % 5 < i / 20_000 % 6;
         let native = PlainBits::from_bits((0..150_000).map(bit).collect());
-        let portable = PlainBits::new(native.words.clone(), native.len, None);
+        let portable = PlainBits::new(native.words.clone(), native.len, BITS_PER_HINT, None);
         for i in 0..=native.len {
             assert_eq!(portable.rank1(i), native.rank1(i));
             assert_eq!(portable.select1(i), native.select1(i));
