@@ -47,15 +47,15 @@ impl Upload {
     }
 
     fn send_in_parts(&mut self, name: &str) -> io::Result<()> {
-        let (store, path, id) = self.client.run(|folder| {
+        let (upload, replaced) = self.client.run(|folder| {
             let path = folder.path(name);
             async move {
                 let store = folder.writable()?.clone();
+                let replaced = store.head(&path).await.ok();
                 let id = store.create_multipart(&path).await.map_err(to_io)?;
-                Ok((store, path, id))
+                Ok((Arc::new((store, path, id)), replaced))
             }
         })?;
-        let upload = Arc::new((store, path, id));
         let (client, length) = (self.client.clone(), self.length);
         let part_bytes = PART_BYTES.max(length.div_ceil(MOST_PARTS));
 
@@ -73,15 +73,18 @@ impl Upload {
             let (store, path, id) = &*upload;
             let error = match parts {
                 Err(error) => error,
-                Ok(parts) => match store.complete_multipart(path, id, parts).await {
-                    Ok(_) => return Ok(()),
+                Ok(parts) => {
+                    let Err(error) = store.complete_multipart(path, id, parts).await else {
+                        return Ok(());
+                    };
                     // If the answer to a first try was lost, the retry finds the upload gone. Files
-                    // this large are named by their content, so the right length means the right file.
-                    Err(_) if store.head(path).await.is_ok_and(|found| found.size == length) => {
+                    // this large are named by their content, so a new one of our length will do.
+                    let found = store.head(path).await.ok().filter(|found| found.size == length);
+                    if found.is_some() && found != replaced {
                         return Ok(());
                     }
-                    Err(error) => to_io(error),
-                },
+                    to_io(error)
+                }
             };
             // Parts that are left behind are paid for.
             let _ = store.abort_multipart(path, id).await;
