@@ -1,1 +1,18 @@
-//! Part of RoSA.
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod budget;
+mod cluster;
+mod error;
+mod event;
+mod feed;
+mod pipeline;
+mod plan;
+mod storage;
+
+pub use cluster::TaskSize;
+pub use error::{Error, Result};
+pub use event::{Event, Progress};
+pub use pipeline::{Pipeline, Summary};
+pub use plan::{Plan, Task};
+pub use storage::{StorageOptions, is_url};

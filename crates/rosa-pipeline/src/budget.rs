@@ -1,0 +1,61 @@
+//! The input side's share of the memory budget.
+
+use rosa_corpus::Source;
+use rosa_index::BuildOptions;
+
+use crate::{Error, Result};
+
+const MIB: u64 = 1 << 20;
+/// What a list of files may take of the memory that the index leaves to the program.
+const FREE_LIST_BYTES: u64 = 4 * MIB;
+/// A listed file, beside two copies of its name. Its absolute path is not measured, since shard
+/// cuts must not depend on the working directory.
+const SOURCE_BYTES: u64 = 192;
+
+/// Reading takes up to three times a record's length, which is then under a tenth of the budget.
+pub(crate) fn record_limit(memory: u64) -> usize {
+    usize::try_from((memory / 32).max(4 * MIB)).unwrap_or(usize::MAX)
+}
+
+/// `options`, with what is left of `memory` while the list of `sources` is held.
+pub(crate) fn beside_list(
+    options: BuildOptions,
+    memory: u64,
+    sources: &[Source],
+) -> Result<BuildOptions> {
+    let taken = list_bytes(sources);
+    let options = options.memory(memory.saturating_sub(taken));
+    match options.estimate(0) {
+        Err(rosa_index::Error::BudgetTooSmall { least, .. }) => {
+            Err(Error::TooManyFiles { files: sources.len(), least: least + taken })
+        }
+        checked => Ok(checked.map(|_| options)?),
+    }
+}
+
+fn list_bytes(sources: &[Source]) -> u64 {
+    let bytes = sources.iter().map(|source| SOURCE_BYTES + 2 * source.name().len() as u64);
+    bytes.sum::<u64>().saturating_sub(FREE_LIST_BYTES).next_multiple_of(MIB)
+}
+
+/// The least budget, up to `memory`, in which `sources` with about `text_bytes` make one shard.
+pub(crate) fn need(
+    options: &BuildOptions,
+    memory: u64,
+    sources: &[Source],
+    text_bytes: u64,
+) -> u64 {
+    // The margin is for the documents' tables, and for an estimate that is too low.
+    let wanted = text_bytes.saturating_add(text_bytes / 2);
+    let shard_bytes = |memory| Some(options.clone().memory(memory).estimate(0).ok()?.shard_bytes);
+    let wanted = wanted.min(shard_bytes(memory).unwrap_or(0));
+    let (mut too_little, mut enough) = (0, memory.div_ceil(MIB));
+    while enough - too_little > 1 {
+        let middle = too_little.midpoint(enough);
+        match shard_bytes(middle * MIB) {
+            Some(bytes) if bytes >= wanted => enough = middle,
+            _ => too_little = middle,
+        }
+    }
+    enough.saturating_mul(MIB).saturating_add(list_bytes(sources)).min(memory)
+}

@@ -1,0 +1,168 @@
+//! A build on many machines: plan, build each part, commit.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use rosa_corpus::{Reader, Source};
+use rosa_index::limits::MAX_MANIFEST_BYTES;
+use rosa_index::storage::{MANIFEST_NAME, Storage};
+use rosa_index::{BuildSummary, Builder, check_destination, commit_parts};
+
+use crate::pipeline::Prepared;
+use crate::plan::Receipt;
+use crate::storage::unusable;
+use crate::{Error, Event, Pipeline, Plan, Result, Summary, Task, budget, feed, is_url};
+
+/// How full a task's shard is meant to be. A task that overflows it makes a second, tiny one.
+const SHARD_FILL: f64 = 0.8;
+
+/// How much input goes to one task. A file that cannot be cut goes to one task whole.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TaskSize {
+    /// About what makes one shard.
+    #[default]
+    OneShard,
+    /// About this many bytes on disk.
+    Bytes(u64),
+    /// So much that there are about this many tasks.
+    Tasks(u64),
+}
+
+impl Pipeline {
+    /// Divides a build into tasks. It fixes every option, the memory budget too, and writes nothing.
+    pub fn plan(
+        &self,
+        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+        destination: impl AsRef<Path>,
+        size: TaskSize,
+    ) -> Result<Plan> {
+        let destination = destination.as_ref();
+        self.check_free(&*self.storage.storage(destination)?)?;
+        let Prepared { corpus, input, build, memory, text_bytes } =
+            self.prepare(inputs, destination)?;
+        let build = build.memory(memory);
+        let input_bytes = corpus.input_bytes().unwrap_or(0);
+        let mut estimate = build.estimate(text_bytes.unwrap_or(0))?;
+        let expansion = text_bytes.unwrap_or(0).max(1) as f64 / input_bytes.max(1) as f64;
+        let target_bytes = match size {
+            TaskSize::OneShard => (estimate.shard_bytes as f64 * SHARD_FILL / expansion) as u64,
+            TaskSize::Bytes(bytes) => bytes,
+            TaskSize::Tasks(count) => input_bytes.div_ceil(count.max(1)),
+        };
+        let mut tasks = Vec::new();
+        for sources in corpus.tasks(target_bytes)? {
+            let _fits = budget::beside_list(build.clone(), memory, &sources)?;
+            let on_disk: u64 = sources.iter().filter_map(Source::size).sum();
+            let text_bytes = (on_disk as f64 * expansion) as u64;
+            let need = budget::need(&build, memory, &sources, text_bytes);
+            tasks.push(Task::new(sources, need, text_bytes));
+        }
+        let shards_of = |task: &Task| task.text_bytes().div_ceil(estimate.shard_bytes).max(1);
+        estimate.shards = tasks.iter().map(shards_of).sum();
+        self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
+        Ok(Plan::new(portable(destination)?, input, build, tasks))
+    }
+
+    /// Runs one task, with the plan's options. Running it again, even at the same time, does no harm.
+    ///
+    /// An input whose size or modification time has changed since planning is refused.
+    pub fn build_part(&self, plan: &Plan, task: usize) -> Result<Summary> {
+        let tasks = plan.tasks().len();
+        let task = plan.tasks().get(task).ok_or(Error::NoSuchTask { task, tasks })?;
+        task.sources.iter().try_for_each(Source::check_unchanged)?;
+        let storage = self.storage.storage(plan.destination())?;
+        let (memory, key) = (task.memory_bytes(), plan.key(task));
+        let options = self.overridden(plan.build.clone());
+        let options = budget::beside_list(options, memory, &task.sources)?;
+        let start = |options| Builder::part(storage, &key, options);
+        let (builder, tracker) = self.start(options, memory, Some(task.text_bytes()), start)?;
+        let (mut reader, sources) = (Reader::new(&plan.input), task.sources.clone());
+        let (index, input) = feed::pour(builder, &tracker, &self.cancelled, move |sink| {
+            for source in &sources {
+                reader.read(source, sink)?;
+                source.check_unchanged()?;
+            }
+            Ok(reader.summary().clone())
+        })?;
+        Ok(Summary { index, input, left_out: 0 })
+    }
+
+    /// Publishes the index if every task is done, and otherwise changes nothing.
+    ///
+    /// It notes its success in `plan`. Committing that plan again gives the same summary and
+    /// changes nothing, for as long as the index stays as it is.
+    pub fn commit(&self, plan: &mut Plan) -> Result<BuildSummary> {
+        let storage = self.storage.storage(plan.destination())?;
+        if let Some(receipt) = standing_receipt(plan, &*storage) {
+            let mut summary = BuildSummary::default();
+            (summary.documents, summary.text_bytes) = (receipt.documents, receipt.text_bytes);
+            (summary.shards, summary.total_bytes) = (receipt.shards, receipt.total_bytes);
+            summary.documents_added = receipt.documents;
+            return Ok(summary);
+        }
+        let options = self.overridden(plan.build.clone());
+        check_destination(&*storage, &options)?;
+        let keys: Vec<String> = plan.tasks().iter().map(|task| plan.key(task)).collect();
+        // Asked first, since a commit clears away the unfinished files of tasks that still run.
+        let absent = absent_parts(&*storage, &keys)?;
+        if !absent.is_empty() {
+            return Err(missing_tasks(plan, &*storage, absent));
+        }
+        let summary = match commit_parts(storage.clone(), &keys, &options) {
+            Err(rosa_index::Error::MissingParts { missing, .. }) => {
+                return Err(missing_tasks(plan, &*storage, missing));
+            }
+            other => other?,
+        };
+        let BuildSummary { documents, text_bytes, total_bytes, shards, .. } = summary;
+        let receipt =
+            |manifest_hash| Receipt { manifest_hash, documents, text_bytes, total_bytes, shards };
+        plan.committed = manifest_hash(&*storage).map(receipt);
+        Ok(summary)
+    }
+
+    /// Whether `plan` was committed, and its index is still as it was then.
+    pub fn is_committed(&self, plan: &Plan) -> Result<bool> {
+        Ok(standing_receipt(plan, &*self.storage.storage(plan.destination())?).is_some())
+    }
+}
+
+fn standing_receipt<'a>(plan: &'a Plan, storage: &dyn Storage) -> Option<&'a Receipt> {
+    let receipt = plan.committed.as_ref()?;
+    (manifest_hash(storage)? == receipt.manifest_hash).then_some(receipt)
+}
+
+fn manifest_hash(storage: &dyn Storage) -> Option<String> {
+    let manifest = storage.read_whole(MANIFEST_NAME, MAX_MANIFEST_BYTES).ok()?;
+    Some(blake3::hash(&manifest).to_string())
+}
+
+fn absent_parts(storage: &dyn Storage, keys: &[String]) -> Result<Vec<usize>> {
+    let names = storage.list().map_err(|cause| {
+        let message = format!("{}: {cause}", storage.location(""));
+        Error::Location(std::io::Error::new(cause.kind(), message))
+    })?;
+    let stems: HashSet<&str> = names.iter().filter_map(|name| name.split('.').next()).collect();
+    Ok((0..keys.len()).filter(|&task| !stems.contains(keys[task].as_str())).collect())
+}
+
+fn missing_tasks(plan: &Plan, storage: &dyn Storage, numbers: Vec<usize>) -> Error {
+    let described = |task: usize| (task, plan.tasks()[task].description().to_owned());
+    Error::MissingTasks {
+        location: storage.location(""),
+        missing: numbers.into_iter().map(described).collect(),
+        tasks: plan.tasks().len(),
+    }
+}
+
+/// The destination as another process, with another working directory, can use it.
+fn portable(destination: &Path) -> Result<String> {
+    let refused = |cause: &str| unusable(format!("{}: {cause}", destination.display()));
+    let absolute = match is_url(destination) {
+        true => destination.to_owned(),
+        false => std::path::absolute(destination).map_err(|cause| refused(&cause.to_string()))?,
+    };
+    let text = absolute.into_os_string().into_string();
+    text.map_err(|_| refused("the path of a plan's index must be UTF-8"))
+}

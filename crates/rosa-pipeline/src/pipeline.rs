@@ -1,0 +1,218 @@
+//! A build on one machine.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rosa_corpus::Corpus;
+use rosa_index::{BuildOptions, BuildSummary, Builder, check_destination};
+use serde::Serialize;
+
+use crate::event::{Listener, Tracker};
+use crate::{Event, Result, StorageOptions, budget, feed, is_url};
+
+/// The options for turning inputs into an index, and the calls that do it.
+///
+/// An input is a file, a folder, a pipe, or `-` for standard input. A destination is a folder or a
+/// URL.
+#[derive(Clone)]
+#[must_use]
+pub struct Pipeline {
+    input: rosa_corpus::Options,
+    build: BuildOptions,
+    fold_case: Option<bool>,
+    threads: Option<usize>,
+    force: bool,
+    pub(crate) storage: StorageOptions,
+    listener: Listener,
+    pub(crate) cancelled: Arc<AtomicBool>,
+}
+
+/// What a build, or one task of it, read and wrote.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The index as it is now, or for a task its part. Serialised among the other fields.
+    #[serde(flatten)]
+    pub index: BuildSummary,
+    /// What was read.
+    pub input: rosa_corpus::Summary,
+    /// How many files and folders were left out. For a task it is 0: planning reports them.
+    pub left_out: u64,
+}
+
+/// The listed input, and the options that follow from it.
+pub(crate) struct Prepared {
+    pub corpus: Corpus,
+    pub input: rosa_corpus::Options,
+    pub build: BuildOptions,
+    pub memory: u64,
+    pub text_bytes: Option<u64>,
+}
+
+impl Default for Pipeline {
+    fn default() -> Self {
+        Self {
+            input: rosa_corpus::Options::new(),
+            build: BuildOptions::new(),
+            fold_case: None,
+            threads: None,
+            force: false,
+            storage: StorageOptions::new(),
+            listener: Arc::new(|_| {}),
+            cancelled: Arc::default(),
+        }
+    }
+}
+
+impl Pipeline {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// What to read and how. The limit on a record's length is set from the memory budget.
+    pub fn input_options(self, input: rosa_corpus::Options) -> Self {
+        Self { input, ..self }
+    }
+
+    /// How to build. Its case folding, progress callback and cancel flag give way to
+    /// [`Self::fold_case`], [`Self::on_event`] and [`Self::cancel_flag`].
+    pub fn build_options(self, build: BuildOptions) -> Self {
+        Self { build, ..self }
+    }
+
+    /// Whether a new index ignores the case of ASCII letters. With `None`, the default, it does so
+    /// if all input is FASTA or FASTQ.
+    pub fn fold_case(self, fold_case: Option<bool>) -> Self {
+        Self { fold_case, ..self }
+    }
+
+    /// As [`BuildOptions::threads`], but it also holds for the tasks of a plan made elsewhere.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Turns on [`BuildOptions::force`], also for committing a plan that was made without it.
+    pub fn force(self, force: bool) -> Self {
+        Self { force, ..self }
+    }
+
+    /// How to reach a destination that is a URL.
+    pub fn storage_options(self, storage: StorageOptions) -> Self {
+        Self { storage, ..self }
+    }
+
+    /// Calls `listener` as the work goes on, from any thread.
+    pub fn on_event(self, listener: impl Fn(&Event<'_>) + Send + Sync + 'static) -> Self {
+        Self { listener: Arc::new(listener), ..self }
+    }
+
+    /// Ends the work soon after `flag` is set, even if it is waiting on a pipe. See
+    /// [`Error::is_cancelled`](crate::Error::is_cancelled).
+    pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: flag, ..self }
+    }
+
+    /// Builds a new index. If this fails, the earlier index stays whole, and the next build reuses
+    /// the shards that this one finished.
+    pub fn build(
+        &self,
+        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+        destination: impl AsRef<Path>,
+    ) -> Result<Summary> {
+        let storage = self.storage.storage(&destination)?;
+        self.check_free(&*storage)?;
+        let prepared = self.prepare(inputs, destination.as_ref())?;
+        self.index(prepared, |options| Builder::with_storage(storage, options))
+    }
+
+    /// Adds documents to an index, in new shards. They inherit the options that shape the index.
+    pub fn add(
+        &self,
+        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+        index: impl AsRef<Path>,
+    ) -> Result<Summary> {
+        let storage = self.storage.storage(&index)?;
+        let prepared = self.prepare(inputs, index.as_ref())?;
+        self.index(prepared, |options| Builder::append(storage, options))
+    }
+
+    /// Spares the user the wait for a long listing, if the build would be refused anyway.
+    pub(crate) fn check_free(&self, storage: &dyn rosa_index::storage::Storage) -> Result<()> {
+        Ok(check_destination(storage, &self.overridden(self.build.clone()))?)
+    }
+
+    pub(crate) fn overridden(&self, mut options: BuildOptions) -> BuildOptions {
+        if let Some(threads) = self.threads {
+            options = options.threads(threads);
+        }
+        if self.force { options.force(true) } else { options }
+    }
+
+    pub(crate) fn prepare(
+        &self,
+        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+        destination: &Path,
+    ) -> Result<Prepared> {
+        let build = self.overridden(self.build.clone());
+        let memory = build.estimate(0)?.memory_bytes;
+        let mut input = self.input.clone().max_record_bytes(budget::record_limit(memory));
+        if !is_url(destination) {
+            input = input.leave_out(destination);
+        }
+        let corpus = Corpus::discover(inputs, &input)?;
+        if !corpus.left_out().is_empty() {
+            (self.listener)(&Event::LeftOut(corpus.left_out()));
+        }
+        let build = build.fold_case(self.fold_case.unwrap_or_else(|| corpus.is_all_sequences()));
+        Ok(Prepared { text_bytes: corpus.estimate_text_bytes(), corpus, input, build, memory })
+    }
+
+    fn index(
+        &self,
+        Prepared { corpus, build, memory, text_bytes, .. }: Prepared,
+        start: impl FnOnce(BuildOptions) -> rosa_index::Result<Builder>,
+    ) -> Result<Summary> {
+        let options = budget::beside_list(build, memory, corpus.sources())?;
+        let (builder, tracker) = self.start(options, memory, text_bytes, start)?;
+        let left_out = corpus.left_out().len() as u64;
+        let (index, input) =
+            feed::pour(builder, &tracker, &self.cancelled, move |sink| corpus.read(sink))?;
+        Ok(Summary { index, input, left_out })
+    }
+
+    /// Starts a builder that reports to the listener, and says what to expect of it.
+    pub(crate) fn start(
+        &self,
+        options: BuildOptions,
+        memory: u64,
+        text_bytes: Option<u64>,
+        start: impl FnOnce(BuildOptions) -> rosa_index::Result<Builder>,
+    ) -> Result<(Builder, Arc<Tracker>)> {
+        let tracker = Arc::new(Tracker::new(self.listener.clone(), text_bytes));
+        let watching = tracker.clone();
+        let options = options.on_progress(move |progress| watching.indexed(progress));
+        let builder = start(options.cancel_flag(self.cancelled.clone()))?;
+        let mut estimate = builder.options().estimate(text_bytes.unwrap_or(0))?;
+        estimate.memory_bytes = memory;
+        self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
+        Ok((builder, tracker))
+    }
+
+    pub(crate) fn tell(&self, event: &Event<'_>) {
+        (self.listener)(event);
+    }
+}
+
+impl fmt::Debug for Pipeline {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Pipeline")
+            .field("input", &self.input)
+            .field("build", &self.overridden(self.build.clone()))
+            .field("fold_case", &self.fold_case)
+            .field("storage", &self.storage)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,183 @@
+//! A build divided into tasks, and its file.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+use rosa_corpus::Source;
+use rosa_index::BuildOptions;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+const FORMAT: &str = "rosa-plan";
+const VERSION: u64 = 1;
+
+/// A build that is divided into tasks, made by [`Pipeline::plan`](crate::Pipeline::plan).
+///
+/// It holds the destination, the options and each task's inputs by absolute path, and no
+/// credentials. Serde reads it unchecked; [`Self::from_json`] also checks the version.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Plan {
+    format: String,
+    version: u64,
+    destination: String,
+    pub(crate) input: rosa_corpus::Options,
+    pub(crate) build: BuildOptions,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) committed: Option<Receipt>,
+    tasks: Vec<Task>,
+}
+
+/// One machine's share of a [`Plan`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Task {
+    description: String,
+    memory_bytes: u64,
+    text_bytes: u64,
+    pub(crate) sources: Vec<Source>,
+}
+
+/// What a commit published. The index keeps no trace of its parts, so the plan remembers.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Receipt {
+    pub manifest_hash: String,
+    pub documents: u64,
+    pub text_bytes: u64,
+    pub total_bytes: u64,
+    pub shards: u64,
+}
+
+impl Plan {
+    pub(crate) fn new(
+        destination: String,
+        input: rosa_corpus::Options,
+        build: BuildOptions,
+        tasks: Vec<Task>,
+    ) -> Self {
+        let format = FORMAT.into();
+        Self { format, version: VERSION, destination, input, build, committed: None, tasks }
+    }
+
+    /// The index's URL or absolute path.
+    pub fn destination(&self) -> &str {
+        &self.destination
+    }
+
+    /// The tasks, in the order of their documents. A task's number is its place here.
+    pub fn tasks(&self) -> &[Task] {
+        &self.tasks
+    }
+
+    /// The name of a task's part: a hash of all that decides its content. So a part that another
+    /// plan left behind is used only if it is what this plan would build.
+    pub(crate) fn key(&self, task: &Task) -> String {
+        let build = self.build.clone().threads(1).force(false).memory(task.memory_bytes);
+        let content = to_json(&(VERSION, &self.input, build, &task.sources));
+        format!("task-{:.32}", blake3::hash(content.as_bytes()).to_hex().as_str())
+    }
+
+    /// The plan as JSON.
+    pub fn to_json(&self) -> String {
+        to_json(self)
+    }
+
+    /// Reads what [`Self::to_json`] gave.
+    pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
+        parse(json.as_ref()).map_err(|reason| Error::BadPlan { origin: "the JSON".into(), reason })
+    }
+
+    /// Reads a plan's file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let json = fs::read(path).map_err(|cause| Error::PlanFile { path: path.into(), cause })?;
+        parse(&json).map_err(|reason| Error::BadPlan { origin: path.display().to_string(), reason })
+    }
+
+    /// Writes the plan's file, whole or not at all. Only another plan is ever replaced.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.write(path).map_err(|cause| Error::PlanFile { path: path.into(), cause })
+    }
+
+    fn write(&self, path: &Path) -> io::Result<()> {
+        if let Ok(present) = fs::metadata(path)
+            && !(present.is_file() && (present.len() == 0 || is_plan(path)?))
+        {
+            let reason = "is some other file; only a plan is ever replaced";
+            return Err(io::Error::new(io::ErrorKind::AlreadyExists, reason));
+        }
+        let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+        // Made by hand so that it gets the usual permissions, not a temporary file's private ones.
+        let mut file = tempfile::Builder::new()
+            .make_in(path.parent().unwrap_or(&path), |path| File::create_new(path))?;
+        file.write_all(self.to_json().as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist(&path).map(drop).map_err(|failure| failure.error)
+    }
+}
+
+impl Task {
+    pub(crate) fn new(sources: Vec<Source>, memory_bytes: u64, text_bytes: u64) -> Self {
+        let name = |source: &Source| {
+            let name = String::from_utf8_lossy(&source.name()).into_owned();
+            match source.continues_at() {
+                Some(offset) => format!("{name} from byte {offset}"),
+                None => name,
+            }
+        };
+        let description = match &sources[..] {
+            [first, _, _, .., last] => {
+                format!("{} files, {} to {}", sources.len(), name(first), name(last))
+            }
+            few => few.iter().map(name).collect::<Vec<_>>().join(", "),
+        };
+        Self { description, memory_bytes, text_bytes, sources }
+    }
+
+    /// Its inputs, in a line.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// Its memory budget, which is what to ask of a scheduler. A small task has less than the plan's.
+    pub fn memory_bytes(&self) -> u64 {
+        self.memory_bytes
+    }
+
+    /// About how much text it has.
+    pub fn text_bytes(&self) -> u64 {
+        self.text_bytes
+    }
+
+    /// The files, and pieces of files, that it reads.
+    pub fn sources(&self) -> &[Source] {
+        &self.sources
+    }
+}
+
+#[derive(Deserialize)]
+struct Heading {
+    format: String,
+    version: u64,
+}
+
+fn is_plan(path: &Path) -> io::Result<bool> {
+    let heading = serde_json::from_reader::<_, Heading>(io::BufReader::new(File::open(path)?));
+    Ok(heading.is_ok_and(|heading| heading.format == FORMAT))
+}
+
+fn parse(json: &[u8]) -> Result<Plan, String> {
+    match serde_json::from_slice(json) {
+        Err(cause) => Err(format!("not a plan: {cause}")),
+        Ok(Heading { format, .. }) if format != FORMAT => Err("not a plan".into()),
+        Ok(Heading { version, .. }) if version != VERSION => {
+            Err(format!("the plan has version {version}, and this release runs {VERSION}"))
+        }
+        Ok(_) => serde_json::from_slice(json).map_err(|cause| format!("damaged plan: {cause}")),
+    }
+}
+
+fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("a plan has only strings as keys") + "\n"
+}
