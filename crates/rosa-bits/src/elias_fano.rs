@@ -96,7 +96,20 @@ impl EliasFano {
     /// The number of values below `x`.
     #[inline]
     pub fn rank(&self, x: u64) -> u64 {
-        with_ops!(self.highs.native, |ops| self.rank_within(ops, self.bucket_of(ops, x), x))
+        let bucket = x >> self.lows.width;
+        if bucket >= self.highs.count::<false>() {
+            return self.len();
+        }
+        with_ops!(self.highs.native, |ops| {
+            let start = self.start_of(ops, bucket);
+            // Inside a long gap there is nothing to search. Testing for just one empty bucket
+            // would be mispredicted half the time on evenly spread values.
+            if window(self.highs.padded_words(), start) as u16 == 0 {
+                return start - bucket;
+            }
+            let end = self.next::<false>(ops, start, bucket);
+            self.rank_within(ops, (start - bucket, end - bucket), x)
+        })
     }
 
     /// The values in order.
@@ -145,12 +158,18 @@ impl EliasFano {
         if bucket >= self.highs.count::<false>() {
             return (self.len(), self.len());
         }
+        let start = self.start_of(ops, bucket);
+        (start - bucket, self.next::<false>(ops, start, bucket) - bucket)
+    }
+
+    /// Where a bucket starts in `highs`. It must exist.
+    #[inline(always)]
+    fn start_of(&self, ops: impl WordOps, bucket: u64) -> u64 {
         let fetch_lows = |position: u64| self.lows.prefetch(position.wrapping_sub(bucket));
-        let start = match bucket {
+        match bucket {
             0 => 0,
             _ => self.highs.select_with::<false>(ops, bucket - 1, fetch_lows) + 1,
-        };
-        (start - bucket, self.next::<false>(ops, start, bucket) - bucket)
+        }
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Bitvectors with rank and select, packed integers and Elias codes.
+#![doc = include_str!("../README.md")]
 
 #[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
 mod adapters;

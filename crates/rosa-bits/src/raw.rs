@@ -69,7 +69,7 @@ pub(crate) use x86::Native;
 /// test that guards it.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use crate::word::{NEARBY, Portable, WordOps};
+    use crate::word::{NEARBY, Portable, WordOps, count_each_with};
     use std::arch::asm;
     use std::sync::LazyLock;
 
@@ -100,7 +100,25 @@ mod x86 {
         matches!(&vendor.to_le_bytes(), b"Auth" | b"Hygo") && family < 0x19
     }
 
+    /// The compiler turns this into vector counts, so that loading keeps up with a checksum.
+    #[target_feature(enable = "avx512vpopcntdq,avx512bw,avx512vl,popcnt")]
+    fn count_each_avx512(blocks: &[[u64; 4]], counts: &mut [u16]) {
+        count_each_with(blocks, counts, |word| word.count_ones().into());
+    }
+
     impl WordOps for Native {
+        fn count_each(self, blocks: &[[u64; 4]], counts: &mut [u16]) {
+            if is_x86_feature_detected!("avx512vpopcntdq")
+                && is_x86_feature_detected!("avx512bw")
+                && is_x86_feature_detected!("avx512vl")
+            {
+                // SAFETY: those features were just detected, and `self` proves `popcnt`.
+                unsafe { count_each_avx512(blocks, counts) }
+            } else {
+                count_each_with(blocks, counts, |word| self.popcount(word));
+            }
+        }
+
         #[inline(always)]
         fn popcount(self, mut word: u64) -> u64 {
             // SAFETY: a `Native` exists only where `popcnt` does. It touches one register.
@@ -142,9 +160,9 @@ mod x86 {
                     let bits = _mm_setr_epi16(256, 512, 768, 1024, 1280, 1536, 1792, 2048);
                     _mm_add_epi16(_mm_sub_epi16(k, bits), ones)
                 };
-                _mm_movemask_epi8(left)
+                _mm_movemask_epi8(_mm_packs_epi16(left, left))
             };
-            (signs & 0xaaaa | 1 << 16).trailing_zeros() as usize / 2
+            (signs | 1 << NEARBY).trailing_zeros() as usize
         }
     }
 }

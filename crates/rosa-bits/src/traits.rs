@@ -36,6 +36,13 @@ pub trait Rank: Access {
     fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
         (self.rank1(i), self.rank1(j))
     }
+
+    /// Starts to fetch what `rank1(i)` will read and guesses its answer, so that a chain of ranks
+    /// can wait for memory once instead of at every link. `None` where that would not pay.
+    #[inline]
+    fn prefetch_rank1(&self, _i: u64) -> Option<u64> {
+        None
+    }
 }
 
 /// Finding a bit by its rank.

@@ -15,9 +15,22 @@ pub(crate) trait WordOps: Copy {
     /// The position of the one with `k` ones below it. `k` must be below `popcount(word)`.
     fn select(self, word: u64, k: u64) -> u64;
 
+    /// Writes the number of ones in each block, as far as both slices go.
+    #[inline(always)]
+    fn count_each(self, blocks: &[[u64; 4]], counts: &mut [u16]) {
+        count_each_with(blocks, counts, |word| self.popcount(word));
+    }
+
     /// How many of the blocks after block `first` have at most `k` ones (or zeros) before them,
     /// given the ones before each. All numbers are modulo 2¹⁶, and within 2¹⁵ of `k`.
     fn blocks_passed<const ONE: bool>(self, ones: &[u16; NEARBY], first: u16, k: u16) -> usize;
+}
+
+#[inline(always)]
+pub(crate) fn count_each_with(blocks: &[[u64; 4]], counts: &mut [u16], ones: impl Fn(u64) -> u64) {
+    for (count, &[a, b, c, d]) in counts.iter_mut().zip(blocks) {
+        *count = (ones(a) + ones(b) + ones(c) + ones(d)) as u16;
+    }
 }
 
 /// The twin of [`Native`] that runs on any CPU.
@@ -185,6 +198,11 @@ mod tests {
                 assert_eq!(ops.select(word, k), position, "{word:#x} {k}");
             }
         }
+        let blocks = words.as_chunks().0;
+        let mut counts = vec![0; blocks.len()];
+        ops.count_each(blocks, &mut counts);
+        assert!(blocks.iter().map(|block| ones_of(block).count() as u16).eq(counts));
+
         for first in (0..70_000u64).step_by(997) {
             let mut ones = [random() % (first * 256 + 1); NEARBY + 1];
             (1..=NEARBY).for_each(|at| ones[at] = ones[at - 1] + random() % 257);

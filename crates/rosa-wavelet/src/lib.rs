@@ -1,4 +1,4 @@
-//! A Huffman-shaped wavelet tree.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 mod alphabet;

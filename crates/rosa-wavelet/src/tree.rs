@@ -76,6 +76,18 @@ impl<B: Bitvector> WaveletTree<B> {
     fn code(&self, symbol: u32) -> Option<Code> {
         Some(self.shape.codes[self.alphabet.index_of(symbol)?])
     }
+
+    /// Descends on guessed ranks, so that the cache misses of all levels overlap.
+    #[inline(always)]
+    fn prefetch_path<const N: usize>(&self, code: Code, mut offsets: [u64; N]) -> Option<()> {
+        for (node, right) in self.shape.descend(code) {
+            let node = &self.shape.nodes[node];
+            for i in &mut offsets {
+                *i = node.in_child(right, *i, self.bits.prefetch_rank1(node.position(*i))?);
+            }
+        }
+        Some(())
+    }
 }
 
 // Query arithmetic wraps, because a forged bitvector from a checksummed reader may
@@ -123,6 +135,7 @@ impl<B: Bitvector> SymbolSequence for WaveletTree<B> {
             return 0;
         };
         let mut i = i.min(self.len);
+        self.prefetch_path(code, [i]);
         for (node, right) in self.shape.descend(code) {
             let node = &self.shape.nodes[node];
             i = node.in_child(right, i, self.bits.rank1(node.position(i)));
@@ -136,6 +149,7 @@ impl<B: Bitvector> SymbolSequence for WaveletTree<B> {
             return (0, 0);
         };
         let (mut i, mut j) = (i.min(self.len), j.min(self.len));
+        self.prefetch_path(code, [i, j]);
         for (node, right) in self.shape.descend(code) {
             let node = &self.shape.nodes[node];
             let (at_i, at_j) = self.bits.rank1_pair(node.position(i), node.position(j));

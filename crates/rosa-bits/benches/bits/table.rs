@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 /// The contenders take turns this many times, so that a slow spell of the machine hits them all.
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 15;
 const SAMPLES: usize = 10;
 
 /// SplitMix64, so that every run has the same data.
@@ -66,13 +66,15 @@ struct Cell {
     row: usize,
     items: u64,
     run: Box<dyn FnMut()>,
-    /// Per item: the lowest of the rounds' median samples.
+    /// Per item: the mean of the rounds' median samples.
     nanoseconds: f64,
 }
 
 /// One data set: a row for each contender, and a column for each workload.
 #[derive(Default)]
 pub struct Table {
+    /// For structures that fit the last-level cache, and need time to get back into it.
+    pub long_turns: bool,
     space_unit: &'static str,
     items: u64,
     rows: Vec<(String, f64)>,
@@ -114,7 +116,7 @@ impl<T: 'static> Contender<'_, T> {
     ) -> Self {
         let (subject, row) = (Rc::clone(&self.subject), self.table.rows.len() - 1);
         let run = Box::new(move || run(&subject));
-        self.table.cells.push(Cell { column, row, items, run, nanoseconds: f64::INFINITY });
+        self.table.cells.push(Cell { column, row, items, run, nanoseconds: 0.0 });
         self
     }
 }
@@ -145,7 +147,8 @@ impl Table {
             self.columns().into_iter().flat_map(|c| (1..=ROUNDS).map(move |r| (c, r)))
         {
             let mut group = criterion.benchmark_group(format!("{title}, {column}, round {round}"));
-            group.sampling_mode(SamplingMode::Flat);
+            let turn = Duration::from_millis(if self.long_turns { 60 } else { 8 });
+            group.sampling_mode(SamplingMode::Flat).warm_up_time(turn / 3).measurement_time(turn);
             for cell in self.cells.iter_mut().filter(|cell| cell.column == column) {
                 let mut samples = Vec::new();
                 group.bench_function(&self.rows[cell.row].0, |bencher| {
@@ -159,7 +162,7 @@ impl Table {
                 });
                 let mut measured = samples.split_off(samples.len().saturating_sub(SAMPLES));
                 measured.sort_by(f64::total_cmp);
-                cell.nanoseconds = cell.nanoseconds.min(measured[measured.len() / 2]);
+                cell.nanoseconds += measured[measured.len() / 2] / ROUNDS as f64;
             }
         }
     }
@@ -195,11 +198,7 @@ pub struct Report {
 
 impl Report {
     pub fn from_args() -> Self {
-        let criterion = Criterion::default()
-            .warm_up_time(Duration::from_millis(8))
-            .measurement_time(Duration::from_millis(25))
-            .sample_size(SAMPLES)
-            .nresamples(1001);
+        let criterion = Criterion::default().sample_size(SAMPLES).nresamples(1001);
         let wanted = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
         Self { criterion, wanted, tables: Vec::new() }
     }

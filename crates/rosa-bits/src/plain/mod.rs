@@ -3,6 +3,7 @@
 mod select;
 
 use crate::error::ensure;
+use crate::raw::prefetch;
 use crate::word::{NEARBY, Native, WordOps, padding_is_clean, with_ops};
 use crate::{
     Access, BitBuffer, Bitvector, LoadError, Rank, Select, Store, WordReader, WordWriter, Words,
@@ -17,6 +18,8 @@ const BLOCKS_PER_GROUP: usize = 256;
 /// Ones and zeros each get at most one 32-bit hint per this many bits: 0.31% each, which is
 /// what remains of 7%.
 const BITS_PER_HINT: u64 = 10_240;
+/// Fewer bits than this (1 MiB) tend to stay in a core's own cache, where prefetching only costs.
+const CACHED_BITS: u64 = 1 << 23;
 
 /// An uncompressed bitvector.
 ///
@@ -156,9 +159,9 @@ fn count_blocks(ops: impl WordOps, blocks: &[[u64; 4]]) -> (Box<[u64]>, Box<[u16
     for group in blocks.chunks(BLOCKS_PER_GROUP) {
         group_ranks.push(ones);
         let mut ranks = [0; BLOCKS_PER_GROUP];
-        for (rank, block) in ranks.iter_mut().zip(group) {
-            *rank = ones as u16;
-            ones += block.iter().map(|&word| ops.popcount(word)).sum::<u64>();
+        ops.count_each(group, &mut ranks);
+        for rank in &mut ranks {
+            ones += u64::from(std::mem::replace(rank, ones as u16));
         }
         block_ranks.extend_from_slice(&ranks[..group.len()]);
     }
@@ -193,6 +196,19 @@ impl Rank for PlainBits {
     #[inline(always)]
     fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
         with_ops!(self.native, |ops| (self.rank_with(ops, i), self.rank_with(ops, j)))
+    }
+
+    #[inline(always)]
+    fn prefetch_rank1(&self, i: u64) -> Option<u64> {
+        if self.len < CACHED_BITS || i > self.len {
+            return None;
+        }
+        prefetch(&self.words, (i / 64) as usize);
+        let block = (i / BLOCK_BITS) as usize;
+        let within = self.block_ranks[block + 1].wrapping_sub(self.block_ranks[block]);
+        Some(
+            self.before::<true>(i / BLOCK_BITS) + u64::from(within) * (i % BLOCK_BITS) / BLOCK_BITS,
+        )
     }
 }
 

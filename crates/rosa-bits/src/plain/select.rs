@@ -3,6 +3,7 @@
 use super::{BLOCK_BITS, PlainBits};
 use crate::raw::prefetch;
 use crate::word::{NEARBY, WordOps, bit_width, matching, partition_point};
+use std::hint::select_unpredictable;
 
 /// Counts are compared modulo 2¹⁶, so those near a hint must differ from `k` by under 2¹⁵.
 const MAX_STEP_LOG: u32 = 14;
@@ -62,17 +63,16 @@ impl PlainBits {
     /// The bit of rank `k` within `block`, if it has one.
     #[inline(always)]
     fn select_in<const ONE: bool>(&self, ops: impl WordOps, block: u64, k: u64) -> Option<u64> {
-        use std::hint::select_unpredictable as pick;
         let words: &[u64; 4] = self.words.as_chunks().0.get(block as usize)?;
-        let word = |at: usize| matching::<ONE>(words[at % 4]);
-        let in_half = ops.popcount(word(0)) + ops.popcount(word(1));
-        let (at, k) =
-            (2 * usize::from(k >= in_half), pick(k >= in_half, k.wrapping_sub(in_half), k));
-        let in_word = ops.popcount(word(at));
-        let (at, k) =
-            (at + usize::from(k >= in_word), pick(k >= in_word, k.wrapping_sub(in_word), k));
-        (k < ops.popcount(word(at)))
-            .then(|| block * BLOCK_BITS + at as u64 * 64 + ops.select(word(at), k))
+        let (mut at, mut k, mut rest) = (0, k, k as i64);
+        for next in 1..4 {
+            let ones = ops.popcount(words[next - 1]) as i64;
+            rest -= if ONE { ones } else { 64 - ones };
+            at = select_unpredictable(rest >= 0, next, at);
+            k = select_unpredictable(rest >= 0, rest as u64, k);
+        }
+        let (word, start) = (matching::<ONE>(words[at]), block * BLOCK_BITS + at as u64 * 64);
+        (k < ops.popcount(word)).then(|| start + ops.select(word, k))
     }
 
     /// Select for a `k` below the count. `expect` is told roughly where the answer will be,
@@ -89,10 +89,11 @@ impl PlainBits {
         let hint = (scaled >> 32) as usize;
         if let Some(&[from, to]) = hints.blocks.get(hint..hint + 2) {
             let between = u64::from(to - from) * u64::from(scaled as u32);
-            let word = ((u64::from(from) << 32) + between >> 30) + 2;
-            prefetch(&self.words, word as usize);
-            expect(word * 64);
-            let first = (word / 4).saturating_sub(NEARBY as u64 / 2);
+            let word = u64::from(from) * 4 + (between >> 30);
+            // A hint is the start of a block, and on average its bit is two words on.
+            prefetch(&self.words, word as usize + 2);
+            expect((word + 2) * 64);
+            let first = (word / 4).saturating_sub(NEARBY as u64 / 2 - 1);
             let (block, left) = self.nearby::<ONE>(ops, first, k);
             if let Some(position) = self.select_in::<ONE>(ops, block, left.into()) {
                 return position;

@@ -202,6 +202,16 @@ proptest! {
 }
 
 #[test]
+fn a_guessed_rank_is_off_by_at_most_a_quarter_block() {
+    let words = (0..1 << 17).map(|i: u64| if i % 7 < 3 { u64::MAX } else { i }).collect();
+    let bits = PlainBits::from_bits(BitBuffer::from_words(words, 1 << 23));
+    for i in (0..bits.len()).step_by(97).chain([bits.len()]) {
+        assert!(bits.prefetch_rank1(i).unwrap().abs_diff(bits.rank1(i)) <= 64);
+    }
+    assert_eq!(bits.prefetch_rank1(u64::MAX), None);
+}
+
+#[test]
 fn a_checksummed_load_shares_the_readers_words() {
     let mut input = WordReader::new(stored(&build::<PlainBits>(&[true; 999]))).checksummed();
     let buffer = input.clone().read_words(input.remaining()).unwrap();

@@ -46,6 +46,7 @@ pub fn compare(table: &mut Table) {
         ((symbol, kept_rows[first], kept_rows[end]), Some((bound(first), bound(end))))
     });
     let parts = Parts { kept_rows, symbols, bounds, smaller };
+    table.long_turns = true;
     table.space_per("Bits a kept row", count as u64);
     run::<SparseBits, PlainBits>(table, "`SparseBits`, `PlainBits`", &parts, &steps);
     run::<SucdsSparseBits, PlainBits>(table, "`SucdsSparseBits`, `PlainBits`", &parts, &steps);
