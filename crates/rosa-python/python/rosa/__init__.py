@@ -1,0 +1,27 @@
+"""An on-disk exact substring index.
+
+`build` and `build_documents` write an index, and `Index` queries it. `rosa.ray.build`, which needs
+the `ray` extra, builds on a cluster.
+"""
+
+from rosa._build import add, build, build_documents, merge, remove
+from rosa._index import Index
+from rosa._native import VERSION as _VERSION
+from rosa._results import Document, Hit, Hits, Overlap, Passage, Span, Summary
+
+__all__ = [
+    "Document",
+    "Hit",
+    "Hits",
+    "Index",
+    "Overlap",
+    "Passage",
+    "Span",
+    "Summary",
+    "add",
+    "build",
+    "build_documents",
+    "merge",
+    "remove",
+]
+__version__ = _VERSION

@@ -1,0 +1,88 @@
+"""Making and changing an index on one machine."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from rosa._native import Job
+from rosa._options import (
+    AddOptions,
+    BuildOptions,
+    ChangeOptions,
+    NewIndexOptions,
+    Path,
+    listed,
+    native,
+    paths,
+)
+from rosa._results import Summary
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOptions]) -> Summary:
+    """Index files and folders into `path`, a folder or an `s3://` URL.
+
+    If this fails or is interrupted, nothing is published and an earlier index stays whole.
+
+    The options are those of `rosa build`:
+
+    - The input: `format`, `field`, `name_field`, `encoding`, `glob`, `exclude`, `gitignore`,
+      `follow_links`, `skip_bad`.
+    - The index: `profile`, `block_size`, `directory`, `bitvectors`, `wavelet_bitvectors`,
+      `fold_case`, `force`.
+    - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,
+      `storage_options`.
+    """
+    return Summary(**_job(options, BuildOptions, "build").build(paths(inputs), os.fsdecode(path)))
+
+
+def build_documents(
+    documents: Iterable[str | bytes | tuple[str | bytes, str | bytes]],
+    path: Path,
+    **options: Unpack[NewIndexOptions],
+) -> Summary:
+    """Index texts or `(name, text)` pairs, which are streamed and need not fit in memory.
+
+    A text with no name is named by its number. If `documents` raises, nothing is published and the
+    exception comes through. The options are those of `build` for the index and the work.
+    """
+    if isinstance(documents, (str, bytes, bytearray, Mapping)):
+        hint = "its items()" if isinstance(documents, Mapping) else "a list that holds it"
+        raise TypeError(f"documents is one {type(documents).__name__}; pass {hint}")
+    job = _job(options, NewIndexOptions, "build_documents")
+    return Summary(**job.build_documents(documents, os.fsdecode(path)))
+
+
+def add(inputs: Path | Iterable[Path], path: Path, **options: Unpack[AddOptions]) -> Summary:
+    """Add files and folders to an index, with `build`'s options for the input and the work."""
+    return Summary(**_job(options, AddOptions, "add").add(paths(inputs), os.fsdecode(path)))
+
+
+def remove(
+    names: str | bytes | Iterable[str | bytes], path: Path, **options: Unpack[ChangeOptions]
+) -> Summary:
+    """Remove every document that has one of `names`. Later ids close up.
+
+    If no document has one of the names, this raises `KeyError` and changes nothing.
+    """
+    job = _job(options, ChangeOptions, "remove")
+    return Summary(**job.remove(listed(names), os.fsdecode(path)))
+
+
+def merge(path: Path, **options: Unpack[ChangeOptions]) -> Summary:
+    """Join the neighbouring shards that fit in `memory` together. No answer changes."""
+    return Summary(**_job(options, ChangeOptions, "merge").merge(os.fsdecode(path)))
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called the public function that is running."""
+    warnings.warn(message, stacklevel=3)
+
+
+def _job(options: Mapping[str, Any], accepted: type, function: str) -> Job:
+    return Job(native(options, accepted, function), warn)

@@ -1,0 +1,163 @@
+"""Queries."""
+
+from __future__ import annotations
+
+import json
+import operator
+import os
+import pathlib
+from collections.abc import Iterable, Mapping
+from itertools import chain, islice
+from typing import Any, AnyStr
+
+from rosa._native import Reader, is_url
+from rosa._options import Path, environment, listed
+from rosa._results import Document, Hit, Hits, Overlap, Passage, Span
+
+# Between batches, Python looks for Ctrl-C and the patterns of the last one are freed.
+_BATCH_PATTERNS = 1 << 14
+
+
+class Index:
+    """An open index, in a folder or at an `s3://`, `http://` or `https://` URL.
+
+    It never changes, and any number of threads can query it at once. A pattern is `bytes`, or a
+    `str`, which stands for its UTF-8. Offsets count bytes. Documents are numbered from 0.
+
+    For a URL, `cache` is a folder that keeps what opening fetches, and `storage_options` overrides
+    environment variables such as `AWS_ENDPOINT_URL`. A pickle holds these arguments, and loading it
+    opens the index again.
+    """
+
+    def __init__(
+        self,
+        path_or_url: Path,
+        *,
+        cache: Path | None = None,
+        storage_options: Mapping[str, str] | None = None,
+    ) -> None:
+        location = os.fsdecode(path_or_url)
+        variables = None if storage_options is None else environment(storage_options)
+        self._reader = Reader(location, {"cache": cache, "environment": variables})
+        self._arguments = {
+            "path_or_url": location if is_url(location) else _absolute(location),
+            "cache": None if cache is None else _absolute(cache),
+            "storage_options": None if storage_options is None else dict(storage_options),
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        Index.__init__(self, **arguments)
+
+    def __repr__(self) -> str:
+        return f"rosa.Index({self._reader.location()!r})"
+
+    def __len__(self) -> int:
+        """The number of documents."""
+        return self._reader.document_count()
+
+    def __contains__(self, pattern: str | bytes) -> bool:
+        """Whether `pattern` occurs."""
+        return self._reader.count(pattern) > 0
+
+    def count(self, pattern: str | bytes) -> int:
+        """How often `pattern` occurs. Overlapping occurrences all count."""
+        return self._reader.count(pattern)
+
+    def count_many(self, patterns: Iterable[str | bytes]) -> list[int]:
+        """The count of each pattern, in order, with many reads in flight at once."""
+        if isinstance(patterns, (str, bytes, bytearray)):
+            raise TypeError("count_many takes an iterable of patterns; for one, use count")
+        counts: list[int] = []
+        remaining = iter(patterns)
+        while batch := list(islice(remaining, _BATCH_PATTERNS)):
+            counts += self._reader.count_many(batch)
+        return counts
+
+    def locate(self, pattern: str | bytes, *, limit: int | None = None) -> Hits[Hit]:
+        """The occurrences of `pattern`, in order of document and offset.
+
+        With a `limit`, the cost follows it and not the total. The hits are then still in order and
+        the same each time, but need not be the first ones.
+        """
+        batches = self._reader.locate(pattern, limit)
+        return Hits(batches.total, (Hit._make(row) for batch in batches for row in batch))
+
+    def search(
+        self, pattern: AnyStr, *, context: int = 40, limit: int | None = None
+    ) -> Hits[Passage[AnyStr]]:
+        """As `locate`, with `context` bytes on each side of each hit.
+
+        The text has the pattern's type. For a `str`, the context grows to whole characters.
+        """
+        is_str = isinstance(pattern, str)
+        batches = self._reader.search(pattern, context, limit, is_str)
+        rows = chain.from_iterable(batches)
+        return Hits(batches.total, (_passage(row, decode=is_str) for row in rows))
+
+    def docs(
+        self,
+        *patterns: str | bytes,
+        any: bool = False,
+        without: str | bytes | Iterable[str | bytes] = (),
+    ) -> list[Document]:
+        """The documents that hold all of `patterns`, or `any` of them, and none of `without`."""
+        return [Document(*row) for row in self._reader.docs(patterns, any, listed(without))]
+
+    def overlap(self, text: str | bytes, *, min_length: int = 50) -> Overlap:
+        """The maximal spans of `text`, of at least `min_length`, that occur in the index.
+
+        Positions and lengths are those of `text` itself: characters for a `str`, else bytes.
+        """
+        return Overlap([Span(*row) for row in self._reader.overlap(text, min_length)], len(text))
+
+    def next(self, pattern: str | bytes) -> dict[int | None, int]:
+        """How often each byte, or `None` for the end, follows `pattern`. Most frequent first."""
+        return dict(self._reader.next(pattern))
+
+    def name(self, document: int) -> str:
+        """A document's name."""
+        return self._reader.name(self._checked(document))
+
+    def length(self, document: int) -> int:
+        """A document's length in bytes."""
+        return self._reader.length(self._checked(document))
+
+    def extract(self, document: int, start: int = 0, end: int | None = None) -> bytes:
+        """A document's bytes, as `text[start:end]` would give them. Only those are read."""
+        start, end, _ = slice(start, end).indices(self.length(document))
+        return self._reader.extract(document, start, max(start, end))
+
+    def info(self) -> dict[str, Any]:
+        """The sizes and options, as `rosa info --json` gives them."""
+        info: dict[str, Any] = json.loads(self._reader.info())
+        return info
+
+    def verify(self, *, deep: bool = False) -> None:
+        """Check the files as they are now, and raise an `OSError` that lists any damage.
+
+        `deep` also rebuilds each shard and compares, in about the time and memory of the build.
+        """
+        if problems := self._reader.verify(deep):
+            raise OSError("\n".join(problems))
+
+    def _checked(self, document: int) -> int:
+        if not 0 <= operator.index(document) < len(self):
+            raise IndexError(
+                f"there is no document {document}: the index has {len(self)}, numbered from 0"
+            )
+        return document
+
+
+def _absolute(path: Path) -> str:
+    # Not `abspath`, which folds `link/..` away and so can name another folder.
+    return str(pathlib.Path(path).absolute())
+
+
+def _passage(row: tuple[Any, ...], *, decode: bool) -> Passage[Any]:
+    document, name, offset, *parts = row
+    if decode:
+        parts = [part.decode("utf-8", "surrogateescape") for part in parts]
+    return Passage(document, name, offset, *parts)

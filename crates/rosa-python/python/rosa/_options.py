@@ -1,0 +1,126 @@
+"""The keyword options, in the groups that functions share, and their form for the extension."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, Literal, TypedDict, Union
+
+Path = Union[str, "os.PathLike[str]"]
+
+
+class StorageOptions(TypedDict, total=False):
+    storage_options: Mapping[str, str] | None
+
+
+class ChangeOptions(StorageOptions, total=False):
+    memory: int | str | None
+    shard_size: int | str | None
+    threads: int | None
+
+
+class NewIndexOptions(ChangeOptions, total=False):
+    profile: Literal["fast", "balanced", "small"]
+    block_size: int
+    directory: Literal["bwt", "blind"]
+    bitvectors: Literal["sparse", "plain", "rrr"]
+    wavelet_bitvectors: Literal["plain", "rrr"]
+    fold_case: bool | None
+    force: bool
+
+
+class AddOptions(ChangeOptions, total=False):
+    format: Literal["auto", "raw", "lines", "jsonl", "fasta", "fastq", "parquet"]
+    field: str | None
+    name_field: str | None
+    encoding: str | None
+    glob: str | Iterable[str]
+    exclude: str | Iterable[str]
+    gitignore: bool
+    follow_links: bool
+    skip_bad: bool
+
+
+class BuildOptions(NewIndexOptions, AddOptions, total=False):
+    pass
+
+
+class ClusterOptions(BuildOptions, total=False):
+    task_size: int | str | None
+    tasks: int | None
+
+
+# Variables that say one thing between them. Giving one hides the process's own values for all.
+_RIVALS = (
+    {"AWS_ENDPOINT", "AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"},
+    {"AWS_DEFAULT_REGION", "AWS_REGION"},
+    {
+        "AWS_ACCESS_KEY_ID",
+        "AWS_PROFILE",
+        "AWS_ROLE_ARN",
+        "AWS_SECRET_ACCESS_KEY",
+        "AWS_SESSION_TOKEN",
+        "AWS_SKIP_SIGNATURE",
+        "AWS_WEB_IDENTITY_TOKEN_FILE",
+    },
+)
+
+
+def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[str, Any]:
+    """Check the names of `options` against a group's, and put their values in one form each."""
+    for name in options:
+        if name not in accepted.__annotations__:
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+    result = {name: value for name, value in options.items() if value is not None}
+    for name in result.keys() & {"memory", "shard_size", "task_size"}:
+        result[name] = _size(name, result[name])
+    for name in result.keys() & {"glob", "exclude"}:
+        result[name] = listed(result[name])
+    if "storage_options" in result:
+        result["environment"] = environment(result.pop("storage_options"))
+    return result
+
+
+def _size(name: str, value: int | str) -> int:
+    """The bytes in a size such as "512M" or "1.5GiB"."""
+    if not isinstance(value, str):
+        return value
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMGT])I?)?B?", value.strip().upper())
+    if match is None:
+        raise ValueError(f"{name}: {value!r} is no size; give bytes, or a string such as '4G'")
+    return int(Fraction(match[1]) * (1 << 10 * " KMGT".index(match[2] or " ")))
+
+
+def listed(one_or_many: Any) -> list[Any]:
+    """A list of the items, where a lone string or path is one item."""
+    is_one = isinstance(one_or_many, (str, bytes, bytearray, os.PathLike))
+    return [one_or_many] if is_one else list(one_or_many)
+
+
+def paths(inputs: Path | Iterable[Path]) -> list[str]:
+    found = [os.fsdecode(path) for path in listed(inputs)]
+    if not found:
+        raise ValueError("there are no inputs")
+    return found
+
+
+def environment(given: Mapping[str, str]) -> dict[str, str]:
+    """The variables that reach S3: those of this process, with `given` laid over them."""
+    given = {name.upper(): value for name, value in given.items()}
+    for name in given:
+        # A misspelt endpoint must not quietly become Amazon's.
+        if not name.startswith("AWS_") and name != "ROSA_INSTANCE_METADATA":
+            raise ValueError(
+                f"storage_options: unknown key {name!r}; use the name of a variable, such as "
+                "AWS_ENDPOINT_URL or AWS_ACCESS_KEY_ID"
+            )
+    hidden = set().union(*(rivals for rivals in _RIVALS if not rivals.isdisjoint(given)))
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if name.startswith(("AWS_", "ROSA_")) or name in ("HOME", "USERPROFILE")
+        if name not in hidden
+    }
+    return inherited | given

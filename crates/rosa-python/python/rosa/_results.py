@@ -1,0 +1,103 @@
+"""What queries and builds return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import AnyStr, Generic, NamedTuple, TypeVar
+
+_T = TypeVar("_T", covariant=True)
+
+
+class Document(NamedTuple):
+    """A document's id and name."""
+
+    document: int
+    name: str
+
+
+class Hit(NamedTuple):
+    """An occurrence: its document's id and name, and how many bytes of it come before."""
+
+    document: int
+    name: str
+    offset: int
+
+
+@dataclass(frozen=True)
+class Passage(Generic[AnyStr]):
+    """A hit with the text around it. `offset` is that of `match`, in bytes."""
+
+    document: int
+    name: str
+    offset: int
+    before: AnyStr
+    match: AnyStr
+    after: AnyStr
+
+
+class Hits(Iterator[_T]):
+    """An iterator of hits or passages, which are read as they are needed."""
+
+    __slots__ = ("_items", "_total")
+
+    def __init__(self, total: int, items: Iterator[_T]) -> None:
+        self._total = total
+        self._items = items
+
+    @property
+    def total(self) -> int:
+        """The number of occurrences, whatever the limit."""
+        return self._total
+
+    def __next__(self) -> _T:
+        return next(self._items)
+
+    def __repr__(self) -> str:
+        return f"<rosa.Hits total={self._total}>"
+
+
+@dataclass(frozen=True)
+class Span:
+    """`text[start:end]` occurs `count` times in the index, and would not if it were longer."""
+
+    start: int
+    end: int
+    count: int
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """What a text of `length` shares with the index. The spans are in order, and may overlap."""
+
+    spans: list[Span]
+    length: int
+
+    @property
+    def covered(self) -> int:
+        """How much of the text lies in at least one span."""
+        ends = [0, *(span.end for span in self.spans)]
+        return sum(span.end - max(span.start, end) for span, end in zip(self.spans, ends))
+
+    @property
+    def share(self) -> float:
+        """The covered share of the text, from 0 to 1."""
+        return self.covered / max(self.length, 1)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """An index after a change.
+
+    `total_bytes` is the size of its files. `bad_records` counts what `skip_bad` skipped, and
+    `left_out` the files and folders that were not read.
+    """
+
+    documents: int
+    text_bytes: int
+    total_bytes: int
+    shards: int
+    documents_added: int
+    documents_removed: int
+    bad_records: int
+    left_out: int

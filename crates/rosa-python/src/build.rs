@@ -1,0 +1,247 @@
+//! Everything that writes an index.
+
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+use rosa_corpus::{LeftOut, Reason};
+use rosa_index::{BuildOptions, BuildSummary, Builder};
+use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, TaskSize};
+
+use crate::background::Background;
+use crate::error::{Raise, about, reworded};
+use crate::options::Keywords;
+use crate::values::{Text, wrong_type};
+
+/// Documents are taken from an iterable in batches of about this size, counting a fixed cost for
+/// each. That is large enough to pay for a thread, and small beside any memory budget.
+const BATCH_BYTES: usize = 2 << 20;
+const DOCUMENT_BYTES: usize = 256;
+
+/// The fields of `rosa.Summary` that are known here.
+#[derive(IntoPyObject, Default)]
+struct Totals {
+    documents: u64,
+    text_bytes: u64,
+    total_bytes: u64,
+    shards: u64,
+    documents_added: u64,
+    documents_removed: u64,
+    bad_records: u64,
+    left_out: u64,
+}
+
+/// The plan as JSON, each task's description and memory, and how many files were left out.
+type Planned = (String, Vec<(String, u64)>, u64);
+
+/// What a job has seen and Python has not been told yet.
+#[derive(Default)]
+struct News {
+    warnings: Vec<String>,
+    left_out: u64,
+}
+
+/// One change to an index, with its options. Warnings go to `warn`, on the calling thread.
+#[pyclass(frozen, module = "rosa._native")]
+pub(crate) struct Job {
+    pipeline: Pipeline,
+    build: BuildOptions,
+    storage: StorageOptions,
+    task_size: TaskSize,
+    stop: Arc<AtomicBool>,
+    news: Arc<Mutex<News>>,
+    warn: Py<PyAny>,
+}
+
+#[pymethods]
+impl Job {
+    #[new]
+    fn new(options: Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResult<Self> {
+        let (options, stop) = (Keywords(options), Arc::new(AtomicBool::new(false)));
+        let (build, storage) = (options.build()?.cancel_flag(stop.clone()), options.storage()?);
+        let news = Arc::new(Mutex::new(News::default()));
+        let listener = news.clone();
+        let pipeline = Pipeline::new()
+            .input_options(options.input()?)
+            .build_options(build.clone())
+            .fold_case(options.get("fold_case")?)
+            .storage_options(storage.clone())
+            .cancel_flag(stop.clone())
+            .on_event(move |event| lock(&listener).note(event));
+        Ok(Self { pipeline, build, storage, task_size: options.task_size()?, stop, news, warn })
+    }
+
+    fn build(&self, py: Python<'_>, inputs: Vec<PathBuf>, path: PathBuf) -> PyResult<Totals> {
+        let pipeline = self.pipeline.clone();
+        self.read(py, move || pipeline.build(inputs, path))
+    }
+
+    fn add(&self, py: Python<'_>, inputs: Vec<PathBuf>, path: PathBuf) -> PyResult<Totals> {
+        let pipeline = self.pipeline.clone();
+        self.read(py, move || pipeline.add(inputs, path))
+    }
+
+    fn remove(&self, py: Python<'_>, names: Vec<Text>, path: PathBuf) -> PyResult<Totals> {
+        let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
+        self.change(py, move || Ok(rosa_index::remove(storage, &names, &build)?))
+    }
+
+    fn merge(&self, py: Python<'_>, path: PathBuf) -> PyResult<Totals> {
+        let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
+        self.change(py, move || Ok(rosa_index::merge(storage, &build)?))
+    }
+
+    /// The iterable runs on the calling thread, to which it may be bound.
+    fn build_documents(&self, documents: &Bound<'_, PyAny>, path: PathBuf) -> PyResult<Totals> {
+        let (py, mut documents) = (documents.py(), documents.try_iter()?.enumerate().fuse());
+        let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
+        let mut builder = self.run(py, move || Ok(Builder::with_storage(storage, build)?))?;
+        loop {
+            let batch = match next_batch(py, &mut documents) {
+                Ok(batch) if batch.is_empty() => break,
+                Ok(batch) => batch,
+                Err(error) => {
+                    // Giving up the lock may take a request.
+                    py.detach(|| drop(builder));
+                    return Err(error);
+                }
+            };
+            builder = self.run(py, move || {
+                batch.iter().try_for_each(|(name, text)| builder.add_document(name, text))?;
+                Ok(builder)
+            })?;
+        }
+        self.change(py, move || Ok(builder.finish()?))
+    }
+
+    fn plan(&self, py: Python<'_>, inputs: Vec<PathBuf>, path: PathBuf) -> PyResult<Planned> {
+        let (pipeline, size) = (self.pipeline.clone(), self.task_size);
+        let plan = self.run(py, move || pipeline.plan(inputs, path, size))?;
+        let tasks =
+            plan.tasks().iter().map(|task| (task.description().into(), task.memory_bytes()));
+        Ok((plan.to_json(), tasks.collect(), lock(&self.news).left_out))
+    }
+
+    fn build_part(&self, py: Python<'_>, plan: String, task: usize) -> PyResult<Totals> {
+        let pipeline = self.pipeline.clone();
+        self.read(py, move || pipeline.build_part(&Plan::from_json(plan)?, task))
+    }
+
+    fn commit(&self, py: Python<'_>, plan: String) -> PyResult<Totals> {
+        let pipeline = self.pipeline.clone();
+        self.change(py, move || pipeline.commit(&mut Plan::from_json(plan)?))
+    }
+}
+
+impl Job {
+    fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce() -> rosa_pipeline::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let mut running = Background::start(self.stop.clone(), work)?;
+        let outcome = running.wait(py, || self.pass_on_warnings(py)).inspect_err(|_| {
+            // The next writer must find the lock free. A second Ctrl-C ends this wait too.
+            let abandoned = running.wait(py, || Ok(()));
+            py.detach(|| drop(abandoned));
+        })?;
+        self.pass_on_warnings(py)?;
+        outcome.or_raise()
+    }
+
+    fn change(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce() -> rosa_pipeline::Result<BuildSummary> + Send + 'static,
+    ) -> PyResult<Totals> {
+        self.totals(py, self.run(py, work)?)
+    }
+
+    fn read(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce() -> rosa_pipeline::Result<Summary> + Send + 'static,
+    ) -> PyResult<Totals> {
+        let Summary { index, input, left_out, .. } = self.run(py, work)?;
+        Ok(Totals { bad_records: input.bad_records, left_out, ..self.totals(py, index)? })
+    }
+
+    fn totals(&self, py: Python<'_>, summary: BuildSummary) -> PyResult<Totals> {
+        for leftover in &summary.leftovers {
+            self.warn.call1(py, (format!("could not delete {leftover}"),))?;
+        }
+        Ok(Totals {
+            documents: summary.documents,
+            text_bytes: summary.text_bytes,
+            total_bytes: summary.total_bytes,
+            shards: summary.shards,
+            documents_added: summary.documents_added,
+            documents_removed: summary.documents_removed,
+            ..Totals::default()
+        })
+    }
+
+    fn pass_on_warnings(&self, py: Python<'_>) -> PyResult<()> {
+        let warnings = std::mem::take(&mut lock(&self.news).warnings);
+        warnings.into_iter().try_for_each(|warning| self.warn.call1(py, (warning,)).map(drop))
+    }
+}
+
+impl News {
+    fn note(&mut self, event: &Event<'_>) {
+        match event {
+            Event::Warning(warning) => self.warnings.push(reworded(warning)),
+            Event::LeftOut(entries) => {
+                self.left_out = entries.len() as u64;
+                let mut unasked = entries.iter().filter(|entry| !was_asked_for(entry));
+                if let Some(first) = unasked.next().map(reworded) {
+                    self.warnings.push(match unasked.count() {
+                        0 => format!("left out {first}"),
+                        more => format!("left out {first}, and {more} more links or special files"),
+                    });
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+fn was_asked_for(entry: &LeftOut) -> bool {
+    matches!(entry.reason, Reason::Glob | Reason::Excluded | Reason::Ignored | Reason::Output)
+}
+
+fn lock(news: &Mutex<News>) -> std::sync::MutexGuard<'_, News> {
+    news.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The next names and texts. A document with no name is named by its number.
+fn next_batch<'py>(
+    py: Python<'py>,
+    documents: impl Iterator<Item = (usize, PyResult<Bound<'py, PyAny>>)>,
+) -> PyResult<Vec<(Vec<u8>, Text)>> {
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    for (number, document) in documents {
+        // An iterable that is written in C never looks for signals itself.
+        py.check_signals()?;
+        let (name, text) = name_and_text(number, &document?)
+            .map_err(|error| about(py, &format!("document {number}"), error))?;
+        bytes += DOCUMENT_BYTES + name.len() + text.as_ref().len();
+        batch.push((name, text));
+        if bytes >= BATCH_BYTES {
+            break;
+        }
+    }
+    Ok(batch)
+}
+
+fn name_and_text(number: usize, document: &Bound<'_, PyAny>) -> PyResult<(Vec<u8>, Text)> {
+    if document.cast::<PyTuple>().is_ok_and(|pair| pair.len() == 2) {
+        let (name, text): (Text, Text) = document.extract()?;
+        return Ok((name.to_vec(), text));
+    }
+    let text =
+        document.extract().map_err(|_| wrong_type("str, bytes or (name, text)", document))?;
+    Ok((number.to_string().into(), text))
+}

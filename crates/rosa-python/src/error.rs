@@ -1,0 +1,114 @@
+//! The libraries' errors as Python's own exception types.
+
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::io;
+
+use pyo3::exceptions::{
+    PyBlockingIOError, PyFileExistsError, PyFileNotFoundError, PyIndexError, PyKeyError, PyOSError,
+    PyRuntimeError, PyTypeError, PyValueError,
+};
+use pyo3::prelude::*;
+
+/// The flags that the libraries' messages name.
+const FLAGS: [&str; 11] = [
+    "encoding",
+    "exclude",
+    "field",
+    "follow-links",
+    "force",
+    "format",
+    "gitignore",
+    "glob",
+    "memory",
+    "name-field",
+    "skip-bad",
+];
+
+pub(crate) trait Raise<T> {
+    fn or_raise(self) -> PyResult<T>;
+}
+
+impl<T, E: Into<rosa_pipeline::Error>> Raise<T> for Result<T, E> {
+    fn or_raise(self) -> PyResult<T> {
+        self.map_err(|error| exception(error.into()))
+    }
+}
+
+/// The message, with keyword arguments in place of the command line's flags.
+pub(crate) fn reworded(message: &impl Display) -> String {
+    let reword = |word: &str| {
+        let flag = word.strip_prefix("--")?;
+        let name = flag.trim_end_matches(|last: char| !last.is_alphanumeric());
+        FLAGS
+            .contains(&name)
+            .then(|| format!("`{}`{}", name.replace('-', "_"), &flag[name.len()..]))
+    };
+    let message = message.to_string();
+    message.split_inclusive(' ').map(|word| reword(word).unwrap_or_else(|| word.into())).collect()
+}
+
+/// Puts `subject` before the message of a refused value.
+pub(crate) fn about(py: Python<'_>, subject: &str, error: PyErr) -> PyErr {
+    let message = format!("{subject}: {}", error.value(py));
+    if error.is_instance_of::<PyTypeError>(py) {
+        PyTypeError::new_err(message)
+    } else if error.is_instance_of::<PyValueError>(py) {
+        PyValueError::new_err(message)
+    } else {
+        error
+    }
+}
+
+fn exception(error: rosa_pipeline::Error) -> PyErr {
+    use rosa_pipeline::Error::*;
+    let message = reworded(&error);
+    match error {
+        Index(error) => index_exception(error, message),
+        Input(error) => input_exception(error, message),
+        Location(cause) if cause.kind() != io::ErrorKind::InvalidInput => {
+            io::Error::new(cause.kind(), message).into()
+        }
+        Location(_) | BadPlan { .. } | TooManyFiles { .. } => PyValueError::new_err(message),
+        MissingTasks { .. } => PyFileNotFoundError::new_err(message),
+        _ => PyRuntimeError::new_err(message),
+    }
+}
+
+fn index_exception(error: rosa_index::Error, message: String) -> PyErr {
+    use rosa_index::Error::*;
+    match error {
+        Io { location, cause, .. } => os_error(location.as_ref(), &cause, message),
+        NotAnIndex { .. } | MissingShard { .. } => PyFileNotFoundError::new_err(message),
+        AlreadyExists { .. } | NotEmpty { .. } => PyFileExistsError::new_err(message),
+        Locked { .. } => PyBlockingIOError::new_err(message),
+        EmptyPattern | OverLimit { .. } | InvalidArgument { .. } | BudgetTooSmall { .. } => {
+            PyValueError::new_err(message)
+        }
+        NoSuchDocument { .. } => PyIndexError::new_err(message),
+        NoSuchName { .. } => PyKeyError::new_err(message),
+        Cancelled | Build { .. } => PyRuntimeError::new_err(message),
+        _ => PyOSError::new_err(message),
+    }
+}
+
+fn input_exception(error: rosa_corpus::Error, message: String) -> PyErr {
+    use rosa_corpus::Error::*;
+    match error {
+        Io { path, cause, .. } => os_error(path.as_os_str(), &cause, message),
+        NoFiles { .. } => PyFileNotFoundError::new_err(message),
+        Changed { .. } => PyOSError::new_err(message),
+        _ => PyValueError::new_err(message),
+    }
+}
+
+/// Given an errno, `OSError` picks its own subclass and fills in `errno` and `filename`.
+fn os_error(file: &OsStr, cause: &io::Error, message: String) -> PyErr {
+    match cause.raw_os_error().filter(|_| cfg!(unix)) {
+        Some(errno) => {
+            let reason = cause.to_string().replace(&format!(" (os error {errno})"), "");
+            PyOSError::new_err((errno, reason, file.to_owned()))
+        }
+        None => io::Error::new(cause.kind(), message).into(),
+    }
+}

@@ -1,0 +1,180 @@
+//! An open index.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyString};
+use rosa_index::storage::Storage;
+use rosa_index::{DocumentQuery, Index, SearchOptions, VerifyDepth};
+
+use crate::error::Raise;
+use crate::hits::{Batches, Source};
+use crate::options::Keywords;
+use crate::overlap::{Stretch, in_characters};
+use crate::stoppable::{Stoppable, query};
+use crate::values::{Text, Whole, decode, with_surrogates};
+
+/// Up to these sizes, a query on a local disk ends too soon to need a thread for Ctrl-C.
+const SHORT_BATCH: usize = 256;
+const SHORT_OVERLAP_BYTES: usize = 4 << 10;
+const SHORT_EXTRACT_BYTES: u64 = 4 << 20;
+
+/// Whether `location` is a URL, and not the path of a folder.
+#[pyfunction]
+pub(crate) fn is_url(location: PathBuf) -> bool {
+    rosa_pipeline::is_url(location)
+}
+
+/// What `rosa.Index` wraps.
+#[pyclass(frozen, module = "rosa._native")]
+pub(crate) struct Reader {
+    index: Index,
+    storage: Arc<dyn Storage>,
+    /// A server can stall, so there every query may be long.
+    is_remote: bool,
+}
+
+impl Reader {
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        may_be_long: bool,
+        question: impl FnOnce(&Index) -> rosa_index::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let index = self.index.clone();
+        query(py, may_be_long || self.is_remote, move || question(&index))
+    }
+}
+
+#[pymethods]
+impl Reader {
+    #[new]
+    fn new(location: PathBuf, options: Bound<'_, PyDict>) -> PyResult<Self> {
+        let py = options.py();
+        let storage = Keywords(options).storage()?.storage(&location).or_raise()?;
+        let storage: Arc<dyn Storage> = Arc::new(Stoppable(storage));
+        let opening = storage.clone();
+        let index = query(py, true, move || Index::with_storage(opening))?;
+        Ok(Self { index, storage, is_remote: is_url(location) })
+    }
+
+    /// The path or URL, without any secret.
+    fn location(&self) -> String {
+        self.storage.location("")
+    }
+
+    fn document_count(&self) -> u64 {
+        self.index.document_count()
+    }
+
+    fn count(&self, py: Python<'_>, pattern: Text) -> PyResult<u64> {
+        if !self.is_remote {
+            // Spares threads that count side by side a shared reference count.
+            return py.detach(|| self.index.count(&pattern)).or_raise();
+        }
+        self.ask(py, true, move |index| index.count(pattern))
+    }
+
+    fn count_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Vec<u64>> {
+        let patterns: Vec<_> = patterns.iter().map(Text::to_vec).collect();
+        self.ask(py, patterns.len() > SHORT_BATCH, move |index| index.count_many(&patterns))
+    }
+
+    fn locate(&self, py: Python<'_>, pattern: Text, limit: Option<Whole>) -> PyResult<Batches> {
+        let pattern = pattern.to_vec();
+        let hits = self.ask(py, false, move |index| index.locate(pattern))?;
+        let hits = Box::new(hits.limit(or_all(limit)));
+        Ok(Batches::new(self.index.clone(), Source::Hits(hits), self.is_remote))
+    }
+
+    fn search(
+        &self,
+        py: Python<'_>,
+        pattern: Text,
+        context: Whole,
+        limit: Option<Whole>,
+        whole_characters: bool,
+    ) -> PyResult<Batches> {
+        let options = SearchOptions::new().context(context.0).limit(or_all(limit));
+        let (pattern, options) = (pattern.to_vec(), options.whole_characters(whole_characters));
+        let passages = Box::new(self.ask(py, false, move |index| index.search(pattern, &options))?);
+        Ok(Batches::new(self.index.clone(), Source::Passages(passages), self.is_remote))
+    }
+
+    fn docs<'py>(
+        &self,
+        py: Python<'py>,
+        patterns: Vec<Text>,
+        any: bool,
+        without: Vec<Text>,
+    ) -> PyResult<Vec<(u64, Bound<'py, PyAny>)>> {
+        let wanted =
+            if any { DocumentQuery::any_of(patterns) } else { DocumentQuery::all_of(patterns) };
+        let wanted = wanted.none_of(without);
+        let (names, documents) = self.ask(py, true, move |index| {
+            let documents = index.documents(&wanted)?;
+            Ok((index.names(&documents)?, documents))
+        })?;
+        documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
+    }
+
+    fn overlap(&self, text: &Bound<'_, PyAny>, min_length: Whole) -> PyResult<Vec<Stretch>> {
+        let encoded = text.cast::<PyString>().ok().map(with_surrogates).transpose()?;
+        let (py, text) = (text.py(), text.extract::<Text>()?);
+        self.ask(py, text.as_ref().len() > SHORT_OVERLAP_BYTES, move |index| {
+            let spans = index.overlap(&text, min_length.0)?.spans;
+            match encoded {
+                Some(encoded) => {
+                    in_characters(index, text.as_ref(), &encoded, &spans, min_length.0)
+                }
+                None => Ok(spans.iter().map(|span| (span.start, span.end, span.count)).collect()),
+            }
+        })
+    }
+
+    fn next(&self, py: Python<'_>, pattern: Text) -> PyResult<Vec<(Option<u8>, u64)>> {
+        let pattern = pattern.to_vec();
+        let followers = self.ask(py, false, move |index| index.next_bytes(pattern))?;
+        Ok(followers.iter().map(|next| (next.byte, next.count)).collect())
+    }
+
+    fn name<'py>(&self, py: Python<'py>, document: u64) -> PyResult<Bound<'py, PyAny>> {
+        decode(py, &self.ask(py, false, move |index| index.name(document))?)
+    }
+
+    fn length(&self, document: u64) -> PyResult<u64> {
+        self.index.document_len(document).or_raise()
+    }
+
+    fn extract<'py>(
+        &self,
+        py: Python<'py>,
+        document: u64,
+        start: u64,
+        end: u64,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let may_be_long = end.saturating_sub(start) > SHORT_EXTRACT_BYTES;
+        let bytes = self.ask(py, may_be_long, move |index| index.extract(document, start..end))?;
+        Ok(PyBytes::new(py, &bytes))
+    }
+
+    /// As JSON.
+    fn info(&self) -> PyResult<String> {
+        serde_json::to_string(&self.index.info())
+            .map_err(|cause| PyValueError::new_err(cause.to_string()))
+    }
+
+    /// A line for each problem.
+    fn verify(&self, py: Python<'_>, deep: bool) -> PyResult<Vec<String>> {
+        let depth = if deep { VerifyDepth::Deep } else { VerifyDepth::Checksums };
+        let storage = self.storage.clone();
+        let found = query(py, true, move || rosa_index::verify(storage, depth))?;
+        Ok(found.problems.iter().map(ToString::to_string).collect())
+    }
+}
+
+fn or_all(limit: Option<Whole>) -> u64 {
+    limit.map_or(u64::MAX, |limit| limit.0)
+}

@@ -1,0 +1,28 @@
+//! `rosa._native`: the part of the Python package that calls the Rust crates.
+//!
+//! It converts arguments and errors, releases the GIL and listens for Ctrl-C. The public API, with
+//! its defaults and documentation, is in `python/rosa`.
+#![forbid(unsafe_code)]
+
+mod background;
+mod build;
+mod error;
+mod hits;
+mod index;
+mod options;
+mod overlap;
+mod stoppable;
+mod values;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::build::Job;
+    #[pymodule_export]
+    use crate::hits::Batches;
+    #[pymodule_export]
+    use crate::index::{Reader, is_url};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

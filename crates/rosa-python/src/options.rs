@@ -1,0 +1,99 @@
+//! Keyword arguments as the libraries' options. Python has checked their names.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rosa_corpus::Options as InputOptions;
+use rosa_index::BuildOptions;
+use rosa_pipeline::{StorageOptions, TaskSize};
+use rosa_remote::RemoteOptions;
+
+use crate::error::{Raise, about};
+use crate::values::Whole;
+
+pub(crate) struct Keywords<'py>(pub Bound<'py, PyDict>);
+
+impl<'py> Keywords<'py> {
+    /// `None` if the option is absent or `None`. An error names the option.
+    pub fn get<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Option<T>> {
+        let named = |error| about(self.0.py(), name, error);
+        let value = self.0.get_item(name)?.filter(|value| !value.is_none());
+        value.map(|value| value.extract::<T>().map_err(|error| named(error.into()))).transpose()
+    }
+
+    /// Passes the option to `setter`, if it is given.
+    fn apply<O, T: FromPyObjectOwned<'py>>(
+        &self,
+        options: O,
+        name: &str,
+        setter: impl FnOnce(O, T) -> O,
+    ) -> PyResult<O> {
+        Ok(match self.get(name)? {
+            Some(value) => setter(options, value),
+            None => options,
+        })
+    }
+
+    /// As [`Self::apply`], for one of a few names.
+    fn choose<O, T>(&self, options: O, name: &str, setter: fn(O, T) -> O) -> PyResult<O>
+    where
+        T: FromStr<Err: Into<rosa_pipeline::Error>>,
+    {
+        Ok(match self.get::<String>(name)? {
+            Some(choice) => setter(options, choice.parse().or_raise()?),
+            None => options,
+        })
+    }
+
+    pub fn input(&self) -> PyResult<InputOptions> {
+        let mut input = self.choose(InputOptions::new(), "format", InputOptions::format)?;
+        input = self.apply::<_, String>(input, "field", InputOptions::field)?;
+        input = self.apply::<_, String>(input, "name_field", InputOptions::name_field)?;
+        input = self.apply::<_, String>(input, "encoding", InputOptions::encoding)?;
+        input = self.apply(input, "gitignore", InputOptions::gitignore)?;
+        input = self.apply(input, "follow_links", InputOptions::follow_links)?;
+        input = self.apply(input, "skip_bad", InputOptions::skip_bad)?;
+        let globs = |name| self.get::<Vec<String>>(name).map(Option::unwrap_or_default);
+        input = globs("glob")?.into_iter().fold(input, InputOptions::glob);
+        Ok(globs("exclude")?.into_iter().fold(input, InputOptions::exclude))
+    }
+
+    pub fn build(&self) -> PyResult<BuildOptions> {
+        let mut build = self.choose(BuildOptions::new(), "profile", BuildOptions::profile)?;
+        build = self.choose(build, "directory", BuildOptions::directory)?;
+        build = self.choose(build, "bitvectors", BuildOptions::bitvectors)?;
+        build = self.choose(build, "wavelet_bitvectors", BuildOptions::wavelet_bitvectors)?;
+        build = self.apply(build, "fold_case", BuildOptions::fold_case)?;
+        build = self.apply(build, "force", BuildOptions::force)?;
+        build = self.apply(build, "memory", |build, Whole(bytes)| build.memory(bytes))?;
+        build = self.apply(build, "shard_size", |build, Whole(bytes)| build.shard_size(bytes))?;
+        // The library refuses the largest values, and gives its limits.
+        build = self.apply(build, "block_size", |build, Whole(suffixes)| {
+            build.block_size(suffixes.try_into().unwrap_or(u32::MAX))
+        })?;
+        self.apply(build, "threads", |build, Whole(threads)| {
+            build.threads(threads.try_into().unwrap_or(usize::MAX))
+        })
+    }
+
+    pub fn task_size(&self) -> PyResult<TaskSize> {
+        match (self.get("task_size")?, self.get("tasks")?) {
+            (None, None) => Ok(TaskSize::OneShard),
+            (Some(Whole(bytes @ 1..)), None) => Ok(TaskSize::Bytes(bytes)),
+            (None, Some(Whole(tasks @ 1..))) => Ok(TaskSize::Tasks(tasks)),
+            _ => Err(PyValueError::new_err("give one of task_size and tasks, and at least 1")),
+        }
+    }
+
+    pub fn storage(&self) -> PyResult<StorageOptions> {
+        let storage =
+            self.apply::<_, PathBuf>(StorageOptions::new(), "cache", StorageOptions::cache)?;
+        self.apply(storage, "environment", |storage, variables: HashMap<String, String>| {
+            storage.remote(RemoteOptions::new().environment(variables))
+        })
+    }
+}
