@@ -1,0 +1,180 @@
+//! The arguments of the commands that write an index.
+
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use rosa_corpus::Format;
+use rosa_index::{BitvectorKind, BuildOptions, DirectoryKind, Profile};
+use rosa_pipeline::Pipeline;
+
+use super::values::one_of;
+use super::{Remote, positive_size, thread_count};
+
+const SHAPE: &str = "Shape of the index";
+
+#[derive(clap::Args)]
+pub struct NewIndex {
+    /// Files, folders and pipes; - is standard input
+    #[arg(value_name = "INPUT", required = true, value_hint = ValueHint::AnyPath)]
+    pub inputs: Vec<PathBuf>,
+
+    /// Where the index goes: a folder, or an s3:// URL
+    #[arg(short, long, value_name = "INDEX", value_hint = ValueHint::DirPath)]
+    pub output: PathBuf,
+
+    /// Replace the index that is there. Nothing but an index is ever replaced
+    #[arg(long)]
+    force: bool,
+
+    /// fast takes the least CPU time, small the least space, and balanced lies between
+    #[arg(long, help_heading = SHAPE, default_value_t)]
+    #[arg(value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
+    profile: Profile,
+
+    /// Ignore the case of ASCII letters in every query [default: if all input is FASTA or FASTQ]
+    #[arg(long, help_heading = SHAPE, overrides_with = "no_fold_case")]
+    fold_case: bool,
+
+    /// Keep upper and lower case apart, even for FASTA and FASTQ
+    #[arg(long, help_heading = SHAPE, overrides_with = "fold_case")]
+    no_fold_case: bool,
+
+    /// The most suffixes in a block; larger ones take less memory and longer reads [default: 4096]
+    #[arg(long, help_heading = SHAPE, value_name = "N", value_parser = block_size)]
+    block_size: Option<u32>,
+
+    /// The structure in memory: a condensed BWT, or a bit-blind tree
+    #[arg(long, help_heading = SHAPE, value_name = "KIND", default_value_t)]
+    #[arg(value_parser = one_of::<DirectoryKind>(DirectoryKind::ALL.iter().map(|kind| kind.name())))]
+    directory: DirectoryKind,
+
+    /// The long bitvectors of the condensed BWT
+    #[arg(long, help_heading = SHAPE, value_name = "KIND", default_value_t)]
+    #[arg(value_parser = one_of::<BitvectorKind>(BitvectorKind::ALL.iter().map(|kind| kind.name())))]
+    bitvectors: BitvectorKind,
+
+    /// The bitvectors of its wavelet tree
+    #[arg(long, help_heading = SHAPE, value_name = "KIND", default_value = "plain")]
+    #[arg(value_parser = one_of::<BitvectorKind>(["plain", "rrr"]))]
+    wavelet_bitvectors: BitvectorKind,
+
+    #[command(flatten)]
+    pub input: Input,
+
+    #[command(flatten)]
+    resources: Resources,
+
+    #[command(flatten)]
+    pub remote: Remote,
+}
+
+impl NewIndex {
+    pub fn pipeline(&self) -> Pipeline {
+        let mut options = (self.resources.options())
+            .profile(self.profile)
+            .directory(self.directory)
+            .bitvectors(self.bitvectors)
+            .wavelet_bitvectors(self.wavelet_bitvectors)
+            .force(self.force);
+        if let Some(suffixes) = self.block_size {
+            options = options.block_size(suffixes);
+        }
+        Pipeline::new()
+            .input_options(self.input.options())
+            .build_options(options)
+            .fold_case((self.fold_case || self.no_fold_case).then_some(self.fold_case))
+            .storage_options(self.remote.options())
+    }
+}
+
+fn block_size(text: &str) -> Result<u32, String> {
+    let most = rosa_index::limits::MAX_BLOCK_SIZE;
+    let suffixes = positive_size(text).ok().and_then(|suffixes| u32::try_from(suffixes).ok());
+    suffixes.filter(|&suffixes| suffixes <= most).ok_or(format!("the block size is 1 to {most}"))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    /// How files become documents. auto goes by each file's name; raw keeps every byte
+    #[arg(long, default_value_t, ignore_case = true)]
+    #[arg(value_parser = one_of::<Format>(Format::ALL.iter().map(|format| format.as_str())))]
+    format: Format,
+
+    /// The JSON field or Parquet column with the text [default: text]
+    #[arg(long)]
+    field: Option<String>,
+
+    /// The field that names a document [default: id if there is one, else FILE:ROW]
+    #[arg(long, value_name = "FIELD")]
+    name_field: Option<String>,
+
+    /// Convert files to UTF-8 from this encoding, such as windows-1252 or shift_jis
+    #[arg(long)]
+    encoding: Option<String>,
+
+    /// In folders, take only the files that match; can be repeated
+    #[arg(short, long)]
+    glob: Vec<String>,
+
+    /// In folders, leave out the files and folders that match; can be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+
+    /// Honour .gitignore and .ignore files, and leave out .git
+    #[arg(long)]
+    gitignore: bool,
+
+    /// Follow symbolic links inside folders
+    #[arg(long)]
+    follow_links: bool,
+
+    /// Skip bad records, and report their count
+    #[arg(long)]
+    skip_bad: bool,
+
+    /// Name every file that is left out, not only the first few
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+impl Input {
+    pub fn options(&self) -> rosa_corpus::Options {
+        use rosa_corpus::Options;
+        let options = Options::new()
+            .format(self.format)
+            .gitignore(self.gitignore)
+            .follow_links(self.follow_links)
+            .skip_bad(self.skip_bad);
+        let options = self.field.iter().fold(options, Options::field);
+        let options = self.name_field.iter().fold(options, Options::name_field);
+        let options = self.encoding.iter().fold(options, Options::encoding);
+        let options = self.glob.iter().fold(options, Options::glob);
+        self.exclude.iter().fold(options, Options::exclude)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Resources")]
+pub struct Resources {
+    /// The most memory for the whole process, such as 4G. A shard holds about a tenth as much text
+    /// [default: 60% of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = positive_size)]
+    memory: Option<u64>,
+
+    /// The most text in a shard, if that is less than --memory allows
+    #[arg(long, value_name = "SIZE", value_parser = positive_size)]
+    shard_size: Option<u64>,
+
+    /// The most threads. The index is the same for any number [default: the cores]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    threads: Option<usize>,
+}
+
+impl Resources {
+    pub fn options(&self) -> BuildOptions {
+        let options = self.memory.into_iter().fold(BuildOptions::new(), BuildOptions::memory);
+        let options = self.shard_size.into_iter().fold(options, BuildOptions::shard_size);
+        self.threads.into_iter().fold(options, BuildOptions::threads)
+    }
+}

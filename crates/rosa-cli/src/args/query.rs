@@ -1,0 +1,80 @@
+//! The arguments of the commands that read an index.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use rosa_index::Index;
+
+use super::{Remote, thread_count};
+use crate::failure::{Failure, Result};
+
+#[derive(clap::Args)]
+pub struct IndexArg {
+    /// The index: a folder, or an s3://, http:// or https:// URL
+    #[arg(value_name = "INDEX", value_hint = ValueHint::DirPath)]
+    pub location: PathBuf,
+}
+
+#[derive(clap::Args)]
+pub struct Query {
+    /// Read patterns as hexadecimal, such as ff00
+    #[arg(long)]
+    pub hex: bool,
+
+    /// The most threads for a batch of counts; 1 asks one pattern at a time [default: the cores,
+    /// up to 16]
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    pub threads: Option<usize>,
+
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Query {
+    pub fn open(&self, index: &IndexArg) -> Result<Index> {
+        Ok(self.remote.options().open(&index.location)?)
+    }
+
+    /// Checked here too, so that a mistake does not wait for a large index to open.
+    pub fn pattern(&self, given: &OsString) -> Result<Vec<u8>> {
+        let mut pattern = given.as_encoded_bytes().to_vec();
+        if self.hex {
+            pattern = decode_hex(&pattern)
+                .map_err(|cause| Failure::Message(format!("'{}': {cause}", given.display())))?;
+        }
+        if pattern.is_empty() { Err(rosa_index::Error::EmptyPattern.into()) } else { Ok(pattern) }
+    }
+
+    pub fn patterns(&self, given: &[OsString]) -> Result<Vec<Vec<u8>>> {
+        given.iter().map(|pattern| self.pattern(pattern)).collect()
+    }
+}
+
+/// Spaces and line breaks between the digits are ignored.
+pub fn decode_hex(text: &[u8]) -> Result<Vec<u8>, &'static str> {
+    let digits: Vec<u8> = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    hex::decode(digits).map_err(|_| "not hexadecimal: --hex takes two digits, 0-9 or a-f, a byte")
+}
+
+/// The value of `--limit`.
+#[derive(Clone, Copy)]
+pub struct Limit(pub u64);
+
+impl std::str::FromStr for Limit {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(|hits| Self(if hits == 0 { u64::MAX } else { hits }))
+    }
+}
+
+impl Limit {
+    /// The true total, and how many of them were shown.
+    pub fn describe(self, total: u64) -> String {
+        match total > self.0 {
+            true => format!("{} of {total} hits; --limit 0 shows all", self.0),
+            false => crate::output::counted(total, "hit"),
+        }
+    }
+}

@@ -1,0 +1,39 @@
+use crate::args::NewIndex;
+use crate::failure::{Result, Status};
+use crate::output::{self, Output};
+use crate::signals;
+use crate::watch::Watch;
+
+/// Index files, folders or standard input
+///
+/// Plain files, lines, JSON Lines, Parquet, FASTA and FASTQ are read, also from gzip, zstd, xz and
+/// bzip2. The index appears in one step, when it is whole. If a build is interrupted, the same
+/// command goes on from the shards that were finished.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa build books/ -o books.rosa
+  rosa build linux/ --glob '*.[ch]' --profile small -o linux.rosa
+  rosa build web/*.jsonl.zst --field content --memory 16G -o web.rosa
+  journalctl | rosa build - --format lines -o log.rosa")]
+pub struct Args {
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    new: NewIndex,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let Self { json, new } = self;
+        let watch = Watch::new(new.input.verbose);
+        let pipeline = new.pipeline().on_event(watch.events());
+        let summary =
+            pipeline.cancel_flag(signals::interruption()?).build(&new.inputs, &new.output)?;
+        drop(watch);
+        output::read_and_indexed(out, &new.remote.label(&new.output)?, &summary, json)?;
+        Ok(Status::Success)
+    }
+}

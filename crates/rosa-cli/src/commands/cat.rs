@@ -1,0 +1,58 @@
+use std::io::Write;
+
+use crate::args::{IndexArg, Remote};
+use crate::failure::{Failure, Result, Status};
+use crate::output::Output;
+
+const CHUNK_BYTES: u64 = 4 << 20;
+
+/// Print the stored text, byte for byte
+///
+/// Documents follow one another with nothing between them. The --json output of locate, search and
+/// docs gives their ids.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa cat books.rosa > all.txt
+  rosa cat books.rosa --document 3
+  rosa cat genomes.rosa --document 0 --start 1000 --end 1200")]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArg,
+
+    /// Only this document, numbered from 0
+    #[arg(long, value_name = "ID")]
+    document: Option<u64>,
+
+    /// From this byte of the document
+    #[arg(long, value_name = "OFFSET", requires = "document")]
+    start: Option<u64>,
+
+    /// Up to this byte of the document, which is not included
+    #[arg(long, value_name = "OFFSET", requires = "document")]
+    end: Option<u64>,
+
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let (start, end) = (self.start.unwrap_or(0), self.end.unwrap_or(u64::MAX));
+        if start > end {
+            return Err(Failure::Message(format!("--start {start} is after --end {end}")));
+        }
+        let index = self.remote.options().open(&self.index.location)?;
+        if let Some(document) = self.document {
+            let end = end.min(index.document_len(document)?);
+            for from in (start..end).step_by(CHUNK_BYTES as usize) {
+                out.write_all(&index.extract(document, from..end.min(from + CHUNK_BYTES))?)?;
+            }
+        } else {
+            for chunk in index.text(..)? {
+                out.write_all(&chunk?.bytes)?;
+            }
+        }
+        Ok(Status::Success)
+    }
+}

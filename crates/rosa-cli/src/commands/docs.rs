@@ -1,0 +1,74 @@
+use std::ffi::OsString;
+use std::io::Write;
+
+use rosa_index::DocumentQuery;
+
+use crate::args::{IndexArg, Query};
+use crate::failure::{Result, Status};
+use crate::names;
+use crate::output::{Escaped, Object, Output};
+
+/// List the documents that hold all of some patterns, or any
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa docs books.rosa whale harpoon
+  rosa docs books.rosa --any colour color --not honour
+  rosa docs linux.rosa --not SPDX-License-Identifier --count")]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArg,
+
+    /// The bytes to look for. With only --not, every document is a candidate
+    #[arg(value_name = "PATTERN", required_unless_present = "not")]
+    patterns: Vec<OsString>,
+
+    /// One of the patterns is enough
+    #[arg(long, requires = "patterns")]
+    any: bool,
+
+    /// Leave out the documents that hold this; can be repeated
+    #[arg(long, value_name = "PATTERN", allow_hyphen_values = true)]
+    not: Vec<OsString>,
+
+    /// Print only how many documents there are
+    #[arg(short, long)]
+    count: bool,
+
+    /// Print a JSON object for each document
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    query: Query,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let wanted = self.query.patterns(&self.patterns)?;
+        let query = match self.any {
+            true => DocumentQuery::any_of(wanted),
+            false => DocumentQuery::all_of(wanted),
+        };
+        let query = query.none_of(self.query.patterns(&self.not)?);
+        let index = self.query.open(&self.index)?;
+        let documents = index.documents(&query)?;
+        let found = documents.len();
+        match (self.count, self.json) {
+            (true, true) => Object::new().field("count", found).print(out)?,
+            (true, false) => writeln!(out, "{found}")?,
+            (false, json) => {
+                let print = |document: u64, name: &[u8], _: &[u64]| {
+                    Ok(match json {
+                        true => {
+                            Object::new().field("document", document).text("name", name).print(out)
+                        }
+                        false => writeln!(out, "{}", Escaped(name)),
+                    }?)
+                };
+                names::by_document(&index, documents.into_iter().map(Ok), found, |&id| id, print)?;
+            }
+        }
+        Ok(Status::found(found > 0))
+    }
+}

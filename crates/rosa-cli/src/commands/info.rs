@@ -1,0 +1,121 @@
+use std::cmp::Reverse;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use rosa_index::{Component, DirectoryKind, Info};
+
+use crate::args::{IndexArg, Remote};
+use crate::failure::{Result, Status};
+use crate::output::{self, Escaped, Grouped, Output, Size, counted, percent};
+
+const BAR_WIDTH: u128 = 30;
+
+/// Show an index's sizes, and where they go
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa info books.rosa
+  rosa info books.rosa --json | jq .memory_bytes")]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArg,
+
+    /// Print one JSON object, with exact numbers
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let storage = self.remote.options().storage(&self.index.location)?;
+        let location = storage.location("");
+        let info = rosa_index::Index::with_storage(storage)?.info();
+        if self.json {
+            output::serialized(out, &info)?;
+        } else {
+            print_heading(out, &location, &info)?;
+            print_space(out, &info)?;
+            print_blocks(out, &info)?;
+        }
+        Ok(Status::Success)
+    }
+}
+
+fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()> {
+    writeln!(
+        out,
+        "{}: {}, {} of text, {}",
+        Escaped(location.as_bytes()),
+        counted(info.documents, "document"),
+        Size(info.text_bytes),
+        counted(info.shards, "shard"),
+    )?;
+    let case = if info.fold_case { "folds case" } else { "case-sensitive" };
+    write!(out, "profile {}, block size {}, {case}, ", info.profile, info.block_size)?;
+    write!(out, "directory {}", info.directory)?;
+    if info.directory == DirectoryKind::CondensedBwt {
+        write!(out, " ({}, {})", info.bitvectors, info.wavelet_bitvectors)?;
+    }
+    writeln!(out, ", format {}", info.format_version)
+}
+
+fn print_space(out: &mut Output, info: &Info) -> io::Result<()> {
+    let (text, disk, memory) = (info.text_bytes, info.total_bytes, info.memory_bytes);
+    let beside_text = |remark: String| if text == 0 { String::new() } else { remark };
+    let times = beside_text(format!("{:.2} times the text", disk as f64 / text as f64));
+    print_title(out, "On disk", Size(disk), &times)?;
+    print_components(out, &info.disk, disk)?;
+    let share = beside_text(format!("{} of the text", percent(memory, text)));
+    print_title(out, "In memory", Size(memory), &share)?;
+    print_components(out, &info.memory, memory)
+}
+
+fn print_blocks(out: &mut Output, info: &Info) -> io::Result<()> {
+    let blocks = info.blocks;
+    let mut kinds = vec![
+        ("irreducible", blocks.irreducible),
+        ("reducible", blocks.reducible),
+        ("singleton", blocks.singleton),
+    ];
+    kinds.extend((blocks.oversized > 0).then_some(("oversized", blocks.oversized)));
+    let all = kinds.iter().map(|(_, count)| count).sum();
+    let pointers = format!("{} suffix pointers on disk", Grouped(info.stored_pointers));
+    print_title(out, "Blocks", Grouped(all), &pointers)?;
+    for (kind, count) in kinds {
+        print_row(out, kind, Grouped(count), count, all)?;
+    }
+    if info.depth_limited_shards > 0 {
+        let shards = counted(info.depth_limited_shards, "shard");
+        writeln!(out, "\nLong repeats limit the directory's depth in {shards}.")?;
+    }
+    Ok(())
+}
+
+fn print_title(out: &mut Output, title: &str, total: impl Display, remark: &str) -> io::Result<()> {
+    writeln!(out, "\n{}", format!("{title:<22}{total:>13}  {remark}").trim_end())
+}
+
+fn print_components(out: &mut Output, components: &[Component], whole: u64) -> io::Result<()> {
+    let mut components = components.to_vec();
+    components.retain(|component| component.bytes > 0);
+    components.sort_by_key(|component| Reverse(component.bytes));
+    components.into_iter().try_for_each(|Component { name, bytes, .. }| {
+        print_row(out, &name.replace('_', " "), Size(bytes), bytes, whole)
+    })
+}
+
+fn print_row(
+    out: &mut Output,
+    name: &str,
+    amount: impl Display,
+    part: u64,
+    whole: u64,
+) -> io::Result<()> {
+    let width = (u128::from(part) * BAR_WIDTH + u128::from(whole / 2)) / u128::from(whole.max(1));
+    let bar = "#".repeat(width.min(BAR_WIDTH) as usize);
+    let row = format!("  {name:<20}{amount:>13}  {:>6}  {bar}", percent(part, whole));
+    writeln!(out, "{}", row.trim_end())
+}

@@ -1,0 +1,44 @@
+use crate::args::{IndexArg, Remote, Resources};
+use crate::failure::{Result, Status};
+use crate::output::{self, Output};
+use crate::signals;
+use crate::watch::Watch;
+
+/// Join small shards, so that queries take fewer reads
+///
+/// Neighbouring shards are joined as far as they fit in --memory together. No answer changes.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa merge books.rosa
+  rosa merge web.rosa --memory 64G")]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArg,
+
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    resources: Resources,
+
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let storage = self.remote.options().storage(&self.index.location)?;
+        let watch = Watch::new(false);
+        let options = self.resources.options().on_progress(watch.rewriting());
+        let options = options.cancel_flag(signals::interruption()?);
+        let summary = rosa_index::merge(storage.clone(), &options)?;
+        drop(watch);
+        output::changed(out, &storage.location(""), &summary, self.json)?;
+        if summary.shards > 1 && summary.shards_built + summary.shards_reused == 0 {
+            output::total(out, "nothing was joined: no two neighbours fit in one shard")?;
+        }
+        Ok(Status::Success)
+    }
+}

@@ -1,0 +1,123 @@
+use std::env;
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Write};
+
+use anstyle::{AnsiColor, Style};
+use clap::ColorChoice;
+use rosa_index::{Passage, SearchOptions};
+
+use crate::args::{IndexArg, Limit, Query};
+use crate::failure::{Result, Status};
+use crate::names;
+use crate::output::{self, Escaped, Object, Output};
+
+/// The most passages that wait for their names, and the most context that they may hold.
+const BATCH_PASSAGES: u64 = 256;
+const BATCH_BYTES: u64 = 4 << 20;
+
+/// Show the hits of a pattern in context
+///
+/// Prints NAME:OFFSET:TEXT for each hit; on a terminal, each name stands once above its hits.
+/// Control bytes and invalid UTF-8 are escaped. The true total goes to standard error.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa search books.rosa 'white whale'
+  rosa search books.rosa Ishmael -C 200 --limit 3
+  rosa search books.rosa harpoon --limit 0 --json")]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArg,
+
+    /// The bytes to look for
+    pattern: OsString,
+
+    /// The context on each side. It is widened to whole characters, and stops at a document's edge
+    #[arg(short = 'C', long, value_name = "BYTES", default_value_t = 40)]
+    context: u64,
+
+    /// The most hits to print; 0 is all. They are the same each time, but need not be the first
+    #[arg(long, value_name = "N", default_value = "20")]
+    limit: Limit,
+
+    /// When to use colour. auto is on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value_t)]
+    color: ColorChoice,
+
+    /// Print a JSON object for each hit
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    query: Query,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let pattern = self.query.pattern(&self.pattern)?;
+        let index = self.query.open(&self.index)?;
+        let options = SearchOptions::new().context(self.context).limit(self.limit.0);
+        let passages = index.search(&pattern, &options.whole_characters(true))?;
+        let total = passages.total();
+        let passage_bytes = self.context.saturating_mul(2).saturating_add(pattern.len() as u64);
+        let batch = (BATCH_BYTES / passage_bytes).clamp(1, BATCH_PASSAGES) as usize;
+        let mut printer = Printer::new(self.color);
+        let print = |_, name: &[u8], passages: &[Passage]| {
+            Ok(passages.iter().try_for_each(|passage| match self.json {
+                true => print_json(out, name, passage),
+                false => printer.print(out, name, passage),
+            })?)
+        };
+        names::by_document(&index, passages, batch, |passage| passage.document, print)?;
+        output::total(out, self.limit.describe(total))?;
+        Ok(Status::found(total > 0))
+    }
+}
+
+fn print_json(out: &mut Output, name: &[u8], passage: &Passage) -> io::Result<()> {
+    (Object::new().field("document", passage.document))
+        .text("name", name)
+        .field("offset", passage.offset)
+        .text("before", &passage.before)
+        .text("match", &passage.matched)
+        .text("after", &passage.after)
+        .print(out)
+}
+
+struct Printer {
+    headings: bool,
+    /// The styles of a name, an offset and a match.
+    styles: [Style; 3],
+    last_document: Option<u64>,
+}
+
+impl Printer {
+    fn new(color: ColorChoice) -> Self {
+        let on_terminal = io::stdout().is_terminal();
+        let declined = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || env::var_os("TERM").is_some_and(|kind| kind == "dumb");
+        let colored = match color {
+            ColorChoice::Auto => on_terminal && !declined,
+            choice => choice == ColorChoice::Always,
+        };
+        let [name, offset, found] =
+            [AnsiColor::Magenta, AnsiColor::Green, AnsiColor::Red].map(AnsiColor::on_default);
+        let styles = if colored { [name, offset, found.bold()] } else { [Style::new(); 3] };
+        Self { headings: on_terminal, styles, last_document: None }
+    }
+
+    fn print(&mut self, out: &mut Output, name: &[u8], passage: &Passage) -> io::Result<()> {
+        let [named, placed, found] = self.styles;
+        let last_document = self.last_document.replace(passage.document);
+        if !self.headings {
+            write!(out, "{named}{}{named:#}:", Escaped(name))?;
+        } else if last_document != Some(passage.document) {
+            let gap = if last_document.is_some() { "\n" } else { "" };
+            writeln!(out, "{gap}{named}{}{named:#}", Escaped(name))?;
+        }
+        let [before, matched, after] =
+            [&passage.before, &passage.matched, &passage.after].map(|text| Escaped(text));
+        let offset = passage.offset;
+        writeln!(out, "{placed}{offset}{placed:#}:{before}{found}{matched}{found:#}{after}")
+    }
+}

@@ -1,0 +1,61 @@
+use std::io::Write;
+
+use rosa_index::VerifyDepth;
+
+use crate::args::{IndexArg, Remote};
+use crate::failure::{Failure, Result, Status};
+use crate::output::{Escaped, Object, Output, Size, counted};
+
+/// Check an index for damage
+///
+/// Reads every byte and checks it against its checksum. Prints each damaged file and part, and
+/// exits with 2 if there is any.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rosa verify books.rosa
+  rosa verify books.rosa --deep")]
+pub struct Args {
+    #[command(flatten)]
+    index: IndexArg,
+
+    /// Also check the structure against the text. Takes about the time and memory of the build
+    #[arg(long)]
+    deep: bool,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Args {
+    pub fn run(self, out: &mut Output) -> Result {
+        let storage = self.remote.options().storage(&self.index.location)?;
+        let location = storage.location("");
+        let depth = if self.deep { VerifyDepth::Deep } else { VerifyDepth::Checksums };
+        let found = rosa_index::verify(storage, depth)?;
+        let problems: Vec<String> = found.problems.iter().map(ToString::to_string).collect();
+        let printed = if self.json {
+            (Object::new().field("problems", &problems))
+                .field("shards", found.shards)
+                .field("total_bytes", found.total_bytes)
+                .print(out)
+        } else if problems.is_empty() {
+            let (size, shards) = (Size(found.total_bytes), counted(found.shards, "shard"));
+            writeln!(out, "{}: no damage in {size}, {shards}", Escaped(location.as_bytes()))
+        } else {
+            problems.iter().try_for_each(|line| writeln!(out, "{}", Escaped(line.as_bytes())))
+        };
+        // A closed pipe must not turn damage into success.
+        match &problems[..] {
+            [] => Ok(printed.map(|()| Status::Success)?),
+            [only] => Err(Failure::Message(only.clone())),
+            [first, ..] => {
+                Err(Failure::Message(format!("{} problems, first {first}", problems.len())))
+            }
+        }
+    }
+}

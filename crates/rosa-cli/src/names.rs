@@ -1,0 +1,43 @@
+//! Joins a stream of results with the names of their documents, which lie on disk.
+
+use rosa_index::Index;
+
+use crate::failure::Result;
+
+/// Enough for the reads of their names to overlap, and little memory even if the names are long.
+const BATCH_DOCUMENTS: usize = 512;
+
+/// Calls `print` with each run of `items` in one document, and that document's id and name.
+/// It holds at most `batch` items, so a long run comes in several calls.
+pub fn by_document<T>(
+    index: &Index,
+    mut items: impl Iterator<Item = rosa_index::Result<T>>,
+    batch: usize,
+    document_of: impl Fn(&T) -> u64,
+    mut print: impl FnMut(u64, &[u8], &[T]) -> Result<()>,
+) -> Result<()> {
+    let (mut held, mut documents) = (Vec::new(), Vec::new());
+    let (mut named, mut names) = (Vec::new(), Vec::new());
+    loop {
+        held.clear();
+        documents.clear();
+        while held.len() < batch && documents.len() < BATCH_DOCUMENTS {
+            let Some(item) = items.next().transpose()? else { break };
+            if documents.last() != Some(&document_of(&item)) {
+                documents.push(document_of(&item));
+            }
+            held.push(item);
+        }
+        if held.is_empty() {
+            return Ok(());
+        }
+        if named != documents {
+            names = index.names(&documents)?;
+            named.clone_from(&documents);
+        }
+        let runs = held.chunk_by(|a, b| document_of(a) == document_of(b));
+        for ((run, &document), name) in runs.zip(&documents).zip(&names) {
+            print(document, name, run)?;
+        }
+    }
+}

@@ -1,0 +1,33 @@
+use std::fmt;
+
+/// Any bytes, made safe for a terminal and for line-by-line tools.
+///
+/// A backslash stays as it is, so that source code reads well. JSON output is the exact form.
+pub struct Escaped<'a>(pub &'a [u8]);
+
+impl fmt::Display for Escaped<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for chunk in self.0.utf8_chunks() {
+            let mut rest = chunk.valid();
+            while let Some((place, unsafe_one)) = rest.char_indices().find(|c| is_unsafe(c.1)) {
+                out.write_str(&rest[..place])?;
+                match unsafe_one {
+                    '\n' => out.write_str("\\n"),
+                    '\r' => out.write_str("\\r"),
+                    '\t' => out.write_str("\\t"),
+                    '\0'..='\x7f' => write!(out, "\\x{:02x}", u32::from(unsafe_one)),
+                    _ => write!(out, "{}", unsafe_one.escape_unicode()),
+                }?;
+                rest = &rest[place + unsafe_one.len_utf8()..];
+            }
+            out.write_str(rest)?;
+            chunk.invalid().iter().try_for_each(|byte| write!(out, "\\x{byte:02x}"))?;
+        }
+        Ok(())
+    }
+}
+
+/// Controls, line and paragraph separators, and the marks that reorder the text around them.
+fn is_unsafe(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}

@@ -1,0 +1,36 @@
+//! Printing: results to standard output, and all else to standard error.
+
+mod escape;
+mod json;
+mod summary;
+mod units;
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+pub use escape::Escaped;
+pub use json::{Object, serialized};
+pub use summary::{changed, read_and_indexed};
+pub use units::{Grouped, Size, counted, percent};
+
+pub type Output = BufWriter<StdoutLock<'static>>;
+
+pub fn standard() -> Output {
+    BufWriter::with_capacity(64 << 10, io::stdout().lock())
+}
+
+/// One line on standard error. A message can hold a file's name, so it is escaped as names are.
+pub fn note(message: impl Display) {
+    let line = format!("{}\n", Escaped(message.to_string().as_bytes()));
+    // If this fails there is nowhere left to say so.
+    let _ = io::stderr().write_all(line.as_bytes());
+}
+
+pub fn warn(message: impl Display) {
+    note(format_args!("warning: {message}"));
+}
+
+/// A total, after the results that it sums up.
+pub fn total(out: &mut Output, message: impl Display) -> io::Result<()> {
+    out.flush().map(|()| note(message))
+}

@@ -1,0 +1,54 @@
+//! The summaries of the commands that write an index. `label` says which index, or which part.
+
+use std::io::{self, Write};
+
+use rosa_index::BuildSummary;
+use rosa_pipeline::Summary;
+
+use super::{Escaped, Output, Size, counted, serialized, warn};
+
+/// After work that read input.
+pub fn read_and_indexed(
+    out: &mut Output,
+    label: &str,
+    summary: &Summary,
+    json: bool,
+) -> io::Result<()> {
+    if json {
+        warn_of_leftovers(&summary.index);
+        return serialized(out, summary);
+    }
+    match summary.left_out {
+        0 => writeln!(out, "read {}", summary.input),
+        left_out => writeln!(out, "read {}; {left_out} left out", summary.input),
+    }?;
+    changed(out, label, &summary.index, false)
+}
+
+/// After any other change.
+pub fn changed(out: &mut Output, label: &str, index: &BuildSummary, json: bool) -> io::Result<()> {
+    warn_of_leftovers(index);
+    if json {
+        return serialized(out, index);
+    }
+    write!(
+        out,
+        "{}: {}, {} of text; {} on disk in {}",
+        Escaped(label.as_bytes()),
+        counted(index.documents, "document"),
+        Size(index.text_bytes),
+        Size(index.total_bytes),
+        counted(index.shards, "shard"),
+    )?;
+    match (index.shards_built, index.shards_reused) {
+        (built, 0) if built == 0 || built == index.shards => writeln!(out),
+        (built, 0) => writeln!(out, " ({built} new)"),
+        (built, reused) => writeln!(out, " ({built} new, {reused} reused)"),
+    }
+}
+
+fn warn_of_leftovers(index: &BuildSummary) {
+    for leftover in &index.leftovers {
+        warn(format_args!("left behind: {leftover}"));
+    }
+}

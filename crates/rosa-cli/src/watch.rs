@@ -1,0 +1,150 @@
+//! What the user sees on standard error while an index is built or changed.
+
+use std::collections::BTreeMap;
+use std::io::{self, IsTerminal};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
+use rosa_corpus::LeftOut;
+use rosa_index::{Estimate, Stage};
+use rosa_pipeline::{Event, Progress};
+
+use crate::output::{self, Size, counted};
+
+const LISTED_FOR_EACH_REASON: usize = 5;
+const TICK: Duration = Duration::from_millis(200);
+const STEPS: u64 = 1000;
+/// Before this share is done, the pace says little about the time left.
+const LEAST_FRACTION_FOR_TIME: f64 = 0.1;
+
+/// Shows a build's events. Dropping it clears the progress bar.
+pub struct Watch(Arc<Display>);
+
+struct Display {
+    /// Hidden unless standard error is a terminal.
+    bar: ProgressBar,
+    list_all: bool,
+    pace: Arc<Mutex<Pace>>,
+}
+
+struct Pace {
+    started: Instant,
+    expected_end: Option<Instant>,
+}
+
+impl Watch {
+    /// `list_all` names every file that is left out.
+    pub fn new(list_all: bool) -> Self {
+        let bar = ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::hidden());
+        bar.set_style(style("{spinner} {elapsed} {wide_msg}"));
+        if io::stderr().is_terminal() {
+            bar.set_draw_target(ProgressDrawTarget::stderr());
+            bar.set_message("starting");
+            bar.enable_steady_tick(TICK);
+        }
+        let pace = Arc::new(Mutex::new(Pace { started: Instant::now(), expected_end: None }));
+        Self(Arc::new(Display { bar, list_all, pace }))
+    }
+
+    /// For work that reads input.
+    pub fn events(&self) -> impl Fn(&Event<'_>) + Send + Sync + use<> {
+        let display = self.0.clone();
+        move |event| match event {
+            Event::LeftOut(entries) => display.left_out(entries),
+            Event::Estimate { text_bytes, estimate, .. } => display.expect(*text_bytes, estimate),
+            Event::Progress(progress) => display.advance(progress),
+            Event::Warning(warning) => display.bar.suspend(|| output::warn(warning)),
+            _ => {}
+        }
+    }
+
+    /// For work that rewrites shards, whose extent is not known beforehand.
+    pub fn rewriting(&self) -> impl Fn(&rosa_index::Progress) + Send + Sync + use<> {
+        let bar = self.0.bar.clone();
+        move |progress| bar.set_message(activity(progress.stage, progress.shards_done))
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.0.bar.finish_and_clear();
+    }
+}
+
+impl Display {
+    fn note(&self, line: impl std::fmt::Display) {
+        self.bar.suspend(|| output::note(line));
+    }
+
+    fn left_out(&self, entries: &[LeftOut]) {
+        let mut by_reason = BTreeMap::<_, Vec<_>>::new();
+        for entry in entries {
+            by_reason.entry(entry.reason).or_default().push(entry);
+        }
+        for (reason, entries) in by_reason {
+            let listed = if self.list_all { entries.len() } else { LISTED_FOR_EACH_REASON };
+            for entry in entries.iter().take(listed) {
+                self.note(format_args!("left out {entry}"));
+            }
+            if let more @ 1.. = entries.len().saturating_sub(listed) {
+                self.note(format_args!("left out {more} more: {reason}; --verbose lists them"));
+            }
+        }
+    }
+
+    fn expect(&self, text_bytes: Option<u64>, estimate: &Estimate) {
+        let memory = Size(estimate.memory_bytes);
+        let Some(text_bytes) = text_bytes else {
+            let shard = Size(estimate.shard_bytes);
+            return self.note(format_args!(
+                "input of unknown size: expect a shard for each {shard} of text, and up to 6 times \
+                 the text on disk, within {memory} of memory"
+            ));
+        };
+        self.note(format_args!(
+            "about {} of text: expect {} and {} to {} on disk, within {memory} of memory",
+            Size(text_bytes),
+            counted(estimate.shards, "shard"),
+            Size(*estimate.disk_bytes.start()),
+            Size(*estimate.disk_bytes.end()),
+        ));
+        let pace = self.pace.clone();
+        pace.lock().unwrap_or_else(PoisonError::into_inner).started = Instant::now();
+        let time_left = move |_: &ProgressState, out: &mut dyn std::fmt::Write| {
+            let end = pace.lock().unwrap_or_else(PoisonError::into_inner).expected_end;
+            if let Some(left) = end.and_then(|end| end.checked_duration_since(Instant::now())) {
+                let _ = write!(out, ", about {:#} left", HumanDuration(left.max(TICK * 5)));
+            }
+        };
+        let with_bar = style("{spinner} [{bar:20}] {percent}% in {elapsed}{left}: {wide_msg}");
+        self.bar.set_style(with_bar.progress_chars("=> ").with_key("left", time_left));
+    }
+
+    fn advance(&self, progress: &Progress) {
+        if self.bar.is_hidden() {
+            return;
+        }
+        if let Some(fraction) = progress.fraction {
+            self.bar.set_position((fraction * STEPS as f64) as u64);
+            // Reading runs ahead of indexing, so only the work on a shard sets the pace.
+            let is_telling = fraction >= LEAST_FRACTION_FOR_TIME || progress.shards_done > 0;
+            if is_telling && fraction > 0.0 && progress.stage != Stage::Reading {
+                let mut pace = self.pace.lock().unwrap_or_else(PoisonError::into_inner);
+                let whole = pace.started.elapsed().as_secs_f64() / fraction;
+                let whole = Duration::try_from_secs_f64(whole).ok();
+                pace.expected_end = whole.and_then(|whole| pace.started.checked_add(whole));
+            }
+        }
+        let activity = activity(progress.stage, progress.shards_done);
+        self.bar.set_message(format!("{activity}, {} read", Size(progress.text_bytes_read)));
+    }
+}
+
+fn activity(stage: Stage, shards_done: u64) -> String {
+    format!("shard {}, {}", shards_done + 1, stage.description())
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the templates are fixed").tick_chars("|/-\\ ")
+}
