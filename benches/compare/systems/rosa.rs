@@ -1,0 +1,108 @@
+//! RoSA, through its public interface.
+
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::Result;
+use rosa_index::{BuildOptions, Index, SearchOptions};
+
+use super::Engine;
+use crate::child::{Job, Layout};
+use crate::latency::{CONTEXT_BYTES, Kind, Passes, check_counts, pass};
+use crate::machine;
+use crate::queries::Query;
+use crate::results::{Row, empty_folder};
+
+/// A budget that holds `text_bytes` in one shard. A build takes only what it needs of it.
+pub fn one_shard(text_bytes: usize) -> BuildOptions {
+    BuildOptions::new().memory(24 * text_bytes as u64 + (256 << 20))
+}
+
+/// Builds in a child process, and gives the time, the peak memory and the index's sizes.
+pub fn build(input: &Path, folder: &Path, options: BuildOptions) -> Result<Row> {
+    build_as(Layout::Raw, input, folder, options)
+}
+
+pub fn build_as(layout: Layout, input: &Path, folder: &Path, options: BuildOptions) -> Result<Row> {
+    // A build reuses any shard that it finds.
+    empty_folder(folder)?;
+    let mut row =
+        Job::BuildRosa { input: input.into(), layout, folder: folder.into(), options }.run()?;
+    let info = Index::open(folder)?.info();
+    let blocks = info.blocks;
+    for (name, value) in [
+        ("text_bytes", info.text_bytes),
+        ("documents", info.documents),
+        ("shards", info.shards),
+        ("total_bytes", info.total_bytes),
+        ("memory_bytes", info.memory_bytes),
+        ("directory_bytes", info.directory_bytes),
+        ("stored_pointers", info.stored_pointers),
+        ("singleton", blocks.singleton),
+        ("reducible", blocks.reducible),
+        ("irreducible", blocks.irreducible),
+        ("blocks", blocks.singleton + blocks.reducible + blocks.irreducible + blocks.oversized),
+    ] {
+        row.set(name, value as f64);
+    }
+    for (place, components) in [("disk", info.disk), ("memory", info.memory)] {
+        for component in components {
+            row.set(format!("{place}.{}", component.name), component.bytes as f64);
+        }
+    }
+    Ok(row)
+}
+
+pub fn time(folder: &Path, kind: Kind, set: &[Query], text: &[u8]) -> Result<Passes> {
+    let index = Index::open(folder)?;
+    let (cold, cached) = (pass(&index, kind, set, text)?, pass(&index, kind, set, text)?);
+    let reads = (kind == Kind::Count).then(|| reads(&index, set)).transpose()?;
+    Ok(Passes { cold, cached, reads })
+}
+
+/// The reads that it takes to count all of `set`, whose counts are checked.
+pub fn reads(index: &Index, set: &[Query]) -> Result<f64> {
+    let answers = index.count_many_with_reads(&patterns(set))?;
+    check_counts(set, answers.iter().map(|answer| answer.count))?;
+    Ok(answers.iter().map(|answer| answer.reads as f64).sum())
+}
+
+/// The time a query when all of `set` is asked at once, cold.
+pub fn time_cold_batch(folder: &Path, set: &[Query]) -> Result<f64> {
+    machine::evict(folder)?;
+    let (index, patterns) = (Index::open(folder)?, patterns(set));
+    let start = Instant::now();
+    let counts = index.count_many(&patterns)?;
+    let seconds = start.elapsed().as_secs_f64();
+    check_counts(set, counts.into_iter())?;
+    Ok(seconds / set.len() as f64)
+}
+
+fn patterns(set: &[Query]) -> Vec<&[u8]> {
+    set.iter().map(|query| &query.pattern[..]).collect()
+}
+
+impl Engine for Index {
+    fn count(&self, pattern: &[u8]) -> Result<u64> {
+        Ok(Index::count(self, pattern)?)
+    }
+
+    fn locate(&self, pattern: &[u8]) -> Result<Vec<u64>> {
+        let hits = Index::locate(self, pattern)?;
+        let mut offsets = Vec::with_capacity(hits.total() as usize);
+        for hit in hits {
+            offsets.push(hit?.offset);
+        }
+        Ok(offsets)
+    }
+
+    fn context(&self, pattern: &[u8]) -> Result<Vec<(u64, Vec<u8>)>> {
+        let passages = self.search(pattern, &SearchOptions::new().context(CONTEXT_BYTES as u64))?;
+        passages
+            .map(|passage| {
+                let passage = passage?;
+                Ok((passage.offset, [passage.before, passage.matched, passage.after].concat()))
+            })
+            .collect()
+    }
+}
