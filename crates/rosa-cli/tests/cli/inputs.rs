@@ -1,0 +1,189 @@
+//! Files as people have them, seen through the command.
+
+use std::fs;
+use std::io::Write;
+use std::os::unix::fs::{PermissionsExt, symlink};
+
+use crate::support::{Sandbox, text, utf16};
+
+#[test]
+fn long_lines_zero_bytes_and_hidden_files_are_indexed() {
+    let s = Sandbox::new();
+    s.write("in/long", [text(1, 3 << 20), b"needle".to_vec()].concat());
+    s.write("in/zeros", b"\0\0needle\0");
+    s.write("in/.hidden", "needle");
+    s.run("build in -o ix --profile fast").says("expect 1 shard and").ok();
+    assert_eq!(s.run("locate ix needle").ok(), "in/.hidden\t0\nin/long\t3145728\nin/zeros\t2\n");
+}
+
+#[test]
+fn whatever_is_left_out_is_reported() {
+    let s = Sandbox::new();
+    for name in ["a.c", "b.c", "c.h", "old/d.c", "1.o", "2.o", "3.o", "4.o", "5.o", "6.o", "7.o"] {
+        s.write(format!("in/{name}"), "x");
+    }
+    s.write("in/.gitignore", "b.c\n");
+    let run = s.run("build in -o ix --glob '*.[ch]' --exclude old/ --gitignore");
+    run.says("in/old: matched by --exclude").says("in/b.c: ignored").says("left out 3 more");
+    assert!(run.ok().contains("10 left out"));
+    assert_eq!(s.run("docs ix x").ok(), "in/a.c\nin/c.h\n");
+    s.run("build in -o ix --force --glob '*.c' --verbose").says("in/7.o: not chosen").ok();
+}
+
+#[test]
+fn links_are_followed_only_on_request_and_never_in_a_loop() {
+    let s = Sandbox::new();
+    s.write("in/a", "x");
+    s.write("outside", "x");
+    symlink(".", s.path("in/self")).unwrap();
+    symlink("../outside", s.path("in/out")).unwrap();
+    s.run("build in -o ix").says("in/out: a symbolic link").says("in/self: a symbolic link").ok();
+    assert_eq!(s.run("docs ix x").ok(), "in/a\n");
+    s.run("build in -o ix --force --follow-links").says("in/self: a link back").ok();
+    assert_eq!(s.run("docs ix x").ok(), "in/a\nin/out\n");
+}
+
+#[test]
+fn an_unreadable_file_is_an_error() {
+    let s = Sandbox::new();
+    s.write("in/a", "x");
+    s.write("in/secret", "x");
+    fs::set_permissions(s.path("in/secret"), fs::Permissions::from_mode(0o0)).unwrap();
+    if fs::read(s.path("in/secret")).is_ok() {
+        // Permissions do not bind root, but nobody can read a process's memory at address 0.
+        fs::remove_file(s.path("in/secret")).unwrap();
+        symlink("/proc/self/mem", s.path("in/secret")).unwrap();
+    }
+    s.run("build in in/secret -o ix").fails(&["in/secret: "]);
+    assert!(!s.path("ix").exists());
+}
+
+#[test]
+fn a_folder_with_no_files_is_an_error() {
+    let s = Sandbox::new();
+    fs::create_dir_all(s.path("in/empty")).unwrap();
+    s.run("build in -o ix").fails(&["in: no files"]);
+}
+
+#[test]
+fn an_index_inside_its_input_is_not_indexed() {
+    let s = Sandbox::new();
+    s.write("a", "x");
+    s.run("build . -o ix").ok();
+    s.run("build . -o ix --force").says("the index itself").ok();
+    assert_eq!(s.info()["documents"], 1);
+    s.run("add ix .").says("the index itself").ok();
+    assert_eq!(s.info()["documents"], 2);
+}
+
+#[test]
+fn untidy_json_lines_give_the_index_of_the_clean_file() {
+    let clean = "{\"id\":1,\"text\":\"café\"}\n{\"id\":2,\"text\":\"tea\"}\n";
+    let untidy = "\u{feff}{\"id\":1,\"text\":\"caf\\u00e9\"}\r\n\r\n{\"id\":2,\"text\":\"tea\"}";
+    let expected = Sandbox::indexed(&[("a.jsonl", clean.as_bytes())], "");
+    assert_eq!(expected.run("locate ix é").ok(), "1\t3\n");
+    for name in ["a.jsonl", "a.JSONL", "a.ndjson"] {
+        let s = Sandbox::indexed(&[(name, untidy.as_bytes())], "");
+        assert_eq!(s.contents("ix"), expected.contents("ix"), "{name}");
+    }
+}
+
+#[test]
+fn other_fields_bad_records_and_null_texts() {
+    let s = Sandbox::new();
+    s.write("a.jsonl", "{\"url\":\"u\",\"content\":\"x\"}\n");
+    s.run("build a.jsonl -o ix").fails(&["a.jsonl:1", "\"url\"", "\"content\"", "--field"]);
+    s.run("build a.jsonl -o ix --field content --name-field url").ok();
+    assert_eq!(s.run("docs ix x").ok(), "u\n");
+
+    s.write("b.jsonl", "{\"text\":\"x\"}\n".repeat(6) + "{\"text\":\n{\"text\":null}\n");
+    s.run("build b.jsonl -o ix --force").fails(&["b.jsonl:7: "]);
+    let run = s.run("build b.jsonl -o ix --force --skip-bad");
+    run.says("warning: skipped b.jsonl:7").says("warning: b.jsonl:8: the text is null");
+    assert!(run.ok().contains("1 bad record skipped"));
+    assert_eq!(s.run("docs ix --not x").ok(), "b.jsonl:8\n");
+}
+
+#[test]
+fn a_record_must_suit_the_memory_budget() {
+    let s = Sandbox::new();
+    s.write("a.jsonl", format!("{{\"text\":\"x\",\"other\":\"{}\"}}\n", "y".repeat(5 << 20)));
+    s.run("build a.jsonl -o ix --memory 64M").fails(&["a.jsonl:1", "--memory"]);
+    s.run("build a.jsonl -o ix --memory 256M").ok();
+}
+
+#[test]
+fn compressed_files_are_read_whole_or_refused() {
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
+    }
+    fn long_zstd(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+        encoder.window_log(28).unwrap();
+        encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
+    }
+    fn xz(bytes: &[u8]) -> Vec<u8> {
+        liblzma::encode_all(bytes, 1).unwrap()
+    }
+    fn bzip2(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
+        encoder.write_all(bytes).and_then(|()| encoder.finish()).unwrap()
+    }
+    let whole = text(2, 4000);
+    let compressors = [gzip, long_zstd, xz, bzip2];
+    for (name, compress) in ["a.gz", "a.zst", "a.xz", "a.bz2"].into_iter().zip(compressors) {
+        let packed = [compress(&whole[..1500]), compress(&whole[1500..])].concat();
+        let s = Sandbox::indexed(&[(name, &packed)], "");
+        assert_eq!(s.run("cat ix").stdout, whole, "{name}");
+        s.run(&format!("build {name} -o raw --format raw")).ok();
+        assert_eq!(s.run("cat raw").stdout, packed, "{name}");
+        s.write(name, &packed[..packed.len() - 20]);
+        s.run(&format!("build {name} -o cut")).fails(&[name]);
+    }
+}
+
+#[test]
+fn utf16_is_found_by_utf8_patterns() {
+    let s = Sandbox::indexed(&[("a", &utf16("naïve café\r\n"))], "");
+    assert_eq!(s.count("café"), 1);
+    for patterns in [utf16("café\r\n\r\nï"), "\u{feff}café\r\n\r\nï".into()] {
+        s.write("patterns", patterns);
+        assert_eq!(s.run("count ix -f patterns").ok(), "1\tcafé\n1\tï\n");
+    }
+    assert_eq!(
+        s.run("overlap ix a --min-length 5").says("UTF-16").ok(),
+        "0\t14\t1\tnaïve café\\r\\n\n"
+    );
+}
+
+#[test]
+fn windows_1252_needs_its_option() {
+    let s = Sandbox::indexed(&[("a", b"caf\xe9"), ("b", b"th\xe9")], "--encoding windows-1252");
+    assert_eq!(s.count("é"), 2);
+    let run = s.run("build a b -o ix --force");
+    assert_eq!(run.stderr.matches("--encoding").count(), 1, "{}", run.stderr);
+    assert_eq!((s.count("é"), s.count("--hex e9")), (0, 2));
+}
+
+#[test]
+fn wrapped_fasta_folds_case_unless_told_not_to() {
+    let fasta =
+        format!(">chr1 first\r\n{}GAT\r\n\r\ntacaCC\r\n>chr2\r\nGATTACA\r\n", "C".repeat(57));
+    let s = Sandbox::indexed(&[("a.fa", fasta.as_bytes())], "");
+    for motif in ["GATTACA", "gattaca"] {
+        assert_eq!(s.run(&format!("locate ix {motif}")).ok(), "chr1\t57\nchr2\t0\n");
+    }
+    s.run("build a.fa -o ix --force --no-fold-case").ok();
+    assert_eq!(s.run("locate ix GATTACA").ok(), "chr2\t0\n");
+    s.write("notes", "x");
+    s.run("build a.fa notes -o ix --force").ok();
+    assert_eq!(s.info()["fold_case"], false);
+}
+
+#[test]
+fn standard_input() {
+    let s = Sandbox::new();
+    s.pipe("one\ntwo\n", "build - --format lines -o ix").says("unknown size").ok();
+    assert_eq!(s.run("locate ix o").ok(), "-:1\t0\n-:2\t2\n");
+}

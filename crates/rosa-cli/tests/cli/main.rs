@@ -1,0 +1,13 @@
+//! End-to-end tests of the `rosa` binary. They use `sh`, signals and symbolic links.
+
+#![cfg(unix)]
+
+mod answers;
+mod cluster;
+mod commands;
+mod errors;
+mod inputs;
+#[cfg(feature = "remote")]
+mod remote;
+mod safety;
+mod support;

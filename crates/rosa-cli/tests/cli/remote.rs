@@ -1,0 +1,49 @@
+//! An index at a URL, served on loopback.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+
+use crate::support::{Run, Sandbox};
+
+/// Answers one request for a whole file or a range of it.
+fn respond(mut stream: &TcpStream, files: &BTreeMap<String, Vec<u8>>) -> io::Result<()> {
+    let lines = BufReader::new(stream).lines().map_while(Result::ok);
+    let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+    let path = head.first().and_then(|line| line.split([' ', '?']).nth(1)).unwrap_or_default();
+    let range = head.iter().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
+    let (status, body) = match (path.strip_prefix("/ix/").and_then(|name| files.get(name)), range) {
+        (None, _) => ("404 Not Found".into(), &[][..]),
+        (Some(file), None) => ("200 OK".into(), &file[..]),
+        (Some(file), Some((first, last))) => {
+            let (first, size) = (first.parse().unwrap(), file.len());
+            let last = last.parse().unwrap_or(size).min(size - 1);
+            let status = format!("206 Partial\r\ncontent-range: bytes {first}-{last}/{size}");
+            (status, &file[first..=last])
+        }
+    };
+    let headers = format!("etag: \"1\"\r\nconnection: close\r\ncontent-length: {}", body.len());
+    write!(stream, "HTTP/1.1 {status}\r\n{headers}\r\n\r\n")?;
+    stream.write_all(body)
+}
+
+#[test]
+fn queries_work_over_http_with_a_cache_and_show_no_secret() {
+    let s = Sandbox::indexed(&[("a", b"she sells sea shells")], "");
+    let (files, listener) = (s.contents("ix"), TcpListener::bind("127.0.0.1:0").unwrap());
+    let host = listener.local_addr().unwrap();
+    std::thread::spawn(move || {
+        listener.incoming().flatten().for_each(|stream| drop(respond(&stream, &files)));
+    });
+
+    assert_eq!(s.run(&format!("locate http://{host}/ix ells --cache flag")).ok(), "a\t5\na\t16\n");
+    let script = format!("ROSA_CACHE=variable \"$ROSA\" count http://{host}/ix ells");
+    assert_eq!(Run::of(s.spawn_script(&script)).ok(), "2\n");
+    assert_eq!((s.names("flag").len(), s.names("variable").len()), (1, 1));
+
+    let info = s.run(&format!("info 'http://me:secret@{host}/ix?token=secret'"));
+    assert!(info.ok().starts_with(&format!("http://{host}/ix: 1 document")));
+    let missing = s.run(&format!("count http://me:secret@{host}/other a"));
+    assert!(!missing.fails(&["/other: not an index"]).stderr.contains("secret"));
+    s.run(&format!("build a -o http://{host}/new")).fails(&["read-only"]);
+}
