@@ -12,7 +12,7 @@ use vers_vecs::{BitVec, RsVec, SparseRSVec};
 
 /// `vers-vecs`'s `RsVec`, stored as [`PlainBits`](crate::PlainBits) is. Loading copies the words.
 ///
-/// **Space:** `n` bits and about 5.5% more. **Time:** `get` and rank are O(1), and select is
+/// **Space:** `n` bits and about 5% more. **Time:** `get` and rank are O(1), and select is
 /// O(log n) at worst.
 #[derive(Clone, Debug)]
 pub struct VersBits {
