@@ -66,5 +66,7 @@ pub fn time(
         });
         check_counts(set, in_text)?;
     }
-    Ok(Passes { cold: cold.seconds, cached: cached.seconds, reads: Some(cold.faults) })
+    // A prefetched page is read with no fault that waits.
+    let reads = (!prefetch).then_some(cold.faults);
+    Ok(Passes { cold: cold.seconds, cached: cached.seconds, reads })
 }
