@@ -99,6 +99,9 @@ pub fn surroundings(offset: u64, length: usize, text_bytes: usize) -> std::ops::
 /// The mean is the median of the sets' means. The percentiles are over all queries.
 pub fn summarise(sets: &[Passes]) -> Row {
     let queries: usize = sets.iter().map(|set| set.cached.len()).sum();
+    if queries == 0 {
+        return Row::noting("no pattern suits it");
+    }
     let reads: Option<f64> = sets.iter().map(|set| set.reads).sum();
     let mut row = Row::default().with("queries", queries as f64);
     row.set("reads", reads.map(|reads| reads / queries as f64));

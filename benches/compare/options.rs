@@ -99,6 +99,10 @@ impl Options {
         let all = System::value_variants().iter().copied();
         all.filter(|system| self.systems.is_empty() || self.systems.contains(system))
             .filter(|system| !self.without.contains(system))
+            .filter(|&system| {
+                system != System::InfiniGramNoPrefetch
+                    || !self.without.contains(&System::InfiniGram)
+            })
             .collect()
     }
 

@@ -65,17 +65,25 @@ fn size_against_latency(saved: &Saved) -> Option<Svg> {
     let mut labels: Vec<(f64, f64)> = Vec::new();
     for &(system, size, time) in &points {
         let colour = if system.profile().is_some() { BLUE } else { ORANGE };
-        // A label stands right of its dot, unless another dot is in the way.
-        let blocks = |other: &(System, f64, f64)| {
-            (5.0..190.0).contains(&(x(other.1) - x(size))) && (y(other.2) - y(time)).abs() < 14.0
+        // A label stands beside its dot, unless other dots are in the way on both sides.
+        let is_free = |side: f64| {
+            !points.iter().any(|other| {
+                let (across, down) = (side * (x(other.1) - x(size)), y(other.2) - y(time));
+                (5.0..190.0).contains(&across) && down.abs() < 14.0
+            })
         };
-        let is_blocked = points.iter().any(blocks);
-        let (anchor, label_x, middle) = match is_blocked {
-            true => ("end", x(size) - 10.0, x(size) - 95.0),
-            false => ("start", x(size) + 10.0, x(size) + 95.0),
+        let (anchor, side, drop) = match (is_free(1.0), is_free(-1.0)) {
+            (true, _) => ("start", 1.0, 4.0),
+            (false, true) => ("end", -1.0, 4.0),
+            (false, false) => ("middle", 0.0, -18.0),
         };
-        let near = labels.iter().filter(|(other, _)| (other - middle).abs() < 180.0);
-        let label_y = near.map(|(_, y)| y + LINE_HEIGHT).fold(y(time) + 4.0, f64::max);
+        let (label_x, middle) = (x(size) + 10.0 * side, x(size) + 95.0 * side);
+        let mut label_y = y(time) + drop;
+        for &(other_middle, other_y) in &labels {
+            if (other_middle - middle).abs() < 170.0 && (other_y - label_y).abs() < LINE_HEIGHT {
+                label_y = other_y + LINE_HEIGHT.copysign(drop);
+            }
+        }
         labels.push((middle, label_y));
         svg.dot((x(size), y(time)), colour);
         let label = format!("{}, {} µs", system.title(), rounded(Some(time)));
