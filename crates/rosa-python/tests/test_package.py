@@ -4,6 +4,7 @@ import json
 import os
 import re
 import subprocess
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -23,11 +24,13 @@ def clean_python(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return python
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize(
+    "page", [*ROOT.glob("README.md"), ROOT / "docs/python.md"], ids=attrgetter("name")
+)
 def test_the_first_example_prints_what_it_says(
-    page: str, clean_python: Path, tmp_path: Path
+    page: Path, clean_python: Path, tmp_path: Path
 ) -> None:
-    example = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)[0]
+    example = re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)[0]
     printed = run("-I", "-c", example, cwd=tmp_path, python=clean_python).splitlines()
     promised = re.findall(r"^\s*print\(.*\)  +# (.*)$", example, re.M)
     assert printed

@@ -170,7 +170,7 @@ def test_a_pickle_holds_the_absolute_path(tmp_path: Path, monkeypatch: pytest.Mo
     assert b"sells" not in pickle.dumps(index)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert pool.submit(index.count, "ells").result() == 4
-        assert pool.submit(index.overlap, "a sea", min_length=3).result().covered == 4
+        assert pool.submit(index.overlap, "my sea", min_length=3).result().covered == 4
 
 
 def test_threads_share_an_index(shore: rosa.Index) -> None:

@@ -14,10 +14,10 @@ from rosa._results import Summary
 
 try:
     import ray
-except ModuleNotFoundError as error:
+except ModuleNotFoundError as _missing:
     raise ModuleNotFoundError(
         "rosa.ray needs Ray; install the extra, as in: pip install 'rosa-index[ray]'", name="ray"
-    ) from error
+    ) from _missing
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
