@@ -7,10 +7,10 @@ use crate::{Error, Result};
 
 const MIB: u64 = 1 << 20;
 /// What a list of files may take of the memory that the index leaves to the program.
-const FREE_LIST_BYTES: u64 = 4 * MIB;
-/// A listed file, beside two copies of its name. Its absolute path is not measured, since shard
-/// cuts must not depend on the working directory.
-const SOURCE_BYTES: u64 = 192;
+const FREE_LIST_BYTES: u64 = MIB;
+/// A listed file, with what listing it leaves in the heap, beside two copies of its name. Its
+/// absolute path is not measured, since shard cuts must not depend on the working directory.
+const SOURCE_BYTES: u64 = 256;
 
 /// Reading takes up to three times a record's length, which is then under a tenth of the budget.
 pub(crate) fn record_limit(memory: u64) -> usize {
