@@ -73,8 +73,10 @@ impl Index {
         let (mut manifest, mut manifest_bytes) = Manifest::read(&*storage)?;
         let mut attempts = 1..OPENING_ATTEMPTS;
         loop {
-            let error = match open_shards(&*storage, &manifest.shards) {
-                Ok(shards) => return Self::assemble(&*storage, manifest, manifest_bytes, shards),
+            let error = match open_shards(&*storage, &manifest) {
+                Ok(shards) => {
+                    return Ok(Self::assemble(&*storage, manifest, manifest_bytes, shards));
+                }
                 Err(gone @ (Error::MissingShard { .. } | Error::Changed { .. })) => gone,
                 Err(other) => return Err(other),
             };
@@ -91,14 +93,9 @@ impl Index {
         manifest: Manifest,
         manifest_bytes: u64,
         opened: Vec<Shard>,
-    ) -> Result<Self> {
+    ) -> Self {
         let (mut shards, mut documents) = (Vec::<PlacedShard>::new(), 0);
         for (shard, entry) in opened.into_iter().zip(&manifest.shards) {
-            if shard.settings.fold_case != manifest.options.fold_case {
-                return Err(shard
-                    .units
-                    .damaged("directory", "its options are not those in the manifest"));
-            }
             let before = shards.last().filter(|_| entry.continues);
             let first_document = documents - u64::from(before.is_some());
             let first_offset = before.map_or(0, |before| before.end_of(before.last_piece()));
@@ -110,13 +107,13 @@ impl Index {
                 continues: entry.continues,
             });
         }
-        Ok(Self(Arc::new(Opened {
+        Self(Arc::new(Opened {
             location: storage.location(""),
             manifest,
             manifest_bytes,
             documents,
             shards,
-        })))
+        }))
     }
 
     /// The number of documents.
@@ -169,9 +166,10 @@ impl fmt::Debug for Index {
     }
 }
 
-fn open_shards(storage: &dyn Storage, entries: &[ShardEntry]) -> Result<Vec<Shard>> {
+fn open_shards(storage: &dyn Storage, manifest: &Manifest) -> Result<Vec<Shard>> {
+    let (entries, options) = (&manifest.shards, &manifest.options);
     let open_all = |entries: &[ShardEntry]| {
-        entries.iter().map(|entry| Shard::open(storage, entry)).collect::<Result<Vec<_>>>()
+        entries.iter().map(|entry| Shard::open(storage, entry, options)).collect::<Result<Vec<_>>>()
     };
     if entries.len() <= 1 {
         return open_all(entries);

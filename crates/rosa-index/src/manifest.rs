@@ -133,11 +133,15 @@ impl Manifest {
         if tail != closing(body).as_bytes() {
             return Err(match parsed {
                 Err(error) if error.is_eof() => truncated(),
+                Ok(_) if bytes.ends_with(b"\"\n}") => truncated(),
                 _ => Error::damaged(location, PART, "wrong checksum"),
             });
         }
         let manifest = parsed.map_err(|cause| Error::damaged(location, PART, cause))?;
         manifest.options.check().map_err(|cause| Error::damaged(location, PART, cause))?;
+        if manifest.format_version == 0 {
+            return Err(Error::damaged(location, PART, "there is no format version 0"));
+        }
         let total = manifest.shards.iter().try_fold(0u64, |total, shard| {
             [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.pieces]
                 .into_iter()

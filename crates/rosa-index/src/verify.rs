@@ -7,7 +7,7 @@ use rosa_bits::WordWriter;
 use crate::build::{Depth, Pending, Workshop, build_structure};
 use crate::manifest::{Manifest, ShardEntry};
 use crate::shard::{PieceCursor, Shard, Structure, documents, search, text};
-use crate::storage::Storage;
+use crate::storage::{MANIFEST_NAME, Storage};
 use crate::{BuildOptions, Error, Result};
 
 /// How much [`verify`] checks.
@@ -46,13 +46,23 @@ pub fn verify(storage: Arc<dyn Storage>, depth: VerifyDepth) -> Result<Verificat
         other => other?,
     };
     let mut problems = Vec::new();
+    let mut last_name = None;
     for entry in &manifest.shards {
-        let checked = Shard::open(&*storage, entry).map(|shard| (checksum_problems(&shard), shard));
-        match checked {
+        let name_before = last_name.take().filter(|_| entry.continues);
+        let opened = Shard::open(&*storage, entry, &manifest.options);
+        match opened.map(|shard| (checksum_problems(&shard), shard)) {
             Ok((faults, shard)) if faults.is_empty() && depth == VerifyDepth::Deep => {
                 match check_against_text(&shard, entry) {
                     Err(error @ Error::Build { .. }) => return Err(error),
-                    other => problems.extend(other.err()),
+                    Err(fault) => problems.push(fault),
+                    Ok([first, last]) => {
+                        if name_before.is_some_and(|name| name != first) {
+                            let location = storage.location(MANIFEST_NAME);
+                            let cause = "a document changes its name between two shards";
+                            problems.push(Error::damaged(&location, "manifest", cause));
+                        }
+                        last_name = Some(last);
+                    }
                 }
             }
             Ok((faults, _)) => problems.extend(faults),
@@ -80,8 +90,8 @@ pub(crate) fn checksum_problems(shard: &Shard) -> Vec<Error> {
 }
 
 /// The format leaves no choice in the structure once the depth limit is set, so it is built again
-/// from the stored text and compared.
-fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<()> {
+/// from the stored text and compared. Returns the names of the first and the last piece.
+fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<[Vec<u8>; 2]> {
     let mut names = Vec::new();
     shard.documents.for_each_name(&shard.units, |name| names.push(name))?;
     let (mut pending, mut cursor) = (Pending::new()?, PieceCursor::new(0..entry.pieces));
@@ -94,6 +104,7 @@ fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<()> {
             return Err(shard.units.damaged("directory", "its documents overlap"));
         }
     }
+    let outer_names = [names.first(), names.last()].map(|name| name.cloned().unwrap_or_default());
     drop(names);
     let (text, edge) = (pending.text(), shard.text.len().min(shard.settings.edge_bytes));
     let holds = |range: std::ops::Range<u64>| {
@@ -104,6 +115,9 @@ fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<()> {
         || !holds(shard.text.len() - edge..shard.text.len())
     {
         return Err(shard.units.damaged("text", "it is not the text that was indexed"));
+    }
+    if pending.size().name_bytes != entry.name_bytes {
+        return Err(shard.units.damaged("directory", "its sizes are not those in the manifest"));
     }
 
     let (mut expected, mut found) = (blake3::Hasher::new(), blake3::Hasher::new());
@@ -129,7 +143,7 @@ fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<()> {
     if stored_form(&rebuilt) != stored_form(&shard.structure) {
         return Err(shard.units.damaged("directory", "it is not that of the text"));
     }
-    Ok(())
+    Ok(outer_names)
 }
 
 fn stored_form(structure: &Structure) -> Vec<u8> {

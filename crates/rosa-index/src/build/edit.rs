@@ -30,7 +30,7 @@ pub fn remove(
     let mut touched = HashSet::new();
     for (number, entry) in rewrite.old.shards.iter().enumerate() {
         rewrite.sharder.workshop.check_cancelled()?;
-        let shard = Shard::open(&*rewrite.storage, entry)?;
+        let shard = Shard::open(&*rewrite.storage, entry, &rewrite.old.options)?;
         shard.documents.for_each_name(&shard.units, |name| {
             if let Some(seen) = seen.get_mut(&name[..]) {
                 *seen = true;
@@ -105,7 +105,7 @@ impl Rewrite {
 
     /// Feeds the pieces of an old shard to the new ones, if `keep` accepts their names.
     fn copy(&mut self, entry: &ShardEntry, keep: &dyn Fn(&[u8]) -> bool) -> Result<()> {
-        let shard = Shard::open(&*self.storage, entry)?;
+        let shard = Shard::open(&*self.storage, entry, &self.old.options)?;
         let (mut cursor, mut names, mut kept) =
             (PieceCursor::new(0..entry.pieces), Vec::new(), false);
         while let Some(chunk) = cursor.next(&shard)? {

@@ -100,6 +100,11 @@ impl Addresses {
             .map(move |(place, (start, end))| (start..end, oversized.next_if_eq(&place).is_some()))
     }
 
+    /// From the start of the first stored block to the end of the last.
+    pub fn span(&self) -> Option<Range<u64>> {
+        Some(self.offsets.get(0)?..self.offsets.get(self.offsets.len() - 1)?)
+    }
+
     /// The numbers of singleton, reducible, irreducible and oversized blocks.
     pub fn counts(&self) -> [u64; 4] {
         let oversized = self.oversized.len();

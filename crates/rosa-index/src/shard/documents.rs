@@ -66,6 +66,7 @@ impl DocumentTable {
         let table = Self { starts, page_offsets, names_per_page, section_start, text_len };
         require(
             table.page_offsets.len() == table.pages() + 1
+                && table.page_offsets.get(0) == Some(0)
                 && table.starts.get(0) == Some(0)
                 && table.starts.get(table.pieces()) == Some(text_len + 1),
             "the document table does not fit the text",

@@ -9,6 +9,7 @@ use super::text::TextStore;
 use super::{Settings, Shard, Structure};
 use crate::error::{Malformed, require};
 use crate::manifest::{ShardEntry, ShardId};
+use crate::options::IndexOptions;
 use crate::storage::{Storage, StoredFile};
 use crate::units::{CHECKSUM_BYTES, UnitReader, UnitWriter, checked_payload};
 use crate::{Error, FORMAT_VERSION, Result};
@@ -89,11 +90,14 @@ pub(crate) fn stated_resident_bytes(units: &UnitReader) -> Result<u64> {
 }
 
 impl Shard {
-    pub fn open(storage: &dyn Storage, entry: &ShardEntry) -> Result<Self> {
+    pub fn open(storage: &dyn Storage, entry: &ShardEntry, options: &IndexOptions) -> Result<Self> {
         let shard = Self::load(open_entry(storage, entry)?, entry.resident_bytes)?;
         let pieces = shard.documents.pieces();
         if pieces != entry.pieces || shard.text.len() + 1 != entry.text_bytes + pieces {
             return Err(shard.units.damaged(PART, "its sizes are not those in the manifest"));
+        }
+        if !shard.settings.follow(options) {
+            return Err(shard.units.damaged(PART, "its options are not those in the manifest"));
         }
         Ok(shard)
     }
@@ -125,6 +129,8 @@ impl Shard {
             let counted_bits =
                 structure.totals.pointer_bits.saturating_add(structure.totals.header_bits);
             require(block_bits.is_some_and(|bits| counted_bits <= bits), "its sections overlap")?;
+            let filled = structure.addresses.span() == Some(0..blocks.end - blocks.start);
+            require(filled, "the block addresses do not fit the blocks")?;
             require(input.remaining() == 0, "it has words left over")?;
             Ok((settings, text, documents, structure, blocks))
         };

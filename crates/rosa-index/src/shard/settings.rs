@@ -69,6 +69,22 @@ impl Settings {
         }
     }
 
+    /// Whether these were made from `options`, with units of any size.
+    pub fn follow(&self, options: &IndexOptions) -> bool {
+        let choices = |of: &Self| {
+            let profile = (of.compressed, of.window_bits > 0);
+            (
+                profile,
+                of.block_size,
+                of.directory,
+                of.bitvectors,
+                of.wavelet_bitvectors,
+                of.fold_case,
+            )
+        };
+        choices(self) == choices(&Self::new(options))
+    }
+
     pub fn store(&self, out: &mut WordWriter) {
         fn number<T: PartialEq>(choices: &[T], chosen: T) -> u64 {
             choices.iter().take_while(|choice| **choice != chosen).count() as u64

@@ -90,6 +90,7 @@ impl TextStore {
         require(
             len >> 56 == 0
                 && store.offsets.as_ref().is_none_or(|offsets| offsets.len() == store.frames() + 1)
+                && store.frame_start(0) == start
                 && store.frame_start(store.frames()) == end
                 && store.frames() <= (end - start) / CHECKSUM_BYTES
                 && store.edges.iter().all(|edge| edge.len() as u64 == len.min(settings.edge_bytes)),

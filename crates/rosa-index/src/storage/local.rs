@@ -11,6 +11,7 @@ use super::{
 };
 
 const WRITE_BACK_BYTES: u64 = 16 << 20;
+const LOCK_ATTEMPTS: usize = 100;
 
 /// Shard files that this process keeps open, over all its indexes.
 static KEPT_OPEN: AtomicU64 = AtomicU64::new(0);
@@ -79,9 +80,20 @@ impl Storage for LocalStorage {
 
     fn lock(&self) -> io::Result<WriterLock> {
         let path = self.folder.join(LOCK_NAME);
+        let mut attempts = 1..LOCK_ATTEMPTS;
         loop {
-            let made_folder = self.make_folder()?;
-            let file = File::options().write(true).create(true).truncate(false).open(&path)?;
+            let opened = self.make_folder().and_then(|made_folder| {
+                let file = File::options().write(true).create(true).truncate(false).open(&path)?;
+                Ok((made_folder, file))
+            });
+            // The last writer may be taking away the empty folder that it made.
+            let races = [io::ErrorKind::NotFound, io::ErrorKind::AlreadyExists];
+            let (made_folder, file) = match opened {
+                Err(cause) if races.contains(&cause.kind()) && attempts.next().is_some() => {
+                    continue;
+                }
+                other => other?,
+            };
             file.try_lock().map_err(|error| match error {
                 TryLockError::WouldBlock => io::ErrorKind::WouldBlock.into(),
                 TryLockError::Error(cause) => cause,
