@@ -1,0 +1,123 @@
+//! Each way to write an index, with the files before and after it.
+
+use std::sync::Arc;
+
+use rosa_index::storage::{MANIFEST_NAME, Storage};
+use rosa_index::{BuildOptions, BuildSummary, Builder, Profile, Result, commit_parts};
+
+use crate::support::folder::{self, Folder, fill};
+use crate::support::scan::{Document, Exam};
+use crate::support::{questions, samples};
+
+type Writer = fn(Arc<dyn Storage>, BuildOptions) -> Result<BuildSummary>;
+
+pub struct Change {
+    pub earlier: Folder,
+    pub later: Folder,
+    writer: Writer,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    /// The earlier index, whole, or no index if there was none.
+    Earlier,
+    Later,
+}
+
+pub fn options() -> BuildOptions {
+    samples::miniature().profile(Profile::Fast)
+}
+
+/// The first shard is that of the sample, so a build over the sample keeps one file and drops one.
+fn revised() -> Vec<Document> {
+    let mut documents = samples::documents();
+    documents[4] = samples::document("sequel", samples::prose(5, 230));
+    documents
+}
+
+impl Change {
+    pub fn all() -> [Self; 6] {
+        [Self::build, Self::rebuild, Self::append, Self::remove, Self::merge, Self::commit_parts]
+            .map(|make| make())
+    }
+
+    pub fn build() -> Self {
+        Self::new(None, &samples::documents(), |storage, options| {
+            fill(Builder::with_storage(storage, options)?, &samples::documents())
+        })
+    }
+
+    pub fn rebuild() -> Self {
+        Self::new(Some(&samples::documents()), &revised(), |storage, options| {
+            fill(Builder::with_storage(storage, options.force(true))?, &revised())
+        })
+    }
+
+    pub fn append() -> Self {
+        Self::new(Some(&revised()[..4]), &revised(), |storage, options| {
+            fill(Builder::append(storage, options)?, &revised()[4..])
+        })
+    }
+
+    /// Takes out the document that is cut, and so rewrites both shards.
+    pub fn remove() -> Self {
+        let mut kept = samples::documents();
+        kept.retain(|(name, _)| name != b"notes/tide");
+        Self::new(Some(&samples::documents()), &kept, |storage, options| {
+            rosa_index::remove(storage, &["notes/tide"], &options)
+        })
+    }
+
+    pub fn merge() -> Self {
+        Self::new(Some(&revised()), &revised(), |storage, options| {
+            rosa_index::merge(storage, &options.shard_size(400))
+        })
+    }
+
+    pub fn commit_parts() -> Self {
+        Self::new(Some(&samples::documents()), &revised(), |storage, options| {
+            fill(Builder::part(storage.clone(), "b", options.clone())?, &revised()[3..])?;
+            fill(Builder::part(storage.clone(), "a", options.clone())?, &revised()[..3])?;
+            commit_parts(storage, &["a", "b"], &options.force(true))
+        })
+    }
+
+    fn new(before: Option<&[Document]>, after: &[Document], writer: Writer) -> Self {
+        let earlier = before.map_or_else(Folder::new, |before| folder::build(before, &options()));
+        let storage = folder::mount(&earlier);
+        writer(storage.clone(), options()).unwrap();
+        let later = folder::files_of(&*storage);
+        let index = folder::open(&later).unwrap();
+        let marks = Exam::new(after, false, questions::survey(after, 2)).mark(&index);
+        assert!(marks.is_perfect() && later != earlier, "{marks:?}");
+        assert_eq!(later.len() as u64, index.info().shards + 1, "files are left over");
+        Self { earlier, later, writer }
+    }
+
+    pub fn run(&self, storage: Arc<dyn Storage>) -> Result<BuildSummary> {
+        self.run_with(storage, options())
+    }
+
+    pub fn run_with(
+        &self,
+        storage: Arc<dyn Storage>,
+        options: BuildOptions,
+    ) -> Result<BuildSummary> {
+        (self.writer)(storage, options)
+    }
+
+    /// Which index `files` hold, byte for byte. Panics if it is neither.
+    #[track_caller]
+    pub fn outcome(&self, files: &Folder) -> Outcome {
+        let holds = |index: &Folder| {
+            files.get(MANIFEST_NAME) == index.get(MANIFEST_NAME)
+                && index.iter().all(|(name, bytes)| files.get(name) == Some(bytes))
+        };
+        if holds(&self.later) {
+            return Outcome::Later;
+        }
+        let lengths: Vec<_> = files.iter().map(|(name, bytes)| (name, bytes.len())).collect();
+        assert!(holds(&self.earlier), "neither index is whole: {lengths:?}");
+        Outcome::Earlier
+    }
+}

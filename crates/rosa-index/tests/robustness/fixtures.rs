@@ -1,0 +1,123 @@
+//! The committed indexes of every format version still open and answer.
+//!
+//! `tests/fixtures/README.md` says how to add a set. The documents and the names here are those of
+//! the committed files, so add fixtures and never change one.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rosa_index::storage::LocalStorage;
+use rosa_index::{
+    BitvectorKind, BuildOptions, Builder, DirectoryKind, FORMAT_VERSION, Index, Profile,
+    VerifyDepth, verify,
+};
+
+use crate::support::samples::{document, prose};
+use crate::support::scan::{Document, Exam};
+use crate::support::{folder, questions};
+
+struct Fixture {
+    name: String,
+    options: BuildOptions,
+    documents: Vec<Document>,
+}
+
+impl Fixture {
+    fn path(&self, version: u32) -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join(format!("tests/fixtures/v{version}/{}", self.name))
+    }
+}
+
+/// Two pages of names and, with a `length` over 16 KiB, two windows of text.
+fn ordinary(length: usize) -> Vec<Document> {
+    let note =
+        |number: u64| document(&format!("notes/{number}"), prose(number, number as usize % 30));
+    (0..66).map(note).chain([document("book", prose(99, length))]).collect()
+}
+
+fn fixtures() -> Vec<Fixture> {
+    let (mut fixtures, base) = (Vec::new(), || BuildOptions::new().block_size(200));
+    let mut add = |name: &str, options, documents| {
+        fixtures.push(Fixture { name: name.into(), options, documents });
+    };
+    for profile in [Profile::Fast, Profile::Balanced, Profile::Small] {
+        for directory in [DirectoryKind::CondensedBwt, DirectoryKind::BlindTree] {
+            let options = base().profile(profile).directory(directory);
+            let length = if profile == Profile::Small { 18_000 } else { 8000 };
+            add(&format!("{profile}-{directory}"), options, ordinary(length));
+        }
+    }
+    add("plain-bitvectors", base().bitvectors(BitvectorKind::Plain), ordinary(4000));
+    let rrr = base().bitvectors(BitvectorKind::Rrr).wavelet_bitvectors(BitvectorKind::Rrr);
+    add("rrr-bitvectors", rrr, ordinary(4000));
+    let mixed = vec![
+        document("every byte", (0..=u8::MAX).collect::<Vec<_>>()),
+        document("run", [&[b'N'; 1800][..], b"acgt"].concat()),
+        document("cut", prose(7, 5000)),
+    ];
+    add("shards", base().block_size(16).shard_size(3000).fold_case(true), mixed.clone());
+    add("wide-alphabet", base(), vec![mixed[0].clone(), document("book", prose(8, 1000))]);
+    // Only over half a megabyte of text gets a dictionary, and repeats keep its files small.
+    add("dictionary", base().block_size(2048), vec![document("copies", passage().repeat(1400))]);
+    fixtures
+}
+
+/// Letters that do not compress until they repeat.
+fn passage() -> Vec<u8> {
+    (0..400u64).map(|at| b'a' + ((at * at * at + 7) % 1009 % 26) as u8).collect()
+}
+
+#[test]
+fn every_fixture_of_every_version_answers_as_a_scan_does() {
+    for version in 1..=FORMAT_VERSION {
+        for fixture in fixtures() {
+            let (path, documents) = (fixture.path(version), &fixture.documents);
+            let index = Index::open(&path).unwrap();
+            let (info, name) = (index.info(), &fixture.name[..]);
+            assert_eq!(info.format_version, version);
+            assert!(info.blocks.irreducible > 0 && info.blocks.reducible > 0, "{name}");
+
+            let questions = match name {
+                "dictionary" => questions::about(&passage()[390..]),
+                _ => questions::survey(documents, 7),
+            };
+            let marks = Exam::new(documents, name == "shards", questions).mark(&index);
+            assert!(marks.is_perfect(), "{name}: {marks:?}");
+            let found = verify(Arc::new(LocalStorage::new(&path)), VerifyDepth::Deep).unwrap();
+            assert!(found.problems.is_empty(), "{name}: {found:?}");
+
+            let dictionary = info.memory.iter().find(|part| part.name == "dictionary").unwrap();
+            assert_eq!(dictionary.bytes > 0, name == "dictionary");
+            assert_eq!(info.shards > 2 && info.blocks.oversized > 0, name == "shards");
+        }
+    }
+}
+
+#[test]
+fn an_index_of_every_version_can_be_changed() {
+    for version in 1..=FORMAT_VERSION {
+        let fixture = fixtures().into_iter().find(|fixture| fixture.name == "shards").unwrap();
+        let storage = folder::mount(&folder::files_of(&LocalStorage::new(fixture.path(version))));
+        let mut documents = fixture.documents;
+        documents.push(document("later", prose(11, 500)));
+        let builder = Builder::append(storage.clone(), BuildOptions::new()).unwrap();
+        folder::fill(builder, &documents[3..]).unwrap();
+        rosa_index::remove(storage.clone(), &[documents.remove(0).0], &BuildOptions::new())
+            .unwrap();
+
+        let exam = Exam::new(&documents, true, questions::survey(&documents, 7));
+        let marks = exam.mark(&Index::with_storage(storage).unwrap());
+        assert!(marks.is_perfect(), "{marks:?}");
+    }
+}
+
+#[test]
+#[ignore = "writes into the source tree; see tests/fixtures/README.md"]
+fn write_fixtures() {
+    for fixture in fixtures() {
+        let path = fixture.path(FORMAT_VERSION);
+        assert!(!path.exists(), "{} is there already", path.display());
+        folder::fill(Builder::new(path, fixture.options).unwrap(), &fixture.documents).unwrap();
+    }
+}

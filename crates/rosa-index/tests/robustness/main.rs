@@ -1,0 +1,13 @@
+//! The promises of `docs/safety.md`: the right answer or a clear error, and no index lost.
+
+mod changes;
+mod crashes;
+mod damage;
+mod disk;
+mod error_kinds;
+mod fixtures;
+mod forgery;
+mod subject;
+mod support;
+mod unreliable_io;
+mod writers;
