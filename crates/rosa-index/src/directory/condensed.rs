@@ -8,6 +8,7 @@ use rosa_bits::{Bitvector, PackedInts, Store, WordReader, WordWriter};
 use rosa_wavelet::{SymbolSequence, WaveletTree};
 
 use super::block_ids::BlockIds;
+use super::shortcuts::Shortcuts;
 use super::{BlockRef, Directory, Lookup, Shape};
 use crate::error::{Malformed, require};
 use crate::{Error, Result};
@@ -29,6 +30,7 @@ pub(super) struct CondensedBwt<B, W: Bitvector> {
     /// `CC`: how many kept symbols are smaller than each code.
     smaller_codes: Vec<u64>,
     block_ids: BlockIds,
+    shortcuts: Shortcuts,
     shape: Shape,
 }
 
@@ -52,15 +54,22 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
         for code in 1..smaller_codes.len() {
             smaller_codes[code] += smaller_codes[code - 1];
         }
-        Ok(Self {
+        let plain = Self {
             interval_bounds: B::from_ones(shape.rows + 1, &parts.interval_bounds)
                 .map_err(Error::build)?,
             kept_rows: B::from_ones(shape.rows, &parts.kept_rows).map_err(Error::build)?,
             kept_codes: WaveletTree::new(&parts.kept_codes),
             smaller_codes,
             block_ids: parts.block_ids,
+            shortcuts: Shortcuts::none(),
             shape,
-        })
+        };
+        let shortcuts = Shortcuts::new(shape.rows, plain.block_count(), |rows, depth| {
+            let children = plain.children(&Interval { rows, depth }).unwrap_or_default();
+            let frequent = children.into_iter().filter(|(_, child)| !plain.is_block(child));
+            frequent.map(|(code, child)| (code, child.rows)).collect()
+        });
+        Ok(Self { shortcuts, ..plain })
     }
 
     pub fn load(input: &mut WordReader, shape: Shape) -> Result<Self, Malformed> {
@@ -75,7 +84,16 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
             "the parts of the condensed BWT differ in length",
         )?;
         let (smaller_codes, block_ids) = (smaller_codes.iter().collect(), BlockIds::load(input)?);
-        Ok(Self { interval_bounds, kept_rows, kept_codes, smaller_codes, block_ids, shape })
+        let shortcuts = Shortcuts::load(input)?;
+        Ok(Self {
+            interval_bounds,
+            kept_rows,
+            kept_codes,
+            smaller_codes,
+            block_ids,
+            shortcuts,
+            shape,
+        })
     }
 
     fn is_block(&self, interval: &Interval) -> bool {
@@ -84,8 +102,9 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
 
     /// The paper's `get_interval`: appends codes until a block is reached or one does not follow.
     fn walk(&self, codes: &[u16]) -> Option<Interval> {
-        let mut interval = Interval { rows: 0..self.shape.rows, depth: 0 };
-        for &code in codes {
+        let (rows, depth) = self.shortcuts.longest(codes).unwrap_or((0..self.shape.rows, 0));
+        let mut interval = self.interval(rows, depth)?;
+        for &code in &codes[depth..] {
             if self.is_block(&interval) {
                 break;
             }
@@ -103,9 +122,13 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
     fn extend(&self, parent: &Interval, code: u32, ranks: Range<u64>) -> Option<Interval> {
         let smaller = *self.smaller_codes.get(code as usize)?;
         let bound = |rank| self.interval_bounds.select1(smaller.checked_add(rank)?);
-        let rows = bound(ranks.start)?..bound(ranks.end)?;
+        self.interval(bound(ranks.start)?..bound(ranks.end)?, parent.depth + 1)
+    }
+
+    #[inline]
+    fn interval(&self, rows: Range<u64>, depth: usize) -> Option<Interval> {
         let sound = rows.start < rows.end && rows.end <= self.shape.rows;
-        sound.then_some(Interval { rows, depth: parent.depth + 1 })
+        sound.then_some(Interval { rows, depth })
     }
 
     fn children(&self, parent: &Interval) -> Option<Vec<(u16, Interval)>> {
@@ -170,6 +193,7 @@ impl<B: Bitvector, W: Bitvector> Directory for CondensedBwt<B, W> {
             ),
             ("condensed_bwt", self.kept_codes.memory_bytes() + 8 * self.smaller_codes.len() as u64),
             ("block_ids", self.block_ids.memory_bytes()),
+            ("shortcuts", self.shortcuts.memory_bytes()),
         ]
     }
 
@@ -191,6 +215,7 @@ impl<B: Bitvector, W: Bitvector> Directory for CondensedBwt<B, W> {
         self.kept_codes.store(out);
         PackedInts::from_slice(&self.smaller_codes).store(out);
         self.block_ids.store(out);
+        self.shortcuts.store(out);
     }
 }
 

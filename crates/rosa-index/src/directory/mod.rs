@@ -6,6 +6,7 @@ mod block_ids;
 mod condensed;
 mod occurrences;
 mod reversed;
+mod shortcuts;
 
 use rosa_bits::{PlainBits, RrrBits, SparseBits, WordReader, WordWriter};
 use rosa_suffix::Symbol;
