@@ -44,7 +44,7 @@ fn events_come_in_order_and_progress_rises_to_the_end() {
 fn a_cancelled_build_publishes_nothing_and_releases_its_lock() {
     let folder = tempfile::tempdir().unwrap();
     let (input, index) = (folder.path().join("a"), folder.path().join("index"));
-    fs::write(&input, "text ".repeat(600)).unwrap();
+    fs::write(&input, (0..600).map(|n| format!("{n:05}")).collect::<String>()).unwrap();
     let flag = Arc::new(AtomicBool::new(false));
     let pipeline = Pipeline::new().build_options(fast().shard_size(1000));
     let cancelling = pipeline.clone().cancel_flag(flag.clone()).on_event(move |event| {
