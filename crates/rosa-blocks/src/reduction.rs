@@ -49,7 +49,7 @@ impl Reduction {
 
 /// The kind of each block of `partition`, with chains of reductions followed to their end.
 ///
-/// Takes O(n) time on the current `rayon` pool, and one bit a symbol of working space.
+/// Takes O(n) time on the current `rayon` pool, and a few words a block of working space.
 pub fn classify<S: Symbol, P: Position>(
     sorted: &SortedText<S, P>,
     partition: &Partition,
@@ -108,16 +108,24 @@ fn rows_of<S: Symbol, P: Position>(
     sorted: &SortedText<S, P>,
     wanted: &[(usize, usize)],
 ) -> Vec<(usize, u64)> {
-    let mut marks = vec![0u8; sorted.rows.len().div_ceil(8)];
-    for &(position, _) in wanted {
-        marks[position / 8] |= 1 << (position % 8);
+    // A Bloom filter of 16 bits an entry stays in the cache, where a bit for each position would not.
+    let mut filter = vec![0u64; wanted.len() / 4 + 1];
+    let words = filter.len() as u128;
+    let marks = |position: usize| {
+        let hash = (position as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let bit = |shift: u32| 1u64 << (hash >> shift & 63);
+        (((u128::from(hash) * words) >> 64) as usize, bit(20) | bit(26) | bit(32))
+    };
+    for (word, bits) in wanted.iter().map(|&(position, _)| marks(position)) {
+        filter[word] |= bits;
     }
     let scan = |(task, rows): (usize, &[P])| {
         let mut found = Vec::new();
         for (row, start) in rows.iter().enumerate() {
-            let position = start.index();
-            if marks[position / 8] >> (position % 8) & 1 == 1 {
-                let entry = wanted.partition_point(|&(other, _)| other < position);
+            let (word, bits) = marks(start.index());
+            if filter[word] & bits == bits
+                && let Ok(entry) = wanted.binary_search_by_key(&start.index(), |entry| entry.0)
+            {
                 found.push((wanted[entry].1, (task * ROWS_PER_TASK + row) as u64));
             }
         }

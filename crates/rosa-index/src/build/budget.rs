@@ -27,6 +27,8 @@ const WIDE_ARRAYS_COST: u64 = 11;
 const WIDEST_ARRAYS_COST: u64 = 13;
 /// A piece's entries in the tables, beside its name. Four bytes of these count as one of text.
 const PIECE_BYTES: u64 = 24;
+/// The disk space of a shard with almost no text, and of its entry in the manifest.
+const SHARD_OVERHEAD_BYTES: u64 = 2048;
 
 /// What to expect of a build.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,8 +54,9 @@ impl BuildOptions {
             Profile::Balanced => [11, 50],
             Profile::Small => [7, 32],
         };
-        let [least, most] = tenths.map(|tenths| text_bytes.saturating_mul(tenths) / 10);
         let shards = text_bytes.div_ceil(shard_bytes).max(1);
+        let [least, most] = tenths.map(|tenths| text_bytes.saturating_mul(tenths) / 10);
+        let most = most.saturating_add(shards.saturating_mul(SHARD_OVERHEAD_BYTES));
         Ok(Estimate { memory_bytes: budget.memory, shard_bytes, shards, disk_bytes: least..=most })
     }
 }
@@ -69,12 +72,14 @@ impl Budget {
     pub fn new(options: &BuildOptions) -> Result<Self> {
         options.check()?;
         let blocks_cost = (BLOCKS_COST / u64::from(options.index.block_size)).min(MOST_BLOCKS_COST);
-        // A sorter with no 16-bit entry point sorts such symbols as pairs of bytes, in more space.
+        let cost = SORTING_COST.max(ARRAYS_COST + blocks_cost);
+        // A given budget must cut the same shards for every sorter, so only the default one
+        // keeps within a sorter's limits.
         let sorter = DefaultSorter::default();
-        let longest = [sorter.max_text_len::<u8, u64>(), sorter.max_text_len::<u16, u64>()];
-        let sorter_cost = if longest[1] < longest[0] { 2 * SORTING_COST } else { SORTING_COST };
-        let cost = sorter_cost.max(ARRAYS_COST + blocks_cost);
-
+        let longest = match options.memory {
+            Some(_) => [usize::MAX; 2],
+            None => [sorter.max_text_len::<u8, u64>(), sorter.max_text_len::<u16, u64>()],
+        };
         let least = RESERVE_BYTES + LEAST_SHARD_BYTES * cost;
         let memory =
             options.memory.unwrap_or_else(|| (*ALLOWED_MEMORY / 100 * DEFAULT_PERCENT).max(least));

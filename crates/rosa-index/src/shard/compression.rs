@@ -6,8 +6,8 @@ use zstd::zstd_safe::{self, CCtx, CDict, CParameter, DCtx, DDict, DParameter, Fr
 
 use crate::{Error, Result};
 
-/// Higher levels gain under 2% and take several times as long.
-const LEVEL: i32 = 9;
+/// Higher levels make the text a little smaller, and the whole build noticeably slower.
+const LEVEL: i32 = 6;
 const MAX_DICTIONARY_BYTES: usize = 256 << 10;
 const MIN_DICTIONARY_BYTES: usize = 1 << 10;
 /// The dictionary stays in memory, so it is at most this fraction of the text.
