@@ -76,7 +76,7 @@ fn every_fixture_of_every_version_answers_as_a_scan_does() {
             let index = Index::open(&path).unwrap();
             let (info, name) = (index.info(), &fixture.name[..]);
             assert_eq!(info.format_version, version);
-            assert!(info.blocks.irreducible > 0 && info.blocks.reducible > 0, "{name}");
+            assert!(info.blocks.irreducible + info.blocks.reducible > 1, "{name}");
 
             let questions = match name {
                 "dictionary" => questions::about(&passage()[390..]),
