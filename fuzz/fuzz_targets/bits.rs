@@ -25,10 +25,12 @@ libfuzzer_sys::fuzz_target!(init: rosa_fuzz::write_seeds("bits", seeds()), |inpu
         1 => load(bytes, bitvector::<SparseBits>),
         2 => load(bytes, bitvector::<RrrBits>),
         3 => load(bytes, elias_fano),
-        4 => load(bytes, |values: &PackedInts, _| listed_in_order(values.iter(), |at| values.get(at))),
-        5 => load(bytes, |values: &DeltaSequence, checked| {
+        4 => load(bytes, |values: &PackedInts| {
+            listed_in_order(values.iter(), |at| values.get(at))
+        }),
+        5 => load(bytes, |values: &DeltaSequence| {
             black_box(probes(values.len()).map(|at| values.get(at)));
-            listed_in_order(values.iter(), |at| values.get(at)) || !checked
+            listed_in_order(values.iter(), |at| values.get(at))
         }),
         6 => load(bytes, wavelet::<PlainBits>),
         _ => load(bytes, wavelet::<RrrBits>),
@@ -36,13 +38,12 @@ libfuzzer_sys::fuzz_target!(init: rosa_fuzz::write_seeds("bits", seeds()), |inpu
     allocation::assert_modest();
 });
 
-/// `is_sound` is told whether the full checks were made.
-fn load<T: Store>(bytes: &[u8], is_sound: impl Fn(&T, bool) -> bool) {
+fn load<T: Store>(bytes: &[u8], is_sound: impl Fn(&T) -> bool) {
     let mut input = WordReader::from_bytes(bytes).unwrap();
     let trusted = T::load(&mut input.clone().checksummed());
     match (T::load(&mut input), trusted) {
-        (Ok(loaded), trusted) => assert!(trusted.is_ok() && is_sound(&loaded, true)),
-        (Err(_), Ok(loaded)) => drop(black_box((is_sound(&loaded, false), stored(0, &loaded)))),
+        (Ok(loaded), trusted) => assert!(trusted.is_ok() && is_sound(&loaded)),
+        (Err(_), Ok(loaded)) => drop(black_box((is_sound(&loaded), stored(0, &loaded)))),
         (Err(_), Err(_)) => {}
     }
 }
@@ -55,7 +56,7 @@ fn listed_in_order(values: impl Iterator<Item = u64>, get: impl Fn(u64) -> Optio
     (0..LISTED).zip(values).fold(true, |sound, (at, value)| sound & (get(at) == Some(value)))
 }
 
-fn bitvector<B: Bitvector>(bits: &B, _checked: bool) -> bool {
+fn bitvector<B: Bitvector>(bits: &B) -> bool {
     let mut sound = true;
     for at in probes(bits.len()).into_iter().chain(probes(bits.count_ones())) {
         black_box((bits.get(at), bits.rank0(at), bits.select0(at), bits.select1(at)));
@@ -71,7 +72,7 @@ fn bitvector<B: Bitvector>(bits: &B, _checked: bool) -> bool {
     sound && bits.rank1(bits.len()) == bits.count_ones()
 }
 
-fn elias_fano(values: &EliasFano, _checked: bool) -> bool {
+fn elias_fano(values: &EliasFano) -> bool {
     let mut sound = listed_in_order(values.iter(), |at| values.get(at));
     for at in probes(values.len()) {
         sound &= values.get_pair(at) == values.get(at).zip(values.get(at.saturating_add(1)));
@@ -83,7 +84,7 @@ fn elias_fano(values: &EliasFano, _checked: bool) -> bool {
     sound
 }
 
-fn wavelet<B: Bitvector>(tree: &WaveletTree<B>, _checked: bool) -> bool {
+fn wavelet<B: Bitvector>(tree: &WaveletTree<B>) -> bool {
     let mut sound = true;
     for at in probes(tree.len()) {
         let symbol = tree.get(at).unwrap_or(at as u32);

@@ -7,6 +7,7 @@
 use rosa_fuzz::support::questions::{self, Question};
 use rosa_fuzz::support::scan::{Document, Exam};
 use rosa_fuzz::support::{allocation, folder, samples};
+use rosa_fuzz::write_seeds;
 use rosa_index::{
     BitvectorKind, BuildOptions, DirectoryKind, Profile, VerifyDepth, inspect, merge, verify,
 };
@@ -17,7 +18,7 @@ const MOST_TEXT: usize = 600;
 const MOST_DOCUMENTS: usize = 6;
 const MOST_SHARDS: u64 = 6;
 
-libfuzzer_sys::fuzz_target!(init: rosa_fuzz::write_seeds("build_and_query", seeds()), |input: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: write_seeds("build_and_query", seeds()), |input: &[u8]| {
     if let Some((choices, text)) = input.split_first_chunk() {
         compare(*choices, &text[..text.len().min(MOST_TEXT)]);
     }
