@@ -10,9 +10,10 @@ use sysinfo::{MemoryRefreshKind, System};
 use super::pending::Size;
 use crate::{BuildOptions, Error, Profile, Result};
 
+const MIB: u64 = 1 << 20;
 /// For the program, its input buffers and threads, and rounding to huge pages.
-const RESERVE_BYTES: u64 = 24 << 20;
-const LEAST_SHARD_BYTES: u64 = 1 << 20;
+const RESERVE_BYTES: u64 = 24 * MIB;
+const LEAST_SHARD_BYTES: u64 = MIB;
 const DEFAULT_PERCENT: u64 = 60;
 /// The two suffix sorts run at once, each with the text and 4 bytes a position.
 const SORTING_COST: u64 = 10;
@@ -25,6 +26,8 @@ const MOST_BLOCKS_COST: u64 = 200;
 const WIDE_ARRAYS_COST: u64 = 11;
 /// The same with two bytes a symbol, which a separator and all 256 byte values need.
 const WIDEST_ARRAYS_COST: u64 = 13;
+/// For each suffix of the block that a thread encodes.
+const ENCODER_COST: u64 = 80;
 /// A piece's entries in the tables, beside its name. Four bytes of these count as one of text.
 const PIECE_BYTES: u64 = 24;
 /// The disk space of a shard with almost no text, and of its entry in the manifest.
@@ -80,13 +83,14 @@ impl Budget {
             Some(_) => [usize::MAX; 2],
             None => [sorter.max_text_len::<u8, u64>(), sorter.max_text_len::<u16, u64>()],
         };
-        let least = RESERVE_BYTES + LEAST_SHARD_BYTES * cost;
+        let reserve = RESERVE_BYTES + encoder_bytes(options) / MIB * MIB;
+        let least = reserve + LEAST_SHARD_BYTES * cost;
         let memory =
             options.memory.unwrap_or_else(|| (*ALLOWED_MEMORY / 100 * DEFAULT_PERCENT).max(least));
         if memory < least {
             return Err(Error::BudgetTooSmall { given: memory, least });
         }
-        let usable = memory - RESERVE_BYTES;
+        let usable = memory - reserve;
         let capacity = |wide_cost: u64, longest: usize| {
             let wide = usable / (wide_cost + blocks_cost.saturating_sub(1)).max(cost);
             (usable / cost).min(MAX_NARROW_TEXT as u64).max(wide).min(longest as u64)
@@ -107,6 +111,11 @@ impl Budget {
         let for_text = self.capacity[usize::from(size.pieces > 1)].checked_sub(tables)?;
         for_text.min(self.shard_size).checked_sub(size.joined_bytes)
     }
+}
+
+/// What one thread needs to encode the largest block.
+pub(super) fn encoder_bytes(options: &BuildOptions) -> u64 {
+    ENCODER_COST * u64::from(options.index.block_size)
 }
 
 static ALLOWED_MEMORY: LazyLock<u64> = LazyLock::new(|| {

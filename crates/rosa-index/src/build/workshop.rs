@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::budget::encoder_bytes;
 use super::options::{Trial, Watcher};
 use crate::{BuildOptions, Error, Result};
 
@@ -78,8 +79,10 @@ pub(crate) struct Workshop {
 impl Workshop {
     pub fn new(options: &BuildOptions, memory: u64) -> Result<Self> {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads =
-            (options.threads.unwrap_or_else(cores) as u64).min((memory / BUDGET_PER_THREAD).max(2));
+        // The encoders run after the sorts, which leave over a quarter of the budget free.
+        let allowed =
+            (memory / BUDGET_PER_THREAD).max(2).min(1 + memory / 4 / encoder_bytes(options));
+        let threads = (options.threads.unwrap_or_else(cores) as u64).min(allowed);
         let pool =
             ThreadPoolBuilder::new().num_threads(threads as usize).build().map_err(Error::build)?;
         let watcher = options.watcher.clone();
