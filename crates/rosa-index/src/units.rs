@@ -93,6 +93,11 @@ impl UnitReader {
         reads.record(length as u64);
         let mut bytes = Vec::new();
         if reads.overlapped {
+            let mut cached = vec![0; length];
+            if self.file.read_if_cached(range.start, &mut cached) {
+                return Ok(cached);
+            }
+            drop(cached);
             let pending = self.file.start_read(range.clone());
             take_turns().await;
             bytes = pending().or_else(|cause| self.retry_or_fail(cause).map(|()| Vec::new()))?;

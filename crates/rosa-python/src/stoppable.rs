@@ -75,6 +75,10 @@ impl StoredFile for Stoppable<Box<dyn StoredFile>> {
         check().and_then(|()| self.0.read_directory_at(offset, buffer))
     }
 
+    fn read_if_cached(&self, offset: u64, buffer: &mut [u8]) -> bool {
+        check().is_ok() && self.0.read_if_cached(offset, buffer)
+    }
+
     fn start_read(&self, range: Range<u64>) -> PendingRead<'_> {
         match check() {
             Ok(()) => self.0.start_read(range),

@@ -154,23 +154,18 @@ impl StoredFile for LocalFile {
         self.with_file(|file| system::read_at(file, offset, buffer))
     }
 
-    /// The kernel keeps the reads in flight, so there are no threads to hand cached reads to.
+    fn read_if_cached(&self, offset: u64, buffer: &mut [u8]) -> bool {
+        self.with_file(|file| Ok(system::read_if_cached(file, offset, buffer))).unwrap_or(false)
+    }
+
+    /// The kernel keeps the reads in flight, so no threads are needed.
     fn start_read(&self, range: Range<u64>) -> PendingRead<'_> {
-        let mut bytes = vec![0; range.end.saturating_sub(range.start) as usize];
-        let cached = self.with_file(|file| {
-            let cached = system::read_if_cached(file, range.start, &mut bytes);
-            if !cached {
-                system::start_reading(file, range.clone());
-            }
-            Ok(cached)
+        // Only a hint: if the file cannot be opened, the read itself says so.
+        let _ = self.with_file(|file| {
+            system::start_reading(file, range.clone());
+            Ok(())
         });
-        Box::new(move || {
-            if !cached? {
-                let read = self.read_at(range.start, &mut bytes)?;
-                bytes.truncate(read);
-            }
-            Ok(bytes)
-        })
+        super::read_in_the_wait(self, range)
     }
 }
 

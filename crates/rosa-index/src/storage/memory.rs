@@ -89,6 +89,10 @@ impl StoredFile for MemoryFile {
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         io::Read::read(&mut self.0.get(offset as usize..).unwrap_or(&[]), buffer)
     }
+
+    fn read_if_cached(&self, offset: u64, buffer: &mut [u8]) -> bool {
+        self.read_at(offset, buffer).is_ok_and(|read| read == buffer.len())
+    }
 }
 
 struct MemoryLock(MemoryStorage);

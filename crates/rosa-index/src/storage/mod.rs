@@ -76,16 +76,26 @@ pub trait StoredFile: Send + Sync {
         self.read_at(offset, buffer)
     }
 
+    /// Fills `buffer` from `offset` and returns true, if that needs no wait. A query that gets its
+    /// bytes this way goes straight on, while they are still in the CPU's cache.
+    fn read_if_cached(&self, _offset: u64, _buffer: &mut [u8]) -> bool {
+        false
+    }
+
     /// Starts a read without waiting for it. The index reads many ranges, of one file or several,
     /// by starting them all and then waiting for each. By default the read happens in the wait.
     fn start_read(&self, range: Range<u64>) -> PendingRead<'_> {
-        Box::new(move || {
-            let mut bytes = vec![0; range.end.saturating_sub(range.start) as usize];
-            let read = self.read_at(range.start, &mut bytes)?;
-            bytes.truncate(read);
-            Ok(bytes)
-        })
+        read_in_the_wait(self, range)
     }
+}
+
+fn read_in_the_wait(file: &(impl StoredFile + ?Sized), range: Range<u64>) -> PendingRead<'_> {
+    Box::new(move || {
+        let mut bytes = vec![0; range.end.saturating_sub(range.start) as usize];
+        let read = file.read_at(range.start, &mut bytes)?;
+        bytes.truncate(read);
+        Ok(bytes)
+    })
 }
 
 /// A file that is being written. Dropping it discards it.
