@@ -7,10 +7,11 @@ use crate::limits::MAX_BLOCK_SIZE;
 use crate::options::IndexOptions;
 use crate::{BitvectorKind, DirectoryKind, Profile};
 
-/// Plain frames are small, because a confirmation copies and checks a whole one.
-const PLAIN_FRAME_BITS: u32 = 10;
-/// With a dictionary, 4 KiB frames compress nearly as well as 16 KiB ones and decode far sooner.
-const COMPRESSED_FRAME_BITS: u32 = 12;
+/// A confirmation decodes a whole frame. With a dictionary, 1 KiB frames cost 2 to 6% of the text
+/// more than 4 KiB ones, and take 6 µs off a count.
+const FRAME_BITS: u32 = 10;
+/// A window is decoded from its start anyway, so its frames can be those that compress better.
+const WINDOWED_FRAME_BITS: u32 = 12;
 /// Each further bit saves a bit of every pointer and doubles the text that a count decodes.
 const WINDOW_BITS: u32 = 14;
 const NAMES_PER_PAGE: u64 = 64;
@@ -40,16 +41,16 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub fn new(options: &IndexOptions) -> Self {
-        let compressed = options.profile != Profile::Fast;
+        let windowed = options.profile == Profile::Small;
         Self {
             block_size: options.block_size,
             directory: options.directory,
             bitvectors: options.bitvectors,
             wavelet_bitvectors: options.wavelet_bitvectors,
             fold_case: options.fold_case,
-            compressed,
-            frame_bits: if compressed { COMPRESSED_FRAME_BITS } else { PLAIN_FRAME_BITS },
-            window_bits: if options.profile == Profile::Small { WINDOW_BITS } else { 0 },
+            compressed: options.profile != Profile::Fast,
+            frame_bits: if windowed { WINDOWED_FRAME_BITS } else { FRAME_BITS },
+            window_bits: if windowed { WINDOW_BITS } else { 0 },
             names_per_page: NAMES_PER_PAGE,
             pointers_per_page: POINTERS_PER_PAGE,
             edge_bytes: EDGE_BYTES,
@@ -116,7 +117,7 @@ impl Settings {
             wavelet_bitvectors: BITVECTORS[next(1, 2)? as usize],
             fold_case: next(0, 1)? == 1,
             compressed: next(0, 1)? == 1,
-            frame_bits: next(0, COMPRESSED_FRAME_BITS.into())? as u32,
+            frame_bits: next(0, WINDOWED_FRAME_BITS.into())? as u32,
             window_bits: next(0, WINDOW_BITS.into())? as u32,
             names_per_page: next(1, NAMES_PER_PAGE)?,
             pointers_per_page: next(1, POINTERS_PER_PAGE)?,
