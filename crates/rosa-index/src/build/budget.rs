@@ -4,15 +4,21 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::LazyLock;
 
+use rosa_bits::bit_width;
 use rosa_suffix::{DefaultSorter, MAX_NARROW_TEXT, SuffixSorter};
 use sysinfo::{MemoryRefreshKind, System};
 
 use super::pending::Size;
-use crate::{BuildOptions, Error, Profile, Result};
+use crate::shard::Settings;
+use crate::{BuildOptions, Error, Result};
 
 const MIB: u64 = 1 << 20;
 /// For the program, its input buffers and threads, and rounding to huge pages.
 const RESERVE_BYTES: u64 = 24 * MIB;
+/// The allocator keeps some of what one shard freed while the next is sorted: about a tenth of a
+/// 1 GiB budget with glibc. Larger arrays are mapped, and go back at once.
+const RETAINED_FRACTION: u64 = 8;
+const MOST_RETAINED: u64 = 512 * MIB;
 const LEAST_SHARD_BYTES: u64 = MIB;
 const DEFAULT_PERCENT: u64 = 60;
 /// The two suffix sorts run at once, each with the text and 4 bytes a position.
@@ -30,6 +36,9 @@ const WIDEST_ARRAYS_COST: u64 = 13;
 const ENCODER_COST: u64 = 80;
 /// A piece's entries in the tables, beside its name. Four bytes of these count as one of text.
 const PIECE_BYTES: u64 = 24;
+/// For a byte of web pages, and of text with no long repeats: the pointers that are stored, the
+/// bytes of trees and directory, and the bytes of compressed text.
+const EXTREME_TEXTS: [(f64, f64, f64); 2] = [(0.2, 0.3, 0.07), (1.0, 1.1, 0.45)];
 /// The disk space of a shard with almost no text, and of its entry in the manifest.
 const SHARD_OVERHEAD_BYTES: u64 = 2048;
 
@@ -43,7 +52,8 @@ pub struct Estimate {
     pub shard_bytes: u64,
     /// The number of shards. Very short documents, or ones nearly as long as a shard, make more.
     pub shards: u64,
-    /// The size of the index, from very repetitive text such as web pages to text such as DNA.
+    /// The size of the index, from repetitive text such as web pages to prose or DNA. Text that
+    /// does not compress takes more.
     pub disk_bytes: RangeInclusive<u64>,
 }
 
@@ -52,13 +62,15 @@ impl BuildOptions {
     pub fn estimate(&self, text_bytes: u64) -> Result<Estimate> {
         let budget = Budget::new(self)?;
         let shard_bytes = budget.room(Size { pieces: 1, ..Size::default() }).unwrap_or(0).max(1);
-        let tenths = match self.index.profile {
-            Profile::Fast => [20, 57],
-            Profile::Balanced => [11, 50],
-            Profile::Small => [7, 32],
-        };
         let shards = text_bytes.div_ceil(shard_bytes).max(1);
-        let [least, most] = tenths.map(|tenths| text_bytes.saturating_mul(tenths) / 10);
+        let settings = Settings::new(&self.index);
+        let pointer_bits =
+            bit_width(text_bytes.min(shard_bytes)).saturating_sub(settings.window_bits);
+        let [least, most] = EXTREME_TEXTS.map(|(pointers, structure, compressed)| {
+            let text = if settings.compressed { compressed } else { 1.0 };
+            (text_bytes as f64 * (pointers * f64::from(pointer_bits) / 8.0 + structure + text))
+                as u64
+        });
         let most = most.saturating_add(shards.saturating_mul(SHARD_OVERHEAD_BYTES));
         Ok(Estimate { memory_bytes: budget.memory, shard_bytes, shards, disk_bytes: least..=most })
     }
@@ -90,7 +102,7 @@ impl Budget {
         if memory < least {
             return Err(Error::BudgetTooSmall { given: memory, least });
         }
-        let usable = memory - reserve;
+        let usable = memory - reserve - ((memory - least) / RETAINED_FRACTION).min(MOST_RETAINED);
         let capacity = |wide_cost: u64, longest: usize| {
             let wide = usable / (wide_cost + blocks_cost.saturating_sub(1)).max(cost);
             (usable / cost).min(MAX_NARROW_TEXT as u64).max(wide).min(longest as u64)

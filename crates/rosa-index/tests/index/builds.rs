@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use rosa_index::limits::{MAX_BLOCK_SIZE, MAX_NAME_BYTES};
+use rosa_index::limits::{MAX_BLOCK_SIZE, MAX_NAME_BYTES, MAX_THREADS};
 use rosa_index::storage::{MemoryStorage, Storage};
 use rosa_index::{BitvectorKind, BuildOptions, Builder, Error, Index, commit_parts, inspect};
 
@@ -76,10 +76,9 @@ fn bad_options_and_names_are_refused() {
     ] {
         assert!(matches!(Builder::in_memory(bad), Err(Error::InvalidArgument { .. })));
     }
-    assert!(matches!(
-        Builder::in_memory(options().block_size(MAX_BLOCK_SIZE + 1)),
-        Err(Error::OverLimit { .. })
-    ));
+    for too_much in [options().block_size(MAX_BLOCK_SIZE + 1), options().threads(MAX_THREADS + 1)] {
+        assert!(matches!(Builder::in_memory(too_much), Err(Error::OverLimit { .. })));
+    }
 
     let longest = vec![0xff; MAX_NAME_BYTES as usize];
     let mut builder = Builder::in_memory(options()).unwrap();
