@@ -1,4 +1,5 @@
-//! Builds that are too large for the quick tests. They need 24 GiB of memory and 25 GB of disk:
+//! Builds that are too large for the quick tests. They need 24 GiB of memory, 25 GB of disk and
+//! about half an hour:
 //!
 //! `cargo test --release --test slow -- --ignored --test-threads 1`
 
