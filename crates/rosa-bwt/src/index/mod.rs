@@ -1,0 +1,11 @@
+//! A whole FM-index over bytes, with a file format of its own.
+
+mod build;
+mod cursor;
+mod file;
+mod source;
+
+pub use build::Options;
+pub use cursor::Cursor;
+pub use file::FmIndex;
+pub use source::Source;

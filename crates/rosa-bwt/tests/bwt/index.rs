@@ -1,0 +1,52 @@
+use fastrand::Rng;
+use rosa_bwt::{FmIndex, Options};
+
+use crate::twin;
+
+fn scan(text: &[u8], pattern: &[u8]) -> Vec<u64> {
+    (0..=text.len()).filter(|&at| text[at..].starts_with(pattern)).map(|at| at as u64).collect()
+}
+
+#[test]
+fn answers_are_those_of_a_scan() {
+    for seed in 0..80 {
+        let random = &mut Rng::with_seed(seed);
+        let (len, symbols) = (random.usize(..3000) >> (seed % 3 * 5), random.choice([2, 4, 257]));
+        let symbols = twin::text(random, len, symbols.unwrap());
+        let text: Vec<u8> = symbols.into_iter().map(|symbol| (symbol - 1) as u8).collect();
+        let mut file = tempfile::tempfile().unwrap();
+        let options = Options::new().page_rows(1 << random.u32(4..13));
+        options.sample_gap(1 << random.u32(..6)).write(&text, &mut file).unwrap();
+        let index = FmIndex::open(file).unwrap();
+        assert_eq!(index.text_len(), len as u64);
+
+        for _ in 0..10 {
+            let start = random.usize(..=len);
+            let mut pattern = text[start..len.min(start + random.usize(..12))].to_vec();
+            pattern.extend(random.bool().then(|| random.u8(..)));
+            let expected = scan(&text, &pattern);
+            assert_eq!(index.count(&pattern).unwrap(), expected.len() as u64);
+            assert_eq!(index.locate(&pattern).unwrap(), expected);
+
+            let cursor = index.longest_prefix(&pattern).unwrap();
+            pattern.truncate(pattern.len() - usize::from(expected.is_empty()));
+            assert_eq!(cursor.depth(), pattern.len() as u64);
+            let ends =
+                scan(&text, &pattern).into_iter().map(|start| start as usize + pattern.len());
+            let mut next: Vec<u8> = ends.filter_map(|end| text.get(end).copied()).collect();
+            next.sort_unstable();
+            let children = cursor.children().unwrap().into_iter();
+            assert!(children.flat_map(|(byte, child)| child.rows().map(move |_| byte)).eq(next));
+        }
+    }
+}
+
+#[test]
+fn repeats_and_few_symbols_take_little_space() {
+    let random = &mut Rng::with_seed(1);
+    let bases: Vec<u8> = (0..200_000).map(|_| b"ACGT"[random.usize(..4)]).collect();
+    let share =
+        |text: &[u8]| FmIndex::build(text).unwrap().source().len() as f64 / text.len() as f64;
+    assert!(share(&bases) < 0.37, "{}", share(&bases));
+    assert!(share(&bases[..1000].repeat(200)) < 0.12, "{}", share(&bases[..1000].repeat(200)));
+}

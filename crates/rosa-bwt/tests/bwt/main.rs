@@ -1,0 +1,7 @@
+//! The pages and the index against a slow twin, and on damaged bytes.
+
+mod damage;
+mod exercise;
+mod index;
+mod pages;
+mod twin;
