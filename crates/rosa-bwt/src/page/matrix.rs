@@ -48,11 +48,11 @@ pub(super) fn write(
     let mut spare = vec![0; codes.len()];
     let mut first_places = vec![0; counts.len()];
     let (mut bits, mut ones) = (BitWriter::new(), 0);
-    for depth in 1..=levels {
+    for (depth, &inner_children) in inner_nodes.iter().enumerate().skip(1) {
         ones += split_level(&mut codes, &mut spare, &mut bits);
         out.write_bits(bits.len(), width);
         out.write_bits(ones, width);
-        out.write_bits(inner_nodes[depth].into(), INNER_NODES_BITS);
+        out.write_bits(inner_children.into(), INNER_NODES_BITS);
         for leaf in leaves.iter().rev().filter(|leaf| leaf.depth == depth) {
             codes.truncate(codes.len() - count_of(leaf.symbol) as usize);
             first_places[usize::from(leaf.symbol)] = codes.len() as u32;
