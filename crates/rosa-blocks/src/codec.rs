@@ -9,10 +9,12 @@ use std::ops::Range;
 use rosa_bits::{BitReader, BitWriter, bit_width};
 use rosa_suffix::{Position, SampledLcp, Symbol};
 
-use crate::{BlindTree, Block, BlockError, Reduction, SortedText, TreeEncoder};
+use crate::{BlindTree, Block, BlockError, Code, Reduction, SortedText, TreeEncoder};
 
 const GUEST_WIDTH_BITS: u32 = 7;
 const POINTER_WIDTH_BITS: u32 = 6;
+const NO_SUCH_GUEST: BlockError =
+    BlockError::Malformed("it does not host the block that reduces to it");
 const BAD_HEADER: BlockError = BlockError::Malformed("its header cannot be decoded");
 
 /// What the writer and the reader of a set of blocks must agree on.
@@ -68,6 +70,10 @@ impl<'a, S: Symbol, P: Position> BlockEncoder<'a, S, P> {
     }
 
     /// The bytes of `block`, which hosts `guests`.
+    ///
+    /// # Errors
+    ///
+    /// If the block is of another text, or the rows are out of order.
     pub fn encode(&mut self, block: &Block, guests: &[Guest]) -> Result<Vec<u8>, BlockError> {
         let rows = block.rows().start as usize..block.rows().end as usize;
         let starts = self.sorted.rows.get(rows.clone());
@@ -140,6 +146,10 @@ pub struct BlockView<'a> {
 
 impl<'a> BlockView<'a> {
     /// Reads the header, in constant time.
+    ///
+    /// # Errors
+    ///
+    /// If the header cannot be decoded, or promises more than `bytes` holds.
     pub fn new(bytes: &'a [u8], format: BlockFormat) -> Result<Self, BlockError> {
         Self::parse(bytes, format).ok_or(BAD_HEADER)
     }
@@ -193,39 +203,73 @@ impl<'a> BlockView<'a> {
     }
 
     /// The suffixes of the guest `id`, which has `size` of them.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such guest, or its rows are not within the block.
     pub fn guest(&self, id: u64, size: u64) -> Result<Region, BlockError> {
-        let missing = BlockError::Malformed("it does not host the block that reduces to it");
-        self.find_guest(id, size).ok_or(missing)
+        self.find_guest(id, size).ok_or(NO_SUCH_GUEST)
+    }
+
+    /// As [`Self::guest`], for the guest that has `place` others with smaller ids.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such guest, or its rows are not within the block.
+    pub fn guest_at(&self, place: u64, size: u64) -> Result<Region, BlockError> {
+        let entry = self.guest_entry(place).and_then(|(_, rest)| self.guest_region(rest, size));
+        entry.ok_or(NO_SUCH_GUEST)
     }
 
     fn find_guest(&self, id: u64, size: u64) -> Option<Region> {
-        let entry_bits = u64::from(self.id_bits + bit_width(self.rows) + self.shift_bits);
-        let mut reader = BitReader::new(self.bytes);
         let mut entries = 0..self.guests;
         while !entries.is_empty() {
             let middle = entries.start.midpoint(entries.end);
-            reader.seek(self.guests_start + middle * entry_bits);
-            match reader.read_bits(self.id_bits)?.cmp(&id) {
+            let (other, rest) = self.guest_entry(middle)?;
+            match other.cmp(&id) {
                 std::cmp::Ordering::Less => entries.start = middle + 1,
                 std::cmp::Ordering::Greater => entries.end = middle,
-                std::cmp::Ordering::Equal => {
-                    let start = reader.read_bits(bit_width(self.rows))?;
-                    let end =
-                        start.checked_add(size).filter(|&end| start < end && end <= self.rows)?;
-                    return Some(Region {
-                        rows: start..end,
-                        shift: reader.read_bits(self.shift_bits)?,
-                    });
-                }
+                std::cmp::Ordering::Equal => return self.guest_region(rest, size),
             }
         }
         None
     }
 
-    /// The suffixes of `region` that start with a pattern, if any does; see [`BlindTree::search`].
+    /// A guest's id, and a reader at the rest of its entry.
+    fn guest_entry(&self, place: u64) -> Option<(u64, BitReader<'a>)> {
+        if place >= self.guests {
+            return None;
+        }
+        let entry_bits = u64::from(self.id_bits + bit_width(self.rows) + self.shift_bits);
+        let mut reader = BitReader::new(self.bytes);
+        reader.seek(self.guests_start + place * entry_bits);
+        Some((reader.read_bits(self.id_bits)?, reader))
+    }
+
+    fn guest_region(&self, mut entry: BitReader, size: u64) -> Option<Region> {
+        let start = entry.read_bits(bit_width(self.rows))?;
+        let end = start.checked_add(size).filter(|&end| start < end && end <= self.rows)?;
+        Some(Region { rows: start..end, shift: entry.read_bits(self.shift_bits)? })
+    }
+
+    /// The suffixes of `region` that start with `pattern`, if any does. The block cannot tell
+    /// whether one does, so compare one of them with the text.
     ///
-    /// `region` comes from [`Self::whole`] or [`Self::guest`]. `codes` has each symbol of the whole
-    /// pattern, plus one.
+    /// `region` comes from [`Self::whole`], [`Self::guest`], or a search for a prefix of `pattern`.
+    ///
+    /// # Errors
+    ///
+    /// If the tree cannot be decoded.
+    pub fn find(&self, region: &Region, pattern: &[Code]) -> Result<Region, BlockError> {
+        self.search(region, pattern)
+    }
+
+    /// As [`Self::find`], with bare numbers: each symbol of the pattern **plus one**. Prefer
+    /// `find`, to which a text's own bytes cannot be passed by mistake.
+    ///
+    /// # Errors
+    ///
+    /// If the tree cannot be decoded.
     pub fn search<C: Copy + Into<u32>>(
         &self,
         region: &Region,

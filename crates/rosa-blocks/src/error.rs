@@ -8,4 +8,7 @@ pub enum BlockError {
     /// The bytes are not an encoded block or tree.
     #[error("malformed block: {0}")]
     Malformed(&'static str),
+    /// A directory cannot be built, or was loaded from damaged words.
+    #[error("bad directory: {0}")]
+    Directory(&'static str),
 }

@@ -50,6 +50,10 @@ impl Reduction {
 /// The kind of each block of `partition`, with chains of reductions followed to their end.
 ///
 /// Takes O(n) time on the current `rayon` pool, and a few words a block of working space.
+///
+/// # Errors
+///
+/// If `partition` is of another text, or the rows are out of order.
 pub fn classify<S: Symbol, P: Position>(
     sorted: &SortedText<S, P>,
     partition: &Partition,

@@ -20,6 +20,10 @@ impl<'a, S: Symbol, P: Position> SortedText<'a, S, P> {
     ///
     /// The number and range of the rows are checked, their order is not. Rows out of order give
     /// errors or wrong blocks later, but no panic.
+    ///
+    /// # Errors
+    ///
+    /// If `rows` has the wrong length, does not start with the empty suffix, or points past the text.
     pub fn new(text: &'a [S], rows: &'a [P]) -> Result<Self, BlockError> {
         if rows.len() != text.len() + 1 || rows[0].index() != text.len() {
             return Err(BlockError::NotASuffixArray(

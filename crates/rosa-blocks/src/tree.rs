@@ -44,6 +44,10 @@ pub struct TreeEncoder {
 impl TreeEncoder {
     /// Appends the tree of a sorted list of distinct bit strings, none a prefix of another, in
     /// linear time. `shared_bits[i]` is the length of the prefix that strings `i` and `i + 1` share.
+    ///
+    /// # Errors
+    ///
+    /// If no such strings exist, or there are 2³² of them or more.
     pub fn encode(&mut self, shared_bits: &[u64], out: &mut BitWriter) -> Result<(), BlockError> {
         if shared_bits.len() >= u32::MAX as usize {
             return Err(BlockError::Malformed("a tree has fewer than 2^32 leaves"));
@@ -174,6 +178,10 @@ impl<'a> BlindTree<'a> {
     /// The leaves that start with `codes`, if any leaf does. The tree cannot tell whether one does,
     /// so compare one leaf of the answer. If none does, each leaf of the answer shares as long a
     /// prefix with `codes` as any leaf.
+    ///
+    /// # Errors
+    ///
+    /// If the tree cannot be decoded.
     pub fn search<C: Copy + Into<u32>>(&self, codes: &[C]) -> Result<Range<u64>, BlockError> {
         self.search_within(self.root.leaves.clone(), 0, codes)
     }

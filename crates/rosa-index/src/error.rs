@@ -11,7 +11,11 @@ pub enum Error {
     /// The storage failed.
     #[error("{location}: {cause}")]
     #[non_exhaustive]
-    Io { location: String, cause: io::Error },
+    Io {
+        location: String,
+        #[source]
+        cause: io::Error,
+    },
 
     /// There is no index here.
     #[error("{location}: not an index: {reason}")]
@@ -107,6 +111,19 @@ pub enum Error {
     /// The build was stopped through [`BuildOptions::cancel_flag`](crate::BuildOptions::cancel_flag).
     #[error("the build was cancelled")]
     Cancelled,
+
+    /// A query was stopped through [`QueryContext::cancel_flag`](crate::QueryContext::cancel_flag).
+    #[error("the query was cancelled")]
+    QueryCancelled,
+
+    /// A query ran past its [`QueryContext::deadline`](crate::QueryContext::deadline).
+    #[error("the query ran past its deadline")]
+    DeadlinePassed,
+
+    /// A query needs more than its [`QueryContext::read_budget`](crate::QueryContext::read_budget).
+    #[error("the query needs more than its budget of {budget} reads")]
+    #[non_exhaustive]
+    OverReadBudget { budget: u64 },
 
     /// A shard could not be computed, for want of memory or threads, say.
     #[error("cannot build a shard: {cause}")]

@@ -2,43 +2,44 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::path::Path;
 use std::sync::Arc;
 
+use crate::context::Limits;
+use crate::format::Manifest;
 use crate::limits::{self, MAX_PATTERN_BYTES};
-use crate::manifest::{Manifest, ShardEntry};
+use crate::preload::Preloader;
 use crate::reads::{Reads, together};
 use crate::shard::Shard;
-use crate::storage::{LocalStorage, Storage};
-use crate::{Error, Result};
+use crate::storage::Storage;
+use crate::{Error, QueryContext, Result};
 
-/// Enough to hide an object store's latency, and few enough for a low limit on open files.
-const OPENING_THREADS: usize = 16;
-/// How often opening starts again because a writer replaced the index meanwhile.
-const OPENING_ATTEMPTS: usize = 8;
-
-/// An open index. It never changes, and a clone is one more handle to it.
+/// An open index. It answers from the state that it opened, until [`reload`](Self::reload). A clone
+/// is one more handle to that state.
 ///
 /// Documents are numbered from 0, and offsets count bytes from a document's start. An occurrence
 /// lies within one document, and overlapping ones all count. An index that folds case ignores
 /// the case of ASCII letters in every query.
 ///
 /// Every query fails on an empty pattern, and on a read that fails or finds damage. The reads
-/// that each method states are for one shard; all shards are asked at once. A pattern over 256
+/// that each method states are for one shard of blocks with its directory in memory; all shards
+/// are asked at once. Without the directory, a search takes one read more. A pattern over 256
 /// bytes may take more, inside a very long repeat or near a cut between shards.
 #[derive(Clone)]
-pub struct Index(pub(crate) Arc<Opened>);
+pub struct Index(pub(crate) Arc<Opened>, pub(crate) Limits);
 
 pub(crate) struct Opened {
+    pub storage: Arc<dyn Storage>,
     pub location: String,
     pub manifest: Manifest,
     pub manifest_bytes: u64,
+    pub fingerprint: u64,
     pub documents: u64,
     pub shards: Vec<PlacedShard>,
+    pub preloader: Preloader,
 }
 
 pub(crate) struct PlacedShard {
-    pub shard: Shard,
+    pub shard: Arc<Shard>,
     pub first_document: u64,
     /// Where the first piece starts in its document.
     pub first_offset: u64,
@@ -63,57 +64,28 @@ impl PlacedShard {
 }
 
 impl Index {
-    /// Opens the index in a local folder, reading each shard's directory into memory.
-    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
-        Self::with_storage(Arc::new(LocalStorage::new(folder)))
+    /// Another handle to this index, whose queries and their iterators keep to `context`.
+    #[must_use]
+    pub fn with_context(&self, context: QueryContext) -> Self {
+        Self(self.0.clone(), Limits::new(context))
     }
 
-    /// Opens the index in any storage.
-    pub fn with_storage(storage: Arc<dyn Storage>) -> Result<Self> {
-        let (mut manifest, mut manifest_bytes) = Manifest::read(&*storage)?;
-        let mut attempts = 1..OPENING_ATTEMPTS;
-        loop {
-            let error = match open_shards(&*storage, &manifest) {
-                Ok(shards) => {
-                    return Ok(Self::assemble(&*storage, manifest, manifest_bytes, shards));
-                }
-                Err(gone @ (Error::MissingShard { .. } | Error::Changed { .. })) => gone,
-                Err(other) => return Err(other),
-            };
-            let (newer, newer_bytes) = Manifest::read(&*storage)?;
-            if newer == manifest || attempts.next().is_none() {
-                return Err(error);
-            }
-            (manifest, manifest_bytes) = (newer, newer_bytes);
-        }
+    /// Says that `questions` are about to be asked. Under [`Preload::Auto`](crate::Preload::Auto),
+    /// that loads the directories now if so many would repay it. In other modes it does nothing.
+    ///
+    /// # Errors
+    ///
+    /// If a directory cannot be read or is damaged.
+    #[inline]
+    pub fn expect_questions(&self, questions: u64) -> Result<()> {
+        let shards = self.0.shards.iter().map(|placed| &*placed.shard);
+        self.0.preloader.count_questions(questions, shards)
     }
 
-    fn assemble(
-        storage: &dyn Storage,
-        manifest: Manifest,
-        manifest_bytes: u64,
-        opened: Vec<Shard>,
-    ) -> Self {
-        let (mut shards, mut documents) = (Vec::<PlacedShard>::new(), 0);
-        for (shard, entry) in opened.into_iter().zip(&manifest.shards) {
-            let before = shards.last().filter(|_| entry.continues);
-            let first_document = documents - u64::from(before.is_some());
-            let first_offset = before.map_or(0, |before| before.end_of(before.last_piece()));
-            documents = first_document + entry.pieces;
-            shards.push(PlacedShard {
-                shard,
-                first_document,
-                first_offset,
-                continues: entry.continues,
-            });
-        }
-        Self(Arc::new(Opened {
-            location: storage.location(""),
-            manifest,
-            manifest_bytes,
-            documents,
-            shards,
-        }))
+    /// A hash of this state of the index. It changes whenever the shards do,
+    /// so it tells whether a document id from an earlier answer still holds.
+    pub fn fingerprint(&self) -> u64 {
+        self.0.fingerprint
     }
 
     /// The number of documents.
@@ -141,7 +113,12 @@ impl Index {
 
     /// For one pattern, which is put to all shards at once.
     pub(crate) fn new_reads(&self) -> Reads {
-        Reads::new(self.0.shards.len() > 1)
+        self.reads(self.0.shards.len() > 1)
+    }
+
+    /// Reads that keep to this handle's context. They are `overlapped` if several can be in flight.
+    pub(crate) fn reads(&self, overlapped: bool) -> Reads {
+        Reads::new(overlapped, &self.1)
     }
 
     /// Runs `query` for the number of each shard, side by side.
@@ -164,31 +141,4 @@ impl fmt::Debug for Index {
             .field("shards", &self.0.shards.len())
             .finish()
     }
-}
-
-fn open_shards(storage: &dyn Storage, manifest: &Manifest) -> Result<Vec<Shard>> {
-    let (entries, options) = (&manifest.shards, &manifest.options);
-    let open_all = |entries: &[ShardEntry]| {
-        entries.iter().map(|entry| Shard::open(storage, entry, options)).collect::<Result<Vec<_>>>()
-    };
-    if entries.len() <= 1 {
-        return open_all(entries);
-    }
-    std::thread::scope(|scope| {
-        let start = |group| {
-            (group, std::thread::Builder::new().spawn_scoped(scope, move || open_all(group)))
-        };
-        let threads: Vec<_> =
-            entries.chunks(entries.len().div_ceil(OPENING_THREADS)).map(start).collect();
-        let mut shards = Vec::new();
-        for (group, thread) in threads {
-            shards.extend(match thread {
-                Ok(thread) => {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?
-                }
-                Err(_no_more_threads) => open_all(group)?,
-            });
-        }
-        Ok(shards)
-    })
 }

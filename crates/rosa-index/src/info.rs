@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::body::Body;
 use crate::shard::Shard;
 use crate::{BitvectorKind, DirectoryKind, Index, Profile};
 
@@ -19,10 +20,16 @@ pub struct Info {
     pub shards: u64,
     /// The length of all the files.
     pub total_bytes: u64,
-    /// The memory that is held while the index is open.
+    /// The memory that is held now, apart from the cache.
     pub memory_bytes: u64,
     /// The part of that which leads a pattern to its block: the paper's directory.
     pub directory_bytes: u64,
+    /// What `memory_bytes` is in each mode of opening.
+    pub memory_by_preload: MemoryByPreload,
+    /// The shards whose directory is in memory now.
+    pub loaded_directories: u64,
+    /// The memory that the cache of checked units holds now.
+    pub cache_bytes: u64,
     /// The suffix pointers on disk.
     pub stored_pointers: u64,
     /// The blocks of each kind.
@@ -45,6 +52,18 @@ pub struct Info {
     pub disk: Vec<Component>,
     /// Where `memory_bytes` goes.
     pub memory: Vec<Component>,
+}
+
+/// The memory that an open index holds under each [`Preload`](crate::Preload) mode, apart from
+/// its cache. `auto` starts as `never`, and may grow to `always`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct MemoryByPreload {
+    /// With every directory. One that is not loaded counts with its length on disk, which is a few
+    /// percent less than it would take.
+    pub always: u64,
+    /// With only the directories that version 1 shards cannot do without.
+    pub never: u64,
 }
 
 /// How many blocks there are of each kind.
@@ -83,6 +102,9 @@ impl Index {
             total_bytes: self.0.manifest_bytes + manifest.shard_file_bytes(),
             memory_bytes: 0,
             directory_bytes: 0,
+            memory_by_preload: MemoryByPreload::default(),
+            loaded_directories: 0,
+            cache_bytes: self.0.preloader.cached_bytes(),
             stored_pointers: 0,
             blocks: BlockCounts::default(),
             depth_limited_shards: 0,
@@ -110,39 +132,44 @@ impl Index {
 
 impl Info {
     fn add_resident(&mut self, shard: &Shard) {
-        let structure = &shard.structure;
-        let mut directory = structure.directory.components();
-        directory.push(("block_addresses", structure.addresses.memory_bytes()));
-        self.directory_bytes += directory.iter().map(|(_, bytes)| bytes).sum::<u64>();
+        let sizes = shard.body.sizes();
+        let (resident, directory) = (total(&sizes.resident), total(&sizes.directory));
         let [frame_table, dictionary] = shard.text.memory_bytes();
-        add(&mut self.memory, directory);
-        add(&mut self.memory, [("frame_table", frame_table), ("dictionary", dictionary)]);
-        add(&mut self.memory, [("document_table", shard.documents.memory_bytes())]);
+        let container = [
+            ("frame_table", frame_table),
+            ("dictionary", dictionary),
+            ("document_table", shard.documents.memory_bytes()),
+        ];
+        let without_directory = resident + total(&container);
+        self.directory_bytes += resident + directory;
+        self.memory_by_preload.never += without_directory;
+        self.memory_by_preload.always += without_directory + directory + shard.unloaded_bytes();
+        self.loaded_directories += u64::from(shard.body.has_directory());
+        add(&mut self.memory, sizes.directory.into_iter().chain(sizes.resident).chain(container));
 
-        let [singleton, reducible, irreducible, oversized] = structure.addresses.counts();
+        let [singleton, reducible, irreducible, oversized] = sizes.blocks;
         self.blocks.singleton += singleton;
         self.blocks.reducible += reducible;
         self.blocks.irreducible += irreducible;
         self.blocks.oversized += oversized;
-        self.stored_pointers += structure.totals.pointers;
-        self.depth_limited_shards += u64::from(structure.depth_limit.is_some());
+        self.stored_pointers += sizes.stored_pointers;
+        self.depth_limited_shards += u64::from(shard.body.depth_limit().is_some());
     }
 
-    /// Each checksum counts with what it covers, and a block's with its tree.
+    /// Each checksum counts with what it covers.
     fn add_file(&mut self, shard: &Shard) {
         let length = |section: std::ops::Range<u64>| section.end - section.start;
-        let totals = shard.structure.totals;
-        let (pointers, headers) = (totals.pointer_bits / 8, totals.header_bits / 8);
-        let parts = [
-            ("text", length(shard.text.section()) + shard.text.dictionary_bytes()),
-            ("pointers", pointers),
-            ("block_trees", length(shard.blocks.clone()) - pointers - headers),
-            ("block_headers", headers),
-            ("names", length(shard.documents.section())),
-        ];
-        let rest = shard.units.size() - parts.iter().map(|(_, bytes)| bytes).sum::<u64>();
-        add(&mut self.disk, parts.into_iter().chain([("directory", rest)]));
+        let mut parts =
+            vec![("text", length(shard.text.section()) + shard.text.dictionary_bytes())];
+        parts.extend(shard.body.sizes().disk);
+        parts.push(("names", length(shard.documents.section())));
+        parts.push(("directory", shard.units.size() - total(&parts)));
+        add(&mut self.disk, parts);
     }
+}
+
+fn total(parts: &[(&'static str, u64)]) -> u64 {
+    parts.iter().map(|(_, bytes)| bytes).sum()
 }
 
 fn add(components: &mut Vec<Component>, parts: impl IntoIterator<Item = (&'static str, u64)>) {

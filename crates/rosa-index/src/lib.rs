@@ -1,36 +1,43 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
-mod alphabet;
+mod body;
 mod build;
-mod directory;
+mod context;
 mod error;
+mod format;
 mod index;
 mod info;
 #[doc(hidden)]
 pub mod inspect;
 pub mod limits;
-mod manifest;
-mod matcher;
+mod memory;
+mod opening;
 mod options;
+mod parallel;
+mod preload;
 mod query;
 mod reads;
 mod shard;
 pub mod storage;
-mod units;
+mod text;
 mod verify;
+mod workers;
 
 pub use build::{
-    BuildOptions, BuildSummary, Builder, Estimate, Progress, Stage, check_destination,
-    commit_parts, merge, remove,
+    BuildOptions, BuildSummary, Builder, Estimate, check_destination, commit_parts, convert,
+    convert_at, merge, merge_at, remove, remove_at,
 };
+pub use context::QueryContext;
 pub use error::{Error, Result};
+pub use format::FORMAT_VERSION;
 pub use index::Index;
-pub use info::{BlockCounts, Component, Info};
-pub use manifest::FORMAT_VERSION;
-pub use options::{BitvectorKind, DirectoryKind, Profile};
+pub use info::{BlockCounts, Component, Info, MemoryByPreload};
+pub use options::{BitvectorKind, DirectoryKind, Preload, Profile};
+pub use preload::OpenOptions;
 pub use query::{
     Count, DocumentQuery, Hit, Hits, NextByte, Overlap, Passage, Passages, PrefixMatch,
     SearchOptions, Span, TextChunk, TextChunks,
 };
-pub use verify::{Verification, VerifyDepth, verify};
+pub use verify::{Verification, VerifyDepth, verify, verify_at};
+pub use workers::{Progress, Stage};

@@ -1,4 +1,4 @@
-//! The choices that are fixed when an index is first built.
+//! The choices that go by a name, and those that are fixed when an index is first built.
 
 use std::fmt;
 use std::str::FromStr;
@@ -86,6 +86,22 @@ named_choice! {
     }
 }
 
+named_choice! {
+    /// When the shards' directories are read into memory. Answers are the same in each mode.
+    ///
+    /// A directory takes a few percent of the text's size, and saves reads. A version 1 shard cannot
+    /// answer without it, so that is loaded in every mode.
+    Preload, "preload mode" {
+        /// Once there have been enough questions to repay it, and only as many as memory allows.
+        Auto = "auto",
+        /// On opening.
+        #[default]
+        Always = "always",
+        /// Never. Opening is quick, and takes little memory.
+        Never = "never",
+    }
+}
+
 /// What the manifest records, so that later writers build their shards alike.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct IndexOptions {
@@ -111,6 +127,11 @@ impl Default for IndexOptions {
 }
 
 impl IndexOptions {
+    /// The options of this index once it is converted to `profile`.
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
     pub fn check(&self) -> Result<()> {
         if self.block_size == 0 {
             return Err(Error::invalid("the block size must be at least 1"));

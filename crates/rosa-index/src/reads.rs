@@ -9,26 +9,39 @@ use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
+use crate::Result;
+use crate::context::Limits;
+
 /// Enough reads at once to fill a disk's queue or hide an object store's latency.
 pub(crate) const IN_FLIGHT: usize = 256;
 
-/// The reads of one query.
+/// The reads of one query, and what may stop it.
 #[derive(Debug, Default)]
 pub(crate) struct Reads {
     /// Whether other reads can be in flight. If not, a plain blocking read is quicker.
     pub overlapped: bool,
     count: Cell<u64>,
     bytes: Cell<u64>,
+    pub limits: Limits,
 }
 
 impl Reads {
-    pub fn new(overlapped: bool) -> Self {
-        Self { overlapped, ..Self::default() }
+    pub fn new(overlapped: bool, limits: &Limits) -> Self {
+        Self { overlapped, limits: limits.clone(), ..Self::default() }
     }
 
-    pub fn record(&self, bytes: u64) {
+    /// Fails if the query is cancelled or too late.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        self.limits.check()
+    }
+
+    /// Counts a read that is about to start, unless the query may make no more.
+    pub fn record(&self, bytes: u64) -> Result<()> {
+        self.limits.spend_read()?;
         self.count.set(self.count.get() + 1);
         self.bytes.set(self.bytes.get() + bytes);
+        Ok(())
     }
 
     pub fn count(&self) -> u64 {

@@ -1,13 +1,18 @@
 //! Checks a whole index for damage.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use rosa_bits::WordWriter;
+use rosa_bits::{WordReader, WordWriter};
 
-use crate::build::{Depth, Pending, Workshop, build_structure};
-use crate::manifest::{Manifest, ShardEntry};
-use crate::shard::{PieceCursor, Shard, Structure, documents, search, text};
-use crate::storage::{MANIFEST_NAME, Storage};
+use crate::body::{self, Body, BodyJob, DepthLimit};
+use crate::build::Pending;
+use crate::format::file::{self, DIRECTORY_PART};
+use crate::format::{Manifest, ShardEntry};
+use crate::reads::Reads;
+use crate::shard::Shard;
+use crate::storage::{LocalStorage, MANIFEST_NAME, Storage};
+use crate::text::{JoinedText, PieceCursor};
 use crate::{BuildOptions, Error, Result};
 
 /// How much [`verify`] checks.
@@ -36,8 +41,10 @@ pub struct Verification {
 
 /// Checks the index in `storage`, one shard at a time.
 ///
-/// Damage is part of the answer. The error is for a manifest that is absent, too new or unreadable,
-/// and for a deep check that lacks the memory.
+/// # Errors
+///
+/// If the manifest is absent, too new or unreadable, or a deep check lacks the memory. Damage is
+/// no error, but part of the answer.
 pub fn verify(storage: Arc<dyn Storage>, depth: VerifyDepth) -> Result<Verification> {
     let (manifest, manifest_bytes) = match Manifest::read(&*storage) {
         Err(damage @ (Error::Damaged { .. } | Error::Truncated { .. })) => {
@@ -50,7 +57,7 @@ pub fn verify(storage: Arc<dyn Storage>, depth: VerifyDepth) -> Result<Verificat
     for entry in &manifest.shards {
         let name_before = last_name.take().filter(|_| entry.continues);
         let opened = Shard::open(&*storage, entry, &manifest.options);
-        match opened.map(|shard| (checksum_problems(&shard), shard)) {
+        match opened.map(|shard| (shard.checksum_problems(), shard)) {
             Ok((faults, shard)) if faults.is_empty() && depth == VerifyDepth::Deep => {
                 match check_against_text(&shard, entry) {
                     Err(error @ Error::Build { .. }) => return Err(error),
@@ -73,29 +80,21 @@ pub fn verify(storage: Arc<dyn Storage>, depth: VerifyDepth) -> Result<Verificat
     Ok(Verification { problems, shards: manifest.shards.len() as u64, total_bytes })
 }
 
-/// The header and the resident unit were checked on opening, and these three parts lie between.
-pub(crate) fn checksum_problems(shard: &Shard) -> Vec<Error> {
-    let (units, pass) = (&shard.units, |_: &[u8]| Ok(()));
-    let results = [
-        units.for_each_unit(shard.text.section(), shard.text.unit_ends(), text::PART, pass),
-        units.for_each_unit(
-            shard.documents.section(),
-            shard.documents.unit_ends(),
-            documents::PART,
-            pass,
-        ),
-        units.for_each_unit(shard.blocks.clone(), shard.block_unit_ends(), search::PART, pass),
-    ];
-    results.into_iter().filter_map(Result::err).collect()
+/// As [`verify`], for the index in a local folder.
+///
+/// # Errors
+///
+/// As for [`verify`].
+pub fn verify_at(folder: impl AsRef<Path>, depth: VerifyDepth) -> Result<Verification> {
+    verify(Arc::new(LocalStorage::new(folder)), depth)
 }
 
-/// The format leaves no choice in the structure once the depth limit is set, so it is built again
-/// from the stored text and compared. Returns the names of the first and the last piece.
+/// Checks all of a shard against its own text. Returns the names of the first and the last piece.
 fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<[Vec<u8>; 2]> {
     let mut names = Vec::new();
     shard.documents.for_each_name(&shard.units, |name| names.push(name))?;
     let (mut pending, mut cursor) = (Pending::new()?, PieceCursor::new(0..entry.pieces));
-    while let Some(chunk) = cursor.next(shard)? {
+    while let Some(chunk) = cursor.next(shard, &Reads::default())? {
         if chunk.is_first {
             pending.start_piece(&names[chunk.piece as usize])?;
         }
@@ -120,34 +119,53 @@ fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<[Vec<u8>; 2]>
         return Err(shard.units.damaged("directory", "its sizes are not those in the manifest"));
     }
 
-    let (mut expected, mut found) = (blake3::Hasher::new(), blake3::Hasher::new());
-    let hash_into = |hasher: &mut blake3::Hasher, block: &[u8]| {
-        hasher.update(&(block.len() as u64).to_le_bytes()).update(block);
-        Ok(())
-    };
-    let workshop = Workshop::new(&BuildOptions::new(), u64::MAX)?;
-    let depth = Depth::Fixed(shard.structure.depth_limit);
-    let rebuilt =
-        build_structure(pending.into_joined()?, &shard.settings, depth, &workshop, &mut |block| {
-            hash_into(&mut expected, block)
-        })?;
-    shard.units.for_each_unit(
-        shard.blocks.clone(),
-        shard.block_unit_ends(),
-        search::PART,
-        |block| hash_into(&mut found, block),
-    )?;
-    if expected.finalize() != found.finalize() {
-        return Err(shard.units.damaged(search::PART, "the blocks are not those of the text"));
+    let starts = pending.piece_starts()?;
+    if shard.settings.counts_lines() {
+        shard.text.check_line_counts(&shard.units, pending.text(), &starts)?;
     }
-    if stored_form(&rebuilt) != stored_form(&shard.structure) {
-        return Err(shard.units.damaged("directory", "it is not that of the text"));
-    }
+    check_body(shard, entry, pending.into_joined(starts))?;
     Ok(outer_names)
 }
 
-fn stored_form(structure: &Structure) -> Vec<u8> {
-    let mut words = WordWriter::new();
-    structure.store(&mut words);
-    words.into_bytes()
+/// The format leaves no choice in a body once its depth limit is set, so it is built again from the
+/// stored text and compared.
+fn check_body(shard: &Shard, entry: &ShardEntry, text: JoinedText) -> Result<()> {
+    let (mut expected, mut found) = (blake3::Hasher::new(), blake3::Hasher::new());
+    let hash_into = |hasher: &mut blake3::Hasher, unit: &[u8]| {
+        hasher.update(&(unit.len() as u64).to_le_bytes()).update(unit);
+        Ok(())
+    };
+    let job = BodyJob {
+        settings: &shard.settings,
+        depth_limit: DepthLimit::Fixed(shard.body.depth_limit()),
+        workers: &BuildOptions::new().workers(u64::MAX)?,
+    };
+    let rebuilt = body::build(text, job, &mut |unit| hash_into(&mut expected, unit))?;
+    let sections = shard.body.sections(shard);
+    let part = sections.first().map_or(DIRECTORY_PART, |section| section.part);
+    for section in sections {
+        shard.units.for_each_unit(section, |unit| hash_into(&mut found, unit))?;
+    }
+    if expected.finalize() != found.finalize() {
+        return Err(shard
+            .units
+            .damaged(part, format_args!("the {part}s are not those of the text")));
+    }
+    let resident = file::read_resident(&shard.units, shard.settings.version, entry.resident_bytes)?;
+    let mut same = shard.derived_words == rebuilt.resident.len()
+        && ends_with(resident.words, rebuilt.resident);
+    if !shard.directory_unit.is_empty() {
+        let directory = file::read_directory(&shard.units, shard.directory_unit.clone())?;
+        same &= directory.remaining() == rebuilt.directory.len()
+            && ends_with(directory, rebuilt.directory);
+    }
+    same.then_some(())
+        .ok_or_else(|| shard.units.damaged(DIRECTORY_PART, "it is not that of the text"))
+}
+
+fn ends_with(mut stored: WordReader, expected: WordWriter) -> bool {
+    let expected = expected.into_bytes();
+    let expected: Vec<u64> =
+        expected.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
+    stored.read_words(stored.remaining()).is_ok_and(|words| words.ends_with(&expected))
 }

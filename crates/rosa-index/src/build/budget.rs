@@ -1,15 +1,14 @@
 //! How much text fits in a shard, for a memory budget.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
-use std::sync::LazyLock;
 
 use rosa_bits::bit_width;
-use rosa_suffix::{DefaultSorter, MAX_NARROW_TEXT, SuffixSorter};
-use sysinfo::{MemoryRefreshKind, System};
+use rosa_suffix::{MAX_NARROW_TEXT, SuffixSorter};
 
 use super::pending::Size;
-use crate::shard::Settings;
+use crate::format::Settings;
+use crate::memory::ALLOWED_MEMORY;
+use crate::workers::Workers;
 use crate::{BuildOptions, Error, Result};
 
 const MIB: u64 = 1 << 20;
@@ -19,6 +18,8 @@ const RESERVE_BYTES: u64 = 24 * MIB;
 /// 1 GiB budget with glibc. Larger arrays are mapped, and go back at once.
 const RETAINED_FRACTION: u64 = 8;
 const MOST_RETAINED: u64 = 512 * MIB;
+/// Each thread has its own compressor, encoder and stack, so a small budget allows only a few.
+const BUDGET_PER_THREAD: u64 = 32 * MIB;
 const LEAST_SHARD_BYTES: u64 = MIB;
 const DEFAULT_PERCENT: u64 = 60;
 /// The two suffix sorts run at once, each with the text and 4 bytes a position.
@@ -90,7 +91,7 @@ impl Budget {
         let cost = SORTING_COST.max(ARRAYS_COST + blocks_cost);
         // A given budget must cut the same shards for every sorter, so only the default one
         // keeps within a sorter's limits.
-        let sorter = DefaultSorter::default();
+        let sorter = &options.sorter;
         let longest = match options.memory {
             Some(_) => [usize::MAX; 2],
             None => [sorter.max_text_len::<u8, u64>(), sorter.max_text_len::<u16, u64>()],
@@ -126,57 +127,17 @@ impl Budget {
 }
 
 /// What one thread needs to encode the largest block.
-pub(super) fn encoder_bytes(options: &BuildOptions) -> u64 {
+fn encoder_bytes(options: &BuildOptions) -> u64 {
     ENCODER_COST * u64::from(options.index.block_size)
 }
 
-static ALLOWED_MEMORY: LazyLock<u64> = LazyLock::new(|| {
-    let mut system = System::new();
-    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    control_group_limit(&groups, Path::new("/sys/fs/cgroup"))
-        .unwrap_or(u64::MAX)
-        .min(system.total_memory())
-});
-
-/// The lowest limit of any control group that holds this process. `sysinfo` looks only at the
-/// root group, which finds a container's limit but not a scheduler's.
-fn control_group_limit(groups: &str, mount: &Path) -> Option<u64> {
-    let limits = groups.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (folder, file) = match controllers {
-            "" => (mount.to_owned(), "memory.max"),
-            "memory" => (mount.join("memory"), "memory.limit_in_bytes"),
-            _ => return None,
-        };
-        let limit_of = |group: &Path| {
-            std::fs::read_to_string(folder.join(group).join(file)).ok()?.trim().parse().ok()
-        };
-        Path::new(group.trim_start_matches('/')).ancestors().filter_map(limit_of).min()
-    });
-    limits.min()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_lowest_enclosing_control_group_sets_the_limit() {
-        let mount = tempfile::tempdir().unwrap();
-        for (file, limit) in [
-            ("job/step/memory.max", "max\n"),
-            ("job/memory.max", "2000\n"),
-            ("memory.max", "9000\n"),
-            ("memory/old/memory.limit_in_bytes", "1500\n"),
-        ] {
-            let path = mount.path().join(file);
-            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-            std::fs::write(path, limit).unwrap();
-        }
-        assert_eq!(control_group_limit("0::/job/step\n", mount.path()), Some(2000));
-        assert_eq!(control_group_limit("0::/elsewhere\n", mount.path()), Some(9000));
-        assert_eq!(control_group_limit("3:cpu:/job\n4:memory:/old\n", mount.path()), Some(1500));
-        assert_eq!(control_group_limit("", mount.path()), None);
+impl BuildOptions {
+    /// As many threads as these options and a budget of `memory` allow.
+    pub(crate) fn workers(&self, memory: u64) -> Result<Workers> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        // The encoders run after the sorts, which leave over a quarter of the budget free.
+        let allowed = (memory / BUDGET_PER_THREAD).max(2).min(1 + memory / 4 / encoder_bytes(self));
+        let threads = (self.threads.unwrap_or_else(cores) as u64).min(allowed) as usize;
+        Workers::new(threads, self.sorter.clone(), self.watcher.clone(), self.overrides)
     }
 }

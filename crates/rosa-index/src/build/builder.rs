@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::edit::part_file_name;
 use super::sharder::Sharder;
 use super::transaction::Transaction;
-use crate::manifest::Manifest;
+use crate::format::Manifest;
 use crate::storage::{LocalStorage, MemoryStorage, Storage};
 use crate::{BuildOptions, BuildSummary, Error, Index, Result, check_destination};
 
@@ -53,6 +53,15 @@ impl Builder {
         options.index = manifest.options;
         let sharder = Some(Sharder::new(storage.clone(), &options, manifest.shards)?);
         Ok(Self { storage, options, sharder, ending: Ending::Commit(transaction) })
+    }
+
+    /// As [`Self::append`], for the index in a local folder.
+    ///
+    /// # Errors
+    ///
+    /// If there is no index there, another writer is changing it, or the options are wrong.
+    pub fn append_at(folder: impl AsRef<Path>, options: BuildOptions) -> Result<Self> {
+        Self::append(Arc::new(LocalStorage::new(folder)), options)
     }
 
     /// Starts one part of an index, for [`commit_parts`](crate::commit_parts).
@@ -109,7 +118,7 @@ impl Builder {
     pub fn finish(self) -> Result<BuildSummary> {
         let mut sharder = self.sharder.ok_or_else(failed_earlier)?;
         sharder.flush()?;
-        sharder.workshop.check_cancelled()?;
+        sharder.workers.check_cancelled()?;
         let manifest = Manifest::new(self.options.index, sharder.shards);
         let summary = match self.ending {
             Ending::Commit(transaction) => transaction.commit(&manifest)?,

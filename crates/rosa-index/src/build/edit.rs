@@ -1,18 +1,21 @@
-//! Changes that take no new input: removing documents, merging shards and committing parts.
+//! Changes that take no new input: removing, merging, converting, and committing parts.
 
 use std::collections::{HashMap, HashSet};
 use std::io;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::pending::Size;
 use super::sharder::Sharder;
 use super::transaction::{PART_SUFFIX, Transaction};
+use crate::format::{FORMAT_VERSION, Manifest, ShardEntry, file};
 use crate::limits::MAX_MANIFEST_BYTES;
-use crate::manifest::{Manifest, ShardEntry};
+use crate::options::IndexOptions;
 use crate::reads::{Reads, run};
-use crate::shard::{PieceCursor, Shard, file};
-use crate::storage::Storage;
-use crate::{BuildOptions, BuildSummary, Error, Result};
+use crate::shard::Shard;
+use crate::storage::{LocalStorage, Storage};
+use crate::text::PieceCursor;
+use crate::{BuildOptions, BuildSummary, Error, Profile, Result};
 
 const MAX_KEY_BYTES: usize = 100;
 
@@ -20,16 +23,20 @@ const MAX_KEY_BYTES: usize = 100;
 ///
 /// Only the shards that hold them are rebuilt, and the old files are deleted. If no document has
 /// one of the names, that is an error and nothing changes.
+///
+/// # Errors
+///
+/// In that case, and as for [`merge`].
 pub fn remove(
     storage: Arc<dyn Storage>,
     names: &[impl AsRef<[u8]>],
     options: &BuildOptions,
 ) -> Result<BuildSummary> {
-    let mut rewrite = Rewrite::begin(storage, options)?;
+    let mut rewrite = Rewrite::begin(storage, options, None)?;
     let mut seen: HashMap<&[u8], bool> = names.iter().map(|name| (name.as_ref(), false)).collect();
     let mut touched = HashSet::new();
     for (number, entry) in rewrite.old.shards.iter().enumerate() {
-        rewrite.sharder.workshop.check_cancelled()?;
+        rewrite.sharder.workers.check_cancelled()?;
         let shard = Shard::open(&*rewrite.storage, entry, &rewrite.old.options)?;
         shard.documents.for_each_name(&shard.units, |name| {
             if let Some(seen) = seen.get_mut(&name[..]) {
@@ -53,9 +60,83 @@ pub fn remove(
     rewrite.commit()
 }
 
+/// As [`remove`], for the index in a local folder.
+///
+/// # Errors
+///
+/// As for [`remove`].
+pub fn remove_at(
+    folder: impl AsRef<Path>,
+    names: &[impl AsRef<[u8]>],
+    options: &BuildOptions,
+) -> Result<BuildSummary> {
+    remove(Arc::new(LocalStorage::new(folder)), names, options)
+}
+
 /// Joins neighbouring shards that fit in the memory budget together, in one step. No answer changes.
+///
+/// The index keeps its profile, whatever `options` say. [`convert`] changes it.
+///
+/// # Errors
+///
+/// If there is no index, it is damaged, another writer is changing it, or a write fails. The index
+/// then stays as it was.
 pub fn merge(storage: Arc<dyn Storage>, options: &BuildOptions) -> Result<BuildSummary> {
-    let mut rewrite = Rewrite::begin(storage, options)?;
+    regroup(Rewrite::begin(storage, options, None)?)
+}
+
+/// As [`merge`], for the index in a local folder.
+///
+/// # Errors
+///
+/// As for [`merge`].
+pub fn merge_at(folder: impl AsRef<Path>, options: &BuildOptions) -> Result<BuildSummary> {
+    merge(Arc::new(LocalStorage::new(folder)), options)
+}
+
+/// Merges an index, and rewrites it from its own text in `profile` and in the present format.
+///
+/// The new index appears in one step. If the work is interrupted, the same call keeps the shards
+/// that were finished.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder, Index, Profile, convert_at};
+/// # let folder = tempfile::tempdir().unwrap();
+///
+/// let mut builder = Builder::new(&folder, BuildOptions::new())?;
+/// builder.add_document("shore", "she sells sea shells")?;
+/// builder.finish()?;
+///
+/// convert_at(&folder, Profile::Small, &BuildOptions::new())?;
+/// assert_eq!(Index::open(&folder)?.info().profile, Profile::Small);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`merge`].
+pub fn convert(
+    storage: Arc<dyn Storage>,
+    profile: Profile,
+    options: &BuildOptions,
+) -> Result<BuildSummary> {
+    regroup(Rewrite::begin(storage, options, Some(profile))?)
+}
+
+/// As [`convert`], for the index in a local folder.
+///
+/// # Errors
+///
+/// As for [`merge`].
+pub fn convert_at(
+    folder: impl AsRef<Path>,
+    profile: Profile,
+    options: &BuildOptions,
+) -> Result<BuildSummary> {
+    convert(Arc::new(LocalStorage::new(folder)), profile, options)
+}
+
+fn regroup(mut rewrite: Rewrite) -> Result<BuildSummary> {
     let entries = rewrite.old.shards.clone();
     let mut rest = &entries[..];
     while !rest.is_empty() {
@@ -74,7 +155,9 @@ pub fn merge(storage: Arc<dyn Storage>, options: &BuildOptions) -> Result<BuildS
         let fitting = sizes.take_while(|&size| rewrite.sharder.budget.room(size).is_some()).count();
         let group;
         (group, rest) = rest.split_at(fitting.max(1));
-        if let [alone] = group {
+        if let [alone] = group
+            && rewrite.can_keep(alone)?
+        {
             rewrite.sharder.shards.push(*alone);
         } else {
             group.iter().try_for_each(|entry| rewrite.copy(entry, &|_| true))?;
@@ -88,19 +171,34 @@ struct Rewrite {
     storage: Arc<dyn Storage>,
     transaction: Transaction,
     old: Manifest,
+    /// The options of the new index, if it is being converted.
+    converted: Option<IndexOptions>,
     sharder: Sharder,
 }
 
 impl Rewrite {
-    fn begin(storage: Arc<dyn Storage>, options: &BuildOptions) -> Result<Self> {
+    fn begin(
+        storage: Arc<dyn Storage>,
+        options: &BuildOptions,
+        profile: Option<Profile>,
+    ) -> Result<Self> {
         let (transaction, old) = Transaction::change(storage.clone())?;
-        let options = BuildOptions { index: old.options, ..options.clone() };
+        let converted = profile.map(|profile| old.options.with_profile(profile));
+        let options = BuildOptions { index: converted.unwrap_or(old.options), ..options.clone() };
         Ok(Self {
             sharder: Sharder::new(storage.clone(), &options, Vec::new())?,
             storage,
             transaction,
             old,
+            converted,
         })
+    }
+
+    /// Whether an old shard is as the new index needs it.
+    fn can_keep(&self, entry: &ShardEntry) -> Result<bool> {
+        let Some(converted) = self.converted else { return Ok(true) };
+        Ok(converted == self.old.options
+            && file::open_entry(&*self.storage, entry)?.version == FORMAT_VERSION)
     }
 
     /// Feeds the pieces of an old shard to the new ones, if `keep` accepts their names.
@@ -108,7 +206,7 @@ impl Rewrite {
         let shard = Shard::open(&*self.storage, entry, &self.old.options)?;
         let (mut cursor, mut names, mut kept) =
             (PieceCursor::new(0..entry.pieces), Vec::new(), false);
-        while let Some(chunk) = cursor.next(&shard)? {
+        while let Some(chunk) = cursor.next(&shard, &Reads::default())? {
             if chunk.is_first {
                 let (page, place) = shard.documents.page_of(chunk.piece);
                 if place == 0 {
@@ -129,9 +227,11 @@ impl Rewrite {
     }
 
     fn commit(self) -> Result<BuildSummary> {
-        self.sharder.workshop.check_cancelled()?;
-        let summary =
-            self.transaction.commit(&Manifest::new(self.old.options, self.sharder.shards))?;
+        self.sharder.workers.check_cancelled()?;
+        let summary = self.transaction.commit(&Manifest::new(
+            self.converted.unwrap_or(self.old.options),
+            self.sharder.shards,
+        ))?;
         Ok(BuildSummary {
             shards_built: self.sharder.built,
             shards_reused: self.sharder.reused,

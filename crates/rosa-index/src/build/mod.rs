@@ -1,6 +1,5 @@
 //! Writing an index and changing one.
 
-mod blocks;
 mod budget;
 mod builder;
 mod edit;
@@ -8,17 +7,11 @@ mod options;
 mod pending;
 mod shard_file;
 mod sharder;
-mod sorting;
-mod structure;
 mod transaction;
-mod workshop;
 
 pub use budget::Estimate;
 pub use builder::Builder;
-pub use edit::{commit_parts, merge, remove};
+pub use edit::{commit_parts, convert, convert_at, merge, merge_at, remove, remove_at};
 pub use options::BuildOptions;
 pub(crate) use pending::Pending;
-pub(crate) use structure::{Depth, build_structure};
 pub use transaction::{BuildSummary, check_destination};
-pub(crate) use workshop::Workshop;
-pub use workshop::{Progress, Stage};

@@ -1,12 +1,12 @@
-use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use rosa_suffix::SuffixSorter;
 use serde::{Deserialize, Serialize};
 
-use super::Progress;
 use crate::limits::{self, MAX_THREADS};
 use crate::options::IndexOptions;
+use crate::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
 use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
 
 /// How to build or change an index. The values are checked when they are used.
@@ -15,9 +15,10 @@ use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
 /// appending, removing and merging inherit them. The same input, options and explicit
 /// [`memory`](Self::memory) give the same bytes, whatever the number of threads.
 ///
-/// It can be serialised for another machine, without the progress callback and the cancel flag.
+/// It can be serialised for another machine, without the progress callback, the cancel flag and
+/// the sorter.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct BuildOptions {
     pub(super) index: IndexOptions,
@@ -28,23 +29,9 @@ pub struct BuildOptions {
     #[serde(skip)]
     pub(super) watcher: Watcher,
     #[serde(skip)]
-    pub(crate) trial: Trial,
-}
-
-type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
-
-#[derive(Clone, Default)]
-pub(super) struct Watcher {
-    pub on_progress: Option<Arc<ProgressCallback>>,
-    pub cancelled: Option<Arc<AtomicBool>>,
-}
-
-/// Makes a small text take the paths of a large one; see [`crate::inspect`].
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Trial {
-    pub miniature: bool,
-    pub wide_positions: bool,
-    pub depth_limit: Option<usize>,
+    pub(super) sorter: ChosenSorter,
+    #[serde(skip)]
+    pub(crate) overrides: TestOverrides,
 }
 
 impl BuildOptions {
@@ -113,6 +100,35 @@ impl BuildOptions {
         self
     }
 
+    /// Sorts suffixes with `sorter` in place of the built-in one. The index has the same bytes.
+    ///
+    /// The memory budget leaves room for the text and its suffix array, and for nothing more that
+    /// the sorter needs.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder};
+    /// use rosa_suffix::{Position, SortError, SuffixSorter, Symbol};
+    ///
+    /// struct Plain;
+    ///
+    /// impl SuffixSorter for Plain {
+    ///     fn sort_into<S: Symbol, P: Position>(&self, text: &[S], rows: &mut [P]) -> Result<(), SortError> {
+    ///         rows.iter_mut().enumerate().for_each(|(start, row)| *row = P::from_index(start));
+    ///         rows.sort_by_key(|start| &text[start.index()..]);
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new().sorter(Plain))?;
+    /// builder.add_document("fruit", "banana")?;
+    /// assert_eq!(builder.finish_and_open()?.count("ana")?, 2);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    pub fn sorter(mut self, sorter: impl SuffixSorter + Send + 'static) -> Self {
+        self.sorter = ChosenSorter::new(sorter);
+        self
+    }
+
     /// Replaces the index at the destination, if there is one. Nothing else is ever replaced.
     pub fn force(mut self, force: bool) -> Self {
         self.force = force;
@@ -141,11 +157,5 @@ impl BuildOptions {
             return Err(Error::invalid("the shard size must be at least 1"));
         }
         limits::check("the number of threads", self.threads.unwrap_or(1) as u64, MAX_THREADS as u64)
-    }
-}
-
-impl fmt::Debug for Watcher {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.debug_struct("Watcher").field("cancelled", &self.cancelled).finish_non_exhaustive()
     }
 }

@@ -3,9 +3,9 @@
 use rosa_bits::{EliasFano, WordWriter};
 use rosa_suffix::LargeBuffer;
 
-use crate::alphabet::SEPARATOR_STAND_IN;
-use crate::manifest::ShardId;
-use crate::shard::Settings;
+use crate::format::Settings;
+use crate::storage::ShardId;
+use crate::text::{JoinedText, SEPARATOR_STAND_IN};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -52,13 +52,6 @@ impl Bytes {
     fn as_slice(&self) -> &[u8] {
         &self.buffer[..self.len]
     }
-}
-
-/// A shard's joined text, which is the first `len` bytes of `buffer`, and where its pieces start.
-pub(crate) struct Joined {
-    pub buffer: LargeBuffer<u8>,
-    pub len: usize,
-    pub starts: EliasFano,
 }
 
 pub(crate) struct Pending {
@@ -144,8 +137,8 @@ impl Pending {
         starts
     }
 
-    /// Frees the names.
-    pub fn into_joined(mut self) -> Result<Joined> {
-        Ok(Joined { starts: self.piece_starts()?, buffer: self.text.buffer, len: self.text.len })
+    /// Frees the names. `starts` are the [`Self::piece_starts`].
+    pub fn into_joined(self, starts: EliasFano) -> JoinedText {
+        JoinedText { starts, buffer: self.text.buffer, len: self.text.len }
     }
 }

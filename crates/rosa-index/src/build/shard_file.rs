@@ -4,12 +4,13 @@ use std::io::{BufWriter, IntoInnerError};
 
 use rosa_bits::WordWriter;
 
-use super::{Depth, Pending, Stage, Workshop, build_structure};
-use crate::manifest::ShardId;
-use crate::shard::{Settings, Shard, documents, file, text};
-use crate::storage::Storage;
-use crate::units::UnitWriter;
-use crate::verify::checksum_problems;
+use super::pending::Pending;
+use crate::body::{self, BodyJob, DepthLimit};
+use crate::format::{Settings, file};
+use crate::shard::Shard;
+use crate::storage::{ShardId, Storage, UnitWriter};
+use crate::text::{documents, frames};
+use crate::workers::{Stage, Workers};
 use crate::{Error, Result};
 
 const WRITE_BUFFER_BYTES: usize = 1 << 20;
@@ -21,12 +22,12 @@ pub(super) struct FileSizes {
 
 /// The shard `id`, if it is there already and every byte of it is sound.
 pub(super) fn find_finished(storage: &dyn Storage, id: ShardId) -> Option<FileSizes> {
-    let units = file::open(storage, id).ok()?;
+    let file = file::open(storage, id).ok()?;
     let sizes = FileSizes {
-        file_bytes: units.size(),
-        resident_bytes: file::stated_resident_bytes(&units).ok()?,
+        file_bytes: file.units.size(),
+        resident_bytes: file::stated_resident_bytes(&file.units).ok()?,
     };
-    checksum_problems(&Shard::load(units, sizes.resident_bytes).ok()?).is_empty().then_some(sizes)
+    Shard::load(file, sizes.resident_bytes).ok()?.checksum_problems().is_empty().then_some(sizes)
 }
 
 pub(super) fn write(
@@ -34,7 +35,7 @@ pub(super) fn write(
     id: ShardId,
     mut pending: Pending,
     settings: &Settings,
-    workshop: &Workshop,
+    workers: &Workers,
 ) -> Result<FileSizes> {
     let location = storage.location(&id.file_name());
     let failed = |cause| Error::io(&location, cause);
@@ -45,24 +46,22 @@ pub(super) fn write(
     file::write_header(id, &mut out)?;
     settings.store(&mut resident);
 
-    let advance = |done: usize| {
-        workshop.report(Stage::StoringText, done as f64 / pending.text().len().max(1) as f64)
-    };
+    let (starts, text) = (pending.piece_starts()?, pending.text());
+    let advance =
+        |done: usize| workers.report(Stage::StoringText, done as f64 / text.len().max(1) as f64);
     advance(0)?;
-    let dictionary = workshop
+    let dictionary = workers
         .pool
-        .install(|| text::write(pending.text(), settings, &mut out, &mut resident, advance))?;
-    let starts = pending.piece_starts()?;
+        .install(|| frames::write(text, &starts, settings, &mut out, &mut resident, advance))?;
     documents::write(pending.names(), &starts, settings, &mut out, &mut resident)?;
-    drop(starts);
 
-    let depth =
-        workshop.trial.depth_limit.map_or(Depth::AsNeeded, |limit| Depth::Fixed(Some(limit)));
-    build_structure(pending.into_joined()?, settings, depth, workshop, &mut |block| {
-        out.write_unit(block)
-    })?
-    .store(&mut resident);
-    let resident_bytes = file::write_resident(resident, &dictionary, &mut out)?;
+    let forced_limit = workers.overrides.depth_limit;
+    let depth_limit =
+        forced_limit.map_or(DepthLimit::AsNeeded, |_| DepthLimit::Fixed(forced_limit));
+    let job = BodyJob { settings, depth_limit, workers };
+    let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;
+    let resident_bytes =
+        file::write_ending(body.directory, [resident, body.resident], &dictionary, &mut out)?;
     let file_bytes = out.offset();
 
     let mut file = buffered.into_inner().map_err(IntoInnerError::into_error).map_err(failed)?;

@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::pending::Size;
-use super::{Pending, Workshop, shard_file};
+use super::{Pending, shard_file};
+use crate::format::{Settings, ShardEntry};
 use crate::limits::{self, MAX_NAME_BYTES};
-use crate::manifest::ShardEntry;
-use crate::shard::Settings;
 use crate::storage::Storage;
+use crate::workers::Workers;
 use crate::{BuildOptions, Error, Result};
 
 pub(super) struct Sharder {
     storage: Arc<dyn Storage>,
     settings: Settings,
     pub budget: Budget,
-    pub workshop: Workshop,
+    pub workers: Workers,
     pending: Pending,
     /// Whether the first pending piece goes on with the last document of the shard before.
     continues: bool,
@@ -35,8 +35,8 @@ impl Sharder {
         let settings = Settings::new(&options.index);
         Ok(Self {
             storage,
-            settings: if options.trial.miniature { settings.miniature() } else { settings },
-            workshop: Workshop::new(options, budget.memory)?,
+            settings: if options.overrides.miniature { settings.miniature() } else { settings },
+            workers: options.workers(budget.memory)?,
             budget,
             pending: Pending::new()?,
             continues: false,
@@ -51,7 +51,7 @@ impl Sharder {
     }
 
     pub fn start_document(&mut self, name: &[u8]) -> Result<()> {
-        self.workshop.check_cancelled()?;
+        self.workers.check_cancelled()?;
         limits::check("the length of a document's name", name.len() as u64, MAX_NAME_BYTES)?;
         let piece = Size { joined_bytes: 0, name_bytes: name.len() as u64, pieces: 1 };
         if self.budget.room(self.pending.size().followed_by(piece)).is_none() {
@@ -70,7 +70,7 @@ impl Sharder {
     }
 
     pub fn push_text(&mut self, mut text: &[u8]) -> Result<()> {
-        self.workshop.check_cancelled()?;
+        self.workers.check_cancelled()?;
         if self.pending.size().pieces == 0 {
             return Err(Error::invalid("text was added before any document was started"));
         }
@@ -110,12 +110,12 @@ impl Sharder {
         }
         let pending = std::mem::replace(&mut self.pending, Pending::new()?);
         let (id, text_bytes) = (pending.id(&self.settings), joined_bytes + 1 - pieces);
-        self.workshop.start_shard(text_bytes);
+        self.workers.start_shard(text_bytes);
         let finished = shard_file::find_finished(&*self.storage, id);
         *(if finished.is_some() { &mut self.reused } else { &mut self.built }) += 1;
         let shard_file::FileSizes { file_bytes, resident_bytes } = match finished {
             Some(sizes) => sizes,
-            None => shard_file::write(&*self.storage, id, pending, &self.settings, &self.workshop)?,
+            None => shard_file::write(&*self.storage, id, pending, &self.settings, &self.workers)?,
         };
         let continues = std::mem::take(&mut self.continues);
         self.shards.push(ShardEntry {
@@ -127,6 +127,6 @@ impl Sharder {
             pieces,
             continues,
         });
-        self.workshop.finish_shard()
+        self.workers.finish_shard()
     }
 }

@@ -6,9 +6,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use crate::format::Manifest;
 use crate::limits::MAX_MANIFEST_BYTES;
-use crate::manifest::{Manifest, ShardId};
-use crate::storage::{LOCK_NAME, MANIFEST_NAME, Storage, UNFINISHED_PREFIX, WriterLock};
+use crate::storage::{
+    LOCK_NAME, MANIFEST_NAME, Storage, UNFINISHED_PREFIX, WriterLock, is_shard_name,
+};
 use crate::{BuildOptions, Error, Result};
 
 pub(super) const PART_SUFFIX: &str = ".rosa-part";
@@ -68,9 +70,7 @@ pub fn check_destination(storage: &dyn Storage, options: &BuildOptions) -> Resul
     let manifest = storage.read_whole(MANIFEST_NAME, MAX_MANIFEST_BYTES);
     let manifest = manifest.map_err(|cause| Error::io(storage.location(MANIFEST_NAME), cause))?;
     // Shards show that it is ours, however badly it is damaged.
-    if !Manifest::resembles(&manifest)
-        && !names.iter().any(|name| ShardId::from_file_name(name).is_some())
-    {
+    if !Manifest::resembles(&manifest) && !names.iter().any(|name| is_shard_name(name)) {
         return Err(Error::NotEmpty { location, entry: MANIFEST_NAME.into() });
     }
     if options.force { Ok(()) } else { Err(Error::AlreadyExists { location }) }
@@ -78,9 +78,7 @@ pub fn check_destination(storage: &dyn Storage, options: &BuildOptions) -> Resul
 
 /// Whether a writer made this file, and may delete it once no manifest names it.
 fn is_disposable(name: &str) -> bool {
-    ShardId::from_file_name(name).is_some()
-        || name.starts_with(UNFINISHED_PREFIX)
-        || name.ends_with(PART_SUFFIX)
+    is_shard_name(name) || name.starts_with(UNFINISHED_PREFIX) || name.ends_with(PART_SUFFIX)
 }
 
 fn list(storage: &dyn Storage) -> Result<Vec<String>> {

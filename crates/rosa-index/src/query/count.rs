@@ -22,6 +22,7 @@ impl Index {
 
     // Not generic, so that it is compiled once, here.
     fn count_bytes(&self, pattern: &[u8]) -> Result<u64> {
+        self.expect_questions(1)?;
         run(self.count_prepared(&self.prepare(pattern)?, &self.new_reads()))
     }
 
@@ -41,9 +42,10 @@ impl Index {
     }
 
     fn count_batch(&self, patterns: &[&[u8]]) -> Result<Vec<Count>> {
+        self.expect_questions(patterns.len() as u64)?;
         let shards = self.0.shards.len().max(1);
         let count_one = async |pattern: &[u8]| {
-            let reads = Reads::new(patterns.len() > 1 || shards > 1);
+            let reads = self.reads(patterns.len() > 1 || shards > 1);
             let count = self.count_prepared(&self.prepare(pattern)?, &reads).await?;
             Ok(Count { count, reads: reads.count(), bytes_read: reads.bytes() })
         };

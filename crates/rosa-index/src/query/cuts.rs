@@ -5,8 +5,8 @@
 use memchr::memmem;
 
 use super::extract::Source;
-use crate::matcher::occurrences;
 use crate::reads::Reads;
+use crate::text::matcher::occurrences;
 use crate::{Index, Result};
 
 /// The text on both sides of a cut, folded as patterns are.

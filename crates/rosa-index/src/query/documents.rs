@@ -83,7 +83,7 @@ impl Index {
             left.checked_sub(self.document_len(document).ok()? + READ_COST)
         };
         if candidates.iter().try_fold(hits.total().saturating_mul(HIT_COST), spend).is_some() {
-            let reads = Reads::new(candidates.len() > 1);
+            let reads = self.reads(candidates.len() > 1);
             return run(together(
                 candidates.iter().map(|&document| self.holds(document, &hits.pattern, &reads)),
             ));

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
 
 use crate::reads::{IN_FLIGHT, Reads, run, together};
-use crate::shard::PieceCursor;
+use crate::text::PieceCursor;
 use crate::{Error, Index, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +30,7 @@ impl Index {
         };
         let places = documents.iter().map(place).collect::<Result<Vec<_>>>()?;
         let by_page: Vec<_> = places.chunk_by(|a, b| a.0 == b.0).collect();
-        let reads = Reads::new(by_page.len() > 1);
+        let reads = self.reads(by_page.len() > 1);
         let mut names = Vec::with_capacity(documents.len());
         for round in by_page.chunks(IN_FLIGHT) {
             let pages = round.iter().map(|group| {
@@ -54,7 +54,7 @@ impl Index {
     /// The original bytes of a document at `range`, in one read. The range is clipped to the document.
     pub fn extract(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Vec<u8>> {
         let range = half_open(range, u64::MAX);
-        run(self.read_document(self.checked(document)?, range, Source::Storage, &Reads::default()))
+        run(self.read_document(self.checked(document)?, range, Source::Storage, &self.reads(false)))
     }
 
     /// Streams the original bytes of a range of documents, in order.
@@ -152,7 +152,11 @@ impl Iterator for TextChunks {
                 document.saturating_sub(placed.first_document).min(placed.last_piece() + 1)
             };
             let pieces = piece(self.documents.start)..piece(self.documents.end);
-            match self.cursor.get_or_insert_with(|| PieceCursor::new(pieces)).next(&placed.shard) {
+            match self
+                .cursor
+                .get_or_insert_with(|| PieceCursor::new(pieces))
+                .next(&placed.shard, &self.index.reads(false))
+            {
                 Ok(Some(chunk)) => {
                     let document = placed.first_document + chunk.piece;
                     return Some(Ok(TextChunk { document, bytes: chunk.bytes.to_vec() }));

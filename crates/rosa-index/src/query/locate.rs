@@ -1,8 +1,9 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::body::AnyMatches;
 use crate::reads::run;
-use crate::shard::{Found, Starts};
+use crate::shard::Positions;
 use crate::{Index, Result};
 
 /// Where a pattern occurs.
@@ -24,14 +25,14 @@ pub struct Hits {
     total: u64,
     /// How many more hits may be given.
     allowed: u64,
-    waiting: std::iter::Enumerate<std::vec::IntoIter<(Found, Vec<u64>)>>,
+    waiting: std::iter::Enumerate<std::vec::IntoIter<(AnyMatches, Vec<u64>)>>,
     current: ShardHits,
 }
 
 #[derive(Default)]
 struct ShardHits {
     shard: usize,
-    starts: Starts,
+    positions: Positions,
     /// The positions of the piece that held the last hit, and the hit at its first position.
     piece: Range<u64>,
     piece_start: (u64, u64),
@@ -48,11 +49,12 @@ impl Index {
 
     fn locate_bytes(&self, pattern: &[u8]) -> Result<Hits> {
         let (pattern, reads) = (self.prepare(pattern)?.into_owned(), self.new_reads());
+        self.expect_questions(1)?;
         let in_shard = async |number: usize| {
             let found = self.0.shards[number].shard.find(&pattern, &reads).await?;
             Ok((found, self.crossing_hits(number, &pattern, &reads).await?))
         };
-        let shards: Vec<(Found, Vec<u64>)> = run(self.ask_all(&in_shard))?;
+        let shards: Vec<(AnyMatches, Vec<u64>)> = run(self.ask_all(&in_shard))?;
         let total =
             shards.iter().map(|(found, crossing)| found.count + crossing.len() as u64).sum();
         let (waiting, current) = (shards.into_iter().enumerate(), ShardHits::default());
@@ -81,7 +83,9 @@ impl Hits {
         while self.allowed > 0 {
             let current = &mut self.current;
             let placed = &self.index.0.shards[current.shard];
-            if let Some(position) = current.starts.next(&placed.shard, &self.pattern)? {
+            if let Some(position) =
+                current.positions.next(&placed.shard, &self.pattern, &self.index.1)?
+            {
                 if !current.piece.contains(&position) {
                     let piece;
                     (piece, current.piece) = placed.shard.documents.piece_at(position);
@@ -107,10 +111,19 @@ impl Hits {
             }
             let Some((shard, (found, crossing))) = self.waiting.next() else { break };
             let wanted = found.count.min(self.allowed);
-            let starts =
-                Starts::new(&self.index.0.shards[shard].shard, &self.pattern, found, wanted)?;
-            *current =
-                ShardHits { shard, starts, crossing: crossing.into_iter(), ..ShardHits::default() };
+            let positions = Positions::new(
+                &self.index.0.shards[shard].shard,
+                &self.pattern,
+                &found,
+                wanted,
+                &self.index.1,
+            )?;
+            *current = ShardHits {
+                shard,
+                positions,
+                crossing: crossing.into_iter(),
+                ..ShardHits::default()
+            };
         }
         Ok(None)
     }

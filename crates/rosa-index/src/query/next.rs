@@ -1,7 +1,7 @@
 use std::cmp::Reverse;
 
+use crate::body::{DOCUMENT_END, Followers};
 use crate::reads::{Reads, run};
-use crate::shard::{DOCUMENT_END, Followers};
 use crate::{Index, Result};
 
 /// One thing that follows a pattern.
@@ -21,7 +21,8 @@ impl Index {
     /// With the default directory a frequent pattern takes no read, and any other the two of a
     /// count and at most one for each byte that is returned.
     pub fn next_bytes(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<NextByte>> {
-        let (pattern, reads) = (self.prepare(pattern.as_ref())?, Reads::new(true));
+        let (pattern, reads) = (self.prepare(pattern.as_ref())?, self.reads(true));
+        self.expect_questions(1)?;
         let mut counts = [0; DOCUMENT_END + 1];
         for (follower, count) in
             run(self.ask_all(|number| self.followers(number, &pattern, &reads)))?.concat()

@@ -61,7 +61,8 @@ impl Index {
     fn overlap_prepared(&self, text: &[u8], min_length: u64) -> Result<Overlap> {
         let min_length = min_length.min(text.len() as u64 + 1) as usize;
         let lane_bytes = text.len().div_ceil(LANES).max(LEAST_LANE_BYTES);
-        let reads = Reads::new(text.len() > lane_bytes || self.0.shards.len() > 1);
+        self.expect_questions((text.len() / min_length) as u64)?;
+        let reads = self.reads(text.len() > lane_bytes || self.0.shards.len() > 1);
         let finder = SpanFinder { index: self, text, min_length, reads: &reads };
         let lanes = (0..text.len())
             .step_by(lane_bytes)

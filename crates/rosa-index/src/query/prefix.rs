@@ -1,5 +1,6 @@
 use crate::reads::{Reads, run};
-use crate::{Index, Result, matcher};
+use crate::text::matcher;
+use crate::{Index, Result};
 
 /// The longest prefix of a pattern that occurs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,7 +13,7 @@ pub struct PrefixMatch {
 }
 
 impl PrefixMatch {
-    pub(crate) fn new(length: usize, count: u64) -> Self {
+    fn new(length: usize, count: u64) -> Self {
         Self { length: length as u64, count: if length == 0 { 0 } else { count } }
     }
 
@@ -28,6 +29,7 @@ impl PrefixMatch {
 impl Index {
     /// The longest prefix of `pattern` that occurs, with its count, in at most two reads.
     pub fn longest_prefix(&self, pattern: impl AsRef<[u8]>) -> Result<PrefixMatch> {
+        self.expect_questions(1)?;
         run(self.longest_prepared(&self.prepare(pattern.as_ref())?, &self.new_reads()))
     }
 
@@ -37,7 +39,9 @@ impl Index {
         reads: &Reads,
     ) -> Result<PrefixMatch> {
         let in_shard = async |number: usize| {
-            let within = self.0.shards[number].shard.longest_prefix(pattern, reads).await?;
+            let (length, count) =
+                self.0.shards[number].shard.longest_prefix(pattern, reads).await?;
+            let within = PrefixMatch::new(length, count);
             let Some(around) = self.around_cut(number, pattern, reads).await? else {
                 return Ok(within);
             };

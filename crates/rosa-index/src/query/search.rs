@@ -97,7 +97,7 @@ impl Passages {
             self.options.context.saturating_mul(2).saturating_add(self.hits.pattern.len() as u64);
         let round = (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize;
         let hits = self.hits.by_ref().take(round).collect::<Result<Vec<Hit>>>()?;
-        let reads = Reads::new(hits.len() > 1);
+        let reads = self.hits.index.reads(hits.len() > 1);
         run(together(hits.into_iter().map(|hit| self.read_passage(hit, &reads))))
     }
 

@@ -3,15 +3,25 @@
 //! Every read and write goes through [`Storage`]. Implement it to keep an index somewhere else, to
 //! count reads, or to inject faults. Checksums are added and checked above it.
 
+mod cache;
+mod checksum;
 mod local;
 mod memory;
 mod system;
+mod units;
 
 use std::io::{self, Write};
 use std::ops::Range;
+use std::path::Path;
+use std::time::Duration;
 
+pub(crate) use cache::{Unit, UnitCache};
+pub(crate) use checksum::{CHECKSUM_BYTES, ShardId};
+pub use checksum::{is_shard_name, is_sound_unit};
 pub use local::LocalStorage;
 pub use memory::MemoryStorage;
+pub(crate) use system::descriptor_limit;
+pub(crate) use units::{Section, UnitReader, UnitWriter};
 
 /// The file that names an index's shards. It is the only one whose bytes ever change.
 pub const MANIFEST_NAME: &str = "manifest.json";
@@ -61,6 +71,16 @@ pub trait Storage: Send + Sync {
     fn sync(&self) -> io::Result<()> {
         Err(read_only())
     }
+
+    /// The folder, if it is on a file system of this machine.
+    fn local_folder(&self) -> Option<&Path> {
+        None
+    }
+
+    /// How long a change keeps the shards that it replaces, for readers that are still open.
+    fn grace_period(&self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// An open file that never changes.
@@ -71,7 +91,8 @@ pub trait StoredFile: Send + Sync {
     /// Reads at `offset`, and returns how many bytes were read: 0 only at the end of the file.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
 
-    /// As [`Self::read_at`], for the one large read that opens a shard. Worth caching if remote.
+    /// As [`Self::read_at`], for a shard's directory and for the unit that opens it. These are
+    /// worth caching if remote.
     fn read_directory_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.read_at(offset, buffer)
     }

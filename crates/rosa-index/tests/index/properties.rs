@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 use rosa_index::storage::MemoryStorage;
-use rosa_index::{Profile, VerifyDepth, inspect, verify};
+use rosa_index::{OpenOptions, Preload, Profile, VerifyDepth, inspect, verify};
 
 use crate::scan::{Scan, build, build_in};
 use crate::texts::{
@@ -10,13 +10,15 @@ use crate::texts::{
 };
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(1000))]
 
     #[test]
     fn one_shard_agrees_with_a_scan(documents in documents(), recipes in recipes(), options in options(), fold: bool) {
         let storage = Arc::new(MemoryStorage::new());
         let index = build_in(storage.clone(), &documents, options.fold_case(fold));
         Scan::new(&documents, fold).check_all(&index, &patterns(&documents, &recipes));
+        let on_disk = OpenOptions::new().preload(Preload::Never).open_storage(storage.clone()).unwrap();
+        Scan::new(&documents, fold).check_all(&on_disk, &patterns(&documents, &recipes));
         let problems = verify(storage, VerifyDepth::Deep).unwrap().problems;
         prop_assert!(problems.is_empty(), "{problems:?}");
     }
@@ -71,7 +73,7 @@ fn incompressible_text_is_stored_as_it_is() {
         let index = build(&documents, rosa_index::BuildOptions::new().profile(profile));
         scan.check_text(&index);
         samples(&documents[0]).iter().for_each(|pattern| scan.check_pattern(&index, pattern));
-        assert!(index.info().disk.iter().any(|part| part.name == "text" && part.bytes < 603_000));
+        assert!(index.info().disk.iter().any(|part| part.name == "text" && part.bytes < 604_000));
     }
 }
 

@@ -47,7 +47,10 @@ fn a_change_to_any_byte_of_a_shard_is_noticed_and_never_believed() {
                 }
             }
             parts.dedup();
-            assert_eq!(parts, ["header", "text frame", "name page", "block", "directory"]);
+            assert_eq!(
+                parts,
+                ["header", "text frame", "name page", "block", "directory page", "directory"]
+            );
         }
     }
     allocation::assert_modest();
@@ -95,11 +98,11 @@ fn verify_reports_each_damaged_part_of_each_file() {
     let subject = Subject::new(&samples::miniature());
     let mut files = subject.files.clone();
     for (name, units) in &subject.shards {
-        let inner = units[1].start as usize..units[units.len() - 2].end as usize;
+        let inner = units[1].start as usize..units[units.len() - 3].end as usize;
         files.get_mut(name).unwrap()[inner].fill(0);
     }
     let found = problems(&folder::mount(&files), VerifyDepth::Deep);
-    assert_eq!(found.len(), 3 * subject.shards.len(), "{found:?}");
+    assert_eq!(found.len(), 4 * subject.shards.len(), "{found:?}");
 }
 
 #[test]

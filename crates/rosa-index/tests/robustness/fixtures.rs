@@ -16,6 +16,9 @@ use crate::support::samples::{document, prose};
 use crate::support::scan::{Document, Exam};
 use crate::support::{folder, questions};
 
+/// The versions whose fixtures are committed, which is all that a release has written.
+const VERSIONS: [u32; 1] = [1];
+
 struct Fixture {
     name: String,
     options: BuildOptions,
@@ -70,7 +73,7 @@ fn passage() -> Vec<u8> {
 
 #[test]
 fn every_fixture_of_every_version_answers_as_a_scan_does() {
-    for version in 1..=FORMAT_VERSION {
+    for version in VERSIONS {
         for fixture in fixtures() {
             let (path, documents) = (fixture.path(version), &fixture.documents);
             let index = Index::open(&path).unwrap();
@@ -96,7 +99,7 @@ fn every_fixture_of_every_version_answers_as_a_scan_does() {
 
 #[test]
 fn an_index_of_every_version_can_be_changed() {
-    for version in 1..=FORMAT_VERSION {
+    for version in VERSIONS {
         let fixture = fixtures().into_iter().find(|fixture| fixture.name == "shards").unwrap();
         let storage = folder::mount(&folder::files_of(&LocalStorage::new(fixture.path(version))));
         let mut documents = fixture.documents;

@@ -47,7 +47,7 @@ fn forge_each_byte_and_word(layout: usize) {
             for at in payload.clone() {
                 forge(at, &[subject.files[name][at] ^ 1 << ((at + layout) % 8)]);
             }
-            if unit == units.last().unwrap() && *name == subject.shards[layout % 2].0 {
+            if units[units.len() - 2..].contains(unit) && *name == subject.shards[layout % 2].0 {
                 for at in payload.step_by(8) {
                     EXTREMES.iter().for_each(|word| forge(at, &word.to_le_bytes()));
                 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rosa_index::storage::{MANIFEST_NAME, MemoryStorage};
-use rosa_index::{BuildOptions, Error, Index, VerifyDepth, inspect, verify};
+use rosa_index::{BuildOptions, Error, OpenOptions, Preload, VerifyDepth, inspect, verify};
 
 use crate::support::folder::{self, Folder};
 use crate::support::scan::{Exam, Marks};
@@ -45,12 +45,21 @@ impl Subject {
         storage
     }
 
-    /// A failure to open counts as one error.
+    /// Asks every question with the directories in memory, and again without them. A failure to
+    /// open counts as one error.
     pub fn mark(&self, storage: &Arc<MemoryStorage>) -> Marks {
-        match Index::with_storage(storage.clone()) {
-            Ok(index) => self.exam.mark(&index),
-            Err(error) => Marks { wrong: Vec::new(), errors: vec![error] },
+        let mut all = Marks { wrong: Vec::new(), errors: Vec::new() };
+        for preload in [Preload::Always, Preload::Never] {
+            match OpenOptions::new().preload(preload).cache_bytes(0).open_storage(storage.clone()) {
+                Ok(index) => {
+                    let marks = self.exam.mark(&index);
+                    all.wrong.extend(marks.wrong);
+                    all.errors.extend(marks.errors);
+                }
+                Err(error) => all.errors.push(error),
+            }
         }
+        all
     }
 }
 

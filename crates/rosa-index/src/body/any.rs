@@ -1,0 +1,205 @@
+//! The one place that knows every kind of body.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rosa_bits::WordReader;
+use rosa_suffix::{LargeBuffer, MAX_NARROW_TEXT, Position, Symbol};
+
+use super::blocks::{self, BlockBody};
+use super::contract::{
+    Body, BodyJob, BodySizes, BodyWords, Followers, Matches, Pointers, UnitSink,
+};
+use super::sorting::Symbols;
+use crate::error::Malformed;
+use crate::format::BodyKind;
+use crate::reads::Reads;
+use crate::storage::Section;
+use crate::text::{Alphabet, Container, JoinedText};
+use crate::workers::Stage;
+use crate::{Error, Result};
+
+const SYMBOLS_PER_TASK: usize = 1 << 20;
+
+/// An enum and not a trait object, so that a query's future needs no allocation.
+pub(crate) enum AnyBody {
+    Blocks(BlockBody),
+}
+
+#[derive(Clone)]
+pub(crate) enum AnyState {
+    Blocks(<BlockBody as Body>::State),
+}
+
+pub(crate) type AnyMatches = Matches<AnyState>;
+
+/// Evaluates `$answer` with `$body` as the body that `$any` holds, and `$State` as its variant.
+macro_rules! each_body {
+    ($any:expr, $body:ident $(, $State:ident)? => $answer:expr) => {
+        match $any {
+            AnyBody::Blocks($body) => {
+                $(use AnyState::Blocks as $State;)?
+                $answer
+            }
+        }
+    };
+}
+
+/// `$matches` as the body whose variant is `$State` made them.
+macro_rules! own_matches {
+    ($matches:expr, $State:ident) => {
+        match &$matches.state {
+            Some($State(state)) => Matches { count: $matches.count, state: Some(state.clone()) },
+            _ => Matches::counted($matches.count),
+        }
+    };
+}
+
+impl AnyBody {
+    /// Reads the end of the resident unit. The body's units lie at `section`.
+    pub fn load(
+        input: &mut WordReader,
+        container: &Container,
+        section: Range<u64>,
+    ) -> Result<Self, Malformed> {
+        match container.settings.body {
+            BodyKind::Blocks => BlockBody::load(input, container, section).map(Self::Blocks),
+        }
+    }
+
+    /// The paper's directory, if there is one and it is loaded.
+    pub fn block_directory(&self) -> Option<&dyn rosa_blocks::Directory> {
+        match self {
+            Self::Blocks(body) => Some(&*body.directory.get()?.directory),
+        }
+    }
+}
+
+impl Body for AnyBody {
+    type State = AnyState;
+
+    async fn find(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        prefix: Option<(&AnyMatches, usize)>,
+        reads: &Reads,
+    ) -> Result<AnyMatches> {
+        each_body!(self, body, State => {
+            let prefix = prefix.map(|(matches, length)| (own_matches!(matches, State), length));
+            let prefix = prefix.as_ref().map(|(matches, length)| (matches, *length));
+            let Matches { count, state } = body.find(container, pattern, prefix, reads).await?;
+            Ok(Matches { count, state: state.map(State) })
+        })
+    }
+
+    async fn followers(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<Followers> {
+        each_body!(self, body => body.followers(container, pattern, reads).await)
+    }
+
+    async fn longest_prefix(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<(usize, u64)> {
+        each_body!(self, body => body.longest_prefix(container, pattern, reads).await)
+    }
+
+    async fn gather(
+        &self,
+        container: &Container,
+        found: &[(&[u8], &AnyMatches)],
+        limit: u64,
+        reads: &Reads,
+    ) -> Result<Vec<Option<Pointers>>> {
+        each_body!(self, body, State => {
+            let own: Vec<_> = found.iter().map(|(_, matches)| own_matches!(matches, State)).collect();
+            let found: Vec<_> = found.iter().map(|(pattern, _)| *pattern).zip(&own).collect();
+            body.gather(container, &found, limit, reads).await
+        })
+    }
+
+    fn locate_cost(&self, container: &Container) -> u64 {
+        each_body!(self, body => body.locate_cost(container))
+    }
+
+    fn load_directory(
+        &self,
+        container: &Container,
+        input: &mut WordReader,
+    ) -> Result<(), Malformed> {
+        each_body!(self, body => body.load_directory(container, input))
+    }
+
+    fn has_directory(&self) -> bool {
+        each_body!(self, body => body.has_directory())
+    }
+
+    fn sections<'a>(&'a self, container: &'a Container) -> Vec<Section<'a>> {
+        each_body!(self, body => body.sections(container))
+    }
+
+    fn depth_limit(&self) -> Option<usize> {
+        each_body!(self, body => body.depth_limit())
+    }
+
+    fn sizes(&self) -> BodySizes {
+        each_body!(self, body => body.sizes())
+    }
+}
+
+/// Builds the body of `text`. Its resident words start with the alphabet.
+pub(crate) fn build(text: JoinedText, job: BodyJob, sink: &mut UnitSink) -> Result<BodyWords> {
+    let (JoinedText { mut buffer, len, starts }, workers) = (text, job.workers);
+    workers.report(Stage::Sorting, 0.0)?;
+    let (text, fold_case) = (&mut buffer[..len], job.settings.fold_case);
+    let alphabet = workers.pool.install(|| Alphabet::of(text, starts.len() - 2, fold_case));
+    let symbol_of = alphabet.symbols(fold_case);
+    let separators = starts.iter().skip(1).filter(|&start| start <= len as u64);
+    let separators = separators.map(|next_start| next_start as usize - 1);
+    if alphabet.is_wide() {
+        let mut symbols = LargeBuffer::<u16>::zeroed(len).map_err(Error::build)?;
+        for (symbol, byte) in symbols.iter_mut().zip(text) {
+            *symbol = symbol_of[usize::from(*byte)];
+        }
+        drop(buffer);
+        return build_symbols(Symbols::new(symbols, len, separators), &alphabet, job, sink);
+    }
+    let map = |bytes: &mut [u8]| {
+        bytes.iter_mut().for_each(|byte| *byte = symbol_of[usize::from(*byte)] as u8)
+    };
+    workers.pool.install(|| text.par_chunks_mut(SYMBOLS_PER_TASK).for_each(map));
+    build_symbols(Symbols::new(buffer, len, separators), &alphabet, job, sink)
+}
+
+fn build_symbols<S: Symbol>(
+    text: Symbols<S>,
+    alphabet: &Alphabet,
+    job: BodyJob,
+    sink: &mut UnitSink,
+) -> Result<BodyWords> {
+    match text.len() > MAX_NARROW_TEXT || job.workers.overrides.wide_positions {
+        true => build_with_positions::<S, u64>(text, alphabet, job, sink),
+        false => build_with_positions::<S, u32>(text, alphabet, job, sink),
+    }
+}
+
+fn build_with_positions<S: Symbol, P: Position>(
+    text: Symbols<S>,
+    alphabet: &Alphabet,
+    job: BodyJob,
+    sink: &mut UnitSink,
+) -> Result<BodyWords> {
+    let mut words = BodyWords::default();
+    alphabet.store(&mut words.resident);
+    match job.settings.body {
+        BodyKind::Blocks => blocks::build::<S, P>(text, alphabet, job, sink, &mut words)?,
+    }
+    Ok(words)
+}

@@ -1,0 +1,17 @@
+//! The paper's structure: blocks of the suffix array, and a directory that leads to them.
+
+mod addresses;
+mod answers;
+mod build;
+mod directory_page;
+mod followers;
+mod gather;
+mod oversized;
+mod paged_directory;
+mod prefix;
+mod search;
+mod stored;
+mod writer;
+
+pub(super) use build::build;
+pub(crate) use stored::BlockBody;

@@ -1,0 +1,248 @@
+//! The reads of a count: one block, and then the text at one candidate.
+
+use std::ops::Range;
+
+use rosa_blocks::{BlockError, BlockFormat, BlockRef, BlockView, Code, Lookup, Region};
+
+use super::addresses::{Address, GuestKey, StoredBlock};
+use super::oversized::OversizedBlock;
+use super::stored::{BlockBody, MemoryDirectory};
+use crate::body::contract::Matches;
+use crate::reads::Reads;
+use crate::storage::Unit;
+use crate::text::matcher::occurrences;
+use crate::text::{Container, reach};
+use crate::{Error, Result};
+
+pub(super) const PART: &str = "block";
+
+/// Neighbouring rows of the suffix array, within one block.
+#[derive(Clone)]
+pub(crate) enum Suffixes {
+    Single(u64),
+    Encoded { block: Unit, region: Region },
+    Oversized { block: OversizedBlock, rows: Range<u64> },
+}
+
+impl Suffixes {
+    pub(super) fn count(&self) -> u64 {
+        match self {
+            Self::Single(_) => 1,
+            Self::Encoded { region, .. } => region.size(),
+            Self::Oversized { rows, .. } => rows.end - rows.start,
+        }
+    }
+}
+
+/// One query's view of a body of blocks.
+#[derive(Clone, Copy)]
+pub(super) struct BlockSearch<'a> {
+    pub body: &'a BlockBody,
+    pub container: &'a Container,
+    pub reads: &'a Reads,
+}
+
+impl BlockSearch<'_> {
+    /// `opened` may be the suffixes that start with a prefix of `pattern`. The matches have no
+    /// state if they are whole blocks, which a directory can list.
+    pub async fn find(self, pattern: &[u8], opened: Option<Suffixes>) -> Result<Matches<Suffixes>> {
+        let codes = self.container.alphabet.encode(pattern);
+        if codes.len() < pattern.len() {
+            return Ok(Matches::counted(0));
+        }
+        let (mut suffixes, whole_blocks) = match opened {
+            Some(suffixes) => (suffixes, None),
+            None => {
+                let (block, count) = match self.look_up(&codes).await? {
+                    Lookup::Certain { matched, count } => {
+                        return Ok(Matches::counted(if matched == codes.len() {
+                            count
+                        } else {
+                            0
+                        }));
+                    }
+                    Lookup::Unconfirmed { count, witness } => (witness, Some(count)),
+                    Lookup::Within(block) => (block, None),
+                };
+                (self.open_block(&block).await?, count)
+            }
+        };
+        let settled = whole_blocks.is_none() && self.narrow(&mut suffixes, pattern, &codes).await?;
+        let occurs = settled || self.confirm(self.candidate(&mut suffixes).await?, pattern).await?;
+        Ok(match whole_blocks {
+            _ if !occurs => Matches::counted(0),
+            Some(count) => Matches::counted(count),
+            None => Matches { count: suffixes.count(), state: Some(suffixes) },
+        })
+    }
+
+    /// Takes no read if the directory is loaded, and otherwise one.
+    pub async fn look_up(self, codes: &[Code]) -> Result<Lookup<StoredBlock>> {
+        let loaded = match (self.body.directory.get(), &self.body.pages) {
+            (Some(loaded), _) => loaded,
+            // Boxed, to keep the state of every other query small.
+            (None, Some(pages)) => {
+                return Box::pin(pages.look_up(self.container, codes, self.reads)).await;
+            }
+            (None, None) => return Err(self.container.contradiction()),
+        };
+        Ok(match loaded.directory.look_up(codes).map_err(|_| self.container.contradiction())? {
+            Lookup::Certain { matched, count } => Lookup::Certain { matched, count },
+            Lookup::Unconfirmed { count, witness } => {
+                Lookup::Unconfirmed { count, witness: self.address(loaded, witness)? }
+            }
+            Lookup::Within(block) => Lookup::Within(self.address(loaded, block)?),
+        })
+    }
+
+    /// In row order, the first blocks that hold `wanted` occurrences of a pattern that occurs, and
+    /// ends at or above a block. `None` if a version 1 directory takes more than `steps` for it.
+    pub async fn blocks_under(
+        self,
+        codes: &[Code],
+        wanted: u64,
+        steps: u64,
+    ) -> Result<Option<Vec<StoredBlock>>> {
+        if let Some(loaded) = self.body.directory.get()
+            && let Some(blocks) = loaded.directory.blocks_under(codes, wanted, steps)
+        {
+            return blocks.into_iter().map(|block| self.address(loaded, block).map(Some)).collect();
+        }
+        let Some(pages) = &self.body.pages else { return Ok(None) };
+        pages.blocks_under(self.container, codes, wanted, self.reads).await.map(Some)
+    }
+
+    fn address(self, loaded: &MemoryDirectory, block: BlockRef) -> Result<StoredBlock> {
+        let address =
+            loaded.addresses.get(block.id()).ok_or_else(|| self.container.contradiction());
+        Ok(StoredBlock { size: block.size(), address: address? })
+    }
+
+    fn in_file(self, bytes: &Range<u64>) -> Range<u64> {
+        let start = self.body.blocks.start;
+        start.saturating_add(bytes.start)..start.saturating_add(bytes.end)
+    }
+
+    pub fn is_oversized(self, block: &StoredBlock) -> bool {
+        block.size > self.container.settings.block_size.into()
+    }
+
+    pub async fn read_block(self, bytes: &Range<u64>) -> Result<Unit> {
+        self.container.units.read_unit(self.in_file(bytes), PART, self.reads).await
+    }
+
+    /// All the suffixes of a block, in at most one read.
+    pub async fn open_block(self, block: &StoredBlock) -> Result<Suffixes> {
+        match &block.address {
+            Address::Position(position) => Ok(Suffixes::Single(*position)),
+            Address::Own(bytes) if self.is_oversized(block) => Ok(Suffixes::Oversized {
+                block: OversizedBlock::new(self.in_file(bytes), block.size),
+                rows: 0..block.size,
+            }),
+            Address::Own(bytes) | Address::Guest { host: bytes, .. } => {
+                let unit = self.read_block(bytes).await?;
+                let region = self.region(&self.view(&unit)?, block)?;
+                Ok(Suffixes::Encoded { block: unit, region })
+            }
+        }
+    }
+
+    pub fn view(self, block: &[u8]) -> Result<BlockView<'_>> {
+        let format = BlockFormat::new(self.container.alphabet.code_bits());
+        BlockView::new(block, format.window_bits(self.container.settings.window_bits))
+            .map_err(|cause| self.bad_block(cause))
+    }
+
+    /// The rows of `block` in `view`, which is that block or its host.
+    pub fn region(self, view: &BlockView, block: &StoredBlock) -> Result<Region> {
+        let guest = match block.address {
+            Address::Guest { key: GuestKey::Id(id), .. } => view.guest(id, block.size),
+            Address::Guest { key: GuestKey::Place(place), .. } => view.guest_at(place, block.size),
+            _ if view.whole().size() == block.size => Ok(view.whole()),
+            _ => return Err(self.container.contradiction()),
+        };
+        guest.map_err(|cause| self.bad_block(cause))
+    }
+
+    pub fn bad_block(self, cause: BlockError) -> Error {
+        self.container.units.damaged(PART, cause)
+    }
+
+    /// Whether the suffixes of an oversized block can differ within the first `length` bytes.
+    pub fn is_past_depth_limit(self, length: usize) -> bool {
+        self.body.depth_limit.is_none_or(|limit| length > limit)
+    }
+
+    /// Keeps those of a block's suffixes that start with `pattern`, if any does. Returns whether
+    /// that is settled; if not, a look at any one of them settles it.
+    pub async fn narrow(
+        self,
+        suffixes: &mut Suffixes,
+        pattern: &[u8],
+        codes: &[Code],
+    ) -> Result<bool> {
+        match suffixes {
+            Suffixes::Encoded { block, region } => {
+                let found = self.view(block)?.find(region, codes);
+                *region = found.map_err(|cause| self.bad_block(cause))?;
+                Ok(false)
+            }
+            Suffixes::Oversized { block, rows } if self.is_past_depth_limit(pattern.len()) => {
+                // Boxed, to keep the state of every ordinary query small.
+                *rows = Box::pin(block.search(self.container, pattern, self.reads)).await?;
+                Ok(true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Positions at one of which the first of `suffixes` starts.
+    pub async fn candidate(self, suffixes: &mut Suffixes) -> Result<Range<u64>> {
+        let position = match suffixes {
+            Suffixes::Single(position) => *position,
+            Suffixes::Oversized { block, rows } => {
+                block.position(self.container, rows.start, self.reads).await?
+            }
+            Suffixes::Encoded { block, region } => {
+                return self.first_window(&self.view(block)?, region);
+            }
+        };
+        Ok(position..position.saturating_add(1))
+    }
+
+    pub fn first_window(self, view: &BlockView, region: &Region) -> Result<Range<u64>> {
+        let start = view.positions(region).next().ok_or_else(|| self.container.contradiction())?;
+        Ok(start..start.saturating_add(1 << self.container.settings.window_bits))
+    }
+
+    /// Whether `pattern` occurs at any of the positions `starts`.
+    async fn confirm(self, starts: Range<u64>, pattern: &[u8]) -> Result<bool> {
+        let Self { container, reads, .. } = self;
+        if starts.start.saturating_add(pattern.len() as u64) > container.text.len() {
+            return Ok(false);
+        }
+        let wanted = reach(&starts, pattern.len());
+        let mut frames = container.text.fetch(&container.units, wanted, reads).await?;
+        let within_one_piece = container.within_one_piece(pattern);
+        let mut text = Vec::new();
+        loop {
+            let decoded = text.len();
+            if !frames.decode_next(&mut text)? {
+                return Ok(false);
+            }
+            container.fold(&mut text[decoded..]);
+            let from = decoded.saturating_sub(pattern.len() - 1);
+            let is_occurrence = |at: usize| within_one_piece(starts.start + (from + at) as u64);
+            let occurs = match text.len().cmp(&pattern.len()) {
+                std::cmp::Ordering::Less => false,
+                std::cmp::Ordering::Equal => text == pattern && is_occurrence(0),
+                std::cmp::Ordering::Greater => {
+                    occurrences(&text[from..], pattern).any(is_occurrence)
+                }
+            };
+            if occurs {
+                return Ok(true);
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The part of a shard that finds patterns. The rest of the crate knows it only as a [`Body`].
+
+mod any;
+mod bitvectors;
+mod blocks;
+mod contract;
+mod sorting;
+
+pub(crate) use any::{AnyBody, AnyMatches, build};
+pub(crate) use contract::{Body, BodyJob, DOCUMENT_END, DepthLimit, Followers, Pointers};

@@ -1,0 +1,180 @@
+//! The JSON file that makes a set of shards an index.
+
+use std::io::{self, Write};
+
+use serde::{Deserialize, Serialize};
+
+use super::version::FORMAT_VERSION;
+use crate::limits::MAX_MANIFEST_BYTES;
+use crate::options::IndexOptions;
+use crate::storage::{MANIFEST_NAME, ShardId, Storage};
+use crate::{Error, Result};
+
+/// Every version of the manifest starts with these bytes and then its number.
+const OPENING: &str = "{\n  \"format\": \"rosa-index\",\n  \"format_version\": ";
+const PART: &str = "manifest";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ShardEntry {
+    #[serde(rename = "file")]
+    pub id: ShardId,
+    pub file_bytes: u64,
+    /// The length of the last unit, which is all that opening needs.
+    pub resident_bytes: u64,
+    pub text_bytes: u64,
+    pub name_bytes: u64,
+    /// Documents, whole or in part.
+    pub pieces: u64,
+    /// Whether the first piece goes on with the last document of the shard before.
+    pub continues: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    format: String,
+    pub format_version: u32,
+    pub options: IndexOptions,
+    pub shards: Vec<ShardEntry>,
+}
+
+impl Manifest {
+    pub fn new(options: IndexOptions, shards: Vec<ShardEntry>) -> Self {
+        Self { format: "rosa-index".into(), format_version: FORMAT_VERSION, options, shards }
+    }
+
+    /// The index's manifest, and its length.
+    pub fn read(storage: &dyn Storage) -> Result<(Self, u64)> {
+        let not_an_index =
+            |reason: String| Error::NotAnIndex { location: storage.location(""), reason };
+        let bytes = storage.read_whole(MANIFEST_NAME, MAX_MANIFEST_BYTES).map_err(|cause| {
+            match cause.kind() {
+                io::ErrorKind::NotFound => {
+                    not_an_index(format!("{MANIFEST_NAME} was not found there"))
+                }
+                io::ErrorKind::NotADirectory => {
+                    not_an_index("it is a file, and an index is a folder".into())
+                }
+                _ => Error::io(storage.location(MANIFEST_NAME), cause),
+            }
+        })?;
+        let manifest = Self::decode(&bytes, &storage.location(MANIFEST_NAME))?;
+        if manifest.shards.first().is_some_and(|first| first.continues) {
+            let cause = "the first shard continues a document";
+            return Err(Error::damaged(&storage.location(MANIFEST_NAME), PART, cause));
+        }
+        Ok((manifest, bytes.len() as u64))
+    }
+
+    /// Whether `bytes` are, or once were, a manifest.
+    pub fn resembles(bytes: &[u8]) -> bool {
+        let has = |part: &str| memchr::memmem::find(bytes, part.as_bytes()).is_some();
+        has("\"format\": \"rosa-index\"") || has("\"wavelet_bitvectors\"")
+    }
+
+    pub fn decode(bytes: &[u8], location: &str) -> Result<Self> {
+        let found = bytes.len() as u64;
+        let truncated =
+            || Error::Truncated { location: location.into(), expected: found + 1, found };
+        if OPENING.as_bytes().starts_with(bytes) {
+            return Err(truncated());
+        }
+        if !Self::resembles(bytes) {
+            let reason = "it is some other program's file".into();
+            return Err(Error::NotAnIndex { location: location.into(), reason });
+        }
+        // A later version may be checked in another way, so its number is looked at first.
+        if let Some(found) = stated_version(bytes).filter(|&found| found > FORMAT_VERSION.into()) {
+            return Err(Error::TooNew {
+                location: location.into(),
+                found,
+                supported: FORMAT_VERSION,
+            });
+        }
+        let (body, tail) = bytes.split_at(bytes.len().saturating_sub(closing(&[]).len()));
+        let parsed = serde_json::from_slice::<Self>(bytes);
+        if tail != closing(body).as_bytes() {
+            return Err(match parsed {
+                Err(error) if error.is_eof() => truncated(),
+                Ok(_) if bytes.ends_with(b"\"\n}") => truncated(),
+                _ => Error::damaged(location, PART, "wrong checksum"),
+            });
+        }
+        let manifest = parsed.map_err(|cause| Error::damaged(location, PART, cause))?;
+        manifest.options.check().map_err(|cause| Error::damaged(location, PART, cause))?;
+        if manifest.format_version == 0 {
+            return Err(Error::damaged(location, PART, "there is no format version 0"));
+        }
+        let total = manifest.shards.iter().try_fold(0u64, |total, shard| {
+            [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.pieces]
+                .into_iter()
+                .try_fold(total, u64::checked_add)
+        });
+        if total.is_none_or(|total| total >> 62 != 0)
+            || manifest.shards.iter().any(|shard| shard.pieces == 0)
+        {
+            return Err(Error::damaged(location, PART, "its sizes are impossible"));
+        }
+        Ok(manifest)
+    }
+
+    /// Writes the manifest as `name`, whole or not at all, and returns its length.
+    pub fn write(&self, storage: &dyn Storage, name: &str) -> Result<u64> {
+        let publish = || {
+            let mut bytes = serde_json::to_vec_pretty(self)?;
+            bytes.truncate(bytes.len() - "\n}".len());
+            bytes.extend(closing(&bytes).into_bytes());
+            if bytes.len() as u64 >= MAX_MANIFEST_BYTES {
+                return Err(io::Error::other("too many shards; give the build more memory"));
+            }
+            // The shards' names must be on disk before anything names them.
+            let mut file = storage.create()?;
+            storage.sync()?;
+            file.write_all(&bytes)?;
+            file.sync()?;
+            file.rename(name)?;
+            storage.sync()?;
+            Ok(bytes.len() as u64)
+        };
+        publish().map_err(|cause| Error::io(storage.location(name), cause))
+    }
+
+    /// A shard's id covers its text, names and settings.
+    pub fn fingerprint(&self) -> u64 {
+        let (mut hasher, mut hash) = (blake3::Hasher::new(), [0; 8]);
+        for shard in &self.shards {
+            hasher.update(&shard.id.0).update(&[shard.continues.into()]);
+        }
+        hasher.finalize_xof().fill(&mut hash);
+        u64::from_le_bytes(hash)
+    }
+
+    pub fn documents(&self) -> u64 {
+        self.shards.iter().map(|shard| shard.pieces - u64::from(shard.continues)).sum()
+    }
+
+    pub fn text_bytes(&self) -> u64 {
+        self.shards.iter().map(|shard| shard.text_bytes).sum()
+    }
+
+    /// The bytes of the shard files. Shards with the same content share one.
+    pub fn shard_file_bytes(&self) -> u64 {
+        let mut files: Vec<_> =
+            self.shards.iter().map(|shard| (shard.id.0, shard.file_bytes)).collect();
+        files.sort_unstable();
+        files.dedup();
+        files.iter().map(|(_, bytes)| bytes).sum()
+    }
+}
+
+/// The last member of the JSON object: a checksum of every byte before it.
+fn closing(body: &[u8]) -> String {
+    format!(",\n  \"checksum\": \"{:08x}\"\n}}\n", crc32fast::hash(body))
+}
+
+fn stated_version(bytes: &[u8]) -> Option<u64> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format_version: u64,
+    }
+    serde_json::from_slice::<Versioned>(bytes).ok().map(|stated| stated.format_version)
+}

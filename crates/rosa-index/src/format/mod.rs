@@ -1,0 +1,10 @@
+//! The parts of the format that every index has: the manifest, and a shard's frame and settings.
+
+pub(crate) mod file;
+mod manifest;
+mod settings;
+mod version;
+
+pub(crate) use manifest::{Manifest, ShardEntry};
+pub(crate) use settings::{BodyKind, Settings};
+pub use version::FORMAT_VERSION;

@@ -1,0 +1,151 @@
+//! What an open index holds in memory: its directories and its cache.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::memory::spare_memory;
+use crate::parallel::map_on_threads;
+use crate::shard::Shard;
+use crate::storage::UnitCache;
+use crate::{Preload, Result};
+
+const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
+/// The extra reading for one question takes about as long as loading this much of a directory.
+const BYTES_PER_QUESTION: u64 = 8 << 10;
+/// No directory is so small that a few questions repay it.
+const LEAST_QUESTIONS: u64 = 64;
+
+/// How to open an index.
+///
+/// ```
+/// use rosa_index::{OpenOptions, Preload};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let mut builder = rosa_index::Builder::new(&folder, Default::default())?;
+/// # builder.add_document("shore", "she sells sea shells")?;
+/// # builder.finish()?;
+///
+/// let index = OpenOptions::new().preload(Preload::Never).cache_bytes(16 << 20).open(&folder)?;
+/// assert_eq!(index.count("ells")?, 2);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct OpenOptions {
+    preload: Preload,
+    cache_bytes: Option<u64>,
+    /// Stands in for the machine's spare memory; see [`crate::inspect`].
+    pub(crate) spare_memory: Option<u64>,
+}
+
+impl OpenOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// When the directories are read into memory. The default is [`Preload::Always`].
+    pub fn preload(self, preload: Preload) -> Self {
+        Self { preload, ..self }
+    }
+
+    /// The most memory for units that have been read and checked, which all shards and threads
+    /// share. 0 keeps none.
+    ///
+    /// By default the cache holds up to 64 MiB, and serves only the shards whose directory is not
+    /// in memory. A size that is set here serves all.
+    pub fn cache_bytes(self, bytes: u64) -> Self {
+        Self { cache_bytes: Some(bytes), ..self }
+    }
+}
+
+/// Applies [`OpenOptions`] to the shards of one state of an index.
+pub(crate) struct Preloader {
+    options: OpenOptions,
+    cache: Option<Arc<UnitCache>>,
+    /// The questions so far, counted until the directories are loaded.
+    questions: AtomicU64,
+    /// How many more would repay loading them. 0 once there is nothing to decide.
+    questions_left: AtomicU64,
+}
+
+impl Preloader {
+    pub fn new(options: &OpenOptions) -> Self {
+        let default = if options.preload == Preload::Always { 0 } else { DEFAULT_CACHE_BYTES };
+        let bytes = options.cache_bytes.unwrap_or(default);
+        let cache = (bytes > 0).then(|| Arc::new(UnitCache::new(bytes)));
+        Self { options: options.clone(), cache, questions: 0.into(), questions_left: 0.into() }
+    }
+
+    /// For the next state of the index, which has the same cache and as many questions behind it.
+    pub fn renewed(&self) -> Self {
+        Self {
+            options: self.options.clone(),
+            cache: self.cache.clone(),
+            questions: self.questions.load(Ordering::Relaxed).into(),
+            questions_left: 0.into(),
+        }
+    }
+
+    pub fn cached_bytes(&self) -> u64 {
+        self.cache.as_ref().map_or(0, |cache| cache.held_bytes())
+    }
+
+    /// Gives a newly opened shard its cache, and its directory if that is always loaded.
+    pub fn prepare(&self, mut shard: Shard) -> Result<Shard> {
+        if let Some(cache) = &self.cache {
+            shard.container.units.use_cache(cache.for_new_file());
+        }
+        if self.options.preload == Preload::Always || shard.unloaded_bytes() == 0 {
+            self.load(&shard)?;
+        }
+        Ok(shard)
+    }
+
+    fn load(&self, shard: &Shard) -> Result<()> {
+        shard.load_directory()?;
+        if self.options.cache_bytes.is_none() {
+            shard.units.bypass_cache();
+        }
+        Ok(())
+    }
+
+    /// Works out how many questions repay loading the directories of `shards`.
+    pub fn watching(self, shards: &[Arc<Shard>]) -> Self {
+        let unloaded = shards.iter().map(|shard| shard.unloaded_bytes()).filter(|&bytes| bytes > 0);
+        let (count, bytes) = unloaded.fold((0, 0), |(count, sum), bytes| (count + 1, sum + bytes));
+        if self.options.preload != Preload::Auto || count == 0 {
+            return self;
+        }
+        let repaying = (bytes / count / BYTES_PER_QUESTION).max(LEAST_QUESTIONS);
+        let left = repaying.saturating_sub(self.questions.load(Ordering::Relaxed)).max(1);
+        Self { questions_left: left.into(), ..self }
+    }
+
+    /// Counts `more` questions. The call with which they have cost as much as loading would,
+    /// loads as many directories as memory allows, while other threads answer without them.
+    #[inline]
+    pub fn count_questions<'a>(
+        &self,
+        more: u64,
+        shards: impl Iterator<Item = &'a Shard>,
+    ) -> Result<()> {
+        let count_down = |left: u64| (left > 0).then(|| left.saturating_sub(more));
+        let Ok(left) =
+            self.questions_left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, count_down)
+        else {
+            return Ok(());
+        };
+        self.questions.fetch_add(more.min(u32::MAX.into()), Ordering::Relaxed);
+        if left > more { Ok(()) } else { self.load_what_fits(shards.collect()) }
+    }
+
+    fn load_what_fits(&self, mut shards: Vec<&Shard>) -> Result<()> {
+        let mut room = self.options.spare_memory.unwrap_or_else(spare_memory);
+        shards.retain(|shard| {
+            let rest = room.checked_sub(shard.unloaded_bytes());
+            room = rest.unwrap_or(room);
+            rest.is_some() && shard.unloaded_bytes() > 0
+        });
+        map_on_threads(&shards, |shard| self.load(shard)).map(drop)
+    }
+}

@@ -1,0 +1,85 @@
+//! Searching a shard: for a whole pattern, or a few bytes at a time.
+#![allow(dead_code)]
+
+use std::sync::Arc;
+
+use super::Shard;
+use crate::Result;
+use crate::body::{AnyMatches, Body, DOCUMENT_END, Followers};
+use crate::reads::{Reads, together};
+
+/// A string and its occurrences in one shard. An automaton drives it by extending the string.
+#[derive(Clone)]
+pub(crate) struct Cursor {
+    string: Arc<[u8]>,
+    pub(super) matches: AnyMatches,
+}
+
+impl Cursor {
+    pub fn string(&self) -> &[u8] {
+        &self.string
+    }
+
+    /// How often the string occurs within the shard's pieces.
+    pub fn count(&self) -> u64 {
+        self.matches.count
+    }
+}
+
+/// Every pattern here is already folded, if the shard folds case.
+impl Shard {
+    /// `pattern` is not empty.
+    pub async fn find(&self, pattern: &[u8], reads: &Reads) -> Result<AnyMatches> {
+        reads.check()?;
+        self.body.find(&self.container, pattern, None, reads).await
+    }
+
+    /// `pattern` is not empty.
+    pub async fn followers(&self, pattern: &[u8], reads: &Reads) -> Result<Followers> {
+        reads.check()?;
+        self.body.followers(&self.container, pattern, reads).await
+    }
+
+    /// The length of the longest prefix of `pattern` that occurs, and its count.
+    pub async fn longest_prefix(&self, pattern: &[u8], reads: &Reads) -> Result<(usize, u64)> {
+        reads.check()?;
+        self.body.longest_prefix(&self.container, pattern, reads).await
+    }
+
+    /// The empty string, which occurs before every byte.
+    pub fn root(&self) -> Cursor {
+        let bytes = (self.text.len() + 1).saturating_sub(self.documents.pieces());
+        Cursor { string: Arc::default(), matches: AnyMatches::counted(bytes) }
+    }
+
+    /// The string of `cursor` with `bytes` appended.
+    pub async fn extend(&self, cursor: &Cursor, bytes: &[u8], reads: &Reads) -> Result<Cursor> {
+        reads.check()?;
+        let string: Arc<[u8]> = cursor.string.iter().chain(bytes).copied().collect();
+        if bytes.is_empty() || cursor.count() == 0 {
+            return Ok(Cursor { string, matches: cursor.matches.clone() });
+        }
+        let prefix = Some((&cursor.matches, cursor.string.len())).filter(|&(_, length)| length > 0);
+        Ok(Cursor {
+            matches: self.body.find(&self.container, &string, prefix, reads).await?,
+            string,
+        })
+    }
+
+    /// Each byte that follows the string of `cursor`, in order, with its count.
+    pub async fn children(&self, cursor: &Cursor, reads: &Reads) -> Result<Vec<(u8, u64)>> {
+        let count_byte = async |byte: u8| -> Result<(usize, u64)> {
+            Ok((byte.into(), self.find(&[byte], reads).await?.count))
+        };
+        let followers = match cursor.string() {
+            _ if cursor.count() == 0 => Vec::new(),
+            [] => together(self.alphabet.bytes().map(&count_byte)).await?,
+            string => self.followers(string, reads).await?,
+        };
+        let mut counts = [0u64; DOCUMENT_END + 1];
+        for (follower, count) in followers {
+            counts[follower] = counts[follower].saturating_add(count);
+        }
+        Ok((0..=u8::MAX).zip(counts).filter(|&(_, count)| count > 0).collect())
+    }
+}

@@ -1,0 +1,137 @@
+//! The positions at which a pattern occurs in one shard, in order and in bounded memory.
+
+use std::ops::Range;
+
+use super::Shard;
+use super::cursor::Cursor;
+use crate::Result;
+use crate::body::{AnyMatches, Body, Pointers};
+use crate::context::Limits;
+use crate::reads::{IN_FLIGHT, Reads, run, together};
+use crate::text::matcher::occurrences;
+use crate::text::reach;
+
+/// The most pointers that are gathered and sorted: 32 MiB of them.
+const MAX_GATHERED: u64 = 4 << 20;
+/// Where hits are denser than one in this many bytes, a scan of the text is quicker, and in order.
+const SCAN_DENSITY: u64 = 32;
+const ALWAYS_GATHERED: u64 = 1024;
+/// The most positions that one read of a scan covers, and that one round of reads covers.
+const SCAN_READ: u64 = 256 << 10;
+const SCAN_ROUND: u64 = 1 << 20;
+
+#[derive(Default)]
+pub(crate) struct Positions {
+    ready: std::vec::IntoIter<u64>,
+    /// Ranges of positions that are still to be searched, the last first.
+    unscanned: Vec<Range<u64>>,
+    left: u64,
+}
+
+impl Positions {
+    /// Prepares to list `wanted` of the occurrences that `matches` counts.
+    pub fn new(
+        shard: &Shard,
+        pattern: &[u8],
+        matches: &AnyMatches,
+        wanted: u64,
+        limits: &Limits,
+    ) -> Result<Self> {
+        if wanted == 0 {
+            return Ok(Self::default());
+        }
+        let mut pointers = None;
+        if wanted <= (shard.text.len() / SCAN_DENSITY).clamp(ALWAYS_GATHERED, MAX_GATHERED) {
+            let (found, reads) = ([(pattern, matches)], Reads::new(wanted > 1, limits));
+            pointers = run(shard.body.gather(shard, &found, wanted, &reads))?.pop().flatten();
+        }
+        Ok(Self::from_pointers(shard, pointers, wanted))
+    }
+
+    /// With no pointers, the whole text is scanned.
+    fn from_pointers(shard: &Shard, pointers: Option<Pointers>, wanted: u64) -> Self {
+        let length = shard.text.len();
+        let scan = |unscanned| Self { unscanned, left: wanted, ..Self::default() };
+        let Some(Pointers { mut positions, width }) = pointers else {
+            return scan(std::iter::once(0..length).collect());
+        };
+        positions.sort_unstable();
+        if width == 1 {
+            return Self { ready: positions.into_iter(), ..scan(Vec::new()) };
+        }
+        let mut windows: Vec<Range<u64>> = Vec::new();
+        for start in positions.into_iter().rev().filter(|&start| start < length) {
+            match windows.last_mut() {
+                Some(later) if start + width >= later.start => later.start = start,
+                _ => windows.push(start..(start + width).min(length)),
+            }
+        }
+        scan(windows)
+    }
+
+    #[inline]
+    pub fn next(&mut self, shard: &Shard, pattern: &[u8], limits: &Limits) -> Result<Option<u64>> {
+        while self.left > 0 {
+            if let Some(position) = self.ready.next() {
+                self.left -= 1;
+                return Ok(Some(position));
+            }
+            if self.unscanned.is_empty() {
+                return Err(shard.contradiction());
+            }
+            self.scan_more(shard, pattern, limits)?;
+        }
+        Ok(None)
+    }
+
+    fn scan_more(&mut self, shard: &Shard, pattern: &[u8], limits: &Limits) -> Result<()> {
+        let (mut round, mut bytes) = (Vec::new(), 0);
+        let most_reads = self.left.min(IN_FLIGHT as u64) as usize;
+        while bytes < SCAN_ROUND
+            && round.len() < most_reads
+            && let Some(range) = self.unscanned.pop()
+        {
+            let end = range.end.min(range.start + SCAN_READ.max(pattern.len() as u64));
+            self.unscanned.extend(Some(end..range.end).filter(|rest| !rest.is_empty()));
+            bytes += end - range.start + pattern.len() as u64;
+            round.push(range.start..end);
+        }
+        let reads = Reads::new(round.len() > 1, limits);
+        let texts =
+            round.iter().map(|starts| shard.read_folded(reach(starts, pattern.len()), &reads));
+        let texts = run(together(texts))?;
+        let within_one_piece = shard.within_one_piece(pattern);
+        let positions = round.iter().zip(&texts).flat_map(|(starts, text)| {
+            occurrences(text, pattern).map(|at| starts.start + at as u64)
+        });
+        let positions = positions.filter(|&position| within_one_piece(position));
+        self.ready = positions.take(self.left as usize).collect::<Vec<_>>().into_iter();
+        Ok(())
+    }
+}
+
+#[allow(dead_code)]
+impl Shard {
+    /// Locating one occurrence takes about as long as scanning this many bytes of the text.
+    pub fn locate_cost(&self) -> u64 {
+        self.body.locate_cost(self)
+    }
+
+    /// Every occurrence of each of `cursors`, none of which is the root, as its position and the
+    /// cursor's place in the list, in order. The caller sees to it that they fit in memory.
+    pub fn locate_all(&self, cursors: &[Cursor], reads: &Reads) -> Result<Vec<(u64, usize)>> {
+        let occurring: Vec<_> = cursors.iter().zip(0..).filter(|(at, _)| at.count() > 0).collect();
+        let found: Vec<_> = occurring.iter().map(|(at, _)| (at.string(), &at.matches)).collect();
+        let gathered =
+            run(self.body.gather(self, &found, u64::MAX, &Reads::new(true, &reads.limits)))?;
+        let mut located = Vec::new();
+        for ((cursor, place), pointers) in occurring.into_iter().zip(gathered) {
+            let mut positions = Positions::from_pointers(self, pointers, cursor.count());
+            while let Some(position) = positions.next(self, cursor.string(), &reads.limits)? {
+                located.push((position, place));
+            }
+        }
+        located.sort_unstable();
+        Ok(located)
+    }
+}

@@ -1,0 +1,91 @@
+//! Lets options hold any [`SuffixSorter`], although that trait's methods are generic.
+
+use std::fmt;
+use std::sync::Arc;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use rosa_suffix::{DefaultSorter, Position, SortError, SuffixSorter, Symbol};
+
+/// A sorter's methods for one type of symbol and one of position.
+trait SortsAs<S, P> {
+    fn sort_into(&self, text: &[S], rows: &mut [P]) -> Result<(), SortError>;
+    fn bwt_in_place(&self, text: &mut [S], scratch: &mut [P]) -> Result<usize, SortError>;
+    fn max_text_len(&self) -> usize;
+}
+
+impl<T: SuffixSorter, S: Symbol, P: Position> SortsAs<S, P> for T {
+    fn sort_into(&self, text: &[S], rows: &mut [P]) -> Result<(), SortError> {
+        SuffixSorter::sort_into(self, text, rows)
+    }
+
+    fn bwt_in_place(&self, text: &mut [S], scratch: &mut [P]) -> Result<usize, SortError> {
+        SuffixSorter::bwt_in_place(self, text, scratch)
+    }
+
+    fn max_text_len(&self) -> usize {
+        SuffixSorter::max_text_len::<S, P>(self)
+    }
+}
+
+trait SortsAll:
+    SortsAs<u8, u32> + SortsAs<u8, u64> + SortsAs<u16, u32> + SortsAs<u16, u64> + Send + Sync
+{
+}
+
+impl<T: SuffixSorter + Send> SortsAll for T {}
+
+/// The user's sorter, or the default one.
+#[derive(Clone)]
+pub(crate) struct ChosenSorter(Arc<dyn SortsAll>);
+
+impl ChosenSorter {
+    pub fn new(sorter: impl SuffixSorter + Send + 'static) -> Self {
+        Self(Arc::new(sorter))
+    }
+}
+
+impl Default for ChosenSorter {
+    fn default() -> Self {
+        Self::new(DefaultSorter::default())
+    }
+}
+
+impl fmt::Debug for ChosenSorter {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("..")
+    }
+}
+
+/// Calls the method for the types `$S` and `$P`. Both are sealed, so their sizes tell which they are.
+macro_rules! for_types {
+    ($S:ty, $P:ty, $method:ident($($argument:expr),*)) => {
+        match (size_of::<$S>(), size_of::<$P>()) {
+            (1, 4) => SortsAs::<u8, u32>::$method($($argument),*),
+            (1, _) => SortsAs::<u8, u64>::$method($($argument),*),
+            (_, 4) => SortsAs::<u16, u32>::$method($($argument),*),
+            (_, _) => SortsAs::<u16, u64>::$method($($argument),*),
+        }
+    };
+}
+
+impl SuffixSorter for ChosenSorter {
+    fn sort_into<S: Symbol, P: Position>(
+        &self,
+        text: &[S],
+        rows: &mut [P],
+    ) -> Result<(), SortError> {
+        for_types!(S, P, sort_into(&*self.0, cast_slice(text), cast_slice_mut(rows)))
+    }
+
+    fn bwt_in_place<S: Symbol, P: Position>(
+        &self,
+        text: &mut [S],
+        scratch: &mut [P],
+    ) -> Result<usize, SortError> {
+        for_types!(S, P, bwt_in_place(&*self.0, cast_slice_mut(text), cast_slice_mut(scratch)))
+    }
+
+    fn max_text_len<S: Symbol, P: Position>(&self) -> usize {
+        for_types!(S, P, max_text_len(&*self.0))
+    }
+}
