@@ -1,6 +1,7 @@
 //! Reading the bit stream that [`crate::BitWriter`] writes.
 
 use crate::word::low_mask;
+use std::fmt;
 
 /// What one 8-byte load yields at the worst alignment.
 const LOAD_BITS: u32 = 57;
@@ -8,11 +9,25 @@ const LOAD_BITS: u32 = 57;
 /// Reads fields and Elias codes from bytes of any alignment, with one load for each.
 ///
 /// A read that would pass the end, or that meets a code too large for a `u64`, returns `None`
-/// and leaves the position alone. See [`BitWriter`](crate::BitWriter) for an example.
-#[derive(Clone, Debug)]
+/// and leaves the position alone.
+///
+/// ```
+/// let mut reader = rosa_bits::BitReader::new(&[0b0011_0101]);
+/// assert_eq!(reader.read_bits(3), Some(5));
+/// assert_eq!(reader.read_gamma(), Some(3));
+/// assert_eq!(reader.read_bits(3), None);
+/// ```
+#[derive(Clone)]
 pub struct BitReader<'a> {
     bytes: &'a [u8],
     position: u64,
+}
+
+impl fmt::Debug for BitReader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (bytes, position) = (&self.bytes.len(), &self.position);
+        f.debug_struct("BitReader").field("bytes", bytes).field("position", position).finish()
+    }
 }
 
 impl<'a> BitReader<'a> {

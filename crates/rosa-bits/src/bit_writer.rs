@@ -1,6 +1,7 @@
 //! Writing a bit stream. [`crate::BitReader`] reads it.
 
 use crate::word::low_mask;
+use std::fmt;
 
 /// The most bits that fit in a word beside an unfinished byte.
 const CHUNK_BITS: u32 = 56;
@@ -23,12 +24,18 @@ const CHUNK_BITS: u32 = 56;
 /// assert_eq!(reader.read_bits(3), Some(5));
 /// assert_eq!(reader.read_delta(), Some(1000));
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct BitWriter {
     bytes: Vec<u8>,
     /// The unfinished byte, and how many of its bits are written.
     pending: u64,
     pending_bits: u32,
+}
+
+impl fmt::Debug for BitWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BitWriter").field("len", &self.len()).finish_non_exhaustive()
+    }
 }
 
 impl BitWriter {

@@ -1,7 +1,9 @@
 //! The mutable bits from which every bitvector is built.
 
 use crate::Words;
-use crate::word::{low_mask, ones_of};
+use crate::scan::ones_of_word;
+use crate::word::low_mask;
+use std::fmt;
 
 /// A growable run of bits. Bit `i` is bit `i % 64` of word `i / 64`.
 ///
@@ -13,7 +15,7 @@ use crate::word::{low_mask, ones_of};
 /// bits.push(true);
 /// assert_eq!(bits.ones().collect::<Vec<_>>(), [1, 3]);
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct BitBuffer {
     // Exactly as many as `len` needs, with the bits from `len` on clear.
     words: Vec<u64>,
@@ -76,8 +78,13 @@ impl BitBuffer {
     }
 
     /// The positions of the ones, rising.
-    pub fn ones(&self) -> impl Iterator<Item = u64> + '_ {
-        ones_of(&self.words)
+    pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
+        self.words.iter().enumerate().flat_map(|(at, &word)| ones_of_word(word, at as u64 * 64))
+    }
+
+    /// The bits in order.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + '_ {
+        (0..self.len).map(|i| self.get(i) == Some(true))
     }
 
     /// The bits as words, padded with zeros.
@@ -120,7 +127,26 @@ fn word_count(len: u64) -> usize {
 impl FromIterator<bool> for BitBuffer {
     fn from_iter<I: IntoIterator<Item = bool>>(bits: I) -> Self {
         let mut buffer = Self::new();
-        bits.into_iter().for_each(|bit| buffer.push(bit));
+        buffer.extend(bits);
         buffer
+    }
+}
+
+impl Extend<bool> for BitBuffer {
+    fn extend<I: IntoIterator<Item = bool>>(&mut self, bits: I) {
+        bits.into_iter().for_each(|bit| self.push(bit));
+    }
+}
+
+/// Shows the bits too, in order, if there are at most 64.
+impl fmt::Debug for BitBuffer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("BitBuffer");
+        fields.field("len", &self.len);
+        if self.len > 64 {
+            return fields.finish_non_exhaustive();
+        }
+        let bits: String = self.iter().map(|bit| if bit { '1' } else { '0' }).collect();
+        fields.field("bits", &bits).finish()
     }
 }

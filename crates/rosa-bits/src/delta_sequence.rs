@@ -1,9 +1,15 @@
 //! Variable-length integers with random access.
 
+use crate::batch::fetch_ahead;
 use crate::bit_reader::decode_delta;
 use crate::error::ensure;
+use crate::range::split_range;
 use crate::word::window;
-use crate::{BitWriter, BuildError, EliasFano, LoadError, Store, WordReader, WordWriter, Words};
+use crate::{
+    BitWriter, BuildError, EliasFano, Ints, LoadError, Store, WordReader, WordWriter, Words,
+    clamp_range, prefetch,
+};
+use std::ops::RangeBounds;
 
 /// Codes per sampled position. A sample takes about 11 bits, and `get` skips 7.5 codes on average.
 const STEP: u64 = 16;
@@ -20,7 +26,7 @@ const STEP: u64 = 16;
 /// assert_eq!(gaps.get(2), Some(1 << 50));
 /// # Ok::<(), rosa_bits::BuildError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct DeltaSequence {
     codes: Words,
     /// Where every `STEP`-th code starts, and then where the last one ends.
@@ -72,17 +78,21 @@ impl DeltaSequence {
         if i >= self.len {
             return None;
         }
-        let mut position = self.starts.get(i / STEP)?;
-        for _ in 0..i % STEP {
-            self.read(&mut position)?;
-        }
-        self.read(&mut position)
+        self.read_after(self.starts.get(i / STEP)?, i % STEP)
     }
 
     /// The values in order.
-    pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
-        let mut position = 0;
-        (0..self.len).map_while(move |_| self.read(&mut position))
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
+        self.values_in(..)
+    }
+
+    /// The value that comes `skip` codes after bit `position`.
+    #[inline(always)]
+    fn read_after(&self, mut position: u64, skip: u64) -> Option<u64> {
+        for _ in 0..skip {
+            self.read(&mut position)?;
+        }
+        self.read(&mut position)
     }
 
     #[inline(always)]
@@ -101,11 +111,48 @@ impl DeltaSequence {
     }
 }
 
+impl Ints for DeltaSequence {
+    #[inline]
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    #[inline]
+    fn get(&self, i: u64) -> Option<u64> {
+        self.get(i)
+    }
+
+    fn get_batch(&self, indices: &[u64]) -> Vec<Option<u64>> {
+        let starts = self.starts.get_batch(&indices.iter().map(|i| i / STEP).collect::<Vec<_>>());
+        let fetch = |start: Option<u64>| prefetch(&self.codes, (start.unwrap_or(0) / 64) as usize);
+        let value = |(start, &i): (Option<u64>, &u64)| {
+            self.read_after(start.filter(|_| i < self.len)?, i % STEP)
+        };
+        fetch_ahead(&starts, fetch).zip(indices).map(value).collect()
+    }
+
+    fn values_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        // Codes can be read only forwards, so each sample's are decoded together.
+        split_range(clamp_range(range, self.len), STEP).flat_map(|(sample, wanted)| {
+            let mut position = self.starts.get(sample).unwrap_or(0);
+            let values: [u64; STEP as usize] =
+                std::array::from_fn(|_| self.read(&mut position).unwrap_or(1));
+            wanted.map(move |at| values[at as usize])
+        })
+    }
+}
+
+impl Default for DeltaSequence {
+    fn default() -> Self {
+        Self::new(&[]).expect("there is no value to refuse")
+    }
+}
+
 impl Store for DeltaSequence {
     fn store(&self, out: &mut WordWriter) {
         out.push(self.len);
         self.starts.store(out);
-        out.extend(&self.codes);
+        out.share(&self.codes);
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {

@@ -1,6 +1,11 @@
 //! What can go wrong while building or loading a structure.
 
 /// The input cannot be represented by the structure asked for.
+///
+/// ```
+/// let error = rosa_bits::EliasFano::new(&[5, 4]).unwrap_err();
+/// assert_eq!(error.to_string(), "value 4 at index 1 is out of order after 5");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BuildError {
@@ -28,9 +33,32 @@ pub enum BuildError {
         /// Where the value stands in the input.
         index: u64,
     },
+    /// A value is larger than the structure was made for.
+    #[error("value {found} at index {index} is above the limit of {max}")]
+    TooLarge {
+        /// Where the value stands in the input.
+        index: u64,
+        /// The value.
+        found: u64,
+        /// The largest value allowed.
+        max: u64,
+    },
+    /// A builder was given more values than it was made for.
+    #[error("the builder was made for {capacity} values, and is full")]
+    Full {
+        /// The number of values that it holds.
+        capacity: u64,
+    },
 }
 
 /// The words being read are not the stored form of the structure asked for.
+///
+/// ```
+/// use rosa_bits::{LoadError, PlainBits, Store, WordReader};
+///
+/// let error = PlainBits::load(&mut WordReader::new(vec![100, 0])).unwrap_err();
+/// assert_eq!(error, LoadError::Truncated { expected: 4, found: 1 });
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LoadError {

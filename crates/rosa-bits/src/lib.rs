@@ -2,22 +2,30 @@
 
 #[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
 mod adapters;
+#[cfg(feature = "serde")]
+pub mod as_stored;
+mod batch;
 mod bit_reader;
 mod bit_writer;
 mod buffer;
 mod delta_sequence;
 mod elias_fano;
 mod error;
-mod fields;
+mod ints;
 mod packed;
 mod plain;
+mod quad;
+mod range;
 #[allow(unsafe_code)]
 mod raw;
 mod rrr;
+mod scan;
 mod sparse;
+mod standard;
 mod store;
 mod traits;
 mod word;
+mod words;
 
 #[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
 pub use adapters::*;
@@ -25,13 +33,22 @@ pub use bit_reader::BitReader;
 pub use bit_writer::{BitWriter, delta_len};
 pub use buffer::BitBuffer;
 pub use delta_sequence::DeltaSequence;
-pub use elias_fano::EliasFano;
+pub use elias_fano::{EliasFano, EliasFanoBuilder};
 pub use error::{BuildError, LoadError};
+pub use ints::{Ints, SortedInts};
 pub use packed::PackedInts;
 pub use plain::PlainBits;
-pub use raw::Words;
+pub use quad::QuadVector;
+pub use range::clamp_range;
+pub use raw::prefetch;
 pub use rrr::RrrBits;
 pub use sparse::SparseBits;
-pub use store::{WordReader, WordWriter};
-pub use traits::{Access, Bitvector, Rank, Select, Store};
+pub use store::{Store, WordReader, WordWriter};
+pub use traits::{Access, Bitvector, Rank, Select};
 pub use word::bit_width;
+pub use words::Words;
+
+/// Every trait of the crate, so that one `use rosa_bits::prelude::*` brings in all the queries.
+pub mod prelude {
+    pub use crate::{Access, Bitvector, Ints, Rank, Select, SortedInts, Store};
+}

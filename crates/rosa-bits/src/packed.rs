@@ -1,8 +1,12 @@
 //! Integers of one fixed width.
 
+use crate::batch::fetch_ahead;
 use crate::error::ensure;
 use crate::word::{bit_width, low_mask, window};
-use crate::{BitBuffer, LoadError, Store, WordReader, WordWriter, Words};
+use crate::{
+    BitBuffer, Ints, LoadError, Store, WordReader, WordWriter, Words, clamp_range, prefetch,
+};
+use std::ops::RangeBounds;
 
 /// An array of integers, each as wide as the largest.
 ///
@@ -14,7 +18,7 @@ use crate::{BitBuffer, LoadError, Store, WordReader, WordWriter, Words};
 /// let depths = PackedInts::from_slice(&[5, 0, 17]);
 /// assert_eq!((depths.width(), depths.get(2)), (5, Some(17)));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct PackedInts {
     words: Words,
     len: u64,
@@ -56,8 +60,8 @@ impl PackedInts {
     }
 
     /// The values in order.
-    pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
-        (0..self.len).map(|i| self.value(i))
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
+        self.values_in(..)
     }
 
     #[inline(always)]
@@ -66,10 +70,44 @@ impl PackedInts {
     }
 }
 
+impl Ints for PackedInts {
+    #[inline]
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    #[inline]
+    fn get(&self, i: u64) -> Option<u64> {
+        self.get(i)
+    }
+
+    fn get_batch(&self, indices: &[u64]) -> Vec<Option<u64>> {
+        let fetch =
+            |i: u64| prefetch(&self.words, (i.wrapping_mul(self.width.into()) / 64) as usize);
+        fetch_ahead(indices, fetch).map(|i| self.get(i)).collect()
+    }
+
+    fn values_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        clamp_range(range, self.len).map(|i| self.value(i))
+    }
+}
+
+impl FromIterator<u64> for PackedInts {
+    fn from_iter<I: IntoIterator<Item = u64>>(values: I) -> Self {
+        Self::from_slice(&Vec::from_iter(values))
+    }
+}
+
+impl Default for PackedInts {
+    fn default() -> Self {
+        Self::from_slice(&[])
+    }
+}
+
 impl Store for PackedInts {
     fn store(&self, out: &mut WordWriter) {
         out.extend(&[self.len, self.width.into()]);
-        out.extend(&self.words);
+        out.share(&self.words);
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {

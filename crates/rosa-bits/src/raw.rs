@@ -1,63 +1,85 @@
 //! All of the crate's `unsafe`: a few CPU instructions, and a view into a shared buffer.
 
-use std::fmt;
-use std::ops::{Deref, Range};
+use std::ops::Deref;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-/// A read-only run of 64-bit words that shares its buffer. Cloning copies no words.
-#[derive(Clone)]
-pub struct Words {
-    // A pointer, because reaching the words through the `Arc`, the `Vec` and a range would
-    // add two loads and two checks to every query.
-    view: NonNull<[u64]>,
-    owner: Arc<Vec<u64>>,
+/// A read-only slice that keeps its owner alive. Cloning copies no items.
+pub(crate) struct Shared<T: 'static> {
+    // A pointer, because reaching the items through the owner would add a call to every query.
+    view: NonNull<[T]>,
+    owner: Arc<dyn Send + Sync>,
 }
 
-// SAFETY: `view` is a shared borrow of what `owner` holds, and `Arc<Vec<u64>>` is `Send`.
-unsafe impl Send for Words {}
+// SAFETY: `view` is a shared borrow of `Sync` items, and `owner` is `Send`.
+unsafe impl<T: Sync> Send for Shared<T> {}
 // SAFETY: as above; nothing is ever written through either field.
-unsafe impl Sync for Words {}
+unsafe impl<T: Sync> Sync for Shared<T> {}
+// Nothing reaches the owner but its destructor, so a panic cannot expose it half changed.
+impl<T: RefUnwindSafe> UnwindSafe for Shared<T> {}
+impl<T: RefUnwindSafe> RefUnwindSafe for Shared<T> {}
 
-impl Words {
-    pub(crate) fn slice(&self, range: Range<usize>) -> Self {
-        Self { view: NonNull::from(&self[range]), owner: Arc::clone(&self.owner) }
+impl<T> Shared<T> {
+    pub(crate) fn new<O: Send + Sync + 'static>(owner: O, view: impl FnOnce(&O) -> &[T]) -> Self {
+        let owner = Arc::new(owner);
+        Self { view: NonNull::from(view(&owner)), owner }
+    }
+
+    /// Another view of the same owner.
+    pub(crate) fn map<U>(&self, view: impl FnOnce(&[T]) -> &[U]) -> Shared<U> {
+        Shared { view: NonNull::from(view(self)), owner: Arc::clone(&self.owner) }
     }
 }
 
-impl From<Vec<u64>> for Words {
-    fn from(words: Vec<u64>) -> Self {
-        let owner = Arc::new(words);
-        let view = NonNull::from(owner.as_slice());
-        Self { view, owner }
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        self.map(|items| items)
     }
 }
 
-impl Deref for Words {
-    type Target = [u64];
+impl<T: Send + Sync> From<Vec<T>> for Shared<T> {
+    fn from(items: Vec<T>) -> Self {
+        Self::new(items, |items| items)
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[u64] {
-        // SAFETY: `view` points into `owner`'s buffer, which lives as long as `self` and is
-        // never changed or moved.
+    fn deref(&self) -> &[T] {
+        // SAFETY: `view` was borrowed from what `owner` holds, for any lifetime that a borrow of
+        // it may have. That lives as long as `self`, and is never moved or borrowed mutably.
         unsafe { self.view.as_ref() }
     }
 }
 
-impl fmt::Debug for Words {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Words({})", self.len())
-    }
-}
-
-/// Starts to fetch `items[at]` into the cache. `at` may be out of bounds.
+/// Hints that `slice[index]` will be read soon, so that the CPU starts to fetch it.
+///
+/// Any index is allowed, in bounds or not. It does nothing on CPUs other than x86-64 and AArch64.
+///
+/// ```
+/// let (table, wanted) = (vec![1u32; 1000], [7, 900, 31]);
+/// wanted.iter().for_each(|&at| rosa_bits::prefetch(&table, at));
+/// assert_eq!(wanted.iter().map(|&at| table[at]).sum::<u32>(), 3);
+/// ```
 #[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T], at: usize) {
-    let _address = items.as_ptr().wrapping_add(at);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 CPU has SSE, and a prefetch of any address is harmless.
+pub fn prefetch<T>(slice: &[T], index: usize) {
+    let _address = slice.as_ptr().wrapping_add(index);
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: SSE is enabled, and a prefetch neither reads nor faults, whatever the address.
     unsafe {
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every AArch64 CPU has `prfm`, which neither reads nor faults, whatever the address.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{}]",
+            in(reg) _address,
+            options(nostack, readonly, preserves_flags),
+        );
     }
 }
 
@@ -87,6 +109,17 @@ mod x86 {
                     .then(|| Native { fast_bmi2: bmi2 && !pdep_is_microcoded() })
             });
             *DETECTED
+        }
+
+        /// What was detected, in a form that needs no test in a build that requires `popcnt`.
+        #[inline(always)]
+        pub(crate) fn available(detected: Option<Self>) -> Option<Self> {
+            if cfg!(target_feature = "popcnt") {
+                return Some(Self {
+                    fast_bmi2: matches!(detected, Some(Self { fast_bmi2: true })),
+                });
+            }
+            detected
         }
     }
 
@@ -121,6 +154,9 @@ mod x86 {
 
         #[inline(always)]
         fn popcount(self, mut word: u64) -> u64 {
+            if cfg!(target_feature = "popcnt") {
+                return word.count_ones().into();
+            }
             // SAFETY: a `Native` exists only where `popcnt` does. It touches one register.
             unsafe { asm!("popcnt {0}, {0}", inout(reg) word, options(nomem, nostack)) };
             word

@@ -1,11 +1,13 @@
 //! A bitvector that stores only where its ones are.
 
 use crate::error::{check_ones, ensure};
+use crate::range::split_range;
 use crate::word::partition_point;
 use crate::{
-    Access, BitBuffer, Bitvector, BuildError, EliasFano, LoadError, Rank, Select, Store,
-    WordReader, WordWriter,
+    Access, BitBuffer, Bitvector, BuildError, EliasFano, Ints, LoadError, Rank, Select, SortedInts,
+    Store, WordReader, WordWriter, clamp_range,
 };
+use std::ops::RangeBounds;
 
 pub(crate) const OUT_OF_ORDER: &str = "a sparse bitvector's ones are out of order";
 
@@ -24,15 +26,16 @@ pub(crate) const OUT_OF_ORDER: &str = "a sparse bitvector's ones are out of orde
 /// assert_eq!(bits.select1(2), Some(1 << 39));
 /// # Ok::<(), rosa_bits::BuildError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct SparseBits {
     ones: EliasFano,
     len: u64,
 }
 
 impl SparseBits {
-    /// The positions of the ones, rising.
-    pub fn ones(&self) -> impl Iterator<Item = u64> + '_ {
+    /// Every stored position, even one that disorder would hide from `ones_in`.
+    #[cfg(any(feature = "sucds", feature = "vers-vecs"))]
+    pub(crate) fn all_ones(&self) -> impl Iterator<Item = u64> + '_ {
         self.ones.iter()
     }
 }
@@ -52,6 +55,19 @@ impl Access for SparseBits {
     fn get(&self, i: u64) -> Option<bool> {
         (i < self.len).then(|| self.ones.contains(i))
     }
+
+    fn get_batch(&self, positions: &[u64]) -> Vec<Option<bool>> {
+        let found = self.ones.contains_batch(positions);
+        positions.iter().zip(found).map(|(&i, found)| (i < self.len).then_some(found)).collect()
+    }
+
+    fn bits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = bool> {
+        split_range(clamp_range(range, self.len), 64).flat_map(|(index, wanted)| {
+            let ones = self.ones_in(index * 64..index * 64 + wanted.end).take(64);
+            let word = ones.fold(0u64, |word, position| word | 1 << (position % 64));
+            wanted.map(move |bit| word >> bit & 1 == 1)
+        })
+    }
 }
 
 impl Rank for SparseBits {
@@ -64,6 +80,10 @@ impl Rank for SparseBits {
     fn rank1_pair(&self, i: u64, j: u64) -> (u64, u64) {
         self.ones.rank_pair(i, j)
     }
+
+    fn rank1_batch(&self, positions: &[u64]) -> Vec<u64> {
+        self.ones.rank_batch(positions)
+    }
 }
 
 impl Select for SparseBits {
@@ -74,6 +94,10 @@ impl Select for SparseBits {
 
     fn select0(&self, k: u64) -> Option<u64> {
         select_zero(self, k)
+    }
+
+    fn select1_batch(&self, ranks: &[u64]) -> Vec<Option<u64>> {
+        self.ones.get_batch(ranks)
     }
 }
 
@@ -126,5 +150,32 @@ impl Bitvector for SparseBits {
         check_ones(len, ones)?;
         let ones = EliasFano::new(ones)?;
         Ok(Self { ones, len })
+    }
+
+    #[inline]
+    fn successor1(&self, i: u64) -> Option<u64> {
+        self.ones.successor(i).map(|(_, position)| position)
+    }
+
+    #[inline]
+    fn predecessor1(&self, i: u64) -> Option<u64> {
+        self.ones.predecessor(i).map(|(_, position)| position)
+    }
+
+    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        let range = clamp_range(range, self.len);
+        let (first, end) = self.ones.rank_pair(range.start, range.end);
+        self.ones.values_in(first..end)
+    }
+
+    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        let range = clamp_range(range, self.len);
+        let (first, end) = self.ones.rank_pair(range.start, range.end);
+        // The run of zeros before each one of the range, and the run after the last.
+        (first..=end.min(self.ones.len())).flat_map(move |k| {
+            let previous = self.ones.get(k.wrapping_sub(1));
+            let start = previous.map_or(0, |one| one.saturating_add(1));
+            start.max(range.start)..self.ones.get(k).unwrap_or(self.len).min(range.end)
+        })
     }
 }

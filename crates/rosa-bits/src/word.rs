@@ -42,6 +42,11 @@ impl Portable {
     pub(crate) fn detect() -> Option<Self> {
         Some(Self)
     }
+
+    #[inline(always)]
+    pub(crate) fn available(_detected: Option<Self>) -> Option<Self> {
+        Some(Self)
+    }
 }
 
 impl WordOps for Portable {
@@ -92,7 +97,7 @@ static SELECT_IN_BYTE: [[u8; 8]; 256] = {
 /// Evaluates `$body` with `$ops` bound to the best [`WordOps`] that `$native` allows.
 macro_rules! with_ops {
     ($native:expr, |$ops:ident| $body:expr) => {
-        match $native {
+        match $crate::word::Native::available($native) {
             Some($ops) => $body,
             None => $crate::word::outlined(move || {
                 let $ops = $crate::word::Portable;

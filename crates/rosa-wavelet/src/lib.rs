@@ -1,11 +1,23 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
-mod alphabet;
+mod digits;
 mod huffman;
+mod matrix;
+mod quad;
 mod sequence;
-mod shape;
+mod standard;
+mod symbol;
 mod tree;
 
+pub use matrix::WaveletMatrix;
+pub use quad::QuadWavelet;
 pub use sequence::{SymbolRanks, SymbolSequence};
+pub use symbol::Symbol;
 pub use tree::WaveletTree;
+
+/// The traits that hold the queries, with those of `rosa-bits`.
+pub mod prelude {
+    pub use crate::SymbolSequence;
+    pub use rosa_bits::prelude::*;
+}

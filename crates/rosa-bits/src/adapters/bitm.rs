@@ -5,13 +5,20 @@ use crate::{
     Access, BitBuffer, Bitvector, LoadError, Rank, Select, Store, WordReader, WordWriter, Words,
 };
 use bitm::{CombinedSampling, Rank as _, RankSelect101111, Select as _, Select0 as _};
-use std::fmt;
 
 /// `bitm`'s `RankSelect101111` with combined sampling, stored as
 /// [`PlainBits`](crate::PlainBits) is. Loading copies no words.
 ///
 /// **Space:** `n` bits and about 4% more. **Time:** `get` and rank are O(1), and so is select
 /// on evenly spread bits.
+///
+/// ```
+/// use rosa_bits::{BitmBits, prelude::*};
+///
+/// let bits = BitmBits::from_ones(100, &[2, 3, 70])?;
+/// assert_eq!((bits.rank1(50), bits.select1(2)), (2, Some(70)));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
 #[derive(Clone)]
 pub struct BitmBits {
     /// Holds the stored form's padding, since `bitm` cannot rank the end of a full last word.
@@ -24,12 +31,6 @@ impl BitmBits {
     fn new(padded: Words, len: u64) -> Self {
         let (inner, ones) = RankSelect101111::build(padded);
         Self { inner, len, ones: ones as u64 }
-    }
-}
-
-impl fmt::Debug for BitmBits {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("BitmBits").field("len", &self.len).field("ones", &self.ones).finish()
     }
 }
 

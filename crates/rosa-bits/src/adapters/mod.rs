@@ -29,6 +29,6 @@ fn word_spans(len: usize) -> impl Iterator<Item = (usize, usize)> {
 fn load_sparse<B: crate::Bitvector>(input: &mut crate::WordReader) -> Result<B, crate::LoadError> {
     use crate::{Access, SparseBits, Store};
     let stored = SparseBits::load(input)?;
-    B::from_ones(stored.len(), &stored.ones().collect::<Vec<_>>())
+    B::from_ones(stored.len(), &stored.all_ones().collect::<Vec<_>>())
         .map_err(|_| crate::LoadError::Invalid(crate::sparse::OUT_OF_ORDER))
 }

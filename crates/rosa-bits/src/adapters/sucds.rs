@@ -17,7 +17,15 @@ use sucds::mii_sequences::{EliasFano, EliasFanoBuilder};
 ///
 /// **Space:** `n` bits and about 31% more. **Time:** `get` and rank are O(1), and select is
 /// O(log n) at worst.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use rosa_bits::{SucdsBits, prelude::*};
+///
+/// let bits = SucdsBits::from_ones(100, &[2, 3, 70])?;
+/// assert_eq!((bits.rank1(50), bits.select1(2)), (2, Some(70)));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
+#[derive(Clone)]
 pub struct SucdsBits(Rank9Sel);
 
 impl SucdsBits {
@@ -92,7 +100,15 @@ impl Bitvector for SucdsBits {
 /// **Space:** for `m` ones in `n` bits, about `log2(n / m) + 3.5` bits per one. **Time:**
 /// `select1` is O(1). `get` and rank scan a bucket, which is long where ones cluster.
 /// `select0` is a binary search over `select1`.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use rosa_bits::{SucdsSparseBits, prelude::*};
+///
+/// let bits = SucdsSparseBits::from_ones(100, &[2, 3, 70])?;
+/// assert_eq!((bits.rank1(50), bits.select1(2)), (2, Some(70)));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
+#[derive(Clone)]
 pub struct SucdsSparseBits {
     /// `None` if there are no ones, which `sucds` cannot encode. Its `SArray` would cover that,
     /// but is built from every bit and panics in `select0`.

@@ -14,7 +14,15 @@ use vers_vecs::{BitVec, RsVec, SparseRSVec};
 ///
 /// **Space:** `n` bits and about 5% more. **Time:** `get` and rank are O(1), and select is
 /// O(log n) at worst.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use rosa_bits::{VersBits, prelude::*};
+///
+/// let bits = VersBits::from_ones(100, &[2, 3, 70])?;
+/// assert_eq!((bits.rank1(50), bits.select1(2)), (2, Some(70)));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
+#[derive(Clone)]
 pub struct VersBits {
     inner: RsVec,
     ones: u64,
@@ -94,7 +102,15 @@ impl Bitvector for VersBits {
 ///
 /// **Space:** for `m` ones in `n` bits, about `log2(n / m) + 2.2` bits per one. **Time:** `get`,
 /// rank and `select1` are O(log m) at worst. `select0` is a binary search over `select1`.
-#[derive(Clone, Debug)]
+///
+/// ```
+/// use rosa_bits::{VersSparseBits, prelude::*};
+///
+/// let bits = VersSparseBits::from_ones(100, &[2, 3, 70])?;
+/// assert_eq!((bits.rank1(50), bits.select1(2)), (2, Some(70)));
+/// # Ok::<(), rosa_bits::BuildError>(())
+/// ```
+#[derive(Clone)]
 pub struct VersSparseBits {
     inner: SparseRSVec,
     ones: u64,

@@ -1,14 +1,19 @@
 //! An uncompressed bitvector with rank and select.
 
 mod select;
+mod stored;
 
-use crate::error::ensure;
-use crate::raw::prefetch;
-use crate::word::{NEARBY, Native, WordOps, padding_is_clean, with_ops};
-use crate::{
-    Access, BitBuffer, Bitvector, LoadError, Rank, Select, Store, WordReader, WordWriter, Words,
-};
+pub(crate) use stored::pad;
+#[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
+pub(crate) use stored::{load_words, store_words};
+
+use crate::batch::{CACHED_BITS, fetch_ahead};
+use crate::raw::{Shared, prefetch};
+use crate::scan::Scan;
+use crate::word::{NEARBY, Native, WordOps, matching, with_ops};
+use crate::{Access, BitBuffer, Bitvector, Rank, Select, Words, clamp_range};
 use select::Hints;
+use std::ops::RangeBounds;
 
 /// Each block has a 16-bit count, which costs 6.25%. Rank counts from the nearer end of the
 /// block, so it reads two words.
@@ -18,8 +23,6 @@ const BLOCKS_PER_GROUP: usize = 256;
 /// Ones and zeros each get at most one 32-bit hint per this many bits: 0.31% each, which is
 /// what remains of 7%.
 const BITS_PER_HINT: u64 = 10_240;
-/// Fewer bits than this (1 MiB) tend to stay in a core's own cache, where prefetching only costs.
-const CACHED_BITS: u64 = 1 << 23;
 
 /// An uncompressed bitvector.
 ///
@@ -34,16 +37,16 @@ const CACHED_BITS: u64 = 1 << 23;
 /// assert_eq!(bits.rank1(10), 4);
 /// assert_eq!(bits.select0(2), Some(4));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct PlainBits {
     /// Whole blocks, with room for position `len`, so that no query has a last-word case.
     words: Words,
     len: u64,
     ones: u64,
     /// The ones before each group.
-    group_ranks: Box<[u64]>,
+    group_ranks: Words,
     /// The ones before each block boundary modulo 2¹⁶, and `NEARBY` more copies of the last.
-    block_ranks: Box<[u16]>,
+    block_ranks: Shared<u16>,
     /// For zeros, then for ones.
     hints: [Hints; 2],
     pub(crate) native: Option<Native>,
@@ -62,35 +65,6 @@ static RANK_MASKS: [[u64; 2]; 256] = {
     masks
 };
 
-fn stored_words(len: u64) -> u64 {
-    (len / BLOCK_BITS + 1) * 4
-}
-
-/// A buffer's words, padded as they are stored.
-pub(crate) fn pad(bits: BitBuffer) -> Words {
-    let padded = stored_words(bits.len()) as usize;
-    let mut words = bits.into_vec();
-    words.reserve_exact(padded - words.len());
-    words.resize(padded, 0);
-    words.shrink_to_fit();
-    words.into()
-}
-
-/// Writes the stored form, adding whatever padding `words` lacks.
-pub(crate) fn store_words(out: &mut WordWriter, len: u64, words: impl Iterator<Item = u64>) {
-    out.push(len);
-    let padded = words.chain(std::iter::repeat(0)).take(stored_words(len) as usize);
-    padded.for_each(|word| out.push(word));
-}
-
-/// Reads the stored form without building support.
-pub(crate) fn load_words(input: &mut WordReader) -> Result<(Words, u64), LoadError> {
-    let len = input.read()?;
-    let words = input.read_words(stored_words(len))?;
-    ensure(padding_is_clean(&words, len), "a bitvector has ones past its end")?;
-    Ok((words, len))
-}
-
 impl PlainBits {
     /// The bits: bit `i` is bit `i % 64` of word `i / 64`, and the padding is zero.
     #[inline]
@@ -100,13 +74,22 @@ impl PlainBits {
 
     /// `words` must be padded as they are stored.
     pub(crate) fn new(words: Words, len: u64, bits_per_hint: u64, native: Option<Native>) -> Self {
+        Self::with_steps(words, len, native, |count| Hints::step_log(count, len / bits_per_hint))
+    }
+
+    /// Builds the support. `step_log` is asked about the count of zeros, and then of ones.
+    fn with_steps(
+        words: Words,
+        len: u64,
+        native: Option<Native>,
+        mut step_log: impl FnMut(u64) -> u32,
+    ) -> Self {
         with_ops!(native, |ops| {
             let (group_ranks, block_ranks, ones) = count_blocks(ops, words.as_chunks().0);
             let hints = Default::default();
             let bits = Self { words, len, ones, group_ranks, block_ranks, hints, native };
-            let hints =
-                [bits.sample::<false>(ops, bits_per_hint), bits.sample::<true>(ops, bits_per_hint)];
-            Self { hints, ..bits }
+            let for_zeros = bits.sample::<false>(ops, step_log(len - ones));
+            Self { hints: [for_zeros, bits.sample::<true>(ops, step_log(ones))], ..bits }
         })
     }
 
@@ -125,8 +108,8 @@ impl PlainBits {
     fn before<const ONE: bool>(&self, block: u64) -> u64 {
         let at = block as usize;
         let group = self.group_ranks[at / BLOCKS_PER_GROUP];
-        let ones = group + u64::from(self.block_ranks[at].wrapping_sub(group as u16));
-        if ONE { ones } else { block * BLOCK_BITS - ones }
+        let ones = group.wrapping_add(self.block_ranks[at].wrapping_sub(group as u16).into());
+        if ONE { ones } else { (block * BLOCK_BITS).wrapping_sub(ones) }
     }
 
     #[inline(always)]
@@ -150,9 +133,44 @@ impl PlainBits {
         (k < self.count::<ONE>())
             .then(|| with_ops!(self.native, |ops| self.select_with::<ONE>(ops, k, |_| ())))
     }
+
+    /// Looks in the word of `i` first, where the answer mostly is.
+    #[inline(always)]
+    fn successor<const ONE: bool>(&self, i: u64) -> Option<u64> {
+        if i >= self.len {
+            return None;
+        }
+        match matching::<ONE>(self.words[(i / 64) as usize]) >> (i % 64) {
+            0 => self.select::<ONE>(self.rank::<ONE>(i)),
+            ahead => Some(i + u64::from(ahead.trailing_zeros())).filter(|&at| at < self.len),
+        }
+    }
+
+    #[inline(always)]
+    fn predecessor<const ONE: bool>(&self, i: u64) -> Option<u64> {
+        let i = i.min(self.len.checked_sub(1)?);
+        match matching::<ONE>(self.words[(i / 64) as usize]) << (63 - i % 64) {
+            0 => self.select::<ONE>(self.rank::<ONE>(i).checked_sub(1)?),
+            behind => Some(i - u64::from(behind.leading_zeros())),
+        }
+    }
+
+    #[inline(always)]
+    fn rank<const ONE: bool>(&self, i: u64) -> u64 {
+        if ONE { self.rank1(i) } else { self.rank0(i) }
+    }
+
+    fn positions_in<const ONE: bool>(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> {
+        let range = clamp_range(range, self.len);
+        let ranks = self.rank::<ONE>(range.start)..self.rank::<ONE>(range.end);
+        Scan::<ONE>::new(&self.words, range, ranks).map(|(_, position)| position)
+    }
 }
 
-fn count_blocks(ops: impl WordOps, blocks: &[[u64; 4]]) -> (Box<[u64]>, Box<[u16]>, u64) {
+fn count_blocks(ops: impl WordOps, blocks: &[[u64; 4]]) -> (Words, Shared<u16>, u64) {
     let mut block_ranks = Vec::with_capacity(blocks.len() + 1 + NEARBY);
     let mut group_ranks = Vec::with_capacity(blocks.len() / BLOCKS_PER_GROUP + 1);
     let mut ones = 0;
@@ -185,6 +203,11 @@ impl Access for PlainBits {
     fn get(&self, i: u64) -> Option<bool> {
         (i < self.len).then(|| self.words[(i / 64) as usize] >> (i % 64) & 1 == 1)
     }
+
+    fn get_batch(&self, positions: &[u64]) -> Vec<Option<bool>> {
+        let fetch = |i: u64| prefetch(&self.words, (i / 64) as usize);
+        fetch_ahead(positions, fetch).map(|i| self.get(i)).collect()
+    }
 }
 
 impl Rank for PlainBits {
@@ -198,6 +221,16 @@ impl Rank for PlainBits {
         with_ops!(self.native, |ops| (self.rank_with(ops, i), self.rank_with(ops, j)))
     }
 
+    fn rank1_batch(&self, positions: &[u64]) -> Vec<u64> {
+        let fetch = |i: u64| {
+            prefetch(&self.words, (i / 64) as usize);
+            prefetch(&self.block_ranks, (i / BLOCK_BITS) as usize);
+        };
+        with_ops!(self.native, |ops| {
+            fetch_ahead(positions, fetch).map(|i| self.rank_with(ops, i)).collect()
+        })
+    }
+
     #[inline(always)]
     fn prefetch_rank1(&self, i: u64) -> Option<u64> {
         if self.len < CACHED_BITS || i > self.len {
@@ -206,9 +239,8 @@ impl Rank for PlainBits {
         prefetch(&self.words, (i / 64) as usize);
         let block = (i / BLOCK_BITS) as usize;
         let within = self.block_ranks[block + 1].wrapping_sub(self.block_ranks[block]);
-        Some(
-            self.before::<true>(i / BLOCK_BITS) + u64::from(within) * (i % BLOCK_BITS) / BLOCK_BITS,
-        )
+        let share = u64::from(within) * (i % BLOCK_BITS) / BLOCK_BITS;
+        Some(self.before::<true>(i / BLOCK_BITS).wrapping_add(share))
     }
 }
 
@@ -222,22 +254,13 @@ impl Select for PlainBits {
     fn select0(&self, k: u64) -> Option<u64> {
         self.select::<false>(k)
     }
-}
 
-impl Store for PlainBits {
-    fn store(&self, out: &mut WordWriter) {
-        store_words(out, self.len, self.words.iter().copied());
+    fn select1_batch(&self, ranks: &[u64]) -> Vec<Option<u64>> {
+        with_ops!(self.native, |ops| self.select_batch::<true>(ops, ranks))
     }
 
-    fn load(input: &mut WordReader) -> Result<Self, LoadError> {
-        let (words, len) = load_words(input)?;
-        Ok(Self::new(words, len, BITS_PER_HINT, Native::detect()))
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        let hints: usize = self.hints.iter().map(Hints::memory_bytes).sum();
-        let ranks = size_of_val(&*self.group_ranks) + size_of_val(&*self.block_ranks);
-        (size_of_val(&*self.words) + ranks + hints) as u64
+    fn select0_batch(&self, ranks: &[u64]) -> Vec<Option<u64>> {
+        with_ops!(self.native, |ops| self.select_batch::<false>(ops, ranks))
     }
 }
 
@@ -246,7 +269,43 @@ impl Bitvector for PlainBits {
         let len = bits.len();
         Self::new(pad(bits), len, BITS_PER_HINT, Native::detect())
     }
+
+    #[inline]
+    fn successor1(&self, i: u64) -> Option<u64> {
+        self.successor::<true>(i)
+    }
+
+    #[inline]
+    fn successor0(&self, i: u64) -> Option<u64> {
+        self.successor::<false>(i)
+    }
+
+    #[inline]
+    fn predecessor1(&self, i: u64) -> Option<u64> {
+        self.predecessor::<true>(i)
+    }
+
+    #[inline]
+    fn predecessor0(&self, i: u64) -> Option<u64> {
+        self.predecessor::<false>(i)
+    }
+
+    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        self.positions_in::<true>(range)
+    }
+
+    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        self.positions_in::<false>(range)
+    }
 }
+
+impl PartialEq for PlainBits {
+    fn eq(&self, other: &Self) -> bool {
+        self.len == other.len && self.words == other.words
+    }
+}
+
+impl Eq for PlainBits {}
 
 #[cfg(test)]
 mod tests {

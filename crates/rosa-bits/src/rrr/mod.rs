@@ -1,13 +1,16 @@
 //! A bitvector compressed to near its zero-order entropy.
 
 mod block;
+mod stored;
 
-use crate::error::ensure;
+use crate::batch::{Delay, fetch_ahead};
+use crate::range::split_range;
+use crate::raw::{Shared, prefetch};
+use crate::scan::ones_of_word;
 use crate::word::{Portable, WordOps, low_mask, matching, partition_point, window};
-use crate::{
-    Access, BitBuffer, Bitvector, LoadError, Rank, Select, Store, WordReader, WordWriter, Words,
-};
-use block::{BITS, Block, WIDTHS, class_size};
+use crate::{Access, BitBuffer, Bitvector, Rank, Select, Words, clamp_range};
+use block::{BITS, Block, WIDTHS};
+use std::ops::RangeBounds;
 
 const CLASS_WIDTH: u32 = 6;
 /// Blocks per 32-bit sample: 0.032 bits a bit, and a query adds up at most 15 classes.
@@ -29,15 +32,16 @@ const GROUP_SAMPLES: usize = 64;
 /// assert_eq!(bits.rank1(250), 3);
 /// assert!(bits.memory_bytes() < 80_000 / 8 / 4);
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct RrrBits {
     classes: Words,
     offsets: Words,
     len: u64,
     ones: u64,
-    groups: Box<[Prefix]>,
+    /// The fields of a [`Prefix`], for every `GROUP_SAMPLES`-th sample.
+    groups: Shared<[u64; 2]>,
     /// A [`Prefix`] from the start of the group, for every `SAMPLE_BLOCKS`-th block.
-    samples: Box<[[u16; 2]]>,
+    samples: Shared<[u16; 2]>,
 }
 
 /// Sums over the blocks before some block.
@@ -50,8 +54,8 @@ struct Prefix {
 impl Prefix {
     #[inline(always)]
     fn add_class(&mut self, class: u64) {
-        self.ones += class;
-        self.offset_bits += u64::from(WIDTHS[class as usize]);
+        self.ones = self.ones.wrapping_add(class);
+        self.offset_bits = self.offset_bits.wrapping_add(WIDTHS[class as usize].into());
     }
 
     /// Adds the first `count` blocks from `first`, which is a sampled block.
@@ -68,6 +72,10 @@ impl Prefix {
     }
 }
 
+fn sample_count(len: u64) -> u64 {
+    len / BITS / SAMPLE_BLOCKS + 1
+}
+
 impl RrrBits {
     /// Builds the samples, and asks `offsets` for as many bits as the classes call for.
     fn assemble<E>(
@@ -75,14 +83,14 @@ impl RrrBits {
         classes: Words,
         offsets: impl FnOnce(u64) -> Result<Words, E>,
     ) -> Result<Self, E> {
-        let count = (len / BITS / SAMPLE_BLOCKS + 1) as usize;
+        let count = sample_count(len) as usize;
         let mut groups = Vec::with_capacity(count.div_ceil(GROUP_SAMPLES));
         let mut samples = Vec::with_capacity(count);
         let (mut total, mut group) = (Prefix::default(), Prefix::default());
         for sample in 0..count {
             if sample % GROUP_SAMPLES == 0 {
                 group = total;
-                groups.push(group);
+                groups.push([group.ones, group.offset_bits]);
             }
             samples.push([
                 (total.ones - group.ones) as u16,
@@ -105,8 +113,8 @@ impl RrrBits {
         let group = self.groups[sample as usize / GROUP_SAMPLES];
         let [ones, offset_bits] = self.samples[sample as usize];
         Prefix {
-            ones: group.ones + u64::from(ones),
-            offset_bits: group.offset_bits + u64::from(offset_bits),
+            ones: group[0].wrapping_add(ones.into()),
+            offset_bits: group[1].wrapping_add(offset_bits.into()),
         }
     }
 
@@ -122,17 +130,51 @@ impl RrrBits {
         Block { class, offset }
     }
 
-    /// The ones before block `index`, and the block.
-    #[inline]
-    fn locate(&self, index: u64) -> (u64, Block) {
+    #[inline(always)]
+    fn prefix(&self, index: u64) -> Prefix {
         let mut prefix = self.sampled(index / SAMPLE_BLOCKS);
         let count = index % SAMPLE_BLOCKS;
         prefix.add_blocks(&self.classes, index - count, count);
+        prefix
+    }
+
+    /// The ones before block `index`, and the block.
+    #[inline]
+    fn locate(&self, index: u64) -> (u64, Block) {
+        let prefix = self.prefix(index);
         (prefix.ones, self.block(self.class(index), prefix))
     }
 
+    /// Each position, cut off at the end, with what `locate` gives for its block.
+    #[inline(always)]
+    fn locate_batch(&self, positions: &[u64]) -> impl Iterator<Item = (u64, u64, Block)> {
+        let fetch = |i: u64| {
+            prefetch(&self.samples, (i / BITS / SAMPLE_BLOCKS) as usize);
+            prefetch(&self.classes, (i / BITS * u64::from(CLASS_WIDTH) / 64) as usize);
+        };
+        let prefixes = fetch_ahead(positions, fetch).map(|i| {
+            let i = i.min(self.len);
+            let prefix = self.prefix(i / BITS);
+            prefetch(&self.offsets, (prefix.offset_bits / 64) as usize);
+            (i, prefix)
+        });
+        prefixes
+            .delay()
+            .map(|(i, prefix)| (i, prefix.ones, self.block(self.class(i / BITS), prefix)))
+    }
+
+    fn positions_in<const ONE: bool>(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> {
+        split_range(clamp_range(range, self.len), BITS).flat_map(|(index, wanted)| {
+            let bits = matching::<ONE>(self.locate(index).1.decode_from(wanted.start));
+            ones_of_word(bits & low_mask(wanted.end as u32) & !0 << wanted.start, index * BITS)
+        })
+    }
+
     fn select<const ONE: bool>(&self, k: u64) -> Option<u64> {
-        let matches = |bits: u64, ones: u64| if ONE { ones } else { bits - ones };
+        let matches = |bits: u64, ones: u64| if ONE { ones } else { bits.wrapping_sub(ones) };
         if k >= matches(self.len, self.ones) {
             return None;
         }
@@ -142,7 +184,7 @@ impl RrrBits {
         let mut prefix = self.sampled(sample);
         for index in sample * SAMPLE_BLOCKS..(sample + 1) * SAMPLE_BLOCKS {
             let class = self.class(index);
-            let left = k - matches(index * BITS, prefix.ones);
+            let left = k.wrapping_sub(matches(index * BITS, prefix.ones));
             if left < matches(BITS, class) {
                 let bits = matching::<ONE>(self.block(class, prefix).decode_from(0));
                 return Some(index * BITS + Portable.select(bits, left));
@@ -150,15 +192,6 @@ impl RrrBits {
             prefix.add_class(class);
         }
         None
-    }
-
-    fn offsets_fit_their_classes(&self) -> bool {
-        let mut prefix = Prefix::default();
-        (0..self.len.div_ceil(BITS)).all(|index| {
-            let block = self.block(self.class(index), prefix);
-            prefix.add_class(block.class);
-            block.offset < class_size(block.class)
-        })
     }
 }
 
@@ -177,6 +210,19 @@ impl Access for RrrBits {
     fn get(&self, i: u64) -> Option<bool> {
         (i < self.len).then(|| self.locate(i / BITS).1.decode_from(i % BITS) >> (i % BITS) & 1 == 1)
     }
+
+    fn get_batch(&self, positions: &[u64]) -> Vec<Option<bool>> {
+        let bit = |i: u64, block: Block| block.decode_from(i % BITS) >> (i % BITS) & 1 == 1;
+        let located = self.locate_batch(positions);
+        located.map(|(i, _, block)| (i < self.len).then(|| bit(i, block))).collect()
+    }
+
+    fn bits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = bool> {
+        split_range(clamp_range(range, self.len), BITS).flat_map(|(index, wanted)| {
+            let bits = self.locate(index).1.decode_from(wanted.start);
+            wanted.map(move |bit| bits >> bit & 1 == 1)
+        })
+    }
 }
 
 impl Rank for RrrBits {
@@ -184,7 +230,12 @@ impl Rank for RrrBits {
     fn rank1(&self, i: u64) -> u64 {
         let i = i.min(self.len);
         let (before, block) = self.locate(i / BITS);
-        before + block.rank(i % BITS)
+        before.wrapping_add(block.rank(i % BITS))
+    }
+
+    fn rank1_batch(&self, positions: &[u64]) -> Vec<u64> {
+        let located = self.locate_batch(positions);
+        located.map(|(i, before, block)| before.wrapping_add(block.rank(i % BITS))).collect()
     }
 
     #[inline]
@@ -195,7 +246,8 @@ impl Rank for RrrBits {
         }
         let (before, block) = self.locate(i / BITS);
         let bits = block.decode_from(i % BITS);
-        let rank = |at: u64| before + block.class - Portable.popcount(bits >> (at % BITS));
+        let rank =
+            |at: u64| before.wrapping_add(block.class - Portable.popcount(bits >> (at % BITS)));
         (rank(i), rank(j))
     }
 }
@@ -207,31 +259,6 @@ impl Select for RrrBits {
 
     fn select0(&self, k: u64) -> Option<u64> {
         self.select::<false>(k)
-    }
-}
-
-impl Store for RrrBits {
-    fn store(&self, out: &mut WordWriter) {
-        out.push(self.len);
-        out.extend(&self.classes);
-        out.extend(&self.offsets);
-    }
-
-    fn load(input: &mut WordReader) -> Result<Self, LoadError> {
-        let len = input.read()?;
-        let classes = input.read_fields(len.div_ceil(BITS), CLASS_WIDTH)?;
-        let bits = Self::assemble(len, classes, |total| input.read_fields(total, 1))?;
-        ensure(bits.rank1(len) == bits.ones, "an RRR bitvector has ones past its end")?;
-        ensure(
-            input.is_checksummed() || bits.offsets_fit_their_classes(),
-            "an RRR offset is too large for its class",
-        )?;
-        Ok(bits)
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        let words = size_of_val(&*self.classes) + size_of_val(&*self.offsets);
-        (words + size_of_val(&*self.groups) + size_of_val(&*self.samples)) as u64
     }
 }
 
@@ -247,4 +274,20 @@ impl Bitvector for RrrBits {
         let Ok(bits) = Self::assemble(bits.len(), classes.freeze(), offsets);
         bits
     }
+
+    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        self.positions_in::<true>(range)
+    }
+
+    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+        self.positions_in::<false>(range)
+    }
 }
+
+impl PartialEq for RrrBits {
+    fn eq(&self, other: &Self) -> bool {
+        (self.len, &self.classes, &self.offsets) == (other.len, &other.classes, &other.offsets)
+    }
+}
+
+impl Eq for RrrBits {}

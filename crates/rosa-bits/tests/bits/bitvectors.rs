@@ -48,6 +48,36 @@ fn agrees_with_a_scan(bits: &impl Bitvector, model: &[bool]) {
     }
 }
 
+fn walks_like_a_slice(bits: &impl Bitvector, model: &[bool]) {
+    let len = bits.len();
+    let [zeros, ones] =
+        [false, true].map(|bit| Vec::from_iter((0..len).filter(|&i| model[i as usize] == bit)));
+    let before = |list: &[u64], i: u64| list.partition_point(|&at| at < i);
+    let neighbours = |list: &[u64], i: u64| {
+        (
+            list[..list.partition_point(|&at| at <= i)].last().copied(),
+            list.get(before(list, i)).copied(),
+        )
+    };
+    for i in probes(len) {
+        assert_eq!((bits.predecessor1(i), bits.successor1(i)), neighbours(&ones, i), "{i}");
+        assert_eq!((bits.predecessor0(i), bits.successor0(i)), neighbours(&zeros, i), "{i}");
+    }
+    for range in ranges(len).filter(|range| len < 5000 || *range != (0..len)) {
+        let within =
+            |list: &[u64]| before(list, range.start) as u64..before(list, range.end) as u64;
+        same_both_ways(|| bits.bits_in(range.clone()), part(model, &range));
+        same_both_ways(|| bits.ones_in(range.clone()), part(&ones, &within(&ones)));
+        same_both_ways(|| bits.zeros_in(range.clone()), part(&zeros, &within(&zeros)));
+    }
+    assert!(bits.ones_in(..).eq(ones));
+    let queries: Vec<u64> = probes(len).collect();
+    same_in_batches(&queries, |all| bits.get_batch(all), |i| bits.get(i));
+    same_in_batches(&queries, |all| bits.rank1_batch(all), |i| bits.rank1(i));
+    same_in_batches(&queries, |all| bits.select1_batch(all), |k| bits.select1(k));
+    same_in_batches(&queries, |all| bits.select0_batch(all), |k| bits.select0(k));
+}
+
 /// `Twin` is the type whose stored form `B` must share.
 fn conforms<B: Bitvector, Twin: Bitvector>(model: &[bool]) {
     let bits: B = build(model);
@@ -55,6 +85,9 @@ fn conforms<B: Bitvector, Twin: Bitvector>(model: &[bool]) {
     let (loaded, words) = (reloaded(&bits), stored(&build::<Twin>(model)));
     assert_eq!(stored(&bits), words);
     assert_eq!(stored(&loaded), words);
+    walks_like_a_slice(&loaded, model);
+    let supported = stored_with_support(&build::<Twin>(model));
+    assert_eq!(stored(&B::load(&mut WordReader::new(supported)).unwrap()), words);
     for i in probes(bits.len()) {
         assert_eq!((loaded.rank1(i), loaded.select0(i)), (bits.rank1(i), bits.select0(i)));
     }
@@ -101,6 +134,18 @@ fn untrusted<B: Bitvector>(words: &[u64]) {
         for i in probes(bits.len()) {
             let ranks = (bits.rank0(i), bits.rank1_pair(i, i.wrapping_add(9)));
             std::hint::black_box((bits.get(i), ranks, bits.select0(i), bits.select1(i)));
+        }
+        let queries: Vec<u64> = probes(bits.len()).step_by(7).collect();
+        for &i in &queries {
+            let ones = (bits.successor1(i), bits.predecessor1(i));
+            std::hint::black_box((ones, bits.successor0(i), bits.predecessor0(i)));
+        }
+        std::hint::black_box((bits.get_batch(&queries), bits.rank1_batch(&queries)));
+        std::hint::black_box((bits.select0_batch(&queries), bits.select1_batch(&queries)));
+        for range in [0..bits.len(), 70..300] {
+            nibble(bits.bits_in(range.clone()));
+            nibble(bits.ones_in(range.clone()));
+            nibble(bits.zeros_in(range));
         }
     };
     load_untrusted(words, probe, |bits| {
@@ -163,7 +208,7 @@ macro_rules! suite {
 
                 #[test]
                 fn damaged_words_load_or_fail(model in stretches(6, 9), damages in damages()) {
-                    untrusted::<$bits>(&damaged(&build::<$bits>(&model), &damages));
+                    damaged(&build::<$twin>(&model), &damages).iter().for_each(|words| untrusted::<$bits>(words));
                 }
             }
         }

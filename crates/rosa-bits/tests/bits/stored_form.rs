@@ -1,6 +1,6 @@
-//! Words worked out by hand from the README, and the promised space.
+//! Words worked out by hand from the specification, and the promised space.
 
-use crate::support::stored;
+use crate::support::{stored, stored_with_support};
 use rosa_bits::*;
 
 #[test]
@@ -27,6 +27,30 @@ fn each_structure_has_the_specified_words() {
         stored(&DeltaSequence::new(&[1, 5]).unwrap()),
         [2, 1, 6, 0b1_0001, 0, 0, 0, 0, 0b01_1101]
     );
+}
+
+#[test]
+fn stored_support_has_the_specified_words() {
+    let bits = PlainBits::from_ones(70, &[1, 64]).unwrap();
+    let (gap, words, ones, group_ranks) = ([6, 0, 0, 0, 0, 0, 0], [2, 1, 0, 0], [2], [0]);
+    let block_ranks = [0x0002_0002_0002_0000, 0x0002_0002_0002_0002, 0x0002_0002];
+    let (zero_hints, one_hints) = ([7, 0], [1, 0]);
+    let parts: [&[u64]; 8] =
+        [&[1 << 63 | 70], &gap, &words, &ones, &group_ranks, &block_ranks, &zero_hints, &one_hints];
+    assert_eq!(stored_with_support(&bits), parts.concat());
+
+    let bits = RrrBits::from_ones(63, &[1, 4]).unwrap();
+    assert_eq!(stored_with_support(&bits), [1 << 63 | 63, 2, 0, 0, 0, 7]);
+
+    // The padding counts as zeros: 110 of them before the middle, and 222 in all.
+    let line = [0b001, 110 << 48, 0b101, 1 << 48, 0, 0, 0, 1 << 48];
+    let (groups, hints) = ([0, 0, 0, 0, 222, 1, 0, 1], [0, 0, 0, 0, 0, 0, 0]);
+    let digits = QuadVector::new(&[3, 0, 1]).unwrap();
+    assert_eq!(stored(&digits), [&[3][..], &gap, &line, &groups, &hints].concat());
+
+    let mut file = Vec::new();
+    PackedInts::default().write_to(&mut file).unwrap();
+    assert_eq!(file, [*b"RoSAbit1", 2u64.to_le_bytes(), [0; 8], 1u64.to_le_bytes()].concat());
 }
 
 #[test]

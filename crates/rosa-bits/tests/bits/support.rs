@@ -4,38 +4,103 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 use rosa_bits::{Store, WordReader, WordWriter};
+use std::fmt::Debug;
+use std::ops::Range;
 
 pub fn seeded(cases: u32) -> ProptestConfig {
     let rng_seed = RngSeed::Fixed(1);
     ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
 }
 
-pub fn stored(structure: &impl Store) -> Vec<u64> {
-    let mut out = WordWriter::new();
+fn written(structure: &impl Store, mut out: WordWriter) -> Vec<u64> {
     structure.store(&mut out);
     out.into_bytes().as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
 }
 
-/// Stores and loads, checking that exactly the structure's own words are read.
+pub fn stored(structure: &impl Store) -> Vec<u64> {
+    written(structure, WordWriter::new())
+}
+
+pub fn stored_with_support(structure: &impl Store) -> Vec<u64> {
+    written(structure, WordWriter::with_support())
+}
+
+/// Takes a structure through every way of storing and loading, checking that exactly its own
+/// bytes are read each time. What comes out has stored support.
 pub fn reloaded<S: Store>(structure: &S) -> S {
     let mut input = WordReader::new([stored(structure), vec![77]].concat());
     let loaded = S::load(&mut input).unwrap();
     assert_eq!((input.read(), input.remaining()), (Ok(77), 0));
-    loaded
+
+    let mut file = Vec::new();
+    loaded.write_to(&mut file).unwrap();
+    let stream = [&file[..], b"rest"].concat();
+    let mut rest = &stream[..];
+    let read = S::read_from(&mut rest).unwrap();
+    assert_eq!((stored(&read), rest), (stored(structure), &b"rest"[..]));
+    assert_eq!(stored(&S::from_owner(file.clone()).unwrap()), stored(structure));
+    S::from_trusted_owner(file).unwrap()
 }
 
-/// Loads `words` with and without `checksummed`. Whatever loads must be in proportion to its
-/// input and survive `probe`. What loads without that promise must pass `verify` too.
+/// Loads `words` with each degree of trust. Whatever loads must be in proportion to its input
+/// and survive `probe`. What loads with no trust at all must pass `verify` too.
 pub fn load_untrusted<S: Store>(words: &[u64], probe: impl Fn(&S), verify: impl Fn(&S)) {
     let input = WordReader::new(words.to_vec());
-    let (checked, trusted) = (S::load(&mut input.clone()), S::load(&mut input.checksummed()));
-    assert!(trusted.is_ok() || checked.is_err());
-    for loaded in checked.iter().chain(&trusted) {
+    let [checked, checksummed, trusted] =
+        [input.clone(), input.clone().checksummed(), input.trusted()]
+            .map(|mut input| S::load(&mut input));
+    assert!(checksummed.is_ok() || checked.is_err());
+    for loaded in checked.iter().chain(&checksummed).chain(&trusted) {
         assert!(loaded.memory_bytes() <= 8192 + 1024 * words.len() as u64);
         probe(loaded);
-        stored(loaded);
+        stored_with_support(loaded);
     }
     checked.iter().for_each(verify);
+}
+
+/// Ranges that start and end at, near and far from the edges of `len` positions, some reversed.
+pub fn ranges(len: u64) -> impl Iterator<Item = Range<u64>> {
+    let ends = [0, 1, 63, 64, len / 3, len / 3 + 70, len.saturating_sub(1), len, u64::MAX];
+    let short = move |range: &Range<u64>| range.end.min(len).saturating_sub(range.start) < 3000;
+    let all = ends.into_iter().flat_map(move |start| ends.map(|end| start..end));
+    all.filter(short).chain(std::iter::once(0..len))
+}
+
+/// The part of `model` at a range of positions.
+pub fn part<'a, T>(model: &'a [T], range: &Range<u64>) -> &'a [T] {
+    let end = range.end.min(model.len() as u64);
+    &model[range.start.min(end) as usize..end as usize]
+}
+
+/// Checks an iterator forwards, backwards, and from both ends until they meet.
+pub fn same_both_ways<T, I>(iterate: impl Fn() -> I, model: &[T])
+where
+    T: Copy + PartialEq + Debug,
+    I: DoubleEndedIterator<Item = T>,
+{
+    assert_eq!(iterate().collect::<Vec<_>>(), model);
+    assert!(iterate().rev().eq(model.iter().rev().copied()));
+    let (mut found, mut expected) = (iterate(), model.iter().copied());
+    for _ in 0..model.len() / 2 + 2 {
+        assert_eq!((found.next(), found.next_back()), (expected.next(), expected.next_back()));
+    }
+}
+
+/// Takes some items from each end, for what may give any answer but must not panic.
+pub fn nibble<T>(mut items: impl DoubleEndedIterator<Item = T>) {
+    (0..70).for_each(|_| drop(std::hint::black_box((items.next(), items.next_back()))));
+}
+
+/// Checks that a batch gives what single queries do, also if it is shorter than its pipeline.
+pub fn same_in_batches<Q: Copy, A: PartialEq + Debug>(
+    queries: &[Q],
+    batch: impl Fn(&[Q]) -> Vec<A>,
+    single: impl Fn(Q) -> A,
+) {
+    for len in [0, 1, 9, queries.len()] {
+        let queries = &queries[..len.min(queries.len())];
+        assert_eq!(batch(queries), queries.iter().map(|&query| single(query)).collect::<Vec<_>>());
+    }
 }
 
 /// Every position of a small range; for a large one its ends, and a spread between and beyond.
@@ -80,8 +145,12 @@ pub fn damages() -> impl Strategy<Value = Vec<(Index, Damage)>> {
     prop::collection::vec((any::<Index>(), damage), 1..4)
 }
 
-pub fn damaged(structure: &impl Store, damages: &[(Index, Damage)]) -> Vec<u64> {
-    let mut words = stored(structure);
+/// Both stored forms, each with the damage.
+pub fn damaged(structure: &impl Store, damages: &[(Index, Damage)]) -> [Vec<u64>; 2] {
+    [stored(structure), stored_with_support(structure)].map(|words| damage(words, damages))
+}
+
+fn damage(mut words: Vec<u64>, damages: &[(Index, Damage)]) -> Vec<u64> {
     // Spare words let a header that now claims more get past the check of the length.
     words.extend([0; 4]);
     for (index, damage) in damages {

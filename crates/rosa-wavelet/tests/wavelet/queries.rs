@@ -1,9 +1,9 @@
-//! One suite for each choice of bitvector.
+//! One suite for each structure, and for each choice of bitvector.
 
 use crate::support::*;
 use proptest::prelude::*;
 use rosa_bits::*;
-use rosa_wavelet::{SymbolRanks, SymbolSequence, WaveletTree};
+use rosa_wavelet::{QuadWavelet, SymbolRanks, SymbolSequence, WaveletMatrix, WaveletTree};
 use std::collections::BTreeMap;
 
 /// Up to 300 symbols, narrow or wide, drawn evenly or with a strong skew.
@@ -62,23 +62,43 @@ fn agrees_with_a_scan(tree: &impl SymbolSequence, model: &[u32]) {
             assert_eq!(tree.distinct(i..j), distinct);
         }
     }
+    for range in ranges(len).step_by(5).chain(std::iter::once(0..u64::MAX)) {
+        same_both_ways(|| tree.symbols_in(range.clone()), part(model, &range));
+    }
+    let positions: Vec<u64> = probes(len).chain(0..len.min(1100)).collect();
+    let symbols = model.iter().chain(places.keys()).cycle();
+    let queries: Vec<(u32, u64)> = symbols.copied().zip(positions.iter().map(|i| i / 3)).collect();
+    same_in_batches(&positions, |all| tree.get_batch(all), |i| tree.get(i));
+    same_in_batches(&queries, |all| tree.rank_batch(all), |(symbol, i)| tree.rank(symbol, i));
+    same_in_batches(&queries, |all| tree.select_batch(all), |(symbol, k)| tree.select(symbol, k));
 }
 
-/// `Twin` is the type whose stored form `B` must share.
-fn conforms<B: Bitvector, Twin: Bitvector>(model: &[u32]) {
-    let tree = WaveletTree::<B>::new(model);
-    agrees_with_a_scan(&tree, model);
+trait Structure: SymbolSequence + Store + FromIterator<u32> {}
+
+impl<T: SymbolSequence + Store + FromIterator<u32>> Structure for T {}
+
+fn build<T: Structure>(model: &[u32]) -> T {
+    model.iter().copied().collect()
+}
+
+/// `Twin` is the type whose stored form `T` must share.
+fn conforms<T: Structure, Twin: Structure>(model: &[u32]) {
+    let tree: T = build(model);
     agrees_with_a_scan(&reloaded(&tree), model);
-    assert_eq!(stored(&tree), stored(&WaveletTree::<Twin>::new(model)));
+    assert_eq!(stored(&tree), stored(&build::<Twin>(model)));
 }
 
-fn untrusted<B: Bitvector>(words: &[u64]) {
-    let probe = |tree: &WaveletTree<B>| {
+fn untrusted<T: Structure>(words: &[u64]) {
+    let probe = |tree: &T| {
+        let mut queries = Vec::new();
         for i in probes(tree.len()).step_by(5) {
             let (symbol, j) = (tree.get(i / 2).unwrap_or(0), i.wrapping_add(9));
             let ranks = (tree.rank(symbol, i), tree.rank_pair(symbol, i, j));
             std::hint::black_box((ranks, tree.select(symbol, i), tree.distinct(i..j)));
+            queries.push((symbol, i / 4));
         }
+        std::hint::black_box((tree.rank_batch(&queries), tree.select_batch(&queries)));
+        std::hint::black_box(tree.get_batch(&Vec::from_iter(probes(tree.len()).step_by(5))));
     };
     load_untrusted(words, probe, |tree| {
         // One symbol takes no bits, so its length may be anything.
@@ -90,7 +110,7 @@ fn untrusted<B: Bitvector>(words: &[u64]) {
 }
 
 macro_rules! suite {
-    ($name:ident, $bits:ty, $twin:ty) => {
+    ($name:ident, $tree:ty, $twin:ty) => {
         mod $name {
             use super::*;
 
@@ -102,7 +122,7 @@ macro_rules! suite {
                 for model in
                     [vec![], vec![0], vec![u32::MAX; 300], wide, bytes, rare_end, deepest(20)]
                 {
-                    conforms::<$bits, $twin>(&model);
+                    conforms::<$tree, $twin>(&model);
                 }
             }
 
@@ -110,7 +130,7 @@ macro_rules! suite {
                 #![proptest_config(seeded(30))]
                 #[test]
                 fn any_sequence(model in sequences(1500)) {
-                    conforms::<$bits, $twin>(&model);
+                    conforms::<$tree, $twin>(&model);
                 }
             }
 
@@ -118,26 +138,28 @@ macro_rules! suite {
                 #![proptest_config(seeded(400))]
                 #[test]
                 fn arbitrary_words_load_or_fail(words in arbitrary_words()) {
-                    untrusted::<$bits>(&words);
+                    untrusted::<$tree>(&words);
                 }
 
                 #[test]
                 fn damaged_words_load_or_fail(model in sequences(120), damages in damages()) {
-                    untrusted::<$bits>(&damaged(&WaveletTree::<$bits>::new(&model), &damages));
+                    damaged(&build::<$tree>(&model), &damages).iter().for_each(|words| untrusted::<$tree>(words));
                 }
             }
         }
     };
 }
 
-suite!(plain, PlainBits, PlainBits);
-suite!(sparse, SparseBits, SparseBits);
-suite!(rrr, RrrBits, RrrBits);
-suite!(bitm_plain, BitmBits, PlainBits);
-suite!(sucds_plain, SucdsBits, PlainBits);
-suite!(sucds_sparse, SucdsSparseBits, SparseBits);
-suite!(vers_plain, VersBits, PlainBits);
-suite!(vers_sparse, VersSparseBits, SparseBits);
+suite!(quad, QuadWavelet<u32>, QuadWavelet<u32>);
+suite!(matrix, WaveletMatrix<u32>, WaveletMatrix<u32>);
+suite!(plain, WaveletTree<PlainBits>, WaveletTree<PlainBits>);
+suite!(sparse, WaveletTree<SparseBits>, WaveletTree<SparseBits>);
+suite!(rrr, WaveletTree<RrrBits>, WaveletTree<RrrBits>);
+suite!(bitm_plain, WaveletTree<BitmBits>, WaveletTree<PlainBits>);
+suite!(sucds_plain, WaveletTree<SucdsBits>, WaveletTree<PlainBits>);
+suite!(sucds_sparse, WaveletTree<SucdsSparseBits>, WaveletTree<SparseBits>);
+suite!(vers_plain, WaveletTree<VersBits>, WaveletTree<PlainBits>);
+suite!(vers_sparse, WaveletTree<VersSparseBits>, WaveletTree<SparseBits>);
 
 #[test]
 fn an_alphabet_of_100_000_symbols() {
@@ -148,4 +170,30 @@ fn an_alphabet_of_100_000_symbols() {
         assert_eq!(tree.rank_pair(symbol, i, i + 1), (0, 1));
     }
     assert_eq!(tree.distinct(0..u64::MAX).len(), model.len());
+}
+
+#[test]
+fn every_alphabet_size_fills_a_four_way_tree() {
+    for size in 1..70 {
+        let model: Vec<u32> =
+            (0..size).flat_map(|symbol| vec![symbol; 1 + symbol as usize % 5]).collect();
+        agrees_with_a_scan(&reloaded(&QuadWavelet::new(&model)), &model);
+    }
+}
+
+#[test]
+fn a_sequence_long_enough_to_prefetch_gives_the_same_ranks() {
+    let model: Vec<u8> = (0..4_500_000u64).map(|i| (i * i % 1009 % 11) as u8).collect();
+    let (tree, quad) = (<WaveletTree>::new(&model), QuadWavelet::new(&model));
+    let (matrix, mut counts) = (WaveletMatrix::new(&model), [0; 11]);
+    for (i, &symbol) in (0..).zip(&model) {
+        let k = counts[usize::from(symbol)];
+        if i % 997 == 0 {
+            let pair = (k, k + 1);
+            assert_eq!(tree.rank_pair(symbol.into(), i, i + 1), pair);
+            assert_eq!((quad.rank(symbol, i), quad.rank_pair(symbol, i, i + 1)), (k, pair));
+            assert_eq!((matrix.rank(symbol, i), matrix.rank_pair(symbol, i, i + 1)), (k, pair));
+        }
+        counts[usize::from(symbol)] += 1;
+    }
 }

@@ -1,10 +1,10 @@
-//! The shape is fixed by the counts, and the words are those that the README specifies.
+//! The shape is fixed by the counts, and the words are as specified.
 
 use crate::queries::sequences;
 use crate::support::{seeded, stored};
 use proptest::prelude::*;
-use rosa_bits::{PackedInts, PlainBits, Store, WordReader};
-use rosa_wavelet::{SymbolSequence, WaveletTree};
+use rosa_bits::{PackedInts, PlainBits, QuadVector, Store, WordReader};
+use rosa_wavelet::{QuadWavelet, SymbolSequence, WaveletMatrix, WaveletTree};
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -27,6 +27,32 @@ fn the_words_are_as_specified() {
     assert_eq!(words(&[2u8, 3, 2, 1]), [&[4][..], &symbols, &lengths, &bits].concat());
     assert_eq!(words(&[5u8; 9]), [9, 1, 3, 5, 1, 1, 0, 0, 0, 0, 0, 0]);
     assert_eq!(words::<u8>(&[]), [0, 0, 1, 0, 1, 0, 0, 0, 0, 0]);
+}
+
+#[test]
+fn four_way_structures_have_the_specified_digits() {
+    // Symbols 3, 4 and 5 have the codes 0, 1 and 2. The rarest, 1 and 2, have 30 and 31.
+    let mut input = WordReader::new(stored(&QuadWavelet::new(&[5u8, 2, 4, 3, 1])));
+    assert_eq!(input.read(), Ok(5));
+    assert!(PackedInts::load(&mut input).unwrap().iter().eq(1..=5));
+    assert!(PackedInts::load(&mut input).unwrap().iter().eq([2, 2, 1, 1, 1]));
+    assert!(QuadVector::load(&mut input).unwrap().iter().eq([2, 3, 1, 0, 3, 1, 0]));
+
+    // In base 4 the values are 21, 03, 20 and 12.
+    let mut input = WordReader::new(stored(&WaveletMatrix::new(&[9u8, 3, 8, 6])));
+    assert_eq!(input.read(), Ok(2));
+    assert!(QuadVector::load(&mut input).unwrap().iter().eq([2, 0, 2, 1]));
+    assert!(QuadVector::load(&mut input).unwrap().iter().eq([3, 2, 1, 0]));
+}
+
+#[test]
+fn symbols_must_fit_the_type_that_loads_them() {
+    let tree = |symbol: u16| WordReader::new(stored(&QuadWavelet::new(&[1, symbol])));
+    assert_eq!(QuadWavelet::<u8>::load(&mut tree(255)).unwrap().get(1), Some(255));
+    assert!(QuadWavelet::<u8>::load(&mut tree(256)).is_err());
+    let matrix = |value: u64| WordReader::new(stored(&WaveletMatrix::new(&[value, 1])));
+    assert_eq!(WaveletMatrix::<u8>::load(&mut matrix(255)).unwrap().get(0), Some(255));
+    assert!(WaveletMatrix::<u8>::load(&mut matrix(256)).is_err());
 }
 
 #[test]
