@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use rosa_corpus::{LeftOut, Reason};
-use rosa_index::{BuildOptions, BuildSummary, Builder};
+use rosa_index::{BuildOptions, BuildSummary, Builder, Profile};
 use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, TaskSize};
 
 use crate::background::Background;
@@ -88,9 +88,13 @@ impl Job {
         self.change(py, move || Ok(rosa_index::remove(storage, &names, &build)?))
     }
 
-    fn merge(&self, py: Python<'_>, path: PathBuf) -> PyResult<Totals> {
+    fn merge(&self, py: Python<'_>, path: PathBuf, profile: Option<&str>) -> PyResult<Totals> {
         let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
-        self.change(py, move || Ok(rosa_index::merge(storage, &build)?))
+        let profile = profile.map(str::parse::<Profile>).transpose().or_raise()?;
+        self.change(py, move || match profile {
+            Some(profile) => Ok(rosa_index::convert(storage, profile, &build)?),
+            None => Ok(rosa_index::merge(storage, &build)?),
+        })
     }
 
     /// The iterable runs on the calling thread, to which it may be bound.

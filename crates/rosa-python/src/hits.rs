@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
 use rosa_index::{Hit, Hits, Index, Passage, Passages, Result};
 
-use crate::stoppable::query;
+use crate::stoppable::Stop;
 use crate::values::decode;
 
 /// Batches start small, so that the first hit is cheap, and double up to the most.
@@ -64,6 +64,7 @@ fn same_document(first: &Row, second: &Row) -> bool {
 #[pyclass(frozen, module = "rosa._native")]
 pub(crate) struct Batches {
     cursor: Arc<Mutex<Cursor>>,
+    stop: Stop,
     may_be_long: bool,
     /// The number of occurrences, whatever the limit.
     #[pyo3(get)]
@@ -71,13 +72,15 @@ pub(crate) struct Batches {
 }
 
 impl Batches {
-    pub fn new(index: Index, source: Source, is_remote: bool) -> Self {
+    /// `source` comes from a handle that watches `stop`.
+    pub fn new(index: &Index, stop: Stop, source: Source, is_remote: bool) -> Self {
         let total = match &source {
             Source::Hits(hits) => hits.total(),
             Source::Passages(passages) => passages.total(),
         };
+        let index = stop.watching(index);
         let cursor = Arc::new(Mutex::new(Cursor { index, source, batch: FIRST_BATCH }));
-        Self { cursor, may_be_long: is_remote || total > MANY_HITS, total }
+        Self { cursor, stop, may_be_long: is_remote || total > MANY_HITS, total }
     }
 }
 
@@ -90,7 +93,7 @@ impl Batches {
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyList>>> {
         let cursor = self.cursor.clone();
         let advance = move || cursor.lock().unwrap_or_else(PoisonError::into_inner).advance();
-        let (rows, names) = query(py, self.may_be_long, advance)?;
+        let (rows, names) = self.stop.run(py, self.may_be_long, advance)?;
         let batch = PyList::empty(py);
         for (run, name) in rows.chunk_by(same_document).zip(names) {
             let name = decode(py, &name)?;

@@ -13,7 +13,7 @@ use crate::error::Raise;
 use crate::hits::{Batches, Source};
 use crate::options::Keywords;
 use crate::overlap::{Stretch, in_characters};
-use crate::stoppable::{Stoppable, query};
+use crate::stoppable::Stop;
 use crate::values::{Text, Whole, decode, with_surrogates};
 
 /// Up to these sizes, a query on a local disk ends too soon to need a thread for Ctrl-C.
@@ -43,8 +43,19 @@ impl Reader {
         may_be_long: bool,
         question: impl FnOnce(&Index) -> rosa_index::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let index = self.index.clone();
-        query(py, may_be_long || self.is_remote, move || question(&index))
+        self.ask_until(&Stop::default(), py, may_be_long, question)
+    }
+
+    /// For a question whose answer is an iterator, which must keep `stop` to obey Ctrl-C.
+    fn ask_until<T: Send + 'static>(
+        &self,
+        stop: &Stop,
+        py: Python<'_>,
+        may_be_long: bool,
+        question: impl FnOnce(&Index) -> rosa_index::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let index = stop.watching(&self.index);
+        stop.run(py, may_be_long || self.is_remote, move || question(&index))
     }
 }
 
@@ -52,12 +63,19 @@ impl Reader {
 impl Reader {
     #[new]
     fn new(location: PathBuf, options: Bound<'_, PyDict>) -> PyResult<Self> {
-        let py = options.py();
-        let storage = Keywords(options).storage()?.storage(&location).or_raise()?;
-        let storage: Arc<dyn Storage> = Arc::new(Stoppable(storage));
-        let opening = storage.clone();
-        let index = query(py, true, move || Index::with_storage(opening))?;
+        let (py, options) = (options.py(), Keywords(options));
+        let storage = options.storage()?.storage(&location).or_raise()?;
+        let (options, opening) = (options.opening()?, storage.clone());
+        let index = Stop::default().run(py, true, move || options.open_storage(opening))?;
         Ok(Self { index, storage, is_remote: is_url(location) })
+    }
+
+    /// A reader of the index's present state, unless that is the state of this one.
+    fn reloaded(&self, py: Python<'_>) -> PyResult<Option<Self>> {
+        let mut index = self.index.clone();
+        let reload = move || Ok(index.reload()?.then_some(index));
+        let newer = Stop::default().run(py, true, reload)?;
+        Ok(newer.map(|index| Self { index, storage: self.storage.clone(), ..*self }))
     }
 
     /// The path or URL, without any secret.
@@ -83,10 +101,10 @@ impl Reader {
     }
 
     fn locate(&self, py: Python<'_>, pattern: Text, limit: Option<Whole>) -> PyResult<Batches> {
-        let pattern = pattern.to_vec();
-        let hits = self.ask(py, false, move |index| index.locate(pattern))?;
+        let (pattern, stop) = (pattern.to_vec(), Stop::default());
+        let hits = self.ask_until(&stop, py, false, move |index| index.locate(pattern))?;
         let hits = Box::new(hits.limit(or_all(limit)));
-        Ok(Batches::new(self.index.clone(), Source::Hits(hits), self.is_remote))
+        Ok(Batches::new(&self.index, stop, Source::Hits(hits), self.is_remote))
     }
 
     fn search(
@@ -99,8 +117,10 @@ impl Reader {
     ) -> PyResult<Batches> {
         let options = SearchOptions::new().context(context.0).limit(or_all(limit));
         let (pattern, options) = (pattern.to_vec(), options.whole_characters(whole_characters));
-        let passages = Box::new(self.ask(py, false, move |index| index.search(pattern, &options))?);
-        Ok(Batches::new(self.index.clone(), Source::Passages(passages), self.is_remote))
+        let (stop, search) =
+            (Stop::default(), move |index: &Index| index.search(pattern, &options));
+        let passages = Box::new(self.ask_until(&stop, py, false, search)?);
+        Ok(Batches::new(&self.index, stop, Source::Passages(passages), self.is_remote))
     }
 
     fn docs<'py>(
@@ -170,7 +190,7 @@ impl Reader {
     fn verify(&self, py: Python<'_>, deep: bool) -> PyResult<Vec<String>> {
         let depth = if deep { VerifyDepth::Deep } else { VerifyDepth::Checksums };
         let storage = self.storage.clone();
-        let found = query(py, true, move || rosa_index::verify(storage, depth))?;
+        let found = Stop::default().run(py, true, move || rosa_index::verify(storage, depth))?;
         Ok(found.problems.iter().map(ToString::to_string).collect())
     }
 }

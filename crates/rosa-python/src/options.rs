@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rosa_corpus::Options as InputOptions;
-use rosa_index::BuildOptions;
+use rosa_index::{BuildOptions, OpenOptions};
 use rosa_pipeline::{StorageOptions, TaskSize};
 use rosa_remote::RemoteOptions;
 
@@ -78,6 +78,11 @@ impl<'py> Keywords<'py> {
         self.apply(build, "threads", |build, Whole(threads)| {
             build.threads(threads.try_into().unwrap_or(usize::MAX))
         })
+    }
+
+    pub fn opening(&self) -> PyResult<OpenOptions> {
+        let opening = self.choose(OpenOptions::new(), "preload", OpenOptions::preload)?;
+        self.apply(opening, "read_cache", |opening, Whole(bytes)| opening.cache_bytes(bytes))
     }
 
     pub fn task_size(&self) -> PyResult<TaskSize> {

@@ -2,6 +2,7 @@
 
 mod building;
 mod query;
+mod reading;
 mod values;
 
 use std::fs::File;
@@ -13,7 +14,8 @@ use rosa_pipeline::StorageOptions;
 
 pub use building::{Input, NewIndex, Resources};
 pub use query::{IndexArg, Limit, Query, decode_hex};
-pub use values::{positive_size, thread_count};
+pub use reading::Reading;
+pub use values::{one_of, positive_size, thread_count};
 
 use crate::failure::{Failure, Result};
 

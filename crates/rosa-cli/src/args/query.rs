@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use rosa_index::Index;
 
-use super::{Remote, thread_count};
+use super::{Reading, thread_count};
 use crate::failure::{Failure, Result};
 
 #[derive(clap::Args)]
@@ -28,12 +28,12 @@ pub struct Query {
     pub threads: Option<usize>,
 
     #[command(flatten)]
-    remote: Remote,
+    reading: Reading,
 }
 
 impl Query {
     pub fn open(&self, index: &IndexArg) -> Result<Index> {
-        Ok(self.remote.options().open(&index.location)?)
+        self.reading.open(&index.location)
     }
 
     /// Checked here too, so that a mistake does not wait for a large index to open.

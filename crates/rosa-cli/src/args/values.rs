@@ -28,6 +28,11 @@ pub fn positive_size(text: &str) -> Result<u64, &'static str> {
     }
 }
 
+/// As [`positive_size`], or 0.
+pub fn size(text: &str) -> Result<u64, &'static str> {
+    if text.trim() == "0" { Ok(0) } else { positive_size(text) }
+}
+
 pub fn thread_count() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=MAX_THREADS as u64)
 }

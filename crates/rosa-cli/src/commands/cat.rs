@@ -1,6 +1,6 @@
 use std::io::Write;
 
-use crate::args::{IndexArg, Remote};
+use crate::args::{IndexArg, Reading};
 use crate::failure::{Failure, Result, Status};
 use crate::output::Output;
 
@@ -33,7 +33,7 @@ pub struct Args {
     end: Option<u64>,
 
     #[command(flatten)]
-    remote: Remote,
+    reading: Reading,
 }
 
 impl Args {
@@ -42,7 +42,7 @@ impl Args {
         if start > end {
             return Err(Failure::Message(format!("--start {start} is after --end {end}")));
         }
-        let index = self.remote.options().open(&self.index.location)?;
+        let index = self.reading.open(&self.index.location)?;
         if let Some(document) = self.document {
             let end = end.min(index.document_len(document)?);
             for from in (start..end).step_by(CHUNK_BYTES as usize) {

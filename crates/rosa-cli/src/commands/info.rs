@@ -4,13 +4,15 @@ use std::io::{self, Write};
 
 use rosa_index::{Component, DirectoryKind, Info};
 
-use crate::args::{IndexArg, Remote};
+use crate::args::{IndexArg, Reading};
 use crate::failure::{Result, Status};
 use crate::output::{self, Escaped, Grouped, Output, Size, counted, percent};
 
 const BAR_WIDTH: u128 = 30;
 
 /// Show an index's sizes, and where they go
+///
+/// The memory is that of the --preload mode given, or of always if none is.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -25,14 +27,23 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    remote: Remote,
+    reading: Reading,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let storage = self.remote.options().storage(&self.index.location)?;
+        let storage = self.reading.remote.options().storage(&self.index.location)?;
         let location = storage.location("");
-        let info = rosa_index::Index::with_storage(storage)?.info();
+        let index = self.reading.options().open_storage(storage)?;
+        let shows_always = self.reading.preload.is_none();
+        if shows_always {
+            // Not `always` itself, so that an index whose directories do not fit can be described.
+            index.expect_questions(u64::MAX)?;
+        }
+        let mut info = index.info();
+        if shows_always {
+            info.memory_bytes = info.memory_by_preload.always;
+        }
         if self.json {
             output::serialized(out, &info)?;
         } else {
@@ -70,7 +81,15 @@ fn print_space(out: &mut Output, info: &Info) -> io::Result<()> {
     print_components(out, &info.disk, disk)?;
     let share = beside_text(format!("{} of the text", percent(memory, text)));
     print_title(out, "In memory", Size(memory), &share)?;
-    print_components(out, &info.memory, memory)
+    print_components(out, &info.memory, memory)?;
+    let (always, never) = (info.memory_by_preload.always, info.memory_by_preload.never);
+    writeln!(
+        out,
+        "\nIt holds {} with --preload never, and {} with always.",
+        Size(never),
+        Size(always)
+    )?;
+    writeln!(out, "With auto it starts as never, and loads directories when questions repay it.")
 }
 
 fn print_blocks(out: &mut Output, info: &Info) -> io::Result<()> {

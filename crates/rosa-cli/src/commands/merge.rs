@@ -1,20 +1,27 @@
-use crate::args::{IndexArg, Remote, Resources};
+use rosa_index::Profile;
+
+use crate::args::{IndexArg, Remote, Resources, one_of};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output};
 use crate::signals;
 use crate::watch::Watch;
 
-/// Join small shards, so that queries take fewer reads
+/// Join small shards, so that queries take fewer reads, or change the profile
 ///
 /// Neighbouring shards are joined as far as they fit in --memory together. No answer changes.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   rosa merge books.rosa
-  rosa merge web.rosa --memory 64G")]
+  rosa merge web.rosa --memory 64G
+  rosa merge web.rosa --profile small")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArg,
+
+    /// Also rewrite the index in this profile and in the present format, from its own text
+    #[arg(long, value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
+    profile: Option<Profile>,
 
     /// Print the summary as JSON
     #[arg(long)]
@@ -33,7 +40,10 @@ impl Args {
         let watch = Watch::new(false);
         let options = self.resources.options().on_progress(watch.rewriting());
         let options = options.cancel_flag(signals::interruption()?);
-        let summary = rosa_index::merge(storage.clone(), &options)?;
+        let summary = match self.profile {
+            Some(profile) => rosa_index::convert(storage.clone(), profile, &options)?,
+            None => rosa_index::merge(storage.clone(), &options)?,
+        };
         drop(watch);
         output::changed(out, &storage.location(""), &summary, self.json)?;
         if summary.shards > 1 && summary.shards_built + summary.shards_reused == 0 {

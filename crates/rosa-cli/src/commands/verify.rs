@@ -2,9 +2,9 @@ use std::io::Write;
 
 use rosa_index::VerifyDepth;
 
-use crate::args::{IndexArg, Remote};
+use crate::args::{IndexArg, Reading};
 use crate::failure::{Failure, Result, Status};
-use crate::output::{Escaped, Object, Output, Size, counted};
+use crate::output::{self, Escaped, Object, Output, Size, counted};
 
 /// Check an index for damage
 ///
@@ -28,12 +28,17 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    remote: Remote,
+    reading: Reading,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let storage = self.remote.options().storage(&self.index.location)?;
+        if self.reading.preload.is_some() || self.reading.read_cache.is_some() {
+            output::warn(
+                "--preload and --read-cache have no effect here: verify reads it all once",
+            );
+        }
+        let storage = self.reading.remote.options().storage(&self.index.location)?;
         let location = storage.location("");
         let depth = if self.deep { VerifyDepth::Deep } else { VerifyDepth::Checksums };
         let found = rosa_index::verify(storage, depth)?;

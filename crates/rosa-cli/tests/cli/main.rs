@@ -7,6 +7,7 @@ mod cluster;
 mod commands;
 mod errors;
 mod inputs;
+mod opening;
 #[cfg(feature = "remote")]
 mod remote;
 mod safety;

@@ -1,6 +1,8 @@
 //! One shard: a container with a stretch of the collection, and a body that finds patterns in it.
 
 mod checking;
+#[cfg(test)]
+mod conformance;
 mod cursor;
 mod opening;
 mod positions;

@@ -2,8 +2,10 @@
 
 mod answers;
 mod builds;
+mod converting;
 mod counted;
 mod editing;
+mod opening;
 mod paper;
 mod properties;
 mod reads;

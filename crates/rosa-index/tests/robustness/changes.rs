@@ -36,9 +36,17 @@ fn revised() -> Vec<Document> {
 }
 
 impl Change {
-    pub fn all() -> [Self; 6] {
-        [Self::build, Self::rebuild, Self::append, Self::remove, Self::merge, Self::commit_parts]
-            .map(|make| make())
+    pub fn all() -> [Self; 7] {
+        [
+            Self::build,
+            Self::rebuild,
+            Self::append,
+            Self::remove,
+            Self::merge,
+            Self::convert,
+            Self::commit_parts,
+        ]
+        .map(|make| make())
     }
 
     pub fn build() -> Self {
@@ -71,6 +79,13 @@ impl Change {
     pub fn merge() -> Self {
         Self::new(Some(&revised()), &revised(), |storage, options| {
             rosa_index::merge(storage, &options.shard_size(400))
+        })
+    }
+
+    /// To the last profile, which is the smallest.
+    pub fn convert() -> Self {
+        Self::new(Some(&revised()), &revised(), |storage, options| {
+            rosa_index::convert(storage, Profile::ALL[Profile::ALL.len() - 1], &options)
         })
     }
 

@@ -3,7 +3,7 @@
 use rosa_index::storage::{LocalStorage, MANIFEST_NAME};
 use rosa_index::{Error, Index, VerifyDepth, verify};
 
-use crate::subject::{Subject, names_file, problems};
+use crate::subject::{Subject, mode_for, names_file, problems};
 use crate::support::{allocation, folder, samples};
 
 #[test]
@@ -36,7 +36,7 @@ fn a_change_to_any_byte_of_a_shard_is_noticed_and_never_believed() {
                 bytes[at] ^= 1 << (at % 8);
                 let storage = subject.with(name, bytes);
 
-                let marks = subject.mark(&storage);
+                let marks = subject.mark_in(mode_for(at), &storage);
                 assert!(marks.wrong.is_empty(), "byte {at}: {marks:?}");
                 assert!(marks.errors.iter().all(|error| names_file(error, name)), "{marks:?}");
                 match &problems(&storage, VerifyDepth::Checksums)[..] {

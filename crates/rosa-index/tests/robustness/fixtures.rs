@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use rosa_index::storage::LocalStorage;
 use rosa_index::{
-    BitvectorKind, BuildOptions, Builder, DirectoryKind, FORMAT_VERSION, Index, Profile,
-    VerifyDepth, verify,
+    BitvectorKind, BuildOptions, Builder, DirectoryKind, FORMAT_VERSION, Index, OpenOptions,
+    Preload, Profile, VerifyDepth, verify,
 };
 
 use crate::support::samples::{document, prose};
@@ -85,7 +85,11 @@ fn every_fixture_of_every_version_answers_as_a_scan_does() {
                 "dictionary" => questions::about(&passage()[390..]),
                 _ => questions::survey(documents, 7),
             };
-            let marks = Exam::new(documents, name == "shards", questions).mark(&index);
+            let exam = Exam::new(documents, name == "shards", questions);
+            let marks = exam.mark(&index);
+            assert!(marks.is_perfect(), "{name}: {marks:?}");
+            let unloaded = OpenOptions::new().preload(Preload::Never).open(&path).unwrap();
+            let marks = exam.mark(&unloaded);
             assert!(marks.is_perfect(), "{name}: {marks:?}");
             let found = verify(Arc::new(LocalStorage::new(&path)), VerifyDepth::Deep).unwrap();
             assert!(found.problems.is_empty(), "{name}: {found:?}");
@@ -110,8 +114,27 @@ fn an_index_of_every_version_can_be_changed() {
             .unwrap();
 
         let exam = Exam::new(&documents, true, questions::survey(&documents, 7));
-        let marks = exam.mark(&Index::with_storage(storage).unwrap());
-        assert!(marks.is_perfect(), "{marks:?}");
+        let check = || {
+            let marks = exam.mark(&Index::with_storage(storage.clone()).unwrap());
+            assert!(marks.is_perfect(), "{marks:?}");
+            assert!(verify(storage.clone(), VerifyDepth::Deep).unwrap().problems.is_empty());
+        };
+        check();
+        assert_eq!(rosa_index::merge(storage.clone(), &BuildOptions::new()).unwrap().shards, 1);
+        check();
+    }
+}
+
+#[test]
+fn converting_brings_every_version_to_the_present_format() {
+    let fixture = fixtures().into_iter().find(|fixture| fixture.name == "balanced-bwt").unwrap();
+    for (version, &profile) in
+        VERSIONS.iter().flat_map(|at| std::iter::repeat(*at).zip(Profile::ALL))
+    {
+        let storage = folder::mount(&folder::files_of(&LocalStorage::new(fixture.path(version))));
+        rosa_index::convert(storage.clone(), profile, &BuildOptions::new()).unwrap();
+        let fresh = folder::build(&fixture.documents, &fixture.options.clone().profile(profile));
+        assert_eq!(folder::files_of(&*storage), fresh);
     }
 }
 

@@ -7,17 +7,17 @@ use rosa_index::storage::{MANIFEST_NAME, MemoryStorage};
 use rosa_index::{Error, VerifyDepth, merge, remove};
 use serde_json::{Value, json};
 
-use crate::subject::{Subject, problems};
+use crate::subject::{Subject, mode_for, problems};
 use crate::support::{allocation, folder, samples, sealing};
 
 /// Values that break sums, shifts, casts and allocations.
 const EXTREMES: [u64; 8] = [0, 1, 64, 1 << 31, 1 << 40, (1 << 56) - 1, 1 << 63, u64::MAX];
 
 /// Nothing may panic or allocate much, and a deep check must fail if any query does.
-/// Returns whether an answer was wrong.
-fn examine(subject: &Subject, storage: &Arc<MemoryStorage>, change: &str) -> bool {
+/// Returns whether an answer was wrong, after a change to byte `at`.
+fn examine(subject: &Subject, storage: &Arc<MemoryStorage>, at: usize, change: &str) -> bool {
     let examined = catch_unwind(AssertUnwindSafe(|| {
-        let marks = subject.mark(storage);
+        let marks = subject.mark_in(mode_for(at), storage);
         // The shallow check is enough where it finds something, and far quicker.
         if problems(storage, VerifyDepth::Checksums).is_empty() && !marks.is_perfect() {
             assert!(
@@ -41,7 +41,8 @@ fn forge_each_byte_and_word(layout: usize) {
                 bytes[at..][..replacement.len()].copy_from_slice(replacement);
                 sealing::seal_unit(&mut bytes, unit.clone());
                 let change = format!("writing {replacement:02x?} at byte {at} of {name}");
-                wrong_answers += u32::from(examine(&subject, &subject.with(name, bytes), &change));
+                wrong_answers +=
+                    u32::from(examine(&subject, &subject.with(name, bytes), at, &change));
             };
             let payload = unit.start as usize..unit.end as usize - 4;
             for at in payload.clone() {
@@ -83,7 +84,7 @@ fn a_manifest_forged_at_any_byte_is_contained() {
         let mut body = body.to_vec();
         body[at] ^= mask;
         let storage = subject.with(MANIFEST_NAME, sealing::seal_manifest(&body));
-        assert!(!examine(&subject, &storage, &format!("a change to byte {at}")));
+        assert!(!examine(&subject, &storage, at, &format!("a change to byte {at}")));
     }
 }
 
@@ -97,7 +98,7 @@ fn every_false_number_in_a_manifest_is_noticed_and_no_change_builds_on_it() {
         });
         let (storage, change) =
             (subject.with(MANIFEST_NAME, manifest), format!("{field} {number}"));
-        assert!(!examine(&subject, &storage, &change));
+        assert!(!examine(&subject, &storage, 0, &change));
         assert!(!problems(&storage, VerifyDepth::Deep).is_empty(), "{change}");
 
         let before = folder::files_of(&*storage);

@@ -45,22 +45,22 @@ impl Subject {
         storage
     }
 
-    /// Asks every question with the directories in memory, and again without them. A failure to
-    /// open counts as one error.
+    /// A failure to open counts as one error.
     pub fn mark(&self, storage: &Arc<MemoryStorage>) -> Marks {
-        let mut all = Marks { wrong: Vec::new(), errors: Vec::new() };
-        for preload in [Preload::Always, Preload::Never] {
-            match OpenOptions::new().preload(preload).cache_bytes(0).open_storage(storage.clone()) {
-                Ok(index) => {
-                    let marks = self.exam.mark(&index);
-                    all.wrong.extend(marks.wrong);
-                    all.errors.extend(marks.errors);
-                }
-                Err(error) => all.errors.push(error),
-            }
-        }
-        all
+        self.mark_in(Preload::Always, storage)
     }
+
+    pub fn mark_in(&self, preload: Preload, storage: &Arc<MemoryStorage>) -> Marks {
+        match OpenOptions::new().preload(preload).open_storage(storage.clone()) {
+            Ok(index) => self.exam.mark(&index),
+            Err(error) => Marks { wrong: Vec::new(), errors: vec![error] },
+        }
+    }
+}
+
+/// The mode in which a change to byte `at` is tried. Taking turns keeps the tests quick.
+pub fn mode_for(at: usize) -> Preload {
+    [Preload::Always, Preload::Never][(at + at / 8) % 2]
 }
 
 /// What `verify` finds, or the error that stops it.

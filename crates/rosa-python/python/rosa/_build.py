@@ -14,6 +14,7 @@ from rosa._options import (
     ChangeOptions,
     NewIndexOptions,
     Path,
+    Profile,
     listed,
     native,
     paths,
@@ -74,9 +75,14 @@ def remove(
     return Summary(**job.remove(listed(names), os.fsdecode(path)))
 
 
-def merge(path: Path, **options: Unpack[ChangeOptions]) -> Summary:
-    """Join the neighbouring shards that fit in `memory` together. No answer changes."""
-    return Summary(**_job(options, ChangeOptions, "merge").merge(os.fsdecode(path)))
+def merge(
+    path: Path, *, profile: Profile | None = None, **options: Unpack[ChangeOptions]
+) -> Summary:
+    """Join the neighbouring shards that fit in `memory` together. No answer changes.
+
+    With a `profile`, the index is also rewritten in it and in the present format.
+    """
+    return Summary(**_job(options, ChangeOptions, "merge").merge(os.fsdecode(path), profile))
 
 
 def warn(message: str) -> None:

@@ -8,10 +8,10 @@ import os
 import pathlib
 from collections.abc import Iterable, Mapping
 from itertools import chain, islice
-from typing import Any, AnyStr
+from typing import Any, AnyStr, Literal
 
 from rosa._native import Reader, is_url
-from rosa._options import Path, environment, listed
+from rosa._options import Path, environment, listed, size
 from rosa._results import Document, Hit, Hits, Overlap, Passage, Span
 
 # Between batches, Python looks for Ctrl-C and the patterns of the last one are freed.
@@ -21,8 +21,13 @@ _BATCH_PATTERNS = 1 << 14
 class Index:
     """An open index, in a folder or at an `s3://`, `http://` or `https://` URL.
 
-    It never changes, and any number of threads can query it at once. A pattern is `bytes`, or a
-    `str`, which stands for its UTF-8. Offsets count bytes. Documents are numbered from 0.
+    It answers from the state that it opened, until `reload`. Any number of threads can query it at
+    once. A pattern is `bytes`, or a `str`, which stands for its UTF-8. Offsets count bytes.
+    Documents are numbered from 0.
+
+    `preload` says when the shards' directories are read into memory: `"always"` on opening,
+    `"never"`, or `"auto"` once enough questions repay it. Answers are the same. `read_cache` is the
+    most memory for keeping what has been read, in bytes or as a string such as "256M".
 
     For a URL, `cache` is a folder that keeps what opening fetches, and `storage_options` overrides
     environment variables such as `AWS_ENDPOINT_URL`. A pickle holds these arguments, and loading it
@@ -33,13 +38,20 @@ class Index:
         self,
         path_or_url: Path,
         *,
+        preload: Literal["auto", "always", "never"] = "always",
+        read_cache: int | str | None = None,
         cache: Path | None = None,
         storage_options: Mapping[str, str] | None = None,
     ) -> None:
         location = os.fsdecode(path_or_url)
         variables = None if storage_options is None else environment(storage_options)
-        self._reader = Reader(location, {"cache": cache, "environment": variables})
+        memory = {
+            "preload": preload,
+            "read_cache": None if read_cache is None else size("read_cache", read_cache),
+        }
+        self._reader = Reader(location, {"cache": cache, "environment": variables, **memory})
         self._arguments = {
+            **memory,
             "path_or_url": location if is_url(location) else _absolute(location),
             "cache": None if cache is None else _absolute(cache),
             "storage_options": None if storage_options is None else dict(storage_options),
@@ -61,6 +73,15 @@ class Index:
     def __contains__(self, pattern: str | bytes) -> bool:
         """Whether `pattern` occurs."""
         return self._reader.count(pattern) > 0
+
+    def reload(self) -> bool:
+        """Pick up `add`, `remove` and `merge`, and tell whether anything changed.
+
+        Shards that did not change stay open. Running iterators keep the state that they have.
+        """
+        newer = self._reader.reloaded()
+        self._reader = newer or self._reader
+        return newer is not None
 
     def count(self, pattern: str | bytes) -> int:
         """How often `pattern` occurs. Overlapping occurrences all count."""

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypedDict, Union
 
 Path = Union[str, "os.PathLike[str]"]
+Profile = Literal["fast", "balanced", "small"]
 
 
 class StorageOptions(TypedDict, total=False):
@@ -22,7 +23,7 @@ class ChangeOptions(StorageOptions, total=False):
 
 
 class NewIndexOptions(ChangeOptions, total=False):
-    profile: Literal["fast", "balanced", "small"]
+    profile: Profile
     block_size: int
     directory: Literal["bwt", "blind"]
     bitvectors: Literal["sparse", "plain", "rrr"]
@@ -75,7 +76,7 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
     result = {name: value for name, value in options.items() if value is not None}
     for name in result.keys() & {"memory", "shard_size", "task_size"}:
-        result[name] = _size(name, result[name])
+        result[name] = size(name, result[name])
     for name in result.keys() & {"glob", "exclude"}:
         result[name] = listed(result[name])
     if "storage_options" in result:
@@ -83,7 +84,7 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
     return result
 
 
-def _size(name: str, value: int | str) -> int:
+def size(name: str, value: int | str) -> int:
     """The bytes in a size such as "512M" or "1.5GiB"."""
     if not isinstance(value, str):
         return value

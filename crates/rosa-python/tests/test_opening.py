@@ -1,0 +1,40 @@
+"""Preloading, reloading and converting."""
+
+import pickle
+
+import pytest
+
+import rosa
+from support import noise
+
+
+def test_each_mode_answers_alike_and_survives_a_pickle(out):
+    text = noise(50_000, alphabet=b"abcd")
+    rosa.build_documents([text], out, block_size=64)
+    expected = rosa.Index(out).count(text[100:106])
+    for preload, loaded in [("always", 1), ("never", 0), ("auto", 0)]:
+        index = pickle.loads(pickle.dumps(rosa.Index(out, preload=preload, read_cache="1M")))
+        assert index.count(text[100:106]) == expected > 0
+        assert index.info()["loaded_directories"] == loaded
+        assert 0 < index.info()["cache_bytes"] <= 1 << 20
+    assert index.count_many([text[100:106]] * 1000) == [expected] * 1000
+    assert index.info()["loaded_directories"] == 1
+    with pytest.raises(ValueError, match="auto, always, never"):
+        rosa.Index(out, preload="sometimes")
+
+
+def test_reload_follows_a_change(out):
+    rosa.build_documents([("a", "one"), ("b", "two")], out)
+    index = rosa.Index(out)
+    assert not index.reload()
+    rosa.remove("a", out)
+    assert "one" in index
+    assert index.reload()
+    assert ("one" in index, len(index)) == (False, 1)
+
+
+def test_merge_converts_to_a_profile(out):
+    rosa.build_documents(["she sells sea shells"], out)
+    rosa.merge(out, profile="small")
+    rosa.merge(out)
+    assert (rosa.Index(out).info()["profile"], rosa.Index(out).count("ells")) == ("small", 2)
