@@ -6,6 +6,8 @@ mod build;
 mod context;
 mod error;
 mod format;
+#[cfg(feature = "patterns")]
+pub mod grep;
 mod index;
 mod info;
 #[doc(hidden)]
@@ -15,11 +17,15 @@ mod memory;
 mod opening;
 mod options;
 mod parallel;
+#[cfg(feature = "patterns")]
+pub mod pattern;
 mod preload;
 mod query;
 mod reads;
 mod shard;
 pub mod storage;
+#[cfg(feature = "patterns")]
+mod sweep;
 mod text;
 mod verify;
 mod workers;

@@ -16,9 +16,9 @@ const SCAN_BYTES: u64 = 128 << 10;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[must_use]
 pub struct DocumentQuery {
-    wanted: Vec<Vec<u8>>,
-    needs_all: bool,
-    excluded: Vec<Vec<u8>>,
+    pub(crate) wanted: Vec<Vec<u8>>,
+    pub(crate) needs_all: bool,
+    pub(crate) excluded: Vec<Vec<u8>>,
 }
 
 impl DocumentQuery {

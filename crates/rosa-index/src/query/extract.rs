@@ -8,7 +8,7 @@ use crate::text::PieceCursor;
 use crate::{Error, Index, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Source {
+pub(crate) enum Source {
     Storage,
     /// The ends of each shard's text that are held in memory, where they suffice.
     EdgesFirst,
@@ -74,13 +74,13 @@ impl Index {
     }
 
     /// The shard that holds `offset` of a document, or the document's end if that comes first.
-    fn shard_with(&self, document: u64, offset: u64) -> usize {
+    pub(crate) fn shard_with(&self, document: u64, offset: u64) -> usize {
         self.0.shards.partition_point(|placed| {
             (placed.first_document, placed.first_offset) <= (document, offset)
         }) - 1
     }
 
-    pub(super) async fn read_document(
+    pub(crate) async fn read_document(
         &self,
         document: u64,
         range: Range<u64>,

@@ -12,6 +12,8 @@ mod search;
 
 pub use count::Count;
 pub use documents::DocumentQuery;
+#[cfg(feature = "patterns")]
+pub(crate) use extract::Source;
 pub use extract::{TextChunk, TextChunks};
 pub use locate::{Hit, Hits};
 pub use next::NextByte;

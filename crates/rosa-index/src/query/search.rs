@@ -15,7 +15,7 @@ const CHARACTER_SLACK: usize = 3;
 #[must_use]
 pub struct SearchOptions {
     context: u64,
-    limit: u64,
+    pub(crate) limit: u64,
     whole_characters: bool,
 }
 
@@ -45,6 +45,12 @@ impl SearchOptions {
     pub fn whole_characters(self, whole: bool) -> Self {
         Self { whole_characters: whole, ..self }
     }
+
+    /// How many passages are read at once, for matches of `length` bytes.
+    pub(crate) fn round(&self, length: u64) -> usize {
+        let bytes = self.context.saturating_mul(2).saturating_add(length);
+        (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize
+    }
 }
 
 /// A hit with its context, in the document's original bytes.
@@ -57,7 +63,7 @@ pub struct Passage {
     pub offset: u64,
     /// The text just before the match.
     pub before: Vec<u8>,
-    /// The match, which differs from the pattern only in case.
+    /// The match, as the document has it.
     pub matched: Vec<u8>,
     /// The text just after the match.
     pub after: Vec<u8>,
@@ -93,22 +99,30 @@ impl Passages {
     }
 
     fn read_more(&mut self) -> Result<Vec<Passage>> {
-        let bytes =
-            self.options.context.saturating_mul(2).saturating_add(self.hits.pattern.len() as u64);
-        let round = (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize;
+        let length = self.hits.pattern.len() as u64;
+        let round = self.options.round(length);
         let hits = self.hits.by_ref().take(round).collect::<Result<Vec<Hit>>>()?;
         let reads = self.hits.index.reads(hits.len() > 1);
-        run(together(hits.into_iter().map(|hit| self.read_passage(hit, &reads))))
+        let read = |hit| self.hits.index.read_passage(hit, length, &self.options, &reads);
+        run(together(hits.into_iter().map(read)))
     }
+}
 
-    async fn read_passage(&self, Hit { document, offset }: Hit, reads: &Reads) -> Result<Passage> {
-        let SearchOptions { context, whole_characters, .. } = self.options;
+impl Index {
+    /// The passage of a match of `length` bytes.
+    pub(crate) async fn read_passage(
+        &self,
+        Hit { document, offset }: Hit,
+        length: u64,
+        options: &SearchOptions,
+        reads: &Reads,
+    ) -> Result<Passage> {
+        let SearchOptions { context, whole_characters, .. } = *options;
         let margin =
             context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
-        let (first, match_end) =
-            (offset.saturating_sub(margin), offset + self.hits.pattern.len() as u64);
+        let (first, match_end) = (offset.saturating_sub(margin), offset + length);
         let range = first..match_end.saturating_add(margin);
-        let text = self.hits.index.read_document(document, range, Source::Storage, reads).await?;
+        let text = self.read_document(document, range, Source::Storage, reads).await?;
 
         let place = |offset: u64| (offset - first).min(text.len() as u64) as usize;
         let (mut start, mut end) =

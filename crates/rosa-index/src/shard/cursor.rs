@@ -1,5 +1,5 @@
 //! Searching a shard: for a whole pattern, or a few bytes at a time.
-#![allow(dead_code)]
+#![cfg_attr(not(feature = "patterns"), allow(dead_code))]
 
 use std::sync::Arc;
 

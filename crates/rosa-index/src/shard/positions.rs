@@ -110,7 +110,7 @@ impl Positions {
     }
 }
 
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "patterns"), allow(dead_code))]
 impl Shard {
     /// Locating one occurrence takes about as long as scanning this many bytes of the text.
     pub fn locate_cost(&self) -> u64 {

@@ -14,9 +14,6 @@ use crate::reads::Reads;
 use crate::storage::UnitReader;
 use crate::{Error, Result};
 
-/// How much text is read at once to count the lines of a version 1 shard.
-const LINE_COUNT_READ: u64 = 1 << 20;
-
 pub(crate) struct Container {
     pub units: UnitReader,
     pub settings: Settings,
@@ -60,25 +57,18 @@ impl Container {
     }
 
     /// As [`Self::read_text`], with the number of line ends between the start of the piece that
-    /// holds `range.start` and that position.
-    ///
-    /// That costs no further read, except in a version 1 shard, whose piece is read from its start.
-    #[allow(dead_code)]
+    /// holds `range.start` and that position. A version 1 shard does not store that.
+    #[cfg_attr(not(feature = "patterns"), allow(dead_code))]
     pub async fn read_text_and_line(
         &self,
         range: Range<u64>,
         reads: &Reads,
-    ) -> Result<(Vec<u8>, u64)> {
+    ) -> Result<(Vec<u8>, Option<u64>)> {
+        if !self.settings.counts_lines() {
+            return Ok((self.read_text(range, reads).await?, None));
+        }
         let start = range.start.min(self.text.len());
         let piece_start = self.documents.piece_at(start).1.start.min(start);
-        if !self.settings.counts_lines() {
-            let mut lines = 0;
-            for from in (piece_start..start).step_by(LINE_COUNT_READ as usize) {
-                let text = self.read_text(from..start.min(from + LINE_COUNT_READ), reads).await?;
-                lines += count_line_ends(&text);
-            }
-            return Ok((self.read_text(range, reads).await?, lines));
-        }
         let frame_start = self.text.start_of_frame_at(start);
         let (from, end) = (frame_start.max(piece_start), range.end.max(start));
         let frames = self.text.fetch(&self.units, from..end.max(from + 1), reads).await?;
@@ -88,7 +78,7 @@ impl Container {
         let skipped = ((start - from) as usize).min(text.len());
         let lines = before_frame + count_line_ends(&text[..skipped]);
         text.drain(..skipped);
-        Ok((text, lines))
+        Ok((text, Some(lines)))
     }
 
     pub fn fold(&self, text: &mut [u8]) {

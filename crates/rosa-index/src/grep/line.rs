@@ -1,0 +1,58 @@
+//! A line that a search gives.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A line of a document, without its `\n`. The [module](super) has an example.
+///
+/// With [`GrepOptions::in_parts`](super::GrepOptions::in_parts), a long line comes as several of
+/// these in a row, which differ only in `skipped`, `text` and `matches`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Line {
+    /// The document's id.
+    pub document: u64,
+    /// Its name.
+    pub name: Arc<[u8]>,
+    /// The line's number in the document, from 1, unless numbers were turned off.
+    pub number: Option<u64>,
+    /// The bytes of the document before the line.
+    pub offset: u64,
+    /// The bytes of the whole line.
+    pub length: u64,
+    /// Whether it matches. If not, it is context.
+    pub is_match: bool,
+    /// The bytes of the line that earlier parts gave.
+    pub skipped: u64,
+    /// The line's original bytes, or those of this part.
+    pub text: Vec<u8>,
+    /// The matches, in bytes from the line's start. They do not overlap, and some may be empty.
+    /// One that spans several parts is listed in each.
+    pub matches: Vec<Range<u64>>,
+}
+
+impl Line {
+    /// Whether this is the line's last part, or the whole of it.
+    pub fn is_finished(&self) -> bool {
+        self.skipped + self.text.len() as u64 == self.length
+    }
+
+    /// A line of context, with no number and no text yet.
+    pub(super) fn new(document: u64, name: Arc<[u8]>, offsets: Range<u64>) -> Self {
+        Self {
+            document,
+            name,
+            number: None,
+            offset: offsets.start,
+            length: offsets.end - offsets.start,
+            is_match: false,
+            skipped: 0,
+            text: Vec::new(),
+            matches: Vec::new(),
+        }
+    }
+
+    pub(super) fn offsets(&self) -> Range<u64> {
+        self.offset..self.offset + self.length
+    }
+}

@@ -1,0 +1,70 @@
+//! The IUPAC codes for bases of DNA and RNA.
+
+use crate::{Error, Result};
+
+/// Each code, its complement, and the bases that it stands for. Gaps stand for themselves.
+const CODES: [(u8, u8, &[u8]); 18] = [
+    (b'A', b'T', b"A"),
+    (b'C', b'G', b"C"),
+    (b'G', b'C', b"G"),
+    (b'T', b'A', b"TU"),
+    (b'U', b'A', b"TU"),
+    (b'R', b'Y', b"AG"),
+    (b'Y', b'R', b"CTU"),
+    (b'S', b'S', b"CG"),
+    (b'W', b'W', b"ATU"),
+    (b'K', b'M', b"GTU"),
+    (b'M', b'K', b"AC"),
+    (b'B', b'V', b"CGTU"),
+    (b'D', b'H', b"AGTU"),
+    (b'H', b'D', b"ACTU"),
+    (b'V', b'B', b"ACG"),
+    (b'N', b'N', b"ACGTU"),
+    (b'-', b'-', b"-"),
+    (b'.', b'.', b"."),
+];
+
+fn entry(code: u8) -> Option<&'static (u8, u8, &'static [u8])> {
+    CODES.iter().find(|entry| entry.0 == code.to_ascii_uppercase())
+}
+
+fn in_case_of(code: u8, capital: u8) -> u8 {
+    if code.is_ascii_lowercase() { capital.to_ascii_lowercase() } else { capital }
+}
+
+pub(super) fn check(pattern: &[u8]) -> Result<()> {
+    match pattern.iter().position(|&code| entry(code).is_none()) {
+        None => Ok(()),
+        Some(place) => Err(Error::invalid(format!(
+            "the pattern is not DNA or RNA: '{}' at position {} is neither a base nor an IUPAC code",
+            pattern[place].escape_ascii(),
+            place + 1,
+        ))),
+    }
+}
+
+/// The bases that `code` stands for, in its case.
+pub(super) fn bases_of(code: u8) -> impl Iterator<Item = u8> {
+    entry(code).into_iter().flat_map(|entry| entry.2).map(move |&base| in_case_of(code, base))
+}
+
+/// How much a code narrows a search, in half bits: 4 for a base and 0 for `N`.
+pub(super) fn information(code: u8) -> u8 {
+    match bases_of(code).filter(|base| !base.eq_ignore_ascii_case(&b'U')).count() {
+        ..=1 => 4,
+        2 => 2,
+        3 => 1,
+        _ => 0,
+    }
+}
+
+/// A pattern with `U` and no `T` is RNA, and so is its complement.
+pub(super) fn reverse_complement(pattern: &[u8]) -> Vec<u8> {
+    let has = |base: u8| pattern.iter().any(|code| code.eq_ignore_ascii_case(&base));
+    let is_rna = has(b'U') && !has(b'T');
+    let complement = |&code: &u8| match entry(code).map_or(code, |entry| entry.1) {
+        b'T' if is_rna => in_case_of(code, b'U'),
+        other => in_case_of(code, other),
+    };
+    pattern.iter().rev().map(complement).collect()
+}

@@ -1,0 +1,48 @@
+//! A hit of an inexact pattern.
+
+use std::fmt;
+
+/// The strand of DNA on which a pattern matches. It displays as `+` or `-`.
+///
+/// ```
+/// assert_eq!(rosa_index::pattern::Strand::Reverse.to_string(), "-");
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Strand {
+    /// The stored text matches the pattern.
+    Forward,
+    /// The stored text matches the pattern's reverse complement.
+    Reverse,
+}
+
+impl Strand {
+    /// `+` or `-`.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Forward => "+",
+            Self::Reverse => "-",
+        }
+    }
+}
+
+impl fmt::Display for Strand {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(self.symbol())
+    }
+}
+
+/// A start and a strand at which a pattern matches. The [module](super) has an example.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub struct Match {
+    /// The document's id.
+    pub document: u64,
+    /// The bytes of the document before the match, on either strand.
+    pub offset: u64,
+    /// The strand, which is [`Strand::Forward`] unless both were searched.
+    pub strand: Strand,
+    /// The bytes of the match. A letter's other case can be longer or shorter than the letter.
+    pub length: u64,
+    /// How many of those bytes the pattern does not allow.
+    pub mismatches: u8,
+}

@@ -1,0 +1,36 @@
+//! What each way of finding matches costs in one shard. The unit is the time to scan one byte.
+
+use super::scope::Tuning;
+use crate::shard::Shard;
+
+/// The cost of a read, apart from decoding what it brings.
+const READ: u64 = 1024;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Prices {
+    /// Extending one cursor.
+    pub step: u64,
+    /// Listing one occurrence.
+    pub locate: u64,
+    /// Reading the text at one candidate.
+    pub verify: u64,
+    /// Scanning all of the text.
+    pub scan: u64,
+}
+
+impl Prices {
+    pub fn new(shard: &Shard, tuning: &Tuning) -> Self {
+        Self {
+            step: tuning.step_price,
+            locate: shard.locate_cost(),
+            verify: READ + (1 << shard.settings.frame_bits),
+            scan: shard.text.len().saturating_mul(tuning.scan_price),
+        }
+    }
+
+    /// Candidates that share a frame share its cost, so dense ones cost little more than a scan.
+    pub(super) fn verifying(&self, candidates: u64) -> u64 {
+        let (apart, most) = (candidates as f64 * self.verify as f64, 1.25 * self.scan as f64);
+        (apart * most / (apart + most).max(1.0)) as u64
+    }
+}

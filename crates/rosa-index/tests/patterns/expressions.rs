@@ -1,0 +1,223 @@
+//! `grep` against a search of each line by itself.
+
+use std::ops::Range;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use regex_automata::meta;
+use regex_automata::util::syntax;
+use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
+use rosa_index::{Error, Index};
+
+use crate::support::{Cover, Layout, build, layouts, seeded, version_1_indexes};
+
+/// The document, number, offset, text and matches of a line. Context has no matches.
+type Row = (u64, u64, u64, Vec<u8>, Vec<Range<u64>>);
+
+#[derive(Debug, Clone, Copy)]
+struct Extent {
+    before: usize,
+    after: usize,
+    max_count: u64,
+}
+
+const EVERY_LINE: Extent = Extent { before: 0, after: 0, max_count: u64::MAX };
+
+/// The lines to print, and the count of each document.
+fn scan(
+    documents: &[Vec<u8>],
+    pattern: &str,
+    extent: Extent,
+    cover: &Cover,
+) -> (Vec<Row>, Vec<(u64, u64)>) {
+    let mut builder = meta::Builder::new();
+    builder
+        .syntax(syntax::Config::new().utf8(false))
+        .configure(meta::Config::new().utf8_empty(false));
+    let regex = builder.build(pattern).unwrap();
+    let (mut rows, mut counts) = (Vec::new(), Vec::new());
+    for (document, text) in (0..).zip(documents) {
+        let (mut lines, mut offset) = (Vec::<Row>::new(), 0);
+        for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
+            let bare = line.strip_suffix(b"\n").unwrap_or(line);
+            let matches = regex.find_iter(bare).map(|it| it.start() as u64..it.end() as u64);
+            lines.push((document, number, offset, bare.to_vec(), matches.collect()));
+            offset += line.len() as u64;
+        }
+        let counts_as_match =
+            |&at: &usize| !lines[at].4.is_empty() && cover.holds(document, lines[at].2);
+        let matching: Vec<usize> =
+            (0..lines.len()).filter(counts_as_match).take(extent.max_count as usize).collect();
+        counts.extend((!matching.is_empty()).then_some((document, matching.len() as u64)));
+        let is_near = |at: usize| {
+            matching.iter().any(|&it| it <= at + extent.before && at <= it + extent.after)
+        };
+        rows.extend(
+            lines.into_iter().enumerate().filter(|&(at, _)| is_near(at)).map(|(_, row)| row),
+        );
+    }
+    (rows, counts)
+}
+
+/// Joins the parts of each line.
+fn rows(lines: impl Iterator<Item = rosa_index::Result<Line>>) -> Vec<Row> {
+    let mut rows = Vec::<Row>::new();
+    for line in lines.map(Result::unwrap) {
+        if line.skipped == 0 {
+            rows.push((line.document, line.number.unwrap(), line.offset, Vec::new(), Vec::new()));
+        }
+        let (.., text, matches) = rows.last_mut().unwrap();
+        assert_eq!(text.len() as u64, line.skipped);
+        text.extend(&line.text);
+        matches.extend(line.matches.iter().filter(|found| found.start >= line.skipped).cloned());
+        let open =
+            matches.iter().filter(|found| found.start >= line.skipped || found.end > line.skipped);
+        assert!(open.eq(&line.matches));
+        assert!(!line.is_finished() || line.is_match != matches.is_empty());
+    }
+    rows
+}
+
+fn check(index: &Index, documents: &[Vec<u8>], pattern: &str, extent: Extent, cover: &Cover) {
+    let (expected, counts) = scan(documents, pattern, extent, cover);
+    let regex = Regex::new(pattern).unwrap();
+    for (number, scope) in cover.scopes().into_iter().enumerate() {
+        let options = GrepOptions::new()
+            .scope(scope)
+            .before(extent.before as u64)
+            .after(extent.after as u64)
+            .max_count(extent.max_count)
+            .in_parts(number % 3 != 0);
+        assert_eq!(
+            rows(index.grep(&regex, &options).unwrap()),
+            expected,
+            "{pattern} in scope {number}"
+        );
+        let counted: Result<Vec<_>, _> = index.grep_counts(&regex, &options).unwrap().collect();
+        assert_eq!(counted.unwrap(), counts, "{pattern} in scope {number}");
+    }
+}
+
+fn documents() -> impl Strategy<Value = Vec<Vec<u8>>> {
+    let words =
+        ["a", "a", "b", "b", "c", "ab", "abc", "A", "B", " ", "-", "1", "é", "É", "\u{212a}", "k"];
+    let word = prop_oneof![
+        12 => select(words.to_vec()).prop_map(|word| word.as_bytes().to_vec()),
+        3 => select(vec![&b"\n"[..], b"\n", b"\n", b"\r\n", b"\xff"]).prop_map(<[u8]>::to_vec),
+    ];
+    vec(vec(word, 0..45).prop_map(|words| words.concat()), 0..5)
+}
+
+fn expressions() -> impl Strategy<Value = String> {
+    let literals = ["a", "b", "c", "ab", "ba", "abc", "A", " ", "-", "é", "k", "1"];
+    let classes =
+        [".", "[ab]", "[^a]", "[a-c]", r"\s", r"\d", "(?-u:\\w)", r"(?-u:\xff)", "[é-ü]", "[a&&b]"];
+    let looks = ["^", "$", r"\b", r"\B", r"(?-u:\b)", r"\A", r"\z", r"\<", r"\>", "(?Rm:$)", ""];
+    let leaf = prop_oneof![
+        8 => select(literals.to_vec()),
+        3 => select(classes.to_vec()),
+        1 => select(looks.to_vec()),
+    ];
+    let repeats = vec!["*", "+", "?", "*?", "+?", "{2}", "{1,3}", "{0,5}", "{2,}"];
+    leaf.prop_map(String::from).prop_recursive(3, 12, 4, move |inner| {
+        prop_oneof![
+            4 => vec(inner.clone(), 2..5).prop_map(|parts| parts.concat()),
+            2 => vec(inner.clone(), 2..4).prop_map(|parts| format!("({})", parts.join("|"))),
+            2 => (inner.clone(), select(repeats.clone())).prop_map(|(sub, how)| format!("(?:{sub}){how}")),
+            1 => inner.prop_map(|sub| format!("(?i:{sub})")),
+        ]
+    })
+}
+
+fn extents() -> impl Strategy<Value = Extent> {
+    let lines = || prop_oneof![2 => Just(0), 1 => 1..4usize];
+    let max_count = prop_oneof![3 => Just(u64::MAX), 1 => 0..3u64];
+    (lines(), lines(), max_count).prop_map(|(before, after, max_count)| Extent {
+        before,
+        after,
+        max_count,
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(250))]
+
+    #[test]
+    fn random_expressions_agree_with_a_scan(
+        documents in documents(),
+        layout in layouts(),
+        searches in vec((expressions(), extents(), Cover::any()), 4),
+    ) {
+        let index = build(&documents, &layout);
+        for (pattern, extent, cover) in &searches {
+            check(&index, &documents, pattern, *extent, cover);
+        }
+    }
+}
+
+#[test]
+fn indexes_of_format_1_answer_with_line_numbers() {
+    for (index, documents) in version_1_indexes() {
+        let word = String::from_utf8_lossy(&documents.last().unwrap()[40..43]).into_owned();
+        let word = word.replace(|letter: char| !letter.is_alphabetic(), ".");
+        for pattern in
+            [format!("(?i){word}"), format!("{word}.*[a-e]$"), r"(?-u)\x0b\x0c|N+acg".into()]
+        {
+            check(&index, &documents, &pattern, Extent { after: 1, ..EVERY_LINE }, &Cover::ALL);
+        }
+    }
+}
+
+#[test]
+fn large_classes_and_long_repeats_lose_no_line() {
+    let lines = [
+        "x_probe(",
+        "é_probe(",
+        " _probe(",
+        "日本語",
+        "αβγ 12",
+        &"ab".repeat(200),
+        &"a".repeat(70),
+    ];
+    let documents = [(lines.join("\n") + "\n").repeat(2).into_bytes()];
+    let index = build(&documents, &Layout::default());
+    let long = "ab".repeat(150);
+    for pattern in
+        [r"\w_probe\(", r"\p{Han}{3}", r"\p{Greek}+ \d\d", r"\W\w{6}", "a{70}$", "a{71}", &long]
+    {
+        check(&index, &documents, pattern, EVERY_LINE, &Cover::ALL);
+    }
+}
+
+#[test]
+fn the_options_read_patterns_as_ripgrep_does() {
+    let matches = |patterns: &[&str], options: RegexOptions, line: &str| {
+        Regex::with_options(patterns, &options).unwrap().is_match(line.as_bytes())
+    };
+    let smart = || RegexOptions::new().case(Case::Smart);
+    assert!(matches(&["café"], smart(), "CAFÉ"));
+    assert!(matches(&[r"caf\S"], smart(), "CAFÉ"));
+    assert!(!matches(&["café", "X"], smart(), "CAFÉ"));
+    assert!(!matches(&["[A-B]c"], smart(), "AC"));
+    assert!(!matches(&[r"\p{Ll}"], smart(), "A"));
+    assert!(matches(&["a.("], RegexOptions::new().fixed_strings(true), "a.("));
+    assert!(!matches(&["a."], RegexOptions::new().fixed_strings(true), "ab"));
+    assert!(matches(&["-2", "x"], RegexOptions::new().whole_words(true), "a -2 b"));
+    assert!(!matches(&["caf"], RegexOptions::new().whole_words(true), "café"));
+    assert!(matches(&["a", "ab"], RegexOptions::new().whole_lines(true), "ab"));
+    assert!(!matches(&["a|c"], RegexOptions::new().whole_lines(true), "ab"));
+    assert!(!matches(&[], RegexOptions::new(), ""));
+}
+
+#[test]
+fn a_bad_expression_is_refused_with_its_place() {
+    let message = |pattern: &str| Regex::new(pattern).unwrap_err().to_string();
+    assert!(message("é(b").ends_with("unclosed group, at character 2: é HERE--> (b"));
+    assert!(message(r"a\p{Nope}").contains("property not found, at character 2"));
+    assert!(message(r"ab\nc").contains(r"no \n, at character 3"));
+    assert!(message("(?=a)").contains("look-around"));
+    assert!(message(&("a".repeat(500) + "[")).len() < 150);
+    assert!(message("((a{1000}){1000}){1000}").contains("too large"));
+    assert!(matches!(Regex::new(&"a".repeat(5 << 20)), Err(Error::OverLimit { .. })));
+}

@@ -1,0 +1,272 @@
+//! Case, mismatches, strands and IUPAC codes against a comparison at every start.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index as Pick, select};
+use rosa_index::pattern::{Match, MatchOptions, Scope, Strand};
+use rosa_index::{DocumentQuery, Error, Index, SearchOptions};
+
+use crate::support::{Cover, Layout, build, layouts, noise, seeded, version_1_indexes};
+
+/// The document, offset, strand, length and mismatches of a match.
+type Row = (u64, u64, Strand, u64, u8);
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Flags {
+    ignore_case: bool,
+    mismatches: u8,
+    both_strands: bool,
+    iupac: bool,
+}
+
+const CASES: [&[&str]; 4] = [&["k", "K", "\u{212a}"], &["é", "É"], &["σ", "ς", "Σ"], &["ß", "ẞ"]];
+const CODES: &str =
+    "A:A C:C G:G T:TU U:TU R:AG Y:CTU S:CG W:ATU K:GTU M:AC B:CGTU D:AGTU H:ACTU V:ACG N:ACGTU";
+
+/// The spellings that each symbol of the pattern allows, its own first.
+fn spellings(pattern: &[u8], flags: Flags, folds: bool) -> Vec<Vec<Vec<u8>>> {
+    let mut symbols: Vec<Vec<Vec<u8>>> = Vec::new();
+    let mut rest = pattern;
+    while let Some(&byte) = rest.first() {
+        let own = |case: &&&str| rest.starts_with(case.as_bytes());
+        let known = CASES.iter().find_map(|cases| Some((cases.iter().find(own)?, cases)));
+        let mut allowed =
+            match known.filter(|_| flags.ignore_case && !flags.iupac && !flags.both_strands) {
+                Some((own, cases)) => {
+                    [own].into_iter().chain(*cases).map(|it| it.as_bytes().to_vec()).collect()
+                }
+                None if flags.iupac => {
+                    let entry =
+                        CODES.split(' ').find(|it| it.as_bytes()[0] == byte.to_ascii_uppercase());
+                    let in_case = |base: u8| vec![base | (byte & 0x20)];
+                    entry.unwrap()[2..].bytes().map(in_case).collect()
+                }
+                None => vec![vec![byte]],
+            };
+        if flags.ignore_case || folds {
+            let cases =
+                allowed.iter().flat_map(|it| [it.to_ascii_lowercase(), it.to_ascii_uppercase()]);
+            allowed.extend(cases.collect::<Vec<_>>());
+        }
+        let length = allowed[0].len();
+        allowed.retain(|spelling| flags.mismatches == 0 || spelling.len() == length);
+        symbols.push(allowed);
+        rest = &rest[length..];
+    }
+    symbols
+}
+
+fn reverse_complement(pattern: &[u8]) -> Vec<u8> {
+    let (codes, complements) =
+        (b"ACGTRYSWKMBDHVNacgtryswkmbdhvn", b"TGCAYRSWMKVHDBNtgcayrswmkvhdbn");
+    let complement = |code| complements[codes.iter().position(|known| known == code).unwrap()];
+    pattern.iter().rev().map(complement).collect()
+}
+
+fn scan(
+    documents: &[Vec<u8>],
+    pattern: &[u8],
+    flags: Flags,
+    folds: bool,
+    cover: &Cover,
+) -> Vec<Row> {
+    let mut strands = vec![(Strand::Forward, spellings(pattern, flags, folds))];
+    if flags.both_strands {
+        strands.push((Strand::Reverse, spellings(&reverse_complement(pattern), flags, folds)));
+    }
+    let fit = |text: &[u8], symbols: &[Vec<Vec<u8>>]| {
+        symbols.iter().try_fold((0, 0), |(length, mismatches), allowed| {
+            let against = |spelling: &Vec<u8>| {
+                let found = text.get(length..length + spelling.len())?;
+                Some((
+                    found.iter().zip(spelling).filter(|(a, b)| a != b).count() as u8,
+                    found.len(),
+                ))
+            };
+            let (more, longer) = allowed.iter().filter_map(against).min()?;
+            Some((length + longer, mismatches + more)).filter(|it| it.1 <= flags.mismatches)
+        })
+    };
+    let mut rows = Vec::new();
+    for (document, text) in (0..).zip(documents) {
+        for offset in (0..text.len() as u64).filter(|&offset| cover.holds(document, offset)) {
+            for (strand, symbols) in &strands {
+                let found = fit(&text[offset as usize..], symbols);
+                rows.extend(
+                    found.map(|(length, more)| (document, offset, *strand, length as u64, more)),
+                );
+            }
+        }
+    }
+    rows
+}
+
+fn row(found: Match) -> Row {
+    (found.document, found.offset, found.strand, found.length, found.mismatches)
+}
+
+fn check(index: &Index, documents: &[Vec<u8>], patterns: &[Vec<u8>], flags: Flags, cover: &Cover) {
+    let scan = |pattern: &Vec<u8>| scan(documents, pattern, flags, index.folds_case(), cover);
+    let expected: Vec<Vec<Row>> = patterns.iter().map(scan).collect();
+    let holds =
+        |pattern: usize, document: u64| expected[pattern].iter().any(|row| row.0 == document);
+    let listed = |keep: &dyn Fn(u64) -> bool| -> Vec<u64> {
+        (0..documents.len() as u64).filter(|&it| cover.selects(it) && keep(it)).collect()
+    };
+    for (number, scope) in cover.scopes().into_iter().enumerate() {
+        let options = MatchOptions::new()
+            .ignore_case(flags.ignore_case)
+            .mismatches(flags.mismatches)
+            .both_strands(flags.both_strands)
+            .iupac(flags.iupac)
+            .scope(scope);
+        let mut together = vec![Vec::new(); patterns.len()];
+        for found in index.matches_many(patterns, &options).unwrap() {
+            let (pattern, found) = found.unwrap();
+            together[pattern].push(row(found));
+        }
+        assert_eq!(together, expected, "scope {number}");
+        let counts = index.count_matches_many(patterns, &options).unwrap();
+        assert!(
+            counts.iter().map(|it| it.count as usize).eq(expected.iter().map(Vec::len)),
+            "scope {number}"
+        );
+
+        let (pattern, rows) =
+            (&patterns[number % patterns.len()], &expected[number % patterns.len()]);
+        assert_eq!(index.count_matches(pattern, &options).unwrap(), rows.len() as u64);
+        assert_eq!(index.has_match(pattern, &options).unwrap(), !rows.is_empty());
+        let alone = index.matches(pattern, &options).unwrap().map(|found| row(found.unwrap()));
+        assert_eq!(&alone.collect::<Vec<_>>(), rows, "scope {number}");
+        let context = SearchOptions::new().context(0).limit(3);
+        let passages = index.matches_in_context(pattern, &options, &context).unwrap();
+        let texts = rows
+            .iter()
+            .take(3)
+            .map(|it| &documents[it.0 as usize][it.1 as usize..][..it.3 as usize]);
+        assert!(passages.map(|it| it.unwrap().1.matched).eq(texts));
+
+        let (query, wanted) = match number % 3 {
+            0 => {
+                (DocumentQuery::any_of(&patterns[..2]), listed(&|it| holds(0, it) || holds(1, it)))
+            }
+            1 => {
+                (DocumentQuery::all_of(&patterns[..2]), listed(&|it| holds(0, it) && holds(1, it)))
+            }
+            _ => (
+                DocumentQuery::all_of(&patterns[..0]).none_of(&patterns[..1]),
+                listed(&|it| !holds(0, it)),
+            ),
+        };
+        assert_eq!(index.matching_documents(&query, &options).unwrap(), wanted, "scope {number}");
+    }
+}
+
+/// Where to take a pattern from, its length in words, and which of them to replace with others.
+type Recipe = (Pick, usize, Vec<(Pick, Pick)>);
+
+fn recipes() -> impl Strategy<Value = Vec<Recipe>> {
+    let length = prop_oneof![4 => 1..7usize, 4 => 7..20usize, 1 => 60..80usize];
+    vec((any::<Pick>(), length, vec(any::<(Pick, Pick)>(), 0..4)), 3)
+}
+
+fn pattern(text: &[&str], others: &[&str], (start, length, changes): &Recipe) -> Vec<u8> {
+    let mut words: Vec<&str> =
+        text.iter().cycle().skip(start.index(text.len())).take(*length).copied().collect();
+    changes
+        .iter()
+        .for_each(|(place, other)| words[place.index(*length)] = others[other.index(others.len())]);
+    words.concat().into_bytes()
+}
+
+fn texts(words: Vec<&'static str>) -> impl Strategy<Value = Vec<Vec<&'static str>>> {
+    let stretch =
+        (vec(select(words), 1..25), 1..4usize).prop_map(|(unit, times)| unit.repeat(times));
+    vec(vec(stretch, 0..4).prop_map(|stretches| stretches.concat()), 1..5)
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn sequences_agree_with_a_scan(
+        texts in texts("A A A C C C G G G T T T a c N".split(' ').collect()),
+        recipes in recipes(),
+        (ignore_case, mismatches, both_strands, iupac) in (prop::bool::weighted(0.2), 0..4u8, any::<bool>(), any::<bool>()),
+        layout in layouts(),
+        cover in Cover::any(),
+    ) {
+        let documents: Vec<Vec<u8>> = texts.iter().map(|words| words.concat().into_bytes()).collect();
+        let (all, codes) = ([texts.concat(), vec!["A"]].concat(), "A C G T N N N R Y K S b w".split(' '));
+        let codes: Vec<&str> = codes.collect();
+        let patterns: Vec<_> = recipes.iter().map(|recipe| pattern(&all, &codes, recipe)).collect();
+        let flags = Flags { ignore_case, mismatches, both_strands, iupac };
+        check(&build(&documents, &layout), &documents, &patterns, flags, &cover);
+    }
+
+    #[test]
+    fn text_in_any_case_agrees_with_a_scan(
+        texts in texts([CASES.concat(), vec!["a", "A", "b", "b", "\n", " "]].concat()),
+        recipes in recipes(),
+        ignore_case in prop::bool::weighted(0.8),
+        mismatches in prop_oneof![Just(0), 0..4u8],
+        layout in layouts(),
+        cover in Cover::any(),
+    ) {
+        let documents: Vec<Vec<u8>> = texts.iter().map(|words| words.concat().into_bytes()).collect();
+        let all = [texts.concat(), vec!["\n"]].concat();
+        let patterns: Vec<_> = recipes.iter().map(|recipe| pattern(&all, &CASES.concat(), recipe)).collect();
+        let flags = Flags { ignore_case, mismatches, ..Flags::default() };
+        check(&build(&documents, &layout), &documents, &patterns, flags, &cover);
+    }
+}
+
+#[test]
+fn indexes_of_format_1_answer() {
+    for (index, documents) in version_1_indexes() {
+        let text = documents.last().unwrap();
+        let patterns = [text[90..99].to_ascii_uppercase(), text[930..950].to_vec()];
+        let flags = Flags { ignore_case: true, mismatches: 1, ..Flags::default() };
+        check(&index, &documents, &patterns, flags, &Cover::ALL);
+    }
+}
+
+#[test]
+fn every_code_matches_its_bases_on_both_strands() {
+    let documents = [noise(1, b"ACGTUN", 300)];
+    let index = build(&documents, &Layout::default());
+    let patterns: Vec<Vec<u8>> =
+        b"ACGTRYSWKMBDHVN".iter().map(|&code| vec![b'A', code, b'C']).collect();
+    let flags = Flags { both_strands: true, iupac: true, ..Flags::default() };
+    check(&index, &documents, &patterns, flags, &Cover::ALL);
+}
+
+#[test]
+fn the_complement_of_rna_is_rna() {
+    let index = build(&["GGAAUC"], &Layout::default());
+    assert_eq!(index.count_matches("GAUU", &MatchOptions::new().both_strands(true)).unwrap(), 1);
+}
+
+#[test]
+fn bytes_that_are_not_utf8_match_themselves_in_any_case() {
+    let index = build(&[b"\xc3A\xff \xe3a\xff \xc3a\xff"], &Layout::default());
+    assert_eq!(
+        index.count_matches(b"\xc3a\xff", &MatchOptions::new().ignore_case(true)).unwrap(),
+        2
+    );
+}
+
+#[test]
+fn bad_patterns_and_globs_are_refused() {
+    let (index, options) = (build(&["ACGT"], &Layout::default()), MatchOptions::new);
+    let refusal = |pattern: &[u8], options| index.count_matches(pattern, &options).unwrap_err();
+    assert!(matches!(refusal(b"", options()), Error::EmptyPattern));
+    assert!(matches!(refusal(b"ACGT", options().mismatches(4)), Error::OverLimit { .. }));
+    assert!(matches!(refusal(&[b'N'; 70_000], options().iupac(true)), Error::OverLimit { .. }));
+    assert!(
+        refusal(b"ACXT", options().both_strands(true)).to_string().contains("'X' at position 3")
+    );
+    for glob in ["[a", "", "!", "{a,b"] {
+        assert!(Scope::new().globs([glob]).unwrap_err().to_string().contains("bad glob"), "{glob}");
+    }
+}
