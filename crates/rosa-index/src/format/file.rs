@@ -4,6 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use rosa_bits::{WordReader, WordWriter};
+use rosa_suffix::LargeBuffer;
 
 use super::manifest::ShardEntry;
 use super::version::FORMAT_VERSION;
@@ -13,6 +14,8 @@ use crate::{Error, Result};
 const MAGIC: &[u8; 8] = b"RoSAshrd";
 /// The magic, the version, the id and a checksum.
 pub(crate) const HEADER_BYTES: u64 = 32;
+/// Huge pages make a directory quicker to load and to search. From this size they waste little.
+const LEAST_HUGE_PAGE_BYTES: usize = 8 << 20;
 /// What both the directory unit and the resident unit are called in a message.
 pub(crate) const DIRECTORY_PART: &str = "directory";
 
@@ -108,42 +111,74 @@ pub(crate) fn read_resident(units: &UnitReader, version: u32, length: u64) -> Re
     let impossible = || units.damaged(DIRECTORY_PART, "its length is impossible");
     let before = |end: u64, length: u64| end.checked_sub(length).filter(|&at| at >= HEADER_BYTES);
     let start = before(units.size(), length).ok_or_else(impossible)?;
-    let (words, payload_bytes) = read_as_words(units, start..units.size())?;
-    let (word_count, dictionary, directory_bytes) =
-        split_resident(&bytemuck::cast_slice(&words)[..payload_bytes], version)
-            .ok_or_else(|| units.damaged(DIRECTORY_PART, "its parts differ in length"))?;
+    let mut unit = UnitInMemory::read(units, start..units.size())?;
+    let (word_bytes, dictionary, directory_bytes) = split_resident(unit.as_ref(), version)
+        .ok_or_else(|| units.damaged(DIRECTORY_PART, "its parts differ in length"))?;
     let directory_unit = before(start, directory_bytes).ok_or_else(impossible)?..start;
-    Ok(Resident { words: reader_of(words, word_count), dictionary, directory_unit })
+    unit.truncate(word_bytes);
+    Ok(Resident { words: unit.into_words(units)?, dictionary, directory_unit })
 }
 
 pub(crate) fn read_directory(units: &UnitReader, unit: Range<u64>) -> Result<WordReader> {
-    let (words, payload_bytes) = read_as_words(units, unit)?;
-    match payload_bytes % size_of::<u64>() {
-        0 => Ok(reader_of(words, payload_bytes / size_of::<u64>())),
-        _ => Err(units.damaged(DIRECTORY_PART, "it ends within a word")),
+    UnitInMemory::read(units, unit)?.into_words(units)
+}
+
+/// The payload of a checked unit, in memory that the structures can use as it is.
+struct UnitInMemory {
+    buffer: Buffer,
+    len: usize,
+}
+
+enum Buffer {
+    Small(Vec<u64>),
+    Large(LargeBuffer<u64>),
+}
+
+impl UnitInMemory {
+    fn read(units: &UnitReader, unit: Range<u64>) -> Result<Self> {
+        let length = (unit.end - unit.start) as usize;
+        let count = length.div_ceil(size_of::<u64>());
+        let buffer = match length < LEAST_HUGE_PAGE_BYTES {
+            true => bytemuck::try_zeroed_vec(count).ok().map(Buffer::Small),
+            false => LargeBuffer::zeroed(count).ok().map(Buffer::Large),
+        };
+        let mut buffer =
+            buffer.ok_or_else(|| Error::io(units.location(), io::ErrorKind::OutOfMemory.into()))?;
+        let words = match &mut buffer {
+            Buffer::Small(words) => &mut words[..],
+            Buffer::Large(words) => words,
+        };
+        let bytes = &mut bytemuck::cast_slice_mut(words)[..length];
+        units.fill(unit.start, bytes, StoredFile::read_directory_at)?;
+        let len = units.payload(bytes, unit.start, DIRECTORY_PART)?.len();
+        Ok(Self { buffer, len })
+    }
+
+    fn truncate(&mut self, len: usize) {
+        self.len = len;
+        if let Buffer::Small(words) = &mut self.buffer {
+            words.truncate(len.div_ceil(size_of::<u64>()));
+            words.shrink_to_fit();
+        }
+    }
+
+    fn into_words(self, units: &UnitReader) -> Result<WordReader> {
+        let words = WordReader::from_owner(self);
+        Ok(words.map_err(|cause| units.damaged(DIRECTORY_PART, cause))?.checksummed())
     }
 }
 
-/// Reads and checks a unit, into a buffer that the structures can use as it is. Also gives the
-/// length of its payload.
-fn read_as_words(units: &UnitReader, unit: Range<u64>) -> Result<(Vec<u64>, usize)> {
-    let length = (unit.end - unit.start) as usize;
-    let mut words = bytemuck::try_zeroed_vec::<u64>(length.div_ceil(size_of::<u64>()))
-        .map_err(|()| Error::io(units.location(), io::ErrorKind::OutOfMemory.into()))?;
-    let bytes = &mut bytemuck::cast_slice_mut(&mut words)[..length];
-    units.fill(unit.start, bytes, StoredFile::read_directory_at)?;
-    let payload_bytes = units.payload(bytes, unit.start, DIRECTORY_PART)?.len();
-    Ok((words, payload_bytes))
+impl AsRef<[u8]> for UnitInMemory {
+    fn as_ref(&self) -> &[u8] {
+        let words = match &self.buffer {
+            Buffer::Small(words) => &words[..],
+            Buffer::Large(words) => words,
+        };
+        &bytemuck::cast_slice(words)[..self.len]
+    }
 }
 
-fn reader_of(mut words: Vec<u64>, count: usize) -> WordReader {
-    words.truncate(count);
-    words.shrink_to_fit();
-    words.iter_mut().for_each(|word| *word = u64::from_le(*word));
-    WordReader::new(words).checksummed()
-}
-
-/// The number of words at the start of the resident unit, the dictionary after them, and the
+/// The length of the words at the start of the resident unit, the dictionary after them, and the
 /// length of the directory unit.
 fn split_resident(mut payload: &[u8], version: u32) -> Option<(usize, Vec<u8>, u64)> {
     let mut last_word = || {
@@ -156,5 +191,5 @@ fn split_resident(mut payload: &[u8], version: u32) -> Option<(usize, Vec<u8>, u
     let word_bytes = (payload.len() as u64)
         .checked_sub(dictionary_bytes)
         .filter(|bytes| bytes % 8 == 0)? as usize;
-    Some((word_bytes / 8, payload[word_bytes..].to_vec(), directory_bytes))
+    Some((word_bytes, payload[word_bytes..].to_vec(), directory_bytes))
 }
