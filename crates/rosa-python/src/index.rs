@@ -30,7 +30,7 @@ pub(crate) fn is_url(location: PathBuf) -> bool {
 /// What `rosa.Index` wraps.
 #[pyclass(frozen, module = "rosa._native")]
 pub(crate) struct Reader {
-    index: Index,
+    pub index: Index,
     storage: Arc<dyn Storage>,
     /// A server can stall, so there every query may be long.
     is_remote: bool,

@@ -11,6 +11,8 @@ mod hits;
 mod index;
 mod options;
 mod overlap;
+mod patterns;
+mod rows;
 mod stoppable;
 mod values;
 
@@ -22,6 +24,10 @@ mod _native {
     use crate::hits::Batches;
     #[pymodule_export]
     use crate::index::{Reader, is_url};
+    #[pymodule_export]
+    use crate::patterns::Search;
+    #[pymodule_export]
+    use crate::rows::Rows;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -101,3 +101,9 @@ def test_a_server_that_never_answers() -> None:
         connections = []
         interrupt(lambda: rosa.Index(url), when=lambda: not connections.append(server.accept()[0]))
         connections[0].close()
+
+
+def test_a_search_on_several_threads(index: rosa.Index) -> None:
+    patterns = (noise(40, seed, b"ab") for seed in itertools.count())
+    interrupt(lambda: index.count_many(patterns, mismatches=3, threads=2), soon())
+    assert next(index.grep("abba")).number == 1

@@ -7,13 +7,19 @@ the `ray` extra, builds on a cluster.
 from rosa._build import add, build, build_documents, merge, remove
 from rosa._index import Index
 from rosa._native import VERSION as _VERSION
-from rosa._results import Document, Hit, Hits, Overlap, Passage, Span, Summary
+from rosa._patterns import Line, LineCount, Lines, Match
+from rosa._results import Document, Hit, Hits, MatchPassage, Overlap, Passage, Span, Summary
 
 __all__ = [
     "Document",
     "Hit",
     "Hits",
     "Index",
+    "Line",
+    "LineCount",
+    "Lines",
+    "Match",
+    "MatchPassage",
     "Overlap",
     "Passage",
     "Span",

@@ -6,13 +6,27 @@ import json
 import operator
 import os
 import pathlib
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
-from typing import Any, AnyStr, Literal
+from typing import TYPE_CHECKING, Any, AnyStr, Literal
 
-from rosa._native import Reader, is_url
-from rosa._options import Path, environment, listed, size
-from rosa._results import Document, Hit, Hits, Overlap, Passage, Span
+from rosa._native import Reader, Rows, Search, is_url
+from rosa._options import Path, environment, listed, native, size
+from rosa._patterns import (
+    GrepOptions,
+    Line,
+    LineCount,
+    Lines,
+    Match,
+    MatchOptions,
+    RegexOptions,
+    line,
+)
+from rosa._results import Document, Hit, Hits, MatchPassage, Overlap, Passage, Span
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 # Between batches, Python looks for Ctrl-C and the patterns of the last one are freed.
 _BATCH_PATTERNS = 1 << 14
@@ -83,49 +97,109 @@ class Index:
         self._reader = newer or self._reader
         return newer is not None
 
-    def count(self, pattern: str | bytes) -> int:
-        """How often `pattern` occurs. Overlapping occurrences all count."""
-        return self._reader.count(pattern)
+    def contains(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> bool:
+        """As `pattern in index`, with the keywords of `matches`."""
+        return self._search(options, "contains").contains(pattern) if options else pattern in self
 
-    def count_many(self, patterns: Iterable[str | bytes]) -> list[int]:
+    def count(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> int:
+        """How often `pattern` occurs. Overlapping occurrences all count.
+
+        The keywords are those of `matches`, as they are in the queries that follow.
+        """
+        return (self._search(options, "count") if options else self._reader).count(pattern)
+
+    def count_many(
+        self, patterns: Iterable[str | bytes], **options: Unpack[MatchOptions]
+    ) -> list[int]:
         """The count of each pattern, in order, with many reads in flight at once."""
-        if isinstance(patterns, (str, bytes, bytearray)):
-            raise TypeError("count_many takes an iterable of patterns; for one, use count")
-        counts: list[int] = []
-        remaining = iter(patterns)
-        while batch := list(islice(remaining, _BATCH_PATTERNS)):
-            counts += self._reader.count_many(batch)
-        return counts
+        counter = self._search(options, "count_many") if options else self._reader
+        batches = _batches(patterns, "count_many", "count")
+        return [count for batch in batches for count in counter.count_many(batch)]
 
-    def locate(self, pattern: str | bytes, *, limit: int | None = None) -> Hits[Hit]:
+    def locate(
+        self, pattern: str | bytes, *, limit: int | None = None, **options: Unpack[MatchOptions]
+    ) -> Hits[Hit]:
         """The occurrences of `pattern`, in order of document and offset.
 
         With a `limit`, the cost follows it and not the total. The hits are then still in order and
         the same each time, but need not be the first ones.
         """
+        if options:
+            search = self._search(options, "locate")
+            hits = (Hit._make(row[:3]) for row in _limited(search.matches(pattern), limit))
+            return Hits(lambda: search.count(pattern), hits)
         batches = self._reader.locate(pattern, limit)
         return Hits(batches.total, (Hit._make(row) for batch in batches for row in batch))
 
     def search(
-        self, pattern: AnyStr, *, context: int = 40, limit: int | None = None
+        self,
+        pattern: AnyStr,
+        *,
+        context: int = 40,
+        limit: int | None = None,
+        **options: Unpack[MatchOptions],
     ) -> Hits[Passage[AnyStr]]:
         """As `locate`, with `context` bytes on each side of each hit.
 
-        The text has the pattern's type. For a `str`, the context grows to whole characters.
+        The text has the pattern's type. For a `str`, the context grows to whole characters. With
+        any keyword of `matches`, each passage is a `MatchPassage`.
         """
         is_str = isinstance(pattern, str)
+        if options:
+            search = self._search(options, "search")
+            rows = _limited(search.search(pattern, context, is_str), limit)
+            passages = (MatchPassage(*_decoded(row) if is_str else row) for row in rows)
+            return Hits(lambda: search.count(pattern), passages)
         batches = self._reader.search(pattern, context, limit, is_str)
         rows = chain.from_iterable(batches)
-        return Hits(batches.total, (_passage(row, decode=is_str) for row in rows))
+        return Hits(batches.total, (Passage(*_decoded(row) if is_str else row) for row in rows))
 
     def docs(
         self,
         *patterns: str | bytes,
         any: bool = False,
         without: str | bytes | Iterable[str | bytes] = (),
+        **options: Unpack[MatchOptions],
     ) -> list[Document]:
         """The documents that hold all of `patterns`, or `any` of them, and none of `without`."""
-        return [Document(*row) for row in self._reader.docs(patterns, any, listed(without))]
+        finder = self._search(options, "docs") if options else self._reader
+        return [Document(*row) for row in finder.docs(patterns, any, listed(without))]
+
+    def matches(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> Hits[Match]:
+        """The hits of `pattern`, in order, each with its length, mismatches and strand.
+
+        `ignore_case` follows Unicode. `mismatches` lets up to 3 bytes differ. `both_strands` also
+        finds the reverse complement, and `iupac` lets codes such as `R` match their bases. `glob`
+        chooses documents by name, and `start` is a document and offset before which nothing counts.
+        """
+        search = self._search(options, "matches")
+        rows = chain.from_iterable(search.matches(pattern))
+        return Hits(lambda: search.count(pattern), (Match._make(row[:-1]) for row in rows))
+
+    def matches_many(
+        self, patterns: Iterable[str | bytes], **options: Unpack[MatchOptions]
+    ) -> Iterator[tuple[int, Match]]:
+        """The matches of each pattern in turn, each with the number of its pattern."""
+        search = self._search(options, "matches_many")
+        return (
+            (number * _BATCH_PATTERNS + row[-1], Match._make(row[:-1]))
+            for number, batch in enumerate(_batches(patterns, "matches_many", "matches"))
+            for row in chain.from_iterable(search.matches_many(batch))
+        )
+
+    def grep(self, patterns: str | Iterable[str], **options: Unpack[GrepOptions]) -> Lines[Line]:
+        """The lines that match a regular expression, or any of several, in order.
+
+        The syntax is ripgrep's, and the keywords stand for its flags.
+        """
+        return Lines(self._search(options, "grep", GrepOptions).grep(listed(patterns)), line)
+
+    def grep_counts(
+        self, patterns: str | Iterable[str], **options: Unpack[RegexOptions]
+    ) -> Lines[LineCount]:
+        """The documents in which `grep` finds lines, each with the number of those lines."""
+        search = self._search(options, "grep_counts", RegexOptions)
+        return Lines(search.grep_counts(listed(patterns)), LineCount._make)
 
     def overlap(self, text: str | bytes, *, min_length: int = 50) -> Overlap:
         """The maximal spans of `text`, of at least `min_length`, that occur in the index.
@@ -164,6 +238,11 @@ class Index:
         if problems := self._reader.verify(deep):
             raise OSError("\n".join(problems))
 
+    def _search(
+        self, options: Mapping[str, Any], function: str, accepted: type = MatchOptions
+    ) -> Search:
+        return Search(self._reader, native(options, accepted, function))
+
     def _checked(self, document: int) -> int:
         if not 0 <= operator.index(document) < len(self):
             raise IndexError(
@@ -177,8 +256,21 @@ def _absolute(path: Path) -> str:
     return str(pathlib.Path(path).absolute())
 
 
-def _passage(row: tuple[Any, ...], *, decode: bool) -> Passage[Any]:
-    document, name, offset, *parts = row
-    if decode:
-        parts = [part.decode("utf-8", "surrogateescape") for part in parts]
-    return Passage(document, name, offset, *parts)
+def _batches(
+    patterns: Iterable[str | bytes], function: str, for_one: str
+) -> Iterator[list[str | bytes]]:
+    if isinstance(patterns, (str, bytes, bytearray)):
+        raise TypeError(f"{function} takes an iterable of patterns; for one, use {for_one}")
+    remaining = iter(patterns)
+    return iter(lambda: list(islice(remaining, _BATCH_PATTERNS)), [])
+
+
+def _limited(rows: Rows, limit: int | None) -> Iterator[tuple[Any, ...]]:
+    if limit is not None and not 0 <= operator.index(limit) <= sys.maxsize:
+        raise ValueError(f"{limit} is negative or too large")
+    return islice(chain.from_iterable(rows), limit)
+
+
+def _decoded(passage: tuple[Any, ...]) -> tuple[Any, ...]:
+    text = (part.decode("utf-8", "surrogateescape") for part in passage[3:6])
+    return (*passage[:3], *text, *passage[6:])

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import AnyStr, Generic, NamedTuple, TypeVar
+from typing import AnyStr, Generic, Literal, NamedTuple, TypeVar
 
 _T = TypeVar("_T", covariant=True)
 
@@ -36,25 +36,38 @@ class Passage(Generic[AnyStr]):
     after: AnyStr
 
 
+@dataclass(frozen=True)
+class MatchPassage(Passage[AnyStr]):
+    """A passage whose `match` can differ from the pattern."""
+
+    mismatches: int
+    strand: Literal["+", "-"]
+
+
 class Hits(Iterator[_T]):
     """An iterator of hits or passages, which are read as they are needed."""
 
     __slots__ = ("_items", "_total")
 
-    def __init__(self, total: int, items: Iterator[_T]) -> None:
+    def __init__(self, total: int | Callable[[], int], items: Iterator[_T]) -> None:
         self._total = total
         self._items = items
 
     @property
     def total(self) -> int:
-        """The number of occurrences, whatever the limit."""
+        """The number of occurrences, whatever the limit.
+
+        With a keyword such as `ignore_case` or `glob`, the first use of this takes a search.
+        """
+        if callable(self._total):
+            self._total = self._total()
         return self._total
 
     def __next__(self) -> _T:
         return next(self._items)
 
     def __repr__(self) -> str:
-        return f"<rosa.Hits total={self._total}>"
+        return "<rosa.Hits>" if callable(self._total) else f"<rosa.Hits total={self._total}>"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,101 @@
+"""The options and results of regular expressions and inexact patterns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate, chain
+from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
+
+from rosa._native import Rows
+
+_T = TypeVar("_T", covariant=True)
+
+
+class ScopeOptions(TypedDict, total=False):
+    glob: str | Iterable[str] | None
+    start: tuple[int, int] | None
+    threads: int | None
+
+
+class MatchOptions(ScopeOptions, total=False):
+    ignore_case: bool
+    mismatches: int
+    both_strands: bool
+    iupac: bool
+
+
+class RegexOptions(ScopeOptions, total=False):
+    ignore_case: bool
+    smart_case: bool
+    fixed_strings: bool
+    whole_words: bool
+    whole_lines: bool
+    max_count: int | None
+
+
+class GrepOptions(RegexOptions, total=False):
+    before: int
+    after: int
+
+
+class Match(NamedTuple):
+    """A hit that can differ from its pattern. `offset` is its leftmost byte, on either strand."""
+
+    document: int
+    name: str
+    offset: int
+    length: int
+    mismatches: int
+    strand: Literal["+", "-"]
+
+
+class Line(NamedTuple):
+    """A line without its `\\n`: its number from 1, and the bytes of the document before it.
+
+    `text[start:end]` is a match for each pair in `matches`. A line of context has none.
+    """
+
+    document: int
+    name: str
+    number: int
+    offset: int
+    text: str
+    matches: list[tuple[int, int]]
+
+
+class LineCount(NamedTuple):
+    """A document, and how many of its lines match."""
+
+    document: int
+    name: str
+    lines: int
+
+
+class Lines(Iterator[_T]):
+    """An iterator of lines or of their counts, which are found as they are needed."""
+
+    __slots__ = ("_items", "_rows")
+
+    def __init__(self, rows: Rows, make: Callable[[tuple[Any, ...]], _T]) -> None:
+        self._rows = rows
+        self._items = (make(row) for row in chain.from_iterable(rows))
+
+    def __next__(self) -> _T:
+        return next(self._items)
+
+    @property
+    def statistics(self) -> dict[str, Any]:
+        """How the search has been answered so far: by the index or a scan, and which literals."""
+        return self._rows.statistics()
+
+
+def line(row: tuple[Any, ...]) -> Line:
+    """Decodes a line's text, and turns the bytes of its matches into characters."""
+    document, name, number, offset, stored, matches = row
+    if stored.isascii():
+        return Line(document, name, number, offset, stored.decode("ascii"), matches)
+    # Piece by piece, so that even a match inside a character has a place in the text.
+    cuts = [0, *chain.from_iterable(matches), len(stored)]
+    pieces = [stored[a:b].decode("utf-8", "surrogateescape") for a, b in zip(cuts, cuts[1:])]
+    ends = list(accumulate(map(len, pieces)))
+    return Line(document, name, number, offset, "".join(pieces), list(zip(ends[::2], ends[1::2])))
