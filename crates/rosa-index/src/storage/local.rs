@@ -1,17 +1,21 @@
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
+use super::lock::{Claim, FolderLock};
 use super::{
-    LOCK_NAME, NewFile, PendingRead, Storage, StoredFile, UNFINISHED_PREFIX, WriterLock, system,
+    MANIFEST_NAME, NewFile, PendingRead, Storage, StoredFile, UNFINISHED_PREFIX, WriterLock, system,
 };
 
 const WRITE_BACK_BYTES: u64 = 16 << 20;
-const LOCK_ATTEMPTS: usize = 100;
+/// NFS keeps a deleted file under such a name for as long as it is open.
+const NFS_PREFIX: &str = ".nfs";
 
 /// Shard files that this process keeps open, over all its indexes.
 static KEPT_OPEN: AtomicU64 = AtomicU64::new(0);
@@ -27,13 +31,29 @@ pub struct LocalStorage {
     shown: PathBuf,
     /// Absolute, so that a change of working directory does not move the index.
     folder: PathBuf,
+    grace_period: Duration,
+    /// The lock that was taken through this storage, while it is held.
+    claim: Arc<Mutex<Weak<Claim>>>,
 }
 
 impl LocalStorage {
     /// The storage at `folder`, which is made when something is first written.
     pub fn new(folder: impl AsRef<Path>) -> Self {
         let shown = folder.as_ref().to_owned();
-        Self { folder: std::path::absolute(&shown).unwrap_or_else(|_| shown.clone()), shown }
+        let folder = std::path::absolute(&shown).unwrap_or_else(|_| shown.clone());
+        Self { folder, shown, grace_period: Duration::ZERO, claim: Arc::default() }
+    }
+
+    /// Makes a change keep the shards that it replaces for `period`. The default is zero, since a
+    /// file system keeps a deleted file for those who have it open. Readers on other machines, or
+    /// behind a web server, have no such protection.
+    #[must_use]
+    pub fn with_grace_period(self, period: Duration) -> Self {
+        Self { grace_period: period, ..self }
+    }
+
+    fn claim(&self) -> Option<Arc<Claim>> {
+        self.claim.lock().unwrap_or_else(PoisonError::into_inner).upgrade()
     }
 
     /// Returns whether the folder had to be made.
@@ -73,36 +93,20 @@ impl Storage for LocalStorage {
         match fs::read_dir(&self.folder) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
             entries => {
-                entries?.map(|entry| Ok(entry?.file_name().to_string_lossy().into())).collect()
+                let names = entries?.map(|entry| Ok(entry?.file_name().to_string_lossy().into()));
+                names
+                    .filter(|name| {
+                        !name.as_ref().is_ok_and(|name: &String| is_deleted_on_nfs(name))
+                    })
+                    .collect()
             }
         }
     }
 
     fn lock(&self) -> io::Result<WriterLock> {
-        let path = self.folder.join(LOCK_NAME);
-        let mut attempts = 1..LOCK_ATTEMPTS;
-        loop {
-            let opened = self.make_folder().and_then(|made_folder| {
-                let file = File::options().write(true).create(true).truncate(false).open(&path)?;
-                Ok((made_folder, file))
-            });
-            // The last writer may be taking away the empty folder that it made.
-            let races = [io::ErrorKind::NotFound, io::ErrorKind::AlreadyExists];
-            let (made_folder, file) = match opened {
-                Err(cause) if races.contains(&cause.kind()) && attempts.next().is_some() => {
-                    continue;
-                }
-                other => other?,
-            };
-            file.try_lock().map_err(|error| match error {
-                TryLockError::WouldBlock => io::ErrorKind::WouldBlock.into(),
-                TryLockError::Error(cause) => cause,
-            })?;
-            // The last writer may have deleted the file between our opening and our locking it.
-            if system::is_at(&file, &path)? {
-                return Ok(Box::new(LockFile { path, made_folder, _file: file }));
-            }
-        }
+        let lock = FolderLock::acquire(&self.folder, || self.make_folder(), File::try_lock)?;
+        *self.claim.lock().unwrap_or_else(PoisonError::into_inner) = Arc::downgrade(&lock.claim);
+        Ok(Box::new(lock))
     }
 
     fn create(&self) -> io::Result<Box<dyn NewFile>> {
@@ -112,16 +116,30 @@ impl Storage for LocalStorage {
             .prefix(UNFINISHED_PREFIX)
             .rand_bytes(12)
             .make_in(&self.folder, |path| File::create_new(path))?;
-        Ok(Box::new(NewLocalFile { file, folder: self.folder.clone(), written: 0, sent: 0 }))
+        Ok(Box::new(NewLocalFile { file, storage: self.clone(), written: 0, sent: 0 }))
     }
 
     fn remove(&self, name: &str) -> io::Result<()> {
+        self.claim().map_or(Ok(()), |claim| claim.check())?;
         fs::remove_file(self.folder.join(name))
     }
 
     fn sync(&self) -> io::Result<()> {
         system::sync_folder(&self.folder)
     }
+
+    fn local_folder(&self) -> Option<&Path> {
+        Some(&self.folder)
+    }
+
+    fn grace_period(&self) -> Duration {
+        self.grace_period
+    }
+}
+
+fn is_deleted_on_nfs(name: &str) -> bool {
+    let number = name.strip_prefix(NFS_PREFIX).unwrap_or_default();
+    number.len() >= 16 && number.bytes().all(|digit| digit.is_ascii_hexdigit())
 }
 
 fn open_for_random_reads(path: &Path) -> io::Result<File> {
@@ -151,7 +169,11 @@ impl StoredFile for LocalFile {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        self.with_file(|file| system::read_at(file, offset, buffer))
+        self.with_file(|file| system::read_at(file, offset, buffer)).map_err(|cause| {
+            // A writer on another NFS client has deleted the shard.
+            let is_gone = cause.kind() == io::ErrorKind::StaleNetworkFileHandle;
+            if is_gone { io::ErrorKind::NotFound.into() } else { cause }
+        })
     }
 
     fn read_if_cached(&self, offset: u64, buffer: &mut [u8]) -> bool {
@@ -175,26 +197,9 @@ impl Drop for LocalFile {
     }
 }
 
-/// The operating system releases the lock if the process dies, so a leftover file locks nothing.
-struct LockFile {
-    path: PathBuf,
-    made_folder: bool,
-    _file: File,
-}
-
-impl Drop for LockFile {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
-        if let (true, Some(folder)) = (self.made_folder, self.path.parent()) {
-            // Succeeds only if the writer left nothing there.
-            let _ = fs::remove_dir(folder);
-        }
-    }
-}
-
 struct NewLocalFile {
     file: NamedTempFile,
-    folder: PathBuf,
+    storage: LocalStorage,
     written: u64,
     sent: u64,
 }
@@ -221,6 +226,9 @@ impl NewFile for NewLocalFile {
     }
 
     fn rename(self: Box<Self>, name: &str) -> io::Result<()> {
-        self.file.persist(self.folder.join(name)).map(drop).map_err(|failure| failure.error)
+        if let Some(claim) = self.storage.claim().filter(|_| name == MANIFEST_NAME) {
+            claim.check()?;
+        }
+        self.file.persist(self.storage.folder.join(name)).map(drop).map_err(|failure| failure.error)
     }
 }

@@ -6,6 +6,7 @@
 mod cache;
 mod checksum;
 mod local;
+mod lock;
 mod memory;
 mod system;
 mod units;

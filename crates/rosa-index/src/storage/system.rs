@@ -70,7 +70,46 @@ pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<usize>
 
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     // Windows cannot open a folder, and journals its renames.
-    if cfg!(windows) { Ok(()) } else { File::open(folder)?.sync_all() }
+    if cfg!(windows) { Ok(()) } else { sync_where_supported(&File::open(folder)?) }
+}
+
+/// CIFS and many FUSE file systems cannot sync a folder. Their servers decide when a rename lasts.
+fn sync_where_supported(folder: &File) -> io::Result<()> {
+    folder.sync_all().or_else(|cause| if is_unsupported(&cause) { Ok(()) } else { Err(cause) })
+}
+
+/// Whether `flock` or `fsync` failed because the file system does not offer it.
+pub fn is_unsupported(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    {
+        use rustix::io::Errno;
+        /// The kernel's own "not supported", which NFS and Cray's DVS let out.
+        const ENOTSUPP: Errno = Errno::from_raw_os_error(524);
+        let known =
+            [Errno::NOSYS, Errno::NOLCK, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::INVAL, ENOTSUPP];
+        if Errno::from_io_error(error).is_some_and(|number| known.contains(&number)) {
+            return true;
+        }
+    }
+    error.kind() == io::ErrorKind::Unsupported
+}
+
+/// Names the machine, and the container in it, within which a process's number has a meaning.
+pub fn machine() -> String {
+    let boot = std::fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
+    let space = std::fs::read_link("/proc/self/ns/pid").unwrap_or_default();
+    let host = sysinfo::System::host_name().unwrap_or_default();
+    format!("{host} {} {}", boot.trim(), space.display())
+}
+
+/// Whether this machine is known to have no such process.
+pub fn has_ended(_process: i32) -> bool {
+    #[cfg(unix)]
+    return rustix::process::Pid::from_raw(_process.max(0)).is_some_and(|process| {
+        rustix::process::test_kill_process(process) == Err(rustix::io::Errno::SRCH)
+    });
+    #[cfg(windows)]
+    return false;
 }
 
 /// How many files this process may have open.
@@ -89,7 +128,11 @@ pub fn is_at(file: &File, path: &Path) -> io::Result<bool> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
         other => other?,
     };
-    let open = file.metadata()?;
+    let open = match file.metadata() {
+        // Another NFS client has deleted it.
+        Err(error) if error.kind() == io::ErrorKind::StaleNetworkFileHandle => return Ok(false),
+        other => other?,
+    };
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
@@ -97,4 +140,18 @@ pub fn is_at(file: &File, path: &Path) -> io::Result<bool> {
     }
     #[cfg(windows)]
     Ok(open.created()? == named.created()?)
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_folder_that_cannot_be_synced_is_no_error() {
+        // As on CIFS, `fsync` of a folder fails here with EINVAL.
+        let folder = Path::new("/proc/self");
+        assert_eq!(File::open(folder).unwrap().sync_all().unwrap_err().raw_os_error(), Some(22));
+        sync_folder(folder).unwrap();
+        assert!(!is_unsupported(&rustix::io::Errno::IO.into()));
+    }
 }
