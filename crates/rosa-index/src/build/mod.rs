@@ -5,6 +5,7 @@ mod builder;
 mod edit;
 mod options;
 mod pending;
+mod retired;
 mod shard_file;
 mod sharder;
 mod transaction;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::retired::{RETIRED_NAME, Retired};
 use crate::format::Manifest;
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::storage::{
@@ -31,6 +32,9 @@ pub struct BuildSummary {
     pub shards_built: u64,
     /// The shards that this change found finished already, by an interrupted build, say.
     pub shards_reused: u64,
+    /// Replaced shards that are kept for readers that are still open. See
+    /// [`Storage::grace_period`].
+    pub shards_retired: u64,
     /// The documents that this change added.
     pub documents_added: u64,
     /// The documents that this change removed.
@@ -78,7 +82,14 @@ pub fn check_destination(storage: &dyn Storage, options: &BuildOptions) -> Resul
 
 /// Whether a writer made this file, and may delete it once no manifest names it.
 fn is_disposable(name: &str) -> bool {
-    is_shard_name(name) || name.starts_with(UNFINISHED_PREFIX) || name.ends_with(PART_SUFFIX)
+    is_shard_name(name)
+        || name.starts_with(UNFINISHED_PREFIX)
+        || name.ends_with(PART_SUFFIX)
+        || name == RETIRED_NAME
+}
+
+fn file_names(manifest: &Manifest) -> HashSet<String> {
+    manifest.shards.iter().map(|shard| shard.id.file_name()).collect()
 }
 
 fn list(storage: &dyn Storage) -> Result<Vec<String>> {
@@ -142,13 +153,38 @@ impl Transaction {
         names.filter_map(failure).collect()
     }
 
+    /// Chooses the shards among the `stale` files that stay for now, and writes them down.
+    fn retire(&self, stale: &[&String]) -> Result<Retired> {
+        let storage = &*self.storage;
+        if storage.grace_period().is_zero() || stale.is_empty() {
+            return Ok(Retired::default());
+        }
+        let published = match Manifest::read(storage) {
+            Ok((manifest, _)) => file_names(&manifest),
+            Err(error @ Error::Io { .. }) => return Err(error),
+            // There is none that a reader could have opened.
+            Err(_) => HashSet::new(),
+        };
+        let has_list = stale.iter().any(|name| *name == RETIRED_NAME);
+        let update = || {
+            let earlier = if has_list { Retired::read(storage)? } else { Retired::default() };
+            let retired = earlier.after_change(storage, stale, &published);
+            if retired.count() > 0 && retired != earlier {
+                retired.write(storage)?;
+            }
+            Ok(retired)
+        };
+        update().map_err(|cause| Error::io(storage.location(RETIRED_NAME), cause))
+    }
+
     pub fn commit(self, manifest: &Manifest) -> Result<BuildSummary> {
         let present = list(&*self.storage)?;
-        let manifest_bytes = manifest.write(&*self.storage, MANIFEST_NAME)?;
-        let needed: HashSet<String> =
-            manifest.shards.iter().map(|shard| shard.id.file_name()).collect();
-        let stale: Vec<&String> =
+        let needed = file_names(manifest);
+        let mut stale: Vec<&String> =
             present.iter().filter(|name| is_disposable(name) && !needed.contains(*name)).collect();
+        let retired = self.retire(&stale)?;
+        let manifest_bytes = manifest.write(&*self.storage, MANIFEST_NAME)?;
+        stale.retain(|name| !retired.keeps(name));
         let mut leftovers = self.delete(stale.iter().copied());
         if !stale.is_empty()
             && let Err(cause) = self.storage.sync()
@@ -160,6 +196,7 @@ impl Transaction {
         }
         Ok(BuildSummary {
             leftovers,
+            shards_retired: retired.count(),
             ..BuildSummary::of(manifest, manifest_bytes, self.documents_before)
         })
     }
