@@ -1,5 +1,8 @@
-//! Counts through a server that holds each request for 20 ms, beside a plain suffix array's.
+//! Counts through a server that holds each request for 20 ms, beside a plain suffix array's; and
+//! uploads to one that holds each for 50 ms, beside sending one part at a time.
 
+#[path = "../tests/remote/minio.rs"]
+mod minio;
 #[path = "../tests/remote/sample.rs"]
 mod sample;
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -7,6 +10,7 @@ mod sample;
 mod server;
 
 use std::fs;
+use std::io::Write;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -19,11 +23,31 @@ use server::{Fault, S3_URL, Server};
 
 const DELAY: Duration = Duration::from_millis(20);
 const DOCUMENT_BYTES: usize = 1 << 20;
+const UPLOAD_DELAY: Duration = Duration::from_millis(50);
+const UPLOAD_BYTES: usize = 200 << 20;
 
 fn main() {
     println!("| Case | Client | Median ms | Slowest ms | Most requests |\n|---|---|---|---|---|");
     sixteen_shards();
     one_shard();
+    uploads();
+}
+
+fn uploads() {
+    let (server, mut bytes) = (Server::s3(), vec![0; UPLOAD_BYTES]);
+    fastrand::Rng::with_seed(1).fill(&mut bytes);
+    server.inject(|_| Some(Fault::Delay(UPLOAD_DELAY)));
+    for (case, most) in [("Upload 200 MiB", 256), ("The same, one part at a time", 1)] {
+        let storage = server.storage_with(&server.options().max_in_flight(most));
+        let spooled = [(); 3].map(|()| {
+            let mut file = storage.create().unwrap();
+            file.write_all(&bytes).unwrap();
+            file
+        });
+        measure(&server, case, "S3", spooled, |file| file.rename("large").unwrap());
+        assert!(server.back_door().read_whole("large", u64::MAX).unwrap() == bytes);
+        server.back_door().remove("large").unwrap();
+    }
 }
 
 fn sixteen_shards() {

@@ -7,6 +7,7 @@ use percent_encoding::percent_decode_str;
 use url::Url;
 
 use crate::failure::invalid;
+use crate::names::is_plain_name;
 
 /// Whether `location` starts with a scheme and `://`, and so is not a path.
 ///
@@ -110,10 +111,4 @@ fn without_secrets(url: &Url) -> Result<String, String> {
     // `object_store` panics on the few URLs that one parser accepts and the other does not.
     bare.parse::<http::Uri>().map_err(|cause| cause.to_string())?;
     Ok(bare)
-}
-
-/// Whether `name` can be a bucket or a region, and so is safe within a URL.
-pub(crate) fn is_plain_name(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_ascii_alphanumeric())
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || "-._".contains(letter))
 }

@@ -1,14 +1,14 @@
-//! Shard directories, kept on the local disk.
+//! The units that open a shard, kept on the local disk.
 //!
-//! An entry is a line that says which bytes of which version it has, and then those bytes. It is
-//! used only if they pass the checksum that the shard's writer gave them. So nothing sticks that was
+//! An entry is one unit's bytes, in a file named after the shard, its size and the unit's offset. It
+//! is used only if it passes the checksum that the shard's writer gave it. So nothing sticks that was
 //! damaged, whether on the server, on the way or here, and entries need no lock, rename or sync.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::folder::Version;
+use rosa_index::storage::{is_shard_name, is_sound_unit};
 
 pub(crate) struct Cache {
     folder: PathBuf,
@@ -25,56 +25,35 @@ impl Cache {
         })
     }
 
-    /// The place for the directory of `name`, if that is a shard's name.
-    pub fn entry(&self, name: &str) -> Option<CacheEntry> {
-        let id = u128::from_str_radix(name.strip_suffix(".shard")?, 16).ok()?;
-        Some(CacheEntry {
-            path: self.folder.join(format!("{id:032x}.directory")),
-            salt: id.swap_bytes() as u32,
-        })
+    /// The entries of the file `name`, if that is a shard's name.
+    pub fn of_shard(&self, name: &str) -> Option<ShardCache> {
+        is_shard_name(name).then(|| ShardCache { folder: self.folder.clone(), name: name.into() })
     }
 }
 
-pub(crate) struct CacheEntry {
-    path: PathBuf,
-    salt: u32,
+pub(crate) struct ShardCache {
+    folder: PathBuf,
+    name: String,
 }
 
-impl CacheEntry {
-    /// Returns whether `buffer` now holds the directory.
-    pub fn load(&self, version: &Version, offset: u64, buffer: &mut [u8]) -> bool {
-        let label = label(version, offset, buffer.len());
-        let mut found = vec![0; label.len()];
-        File::open(&self.path).is_ok_and(|mut file| {
-            file.read_exact(&mut found).is_ok()
-                && found == label.as_bytes()
-                && file.read_exact(buffer).is_ok()
-        }) && self.is_sound(offset, buffer)
+impl ShardCache {
+    /// Returns whether `buffer` now holds the unit.
+    pub fn load(&self, shard_size: u64, offset: u64, buffer: &mut [u8]) -> bool {
+        File::open(self.path(shard_size, offset))
+            .and_then(|mut file| file.read_exact(buffer))
+            .is_ok()
+            && is_sound_unit(&self.name, offset, buffer)
     }
 
     /// A cache that is full or read-only only makes the next opening slower, so errors are dropped.
-    pub fn store(&self, version: &Version, offset: u64, bytes: &[u8]) {
-        if self.is_sound(offset, bytes)
-            && let Ok(mut file) = File::create(&self.path)
-        {
-            let label = label(version, offset, bytes.len());
-            if file.write_all(label.as_bytes()).and_then(|()| file.write_all(bytes)).is_err() {
-                let _ = fs::remove_file(&self.path);
-            }
+    pub fn store(&self, shard_size: u64, offset: u64, unit: &[u8]) {
+        let path = self.path(shard_size, offset);
+        if is_sound_unit(&self.name, offset, unit) && fs::write(&path, unit).is_err() {
+            let _ = fs::remove_file(path);
         }
     }
 
-    /// Each unit of a shard ends in its CRC-32, XORed with its offset and the start of the shard's id.
-    fn is_sound(&self, offset: u64, unit: &[u8]) -> bool {
-        unit.split_last_chunk().is_some_and(|(payload, checksum)| {
-            crc32fast::hash(payload) ^ offset as u32 ^ self.salt == u32::from_le_bytes(*checksum)
-        })
+    fn path(&self, shard_size: u64, offset: u64) -> PathBuf {
+        self.folder.join(format!("{}-{shard_size}-{offset}", self.name))
     }
-}
-
-fn label(version: &Version, offset: u64, length: usize) -> String {
-    format!(
-        "rosa directory: {length} bytes at {offset} of {}, version {}\n",
-        version.size, version.tag
-    )
 }

@@ -5,36 +5,28 @@
 //! so each process makes its own [`Session`] when it first needs one.
 
 use std::sync::{Arc, OnceLock, mpsc};
-use std::time::Duration;
 use std::{io, process};
 
 use object_store::http::HttpBuilder;
 use object_store::path::Path;
-use object_store::{BackoffConfig, RetryConfig};
 use tokio::runtime::Runtime;
 use tokio::task::AbortHandle;
 
-use crate::RemoteOptions;
 use crate::address::{Address, Place, UrlSecrets};
-use crate::failure::to_io;
+use crate::aws::S3Settings;
+use crate::failure::{Peer, to_io};
 use crate::folder::Folder;
-use crate::s3_settings::S3Settings;
-use crate::transport::{Peer, Transport, TransportSettings};
+use crate::limits::Limits;
+use crate::options::RemoteOptions;
+use crate::transport::{Transport, TransportSettings, no_retries};
 
 /// Two threads sign, encrypt and parse tens of thousands of requests a second.
 const THREADS: usize = 2;
-const BACKOFF: BackoffConfig = BackoffConfig {
-    init_backoff: Duration::from_millis(100),
-    max_backoff: Duration::from_secs(5),
-    base: 3.0,
-};
-/// No retry starts later than this, since a signature lasts only minutes.
-const RETRY_TIME: Duration = Duration::from_secs(180);
 
 pub(crate) struct Client {
     server: Server,
     transport: TransportSettings,
-    retry: RetryConfig,
+    limits: Limits,
     /// A list, and not a value behind a lock, since a fork can leave a lock held for ever.
     sessions: OnceLock<Box<Session>>,
 }
@@ -52,26 +44,21 @@ struct Session {
 }
 
 impl Client {
-    pub fn new(address: &Address, options: &RemoteOptions) -> io::Result<Self> {
+    pub fn new(address: &Address, options: &RemoteOptions, limits: Limits) -> io::Result<Self> {
         let (server, transport) = match &address.place {
             Place::Http(secrets) => (
                 Server::Http { url: address.shown.clone() },
-                TransportSettings::new(secrets.clone(), None, options.timeout)?,
+                TransportSettings::new(secrets.clone(), None, limits.timeout)?,
             ),
             Place::S3 { bucket, prefix } => {
                 let settings = Box::new(S3Settings::new(bucket, options)?);
                 let certificates = settings.certificates.as_deref();
                 let transport =
-                    TransportSettings::new(UrlSecrets::default(), certificates, options.timeout)?;
+                    TransportSettings::new(UrlSecrets::default(), certificates, limits.timeout)?;
                 (Server::S3 { settings, prefix: prefix.clone() }, transport)
             }
         };
-        let retry = RetryConfig {
-            backoff: BACKOFF,
-            max_retries: options.retries as usize,
-            retry_timeout: RETRY_TIME,
-        };
-        let client = Self { server, transport, retry, sessions: OnceLock::new() };
+        let client = Self { server, transport, limits, sessions: OnceLock::new() };
         // Bad settings are reported now, and not at the first request.
         client.connect()?;
         Ok(client)
@@ -118,8 +105,8 @@ impl Client {
     fn session(&self, process: u32) -> io::Result<Session> {
         let folder = Arc::new(self.connect()?);
         let mut builder = tokio::runtime::Builder::new_multi_thread();
-        // The blocking threads only look up names.
-        builder.worker_threads(THREADS).max_blocking_threads(8).thread_name("rosa-remote");
+        // The blocking threads look up names, hash parts, time requests and fetch keys.
+        builder.worker_threads(THREADS).max_blocking_threads(16).thread_name("rosa-remote");
         Ok(Session {
             process,
             live: Some((builder.enable_all().build()?, folder)),
@@ -128,21 +115,18 @@ impl Client {
     }
 
     fn connect(&self) -> io::Result<Folder> {
-        let retry = self.retry.clone();
         Ok(match &self.server {
             Server::Http { url } => {
                 let transport = Transport::new(Peer::Http, &self.transport);
                 let store = HttpBuilder::new()
                     .with_url(url)
-                    .with_retry(retry)
+                    .with_retry(no_retries())
                     .with_http_connector(transport);
-                Folder::on_http(store.build().map_err(to_io)?, self.retry.max_retries)
+                Folder::on_http(store.build().map_err(to_io)?, self.limits)
             }
-            Server::S3 { settings, prefix } => Folder::on_s3(
-                settings.connect(&self.transport, retry)?,
-                prefix.clone(),
-                self.retry.max_retries,
-            ),
+            Server::S3 { settings, prefix } => {
+                Folder::on_s3(settings.connect(&self.transport)?, prefix.clone(), self.limits)
+            }
         })
     }
 }

@@ -5,41 +5,77 @@
 //! leave out the URL, which the index puts in front of them.
 
 use std::error::Error;
+use std::time::{Duration, SystemTime};
 use std::{fmt, io, iter};
 
-use http::StatusCode;
+use http::header::{DATE, RETRY_AFTER};
+use http::{HeaderMap, StatusCode};
 use object_store::client::{HttpError, HttpErrorKind};
 
-use crate::address::is_plain_name;
-use crate::transport::Peer;
+use crate::names::is_plain_name;
+
+/// Whom a request was sent to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Peer {
+    Http,
+    S3 { anonymous: bool },
+    Credentials,
+}
+
+/// Whether sending the request again may help.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outlook {
+    Lasting,
+    /// It might, but the retries have ended.
+    GivenUp,
+    Passing,
+    /// No connection could be made: an outage, or a wrong address.
+    Unreachable,
+    /// The server wants fewer requests.
+    Throttled,
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct Failure {
     kind: io::ErrorKind,
-    status: Option<StatusCode>,
-    /// Whether sending the request again may help.
-    passing: bool,
+    pub status: Option<StatusCode>,
+    pub outlook: Outlook,
+    /// How long the server asks to be left alone.
+    pub wait: Option<Duration>,
     message: String,
 }
 
 impl Failure {
-    /// The server answered with an error. `region` is where S3 says that the bucket is.
-    pub fn refused(peer: Peer, status: StatusCode, body: &[u8], region: Option<&str>) -> Self {
+    pub fn new(kind: io::ErrorKind, outlook: Outlook, message: impl Into<String>) -> Self {
+        Self { kind, status: None, outlook, wait: None, message: message.into() }
+    }
+
+    /// The failure behind an error from [`to_io`].
+    pub fn of(error: &io::Error) -> Option<&Self> {
+        error.get_ref()?.downcast_ref()
+    }
+
+    /// The server answered with an error.
+    pub fn refused(peer: Peer, status: StatusCode, headers: &HeaderMap, body: &[u8]) -> Self {
         let body = String::from_utf8_lossy(body);
         let code = body.split_once("<Code>").and_then(|(_, rest)| rest.split_once("</Code>"));
         let code = code.map(|(code, _)| code).filter(|code| code.len() < 64 && is_plain_name(code));
         let answer = code.map_or_else(|| status.to_string(), |code| format!("{status} ({code})"));
-        let passing = matches!(status.as_u16(), 408 | 429 | 500 | 502..=599)
-            || matches!(
-                code,
-                Some("RequestTimeout" | "ConditionalRequestConflict" | "OperationAborted")
-            );
+        let outlook = match (status.as_u16(), code.unwrap_or_default()) {
+            (429 | 503, _) | (_, "SlowDown" | "Throttling") => Outlook::Throttled,
+            (408 | 500 | 502..=599, _)
+            | (_, "RequestTimeout" | "ConditionalRequestConflict" | "OperationAborted")
+            | (_, "InternalError" | "ServiceUnavailable") => Outlook::Passing,
+            _ => Outlook::Lasting,
+        };
         if peer == Peer::Credentials {
-            let message = format!("cannot get credentials: their service answered {answer}");
-            return Self { kind: io::ErrorKind::Other, status: None, passing, message };
+            // That service's rate is not the bucket's.
+            let outlook = if outlook == Outlook::Throttled { Outlook::Passing } else { outlook };
+            let message = format!("their service answered {answer}");
+            return Self::unanswered(peer, io::ErrorKind::Other, outlook, message);
         }
-        let (kind, advice) = match (status.as_u16(), region.filter(|region| is_plain_name(region)))
-        {
+        let region = header(headers, "x-amz-bucket-region").filter(|region| is_plain_name(region));
+        let (kind, advice) = match (status.as_u16(), region) {
             (404, _) if code == Some("NoSuchBucket") => {
                 (io::ErrorKind::Other, ": there is no such bucket".into())
             }
@@ -60,65 +96,105 @@ impl Failure {
         Self {
             kind,
             status: Some(status),
-            passing,
+            outlook,
+            wait: requested_wait(headers).filter(|_| outlook == Outlook::Throttled),
             message: format!("the server answered {answer}{advice}"),
         }
     }
 
     /// The connection could not be made, or broke.
     pub fn broken(peer: Peer, cause: reqwest::Error) -> Self {
+        // An upload's own file could not be read.
+        if let Some(own) = causes(&cause).find_map(|cause| cause.downcast_ref::<Self>()) {
+            return own.clone();
+        }
         let cause = cause.without_url();
         let reason = causes(&cause).last().map(ToString::to_string).unwrap_or_default();
         let what = if cause.is_connect() { "cannot connect" } else { "the request failed" };
-        let passing =
-            !(cause.is_redirect() || cause.is_builder() || reason.contains("certificate"));
-        Self::unanswered(peer, io::ErrorKind::Other, passing, format!("{what}: {reason}"))
+        let outlook = match cause.is_connect() {
+            _ if cause.is_builder() || reason.contains("certificate") => Outlook::Lasting,
+            true => Outlook::Unreachable,
+            false => Outlook::Passing,
+        };
+        Self::unanswered(peer, io::ErrorKind::Other, outlook, format!("{what}: {reason}"))
     }
 
     pub fn silent(peer: Peer) -> Self {
-        Self::unanswered(
-            peer,
-            io::ErrorKind::TimedOut,
-            true,
-            "the server did not answer in time".into(),
-        )
+        let message = "the server did not answer in time".into();
+        Self::unanswered(peer, io::ErrorKind::TimedOut, Outlook::Passing, message)
     }
 
     pub fn ranges_ignored() -> Self {
         let message = "the server ignores range requests, which an index needs; \
                        use a server that honours them, or download the folder";
-        Self {
-            kind: io::ErrorKind::Unsupported,
-            status: None,
-            passing: false,
-            message: message.into(),
-        }
+        Self::new(io::ErrorKind::Unsupported, Outlook::Lasting, message)
     }
 
-    fn unanswered(peer: Peer, kind: io::ErrorKind, passing: bool, mut message: String) -> Self {
+    pub fn no_credentials(reason: impl Into<String>) -> Self {
+        Self::unanswered(Peer::Credentials, io::ErrorKind::Other, Outlook::Lasting, reason.into())
+    }
+
+    /// The same failure as the last word, with the reason why it is not tried again.
+    pub fn given_up(&self, reason: impl fmt::Display) -> io::Error {
+        let message = format!("{}; {reason}", self.message);
+        Self { outlook: Outlook::GivenUp, message, ..*self }.into()
+    }
+
+    fn unanswered(peer: Peer, kind: io::ErrorKind, outlook: Outlook, mut message: String) -> Self {
         if peer == Peer::Credentials {
             message.insert_str(0, "cannot get credentials: ");
         }
-        Self { kind, status: None, passing, message }
+        Self::new(kind, outlook, message)
     }
 }
 
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{}", self.message, if self.passing { "; no retries are left" } else { "" })
+        out.write_str(&self.message)
     }
 }
 
 impl Error for Failure {}
 
+impl From<Failure> for io::Error {
+    fn from(failure: Failure) -> Self {
+        Self::new(failure.kind, failure)
+    }
+}
+
 impl From<Failure> for HttpError {
     fn from(failure: Failure) -> Self {
-        // `object_store` retries the first kind for every method. Each of our requests bears repeating.
-        Self::new(
-            if failure.passing { HttpErrorKind::Request } else { HttpErrorKind::Unknown },
-            failure,
-        )
+        Self::new(HttpErrorKind::Unknown, failure)
     }
+}
+
+impl From<Failure> for object_store::Error {
+    fn from(failure: Failure) -> Self {
+        Self::Generic { store: "S3", source: Box::new(failure) }
+    }
+}
+
+fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name)?.to_str().ok()
+}
+
+/// The server's clock when it answered, or ours if it does not say.
+pub(crate) fn server_time(headers: &HeaderMap) -> SystemTime {
+    let stated = header(headers, DATE.as_str()).map(httpdate::parse_http_date);
+    stated.and_then(Result::ok).unwrap_or_else(SystemTime::now)
+}
+
+/// From `Retry-After`, or else from `RateLimit: "name";r=0;t=SECONDS`, which Hugging Face sends.
+fn requested_wait(headers: &HeaderMap) -> Option<Duration> {
+    let seconds = |text: &str| text.trim().parse().ok().map(Duration::from_secs);
+    if let Some(value) = header(headers, RETRY_AFTER.as_str()) {
+        let until = httpdate::parse_http_date(value).ok();
+        return seconds(value).or_else(|| until?.duration_since(server_time(headers)).ok());
+    }
+    let quotas = header(headers, "ratelimit")?.split(',');
+    let spent = quotas.filter(|quota| quota.split(';').any(|part| part.trim() == "r=0"));
+    let parts = spent.flat_map(|quota| quota.split(';'));
+    parts.filter_map(|part| seconds(part.trim().strip_prefix("t=")?)).max()
 }
 
 fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
@@ -127,7 +203,7 @@ fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn
 
 pub(crate) fn to_io(error: object_store::Error) -> io::Error {
     if let Some(failure) = causes(&error).find_map(|cause| cause.downcast_ref::<Failure>()) {
-        return io::Error::new(failure.kind, failure.clone());
+        return failure.clone().into();
     }
     match error {
         object_store::Error::NotImplemented { .. } => io::ErrorKind::Unsupported.into(),
@@ -139,9 +215,30 @@ pub(crate) fn to_io(error: object_store::Error) -> io::Error {
 
 /// The HTTP status behind an error from [`to_io`].
 pub(crate) fn status_of(error: &io::Error) -> Option<StatusCode> {
-    error.get_ref()?.downcast_ref::<Failure>()?.status
+    Failure::of(error)?.status
 }
 
 pub(crate) fn invalid(reason: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, reason.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wait_is_read_in_each_form() {
+        let wait = |headers: &[(&'static str, &str)]| {
+            let named =
+                |&(name, value): &(&str, &str)| (name.parse().unwrap(), value.parse().unwrap());
+            requested_wait(&headers.iter().map(named).collect()).map(|wait| wait.as_secs())
+        };
+        let date = ("date", "Sat, 01 Jan 2000 00:00:00 GMT");
+        assert_eq!(wait(&[("retry-after", "20")]), Some(20));
+        assert_eq!(wait(&[date, ("retry-after", "Sat, 01 Jan 2000 00:01:00 GMT")]), Some(60));
+        assert_eq!(wait(&[date, ("retry-after", "Fri, 31 Dec 1999 00:00:00 GMT")]), None);
+        assert_eq!(wait(&[("retry-after", "soon")]), None);
+        assert_eq!(wait(&[("ratelimit", r#""day";r=9;t=5000, "resolvers";r=0;t=55"#)]), Some(55));
+        assert_eq!(wait(&[("ratelimit", r#""resolvers";r=1;t=55"#)]), None);
+    }
 }

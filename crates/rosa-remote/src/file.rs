@@ -7,9 +7,8 @@ use std::sync::{Arc, mpsc};
 use bytes::Bytes;
 use rosa_index::storage::{PendingRead, StoredFile};
 
-use crate::cache::CacheEntry;
+use crate::cache::ShardCache;
 use crate::client::{Client, Task, abandoned};
-use crate::folder::Version;
 
 /// Opening asks for this many bytes where a HEAD would do. They cover the shard's header, which
 /// saves a round trip, and show at once whether the server honours ranges.
@@ -18,22 +17,22 @@ const START_BYTES: u64 = 128;
 pub(crate) struct RemoteFile {
     client: Arc<Client>,
     name: Arc<str>,
-    version: Version,
+    size: u64,
     start: Vec<u8>,
-    cache: Option<CacheEntry>,
+    cache: Option<ShardCache>,
 }
 
 impl RemoteFile {
-    pub fn open(client: Arc<Client>, name: &str, cache: Option<CacheEntry>) -> io::Result<Self> {
+    pub fn open(client: Arc<Client>, name: &str, cache: Option<ShardCache>) -> io::Result<Self> {
         let name: Arc<str> = name.into();
         let wanted = name.clone();
-        let (version, start) = client.run(|folder| async move {
+        let (size, start) = client.run(|folder| async move {
             let mut start = Vec::new();
             let keep = |chunk: Bytes| start.extend_from_slice(&chunk);
-            let version = folder.read_range(&wanted, 0..START_BYTES, None, keep).await?;
-            Ok((version, start))
+            let size = folder.read_range(&wanted, 0..START_BYTES, None, keep).await?;
+            Ok((size, start))
         })?;
-        Ok(Self { client, name, version, start, cache })
+        Ok(Self { client, name, size, start, cache })
     }
 
     fn within(&self, offset: u64, length: u64) -> Range<u64> {
@@ -42,10 +41,10 @@ impl RemoteFile {
 
     fn download(&self, range: Range<u64>) -> io::Result<Download> {
         let (sender, chunks) = mpsc::channel();
-        let (name, version) = (self.name.clone(), self.version.clone());
+        let (name, size) = (self.name.clone(), self.size);
         let task = self.client.start(|folder| async move {
             let deliver = |chunk| drop(sender.send(Ok(Some(chunk))));
-            let result = folder.read_range(&name, range, Some(version), deliver).await;
+            let result = folder.read_range(&name, range, Some(size), deliver).await;
             let _ = sender.send(result.map(|_| None));
         })?;
         Ok(Download { chunks, task })
@@ -74,7 +73,7 @@ impl Download {
 
 impl StoredFile for RemoteFile {
     fn size(&self) -> u64 {
-        self.version.size
+        self.size
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
@@ -89,11 +88,11 @@ impl StoredFile for RemoteFile {
 
     fn read_directory_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let Some(cache) = &self.cache else { return self.read_at(offset, buffer) };
-        if cache.load(&self.version, offset, buffer) {
+        if cache.load(self.size, offset, buffer) {
             return Ok(buffer.len());
         }
         let count = self.read_at(offset, buffer)?;
-        cache.store(&self.version, offset, &buffer[..count]);
+        cache.store(self.size, offset, &buffer[..count]);
         Ok(count)
     }
 

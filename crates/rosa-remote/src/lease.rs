@@ -16,6 +16,7 @@ use rosa_index::storage::{LOCK_NAME, MANIFEST_NAME};
 use tokio::sync::Mutex;
 
 use crate::client::{Client, Task};
+use crate::conditional::Swapper;
 use crate::folder::{Folder, Snapshot};
 
 /// Several renewals in a row can fail before the lease lapses.
@@ -29,6 +30,7 @@ pub(crate) struct Lease {
     /// How each lock object that we write starts.
     heading: String,
     term: Duration,
+    swapper: Swapper,
     state: Mutex<State>,
 }
 
@@ -38,6 +40,8 @@ struct State {
     /// Wall time, since it goes on while a machine sleeps.
     renewed: SystemTime,
     lost: bool,
+    /// Stops the regular renewals, one of which might put a deleted lock back.
+    ending: bool,
     /// The manifest that this writer found or last wrote.
     manifest: Option<Vec<u8>>,
     /// Whether the server may have a manifest of ours although we reported a failure.
@@ -55,17 +59,33 @@ impl Lease {
         let is_free = seen
             .as_ref()
             .is_none_or(|lock| lock.age > stated_term(lock).unwrap_or(term) + CLOCK_STEP);
-        if !is_free || !folder.swap(LOCK_NAME, seen.as_ref(), heading.clone().into()).await? {
+        let (swapper, claim) = (Swapper::default(), heading.clone().into());
+        if !is_free || !swapper.swap(folder, LOCK_NAME, seen.as_ref(), claim).await? {
             return Err(io::Error::new(io::ErrorKind::WouldBlock, "another writer holds the lock"));
         }
-        let state =
-            State { renewals: 0, renewed: now, lost: false, manifest: None, in_doubt: false };
-        let lease = Self { heading, term, state: Mutex::new(state) };
-        match folder.look(MANIFEST_NAME, MAX_MANIFEST_BYTES).await {
-            Ok(found) => lease.state.lock().await.manifest = found.map(|found| found.bytes),
-            Err(error) => return lease.release(folder).await.and(Err(error)),
+        let state = State {
+            renewals: 0,
+            renewed: now,
+            lost: false,
+            ending: false,
+            manifest: None,
+            in_doubt: false,
+        };
+        let lease = Self { heading, term, swapper, state: Mutex::new(state) };
+        if let Err(error) = lease.prepare(folder).await {
+            let _ = lease.release(folder).await;
+            return Err(error);
         }
         Ok(lease)
+    }
+
+    async fn prepare(&self, folder: &Folder) -> io::Result<()> {
+        let mut state = self.state.lock().await;
+        // A store on which a lease cannot be renewed is found out now, and not after the work.
+        self.renew(folder, &mut state).await?;
+        let found = folder.look(MANIFEST_NAME, MAX_MANIFEST_BYTES).await?;
+        state.manifest = found.map(|found| found.bytes);
+        Ok(())
     }
 
     async fn renew(&self, folder: &Folder, state: &mut State) -> io::Result<()> {
@@ -76,7 +96,9 @@ impl Lease {
             let renewal = format!("{}renewals: {}\n", self.heading, state.renewals);
             let is_ours =
                 seen.as_ref().is_some_and(|lock| lock.bytes.starts_with(self.heading.as_bytes()));
-            if is_ours && folder.swap(LOCK_NAME, seen.as_ref(), renewal.into()).await? {
+            if is_ours
+                && self.swapper.swap(folder, LOCK_NAME, seen.as_ref(), renewal.into()).await?
+            {
                 state.renewed = started;
                 return Ok(());
             }
@@ -89,7 +111,7 @@ impl Lease {
         loop {
             tokio::time::sleep(self.term / RENEWALS_PER_TERM).await;
             let mut state = self.state.lock().await;
-            if self.renew(folder, &mut state).await.is_err() && state.lost {
+            if state.ending || self.renew(folder, &mut state).await.is_err() && state.lost {
                 return;
             }
         }
@@ -102,7 +124,9 @@ impl Lease {
         let seen = folder.look(MANIFEST_NAME, MAX_MANIFEST_BYTES).await?;
         state.in_doubt = true;
         let is_unchanged = seen.as_ref().map(|seen| &seen.bytes) == state.manifest.as_ref();
-        if !is_unchanged || !folder.swap(MANIFEST_NAME, seen.as_ref(), manifest.clone()).await? {
+        if !is_unchanged
+            || !self.swapper.swap(folder, MANIFEST_NAME, seen.as_ref(), manifest.clone()).await?
+        {
             return Err(io::Error::other(
                 "another writer changed the index meanwhile, so this change was not made",
             ));
@@ -113,7 +137,7 @@ impl Lease {
 
     /// Deletes a file, unless a manifest that this writer does not know of may name it.
     pub async fn remove(&self, folder: &Folder, name: &str) -> io::Result<()> {
-        {
+        let may_delete = || async {
             let mut state = self.state.lock().await;
             if state.in_doubt {
                 return Err(io::Error::other(
@@ -126,17 +150,24 @@ impl Lease {
             if name == MANIFEST_NAME {
                 state.manifest = None;
             }
-        }
-        folder.remove(name).await
+            Ok(())
+        };
+        folder.remove_if(name, may_delete).await
     }
 
     async fn release(&self, folder: &Folder) -> io::Result<()> {
-        let mut state = self.state.lock().await;
+        self.state.lock().await.ending = true;
         // Once renewed, the lock cannot become another writer's just before it is deleted.
-        let renewed = self.renew(folder, &mut state).await;
-        state.lost = true;
-        renewed?;
-        folder.remove(LOCK_NAME).await
+        let is_ours = || async {
+            match self.renew(folder, &mut *self.state.lock().await).await {
+                // The lock was ours a moment ago, and the store will not let anyone renew it.
+                Err(error) if error.kind() == io::ErrorKind::Unsupported => Ok(()),
+                renewed => renewed,
+            }
+        };
+        let removed = folder.remove_if(LOCK_NAME, is_ours).await;
+        self.state.lock().await.lost = true;
+        removed
     }
 }
 

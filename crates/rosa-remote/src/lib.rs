@@ -2,20 +2,28 @@
 #![forbid(unsafe_code)]
 
 mod address;
+mod aws;
 mod cache;
 mod client;
+mod conditional;
 mod environment;
 mod failure;
 mod file;
 mod folder;
 mod lease;
+mod limits;
+mod multipart;
+mod names;
 mod options;
-mod profile;
-mod s3_settings;
+mod pace;
+mod payload;
+mod redirects;
+mod retry;
 mod storage;
 mod transport;
 mod upload;
 
 pub use address::is_url;
+pub use environment::VARIABLES;
 pub use options::RemoteOptions;
 pub use storage::RemoteStorage;

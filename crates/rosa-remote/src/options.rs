@@ -7,12 +7,21 @@ use std::time::Duration;
 use crate::environment::Environment;
 
 /// Keeps sums of instants and durations from overflowing.
-const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
+pub(crate) const LONGEST_WAIT: Duration = Duration::from_secs(24 * 60 * 60);
 
 /// How to reach a [`RemoteStorage`](crate::RemoteStorage).
 ///
 /// An S3 setting that is not given here comes from the environment, and then from the shared AWS
 /// credentials and config files. The `Debug` form shows no secret.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// let options = rosa_remote::RemoteOptions::new()
+///     .endpoint("http://localhost:9000")
+///     .max_rate(200)
+///     .retry_time(Duration::from_secs(600));
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct RemoteOptions {
@@ -25,8 +34,12 @@ pub struct RemoteOptions {
     pub(crate) session_token: Option<String>,
     pub(crate) anonymous: Option<bool>,
     pub(crate) instance_metadata: Option<bool>,
-    pub(crate) retries: u32,
-    pub(crate) timeout: Duration,
+    pub(crate) retries: Option<u32>,
+    pub(crate) retry_time: Option<Duration>,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) max_in_flight: Option<u32>,
+    pub(crate) max_rate: Option<u32>,
+    pub(crate) grace_period: Option<Duration>,
     pub(crate) lease: Duration,
     pub(crate) environment: Environment,
 }
@@ -43,8 +56,12 @@ impl Default for RemoteOptions {
             session_token: None,
             anonymous: None,
             instance_metadata: None,
-            retries: 6,
-            timeout: Duration::from_secs(30),
+            retries: None,
+            retry_time: None,
+            timeout: None,
+            max_in_flight: None,
+            max_rate: None,
+            grace_period: None,
             lease: Duration::from_secs(30),
             environment: Environment::Process,
         }
@@ -103,14 +120,40 @@ impl RemoteOptions {
         Self { instance_metadata: Some(ask), ..self }
     }
 
-    /// How many times a request is sent again after a passing error. The default is 6.
+    /// The most times that a request is sent again after a passing error. By default only
+    /// [`Self::retry_time`] limits them.
     pub fn retries(self, retries: u32) -> Self {
-        Self { retries, ..self }
+        Self { retries: Some(retries), ..self }
+    }
+
+    /// How long a server may fail or refuse before a request gives up. The default is 2 minutes,
+    /// and the most is a day. Overrides `ROSA_RETRY_TIME`.
+    pub fn retry_time(self, time: Duration) -> Self {
+        Self { retry_time: Some(time), ..self }
     }
 
     /// How long a server may stay silent. The default is 30 seconds, and the most is a day.
+    /// Overrides `ROSA_REQUEST_TIMEOUT`.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self { timeout: timeout.min(LONGEST_WAIT), ..self }
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// The most reads, or parts of uploads, that are in flight at once. The default is 256, and it
+    /// must be at least 1. Overrides `ROSA_MAX_IN_FLIGHT`.
+    pub fn max_in_flight(self, requests: u32) -> Self {
+        Self { max_in_flight: Some(requests), ..self }
+    }
+
+    /// The most requests a second, which must be at least 1. By default the rate is limited only
+    /// once the server refuses some. Overrides `ROSA_MAX_RATE`.
+    pub fn max_rate(self, requests_a_second: u32) -> Self {
+        Self { max_rate: Some(requests_a_second), ..self }
+    }
+
+    /// How long a change keeps the shards that it replaces, for readers that are still open. The
+    /// first change after that time deletes them. The default is an hour. Overrides `ROSA_GRACE`.
+    pub fn grace_period(self, period: Duration) -> Self {
+        Self { grace_period: Some(period), ..self }
     }
 
     /// How long the lock outlasts a writer that dies: from a second to a day, and 30 seconds by
@@ -119,7 +162,7 @@ impl RemoteOptions {
         Self { lease: lease.clamp(Duration::from_secs(1), LONGEST_WAIT), ..self }
     }
 
-    /// Takes the S3 settings from `variables`, in place of the process's environment. The shared
+    /// Takes the [settings](crate::VARIABLES) from `variables`, in place of the process's environment. The shared
     /// AWS files are then read only if `variables` name them or `HOME`.
     pub fn environment<N, V>(self, variables: impl IntoIterator<Item = (N, V)>) -> Self
     where
@@ -141,7 +184,11 @@ impl fmt::Debug for RemoteOptions {
             .field("anonymous", &self.anonymous)
             .field("instance_metadata", &self.instance_metadata)
             .field("retries", &self.retries)
+            .field("retry_time", &self.retry_time)
             .field("timeout", &self.timeout)
+            .field("max_in_flight", &self.max_in_flight)
+            .field("max_rate", &self.max_rate)
+            .field("grace_period", &self.grace_period)
             .field("lease", &self.lease)
             .finish_non_exhaustive()
     }

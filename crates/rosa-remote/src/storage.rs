@@ -7,13 +7,14 @@ use std::{fmt, io};
 
 use rosa_index::storage::{NewFile, Storage, StoredFile, WriterLock};
 
-use crate::RemoteOptions;
 use crate::address::Address;
 use crate::cache::Cache;
 use crate::client::Client;
 use crate::file::RemoteFile;
 use crate::folder::read_only;
 use crate::lease::{Lease, LeaseGuard};
+use crate::limits::Limits;
+use crate::options::RemoteOptions;
 use crate::upload::Upload;
 
 /// An index's folder on S3, or on an HTTP server that honours range requests (read-only).
@@ -26,6 +27,7 @@ pub struct RemoteStorage {
     cache: Option<Cache>,
     spool: Option<PathBuf>,
     lease_term: Duration,
+    grace_period: Duration,
     /// The lease that was taken through this storage, while it is held.
     lease: Mutex<Weak<Lease>>,
 }
@@ -43,8 +45,10 @@ impl RemoteStorage {
         let address = Address::parse(url)?;
         let located =
             |cause: io::Error| io::Error::new(cause.kind(), format!("{}: {cause}", address.shown));
+        let limits = Limits::new(options).map_err(located)?;
         Ok(Self {
-            client: Arc::new(Client::new(&address, options).map_err(located)?),
+            client: Arc::new(Client::new(&address, options, limits).map_err(located)?),
+            grace_period: limits.grace_period,
             cache: options.cache.as_deref().map(Cache::new).transpose().map_err(located)?,
             spool: options.spool.clone(),
             lease_term: options.lease,
@@ -83,7 +87,7 @@ impl Storage for RemoteStorage {
     }
 
     fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>> {
-        let entry = self.cache.as_ref().and_then(|cache| cache.entry(name));
+        let entry = self.cache.as_ref().and_then(|cache| cache.of_shard(name));
         Ok(Box::new(RemoteFile::open(self.client.clone(), name, entry)?))
     }
 
@@ -109,12 +113,16 @@ impl Storage for RemoteStorage {
         self.client.run(|folder| async move {
             match lease {
                 Some(lease) => lease.remove(&folder, &name).await,
-                None => folder.remove(&name).await,
+                None => folder.remove_if(&name, || async { Ok(()) }).await,
             }
         })
     }
 
     fn sync(&self) -> io::Result<()> {
         self.check_writable()
+    }
+
+    fn grace_period(&self) -> Duration {
+        self.grace_period
     }
 }

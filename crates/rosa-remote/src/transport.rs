@@ -1,40 +1,39 @@
 //! Sends the requests that `object_store` makes. It never sees a URL's secrets or an error's body.
 
+use std::pin::pin;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, SystemTime};
 use std::{fmt, io};
 
-use bytes::Bytes;
 use futures_util::stream;
-use http::header::{CACHE_CONTROL, CONTENT_LENGTH, DATE, ETAG, RANGE};
+use http::header::{CACHE_CONTROL, CONTENT_LENGTH, ETAG, RANGE};
+use http::request::Parts;
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use http_body::Frame;
 use http_body_util::{BodyExt, StreamBody};
-use object_store::ClientOptions;
 use object_store::client::{
-    HttpClient, HttpConnector, HttpError, HttpErrorKind, HttpRequest, HttpResponse,
-    HttpResponseBody, HttpService,
+    HttpClient, HttpConnector, HttpError, HttpRequest, HttpResponse, HttpResponseBody, HttpService,
 };
+use object_store::{ClientOptions, RetryConfig};
 use reqwest::redirect::Policy;
 use tokio::time::timeout;
-use url::{Host, Url};
+use url::{Host, Origin, Url};
 
 use crate::address::UrlSecrets;
-use crate::failure::{Failure, invalid};
+use crate::failure::{Failure, Outlook, Peer, invalid, server_time};
+use crate::payload::Payload;
+use crate::redirects::{self, Exchange, Redirects};
 
-/// An upload gets the timeout, and then as long as it would take at this many bytes a second.
-const SLOWEST_UPLOAD: u32 = 32 << 10;
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// S3 closes a connection that has been idle for 20 seconds.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(15);
 /// Enough of an error's body to hold its code.
 const ERROR_BYTES: usize = 4096;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Peer {
-    Http,
-    S3 { anonymous: bool },
-    Credentials,
+/// For `object_store`, since the retries are ours.
+pub(crate) fn no_retries() -> RetryConfig {
+    RetryConfig { max_retries: 0, ..RetryConfig::default() }
 }
 
 /// The server's clock when it answered, kept in the answer's extensions.
@@ -84,17 +83,25 @@ impl TransportSettings {
 pub(crate) struct Transport {
     peer: Peer,
     settings: TransportSettings,
-    /// Made for the first request. All go to one host.
-    client: OnceLock<reqwest::Client>,
+    /// Made when first needed: one that may use a proxy, and one that never does.
+    clients: Arc<[OnceLock<reqwest::Client>; 2]>,
+    redirects: Arc<Redirects>,
 }
 
 impl Transport {
     pub fn new(peer: Peer, settings: &TransportSettings) -> Self {
-        Self { peer, settings: settings.clone(), client: OnceLock::new() }
+        Self {
+            peer,
+            settings: settings.clone(),
+            clients: Arc::default(),
+            redirects: Arc::default(),
+        }
     }
 
     fn client(&self, url: &Url) -> reqwest::Result<&reqwest::Client> {
-        if let Some(client) = self.client.get() {
+        let is_direct = is_beyond_proxies(url);
+        let slot = &self.clients[usize::from(is_direct)];
+        if let Some(client) = slot.get() {
             return Ok(client);
         }
         let builder = reqwest::Client::builder()
@@ -102,48 +109,37 @@ impl Transport {
             .user_agent(concat!("rosa/", env!("CARGO_PKG_VERSION")))
             .connect_timeout(CONNECT_TIMEOUT)
             .pool_idle_timeout(IDLE_TIMEOUT)
-            // A referrer would carry the signed query to the next host, and a redirect from S3
-            // the session token.
-            .referer(false)
-            .redirect(if self.peer == Peer::Http { Policy::default() } else { Policy::none() })
+            .redirect(Policy::none())
             // Ranges count stored bytes, whichever features another crate has turned on.
             .no_gzip()
             .no_brotli()
             .no_zstd()
             .no_deflate();
-        let client = if is_beyond_proxies(url) { builder.no_proxy() } else { builder }.build()?;
-        Ok(self.client.get_or_init(|| client))
+        let client = if is_direct { builder.no_proxy() } else { builder }.build()?;
+        Ok(slot.get_or_init(|| client))
     }
 
-    async fn send(
-        &self,
-        mut url: Url,
-        head: http::request::Parts,
-        body: Bytes,
-    ) -> Result<reqwest::Response, Failure> {
-        let broken = |cause| Failure::broken(self.peer, cause);
-        let UrlSecrets { login, query } = &self.settings.secrets;
-        if query.is_some() {
-            url.set_query(query.as_deref());
+    /// Sends a request once, and gives the answer if it is a success.
+    pub async fn send(&self, head: Parts, body: Payload) -> Result<reqwest::Response, Failure> {
+        let mut url = Url::parse(&head.uri.to_string()).map_err(|cause| {
+            Failure::new(io::ErrorKind::InvalidInput, Outlook::Lasting, cause.to_string())
+        })?;
+        if let Some(query) = &self.settings.secrets.query {
+            url.set_query(Some(query));
         }
         let ranged = head.headers.contains_key(RANGE);
-        let patience =
-            self.settings.timeout + Duration::from_secs(body.len() as u64) / SLOWEST_UPLOAD;
-        let mut request =
-            self.client(&url).map_err(broken)?.request(head.method, url).headers(head.headers);
-        if let Some((user, password)) = login {
-            request = request.basic_auth(user, Some(password));
-        }
-        if self.peer == Peer::Http && !ranged {
-            // This is the manifest, and a stale one names shards that are gone.
-            request = request.header(CACHE_CONTROL, "no-cache");
-        }
-        let answer = timeout(patience, request.body(body).send()).await;
-        let answer = answer.map_err(|_| Failure::silent(self.peer))?.map_err(broken)?;
+        let request = Outgoing { transport: self, home: url.origin(), head, body };
+        let answer = match self.peer {
+            Peer::Http if ranged => self.redirects.get_range(&url, &request).await,
+            Peer::Http => redirects::follow(&url, &request).await,
+            // A redirect would carry the session token to another host.
+            Peer::S3 { .. } | Peer::Credentials => request.send(&url, true).await,
+        }?;
         match answer.status() {
             // Some servers answer so for an empty file, which has no ranges.
             StatusCode::OK if ranged && answer.content_length() == Some(0) => {
-                Err(Failure::refused(self.peer, StatusCode::RANGE_NOT_SATISFIABLE, &[], None))
+                let status = StatusCode::RANGE_NOT_SATISFIABLE;
+                Err(Failure::refused(self.peer, status, &HeaderMap::new(), &[]))
             }
             StatusCode::OK if ranged => Err(Failure::ranges_ignored()),
             status if status.is_success() => Ok(answer),
@@ -161,9 +157,7 @@ impl Transport {
             }
         };
         let _ = timeout(self.settings.timeout, read_start).await;
-        let region =
-            answer.headers().get("x-amz-bucket-region").and_then(|value| value.to_str().ok());
-        Failure::refused(self.peer, answer.status(), &body, region)
+        Failure::refused(self.peer, answer.status(), answer.headers(), &body)
     }
 
     /// The timeout holds between chunks, so that a large download may take as long as it needs.
@@ -181,27 +175,72 @@ impl Transport {
     }
 }
 
+/// A request on its way.
+struct Outgoing<'a> {
+    transport: &'a Transport,
+    /// The only origin that may see the login.
+    home: Origin,
+    head: Parts,
+    body: Payload,
+}
+
+impl Exchange for Outgoing<'_> {
+    async fn send(&self, url: &Url, with_range: bool) -> Result<reqwest::Response, Failure> {
+        let Transport { peer, settings, .. } = self.transport;
+        let broken = |cause| Failure::broken(*peer, cause);
+        let mut headers = self.head.headers.clone();
+        if *peer == Peer::Http && !(with_range && headers.contains_key(RANGE)) {
+            // A stale manifest names shards that are gone, and a stale redirect has expired.
+            headers.remove(RANGE);
+            headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+        }
+        let client = self.transport.client(url).map_err(broken)?;
+        let mut request = client.request(self.head.method.clone(), url.clone()).headers(headers);
+        if let Some((user, password)) = &settings.secrets.login
+            && url.origin() == self.home
+        {
+            request = request.basic_auth(user, Some(password));
+        }
+        let progress = self.body.progress();
+        let mut answer = pin!(request.body(reqwest::Body::wrap(self.body.clone())).send());
+        // An upload may take as long as it needs, provided that it moves.
+        loop {
+            let before = progress.load(Ordering::Relaxed);
+            match timeout(settings.timeout, &mut answer).await {
+                Ok(answer) => return answer.map_err(broken),
+                Err(_) if progress.load(Ordering::Relaxed) > before + 1 => {}
+                Err(_) => return Err(Failure::silent(*peer)),
+            }
+        }
+    }
+}
+
 #[async_trait::async_trait]
 impl HttpService for Transport {
     async fn call(&self, request: HttpRequest) -> Result<HttpResponse, HttpError> {
         let (head, body) = request.into_parts();
-        let url = Url::parse(&head.uri.to_string())
-            .map_err(|cause| HttpError::new(HttpErrorKind::Unknown, cause))?;
-        let is_get = head.method == Method::GET;
-        let mut answer = self.send(url, head, body.collect().await?.to_bytes()).await?;
+        let (method, body) = (head.method.clone(), body.collect().await?.to_bytes());
+        let mut answer = self.send(head, Payload::in_memory(body)).await?;
 
         let (status, mut headers) = (answer.status(), std::mem::take(answer.headers_mut()));
-        if is_get && !headers.contains_key(CONTENT_LENGTH) {
+        if method == Method::GET && !headers.contains_key(CONTENT_LENGTH) {
             // `object_store` insists on a length, but uses it only to resume a whole object by its tag.
             headers.insert(CONTENT_LENGTH, HeaderValue::from(0));
             if status == StatusCode::OK {
                 headers.remove(ETAG);
             }
         }
-        let mut response = HttpResponse::new(self.body(answer));
-        response
-            .extensions_mut()
-            .insert(ServerTime(date(&headers).unwrap_or_else(SystemTime::now)));
+        let mut body = self.body(answer);
+        if method == Method::POST {
+            // S3 answers 200 while it joins an upload's parts, and may then report an error.
+            let bytes = body.bytes().await?;
+            if bytes.windows("<Error>".len()).any(|tag| tag == b"<Error>") {
+                return Err(Failure::refused(self.peer, status, &headers, &bytes).into());
+            }
+            body = bytes.into();
+        }
+        let mut response = HttpResponse::new(body);
+        response.extensions_mut().insert(ServerTime(server_time(&headers)));
         (*response.status_mut(), *response.headers_mut()) = (status, headers);
         Ok(response)
     }
@@ -217,10 +256,6 @@ impl fmt::Debug for Transport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Transport").field("peer", &self.peer).finish_non_exhaustive()
     }
-}
-
-fn date(headers: &HeaderMap) -> Option<SystemTime> {
-    httpdate::parse_http_date(headers.get(DATE)?.to_str().ok()?).ok()
 }
 
 /// Whether the host means something else to a proxy than it does to this machine.

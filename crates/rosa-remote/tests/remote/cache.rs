@@ -48,14 +48,14 @@ impl Cached {
 fn a_warm_cache_saves_the_directory() {
     let cached = Cached::new();
     let (cold, warm) = (cached.open().unwrap(), cached.open().unwrap());
-    assert_eq!((cold.0, warm.0), (3, 2));
+    assert_eq!((cold.0, warm.0), (4, 2));
     assert!(warm.1 < cold.1 / 2, "{warm:?} against {cold:?}");
 }
 
 #[test]
 fn a_damaged_entry_is_fetched_again_and_repaired() {
     let cached = Cached::new();
-    let cold = cached.open().unwrap();
+    cached.open().unwrap();
     let entry = cached.entries().pop().unwrap();
     let sound = fs::read(&entry).unwrap();
     for at in [0, 20, sound.len() / 2, sound.len() - 1] {
@@ -63,7 +63,7 @@ fn a_damaged_entry_is_fetched_again_and_repaired() {
         flipped[at] ^= 1;
         for damaged in [&flipped, &sound[..at]] {
             fs::write(&entry, damaged).unwrap();
-            assert_eq!(cached.open().unwrap(), cold);
+            assert_eq!(cached.open().unwrap().0, 3, "one request more than with a warm cache");
             assert_eq!(fs::read(&entry).unwrap(), sound);
         }
     }
@@ -84,9 +84,10 @@ fn a_directory_damaged_on_the_way_is_not_kept() {
 fn an_entry_that_cannot_be_written_is_no_error() {
     let cached = Cached::new();
     let cold = cached.open().unwrap();
-    let entry = cached.entries().pop().unwrap();
-    fs::remove_file(&entry).unwrap();
-    fs::create_dir(&entry).unwrap();
+    for entry in cached.entries() {
+        fs::remove_file(&entry).unwrap();
+        fs::create_dir(&entry).unwrap();
+    }
     assert_eq!(cached.open().unwrap(), cold);
 }
 

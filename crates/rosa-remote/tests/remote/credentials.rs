@@ -1,7 +1,9 @@
 //! Where keys come from, and that they are never shown. Every service is a mock on loopback.
 
-use std::{fs, io};
+use std::time::{Duration, SystemTime};
+use std::{fs, io, thread};
 
+use chrono::{DateTime, Utc};
 use rosa_index::storage::Storage;
 use rosa_remote::{RemoteOptions, RemoteStorage};
 use tempfile::TempDir;
@@ -124,8 +126,6 @@ fn instance_metadata_is_asked_only_on_request() {
     assert_eq!(machine.signer(plain(), &[OPT_IN, ("AWS_EC2_METADATA_DISABLED", "true")]), "");
     assert_eq!(machine.signer(plain().instance_metadata(true), &KEYS), "ENVIRONMENT");
     assert_eq!(machine.signer(plain(), &[("AWS_ROLE_ARN", "with no token file")]), "");
-    let url = ("AWS_CONTAINER_CREDENTIALS_FULL_URI", machine.service.origin.as_str());
-    assert_has(&message(machine.request(plain(), &[url])), "TOKEN_FILE");
     assert!(machine.service.requests().is_empty());
 
     assert_eq!(machine.signer(plain(), &[OPT_IN]), "SERVICE");
@@ -154,14 +154,97 @@ fn a_pods_role_is_used() {
         ("AWS_CONTAINER_CREDENTIALS_FULL_URI", url.as_str()),
         ("AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE", &token),
     ];
-    assert_eq!(machine.signer(plain(), &pod), "SERVICE");
+    let stated = ("AWS_CONTAINER_AUTHORIZATION_TOKEN", "stated");
+    for (variables, shown) in
+        [(&[pod[0]][..], ""), (&[pod[0], stated], "stated"), (&[pod[0], pod[1], stated], "ticket")]
+    {
+        assert_eq!(machine.signer(plain(), variables), "SERVICE");
+        assert_eq!(machine.service.requests().pop().unwrap().header("authorization"), shown);
+    }
+}
+
+#[test]
+fn keys_are_fetched_once_and_again_before_they_expire() {
+    let machine = Machine::new();
+    machine.service.heal();
+    let mut lives = [2, 3600].into_iter();
+    machine.service.inject(move |_| {
+        let life = lives.next()?;
+        let expiry = DateTime::<Utc>::from(SystemTime::now() + Duration::from_secs(life));
+        let keys = format!(r#""AccessKeyId":"FOR{life}","SecretAccessKey":"x","Token":"t""#);
+        Some(answer(200, &format!(r#"{{{keys},"Expiration":"{}"}}"#, expiry.to_rfc3339())))
+    });
+    let options = plain().endpoint(&machine.bucket.origin);
+    let options =
+        options.environment([("AWS_CONTAINER_CREDENTIALS_FULL_URI", &machine.service.origin)]);
+    let storage = RemoteStorage::new(S3_URL, &options).unwrap();
+    for (pause, signer) in [(0, "FOR2/"), (1100, "FOR3600/"), (0, "FOR3600/")] {
+        thread::sleep(Duration::from_millis(pause));
+        storage.read_whole("file", 9).unwrap();
+        assert_has(machine.bucket.requests()[0].header("authorization"), signer);
+    }
+    assert_eq!(machine.service.requests().len(), 2);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_credential_process_is_run_and_its_output_never_shown() {
+    let machine = Machine::new();
+    let printing = |output: &str| {
+        let file = machine.write("the keys #1", output);
+        let keys = "aws_access_key_id = CONFIG\naws_secret_access_key = x";
+        machine
+            .write(".aws/config", &format!("[default]\ncredential_process = cat '{file}'\n{keys}"));
+    };
+    let keys = r#""AccessKeyId":"PROCESS","SecretAccessKey":"hush""#;
+    printing(&format!(r#"{{"Version":1,{keys},"SessionToken":"t"}}"#));
+    let request = machine.request(plain(), &[]).unwrap();
+    assert_has(request.header("authorization"), "PROCESS/");
+    assert_eq!(request.header("x-amz-security-token"), "t");
+
+    for (output, reason) in [
+        (format!(r#"{{"Version":2,{keys}}}"#), "\"Version\": 1"),
+        (format!(r#"{{"Version":1,{keys},"Expiration":"2000-01-01T00:00:00Z"}}"#), "expired"),
+        (r#"{"Version":1,"SecretAccessKey":"hush"}"#.into(), "no AccessKeyId"),
+        ("hush".into(), "JSON"),
+    ] {
+        printing(&output);
+        let message = message(machine.request(plain(), &[]));
+        assert!(message.contains(reason) && !message.contains("hush"), "{message}");
+    }
+    machine.write(".aws/config", "[default]\ncredential_process = false hush");
+    assert_has(&message(machine.request(plain(), &[])), "credential_process false: it ended with");
+    machine.write(".aws/credentials", "[default]\naws_access_key_id=FILE\naws_secret_access_key=x");
+    assert_eq!(machine.signer(plain(), &[]), "FILE");
+}
+
+#[test]
+fn a_profiles_services_section_gives_the_endpoint() {
+    let machine = Machine::new();
+    let (own, other) = (&machine.bucket.origin, &machine.service.origin);
+    let config = machine.write(
+        "config",
+        &format!(
+            "[default]\nendpoint_url = {other}\n[profile lab]\nendpoint_url = {other}\n\
+             services = lab\n[services lab]\ns3 =\n  endpoint_url = {own}\n"
+        ),
+    );
+    let variables =
+        [("AWS_CONFIG_FILE", &*config), ("AWS_DEFAULT_PROFILE", "lab"), ("AWS_PROFILE", "default")];
+    let storage = RemoteStorage::new(S3_URL, &plain().environment(variables)).unwrap();
+    assert_eq!(storage.read_whole("file", 9).unwrap(), b"text");
+    assert!(machine.service.requests().is_empty());
 }
 
 #[test]
 fn settings_that_cannot_work_are_refused_before_any_request() {
     let machine = Machine::new();
     machine.write(".aws/config", "[profile office]\nsso_session = office\n");
-    let cases: [(&[(&str, &str)], &str); 8] = [
+    let cases: [(&[(&str, &str)], &str); 12] = [
+        (&[("AWS_CONTAINER_CREDENTIALS_FULL_URI", "ftp://127.0.0.1:1/hush")], "FULL_URI"),
+        (&[("BOTO_CONFIG", "old")], "BOTO_CONFIG"),
+        (&[("ROSA_MAX_RATE", "0")], "ROSA_MAX_RATE"),
+        (&[("ROSA_RETRY_TIME", "-1")], "ROSA_RETRY_TIME"),
         (&[("AWS_PROFILE", "absent")], "no profile \"absent\""),
         (&[("AWS_PROFILE", "office")], "sso_session"),
         (&[("AWS_SECRET_ACCESS_KEY", "hush")], "no AWS_ACCESS_KEY_ID"),

@@ -1,10 +1,9 @@
 //! Whole indexes on a server.
 
-use std::fs;
-use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
-use rosa_index::storage::{LocalStorage, MANIFEST_NAME, Storage};
+use rosa_index::storage::{MANIFEST_NAME, Storage, is_shard_name};
 use rosa_index::{BuildOptions, Builder, Error, Index, VerifyDepth};
 
 use crate::sample::{Document, build, documents, fill, patterns, scan};
@@ -18,13 +17,16 @@ fn small_shards() -> BuildOptions {
 /// A server with an index that was built in its folder, as if uploaded.
 fn published(server: Server) -> (Server, Vec<Document>) {
     let documents = documents(0..6, 5000);
-    build(Arc::new(LocalStorage::new(server.folder())), small_shards(), &documents);
+    build(server.back_door(), small_shards(), &documents);
     (server, documents)
 }
 
-fn shard_files(server: &Server) -> Vec<PathBuf> {
-    let paths = fs::read_dir(server.folder()).unwrap().map(|entry| entry.unwrap().path());
-    paths.filter(|path| path.extension().is_some_and(|suffix| suffix == "shard")).collect()
+fn without_grace(server: &Server) -> Arc<dyn Storage> {
+    server.storage_with(&server.options().grace_period(Duration::ZERO))
+}
+
+fn shard_files(server: &Server) -> Vec<String> {
+    server.back_door().list().unwrap().into_iter().filter(|name| is_shard_name(name)).collect()
 }
 
 #[track_caller]
@@ -61,15 +63,15 @@ fn an_index_is_built_and_changed_on_s3() {
     fill(Builder::append(server.storage(), small_shards()).unwrap(), &documents[5..]);
     assert_holds(&server, &documents);
 
-    rosa_index::remove(server.storage(), &[documents.remove(2).0], &small_shards()).unwrap();
+    rosa_index::remove(without_grace(&server), &[documents.remove(2).0], &small_shards()).unwrap();
     assert!(assert_holds(&server, &documents) > 1);
 
-    rosa_index::merge(server.storage(), &BuildOptions::new()).unwrap();
+    rosa_index::merge(without_grace(&server), &BuildOptions::new()).unwrap();
     assert_eq!(assert_holds(&server, &documents), 1);
 
     let refused = Builder::with_storage(server.storage(), small_shards());
     assert!(matches!(refused, Err(Error::AlreadyExists { .. })));
-    build(server.storage(), small_shards().force(true), &documents[..1]);
+    build(without_grace(&server), small_shards().force(true), &documents[..1]);
     assert_holds(&server, &documents[..1]);
 }
 
@@ -86,7 +88,7 @@ fn a_build_on_s3_writes_the_bytes_of_a_local_one_despite_faults() {
     let names = server.storage().list().unwrap();
     assert_eq!(names.len(), shard_files(&local).len() + 1);
     for name in names {
-        let read = |server: &Server| fs::read(server.folder().join(&name)).unwrap();
+        let read = |server: &Server| server.back_door().read_whole(&name, u64::MAX).unwrap();
         assert!(read(&server) == read(&local), "{name}");
     }
 }
@@ -106,14 +108,14 @@ fn parts_are_built_without_the_lock_and_committed_with_it() {
 }
 
 #[test]
-fn opening_and_counting_take_two_requests_a_shard() {
+fn opening_takes_three_requests_a_shard_and_counting_two() {
     for (server, documents) in [published(Server::http()), published(Server::s3())] {
         let shards = shard_files(&server);
         assert!(shards.len() >= 4);
         let index = Index::with_storage(server.storage()).unwrap();
         let opening = server.requests();
         assert_eq!(opening.iter().filter(|seen| seen.path.ends_with(MANIFEST_NAME)).count(), 1);
-        assert_eq!(opening.len(), 1 + 2 * shards.len());
+        assert_eq!(opening.len(), 1 + 3 * shards.len());
 
         let mut total = 0;
         for pattern in patterns(&documents, 40) {
@@ -192,9 +194,9 @@ fn a_missing_index_or_shard_is_named() {
         let (server, documents) = published(server);
         let index = Index::with_storage(server.storage()).unwrap();
         let shard = shard_files(&server).pop().unwrap();
-        fs::remove_file(&shard).unwrap();
+        server.back_door().remove(&shard).unwrap();
 
-        let url = format!("{}/{}", server.url(), shard.file_name().unwrap().display());
+        let url = format!("{}/{shard}", server.url());
         assert_has(
             &message(index.count_many(&patterns(&documents, 20))),
             &format!("{url}: the shard is gone"),
@@ -210,11 +212,47 @@ fn a_missing_index_or_shard_is_named() {
 fn a_shard_that_changed_is_named() {
     let (server, documents) = published(Server::s3());
     let index = Index::with_storage(server.storage()).unwrap();
-    let shard = shard_files(&server).pop().unwrap();
-    let (name, mut bytes) =
-        (shard.file_name().unwrap().to_str().unwrap(), fs::read(&shard).unwrap());
+    let name = &shard_files(&server).pop().unwrap();
+    let mut bytes = server.storage().read_whole(name, u64::MAX).unwrap();
     bytes.reverse();
     write(&*server.storage(), name, &bytes).unwrap();
     let message = message(index.count_many(&patterns(&documents, 20)));
-    assert_has(&message, &format!("s3://bucket/index/{name}: the object changed"));
+    assert_has(&message, &format!("s3://bucket/index/{name}: damaged"));
+}
+
+#[test]
+fn mirrors_may_differ_in_their_entity_tags() {
+    let (server, documents) = published(Server::http());
+    server.inject(|_| Some(Fault::OtherTag));
+    let index = Index::with_storage(server.storage()).unwrap();
+    server.inject_times(3, Fault::CutBody, |_| true);
+    assert_answers(&index, &documents);
+}
+
+#[test]
+fn an_index_is_built_on_a_store_that_wants_bare_tags() {
+    let (server, documents) = (Server::s3(), documents(0..4, 5000));
+    server.inject(|_| Some(Fault::BareTagsOnly));
+    build(server.storage(), small_shards(), &documents[..2]);
+    fill(Builder::append(server.storage(), small_shards()).unwrap(), &documents[2..]);
+    assert_holds(&server, &documents);
+    let quoted =
+        server.requests().into_iter().filter(|seen| seen.header("if-match").starts_with('"'));
+    assert_eq!(quoted.count(), 2, "each writer learns from one refusal");
+}
+
+#[test]
+fn a_reader_keeps_its_state_until_a_change_after_the_grace_period() {
+    let (server, all) = published(Server::s3());
+    let reader = Index::with_storage(server.storage()).unwrap();
+    rosa_index::remove(server.storage(), &["2"], &small_shards()).unwrap();
+    let merged = rosa_index::merge(server.storage(), &BuildOptions::new()).unwrap();
+    assert!(merged.shards_retired >= reader.info().shards);
+    assert_answers(&reader, &all);
+
+    build(server.storage(), small_shards().force(true), &all[..1]);
+    assert_answers(&reader, &all);
+    rosa_index::merge(without_grace(&server), &BuildOptions::new()).unwrap();
+    assert_holds(&server, &all[..1]);
+    assert_has(&message(reader.count_many(&patterns(&all, 20))), "the shard is gone");
 }

@@ -1,6 +1,6 @@
 //! Two writers never both change an index.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::ErrorKind;
 use std::sync::Barrier;
 use std::thread;
@@ -79,7 +79,7 @@ fn a_held_lock_is_renewed() {
         server.storage_with(&server.options().lease(Duration::from_secs(1))).lock().unwrap();
     let mut versions = Vec::new();
     for _ in 0..2000 {
-        versions.push(fs::read(server.folder().join(LOCK_NAME)).unwrap());
+        versions.push(server.storage().read_whole(LOCK_NAME, 999).unwrap());
         versions.dedup();
         if versions.len() == 3 {
             return;
@@ -141,10 +141,10 @@ fn a_manifest_that_appears_at_the_last_moment_is_not_replaced() {
     let server = Server::s3();
     let storage = server.storage();
     let _lock = storage.lock().unwrap();
-    let path = server.folder().join(MANIFEST_NAME);
+    let other = server.back_door();
     server.inject(move |seen| {
         if puts_manifest(seen) {
-            fs::write(&path, b"theirs").unwrap();
+            write(&*other, MANIFEST_NAME, b"theirs").unwrap();
         }
         None
     });
@@ -190,5 +190,20 @@ fn a_server_with_no_conditional_put_still_refuses_a_later_writer() {
         write(&*storage, MANIFEST_NAME, &[asks.into()]).unwrap();
         assert_eq!(storage.read_whole(MANIFEST_NAME, 99).unwrap(), [u8::from(asks)]);
         assert_eq!(server.requests().iter().any(is_conditional), asks);
+    }
+}
+
+#[test]
+fn a_store_that_refuses_sound_conditions_is_named_at_once_and_keeps_no_lock() {
+    for (header, status) in [("if-match", 412), ("if-none-match", 412), ("if-match", 400)] {
+        let server = Server::s3();
+        server.inject(move |seen| seen.headers.contains_key(header).then(|| answer(status, "")));
+        assert_has(&message(server.storage().lock()), "AWS_CONDITIONAL_PUT=disabled");
+        assert!(server.storage().list().unwrap().is_empty());
+
+        let told = server.options().environment([("AWS_CONDITIONAL_PUT", "disabled")]);
+        let storage = server.storage_with(&told);
+        let _lock = storage.lock().unwrap();
+        write(&*storage, MANIFEST_NAME, b"first").unwrap();
     }
 }

@@ -6,9 +6,12 @@ mod credentials;
 mod fork;
 mod index;
 mod locking;
+mod minio;
 mod reading;
+mod redirects;
 mod sample;
 mod server;
+mod throttling;
 mod urls;
 mod writing;
 

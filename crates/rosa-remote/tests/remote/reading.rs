@@ -16,7 +16,7 @@ use crate::{assert_has, message, noise, write};
 const SIZE: usize = 100_000;
 
 fn with_file(server: Server) -> Server {
-    fs::write(server.folder().join("file"), noise(SIZE)).unwrap();
+    write(&*server.back_door(), "file", &noise(SIZE)).unwrap();
     server
 }
 
@@ -58,7 +58,7 @@ fn empty_and_tiny_files_open() {
     for server in both() {
         for size in [0, 1] {
             let name = size.to_string();
-            fs::write(server.folder().join(&name), noise(size)).unwrap();
+            write(&*server.back_door(), &name, &noise(size)).unwrap();
             let file = server.storage().open(&name).unwrap();
             assert_eq!((file.size(), read(&*file, 0, 9).unwrap()), (size as u64, noise(size)));
         }
@@ -170,18 +170,12 @@ fn a_wrong_bucket_or_region_is_named() {
 }
 
 #[test]
-fn a_changed_object_is_refused() {
-    for new_size in [SIZE, SIZE + 1, 10] {
+fn an_object_of_another_size_is_refused() {
+    for new_size in [SIZE + 1, 10] {
         let server = Server::s3();
         let storage = server.storage();
         write(&*storage, "file", &noise(SIZE)).unwrap();
         let file = storage.open("file").unwrap();
-        write(&*storage, "file", &noise(SIZE)).unwrap();
-        assert_eq!(
-            read(&*file, 500, 1).unwrap(),
-            noise(501)[500..],
-            "the same bytes are no change"
-        );
         write(&*storage, "file", &vec![7; new_size]).unwrap();
         assert_has(&message(read(&*file, 500, 1)), "changed");
         assert_has(&message(file.start_read(500..501)()), "changed");

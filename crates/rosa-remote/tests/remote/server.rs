@@ -17,6 +17,7 @@ use hyper::body::Incoming;
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
+use rosa_index::storage::{LocalStorage, Storage};
 use rosa_remote::{RemoteOptions, RemoteStorage};
 use s3s::service::{S3Service, S3ServiceBuilder};
 use tempfile::TempDir;
@@ -24,6 +25,8 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::runtime::Runtime;
 use tokio::sync::RwLock;
 use tokio_rustls::TlsAcceptor;
+
+use crate::minio::Minio;
 
 pub const KEY_ID: &str = "MADEUPKEYID";
 pub const SECRET_KEY: &str = "made-up-secret";
@@ -58,12 +61,21 @@ pub enum Fault {
     CutBody,
     FlipBit,
     IgnoreRange,
+    /// Matches `If-Match` only if it has no quotes, as Ceph's gateway does.
+    BareTagsOnly,
     NoTag,
+    /// Gives an entity tag that no other answer has.
+    OtherTag,
     NoLength,
 }
 
 pub fn answer(status: u16, body: &str) -> Fault {
     Fault::Answer(Response::builder().status(status).body(body.into()).unwrap())
+}
+
+pub fn answer_with(status: u16, header: &str, value: &str) -> Fault {
+    let response = Response::builder().status(status).header(header, value);
+    Fault::Answer(response.body(String::new()).unwrap())
 }
 
 type Rule = Box<dyn FnMut(&Seen) -> Option<Fault> + Send>;
@@ -72,6 +84,8 @@ struct Shared {
     root: TempDir,
     /// The lock makes each write one step, as it is on Amazon's S3.
     s3: Option<RwLock<S3Service>>,
+    /// Answers in place of `s3`, if there is one.
+    minio: Option<Minio>,
     rules: Mutex<Vec<Rule>>,
     log: Mutex<Vec<Seen>>,
 }
@@ -101,12 +115,14 @@ impl Server {
             builder.set_auth(s3s::auth::SimpleAuth::from_single(KEY_ID, SECRET_KEY));
             RwLock::new(builder.build())
         });
-        let shared = Arc::new(Shared { root, s3, rules: Mutex::default(), log: Mutex::default() });
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .worker_threads(1)
             .enable_all()
             .build()
             .unwrap();
+        let minio = is_s3.then(|| runtime.block_on(Minio::start(KEY_ID, SECRET_KEY))).flatten();
+        let shared =
+            Arc::new(Shared { root, s3, minio, rules: Mutex::default(), log: Mutex::default() });
         let listener = runtime.block_on(async {
             let socket = tokio::net::TcpSocket::new_v4()?;
             socket.bind(([127, 0, 0, 1], 0).into())?;
@@ -131,9 +147,19 @@ impl Server {
         Self { origin, _runtime: runtime, shared }
     }
 
-    /// Where the index's files really are.
+    /// Where the index's files really are, unless MinIO has them.
     pub fn folder(&self) -> PathBuf {
         self.shared.root.path().join("bucket/index")
+    }
+
+    /// The same files, reached with no fault and no record.
+    pub fn back_door(&self) -> Arc<dyn Storage> {
+        match &self.shared.minio {
+            Some(minio) => {
+                self.storage_with(&self.options().endpoint(format!("http://{}", minio.address)))
+            }
+            None => Arc::new(LocalStorage::new(self.folder())),
+        }
     }
 
     pub fn url(&self) -> String {
@@ -223,12 +249,17 @@ async fn respond(
             }
             Fault::Delay(delay) => tokio::time::sleep(*delay).await,
             Fault::IgnoreRange => drop(head.headers.remove(RANGE)),
+            Fault::BareTagsOnly if seen.header("if-match").starts_with('"') => {
+                record(seen);
+                return Ok(Response::builder().status(412).body(whole(Vec::new())).unwrap());
+            }
             _ => {}
         }
     }
-    let (mut head, mut body) = match &shared.s3 {
-        Some(s3) => ask_s3(s3, Request::from_parts(head, body.into())).await,
-        None => read_file(shared.root.path(), &head)?,
+    let (mut head, mut body) = match (&shared.minio, &shared.s3) {
+        (Some(minio), _) => minio.ask(Request::from_parts(head, body)).await?,
+        (None, Some(s3)) => ask_s3(s3, Request::from_parts(head, body.into())).await,
+        (None, None) => read_file(shared.root.path(), &head)?,
     }
     .into_parts();
     seen.sent = body.len();
@@ -240,6 +271,10 @@ async fn respond(
             Fault::LoseAnswer => return Err(io::Error::other("hung up")),
             Fault::FlipBit => *body.first_mut().unwrap() ^= 1,
             Fault::NoTag => drop(head.headers.remove(ETAG)),
+            Fault::OtherTag => {
+                let tag = format!("\"{}\"", shared.log.lock().unwrap().len());
+                head.headers.insert(ETAG, tag.parse().unwrap());
+            }
             Fault::NoLength => {
                 head.headers.remove(CONTENT_LENGTH);
                 ending = Some(Ok(Frame::data(Bytes::new())));

@@ -1,13 +1,12 @@
 //! Uploads, listing and deletion.
 
-use std::fs;
 use std::io::{ErrorKind, Write};
 
 use http::Method;
 use rosa_index::storage::Storage;
 use rosa_remote::RemoteStorage;
 
-use crate::server::{Fault, Server, answer};
+use crate::server::{Fault, Seen, Server, answer};
 use crate::{assert_has, message, noise, write};
 
 const PART: usize = 5 << 20;
@@ -49,12 +48,39 @@ fn a_large_file_goes_in_small_parts_despite_faults() {
         seen.method == Method::POST && seen.query.contains("uploadId")
     });
     write(&*server.storage(), "large", &bytes).unwrap();
-    assert!(fs::read(server.folder().join("large")).unwrap() == bytes);
+    assert!(server.back_door().read_whole("large", u64::MAX).unwrap() == bytes);
 
     let puts = server.requests().into_iter().filter(|seen| seen.method == Method::PUT);
-    let lengths: Vec<usize> =
+    let mut lengths: Vec<usize> =
         puts.map(|put| put.header("content-length").parse().unwrap()).collect();
-    assert_eq!(lengths, [PART, PART, PART, 1]);
+    lengths.sort_unstable();
+    assert_eq!(lengths, [1, PART, PART, PART]);
+}
+
+#[test]
+fn parts_are_in_flight_together() {
+    let server = Server::s3();
+    // The first is refused for as long as the last has not come.
+    let mut has_last = false;
+    server.inject(move |seen| {
+        has_last |= seen.query.contains("partNumber=2");
+        (seen.query.contains("partNumber=1") && !has_last).then(|| answer(500, ""))
+    });
+    let options = server.options().retries(8);
+    let storage = RemoteStorage::new("s3://bucket/café 50%+", &options).unwrap();
+    write(&storage, "large", &noise(PART + 1)).unwrap();
+    assert!(storage.read_whole("large", u64::MAX).unwrap() == noise(PART + 1));
+}
+
+#[test]
+fn an_error_within_a_success_is_retried() {
+    let server = Server::s3();
+    let fault = answer(200, "  <Error><Code>InternalError</Code></Error>");
+    server.inject_times(1, fault, |seen| {
+        seen.method == Method::POST && seen.query.contains("uploadId")
+    });
+    write(&*server.storage(), "large", &noise(PART + 1)).unwrap();
+    assert_eq!(server.storage().list().unwrap(), ["large"]);
 }
 
 #[test]
@@ -63,15 +89,15 @@ fn a_failed_upload_is_aborted() {
     server.inject_times(1, answer(403, ""), |seen| seen.query.contains("partNumber=2"));
     let storage = server.storage();
     assert_has(&message(write(&*storage, "large", &noise(PART + 1))), "403");
-    let last = server.requests().pop().unwrap();
-    assert!(last.method == Method::DELETE && last.query.contains("uploadId"), "{last:?}");
+    let aborts = |seen: &Seen| seen.method == Method::DELETE && seen.query.contains("uploadId");
+    assert!(server.requests().iter().any(aborts));
     assert!(storage.list().unwrap().is_empty());
 }
 
 #[test]
 fn an_older_object_does_not_pass_for_a_failed_upload() {
     let server = Server::s3();
-    fs::write(server.folder().join("large"), vec![0; PART + 1]).unwrap();
+    write(&*server.back_door(), "large", &vec![0; PART + 1]).unwrap();
     server.inject_times(1, answer(403, ""), |seen| {
         seen.method == Method::POST && seen.query.contains("uploadId")
     });

@@ -1,0 +1,162 @@
+//! Follows an HTTP server's redirects, and remembers where each shard's led.
+//!
+//! A host such as Hugging Face counts each redirect against a quota, and sends the reader to a signed
+//! URL that lasts an hour. Its target is used until it refuses, which needs no knowledge of how a
+//! signature states its expiry. Hugging Face ties the signature to the range that it was asked for,
+//! so a target that is meant for reuse is asked for without one.
+
+use std::collections::HashMap;
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use http::StatusCode;
+use http::header::LOCATION;
+use reqwest::Response;
+use url::Url;
+
+use crate::failure::{Failure, Outlook};
+
+const MOST_HOPS: usize = 10;
+
+/// One request, which can be sent to any URL.
+pub(crate) trait Exchange {
+    /// Gives the answer, whatever its status. Without `with_range`, any range is left out.
+    fn send(
+        &self,
+        url: &Url,
+        with_range: bool,
+    ) -> impl Future<Output = Result<Response, Failure>> + Send;
+}
+
+#[derive(Clone, Default)]
+enum Route {
+    /// No target is known, so the file's own URL is asked.
+    #[default]
+    Unknown,
+    Target(Arc<Url>),
+    /// The server's targets serve one request each.
+    NotReusable,
+}
+
+#[derive(Default)]
+pub(crate) struct Redirects {
+    /// By a file's path. Its lock is held while a target is sought, so one request does that for all.
+    routes: Mutex<HashMap<String, Arc<tokio::sync::Mutex<Route>>>>,
+    /// Whether the server has ever redirected a range. If so, it will for other files too.
+    is_redirecting: AtomicBool,
+}
+
+impl Redirects {
+    /// The answer to a request for a range of the file at `url`.
+    pub async fn get_range(&self, url: &Url, request: &impl Exchange) -> Result<Response, Failure> {
+        if !self.is_redirecting.load(Ordering::Relaxed) {
+            let answer = follow(url, request).await?;
+            if answer.url() != url && answer.status().is_success() {
+                *self.route(url).lock().await = Route::Target(Arc::new(answer.url().clone()));
+                self.is_redirecting.store(true, Ordering::Relaxed);
+            }
+            return Ok(answer);
+        }
+        let (route, mut refused) = (self.route(url), None::<Arc<Url>>);
+        // First the target that is known, and if that has expired, a new one.
+        for _ in 0..2 {
+            let target = {
+                let mut route = route.lock().await;
+                match &*route {
+                    Route::NotReusable => break,
+                    Route::Target(known) if !is_same(known, refused.as_ref()) => known.clone(),
+                    _ => {
+                        *route = Route::Unknown;
+                        let target = match find_target(url, request).await? {
+                            Found::Target(target) => Arc::new(target),
+                            Found::Refusal(answer) => return Ok(answer),
+                        };
+                        *route = Route::Target(target.clone());
+                        target
+                    }
+                }
+            };
+            let answer = follow(&target, request).await;
+            let status = answer.as_ref().ok().map(|answer| answer.status().as_u16());
+            match status {
+                Some(..400 | 408 | 416 | 429 | 503) => return answer,
+                Some(400..500) => refused = Some(target),
+                // The target may be a mirror that is down. The next try asks for another.
+                _ => {
+                    let mut route = route.lock().await;
+                    if matches!(&*route, Route::Target(known) if Arc::ptr_eq(known, &target)) {
+                        *route = Route::Unknown;
+                    }
+                    return answer;
+                }
+            }
+        }
+        let answer = follow(url, request).await?;
+        if answer.status().is_success() {
+            *route.lock().await = Route::NotReusable;
+        }
+        Ok(answer)
+    }
+
+    fn route(&self, url: &Url) -> Arc<tokio::sync::Mutex<Route>> {
+        let mut routes = self.routes.lock().unwrap_or_else(PoisonError::into_inner);
+        routes.entry(url.path().to_owned()).or_default().clone()
+    }
+}
+
+fn is_same(target: &Arc<Url>, other: Option<&Arc<Url>>) -> bool {
+    other.is_some_and(|other| Arc::ptr_eq(target, other))
+}
+
+/// The answer at the end of the redirects from `url`.
+pub(crate) async fn follow(url: &Url, request: &impl Exchange) -> Result<Response, Failure> {
+    let mut answer = request.send(url, true).await?;
+    for _ in 0..MOST_HOPS {
+        let Some(next) = next_hop(&answer)? else { return Ok(answer) };
+        answer = request.send(&next, true).await?;
+    }
+    Err(too_many_hops())
+}
+
+enum Found {
+    Target(Url),
+    Refusal(Response),
+}
+
+/// Follows redirects, with no range, until one leaves the origin or the file itself comes.
+async fn find_target(url: &Url, request: &impl Exchange) -> Result<Found, Failure> {
+    let mut hop = url.clone();
+    for _ in 0..MOST_HOPS {
+        let answer = request.send(&hop, false).await?;
+        match next_hop(&answer)? {
+            Some(next) if next.origin() == url.origin() => hop = next,
+            Some(next) => return Ok(Found::Target(next)),
+            // Dropping the answer ends the download.
+            None if answer.status().is_success() => return Ok(Found::Target(hop)),
+            None => return Ok(Found::Refusal(answer)),
+        }
+    }
+    Err(too_many_hops())
+}
+
+fn next_hop(answer: &Response) -> Result<Option<Url>, Failure> {
+    if !answer.status().is_redirection() || answer.status() == StatusCode::NOT_MODIFIED {
+        return Ok(None);
+    }
+    let location = answer.headers().get(LOCATION);
+    let location = location.and_then(|value| str::from_utf8(value.as_bytes()).ok());
+    let next = location.and_then(|location| answer.url().join(location).ok());
+    match next.filter(|next| matches!(next.scheme(), "http" | "https")) {
+        Some(next) => Ok(Some(next)),
+        None => Err(bad_redirect("the server redirects to no http:// or https:// URL")),
+    }
+}
+
+fn too_many_hops() -> Failure {
+    bad_redirect("the server redirects too many times")
+}
+
+fn bad_redirect(message: &str) -> Failure {
+    Failure::new(io::ErrorKind::Other, Outlook::Lasting, message)
+}
