@@ -14,14 +14,16 @@ use serde::{Deserialize, Serialize};
 
 use crate::machine;
 use crate::results::Row;
-use crate::systems::suffix_array;
+use crate::suffix_array;
 
-/// How a file holds its documents.
+/// How an input holds its documents.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub enum Layout {
     Raw,
     Lines,
     JsonLines,
+    /// As the command finds them, with no options.
+    Detected,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -66,6 +68,19 @@ pub fn serve(job: &str) -> Result<()> {
     Ok(())
 }
 
+/// Runs a program to its end, and gives the seconds that it took and what it printed. Exit code 1
+/// is no failure, since searches give it when they find nothing.
+pub fn time_command(command: &mut Command) -> Result<(f64, Vec<u8>)> {
+    let program = command.get_program().display().to_string();
+    let start = Instant::now();
+    let output = command.output().with_context(|| format!("cannot run {program}"))?;
+    let seconds = start.elapsed().as_secs_f64();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    let is_good = matches!(output.status.code(), Some(0 | 1));
+    ensure!(is_good, "{program} ended with {}: {errors}", output.status);
+    Ok((seconds, output.stdout))
+}
+
 fn time<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
     let start = Instant::now();
     let _kept_until_timed = std::hint::black_box(work()?);
@@ -74,12 +89,13 @@ fn time<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
 
 /// Builds as the `rosa` command does.
 fn build(input: &Path, layout: Layout, folder: &Path, options: BuildOptions) -> Result<()> {
-    let format = match layout {
-        Layout::Raw => Format::Raw,
-        Layout::Lines => Format::Lines,
-        Layout::JsonLines => Format::Jsonl,
+    let reading = rosa_corpus::Options::new();
+    let reading = match layout {
+        Layout::Raw => reading.format(Format::Raw),
+        Layout::Lines => reading.format(Format::Lines),
+        Layout::JsonLines => reading.format(Format::Jsonl),
+        Layout::Detected => reading,
     };
-    let reading = rosa_corpus::Options::new().format(format);
     Pipeline::new().input_options(reading).build_options(options).build([input], folder)?;
     Ok(())
 }

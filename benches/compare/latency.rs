@@ -1,4 +1,4 @@
-//! Times queries one at a time, cold and then cached, and checks each answer.
+//! Times queries one at a time, and checks each answer.
 
 use std::time::Instant;
 
@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 
 use crate::queries::Query;
 use crate::results::Row;
-use crate::systems::Engine;
 
 /// The bytes that a context query gives on each side of a hit.
 pub const CONTEXT_BYTES: usize = 40;
@@ -18,14 +17,28 @@ pub enum Kind {
     Context,
 }
 
-/// The times of one set of queries.
+/// An index that answers in this process. Offsets come in rising order.
+pub trait Engine {
+    fn count(&self, pattern: &[u8]) -> Result<u64>;
+
+    fn locate(&self, pattern: &[u8]) -> Result<Vec<u64>>;
+
+    /// Each hit's offset, with the hit and the text around it.
+    fn context(&self, pattern: &[u8]) -> Result<Vec<(u64, Vec<u8>)>>;
+}
+
+/// One set of queries, asked once.
 #[derive(Debug, Default)]
-pub struct Passes {
-    /// Empty for a system that lives in memory.
-    pub cold: Vec<f64>,
-    pub cached: Vec<f64>,
+pub struct Pass {
+    pub seconds: Vec<f64>,
     /// The reads of the whole set.
     pub reads: Option<f64>,
+}
+
+impl From<Vec<f64>> for Pass {
+    fn from(seconds: Vec<f64>) -> Self {
+        Self { seconds, reads: None }
+    }
 }
 
 /// Gives the time of each query. The clock stops before its answer is checked against `text`.
@@ -97,24 +110,28 @@ pub fn surroundings(offset: u64, length: usize, text_bytes: usize) -> std::ops::
 }
 
 /// The mean is the median of the sets' means. The percentiles are over all queries.
-pub fn summarise(sets: &[Passes]) -> Row {
-    let queries: usize = sets.iter().map(|set| set.cached.len()).sum();
-    if queries == 0 {
+pub fn summarise(cold: &[Pass], cached: &[Pass]) -> Row {
+    let queries =
+        |passes: &[Pass]| passes.iter().map(|pass| pass.seconds.len() as f64).sum::<f64>();
+    if queries(cached) == 0.0 {
         return Row::noting("no pattern suits it");
     }
-    let reads: Option<f64> = sets.iter().map(|set| set.reads).sum();
-    let mut row = Row::default().with("queries", queries as f64);
-    row.set("reads", reads.map(|reads| reads / queries as f64));
-    let cold: Vec<&[f64]> = sets.iter().map(|set| &set.cold[..]).collect();
-    let cached: Vec<&[f64]> = sets.iter().map(|set| &set.cached[..]).collect();
-    for (state, sets) in [("cold", cold), ("cached", cached)] {
-        let filled = sets.iter().filter(|times| !times.is_empty());
-        let means = filled.map(|times| times.iter().sum::<f64>() / times.len() as f64).collect();
+    let reads: Option<f64> = cold.iter().map(|pass| pass.reads).sum();
+    let mut row = Row::default().with("queries", queries(cached));
+    row.set("reads", reads.map(|reads| reads / queries(cold)));
+    for (state, passes) in [("cold", cold), ("cached", cached)] {
+        let sets: Vec<&[f64]> = passes.iter().map(|pass| &pass.seconds[..]).collect();
+        let means =
+            sets.iter().filter(|times| !times.is_empty()).map(|times| mean(times)).collect();
         row.set(format!("{state}_mean"), percentile(means, 50));
         row.set(format!("{state}_median"), percentile(sets.concat(), 50));
         row.set(format!("{state}_p99"), percentile(sets.concat(), 99));
     }
     row
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// By nearest rank.

@@ -4,7 +4,7 @@
 
 use std::fs::{self, File};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use memmap2::{Mmap, MmapOptions};
@@ -22,6 +22,19 @@ pub fn evict(folder: &Path) -> Result<()> {
     }
     #[cfg(not(target_os = "linux"))]
     let _ = folder;
+    Ok(())
+}
+
+/// Reads each file of `folder` into the page cache, from its start.
+///
+/// What random reads left there goes first. The kernel keeps that in single pages, which take longer
+/// to map and to copy than the large ones of a file that was read in order.
+pub fn warm(folder: &Path) -> Result<()> {
+    evict(folder)?;
+    for entry in fs::read_dir(folder)? {
+        let mut file = io::BufReader::with_capacity(4 << 20, File::open(entry?.path())?);
+        io::copy(&mut file, &mut io::sink())?;
+    }
     Ok(())
 }
 
@@ -70,6 +83,23 @@ pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
 
 pub fn folder_bytes(folder: &Path) -> Result<u64> {
     fs::read_dir(folder)?.map(|entry| Ok(entry?.metadata()?.len())).sum()
+}
+
+/// The path and length of each file under `folder`, in order. Links are not followed.
+pub fn files_under(folder: &Path) -> Result<Vec<(PathBuf, u64)>> {
+    let (mut files, mut waiting) = (Vec::new(), vec![folder.to_owned()]);
+    while let Some(folder) = waiting.pop() {
+        for entry in fs::read_dir(&folder).with_context(|| folder.display().to_string())? {
+            let entry = entry?;
+            match entry.metadata()? {
+                metadata if metadata.is_dir() => waiting.push(entry.path()),
+                metadata if metadata.is_file() => files.push((entry.path(), metadata.len())),
+                _ => {}
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
 }
 
 fn field(file: &str, name: &str) -> Option<String> {

@@ -6,20 +6,18 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::{Parser, ValueEnum};
 
-use crate::sections::Section;
-use crate::systems::System;
+use crate::system::System;
 
-/// Benchmarks RoSA and its peers on any files. With no file, reports the saved results.
+/// Benchmarks RoSA and its peers on any files and folders. With none, reports the saved results.
 #[derive(Debug, Parser)]
 #[command(name = "compare", bin_name = "cargo bench --bench compare --")]
 pub struct Options {
-    /// The texts, each indexed as one document. Results go by a file's name without its extension
-    pub files: Vec<PathBuf>,
+    /// Files, each indexed as one document, and folders. Results go by the name without its extension
+    pub inputs: Vec<PathBuf>,
 
     /// What to measure
     #[arg(long, value_delimiter = ',')]
-    #[arg(default_value = "build,open,count,locate,context,grid,blocks,variants")]
-    sections: Vec<Section>,
+    pub sections: Vec<String>,
 
     /// The systems to measure [default: all]
     #[arg(long, value_delimiter = ',')]
@@ -36,6 +34,19 @@ pub struct Options {
     /// Makes `build` replace the peers' indexes too, which are otherwise built once
     #[arg(long)]
     pub rebuild_peers: bool,
+
+    /// An index of the one input that is already built, to use as that profile's
+    #[arg(long = "index", value_name = "PROFILE=FOLDER", value_parser = given_index)]
+    pub indexes: Vec<(System, PathBuf)>,
+
+    /// The command, for the sections that time whole processes
+    #[arg(long, env = "ROSA_BENCH_COMMAND", value_name = "FILE")]
+    #[arg(default_value = concat!(env!("CARGO_TARGET_TMPDIR"), "/../release/rosa"))]
+    pub command: PathBuf,
+
+    /// The command of another release, for `releases`
+    #[arg(long, value_name = "FILE")]
+    pub other_command: Option<PathBuf>,
 
     /// The memory budget for `scaling` [default: the power of two below the file's size, from 128]
     #[arg(long, value_name = "MIB")]
@@ -63,7 +74,7 @@ pub struct Options {
     #[arg(default_value = concat!(env!("CARGO_TARGET_TMPDIR"), "/compare"))]
     pub work: PathBuf,
 
-    /// Rewrites the tables of docs/performance.md, and docs/plots, from all saved results
+    /// Copies the saved results into docs/. Sections that have none stay as they are
     #[arg(long)]
     pub publish: bool,
 
@@ -75,23 +86,36 @@ pub struct Options {
     bench: bool,
 }
 
+fn given_index(argument: &str) -> Result<(System, PathBuf)> {
+    let (profile, folder) = argument.split_once('=').context("it has no `=`")?;
+    let system = System::from_str(profile, false).ok().filter(|system| system.profile().is_some());
+    Ok((system.with_context(|| format!("{profile} is no profile"))?, folder.into()))
+}
+
 impl Options {
     /// Finds mistakes before any long work starts.
     pub fn check(&self) -> Result<()> {
-        for file in self.files.iter().chain(&self.genome).chain(&self.probe) {
+        let files = self.inputs.iter().filter(|input| !input.is_dir());
+        for file in files.chain(&self.genome).chain(&self.probe) {
             let metadata = file.metadata().with_context(|| file.display().to_string())?;
             ensure!(metadata.is_file(), "{}: not a file", file.display());
             ensure!(metadata.len() >= 1000, "{}: shorter than 1,000 bytes", file.display());
         }
         let mut names = HashSet::new();
-        for name in self.files.iter().map(|file| name_of(file)) {
-            ensure!(names.insert(name.clone()), "two files go by the name {name}");
+        for name in self.inputs.iter().map(|input| name_of(input)) {
+            ensure!(names.insert(name.clone()), "two inputs go by the name {name}");
         }
         for name in &self.experiments_on {
             ensure!(names.contains(name), "--experiments-on: no file goes by the name {name}");
         }
-        let lacks_probe = self.sections.contains(&Section::Overlap) && self.probe.is_none();
-        ensure!(!lacks_probe, "the section overlap needs --probe FILE");
+        ensure!(
+            self.indexes.is_empty() || self.inputs.len() == 1,
+            "--index needs exactly one input"
+        );
+        let runs = |name: &str| !self.inputs.is_empty() && self.sections.iter().any(|s| s == name);
+        ensure!(!runs("overlap") || self.probe.is_some(), "the section overlap needs --probe");
+        let has_other = self.other_command.is_some();
+        ensure!(!runs("releases") || has_other, "the section releases needs --other-command");
         Ok(())
     }
 
@@ -106,32 +130,20 @@ impl Options {
             .collect()
     }
 
-    pub fn has_section(&self, section: Section) -> bool {
-        self.sections.contains(&section)
-    }
-
-    pub fn sections_for(&self, file: &Path) -> Vec<Section> {
-        let smallest = self.files.iter().min_by_key(|file| file.metadata().map_or(0, |m| m.len()));
-        let has_experiments = match self.experiments_on.is_empty() {
-            true => smallest.is_some_and(|smallest| smallest == file),
-            false => self.experiments_on.contains(&name_of(file)),
-        };
-        let all = Section::value_variants().iter().copied();
-        all.filter(|&section| self.has_section(section))
-            .filter(|section| {
-                has_experiments || !matches!(section, Section::Blocks | Section::Variants)
-            })
-            .collect()
+    pub fn has_experiments(&self, input: &Path) -> bool {
+        let files = self.inputs.iter().filter(|input| !input.is_dir());
+        let smallest = files.min_by_key(|file| file.metadata().map_or(0, |file| file.len()));
+        match self.experiments_on.is_empty() {
+            true => smallest.is_some_and(|smallest| smallest == input),
+            false => self.experiments_on.contains(&name_of(input)),
+        }
     }
 }
 
 /// A name that is safe as a folder's name, in a table and in a plot.
-pub fn name_of(file: &Path) -> String {
-    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-    stem.chars().map(|c| if c.is_alphanumeric() || c == '-' { c } else { '_' }).collect()
-}
-
-/// The word for `value` on the command line, which also names its results.
-pub fn word(value: impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+pub fn name_of(input: &Path) -> String {
+    let name = if input.is_dir() { input.file_name() } else { input.file_stem() };
+    let is_safe = |c: char| c.is_alphanumeric() || "-.".contains(c);
+    let name = name.map_or("input".into(), |name| name.to_string_lossy());
+    name.chars().map(|c| if is_safe(c) { c } else { '_' }).collect()
 }

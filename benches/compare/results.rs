@@ -6,18 +6,15 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use anyhow::{Context, Result};
-use clap::ValueEnum;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::machine;
-use crate::options::word;
-use crate::sections::Section;
 
 /// The figures of one system or case. Sizes are in bytes, and times in seconds.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Row {
-    /// When the run began, which tells whether two rows were measured together.
+    /// When the run that measured it began.
     pub run: u64,
     pub figures: BTreeMap<String, f64>,
     /// Why there are no figures.
@@ -45,6 +42,11 @@ impl Row {
         self.figures.get(name).copied()
     }
 
+    /// `title`, with the reason if the row has no figures.
+    pub fn titled(&self, title: &str) -> String {
+        self.note.as_ref().map_or(title.to_owned(), |note| format!("{title} ({note})"))
+    }
+
     pub fn ratio(&self, above: &str, below: &str) -> Option<f64> {
         Some(self.get(above)? / self.get(below)?)
     }
@@ -56,6 +58,7 @@ type Sheet = BTreeMap<String, Row>;
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Input {
     pub bytes: u64,
+    /// Of a file's bytes, or of the paths and lengths of a folder's files.
     pub crc32: u32,
 }
 
@@ -64,20 +67,25 @@ pub struct Saved {
     pub name: String,
     pub input: Input,
     pub machine: String,
-    sheets: BTreeMap<Section, Sheet>,
+    sheets: BTreeMap<String, Sheet>,
 }
 
 impl Saved {
-    pub fn row(&self, section: Section, name: &str) -> Option<&Row> {
-        self.sheets.get(&section)?.get(name)
+    pub fn row(&self, section: &str, name: &str) -> Option<&Row> {
+        self.sheets.get(section)?.get(name)
     }
 
-    pub fn get(&self, section: Section, row: &str, figure: &str) -> Option<f64> {
+    pub fn get(&self, section: &str, row: &str, figure: &str) -> Option<f64> {
         self.row(section, row)?.get(figure)
     }
 
-    pub fn rows(&self, section: Section) -> impl Iterator<Item = (&String, &Row)> {
-        self.sheets.get(&section).into_iter().flatten()
+    /// A figure over the size of the input.
+    pub fn per_byte(&self, figure: Option<f64>) -> Option<f64> {
+        figure.map(|figure| figure / self.input.bytes as f64)
+    }
+
+    pub fn rows(&self, section: &str) -> impl Iterator<Item = (&String, &Row)> {
+        self.sheets.get(section).into_iter().flatten()
     }
 }
 
@@ -96,8 +104,8 @@ impl Store {
         self.work.join("results").join(name)
     }
 
-    fn sheet_path(&self, name: &str, section: Section) -> PathBuf {
-        self.results_of(name).join(word(section) + ".json")
+    fn sheet_path(&self, name: &str, section: &str) -> PathBuf {
+        self.results_of(name).join(format!("{section}.json"))
     }
 
     /// Makes room for the results of `input`, and returns the folder for its indexes.
@@ -113,7 +121,7 @@ impl Store {
         Ok(std::path::absolute(data)?)
     }
 
-    pub fn save(&self, name: &str, section: Section, row_name: &str, row: Row) -> Result<()> {
+    pub fn save(&self, name: &str, section: &str, row_name: &str, row: Row) -> Result<()> {
         let path = self.sheet_path(name, section);
         let mut sheet: Sheet = read_json(&path)?.unwrap_or_default();
         sheet.insert(row_name.to_owned(), Row { run: self.run, ..row });
@@ -121,7 +129,7 @@ impl Store {
     }
 
     /// The saved row, and whether this run measured it.
-    pub fn find(&self, name: &str, section: Section, row: &str) -> Result<Option<(Row, bool)>> {
+    pub fn find(&self, name: &str, section: &str, row: &str) -> Result<Option<(Row, bool)>> {
         let mut sheet: Sheet = read_json(&self.sheet_path(name, section))?.unwrap_or_default();
         Ok(sheet.remove(row).map(|row| (row.clone(), row.run == self.run)))
     }
@@ -135,8 +143,16 @@ impl Store {
             let Some(input) = read_json(&folder.join("input.json"))? else { continue };
             let machine = read_json(&folder.join("machine.json"))?.unwrap_or_default();
             let mut sheets = BTreeMap::new();
-            for &section in Section::value_variants() {
-                sheets.extend(read_json(&self.sheet_path(&name, section))?.map(|s| (section, s)));
+            for entry in fs::read_dir(&folder)? {
+                let file = entry?.file_name().to_string_lossy().into_owned();
+                let section =
+                    file.strip_suffix(".json").filter(|s| !["input", "machine"].contains(s));
+                if let Some(section) = section {
+                    sheets.insert(
+                        section.to_owned(),
+                        read_json(&folder.join(&file))?.unwrap_or_default(),
+                    );
+                }
             }
             all.push(Saved { name, input, machine, sheets });
         }

@@ -2,7 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-const FILTER_BITS: u32 = 18;
+const FILTER_BITS: u32 = 22;
+
+/// The byte values that occur, in order.
+pub fn alphabet(text: &[u8]) -> Vec<u8> {
+    let mut occurs = [false; 256];
+    text.iter().for_each(|&byte| occurs[usize::from(byte)] = true);
+    (0..=u8::MAX).filter(|&byte| occurs[usize::from(byte)]).collect()
+}
 
 /// How often each pattern occurs, in one pass for each length.
 pub fn count_each(text: &[u8], patterns: &[&[u8]]) -> Vec<u64> {

@@ -1,4 +1,4 @@
-//! One input file, with the indexes and query sets that are made from it once and kept.
+//! One input, with the indexes and query sets that are made from it once and kept.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
@@ -11,37 +11,46 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::child::Job;
+use crate::grid::Grid;
 use crate::machine::{self, Access};
-use crate::options::{Options, name_of, word};
-use crate::queries::{self, Grid, Query, SET_SIZE, SETS};
+use crate::options::{Options, name_of};
+use crate::peers::fm::{self, FmIndex};
+use crate::peers::{infini_gram, ripgrep};
+use crate::queries::{self, LONG_RUN, Query, SET_SIZE, SETS};
 use crate::results::{Input, Row, Store, empty_folder, read_json, write_json};
-use crate::sections::Section;
-use crate::systems::fm::FmIndex;
-use crate::systems::suffix_array::SuffixArray;
-use crate::systems::{System, infini_gram, rosa};
+use crate::rosa;
+use crate::suffix_array::SuffixArray;
+use crate::system::System;
 
 pub struct Subject<'a> {
     pub name: String,
     pub path: &'a Path,
-    pub text: Mmap,
+    /// The size of the file, or of all files in the folder.
+    pub bytes: u64,
+    text: Option<Mmap>,
     pub options: &'a Options,
     store: &'a Store,
     folder: PathBuf,
     random: OnceCell<Vec<Query>>,
     grid: OnceCell<Grid>,
     fm_index: OnceCell<FmIndex>,
-    obstacles: RefCell<HashMap<System, Option<String>>>,
+    obstacles: RefCell<HashMap<System, Option<&'static str>>>,
     failures: Cell<usize>,
 }
 
 impl<'a> Subject<'a> {
     pub fn new(path: &'a Path, options: &'a Options, store: &'a Store) -> Result<Self> {
-        let (name, text) = (name_of(path), machine::map(path, Access::Whole)?);
-        let input = Input { bytes: text.len() as u64, crc32: crc32fast::hash(&text) };
+        let name = name_of(path);
+        let text = (!path.is_dir()).then(|| machine::map(path, Access::Whole)).transpose()?;
+        let input = match &text {
+            Some(text) => Input { bytes: text.len() as u64, crc32: crc32fast::hash(text) },
+            None => describe_folder(path)?,
+        };
         Ok(Self {
             folder: store.admit(&name, &input)?,
             name,
             path,
+            bytes: input.bytes,
             text,
             options,
             store,
@@ -53,10 +62,15 @@ impl<'a> Subject<'a> {
         })
     }
 
+    /// The bytes of a file. A folder has none.
+    pub fn text(&self) -> &[u8] {
+        self.text.as_deref().unwrap_or_default()
+    }
+
     /// Saves what `measure` gives. A failure is saved too, and the run goes on.
-    pub fn record(&self, section: Section, row_name: &str, measure: impl FnOnce() -> Result<Row>) {
+    pub fn record(&self, section: &str, row_name: &str, measure: impl FnOnce() -> Result<Row>) {
         let start = Instant::now();
-        let label = format!("{} {} {row_name}", self.name, word(section));
+        let label = format!("{} {section} {row_name}", self.name);
         let fail = |error: anyhow::Error| {
             eprintln!("{label}: FAILED: {error:#}");
             self.failures.set(self.failures.get() + 1);
@@ -67,10 +81,22 @@ impl<'a> Subject<'a> {
         self.store.save(&self.name, section, row_name, row).unwrap_or_else(fail);
     }
 
-    /// As [`Self::record`], but only says why if `system` cannot run here.
-    pub fn record_system(
+    /// Records a row for each chosen system that takes part, under its word.
+    pub fn record_systems(
         &self,
-        section: Section,
+        section: &str,
+        takes_part: impl Fn(System) -> bool,
+        measure: impl Fn(System) -> Result<Row>,
+    ) {
+        for system in self.options.systems().into_iter().filter(|&system| takes_part(system)) {
+            self.record_system(section, system, &system.word(), || measure(system));
+        }
+    }
+
+    /// As [`Self::record`], but only says why if `system` cannot run here.
+    fn record_system(
+        &self,
+        section: &str,
         system: System,
         row_name: &str,
         measure: impl FnOnce() -> Result<Row>,
@@ -86,8 +112,20 @@ impl<'a> Subject<'a> {
         }
     }
 
-    fn obstacle(&self, system: System) -> Option<String> {
-        self.obstacles.borrow_mut().entry(system).or_insert_with(|| system.obstacle(self)).clone()
+    /// Why `system` cannot be measured here, if it cannot.
+    fn obstacle(&self, system: System) -> Option<&'static str> {
+        let find = || match system {
+            System::InfiniGram | System::InfiniGramNoPrefetch => {
+                let is_missing = !infini_gram::is_installed(&self.options.python);
+                is_missing.then_some("missing: `pip install infini-gram numpy`")
+            }
+            System::Ripgrep => (!ripgrep::is_installed()).then_some("missing: no `rg` on the path"),
+            System::FmIndex => {
+                (!fm::can_index(self.text())).then_some("cannot index 256 byte values")
+            }
+            _ => None,
+        };
+        *self.obstacles.borrow_mut().entry(system).or_insert_with(find)
     }
 
     pub fn failures(&self) -> usize {
@@ -99,44 +137,66 @@ impl<'a> Subject<'a> {
         Ok(tempfile::tempdir_in(&self.folder)?)
     }
 
-    /// The folder of a system's index, which is built if there is none.
+    /// A folder that `make` fills once, for this run and later ones: for a peer's index, say.
+    pub fn kept_folder(
+        &self,
+        name: &str,
+        make: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<PathBuf> {
+        let (folder, mark) = (self.folder.join(name), self.folder.join(format!("{name}.done")));
+        if !(mark.exists() && folder.exists()) {
+            empty_folder(&folder)?;
+            make(&folder)?;
+            std::fs::write(mark, "")?;
+        }
+        Ok(folder)
+    }
+
+    /// The folder of a system's index: the one that `--index` gives, or an earlier run's, or a new one.
     pub fn index(&self, system: System) -> Result<PathBuf> {
+        if let Some((_, given)) = self.options.indexes.iter().find(|(other, _)| *other == system) {
+            return Ok(given.clone());
+        }
         self.build(system, false)?;
-        Ok(self.folder.join(word(system)))
+        Ok(self.folder.join(system.word()))
     }
 
     /// The figures of a system's build. With `afresh`, an earlier run's index does not count.
+    /// Without it no time is kept, so that indexes can be made ready on a busy machine.
     pub fn build(&self, system: System, afresh: bool) -> Result<Row> {
-        let (name, folder) = (word(system), self.folder.join(word(system)));
-        match self.store.find(&self.name, Section::Build, &name)? {
+        let (name, folder) = (system.word(), self.folder.join(system.word()));
+        match self.store.find(&self.name, "build", &name)? {
             Some((row, true)) if row.note.is_some() => return Err(anyhow!("no index of {name}")),
-            Some((row, now)) if row.note.is_none() && (now || !afresh && folder.exists()) => {
-                return Ok(row);
-            }
+            Some((row, true)) if row.get("seconds").is_some() => return Ok(row),
+            Some((row, _)) if row.note.is_none() && !afresh && folder.exists() => return Ok(row),
             _ => {}
         }
         let mut built = None;
-        self.record_system(Section::Build, system, &name, || {
+        self.record_system("build", system, &name, || {
             // Until the build ends, the folder holds no index that a later run could take.
-            self.store.save(&self.name, Section::Build, &name, Row::noting("interrupted"))?;
-            Ok(built.insert(self.build_into(system, &folder)?).clone())
+            self.store.save(&self.name, "build", &name, Row::noting("interrupted"))?;
+            let mut row = self.build_into(system, &folder)?;
+            row.figures.retain(|figure, _| afresh || figure != "seconds");
+            Ok(built.insert(row).clone())
         });
         built.ok_or_else(|| anyhow!("no index of {name}"))
     }
 
     fn build_into(&self, system: System, folder: &Path) -> Result<Row> {
         if system == System::FmIndex {
-            let (index, row) = FmIndex::build(&self.text)?;
+            let (index, row) = FmIndex::build(self.text())?;
             self.fm_index.get_or_init(|| index);
             return Ok(row);
         }
         empty_folder(folder)?;
         // Every build starts with its input cached.
-        std::hint::black_box(crc32fast::hash(&self.text));
+        std::hint::black_box(crc32fast::hash(self.text()));
         let row = match system.profile() {
-            Some(profile) => {
-                rosa::build(self.path, folder, rosa::one_shard(self.text.len()).profile(profile))?
-            }
+            Some(profile) => rosa::build(
+                self.path,
+                folder,
+                rosa::one_shard(self.bytes as usize).profile(profile),
+            )?,
             None if system == System::InfiniGram => {
                 infini_gram::build(&self.options.python, self.path, folder)?
             }
@@ -159,13 +219,18 @@ impl<'a> Subject<'a> {
         SuffixArray::open(&self.index(System::SuffixArray)?, Access::Whole)
     }
 
-    /// Five sets of 1,000 random substrings of 20 bytes.
+    /// Substrings of 20 bytes, from [`LONG_RUN`] random positions.
+    pub fn random_queries(&self) -> Result<&[Query]> {
+        let make = || {
+            let patterns = queries::random_substrings(self.text(), 20, LONG_RUN);
+            Ok(queries::with_counts(self.text(), &patterns))
+        };
+        Ok(self.kept(&self.random, "random-substrings.json", make)?.as_slice())
+    }
+
+    /// The first of those, as five sets of 1,000.
     pub fn random_sets(&self) -> Result<Vec<&[Query]>> {
-        let queries = self.kept(&self.random, "random-queries.json", || {
-            let patterns = queries::random_substrings(&self.text, 20, SETS * SET_SIZE);
-            Ok(queries::with_counts(&self.text, &patterns))
-        })?;
-        Ok(queries.chunks(SET_SIZE).collect())
+        Ok(self.random_queries()?.chunks(SET_SIZE).take(SETS).collect())
     }
 
     pub fn grid(&self) -> Result<&Grid> {
@@ -188,4 +253,14 @@ impl<'a> Subject<'a> {
         };
         Ok(cell.get_or_init(|| value))
     }
+}
+
+fn describe_folder(folder: &Path) -> Result<Input> {
+    let (mut bytes, mut checksum) = (0, crc32fast::Hasher::new());
+    for (path, length) in machine::files_under(folder)? {
+        checksum.update(path.strip_prefix(folder)?.as_os_str().as_encoded_bytes());
+        checksum.update(&length.to_le_bytes());
+        bytes += length;
+    }
+    Ok(Input { bytes, crc32: checksum.finalize() })
 }

@@ -1,13 +1,11 @@
 //! The plots.
 
+use super::layouts::system_rows;
 use super::svg::{BLUE, GREEN, GREY, ORANGE, PURPLE, Svg, WIDTH};
 use super::table::{fixed, rounded, whole};
-use super::{per_byte, system_rows};
-use crate::options::word;
-use crate::results::Saved;
-use crate::sections::Section;
-use crate::sections::experiments::BLOCK_BITS;
-use crate::systems::System;
+use crate::grid::BLOCK_BITS;
+use crate::results::{Row, Saved};
+use crate::system::System;
 
 const LEFT: f64 = 80.0;
 const RIGHT: f64 = WIDTH - 30.0;
@@ -28,14 +26,14 @@ pub fn all(all: &[Saved]) -> Vec<(&'static str, String)> {
 }
 
 fn size_against_latency(saved: &Saved) -> Option<Svg> {
-    let cold = |system| Some(saved.get(Section::Count, &word(system), "cold_mean")? * 1e6);
-    let point = |(system, row): (System, &crate::results::Row)| {
+    let cold = |system: System| Some(saved.get("count", &system.word(), "cold_mean")? * 1e6);
+    let point = |(system, row): (System, &Row)| {
         let other_setting =
             cold(System::InfiniGramNoPrefetch).filter(|_| system == System::InfiniGram);
         let time = cold(system)?.min(other_setting.unwrap_or(f64::MAX));
-        Some((system, per_byte(saved, row.get("total_bytes"))?, time))
+        Some((system, saved.per_byte(row.get("total_bytes"))?, time))
     };
-    let mut points: Vec<_> = system_rows(saved, Section::Build).filter_map(point).collect();
+    let mut points: Vec<_> = system_rows(saved, "build").filter_map(point).collect();
     points.sort_by(|a, b| b.2.total_cmp(&a.2));
     let (slowest, fastest, floor) = (points.first()?.2, points.last()?.2, cold(System::Floor));
     let (low, high) = (fastest.min(floor.unwrap_or(fastest)) / 1.8, slowest * 1.6);
@@ -100,12 +98,12 @@ fn space(all: &[Saved]) -> Option<Svg> {
     ];
     let mut bars = Vec::new();
     for saved in all {
-        for (system, row) in system_rows(saved, Section::Build) {
-            let parts = PARTS.map(|(figure, ..)| per_byte(saved, row.get(figure)));
+        for (system, row) in system_rows(saved, "build") {
+            let parts = PARTS.map(|(figure, ..)| saved.per_byte(row.get(figure)));
             if let ([Some(a), Some(b), Some(c)], Some(total)) =
-                (parts, per_byte(saved, row.get("total_bytes")))
+                (parts, saved.per_byte(row.get("total_bytes")))
             {
-                bars.push((format!("{}, {}", saved.name, word(system)), [a, b, c], total));
+                bars.push((format!("{}, {}", saved.name, system.word()), [a, b, c], total));
             }
         }
     }
@@ -136,7 +134,7 @@ fn block_kinds(all: &[Saved]) -> Option<Svg> {
     let y = |share: f64| BOTTOM - (BOTTOM - TOP - 20.0) * share;
     let line_of = |saved: &Saved| {
         let point = |bits: u32| {
-            let row = saved.row(Section::Blocks, &(1u32 << bits).to_string())?;
+            let row = saved.row("blocks", &(1u32 << bits).to_string())?;
             Some((x(bits), y(row.ratio("reducible_suffixes", "suffixes")?)))
         };
         Some((saved.name.clone(), BLOCK_BITS.map(point).collect::<Option<Vec<_>>>()?))

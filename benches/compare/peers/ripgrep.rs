@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 
-use crate::latency::{Passes, check_counts};
+use crate::latency::{Pass, check_counts};
 use crate::queries::Query;
 
 pub fn is_installed() -> bool {
@@ -14,13 +14,13 @@ pub fn is_installed() -> bool {
 }
 
 /// Times one query of the set, since the first scan brings the whole text into the cache.
-pub fn time(text: &Path, set: &[Query]) -> Result<Passes> {
+pub fn time(text: &Path, set: &[Query]) -> Result<Pass> {
     // ripgrep leaves out overlapping matches, and is fastest within a line.
     let suits = |Query { pattern, .. }: &&Query| {
         !pattern.contains(&b'\n') && !(1..pattern.len()).any(|n| pattern.ends_with(&pattern[..n]))
     };
-    let Some(query) = set.iter().find(suits) else { return Ok(Passes::default()) };
-    Ok(Passes { cold: vec![scan(text, query)?], cached: vec![scan(text, query)?], reads: None })
+    let Some(query) = set.iter().find(suits) else { return Ok(Pass::default()) };
+    Ok(vec![scan(text, query)?].into())
 }
 
 fn scan(text: &Path, query: &Query) -> Result<f64> {

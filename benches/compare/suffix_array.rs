@@ -10,8 +10,7 @@ use anyhow::Result;
 use memmap2::Mmap;
 use rosa_suffix::{DefaultSorter, LargeBuffer, MAX_NARROW_TEXT, Position, SuffixSorter};
 
-use super::Engine;
-use crate::latency::surroundings;
+use crate::latency::{Engine, surroundings};
 use crate::machine::{self, Access};
 
 pub const TEXT_FILE: &str = "text";

@@ -6,28 +6,34 @@ use std::time::Instant;
 use anyhow::Result;
 use rosa_index::{BuildOptions, Index, SearchOptions};
 
-use super::Engine;
 use crate::child::{Job, Layout};
-use crate::latency::{CONTEXT_BYTES, Kind, Passes, check_counts, pass};
-use crate::machine;
+use crate::latency::{CONTEXT_BYTES, Engine, check_counts};
 use crate::queries::Query;
 use crate::results::{Row, empty_folder};
 
 /// A budget that holds `text_bytes` in one shard. A build takes only what it needs of it.
+pub fn one_shard_memory(text_bytes: usize) -> u64 {
+    24 * text_bytes as u64 + (256 << 20)
+}
+
 pub fn one_shard(text_bytes: usize) -> BuildOptions {
-    BuildOptions::new().memory(24 * text_bytes as u64 + (256 << 20))
+    BuildOptions::new().memory(one_shard_memory(text_bytes))
 }
 
 /// Builds in a child process, and gives the time, the peak memory and the index's sizes.
 pub fn build(input: &Path, folder: &Path, options: BuildOptions) -> Result<Row> {
-    build_as(Layout::Raw, input, folder, options)
+    build_as(if input.is_dir() { Layout::Detected } else { Layout::Raw }, input, folder, options)
 }
 
 pub fn build_as(layout: Layout, input: &Path, folder: &Path, options: BuildOptions) -> Result<Row> {
     // A build reuses any shard that it finds.
     empty_folder(folder)?;
-    let mut row =
-        Job::BuildRosa { input: input.into(), layout, folder: folder.into(), options }.run()?;
+    let job = Job::BuildRosa { input: input.into(), layout, folder: folder.into(), options };
+    with_sizes(job.run()?, folder)
+}
+
+/// Adds what the index in `folder` says of itself.
+pub fn with_sizes(mut row: Row, folder: &Path) -> Result<Row> {
     let info = Index::open(folder)?.info();
     let blocks = info.blocks;
     for (name, value) in [
@@ -53,13 +59,6 @@ pub fn build_as(layout: Layout, input: &Path, folder: &Path, options: BuildOptio
     Ok(row)
 }
 
-pub fn time(folder: &Path, kind: Kind, set: &[Query], text: &[u8]) -> Result<Passes> {
-    let index = Index::open(folder)?;
-    let (cold, cached) = (pass(&index, kind, set, text)?, pass(&index, kind, set, text)?);
-    let reads = (kind == Kind::Count).then(|| reads(&index, set)).transpose()?;
-    Ok(Passes { cold, cached, reads })
-}
-
 /// The reads that it takes to count all of `set`, whose counts are checked.
 pub fn reads(index: &Index, set: &[Query]) -> Result<f64> {
     let answers = index.count_many_with_reads(&patterns(set))?;
@@ -67,9 +66,8 @@ pub fn reads(index: &Index, set: &[Query]) -> Result<f64> {
     Ok(answers.iter().map(|answer| answer.reads as f64).sum())
 }
 
-/// The time a query when all of `set` is asked at once, cold.
-pub fn time_cold_batch(folder: &Path, set: &[Query]) -> Result<f64> {
-    machine::evict(folder)?;
+/// The time a query when all of `set` is asked in one call.
+pub fn time_batch(folder: &Path, set: &[Query]) -> Result<f64> {
     let (index, patterns) = (Index::open(folder)?, patterns(set));
     let start = Instant::now();
     let counts = index.count_many(&patterns)?;

@@ -1,6 +1,6 @@
 """Builds and times an infini-gram index of one file's bytes, and prints the figures as JSON.
 
-Usage: build FOLDER FILE, or count FOLDER with a JSON list of patterns on standard input.
+Usage: build FOLDER FILE, or count FOLDER ROUNDS with a JSON list of patterns on standard input.
 """
 
 import argparse
@@ -43,8 +43,8 @@ def build(folder: Path, source: Path) -> dict[str, float]:
     return {"seconds": time.perf_counter() - start}
 
 
-def count(folder: Path, *, prefetch: bool) -> list[dict[str, object]]:
-    """Count each pattern twice over, timing the compiled engine without its Python checks."""
+def count(folder: Path, rounds: int, *, prefetch: bool) -> dict[str, object]:
+    """Time the last round of counts, in the compiled engine and without its Python checks."""
     from infini_gram.engine import InfiniGramEngine
 
     patterns: list[list[int]] = json.load(sys.stdin)
@@ -69,7 +69,9 @@ def count(folder: Path, *, prefetch: bool) -> list[dict[str, object]]:
         faults = resource.getrusage(resource.RUSAGE_SELF).ru_majflt - faults
         return {"counts": counts, "seconds": seconds, "faults": faults}
 
-    return [one_pass(), one_pass()]
+    for _ in range(rounds - 1):
+        one_pass()
+    return one_pass()
 
 
 def main() -> None:
@@ -78,7 +80,7 @@ def main() -> None:
     if action == "build":
         print(json.dumps(build(folder, Path(sys.argv[3]))))
     else:
-        print(json.dumps(count(folder, prefetch=action == "count")))
+        print(json.dumps(count(folder, int(sys.argv[3]), prefetch=action == "count")))
 
 
 if __name__ == "__main__":

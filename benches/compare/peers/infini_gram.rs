@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::latency::{Passes, check_counts};
+use crate::latency::{Pass, check_counts};
 use crate::queries::Query;
 use crate::results::Row;
 
@@ -41,15 +41,17 @@ pub fn build(python: &Path, input: &Path, folder: &Path) -> Result<Row> {
     Ok(Row { figures, ..Row::default() })
 }
 
+/// The last of `rounds` passes over `set`. An earlier one maps the pages that it needs.
 pub fn time(
     python: &Path,
     folder: &Path,
     prefetch: bool,
+    rounds: usize,
     set: &[Query],
     text: &[u8],
-) -> Result<Passes> {
+) -> Result<Pass> {
     #[derive(Deserialize)]
-    struct Pass {
+    struct Answers {
         counts: Vec<u64>,
         seconds: Vec<f64>,
         faults: f64,
@@ -59,14 +61,12 @@ pub fn time(
     patterns.write_all(&serde_json::to_vec(&listed)?)?;
     patterns.rewind()?;
     let action = if prefetch { "count" } else { "count-no-prefetch" };
-    let [cold, cached]: [Pass; 2] = answer(driver(python, action).arg(folder).stdin(patterns))?;
-    for pass in [&cold, &cached] {
-        let in_text = pass.counts.iter().zip(set).map(|(count, Query { pattern, .. })| {
-            count - u64::from(pattern[0] == SEPARATOR && text.starts_with(&pattern[1..]))
-        });
-        check_counts(set, in_text)?;
-    }
+    let mut command = driver(python, action);
+    let answers: Answers = answer(command.arg(folder).arg(rounds.to_string()).stdin(patterns))?;
+    let in_text = answers.counts.iter().zip(set).map(|(count, Query { pattern, .. })| {
+        count - u64::from(pattern[0] == SEPARATOR && text.starts_with(&pattern[1..]))
+    });
+    check_counts(set, in_text)?;
     // A prefetched page is read with no fault that waits.
-    let reads = (!prefetch).then_some(cold.faults);
-    Ok(Passes { cold: cold.seconds, cached: cached.seconds, reads })
+    Ok(Pass { seconds: answers.seconds, reads: (!prefetch).then_some(answers.faults) })
 }
