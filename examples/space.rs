@@ -40,8 +40,15 @@ fn print_table(title: &str, infos: &[Info], components: fn(&Info) -> &[Component
     };
     let profiles: String = infos.iter().map(|info| format!("{:>10}", info.profile)).collect();
     println!("\n{:<30}{profiles}", format!("{title}, in % of the text"));
-    for (row, component) in components(&infos[0]).iter().enumerate() {
-        print_row(&component.name.replace('_', " "), &|parts| parts[row].bytes);
+    let mut names = Vec::new();
+    for component in infos.iter().flat_map(components) {
+        names.extend((!names.contains(&component.name)).then_some(component.name));
+    }
+    for name in names {
+        let bytes = |parts: &[Component]| {
+            parts.iter().find(|part| part.name == name).map_or(0, |part| part.bytes)
+        };
+        print_row(&name.replace('_', " "), &bytes);
     }
     print_row("total", &|parts| parts.iter().map(|part| part.bytes).sum());
 }

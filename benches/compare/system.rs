@@ -8,6 +8,7 @@ pub enum System {
     Fast,
     Balanced,
     Small,
+    Tiny,
     Floor,
     SuffixArray,
     InfiniGram,
@@ -27,6 +28,7 @@ impl System {
             Self::Fast => Some(Profile::Fast),
             Self::Balanced => Some(Profile::Balanced),
             Self::Small => Some(Profile::Small),
+            Self::Tiny => Some(Profile::Tiny),
             _ => None,
         }
     }
@@ -36,6 +38,7 @@ impl System {
             Self::Fast => "RoSA fast",
             Self::Balanced => "RoSA balanced",
             Self::Small => "RoSA small",
+            Self::Tiny => "RoSA tiny",
             Self::Floor => "Two bare reads",
             Self::SuffixArray => "Plain suffix array",
             Self::InfiniGram => "infini-gram",

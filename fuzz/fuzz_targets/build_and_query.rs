@@ -27,10 +27,13 @@ libfuzzer_sys::fuzz_target!(init: write_seeds("build_and_query", seeds()), |inpu
 
 fn compare([layout, flags, block_size, shard_size, depth]: [u8; 5], text: &[u8]) {
     let (layout, flag) = (usize::from(layout), |bit: u8| flags >> bit & 1 == 1);
+    let profiles = Profile::ALL.len();
+    let profile = Profile::ALL[layout % profiles];
+    let directory = if profile == Profile::Tiny { 0 } else { layout / profiles % 2 };
     let mut options = BuildOptions::new()
-        .profile(Profile::ALL[layout % 3])
-        .directory(DirectoryKind::ALL[layout / 3 % 2])
-        .bitvectors(BitvectorKind::ALL[layout / 6 % 3])
+        .profile(profile)
+        .directory(DirectoryKind::ALL[directory])
+        .bitvectors(BitvectorKind::ALL[layout / profiles / 2 % 3])
         .wavelet_bitvectors(if flag(0) { BitvectorKind::Rrr } else { BitvectorKind::Plain })
         .fold_case(flag(1))
         .block_size(u32::from(block_size) + 1)
@@ -83,5 +86,6 @@ fn seeds() -> Vec<Vec<u8>> {
         [b"\0\xfe\xfe\xfe\xfe\xfe\xfe\xfe", &every_byte[..]].concat(),
     ];
     let choices = |number: u8| [number, number.wrapping_mul(0x35) | 4, number % 5, number, number];
-    (0..24).zip(texts.iter().cycle()).map(|(n, text)| [&choices(n)[..], text].concat()).collect()
+    let text = |number: u8| &texts[usize::from(number + number / 4) % texts.len()];
+    (0..24).map(|number| [&choices(number)[..], text(number)].concat()).collect()
 }

@@ -160,6 +160,8 @@ fn first_few(numbers: &[usize]) -> String {
 pub(crate) enum Malformed {
     #[error(transparent)]
     Bits(#[from] rosa_bits::LoadError),
+    #[error(transparent)]
+    Pages(#[from] rosa_bwt::Error),
     #[error("{0}")]
     Inconsistent(&'static str),
 }

@@ -50,7 +50,8 @@ macro_rules! named_choice {
 }
 
 named_choice! {
-    /// How size is traded for time. In each, answers are exact and a count takes two reads.
+    /// How size is traded for time. Answers are the same in each. A count takes two reads, except
+    /// in `Tiny`.
     Profile, "profile" {
         /// Text as it is and exact pointers: the paper's layout, and the least CPU time.
         Fast = "fast",
@@ -59,6 +60,9 @@ named_choice! {
         Balanced = "balanced",
         /// Compressed text, and pointers to 16 KiB windows of it. Locate reads each window with a hit.
         Small = "small",
+        /// A compressed BWT in place of pointers, so that the index is smaller than its text. A count
+        /// takes up to a read for each byte of the pattern, and locate about 16 for each hit.
+        Tiny = "tiny",
     }
 }
 
@@ -69,6 +73,7 @@ named_choice! {
         #[default]
         CondensedBwt = "bwt",
         /// A bit-blind tree. It builds faster, but needs two reads for a frequent pattern too.
+        /// [`Profile::Tiny`] cannot use it.
         BlindTree = "blind",
     }
 }
@@ -127,14 +132,24 @@ impl Default for IndexOptions {
 }
 
 impl IndexOptions {
-    /// The options of this index once it is converted to `profile`.
+    /// The options of this index once it is converted to `profile`. `tiny` has only one directory.
     pub fn with_profile(self, profile: Profile) -> Self {
-        Self { profile, ..self }
+        let directory = match profile {
+            Profile::Fast | Profile::Balanced | Profile::Small => self.directory,
+            Profile::Tiny => DirectoryKind::CondensedBwt,
+        };
+        Self { profile, directory, ..self }
     }
 
     pub fn check(&self) -> Result<()> {
         if self.block_size == 0 {
             return Err(Error::invalid("the block size must be at least 1"));
+        }
+        if self.with_profile(self.profile) != *self {
+            let Self { profile, directory, .. } = self;
+            return Err(Error::invalid(format!(
+                "the profile {profile} has no blocks for a {directory} directory to lead to"
+            )));
         }
         if self.wavelet_bitvectors == BitvectorKind::Sparse {
             return Err(Error::invalid("the wavelet tree's bitvectors must be plain or rrr"));

@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 use std::future::poll_fn;
+use std::ops::Deref;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
@@ -50,6 +51,32 @@ impl Reads {
 
     pub fn bytes(&self) -> u64 {
         self.bytes.get()
+    }
+
+    /// For a part of the query whose reads overlap, even if its others do not.
+    pub fn side_by_side(&self) -> SideBySide<'_> {
+        SideBySide { reads: Self::new(true, &self.limits), whole: self }
+    }
+}
+
+/// Overlapping reads, which count as those of the whole query once this is dropped.
+pub(crate) struct SideBySide<'a> {
+    reads: Reads,
+    whole: &'a Reads,
+}
+
+impl Deref for SideBySide<'_> {
+    type Target = Reads;
+
+    fn deref(&self) -> &Reads {
+        &self.reads
+    }
+}
+
+impl Drop for SideBySide<'_> {
+    fn drop(&mut self) {
+        self.whole.count.set(self.whole.count() + self.reads.count());
+        self.whole.bytes.set(self.whole.bytes() + self.reads.bytes());
     }
 }
 

@@ -12,7 +12,7 @@ import rosa
 from support import SHORE, contents, maximal_spans, noise, starts
 
 
-@pytest.mark.parametrize("profile", ["fast", "balanced", "small"])
+@pytest.mark.parametrize("profile", ["fast", "balanced", "small", "tiny"])
 def test_answers_equal_a_scan(profile: str, out: Path) -> None:
     chance = random.Random(1)
     texts = [noise(chance.randrange(400), seed, b"ab\x00\xff") for seed in range(40)]

@@ -26,7 +26,7 @@ pub struct NewIndex {
     #[arg(long)]
     force: bool,
 
-    /// fast takes the least CPU time, small the least space, and balanced lies between
+    /// From quickest to smallest. tiny is smaller than the text, and takes more reads
     #[arg(long, help_heading = SHAPE, default_value_t)]
     #[arg(value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
     profile: Profile,

@@ -2,7 +2,7 @@ use std::cmp::Reverse;
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use rosa_index::{Component, DirectoryKind, Info};
+use rosa_index::{Component, DirectoryKind, Info, Profile};
 
 use crate::args::{IndexArg, Reading};
 use crate::failure::{Result, Status};
@@ -102,6 +102,9 @@ fn print_blocks(out: &mut Output, info: &Info) -> io::Result<()> {
     kinds.extend((blocks.oversized > 0).then_some(("oversized", blocks.oversized)));
     let all = kinds.iter().map(|(_, count)| count).sum();
     let pointers = format!("{} suffix pointers on disk", Grouped(info.stored_pointers));
+    if info.profile == Profile::Tiny {
+        return writeln!(out, "\nIt has no blocks, and {pointers}.");
+    }
     print_title(out, "Blocks", Grouped(all), &pointers)?;
     for (kind, count) in kinds {
         print_row(out, kind, Grouped(count), count, all)?;

@@ -4,7 +4,8 @@ use serde_json::json;
 
 use crate::support::Sandbox;
 
-const PROFILES: [&str; 3] = ["--profile fast", "--profile balanced", "--profile small"];
+const PROFILES: [&str; 4] =
+    ["--profile fast", "--profile balanced", "--profile small", "--profile tiny"];
 
 #[test]
 fn patterns_at_the_ends_of_the_suffix_order_and_overlapping_ones() {

@@ -7,6 +7,7 @@ use rosa_bits::WordReader;
 use rosa_suffix::{LargeBuffer, MAX_NARROW_TEXT, Position, Symbol};
 
 use super::blocks::{self, BlockBody};
+use super::bwt::{self, BwtBody};
 use super::contract::{
     Body, BodyJob, BodySizes, BodyWords, Followers, Matches, Pointers, UnitSink,
 };
@@ -22,13 +23,16 @@ use crate::{Error, Result};
 const SYMBOLS_PER_TASK: usize = 1 << 20;
 
 /// An enum and not a trait object, so that a query's future needs no allocation.
+#[allow(clippy::large_enum_variant, reason = "there is one for each shard")]
 pub(crate) enum AnyBody {
     Blocks(BlockBody),
+    Bwt(BwtBody),
 }
 
 #[derive(Clone)]
 pub(crate) enum AnyState {
     Blocks(<BlockBody as Body>::State),
+    Bwt(<BwtBody as Body>::State),
 }
 
 pub(crate) type AnyMatches = Matches<AnyState>;
@@ -39,6 +43,10 @@ macro_rules! each_body {
         match $any {
             AnyBody::Blocks($body) => {
                 $(use AnyState::Blocks as $State;)?
+                $answer
+            }
+            AnyBody::Bwt($body) => {
+                $(use AnyState::Bwt as $State;)?
                 $answer
             }
         }
@@ -64,6 +72,7 @@ impl AnyBody {
     ) -> Result<Self, Malformed> {
         match container.settings.body {
             BodyKind::Blocks => BlockBody::load(input, container, section).map(Self::Blocks),
+            BodyKind::Bwt => BwtBody::load(input, container, section).map(Self::Bwt),
         }
     }
 
@@ -71,6 +80,7 @@ impl AnyBody {
     pub fn block_directory(&self) -> Option<&dyn rosa_blocks::Directory> {
         match self {
             Self::Blocks(body) => Some(&*body.directory.get()?.directory),
+            Self::Bwt(_) => None,
         }
     }
 }
@@ -200,6 +210,7 @@ fn build_with_positions<S: Symbol, P: Position>(
     alphabet.store(&mut words.resident);
     match job.settings.body {
         BodyKind::Blocks => blocks::build::<S, P>(text, alphabet, job, sink, &mut words)?,
+        BodyKind::Bwt => bwt::build::<S, P>(text, alphabet, job, sink, &mut words)?,
     }
     Ok(words)
 }

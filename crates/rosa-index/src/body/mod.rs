@@ -3,6 +3,7 @@
 mod any;
 mod bitvectors;
 mod blocks;
+mod bwt;
 mod contract;
 mod sorting;
 

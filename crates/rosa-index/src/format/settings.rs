@@ -17,6 +17,10 @@ const FRAME_BITS: u32 = 10;
 const WINDOWED_FRAME_BITS: u32 = 12;
 /// Each further bit saves a bit of every pointer and doubles the text that a count decodes.
 const WINDOW_BITS: u32 = 14;
+/// With no pointers, the text is a large share of the index, and few queries decode it.
+const LARGE_FRAME_BITS: u32 = 14;
+/// Pages of 4,096 rows would add 0.03 to the size. One sample in 16 would add 0.12, and halve locate.
+const BWT: BwtSettings = BwtSettings { page_rows: 16_384, group_pages: 512, sample_gap: 32 };
 const NAMES_PER_PAGE: u64 = 64;
 const POINTERS_PER_PAGE: u64 = 1024;
 /// A page of the directory on disk then takes at most about 4 KiB.
@@ -25,7 +29,7 @@ const BLOCKS_PER_PAGE: u64 = 512;
 const EDGE_BYTES: u64 = 256;
 
 /// The stored number of each choice is its place in these lists.
-const BODIES: [BodyKind; 1] = [BodyKind::Blocks];
+const BODIES: [BodyKind; 2] = [BodyKind::Blocks, BodyKind::Bwt];
 const DIRECTORIES: [DirectoryKind; 2] = [DirectoryKind::CondensedBwt, DirectoryKind::BlindTree];
 const BITVECTORS: [BitvectorKind; 3] =
     [BitvectorKind::Sparse, BitvectorKind::Plain, BitvectorKind::Rrr];
@@ -34,6 +38,15 @@ const BITVECTORS: [BitvectorKind; 3] =
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BodyKind {
     Blocks,
+    Bwt,
+}
+
+/// The [`rosa_bwt::Layout`] of a [`BodyKind::Bwt`]. Only a shard with that body stores it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct BwtSettings {
+    pub page_rows: u64,
+    pub group_pages: u64,
+    pub sample_gap: u64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,6 +66,7 @@ pub(crate) struct Settings {
     pub pointers_per_page: u64,
     pub edge_bytes: u64,
     pub blocks_per_page: u64,
+    pub bwt: BwtSettings,
 }
 
 impl Settings {
@@ -61,6 +75,7 @@ impl Settings {
             Profile::Fast => (BodyKind::Blocks, false, FRAME_BITS, 0),
             Profile::Balanced => (BodyKind::Blocks, true, FRAME_BITS, 0),
             Profile::Small => (BodyKind::Blocks, true, WINDOWED_FRAME_BITS, WINDOW_BITS),
+            Profile::Tiny => (BodyKind::Bwt, true, LARGE_FRAME_BITS, 0),
         };
         Self {
             version: FORMAT_VERSION,
@@ -77,6 +92,7 @@ impl Settings {
             pointers_per_page: POINTERS_PER_PAGE,
             edge_bytes: EDGE_BYTES,
             blocks_per_page: BLOCKS_PER_PAGE,
+            bwt: BWT,
         }
     }
 
@@ -90,6 +106,7 @@ impl Settings {
             pointers_per_page: 4,
             edge_bytes: 4,
             blocks_per_page: 6,
+            bwt: BwtSettings { page_rows: 16, group_pages: 2, sample_gap: 4 },
             ..self
         }
     }
@@ -144,6 +161,9 @@ impl Settings {
         if self.version > 1 {
             out.extend(&[number(&BODIES, self.body), self.blocks_per_page]);
         }
+        if self.body == BodyKind::Bwt {
+            out.extend(&[self.bwt.page_rows, self.bwt.group_pages, self.bwt.sample_gap]);
+        }
     }
 
     pub fn load(input: &mut WordReader, version: u32) -> Result<Self, Malformed> {
@@ -151,7 +171,7 @@ impl Settings {
             let value = input.read()?;
             require((least..=most).contains(&value), "a setting is out of range").map(|()| value)
         };
-        Ok(Self {
+        let mut settings = Self {
             version,
             block_size: next(1, MAX_BLOCK_SIZE.into())? as u32,
             directory: DIRECTORIES[next(0, 1)? as usize],
@@ -159,13 +179,22 @@ impl Settings {
             wavelet_bitvectors: BITVECTORS[next(1, 2)? as usize],
             fold_case: next(0, 1)? == 1,
             compressed: next(0, 1)? == 1,
-            frame_bits: next(0, WINDOWED_FRAME_BITS.into())? as u32,
+            frame_bits: next(0, LARGE_FRAME_BITS.into())? as u32,
             window_bits: next(0, WINDOW_BITS.into())? as u32,
             names_per_page: next(1, NAMES_PER_PAGE)?,
             pointers_per_page: next(1, POINTERS_PER_PAGE)?,
             edge_bytes: next(2, EDGE_BYTES)?,
             body: BODIES[if version > 1 { next(0, BODIES.len() as u64 - 1)? as usize } else { 0 }],
             blocks_per_page: if version > 1 { next(1, BLOCKS_PER_PAGE)? } else { 0 },
-        })
+            bwt: BWT,
+        };
+        if settings.body == BodyKind::Bwt {
+            settings.bwt = BwtSettings {
+                page_rows: next(1, BWT.page_rows)?,
+                group_pages: next(1, BWT.group_pages)?,
+                sample_gap: next(1, BWT.sample_gap)?,
+            };
+        }
+        Ok(settings)
     }
 }

@@ -59,7 +59,7 @@ fn check_lines(shard: &Shard, documents: &[Vec<u8>]) {
             let wide = range.start as u64..range.end as u64;
             let lines = text[..offset].iter().filter(|&&byte| byte == b'\n').count() as u64;
             let found = run(shard.read_text_and_line(wide, &Reads::default())).unwrap();
-            assert_eq!(found, (joined[range].to_vec(), lines));
+            assert_eq!(found, (joined[range].to_vec(), Some(lines)));
         }
         start += text.len() + 1;
     }

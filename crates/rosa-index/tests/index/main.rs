@@ -12,3 +12,4 @@ mod reads;
 mod repeats;
 mod scan;
 mod texts;
+mod tiny;

@@ -60,7 +60,8 @@ fn text_with_a_dictionary_and_full_size_units_agrees_with_a_scan() {
         samples(&documents[0]).iter().for_each(|pattern| scan.check_pattern(&index, pattern));
         let info = index.info();
         let dictionary = info.memory.iter().find(|part| part.name == "dictionary").unwrap();
-        assert_eq!(dictionary.bytes > 0, info.profile != Profile::Fast);
+        // On so short a text, a dictionary does not pay for the large frames of `tiny`.
+        assert_eq!(dictionary.bytes > 0, ![Profile::Fast, Profile::Tiny].contains(&info.profile));
         assert_eq!(info.disk.iter().map(|part| part.bytes).sum::<u64>(), info.total_bytes);
     }
 }
@@ -82,7 +83,8 @@ fn overlap_of_a_long_text_agrees_with_a_scan() {
     let documents = [words(1, 1500), words(2, 1500)];
     let text =
         [&words(3, 900), &documents[0][100..1400], &words(4, 500), &documents[1][..700]].concat();
-    for (options, min_length) in layouts().zip([2, 9, 14, 20, 50, 800]) {
+    for (options, min_length) in layouts().zip([2, 9, 14, 20, 50, 800].into_iter().cycle().skip(3))
+    {
         let index = build(&documents, inspect::miniature(options).block_size(16).shard_size(1000));
         Scan::new(&documents, false).check_overlap(&index, &text, min_length);
     }
@@ -92,7 +94,9 @@ fn overlap_of_a_long_text_agrees_with_a_scan() {
 fn long_patterns_across_cuts_count_once() {
     let documents = [[words(1, 2000), b"ab".repeat(700), words(2, 600)].concat()];
     let scan = Scan::new(&documents, false);
-    for (options, shard_size) in layouts().zip([100, 255, 256, 257, 1000, 1999]) {
+    for (options, shard_size) in
+        layouts().zip([100, 255, 256, 257, 1000, 1999].into_iter().cycle().skip(4))
+    {
         let index = build(&documents, options.shard_size(shard_size));
         for length in [255, 256, 257, 258, 600, 1300] {
             for start in [0, 743, 744, 999, 1744, 1990, 2400] {

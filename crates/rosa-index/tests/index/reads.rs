@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use rosa_index::{BuildOptions, DirectoryKind, Profile};
 
 use crate::counted::build_counted;
-use crate::texts::{documents, layouts, noise, patterns, recipes, seeded, words};
+use crate::texts::{block_layouts, documents, noise, patterns, recipes, seeded, words};
 
 proptest! {
     #![proptest_config(seeded(300))]
@@ -15,7 +15,7 @@ proptest! {
     fn a_count_takes_two_reads_and_a_frequent_one_none(
         documents in documents(),
         recipes in recipes(),
-        options in proptest::sample::select(layouts().collect::<Vec<_>>()),
+        options in proptest::sample::select(block_layouts().collect::<Vec<_>>()),
         block_size in 1..20u32,
     ) {
         let (index, counters) = build_counted(&documents, rosa_index::inspect::miniature(options).block_size(block_size));
@@ -35,7 +35,7 @@ proptest! {
 #[test]
 fn a_cut_costs_no_read_for_a_pattern_of_256_bytes() {
     let text = b"abc".repeat(4000);
-    for options in layouts() {
+    for options in block_layouts() {
         let (index, counters) = build_counted(&[&text], options.shard_size(3000));
         let (count, reads) = counters.during(|| index.count(&text[..256]).unwrap());
         assert_eq!(count, (12_000 - 256) / 3 + 1);
@@ -71,7 +71,8 @@ fn the_cost_of_locate_follows_its_limit() {
             build_counted(&[&text], BuildOptions::new().profile(profile).block_size(64));
         let (hits, reads) = counters.during(|| index.locate("e").unwrap().limit(5).count());
         assert_eq!(hits, 5);
-        assert!(reads <= 10, "{reads} reads");
+        // In `tiny` each hit takes up to 32 steps.
+        assert!(reads <= if profile == Profile::Tiny { 5 * 32 } else { 10 }, "{reads} reads");
     }
 }
 

@@ -1,10 +1,10 @@
 //! Long runs and periodic text.
 
-use rosa_index::{BuildOptions, Index};
+use rosa_index::{BuildOptions, Index, Profile};
 
 use crate::counted::build_counted;
 use crate::scan::{Scan, build};
-use crate::texts::{layouts, noise, words};
+use crate::texts::{block_layouts, layouts, noise, words};
 
 fn assert_small_directory(index: &Index) {
     let info = index.info();
@@ -14,7 +14,7 @@ fn assert_small_directory(index: &Index) {
 #[test]
 fn a_run_keeps_two_reads_up_to_256_bytes_and_stays_exact_beyond() {
     let length = 300_000;
-    for options in layouts() {
+    for options in block_layouts() {
         let (index, counters) = build_counted(&[vec![b'N'; length]], options);
         assert_small_directory(&index);
         assert_eq!((index.info().depth_limited_shards, index.info().blocks.oversized), (1, 1));
@@ -39,7 +39,8 @@ fn repeats_among_ordinary_text_agree_with_a_scan() {
     let scan = Scan::new(&documents, false);
     for options in layouts() {
         let index = build(&documents, options.block_size(256));
-        assert_eq!(index.info().depth_limited_shards, 1);
+        let info = index.info();
+        assert_eq!(info.depth_limited_shards, u64::from(info.profile != Profile::Tiny));
         for (start, length) in
             [(2990, 400), (3000, 257), (3000, 701), (8500, 520), (10_000, 300), (10_001, 5000)]
         {

@@ -96,9 +96,9 @@ pub fn options() -> impl Strategy<Value = BuildOptions> {
             block_size,
             (miniature, wide, depth_limit),
         )| {
-            let mut options = BuildOptions::new()
-                .profile(profile)
-                .directory(directory)
+            let is_possible = profiles_and_directories().contains(&(profile, directory));
+            let directory = if is_possible { directory } else { DirectoryKind::default() };
+            let mut options = layout((profile, directory))
                 .bitvectors(bitvectors)
                 .wavelet_bitvectors(wavelet)
                 .block_size(block_size)
@@ -117,12 +117,23 @@ pub fn options() -> impl Strategy<Value = BuildOptions> {
     )
 }
 
-/// Each profile with each directory.
+/// Each profile with each directory that it can have.
+fn profiles_and_directories() -> Vec<(Profile, DirectoryKind)> {
+    let with_each = |&profile| DirectoryKind::ALL.iter().map(move |&kind| (profile, kind));
+    let all = Profile::ALL.iter().flat_map(with_each);
+    all.filter(|&pair| pair != (Profile::Tiny, DirectoryKind::BlindTree)).collect()
+}
+
+fn layout((profile, directory): (Profile, DirectoryKind)) -> BuildOptions {
+    BuildOptions::new().profile(profile).directory(directory)
+}
+
 pub fn layouts() -> impl Iterator<Item = BuildOptions> {
-    let with_profile = |&profile| {
-        DirectoryKind::ALL
-            .iter()
-            .map(move |&kind| BuildOptions::new().profile(profile).directory(kind))
-    };
-    Profile::ALL.iter().flat_map(with_profile)
+    profiles_and_directories().into_iter().map(layout)
+}
+
+/// The layouts that promise two reads.
+pub fn block_layouts() -> impl Iterator<Item = BuildOptions> {
+    let all = profiles_and_directories().into_iter();
+    all.filter(|&(profile, _)| profile != Profile::Tiny).map(layout)
 }

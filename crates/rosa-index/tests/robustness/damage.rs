@@ -1,7 +1,7 @@
 //! Accidents: every cut length and a change to every byte.
 
 use rosa_index::storage::{LocalStorage, MANIFEST_NAME};
-use rosa_index::{Error, Index, VerifyDepth, verify};
+use rosa_index::{Error, Index, Profile, VerifyDepth, verify};
 
 use crate::subject::{Subject, mode_for, names_file, problems};
 use crate::support::{allocation, folder, samples};
@@ -47,9 +47,13 @@ fn a_change_to_any_byte_of_a_shard_is_noticed_and_never_believed() {
                 }
             }
             parts.dedup();
+            let body: &[&str] = match subject.profile {
+                Profile::Tiny => &["page"],
+                _ => &["block", "directory page"],
+            };
             assert_eq!(
                 parts,
-                ["header", "text frame", "name page", "block", "directory page", "directory"]
+                [&["header", "text frame", "name page"], body, &["directory"]].concat()
             );
         }
     }

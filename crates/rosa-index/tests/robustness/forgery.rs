@@ -74,6 +74,7 @@ for_each_layout! {
     forged_balanced_blind_shards_are_contained = 3,
     forged_small_bwt_shards_are_contained = 4,
     forged_small_blind_shards_are_contained = 5,
+    forged_tiny_shards_are_contained = 6,
 }
 
 #[test]

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rosa_index::storage::{MANIFEST_NAME, MemoryStorage};
-use rosa_index::{BuildOptions, Error, OpenOptions, Preload, VerifyDepth, inspect, verify};
+use rosa_index::{
+    BuildOptions, Error, OpenOptions, Preload, Profile, VerifyDepth, inspect, verify,
+};
 
 use crate::support::folder::{self, Folder};
 use crate::support::scan::{Exam, Marks};
@@ -15,6 +17,7 @@ pub struct Subject {
     /// Each shard's file name and checksummed units.
     pub shards: Vec<(String, Vec<Range<u64>>)>,
     pub exam: Exam,
+    pub profile: Profile,
 }
 
 impl Subject {
@@ -28,9 +31,10 @@ impl Subject {
 
         let (info, blocks) = (index.info(), index.info().blocks);
         let kinds = [blocks.singleton, blocks.reducible, blocks.irreducible, blocks.oversized];
-        assert!(info.shards > 1 && !kinds.contains(&0), "{info:?}");
+        let has_every_kind = info.profile == Profile::Tiny || !kinds.contains(&0);
+        assert!(info.shards > 1 && has_every_kind, "{info:?}");
         assert!(String::from_utf8_lossy(&files[MANIFEST_NAME]).contains("\"continues\": true"));
-        Self { shards: inspect::units(&index), files, exam }
+        Self { shards: inspect::units(&index), files, exam, profile: info.profile }
     }
 
     /// One for each profile and directory.

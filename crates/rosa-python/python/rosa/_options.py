@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any, Literal, TypedDict, Union
 
 Path = Union[str, "os.PathLike[str]"]
-Profile = Literal["fast", "balanced", "small"]
+Profile = Literal["fast", "balanced", "small", "tiny"]
 
 
 class StorageOptions(TypedDict, total=False):

@@ -41,13 +41,16 @@ pub fn miniature() -> BuildOptions {
     inspect::depth_limit(inspect::miniature(options), 5)
 }
 
-/// Each profile with each directory. The bitvectors and case folding vary along with them.
+/// Each profile with each directory that it can have. The bitvectors and case folding vary along with them.
 pub fn layouts() -> Vec<BuildOptions> {
     use BitvectorKind::{Plain, Rrr, Sparse};
     let mut layouts = Vec::new();
     let choices = [(Plain, Rrr, false), (Sparse, Plain, true), (Rrr, Plain, false)];
-    for (&profile, (bitvectors, wavelet, fold)) in Profile::ALL.iter().zip(choices) {
-        for &directory in DirectoryKind::ALL {
+    for (&profile, (bitvectors, wavelet, fold)) in
+        Profile::ALL.iter().zip(choices.into_iter().cycle())
+    {
+        let directories = if profile == Profile::Tiny { 1 } else { DirectoryKind::ALL.len() };
+        for &directory in &DirectoryKind::ALL[..directories] {
             let options = miniature().profile(profile).directory(directory).fold_case(fold);
             layouts.push(options.bitvectors(bitvectors).wavelet_bitvectors(wavelet));
         }

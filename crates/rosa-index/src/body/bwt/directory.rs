@@ -1,0 +1,71 @@
+//! The condensed BWT, which takes the first steps of a search with no read.
+
+use rosa_bits::{Bitvector, LoadError, WordReader, WordWriter};
+use rosa_blocks::{BlockError, Code, CondensedBwt, DirectoryLayout, Interval, ReversedBwt};
+use rosa_suffix::Symbol;
+
+use crate::body::bitvectors::with_bitvectors;
+use crate::body::contract::directory_layout;
+use crate::format::Settings;
+use crate::text::Alphabet;
+
+/// The longest string that the directory knows. The pages take over at any depth, so a fixed limit
+/// costs little, and keeps a long run from taking an entry for each of its bytes.
+pub(super) const DEPTH: usize = 256;
+
+pub(super) fn layout(
+    text_len: u64,
+    settings: &Settings,
+    alphabet: &Alphabet,
+    depth_limit: Option<usize>,
+) -> DirectoryLayout {
+    directory_layout(text_len, settings, alphabet, depth_limit.or(Some(DEPTH)))
+}
+
+/// A [`CondensedBwt`] with any bitvectors.
+pub(super) trait Directory: Send + Sync {
+    fn walk(&self, codes: &[Code]) -> Result<Interval, BlockError>;
+
+    /// Whether it has every extension of `interval` that occurs.
+    fn can_extend(&self, interval: &Interval) -> bool;
+
+    fn children(&self, interval: &Interval) -> Result<Vec<(Code, Interval)>, BlockError>;
+
+    fn components(&self) -> Vec<(&'static str, u64)>;
+}
+
+impl<B: Bitvector, W: Bitvector> Directory for CondensedBwt<B, W> {
+    fn walk(&self, codes: &[Code]) -> Result<Interval, BlockError> {
+        Self::walk(self, codes)
+    }
+
+    fn can_extend(&self, interval: &Interval) -> bool {
+        !self.is_block(interval)
+    }
+
+    fn children(&self, interval: &Interval) -> Result<Vec<(Code, Interval)>, BlockError> {
+        Self::children(self, interval)
+    }
+
+    fn components(&self) -> Vec<(&'static str, u64)> {
+        Self::components(self)
+    }
+}
+
+pub(super) fn write<S: Symbol>(
+    bwt: &ReversedBwt<S>,
+    settings: &Settings,
+    layout: DirectoryLayout,
+    out: &mut WordWriter,
+) -> Result<(), BlockError> {
+    with_bitvectors!(settings, B, W, CondensedBwt::<B, W>::new(bwt, layout)?.store(out));
+    Ok(())
+}
+
+pub(super) fn load(
+    input: &mut WordReader,
+    settings: &Settings,
+    layout: DirectoryLayout,
+) -> Result<Box<dyn Directory>, LoadError> {
+    with_bitvectors!(settings, B, W, Ok(Box::new(CondensedBwt::<B, W>::load(input, layout)?)))
+}
