@@ -1,9 +1,13 @@
-use crate::{Error, Layout, LeftOut, Options, ReadError, Reader, Reason, Sink, Source, Summary};
-use crate::{detect, path::AnyPath, source::Stamp, walk::Filter};
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use crate::error::{Error, ReadError};
+use crate::estimate::{self, Amount};
+use crate::left_out::{LeftOut, Reason};
+use crate::source::{Source, Stamp};
+use crate::unused::{Seen, unused_options};
+use crate::walk::{Lister, identity};
+use crate::{layout::Layout, options::Options, reader::Reader, sink::Sink};
+use crate::{summary::Summary, survey, warning::Warning};
+use std::path::{Path, PathBuf};
+use std::{collections::HashSet, fs, sync::OnceLock};
 
 /// The sources that some inputs stand for, in the order of their documents.
 #[derive(Clone, Debug)]
@@ -11,27 +15,42 @@ pub struct Corpus {
     options: Options,
     sources: Vec<Source>,
     left_out: Vec<LeftOut>,
+    has_folder: bool,
+    /// The first file that the inputs reach again, and how many they do.
+    repeated: Option<(PathBuf, u64)>,
+    amount: OnceLock<Amount>,
 }
 
 impl Corpus {
     /// Lists files, folders, pipes and `-` (standard input). Inputs keep their order, and a
     /// folder's files sort bytewise.
     ///
-    /// A bad option, a missing input, an unreadable file and a folder with no files are errors
-    /// here, before any work. Pipes and standard input are not touched, so under
-    /// [`Format::Auto`](crate::Format::Auto) only a pipe's name can give it a format.
+    /// The start of each file is read, to tell its format. Pipes and standard input are not touched,
+    /// and are examined in the same way when they are read.
+    ///
+    /// # Errors
+    ///
+    /// A bad option, a missing input, an unreadable file, a folder with no files and a data set of
+    /// Git LFS pointers are errors here, before any work.
     pub fn discover(
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
     ) -> Result<Self, Error> {
-        options.named_encoding()?;
-        let filter = Filter::new(options)?;
-        let mut corpus =
-            Self { options: options.clone(), sources: Vec::new(), left_out: Vec::new() };
+        options.check()?;
+        let lister = Lister::new(options)?;
+        let mut corpus = Self {
+            options: options.clone(),
+            sources: Vec::new(),
+            left_out: Vec::new(),
+            has_folder: false,
+            repeated: None,
+            amount: OnceLock::new(),
+        };
+        let mut seen = HashSet::new();
         let mut first = None;
         for input in inputs {
             first.get_or_insert_with(|| input.as_ref().to_owned());
-            corpus.add(input.as_ref(), &filter)?;
+            corpus.add(input.as_ref(), &lister, &mut seen)?;
         }
         match first {
             None => Err(Error::InvalidOption("no input was given".into())),
@@ -42,7 +61,7 @@ impl Corpus {
         }
     }
 
-    fn add(&mut self, input: &Path, filter: &Filter) -> Result<(), Error> {
+    fn add(&mut self, input: &Path, lister: &Lister, seen: &mut HashSet<u64>) -> Result<(), Error> {
         let first = self.sources.len();
         let mut in_folder = false;
         if input.as_os_str() == "-" {
@@ -51,47 +70,47 @@ impl Corpus {
                     "standard input (-) can be given only once".into(),
                 ));
             }
-            self.push(input.into(), None, None);
+            self.sources.push(Source::new(input.into(), None, None));
         } else {
             let metadata = fs::metadata(input).map_err(|cause| Error::io(input, cause))?;
             in_folder = metadata.is_dir();
-            if input.canonicalize().is_ok_and(|path| filter.is_output(&path)) {
+            let canonical = input.canonicalize().unwrap_or_else(|_| input.into());
+            if lister.is_output(&canonical) {
                 self.left_out.push(LeftOut { path: input.into(), reason: Reason::Output });
             } else if in_folder {
                 let left_out = self.left_out.len();
-                let files = filter.walk(input, &mut self.left_out)?;
+                let files = lister.walk(input, &mut self.left_out)?;
                 if files.is_empty() && self.left_out.len() == left_out {
                     return Err(Error::NoFiles { path: input.into(), left_out: 0 });
                 }
-                for (path, stamp) in files {
-                    self.push_file(path, Some(stamp))?;
+                for file in files {
+                    self.push_file(file.path, Some(file.stamp), seen.insert(file.identity))?;
                 }
             } else {
-                self.push_file(input.into(), metadata.is_file().then(|| Stamp::of(&metadata)))?;
+                let stamp = metadata.is_file().then(|| Stamp::of(&metadata));
+                self.push_file(input.into(), stamp, seen.insert(identity(&canonical)))?;
             }
         }
-        detect::settle(&mut self.sources[first..], in_folder, &self.options)
+        self.has_folder |= in_folder;
+        survey::settle(&mut self.sources[first..], in_folder.then_some(input), &self.options)
     }
 
-    fn push_file(&mut self, name: PathBuf, stamp: Option<Stamp>) -> Result<(), Error> {
+    fn push_file(
+        &mut self,
+        name: PathBuf,
+        stamp: Option<Stamp>,
+        is_new: bool,
+    ) -> Result<(), Error> {
         let path = std::path::absolute(&name).map_err(|cause| Error::io(&name, cause))?;
-        self.push(name, Some(path), stamp);
+        if !is_new {
+            self.repeated.get_or_insert_with(|| (name.clone(), 0)).1 += 1;
+        }
+        self.sources.push(Source::new(name, Some(path), stamp));
         Ok(())
     }
 
-    fn push(&mut self, mut name: PathBuf, mut path: Option<PathBuf>, stamp: Option<Stamp>) {
-        // Joining paths leaves spare room, and the list is held for the whole build.
-        name.shrink_to_fit();
-        path.iter_mut().for_each(PathBuf::shrink_to_fit);
-        self.sources.push(Source {
-            name: AnyPath(name),
-            path: path.map(AnyPath),
-            stamp,
-            layout: Layout::Plain,
-            compressed: false,
-            misnamed: None,
-            piece: None,
-        });
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
     }
 
     /// What will be read; never empty.
@@ -106,7 +125,51 @@ impl Corpus {
 
     /// Whether every source is FASTA or FASTQ. Standard input is so only if the format says it.
     pub fn is_all_sequences(&self) -> bool {
-        self.sources.iter().all(|source| matches!(source.layout, Layout::Fasta | Layout::Fastq))
+        self.sources.iter().all(|source| source.layout.is_sequences())
+    }
+
+    /// Whether FASTA and FASTQ are at least half of the input, by its size on disk or by its text.
+    /// `None` if there are only pipes, whose content is not known before they are read.
+    pub fn is_mostly_sequences(&self) -> Option<bool> {
+        let bytes = |is_counted: &dyn Fn(Layout) -> bool| -> u64 {
+            self.sources
+                .iter()
+                .filter(|source| is_counted(source.layout))
+                .filter_map(Source::size)
+                .sum()
+        };
+        if self.is_all_sequences() {
+            return Some(true);
+        }
+        self.sources.iter().find_map(Source::size)?;
+        let on_disk = bytes(&Layout::is_sequences);
+        if on_disk == 0 && bytes(&Layout::is_archive) == 0 {
+            return Some(false);
+        }
+        let Amount { text_bytes, sequence_bytes } = self.amount();
+        Some(
+            2 * on_disk >= bytes(&|_| true)
+                || (sequence_bytes > 0.0 && 2.0 * sequence_bytes >= text_bytes),
+        )
+    }
+
+    fn amount(&self) -> Amount {
+        *self.amount.get_or_init(|| estimate::amount(&self.sources, &self.options))
+    }
+
+    /// What is known to be amiss before anything is read: files that come twice, and options that
+    /// apply to none. [`Self::read`] gives these to its sink.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let repeated = self.repeated.clone().map(|(path, count)| Warning::Repeated { path, count });
+        let layouts: Vec<_> = self.sources.iter().map(Source::layout).collect();
+        let has_unpacked = layouts.contains(&Layout::Warc);
+        let seen = Seen { layouts, has_folder: self.has_folder, has_archive: false, has_unpacked };
+        let unused = self.are_layouts_known().then(|| unused_options(&self.options, &seen));
+        repeated.into_iter().chain(unused.into_iter().flatten()).collect()
+    }
+
+    fn are_layouts_known(&self) -> bool {
+        self.sources.iter().all(|source| source.size().is_some() && !source.layout.is_archive())
     }
 
     /// The size on disk, at which [`Sink::progress`] ends. `None` if a source is a pipe.
@@ -120,12 +183,14 @@ impl Corpus {
     /// megabytes of up to eight files of each kind and scales up.
     pub fn estimate_text_bytes(&self) -> Option<u64> {
         self.input_bytes()?;
-        Some(crate::estimate::text_bytes(&self.sources, &self.options))
+        Some(self.amount().text_bytes.round() as u64)
     }
 
     /// Divides the corpus, in order, into tasks of about `target_bytes` on disk: small files are
     /// gathered, and large ones cut by [`Source::split`]. No task is empty, and a piece that
     /// continues a document is always the first of its task.
+    ///
+    /// # Errors
     ///
     /// Standard input and pipes are refused, since no other process could read them.
     pub fn tasks(&self, target_bytes: u64) -> Result<Vec<Vec<Source>>, Error> {
@@ -153,11 +218,38 @@ impl Corpus {
     }
 
     /// Pushes every document into `sink`. To go a source at a time, use a [`Reader`].
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Reader::read`] does, and if skipping has left no record or nothing at all.
     pub fn read<S: Sink + ?Sized>(&self, sink: &mut S) -> Result<Summary, ReadError<S::Error>> {
+        let warn = |sink: &mut S, warnings: Vec<Warning>| {
+            warnings
+                .into_iter()
+                .try_for_each(|warning| sink.warning(warning))
+                .map_err(ReadError::Sink)
+        };
+        warn(sink, self.warnings())?;
         let mut reader = Reader::new(&self.options);
         for source in &self.sources {
-            reader.read(source, sink)?;
+            reader.read(source, sink).map_err(|error| match error {
+                ReadError::Input(error) if self.sources.len() > 1 || source.layout.is_archive() => {
+                    error.with_hint_to_go_on().into()
+                }
+                other => other,
+            })?;
         }
-        Ok(reader.summary().clone())
+        let ledger = reader.ledger;
+        ledger.all_skipped().map_or(Ok(()), Err)?;
+        if !self.are_layouts_known() && ledger.summary.damaged_files == 0 {
+            let seen = Seen {
+                layouts: ledger.summary.files.keys().copied().collect(),
+                has_folder: self.has_folder,
+                has_archive: ledger.summary.archives > 0,
+                has_unpacked: ledger.has_unpacked,
+            };
+            warn(sink, unused_options(&self.options, &seen))?;
+        }
+        Ok(ledger.summary)
     }
 }

@@ -1,203 +1,285 @@
-//! Chooses each file's layout: by its name, checked against its first records.
+//! Chooses how a file is read: by its content, with its name as a hint.
+//!
+//! Files, pipes and the members of archives all take the same three steps. [`prepare`] takes off
+//! compression and encoding, [`examine`] finds what the bytes hold, and [`Finding::apply`] decides
+//! with an eye on the file's neighbours.
 
-use crate::compression::{self, Compression, MAGIC_BYTES};
-use crate::formats::{json, parquet, trimmed};
-use crate::input::{HEAD_BYTES, Input, Line};
-use crate::{Error, Format, Layout, Options, Source};
-use std::{
-    collections::BTreeMap,
-    fs::File,
-    io::{self, Read},
-};
+use crate::bytes::codec::opaque_kind;
+use crate::bytes::input::{Decoding, Input};
+use crate::bytes::unpacked::{HEAD_BYTES, Unpacked};
+use crate::file_name::FileName;
+use crate::handler::{Content, Handler, Naming};
+use crate::layout::{Format, Layout};
+use crate::source::{Remark, Source};
+use crate::{error::Error, formats, options::Options};
+use std::collections::BTreeMap;
 
-/// A longer first line is not parsed to learn the format: minified JSON can be one huge line.
-const PROBE_LINE_BYTES: usize = 8 << 20;
-/// A `.jsonl` file whose first few lines are broken is still JSON Lines.
-const PROBE_LINES: usize = 8;
+const LFS_POINTER: &[u8] = b"version https://git-lfs.github.com/spec/v1";
 
-struct Name {
-    layout: Layout,
-    /// `.json` is usually not JSON Lines, so it promises nothing.
-    is_json: bool,
-    compressed: bool,
-}
-
-impl Name {
-    fn of(source: &Source) -> Self {
-        let name =
-            source.name.0.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        let (stem, last) = name.rsplit_once('.').unwrap_or_default();
-        let compressed = compression::EXTENSIONS.contains(&last);
-        let extension = if compressed { stem.rsplit_once('.').unwrap_or_default().1 } else { last };
-        let layout = match extension {
-            "jsonl" | "ndjson" | "jsonlines" | "ldjson" | "json" => Layout::Jsonl,
-            "fa" | "fasta" | "fna" | "faa" | "ffn" | "frn" | "fas" | "mfa" => Layout::Fasta,
-            "fq" | "fastq" => Layout::Fastq,
-            "parquet" | "parq" | "pq" => Layout::Parquet,
-            _ => Layout::Plain,
-        };
-        Self { layout, is_json: extension == "json", compressed }
-    }
-}
-
-/// What a file holds, compared with what its name suggests.
-enum Content {
-    Documents,
-    /// A `.json` file of one object that has the text field: a corpus of one, or a settings file.
-    OneObject,
-    /// Records of that format, but without the text field.
-    OtherRecords,
-    /// JSON whose first line is too long to examine.
-    Unknown,
-    SomethingElse,
-}
-
-/// Settles the layout of the sources of one input, and proves that each file can be opened.
-pub(crate) fn settle(
-    sources: &mut [Source],
-    in_folder: bool,
-    options: &Options,
-) -> Result<(), Error> {
-    let mut bytes = BTreeMap::<Layout, u64>::new();
-    for source in sources.iter() {
-        *bytes.entry(Name::of(source).layout).or_default() += source.size().unwrap_or_default();
-    }
-    let total: u64 = bytes.values().sum();
-    for source in sources {
-        let name = Name::of(source);
-        source.layout = match options.format {
-            Format::Auto => name.layout,
-            Format::Raw => Layout::Plain,
-            Format::Lines => Layout::Lines,
-            Format::Jsonl => Layout::Jsonl,
-            Format::Fasta => Layout::Fasta,
-            Format::Fastq => Layout::Fastq,
-            Format::Parquet => Layout::Parquet,
-        };
-        let by_name = options.format == Format::Auto && name.layout != Layout::Plain;
-        if source.stamp.is_none() {
-            if by_name && name.is_json {
-                source.layout = Layout::Plain;
-            }
-            continue;
-        }
-        let magic = magic(source).map_err(|cause| source.io_error(cause))?;
-        if options.format != Format::Raw {
-            source.compressed = Compression::detect(&magic).is_some();
-            // An empty file in a folder is more likely a placeholder than a failed download.
-            if name.compressed
-                && Compression::is_cut_magic(&magic)
-                && !(in_folder && magic.is_empty())
-            {
-                return Err(source.io_error(io::Error::new(
-                    io::ErrorKind::UnexpectedEof,
-                    "the compressed file is cut short",
-                )));
-            }
-        }
-        if !by_name || !(in_folder || name.is_json) {
-            continue;
-        }
-        // A data set with another field name must be an error, but a fixture in a source tree not.
-        let is_stray = bytes[&name.layout] < total.div_ceil(2);
-        let warn = match probe(source, &name, &magic, options)? {
-            Content::Documents => continue,
-            Content::OneObject | Content::OtherRecords if !is_stray => continue,
-            Content::OneObject => false,
-            Content::OtherRecords | Content::Unknown => true,
-            Content::SomethingElse => !name.is_json,
-        };
-        source.misnamed = warn.then_some(name.layout);
-        source.layout = Layout::Plain;
-    }
-    Ok(())
-}
-
-fn magic(source: &Source) -> io::Result<Vec<u8>> {
-    let mut magic = Vec::new();
-    if let Some(path) = source.path() {
-        File::open(path)?.take(MAGIC_BYTES).read_to_end(&mut magic)?;
-    }
-    Ok(magic)
-}
-
-fn probe(source: &Source, name: &Name, magic: &[u8], options: &Options) -> Result<Content, Error> {
-    if name.layout == Layout::Parquet {
-        return Ok(match magic.starts_with(b"PAR1") {
-            true if parquet::has_text(source, options) => Content::Documents,
-            true => Content::OtherRecords,
-            false => Content::SomethingElse,
-        });
-    }
-    // Opened as plain, which refuses no content.
-    let plain = Source { layout: Layout::Plain, ..source.clone() };
-    let mut input = Input::open(&plain, options)?;
-    let first = trimmed(input.peek(HEAD_BYTES)?).first().copied();
-    Ok(match (name.layout, first) {
-        (_, None) if !name.is_json => Content::Documents,
-        (Layout::Fasta, Some(b'>' | b';')) | (Layout::Fastq, Some(b'@')) => Content::Documents,
-        (Layout::Jsonl, _) if first == Some(b'{') || !name.is_json => {
-            probe_json(&mut input, name, options)?
-        }
-        _ => Content::SomethingElse,
-    })
-}
-
-fn probe_json(input: &mut Input, name: &Name, options: &Options) -> Result<Content, Error> {
-    let (mut lines, mut objects) = (0, 0);
-    while lines < PROBE_LINES {
-        let range = match input.line(PROBE_LINE_BYTES)? {
-            Some(Line::Fits(range)) => range,
-            Some(Line::TooLong) if name.is_json => return Ok(Content::Unknown),
-            Some(Line::TooLong) => return Ok(Content::Documents),
-            None => break,
-        };
-        let line = trimmed(input.bytes(range));
-        if line.is_empty() {
-            continue;
-        }
-        lines += 1;
-        if json::Record::default().parse(line, options).is_ok() {
-            let alone = name.is_json && lines == 1 && trimmed(input.peek(HEAD_BYTES)?).is_empty();
-            return Ok(if alone { Content::OneObject } else { Content::Documents });
-        }
-        match json::keys(line) {
-            Some(_) => objects += 1,
-            None if name.is_json => break,
-            None => {}
-        }
-    }
-    // One object in a `.json` file is ordinary JSON.
-    Ok(if objects > usize::from(name.is_json) {
-        Content::OtherRecords
-    } else {
-        Content::SomethingElse
-    })
-}
-
-/// Whether a `.json` file seems to be an array of objects that have the text field.
-pub(crate) fn is_record_array(
+pub(crate) fn prepare<'a>(
+    mut bytes: Unpacked<'a>,
     source: &Source,
-    input: &mut Input,
     options: &Options,
-) -> Result<bool, Error> {
-    if !Name::of(source).is_json {
-        return Ok(false);
+) -> Result<Input<'a>, Error> {
+    let named = options.named_encoding()?;
+    if options.format == Format::Raw || source.raw {
+        return Ok(Input::new(bytes, Decoding::None));
     }
-    let head = trimmed(input.peek(HEAD_BYTES)?);
-    let key = format!("\"{}\":", options.text_key());
-    Ok(head.strip_prefix(b"[").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"{"))
-        && memchr::memmem::find(head, key.as_bytes()).is_some())
+    // Only files that need no conversion are split, and a piece may start with any bytes.
+    if source.piece.is_some() {
+        let is_checked = named.is_none() && source.continues_at().is_none();
+        return Ok(Input::new(
+            bytes,
+            Decoding::Piece { is_checked, ends_file: source.ends_file() },
+        ));
+    }
+    bytes = bytes.decompressed()?;
+    let is_binary = by_magic(bytes.head()).is_some() || opaque_kind(bytes.head()).is_some();
+    Ok(Input::new(bytes, if is_binary { Decoding::None } else { Decoding::Text { named } }))
 }
 
-/// The format that a nameless stream seems to have. Good enough for a hint, not for a decision.
-pub(crate) fn guess(head: &[u8]) -> Option<Format> {
-    let mut lines = trimmed(head).split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-    let is_bases = |line: &[u8]| !line.is_empty() && line.iter().all(u8::is_ascii_alphabetic);
-    match (lines.next()?, lines.next(), lines.next()) {
-        ([b'{', b'"', ..], None | Some([b'{', ..]), _) => Some(Format::Jsonl),
-        ([b'>', ..], Some(bases), _) if is_bases(bases) => Some(Format::Fasta),
-        ([b'@', ..], Some(_), Some([b'+', ..])) => Some(Format::Fastq),
-        _ => None,
+fn by_magic(head: &[u8]) -> Option<&'static Handler> {
+    formats::ALL.iter().find(|handler| handler.magic.is_some_and(|is_magic| is_magic(head)))
+}
+
+/// What one file holds.
+pub(crate) struct Finding {
+    /// The format that took it for its own, with `content`. Otherwise it is plain.
+    layout: Layout,
+    content: Content,
+    naming: Naming,
+    /// What its name promised.
+    promised: Option<Layout>,
+    /// Whether records that lack the field are an error, where they are the bulk.
+    must_have_field: bool,
+    compressed: bool,
+    remark: Option<Remark>,
+    pub kind: Kind,
+}
+
+/// Files of one kind make a data set together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Of(Layout),
+    CompressedText,
+}
+
+impl Kind {
+    pub fn by_name(name: &FileName) -> Option<Self> {
+        let compressed = name.is_compressed.then_some(Self::CompressedText);
+        name.layout(Naming::Hint).map(Self::Of).or(compressed)
+    }
+}
+
+/// How much of a folder or an archive each kind of file makes up.
+#[derive(Default)]
+pub(crate) struct Shares {
+    /// The bytes and the files of each kind.
+    kinds: BTreeMap<Kind, (u64, u64)>,
+    bytes: u64,
+    files: u64,
+}
+
+/// A file's place among its neighbours.
+#[derive(Clone, Copy)]
+pub(crate) struct Standing {
+    /// The user named this very file.
+    pub is_input: bool,
+    /// Its kind has at least half of the bytes.
+    pub is_bulk: bool,
+    /// Its kind also makes up nearly all of the files.
+    pub is_data_set: bool,
+}
+
+impl Standing {
+    pub const INPUT: Self = Self { is_input: true, is_bulk: true, is_data_set: true };
+}
+
+impl Shares {
+    pub fn add(&mut self, kind: Kind, bytes: u64, is_incidental: bool) {
+        let is_counted = u64::from(!is_incidental || kind != Kind::Of(Layout::Plain));
+        let share = self.kinds.entry(kind).or_default();
+        *share = (share.0.saturating_add(bytes), share.1 + is_counted);
+        (self.bytes, self.files) = (self.bytes.saturating_add(bytes), self.files + is_counted);
+    }
+
+    pub fn standing(&self, kind: Kind) -> Standing {
+        let (bytes, files) = self.kinds.get(&kind).copied().unwrap_or_default();
+        let is_bulk = bytes >= self.bytes.div_ceil(2);
+        Standing { is_input: false, is_bulk, is_data_set: is_bulk && files * 4 >= self.files * 3 }
+    }
+}
+
+pub(crate) fn examine(input: &mut Input, source: &Source, options: &Options) -> Finding {
+    let name = FileName::of(&source.name.0);
+    let is_untouched = options.format == Format::Raw;
+    let (head, is_all) = input.sample_to_end(HEAD_BYTES);
+    let head = if is_untouched { &[] } else { &head[..head.len().min(HEAD_BYTES)] };
+    let (binary, is_empty) = (by_magic(head), is_all && head.is_empty() && !is_untouched);
+    let mut remark = match opaque_kind(head) {
+        Some(kind) => Some(Remark::Opaque { kind: kind.into() }),
+        None if head.starts_with(LFS_POINTER) && head.len() < 1024 => placeholder(
+            "this is a Git LFS pointer, and not the file that it stands for; git lfs pull fetches that",
+        ),
+        None if is_empty && !input.compressed && name.is_binary_data() => {
+            placeholder("the file is empty, so its data was cut short or never written")
+        }
+        None => None,
+    };
+    let mut tried = |handler: &'static Handler| {
+        // A list of patterns is often named as FASTA is, so only its content can make it that.
+        let is_doubted = options.patterns && handler.layout.is_sequences();
+        let naming = if is_doubted { Naming::None } else { name.naming(handler) };
+        (handler.layout, (handler.examine)(input, options, naming), naming)
+    };
+    let is_found = |found: &(Layout, Content, Naming)| found.1 != Content::SomethingElse;
+    let found = match (options.format.layout(), binary) {
+        (Some(Layout::Plain), _) => None,
+        (None, Some(handler)) => Some(tried(handler)),
+        (Some(_), Some(handler)) if handler.layout.is_archive() => Some(tried(handler)),
+        (Some(asked), other) => {
+            let other = other.filter(|handler| handler.layout != asked);
+            remark =
+                remark.or(other.map(|handler| Remark::Opaque { kind: handler.layout.to_string() }));
+            Some((asked, Content::Documents, Naming::Promise))
+        }
+        (None, None) => {
+            let texts = formats::ALL.iter().filter(|handler| handler.magic.is_none());
+            let (named, others): (Vec<_>, Vec<_>) =
+                texts.partition(|handler| name.naming(handler) > Naming::None);
+            let mut found = named.into_iter().chain(others).map(tried).filter(is_found);
+            // A first line that is too long for one format may be a whole array to the next.
+            match found.next() {
+                Some(unknown @ (_, Content::Unknown, _)) => found.next().or(Some(unknown)),
+                first => first,
+            }
+        }
+    };
+    let (layout, content, naming) =
+        found.unwrap_or((Layout::Plain, Content::SomethingElse, Naming::None));
+    let is_auto = options.format == Format::Auto;
+    let kind = match (layout, name.layout(Naming::Hint)) {
+        (Layout::Json, _) => Kind::Of(Layout::Jsonl),
+        (Layout::Plain, Some(named)) if is_auto => Kind::Of(named),
+        (Layout::Plain, _) if input.compressed || name.is_compressed => Kind::CompressedText,
+        _ => Kind::Of(layout),
+    };
+    Finding {
+        layout,
+        content,
+        naming,
+        promised: name.layout(Naming::Promise).filter(|_| is_auto),
+        must_have_field: naming == Naming::Promise
+            || options.field.is_some()
+            || binary.is_some()
+            || name.is_json(),
+        compressed: input.compressed,
+        remark,
+        kind,
+    }
+}
+
+fn placeholder(what: &str) -> Option<Remark> {
+    Some(Remark::Placeholder { what: what.into(), stops: false })
+}
+
+impl Finding {
+    pub fn of_too_many_layers() -> Self {
+        Self {
+            layout: Layout::Plain,
+            content: Content::SomethingElse,
+            naming: Naming::None,
+            promised: None,
+            must_have_field: false,
+            compressed: true,
+            remark: None,
+            kind: Kind::CompressedText,
+        }
+    }
+
+    pub fn is_placeholder(&self) -> bool {
+        matches!(self.remark, Some(Remark::Placeholder { .. }))
+    }
+
+    /// Whether a fault in this file would be no reason to stop, so that it must be tried first.
+    pub fn is_stray(&self, standing: Standing, options: &Options) -> bool {
+        let is_expected = match self.kind {
+            _ if options.format.layout() == Some(self.layout) && self.layout != Layout::Plain => {
+                true
+            }
+            Kind::CompressedText | Kind::Of(Layout::Zip | Layout::Tar) => standing.is_data_set,
+            Kind::Of(_) if self.layout == Layout::Plain => standing.is_data_set,
+            Kind::Of(_) => {
+                standing.is_bulk && (self.naming > Naming::None || options.field.is_some())
+            }
+        };
+        !(standing.is_input || is_expected)
+    }
+
+    /// Settles how `source` is read. A data set with another field name must be an error, but a
+    /// fixture in a source tree must not.
+    pub fn apply(self, source: &mut Source, standing: Standing, options: &Options) {
+        let Self {
+            layout, mut content, naming, promised, must_have_field, compressed, remark, ..
+        } = self;
+        let takes_json_as_lines =
+            options.patterns && options.field.is_none() && options.format == Format::Auto;
+        if takes_json_as_lines && layout == Layout::Jsonl {
+            content = match content {
+                Content::Documents | Content::OneObject => Content::OnRequest(vec!["text".into()]),
+                Content::OtherRecords(fields) => Content::OnRequest(fields),
+                _ => Content::SomethingElse,
+            };
+        }
+        let is_binary = |layout: &Layout| formats::handler(*layout).magic.is_some();
+        let promised = promised.filter(|layout| !options.patterns || is_binary(layout));
+        let fallback = match options.format.layout() {
+            None | Some(Layout::Plain) if options.patterns => Layout::Lines,
+            asked => asked.unwrap_or(Layout::Plain),
+        };
+        let unread = |fields| Some(Remark::Unread { layout, fields });
+        let (chosen, misnamed, hint) = match content {
+            Content::Documents if layout != Layout::Plain => (layout, None, None),
+            Content::OneObject if standing.is_bulk => (layout, None, None),
+            Content::OtherRecords(_) if standing.is_bulk && must_have_field => (layout, None, None),
+            Content::OnRequest(fields) if is_binary(&layout) => (fallback, None, unread(fields)),
+            // Its own reader says best what is wrong with it.
+            _ if standing.is_input && promised.is_some() && remark.is_none() => {
+                (promised.unwrap_or(layout), None, None)
+            }
+            Content::OtherRecords(_) if must_have_field && naming > Naming::None => {
+                (fallback, Some(layout), None)
+            }
+            Content::Unknown => (fallback, Some(layout), None),
+            Content::OtherRecords(fields) | Content::OnRequest(fields)
+                if !fields.is_empty()
+                    && (standing.is_bulk
+                        || is_binary(&layout)
+                        || (layout == Layout::Json && has_text(&fields))) =>
+            {
+                (fallback, None, unread(fields))
+            }
+            _ => (fallback, promised.filter(|_| remark.is_none()), None),
+        };
+        (source.layout, source.misnamed, source.compressed) = (chosen, misnamed, compressed);
+        source.remark = remark.or(hint).map(Box::new);
+        source.stands_for_folder = standing.is_input && chosen.is_archive();
+    }
+}
+
+pub(crate) fn has_text(fields: &[String]) -> bool {
+    fields.iter().any(|field| field == "text")
+}
+
+/// Makes a placeholder an error, because it stands for data that the user means to read.
+pub(crate) fn stop_at_placeholder(source: &mut Source, options: &Options) {
+    let is_asked_for = options
+        .format
+        .layout()
+        .is_some_and(|layout| !matches!(layout, Layout::Plain | Layout::Lines));
+    let is_data =
+        FileName::of(&source.name.0).is_data() || (is_asked_for && source.size() != Some(0));
+    if let Some(Remark::Placeholder { stops, .. }) = source.remark.as_deref_mut() {
+        *stops = is_data;
     }
 }

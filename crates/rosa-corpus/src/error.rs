@@ -1,6 +1,9 @@
 use std::{convert::Infallible, io, path::PathBuf};
 
 /// Why input could not be read. Each message names the file and the cause.
+///
+/// A message names an option between backticks, as `Options` spells it: `name_field`, or with a
+/// value, `format=raw`.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -52,13 +55,36 @@ pub enum Error {
         /// The file, as the user named it.
         path: PathBuf,
     },
+    /// A decompressor's window or a table's pages do not fit in the memory budget.
+    #[error(
+        "{path}: reading it takes {}M, for a decompressor's window or a table's pages; the least \
+         `memory` that will do is {}M",
+        .bytes.div_ceil(1 << 20),
+        .least.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    NeedsMemory {
+        /// The file, as the user named it.
+        path: PathBuf,
+        /// What reading it takes.
+        bytes: u64,
+        /// The least budget that allows this.
+        least: u64,
+    },
+    /// Every record was bad, or every file damaged, so skipping them has left nothing.
+    #[error("nothing could be read, since all was skipped; the first fault is {first}")]
+    #[non_exhaustive]
+    AllSkipped {
+        /// The message of the first that was skipped.
+        first: String,
+    },
 }
 
 fn left_out_note(count: usize) -> String {
     match count {
         0 => String::new(),
         _ => format!(
-            " ({count} left out as links, as special files, as the index, or by --glob, --exclude or --gitignore)"
+            " ({count} left out as links, as special files, as the index, or by `glob`, `exclude` or `gitignore`)"
         ),
     }
 }
@@ -66,6 +92,28 @@ fn left_out_note(count: usize) -> String {
 impl Error {
     pub(crate) fn io(path: impl Into<PathBuf>, cause: io::Error) -> Self {
         Self::Io { path: path.into(), cause }
+    }
+
+    /// Adds to damage the option that goes on after it, unless a better one is named already.
+    pub(crate) fn with_hint_to_go_on(self) -> Self {
+        const HINT: &str = "; `skip_damaged` goes on with the other files";
+        match self {
+            _ if !self.is_damage() || self.to_string().contains('`') => self,
+            Self::Io { path, cause } => {
+                Self::io(path, io::Error::new(cause.kind(), format!("{cause}{HINT}")))
+            }
+            Self::BadFile { path, cause } => Self::BadFile { path, cause: cause + HINT },
+            other => other,
+        }
+    }
+
+    /// Whether the fault lies in one file's bytes, and not in the system or the options.
+    pub(crate) fn is_damage(&self) -> bool {
+        match self {
+            Self::Io { cause, .. } => cause.raw_os_error().is_none(),
+            Self::BadFile { .. } => true,
+            _ => false,
+        }
     }
 }
 
@@ -87,20 +135,19 @@ impl From<ReadError<Infallible>> for Error {
     }
 }
 
-/// The cause for a record that lacks a field, with the fields that it has.
-pub(crate) fn missing_field(field: &str, flag: &str, found: &[String]) -> String {
-    const SHOWN: usize = 40;
-    let mut list: Vec<_> = found.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
-    if found.len() > SHOWN {
-        list.push(format!("and {} more", found.len() - SHOWN));
-    }
-    if list.is_empty() {
-        return format!("no field {field:?}, nor any other to choose with {flag}");
-    }
-    format!("no field {field:?}; choose one of {} with {flag}", list.join(", "))
+/// The cause for a record that lacks a field, with the fields that `option` can take instead.
+pub(crate) fn missing_field(field: &str, option: &str, usable: &[String]) -> String {
+    format!("no field {field:?}; {}", offer(option, usable))
 }
 
-pub(crate) fn record_too_long(limit: usize) -> String {
-    let hint = if limit < crate::MAX_RECORD_BYTES { ", which more --memory raises" } else { "" };
-    format!("the record is longer than the limit of {limit} bytes{hint}")
+pub(crate) fn offer(option: &str, usable: &[String]) -> String {
+    const SHOWN: usize = 40;
+    let mut list: Vec<_> = usable.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
+    if usable.len() > SHOWN {
+        list.push(format!("and {} more", usable.len() - SHOWN));
+    }
+    if list.is_empty() {
+        return format!("there is no other to choose with `{option}`");
+    }
+    format!("choose one of {} with `{option}`", list.join(", "))
 }

@@ -9,3 +9,15 @@ pub const MAX_JSON_DEPTH: usize = 1024;
 
 /// The longest name of a document.
 pub const MAX_NAME_BYTES: usize = 65_535;
+
+/// The most layers around a file: each compression and each archive is one.
+pub const MAX_NESTING: usize = 8;
+
+/// How many times its own size an archive, or a file that is compressed more than once, may
+/// expand. Any file may expand to 64 MiB.
+pub const MAX_EXPANSION: u64 = 250;
+
+pub(crate) const FREE_EXPANSION_BYTES: u64 = 64 << 20;
+
+/// The most text fields that can be chosen at once.
+pub(crate) const MAX_FIELDS: usize = 63;

@@ -1,69 +1,19 @@
-use crate::{Error, MAX_RECORD_BYTES, path::AnyPath};
+use crate::error::Error;
+use crate::layout::Format;
+use crate::limits::{MAX_FIELDS, MAX_RECORD_BYTES};
+use crate::path::AnyPath;
 use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
-use std::{fmt, path::PathBuf, str::FromStr};
+use std::path::PathBuf;
 
-/// How the user asks for files to be read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Format {
-    /// By each file's name. Any other file is one document, decompressed if it is compressed.
-    #[default]
-    Auto,
-    /// One document a file, with its bytes untouched: no decompression, no decoding.
-    Raw,
-    /// One document a line.
-    Lines,
-    /// JSON Lines: one document an object.
-    Jsonl,
-    /// One document a sequence.
-    Fasta,
-    /// One document a read.
-    Fastq,
-    /// One document a row.
-    Parquet,
-}
-
-impl Format {
-    /// Every format, for help texts and completions.
-    pub const ALL: &[Self] =
-        &[Self::Auto, Self::Raw, Self::Lines, Self::Jsonl, Self::Fasta, Self::Fastq, Self::Parquet];
-
-    /// The name that [`FromStr`] accepts.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Raw => "raw",
-            Self::Lines => "lines",
-            Self::Jsonl => "jsonl",
-            Self::Fasta => "fasta",
-            Self::Fastq => "fastq",
-            Self::Parquet => "parquet",
-        }
-    }
-}
-
-impl fmt::Display for Format {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.as_str())
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        let found = Self::ALL.iter().find(|format| format.as_str().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| {
-            let known: Vec<_> = Self::ALL.iter().map(|format| format.as_str()).collect();
-            Error::InvalidOption(format!(
-                "unknown format {name:?}; choose one of {}",
-                known.join(", ")
-            ))
-        })
-    }
-}
+const MIB: u64 = 1 << 20;
+/// Reading takes up to three times a record's length, which is then under a tenth of the budget.
+const RECORD_SHARE: u64 = 32;
+const LEAST_RECORD_BYTES: u64 = 4 * MIB;
+/// The share of the budget for windows and pages that discovery cannot see, as in a pipe.
+const UNFORESEEN_SHARE: u64 = 16;
+/// Enough for the default settings of every compressor.
+const LEAST_UNFORESEEN_BYTES: u64 = 13 * MIB;
 
 /// What to read and how. Use the same options to discover, split and read.
 ///
@@ -79,7 +29,7 @@ pub struct Options {
     pub(crate) format: Format,
     pub(crate) field: Option<String>,
     pub(crate) name_field: Option<String>,
-    encoding: Option<String>,
+    pub(crate) encoding: Option<String>,
     pub(crate) globs: Vec<String>,
     pub(crate) excludes: Vec<String>,
     pub(crate) gitignore: bool,
@@ -87,6 +37,21 @@ pub struct Options {
     pub(crate) skip_bad: bool,
     pub(crate) leave_out: Vec<AnyPath>,
     max_record_bytes: Option<usize>,
+    // These are left out at their defaults, since a plan names its parts by a hash of the options.
+    #[serde(skip_serializing_if = "is_default")]
+    further_fields: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) unpack: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) skip_damaged: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) patterns: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) memory: Option<u64>,
+}
+
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl Options {
@@ -101,10 +66,22 @@ impl Options {
         self
     }
 
-    /// The JSON field or Parquet column that holds the text; `text` by default. Dots reach into
-    /// nested objects.
-    pub fn field(mut self, field: impl Into<String>) -> Self {
-        self.field = Some(field.into());
+    /// The field or column that holds the text; `text` by default. Dots reach into nested objects
+    /// and through lists, whose values are joined by line feeds. This replaces any earlier choice.
+    pub fn field(self, field: impl Into<String>) -> Self {
+        self.fields([field])
+    }
+
+    /// Several fields, whose values are joined in order by line feeds, in one document. This
+    /// replaces any earlier choice.
+    ///
+    /// ```
+    /// let options = rosa_corpus::Options::new().fields(["question", "choices.text"]);
+    /// ```
+    pub fn fields(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        let mut fields = fields.into_iter().map(Into::into);
+        self.field = fields.next();
+        self.further_fields = fields.collect();
         self
     }
 
@@ -147,7 +124,39 @@ impl Options {
         self
     }
 
-    /// Skips and counts bad records. Unreadable and truncated files remain errors.
+    /// Reads the members of tar archives and the pages of WARC files, which are otherwise one
+    /// document each. Zip archives are always read by member.
+    pub fn unpack(mut self, yes: bool) -> Self {
+        self.unpack = yes;
+        self
+    }
+
+    /// Goes on after a file that is cut short or damaged, with a warning that names it. What was
+    /// read before the damage is kept.
+    pub fn skip_damaged(mut self, yes: bool) -> Self {
+        self.skip_damaged = yes;
+        self
+    }
+
+    /// Reads files of patterns. A file that would be one document gives one for each line, and
+    /// JSON is read as records only if a field or a format is given. Each line of a pipe is passed
+    /// on as soon as it is whole.
+    pub fn patterns(mut self, yes: bool) -> Self {
+        self.patterns = yes;
+        self
+    }
+
+    /// The memory budget of the whole process, in bytes. By default there is none.
+    ///
+    /// A record may then have a 32nd of it, and at least 4 MiB. The caller sets aside what
+    /// [`Source::buffer_bytes`](crate::Source::buffer_bytes) says for a decompressor's window or a
+    /// table's pages. What discovery cannot foresee, as in a pipe, may take a 16th of the budget.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// Skips and counts bad records. It is still an error if every record is bad.
     pub fn skip_bad(mut self, yes: bool) -> Self {
         self.skip_bad = yes;
         self
@@ -168,11 +177,52 @@ impl Options {
     }
 
     pub(crate) fn record_limit(&self) -> usize {
-        self.max_record_bytes.map_or(MAX_RECORD_BYTES, |bytes| bytes.min(MAX_RECORD_BYTES))
+        self.max_record_bytes.unwrap_or(usize::MAX).min(self.record_limit_of_budget())
     }
 
-    pub(crate) fn text_key(&self) -> &str {
-        self.field.as_deref().unwrap_or("text")
+    fn record_limit_of_budget(&self) -> usize {
+        let share = self.memory.map_or(u64::MAX, |memory| memory / RECORD_SHARE);
+        share.clamp(LEAST_RECORD_BYTES, MAX_RECORD_BYTES as u64) as usize
+    }
+
+    /// The cause for a record that is over the limit, with the option that raises it.
+    pub(crate) fn record_too_long(&self) -> String {
+        let limit = self.record_limit();
+        let hint = match limit {
+            MAX_RECORD_BYTES => "",
+            _ if limit == self.record_limit_of_budget() => ", which more `memory` raises",
+            _ => ", which `max_record_bytes` sets",
+        };
+        format!("the record is longer than the limit of {limit} bytes{hint}")
+    }
+
+    /// The memory for windows and pages that nobody has set aside.
+    pub(crate) fn unforeseen_bytes(&self) -> u64 {
+        let share = self.memory.map_or(u64::MAX, |memory| memory / UNFORESEEN_SHARE);
+        share.max(LEAST_UNFORESEEN_BYTES)
+    }
+
+    /// The least budget of which [`Self::unforeseen_bytes`] are at least `bytes`.
+    pub(crate) fn budget_for_unforeseen(bytes: u64) -> u64 {
+        bytes.saturating_mul(UNFORESEEN_SHARE)
+    }
+
+    pub(crate) fn text_keys(&self) -> impl Iterator<Item = &str> {
+        let further = self.further_fields.iter().map(String::as_str);
+        std::iter::once(self.field.as_deref().unwrap_or("text")).chain(further)
+    }
+
+    /// Numbers are taken as text only beside other fields, as a question's answer is.
+    pub(crate) fn takes_numbers(&self) -> bool {
+        !self.further_fields.is_empty()
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        if self.text_keys().count() > MAX_FIELDS {
+            let cause = format!("`field` can be given at most {MAX_FIELDS} times");
+            return Err(Error::InvalidOption(cause));
+        }
+        self.named_encoding().map(drop)
     }
 
     pub(crate) fn name_key(&self) -> &str {
@@ -183,7 +233,7 @@ impl Options {
         let Some(label) = &self.encoding else { return Ok(None) };
         if self.format == Format::Raw {
             return Err(Error::InvalidOption(
-                "--encoding cannot be used with --format raw, which keeps every byte".into(),
+                "`encoding` cannot be used with `format=raw`, which keeps every byte".into(),
             ));
         }
         // Python's spellings, such as latin-1, utf_8 and utf-16-le, differ only in punctuation.
@@ -193,7 +243,7 @@ impl Options {
             .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
             .map(Some)
             .ok_or_else(|| Error::InvalidOption(format!(
-                "unknown --encoding {label:?}; use a label such as windows-1252, iso-8859-2, shift_jis, gbk or utf-16le"
+                "unknown `encoding` {label:?}; use a label such as windows-1252, iso-8859-2, shift_jis, gbk or utf-16le"
             )))
     }
 }

@@ -27,14 +27,16 @@ impl From<Stored> for AnyPath {
     fn from(stored: Stored) -> Self {
         Self(match stored {
             Stored::Text(text) => text.into(),
-            #[cfg(unix)]
-            Stored::Bytes(bytes) => {
-                <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into()
-            }
-            #[cfg(not(unix))]
-            Stored::Bytes(bytes) => String::from_utf8_lossy(&bytes).into_owned().into(),
+            Stored::Bytes(bytes) => path_of(bytes),
         })
     }
+}
+
+pub(crate) fn path_of(bytes: Vec<u8>) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(&bytes).into_owned().into();
 }
 
 /// A path as a document's name: its bytes, with `/` between the parts on every system.

@@ -1,216 +1,320 @@
-//! Reading sources into a sink, and the accounts that every format shares.
+//! Reads sources into a sink, and the members of archives as if they were sources.
 
-use crate::{
-    Error, Format, Layout, MAX_NAME_BYTES, Options, ReadError, Sink, Source, Summary, Warning,
-    formats,
-    input::{HEAD_BYTES, Input},
-};
-use std::mem::{Discriminant, discriminant};
+use crate::bytes::meter::{Meter, is_past_limit, read_error};
+use crate::bytes::{input::Input, unpacked::Unpacked};
+use crate::detect::{self, Kind, Shares, Standing};
+use crate::error::{Error, ReadError};
+use crate::file_name::{FileName, is_incidental};
+use crate::handler::{Member, Members, Reading};
+use crate::left_out::{LeftOut, Reason};
+use crate::output::{Ledger, Output, Session, Step};
+use crate::sink::{Erased, Halted, Sink};
+use crate::source::{Remark, Source};
+use crate::{formats, globs::Globs, layout::Layout, options::Options, path::path_of};
+use crate::{remarks, summary::Summary, warning::Warning};
+use std::{io::Read, path::PathBuf, rc::Rc};
 
-/// Lets a sink act between the parts of a long record.
-const MAX_WRITE_BYTES: usize = 1 << 20;
-/// Enough to show what is wrong without flooding a terminal.
-const REPORTED_BAD_RECORDS: u64 = 20;
-
-pub(crate) type Step<S> = Result<(), ReadError<<S as Sink>::Error>>;
+/// A member up to this size is held in memory, so that it can be tried before it is read.
+const HELD_MEMBER_BYTES: u64 = 2 << 20;
+/// A file that gives this much text without a fault is no stray.
+const TRIED_TEXT_BYTES: u64 = 256 << 20;
 
 /// Reads sources one at a time, adding up a [`Summary`] and giving each warning once.
 #[derive(Debug)]
 pub struct Reader {
     options: Options,
-    summary: Summary,
-    warned: Vec<Discriminant<Warning>>,
+    pub(crate) ledger: Ledger,
 }
 
 impl Reader {
     /// Takes the options with which the sources were discovered.
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), summary: Summary::default(), warned: Vec::new() }
+        Self { options: options.clone(), ledger: Ledger::default() }
     }
 
     /// Pushes the documents of one source into `sink`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the source cannot be read, has a bad record that is not to be skipped, or is a
+    /// piece of a file that has changed. An error of the sink comes back untouched.
     pub fn read<S: Sink + ?Sized>(
         &mut self,
         source: &Source,
         sink: &mut S,
     ) -> Result<(), ReadError<S::Error>> {
-        if source.piece.is_some() {
-            source.check_unchanged()?;
-        }
-        let name = source.name();
-        let mut output = Output {
-            source,
-            options: &self.options,
-            sink,
-            bytes_before: self.summary.input_bytes,
-            summary: &mut self.summary,
-            warned: &mut self.warned,
-            file_name_length: name.len(),
-            name,
-        };
-        match source.layout {
-            Layout::Plain => output.read_text(formats::plain::read_whole),
-            Layout::Lines => output.read_text(formats::plain::read_lines),
-            Layout::Jsonl => output.read_text(formats::jsonl::read),
-            Layout::Fasta => output.read_text(formats::fasta::read),
-            Layout::Fastq => output.read_text(formats::fastq::read),
-            Layout::Parquet => formats::parquet::read(&mut output),
-        }?;
-        if source.piece.is_some() {
-            source.check_unchanged()?;
-        }
-        *self.summary.files.entry(source.layout).or_default() += u64::from(source.starts_file());
-        self.summary.files.retain(|_, count| *count > 0);
-        Ok(())
+        let mut erased = Erased { sink, error: None };
+        self.read_erased(source, &mut erased).map_err(|error| match error {
+            ReadError::Input(error) => ReadError::Input(error),
+            ReadError::Sink(Halted) => ReadError::Sink(erased.error.expect("only the sink halts")),
+        })
+    }
+
+    fn read_erased(&mut self, source: &Source, sink: &mut dyn Sink<Error = Halted>) -> Step {
+        let check_piece = || source.piece.as_ref().map_or(Ok(()), |_| source.check_unchanged());
+        check_piece()?;
+        let (options, ledger) = (&self.options, &mut self.ledger);
+        let most_bytes = source.piece.as_ref().map_or(u64::MAX, |piece| piece.size);
+        let bytes_before = ledger.summary.input_bytes;
+        let mut session = Session { options, sink, ledger, bytes_before, most_bytes };
+        let meter = Meter::new(
+            source.size(),
+            options.unforeseen_bytes().saturating_add(source.buffer_bytes),
+        );
+        let can_go_on = |_: &Error| true;
+        past_damage(&mut session, can_go_on, |session| {
+            let mut input = open(source, options, &meter)?;
+            if source.stamp.is_some() {
+                return read_input(source, &mut input, session);
+            }
+            let mut pipe = source.clone();
+            detect::examine(&mut input, source, options).apply(&mut pipe, Standing::INPUT, options);
+            detect::stop_at_placeholder(&mut pipe, options);
+            read_input(&pipe, &mut input, session)
+        })?;
+        session.progress(meter.taken().max(source.size().unwrap_or_default()))?;
+        Ok(check_piece()?)
     }
 
     /// What has been read so far.
     pub fn summary(&self) -> &Summary {
-        &self.summary
+        &self.ledger.summary
     }
 }
 
-/// Where a format's reader puts the documents of one source.
-pub(crate) struct Output<'a, S: ?Sized> {
-    pub source: &'a Source,
-    pub options: &'a Options,
-    sink: &'a mut S,
-    summary: &'a mut Summary,
-    warned: &'a mut Vec<Discriminant<Warning>>,
-    bytes_before: u64,
-    /// The file's name, then the last `:ROW`: reused so that a record allocates nothing.
-    name: Vec<u8>,
-    file_name_length: usize,
+pub(crate) fn open(
+    source: &Source,
+    options: &Options,
+    meter: &Rc<Meter>,
+) -> Result<Input<'static>, Error> {
+    detect::prepare(Unpacked::open(source, meter, options.patterns)?, source, options)
 }
 
-impl<S: Sink + ?Sized> Output<'_, S> {
-    fn read_text(&mut self, read: fn(&mut Input, &mut Self) -> Step<S>) -> Step<S> {
-        let source = self.source;
-        let mut input = Input::open(source, self.options)?;
-        if let (Some(expected), true) = (source.misnamed, source.starts_file()) {
-            self.warn(Warning::ReadAsPlain { path: source.label(), expected })?;
-        }
-        if source.stamp.is_none()
-            && source.layout == Layout::Plain
-            && self.options.format == Format::Auto
-            && let Some(likely) = crate::detect::guess(input.peek(HEAD_BYTES)?)
+/// Runs `read`, and turns damage into a warning if the options say so.
+fn past_damage(
+    session: &mut Session,
+    can_go_on: impl Fn(&Error) -> bool,
+    read: impl FnOnce(&mut Session) -> Step,
+) -> Step {
+    let documents_before = session.ledger.summary.documents;
+    match read(session) {
+        Err(ReadError::Input(error))
+            if session.options.skip_damaged && error.is_damage() && can_go_on(&error) =>
         {
-            self.warn_once(Warning::FormatNotGiven { path: source.label(), likely })?;
+            let ledger = &mut *session.ledger;
+            ledger.summary.damaged_files += 1;
+            ledger.first_skipped.get_or_insert_with(|| error.to_string());
+            let documents = ledger.summary.documents - documents_before;
+            session.warn(Warning::SkippedFile { error, documents })
         }
-        if source.layout == Layout::Plain
-            && self.options.format == Format::Auto
-            && source.starts_file()
-            && crate::detect::is_record_array(source, &mut input, self.options)?
-        {
-            self.warn_once(Warning::JsonArray { path: source.label() })?;
+        result => result,
+    }
+}
+
+/// Reads a file whose layout is settled.
+fn read_input(source: &Source, input: &mut Input, session: &mut Session) -> Step {
+    let handler = formats::handler(source.layout);
+    if source.starts_file() {
+        remarks::before_reading(source, session)?;
+    }
+    session.ledger.has_unpacked |= matches!(source.layout, Layout::Tar | Layout::Warc);
+    let meter = input.meter.clone();
+    let read = match handler.read {
+        Reading::Documents(read) => read,
+        Reading::Members(read) => {
+            let (globs, depth) =
+                (Globs::new(session.options, source.stands_for_folder)?, input.depth + 1);
+            session.ledger.summary.archives += 1;
+            return read(
+                input,
+                &mut Archive { source, session, meter, depth, globs, shares: Shares::default() },
+            );
         }
-        let result = read(&mut input, self);
-        // The encoding may be the cause of a bad record, so this comes before the error.
-        if input.not_utf8 && !matches!(result, Err(ReadError::Sink(_))) {
-            self.summary.non_utf8_files += u64::from(source.starts_file());
-            self.warn_once(Warning::NotUtf8 { path: source.label() })?;
-        }
-        result?;
-        if let Some(encoding) = input.malformed_in() {
-            self.warn(Warning::Malformed { path: source.label(), encoding: encoding.name() })?;
-        }
-        self.summary.decompressed_files += u64::from(input.compressed);
-        self.summary.converted_files += u64::from(input.is_decoded());
-        self.progress(input.taken())
+    };
+    if source.layout != Layout::Plain && handler.magic.is_none() && source.starts_file() {
+        input.skip_mark()?;
+    }
+    session.sink.start_file(source.layout).map_err(ReadError::Sink)?;
+    let mut output = Output::new(source, session, &meter);
+    let result = read(input, &mut output).and_then(|()| output.end_document());
+    // The encoding may be the cause of a bad record, so this comes before the error.
+    if !matches!(result, Err(ReadError::Sink(_))) {
+        remarks::on_encoding(source, input, session)?;
+    }
+    result?;
+    let summary = &mut session.ledger.summary;
+    summary.decompressed_files += u64::from(input.compressed);
+    summary.converted_files += u64::from(input.is_decoded());
+    if source.starts_file() {
+        *summary.files.entry(source.layout).or_default() += 1;
+    }
+    Ok(())
+}
+
+/// Reads a stray file without keeping anything. If that fails, it becomes one plain document: of
+/// its text if that can be had, and otherwise of its bytes. Gives the error with which it failed.
+pub(crate) fn try_stray<'a>(
+    source: &mut Source,
+    options: &Options,
+    open: &dyn Fn(&Source) -> Result<Input<'a>, Error>,
+) -> Option<Error> {
+    let is_plain = |source: &Source| matches!(source.layout, Layout::Plain | Layout::Lines);
+    if is_plain(source) && !source.compressed {
+        return None;
+    }
+    let options = &options.clone().skip_damaged(false);
+    let fault = first_fault(source, options, open)?;
+    let was_plain = is_plain(source);
+    source.layout = if options.patterns { Layout::Lines } else { Layout::Plain };
+    let is_undecodable = was_plain || is_past_limit(&fault);
+    if source.compressed && (is_undecodable || first_fault(source, options, open).is_some()) {
+        (source.raw, source.compressed) = (true, false);
+    }
+    source.misnamed = None;
+    source.remark = Some(Box::new(Remark::Broken { fault: fault.to_string() }));
+    Some(fault)
+}
+
+fn first_fault<'a>(
+    source: &Source,
+    options: &Options,
+    open: &dyn Fn(&Source) -> Result<Input<'a>, Error>,
+) -> Option<Error> {
+    let (mut sink, mut ledger) = (Discard(TRIED_TEXT_BYTES), Ledger::default());
+    let mut session =
+        Session { options, sink: &mut sink, ledger: &mut ledger, bytes_before: 0, most_bytes: 0 };
+    let result = open(source)
+        .map_err(ReadError::Input)
+        .and_then(|mut input| read_input(source, &mut input, &mut session));
+    match result {
+        // The real reading says what to do about that.
+        Err(ReadError::Input(Error::NeedsMemory { .. }) | ReadError::Sink(Halted)) => None,
+        Err(ReadError::Input(error)) => Some(error),
+        Ok(()) => ledger.all_skipped(),
+    }
+}
+
+/// Takes this many bytes, and keeps none.
+struct Discard(u64);
+
+impl Sink for Discard {
+    type Error = Halted;
+
+    fn begin(&mut self, name: &[u8]) -> Result<(), Halted> {
+        self.write(name)
     }
 
-    /// Begins or resumes the document that is the whole file.
-    pub fn begin_file(&mut self) -> Step<S> {
-        let result = match self.source.continues_at() {
-            Some(offset) => self.sink.resume(&self.name, offset),
-            None => {
-                self.summary.documents += 1;
-                self.sink.begin(&self.name)
-            }
-        };
-        result.map_err(ReadError::Sink)
-    }
-
-    /// Begins a record's document, named `FILE:ROW` if `id` is empty. False if it was skipped.
-    pub fn begin_record(
-        &mut self,
-        id: &[u8],
-        row: u64,
-        line: u64,
-    ) -> Result<bool, ReadError<S::Error>> {
-        let name = if id.is_empty() {
-            self.name.truncate(self.file_name_length);
-            self.name.push(b':');
-            self.name.extend_from_slice(itoa::Buffer::new().format(row).as_bytes());
-            &self.name
-        } else {
-            id
-        };
-        let length = name.len();
-        if length > MAX_NAME_BYTES {
-            self.bad_record(
-                line,
-                format!("the name has {length} bytes, over the limit of {MAX_NAME_BYTES}"),
-            )?;
-            return Ok(false);
-        }
-        self.summary.documents += 1;
-        self.sink.begin(name).map_err(ReadError::Sink)?;
-        Ok(true)
-    }
-
-    /// Passes on a whole record, whose text may be null.
-    pub fn record(&mut self, id: &[u8], text: Option<&[u8]>, row: u64, line: u64) -> Step<S> {
-        match (self.begin_record(id, row, line)?, text) {
-            (false, _) => Ok(()),
-            (true, Some(text)) => self.write(text),
-            (true, None) => {
-                self.summary.null_texts += 1;
-                self.warn_once(Warning::NullText { path: self.source.label(), line })
-            }
-        }
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> Step<S> {
-        self.summary.text_bytes += bytes.len() as u64;
-        bytes
-            .chunks(MAX_WRITE_BYTES)
-            .try_for_each(|part| self.sink.write(part))
-            .map_err(ReadError::Sink)
-    }
-
-    /// Fails, unless bad records are to be skipped.
-    pub fn bad_record(&mut self, line: u64, cause: impl Into<String>) -> Step<S> {
-        let error = Error::BadRecord { path: self.source.label(), line, cause: cause.into() };
-        if !self.options.skip_bad {
-            return Err(error.into());
-        }
-        self.summary.bad_records += 1;
-        if self.summary.bad_records <= REPORTED_BAD_RECORDS {
-            self.warn(Warning::Skipped(error))?;
-        }
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Halted> {
+        self.0 = self.0.checked_sub(bytes.len() as u64).ok_or(Halted)?;
         Ok(())
     }
+}
 
-    /// Reports that `taken` bytes of this source are consumed, if that is news.
-    pub fn progress(&mut self, taken: u64) -> Step<S> {
-        let total = self.bytes_before + taken;
-        if total == self.summary.input_bytes {
-            return Ok(());
-        }
-        self.summary.input_bytes = total;
-        self.sink.progress(total).map_err(ReadError::Sink)
+struct Archive<'a, 'b> {
+    source: &'a Source,
+    session: &'a mut Session<'b>,
+    meter: Rc<Meter>,
+    /// The layers around each member.
+    depth: usize,
+    globs: Globs,
+    /// Members are sorted into kinds by name alone, since they can be read only once.
+    shares: Shares,
+}
+
+/// Names are never used on disk, so `..` in one does no harm.
+fn relative_path(mut path: &[u8]) -> PathBuf {
+    while let Some(rest) = path.strip_prefix(b"/").or(path.strip_prefix(b"./")) {
+        path = rest;
+    }
+    path_of(path.into())
+}
+
+impl Archive<'_, '_> {
+    fn source_of(&self, path: &[u8]) -> Source {
+        let mut name = self.source.name.0.clone().into_os_string();
+        name.extend(["/".as_ref(), relative_path(path).as_os_str()]);
+        Source::new(name.into(), None, None)
     }
 
-    pub fn warn_once(&mut self, warning: Warning) -> Step<S> {
-        if self.warned.contains(&discriminant(&warning)) {
-            return Ok(());
+    fn refuse(&mut self, path: &[u8], reason: Reason) -> Step {
+        self.session.ledger.summary.members_left_out += 1;
+        let member = LeftOut { path: self.source_of(path).label(), reason };
+        self.session.warn_once_about(reason.to_string(), Warning::MemberLeftOut(member))
+    }
+}
+
+impl Members for Archive<'_, '_> {
+    fn foresee(&mut self, path: &[u8], size: u64) {
+        let path = relative_path(path);
+        if self.globs.refuses_member(&path).is_none() {
+            let kind = Kind::by_name(&FileName::of(&path)).unwrap_or(Kind::Of(Layout::Plain));
+            self.shares.add(kind, size, is_incidental(&path));
         }
-        self.warned.push(discriminant(&warning));
-        self.warn(warning)
     }
 
-    fn warn(&mut self, warning: Warning) -> Step<S> {
-        self.sink.warning(warning).map_err(ReadError::Sink)
+    fn leave_out(&mut self, path: &[u8]) -> Step {
+        self.refuse(path, Reason::NotAFile)
+    }
+
+    fn read(&mut self, Member { path, size, bytes, stands_alone }: Member) -> Step {
+        if let Some(reason) = self.globs.refuses_member(&relative_path(path)) {
+            return self.refuse(path, reason);
+        }
+        let mut source = self.source_of(path);
+        let (options, meter, depth, shares) =
+            (self.session.options, &self.meter, self.depth, &self.shares);
+        let mut held = Vec::new();
+        let holding = (size <= HELD_MEMBER_BYTES).then(|| {
+            let outcome = bytes.take(HELD_MEMBER_BYTES + 1).read_to_end(&mut held);
+            outcome.map_err(|cause| read_error(&source.label(), cause))
+        });
+        let is_held = holding.is_some();
+        let can_go_on = stands_alone || matches!(holding, Some(Ok(_)));
+        past_damage(
+            self.session,
+            |error| can_go_on && !is_past_limit(error),
+            |session| {
+                holding.transpose()?;
+                let open_held = |source: &Source, meter: &Rc<Meter>| {
+                    detect::prepare(
+                        Unpacked::of_reader(source, &held[..], meter, depth)?,
+                        source,
+                        options,
+                    )
+                };
+                let mut input = match is_held {
+                    true => open_held(&source, meter)?,
+                    false => detect::prepare(
+                        Unpacked::of_reader(&source, bytes, meter, depth)?,
+                        &source,
+                        options,
+                    )?,
+                };
+                let finding = detect::examine(&mut input, &source, options);
+                let mut standing = shares.standing(finding.kind);
+                // Only the members so far are known of a tar archive, so any small one may be a stray.
+                if !stands_alone && is_held {
+                    standing = Standing {
+                        is_bulk: standing.is_bulk && options.field.is_some(),
+                        is_data_set: false,
+                        ..standing
+                    };
+                }
+                let is_stray = finding.is_stray(standing, options)
+                    || (!stands_alone && options.format.layout().is_none());
+                finding.apply(&mut source, standing, options);
+                let apart = |source: &Source| open_held(source, &Rc::new(Meter::clone(meter)));
+                if let Some(fault) =
+                    (is_held && is_stray).then(|| try_stray(&mut source, options, &apart)).flatten()
+                {
+                    if is_past_limit(&fault) {
+                        return Err(fault.into());
+                    }
+                    input = open_held(&source, meter)?;
+                }
+                read_input(&source, &mut input, session)
+            },
+        )?;
+        self.session.progress(self.meter.taken())
     }
 }

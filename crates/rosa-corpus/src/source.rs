@@ -1,45 +1,13 @@
-use crate::{
-    Error,
-    path::{AnyPath, name_of},
-};
+use crate::error::Error;
+use crate::layout::Layout;
+use crate::options::is_default;
+use crate::path::{AnyPath, name_of};
 use serde::{Deserialize, Serialize};
 use std::{
-    fmt, fs, io,
+    fs, io,
     path::{Path, PathBuf},
     time::UNIX_EPOCH,
 };
-
-/// How one file is divided into documents.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Layout {
-    /// The file is one document.
-    Plain,
-    /// One document a line.
-    Lines,
-    /// JSON Lines.
-    Jsonl,
-    /// FASTA.
-    Fasta,
-    /// FASTQ.
-    Fastq,
-    /// Parquet.
-    Parquet,
-}
-
-impl fmt::Display for Layout {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Plain => "plain text",
-            Self::Lines => "lines",
-            Self::Jsonl => "JSON Lines",
-            Self::Fasta => "FASTA",
-            Self::Fastq => "FASTQ",
-            Self::Parquet => "Parquet",
-        })
-    }
-}
 
 /// A file, a pipe or standard input to read, or a piece of a file.
 ///
@@ -61,6 +29,30 @@ pub struct Source {
     pub(crate) misnamed: Option<Layout>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) piece: Option<Box<Piece>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) remark: Option<Box<Remark>>,
+    /// Its bytes are taken as they are, since they cannot be decompressed or unpacked.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) raw: bool,
+    /// An archive that the user named, so that globs choose among its members.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) stands_for_folder: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) buffer_bytes: u64,
+}
+
+/// What the user is told about a file when it is read.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Remark {
+    /// It holds records or members that an option would read. `fields` are those with text.
+    Unread { layout: Layout, fields: Vec<String> },
+    /// It is compressed or packed in a way that is known, but not read.
+    Opaque { kind: String },
+    /// It is a stray among other files, and failed in its own format with this message.
+    Broken { fault: String },
+    /// It stands in for data that is not there. If that `stops` the reading, it is damage.
+    Placeholder { what: String, stops: bool },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -94,6 +86,26 @@ pub(crate) struct Piece {
 }
 
 impl Source {
+    /// A plain file, until it has been examined.
+    pub(crate) fn new(mut name: PathBuf, mut path: Option<PathBuf>, stamp: Option<Stamp>) -> Self {
+        // Joining paths leaves spare room, and the list is held for the whole build.
+        name.shrink_to_fit();
+        path.iter_mut().for_each(PathBuf::shrink_to_fit);
+        Self {
+            name: AnyPath(name),
+            path: path.map(AnyPath),
+            stamp,
+            layout: Layout::Plain,
+            compressed: false,
+            misnamed: None,
+            piece: None,
+            remark: None,
+            raw: false,
+            stands_for_folder: false,
+            buffer_bytes: 0,
+        }
+    }
+
     /// The name of its document, or the start of its documents' default names: the path as given,
     /// with `/` between the parts. Standard input is `-`.
     pub fn name(&self) -> Vec<u8> {
@@ -111,7 +123,14 @@ impl Source {
         self.piece.as_ref().map(|piece| piece.size).or(self.stamp.map(|stamp| stamp.size))
     }
 
-    /// How it will be divided into documents.
+    /// The memory that reading it takes for a decompressor's window or a table's pages, as far as
+    /// discovery could see. It is 0 unless [`Options::memory`](crate::Options::memory) was given.
+    pub fn buffer_bytes(&self) -> u64 {
+        self.buffer_bytes
+    }
+
+    /// How it will be divided into documents. For a pipe this is only what its name or the options
+    /// say, since its content decides when it is read.
     pub fn layout(&self) -> Layout {
         self.layout
     }
@@ -155,8 +174,8 @@ impl Source {
     /// What messages call it.
     pub(crate) fn label(&self) -> PathBuf {
         match self.path {
-            Some(_) => self.name.0.clone(),
-            None => "standard input".into(),
+            None if self.name.0.as_os_str() == "-" => "standard input".into(),
+            _ => self.name.0.clone(),
         }
     }
 

@@ -1,97 +1,41 @@
 //! Lists a folder's files, and gives a reason for each that it leaves out.
 
-use crate::{Error, Options, path::name_of, source::Stamp};
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use ignore::overrides::{Override, OverrideBuilder};
+use crate::globs::{Globs, ignore_files};
+use crate::hugging_face;
+use crate::left_out::{LeftOut, Reason};
+use crate::source::Stamp;
+use crate::{error::Error, options::Options, path::name_of};
+use ignore::gitignore::Gitignore;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::{
-    fmt, fs,
+    collections::HashMap,
+    fs,
     path::{Path, PathBuf},
 };
 
-/// Why a file or folder is not read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Reason {
-    /// A symbolic link, when links are not followed.
-    Link,
-    /// A symbolic link that leads nowhere.
-    BrokenLink,
-    /// A way back into a folder that is being read.
-    Loop,
-    /// A socket, a device or a named pipe inside a folder.
-    Special,
-    /// Not chosen by [`Options::glob`].
-    Glob,
-    /// Matched by [`Options::exclude`].
-    Excluded,
-    /// Matched by an ignore file, or `.git` itself.
-    Ignored,
-    /// Named by [`Options::leave_out`].
-    Output,
-}
-
-impl fmt::Display for Reason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Link => "a symbolic link (see --follow-links)",
-            Self::BrokenLink => "a broken symbolic link",
-            Self::Loop => "a link back into a folder being read",
-            Self::Special => "a socket, device or pipe",
-            Self::Glob => "not chosen by --glob",
-            Self::Excluded => "matched by --exclude",
-            Self::Ignored => "ignored by --gitignore",
-            Self::Output => "the index itself",
-        })
-    }
-}
-
-/// A file that is not read, or a folder that is not entered.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LeftOut {
-    /// Its path, starting with the input as given.
+/// A file that a walk has found.
+pub(crate) struct Found {
     pub path: PathBuf,
-    /// Why.
-    pub reason: Reason,
+    pub stamp: Stamp,
+    /// The same for every path that leads to this file.
+    pub identity: u64,
 }
 
-impl fmt::Display for LeftOut {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path.display(), self.reason)
-    }
+pub(crate) fn identity(canonical: &Path) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(canonical)
 }
 
-/// The options that choose files, compiled.
-pub(crate) struct Filter<'a> {
+/// Lists folders as the options say.
+pub(crate) struct Lister<'a> {
     options: &'a Options,
-    globs: Override,
-    excludes: Gitignore,
+    globs: Globs,
     outputs: Vec<PathBuf>,
 }
 
-impl<'a> Filter<'a> {
+impl<'a> Lister<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
-        let bad_glob = |error| Error::InvalidOption(format!("--glob: {error}"));
-        let bad_exclude = |error| Error::InvalidOption(format!("--exclude: {error}"));
-        let mut globs = OverrideBuilder::new(".");
-        for glob in &options.globs {
-            globs.add(&as_ignore_line(glob)).map_err(bad_glob)?;
-        }
-        let mut excludes = GitignoreBuilder::new(".");
-        excludes.allow_unclosed_class(false);
-        for glob in &options.excludes {
-            excludes.add_line(None, &as_ignore_line(glob)).map_err(bad_exclude)?;
-        }
-        Ok(Self {
-            options,
-            globs: globs.build().map_err(bad_glob)?,
-            excludes: excludes.build().map_err(bad_exclude)?,
-            outputs: options
-                .leave_out
-                .iter()
-                .filter_map(|path| path.0.canonicalize().ok())
-                .collect(),
-        })
+        let outputs = options.leave_out.iter().filter_map(|path| path.0.canonicalize().ok());
+        Ok(Self { options, globs: Globs::new(options, true)?, outputs: outputs.collect() })
     }
 
     pub fn is_output(&self, canonical: &Path) -> bool {
@@ -99,19 +43,16 @@ impl<'a> Filter<'a> {
     }
 
     /// The files below `root`, in the bytewise order of their names.
-    pub fn walk(
-        &self,
-        root: &Path,
-        left_out: &mut Vec<LeftOut>,
-    ) -> Result<Vec<(PathBuf, Stamp)>, Error> {
+    pub fn walk(&self, root: &Path, left_out: &mut Vec<LeftOut>) -> Result<Vec<Found>, Error> {
         let canonical = root.canonicalize().map_err(|cause| Error::io(root, cause))?;
         let mut walk = Walk {
-            filter: self,
+            lister: self,
             root,
             canonical_root: &canonical,
             open: Vec::new(),
             ignores: Vec::new(),
             files: Vec::new(),
+            blobs: HashMap::new(),
             left_out: Vec::new(),
         };
         // Ignore files above the folder count only within its repository.
@@ -127,50 +68,21 @@ impl<'a> Filter<'a> {
         walk.enter(Path::new(""), canonical.clone())?;
         walk.left_out.sort_by_cached_key(|entry| name_of(&entry.path));
         left_out.append(&mut walk.left_out);
-        walk.files.sort_by_cached_key(|(path, _)| name_of(path));
+        walk.files.sort_by_cached_key(|file| name_of(&file.path));
         Ok(walk.files)
     }
 }
 
-/// In an ignore file `./src` matches nothing and `#*` is a comment; as options they mean more.
-fn as_ignore_line(glob: &str) -> String {
-    match glob.as_bytes() {
-        [b'.', b'/', ..] => glob[1..].into(),
-        [b'#', ..] => format!("\\{glob}"),
-        _ => glob.into(),
-    }
-}
-
-fn ignore_files(folder: &Path) -> Result<Gitignore, Error> {
-    let mut builder = GitignoreBuilder::new(folder);
-    for path in [".git/info/exclude", ".gitignore", ".ignore"].map(|name| folder.join(name)) {
-        if path.is_file() {
-            let text = fs::File::open(&path).and_then(|file| {
-                let mut bytes = Vec::new();
-                std::io::copy(&mut crate::decode_text(file), &mut bytes).map(|_| bytes)
-            });
-            for line in
-                String::from_utf8_lossy(&text.map_err(|cause| Error::io(&path, cause))?).lines()
-            {
-                // As in Git, a malformed pattern matches nothing.
-                let _ = builder.add_line(None, line);
-            }
-        }
-    }
-    builder.build().map_err(|error| Error::BadFile {
-        path: folder.into(),
-        cause: format!("its ignore files cannot be used: {error}"),
-    })
-}
-
 struct Walk<'a> {
-    filter: &'a Filter<'a>,
+    lister: &'a Lister<'a>,
     root: &'a Path,
     canonical_root: &'a Path,
     /// The canonical paths of the folders being read, outermost first.
     open: Vec<PathBuf>,
     ignores: Vec<Gitignore>,
-    files: Vec<(PathBuf, Stamp)>,
+    files: Vec<Found>,
+    /// The blobs of Hugging Face caches that are taken, each with the snapshot that gave it.
+    blobs: HashMap<PathBuf, PathBuf>,
     left_out: Vec<LeftOut>,
 }
 
@@ -178,16 +90,24 @@ impl Walk<'_> {
     fn enter(&mut self, relative: &Path, canonical: PathBuf) -> Result<(), Error> {
         let folder = self.root.join(relative);
         // Listed in full first, so that depth costs no file descriptors.
-        let names: Vec<_> = fs::read_dir(&folder)
+        let mut names: Vec<_> = fs::read_dir(&folder)
             .and_then(|entries| entries.map(|entry| entry.map(|entry| entry.file_name())).collect())
             .map_err(|cause| Error::io(&folder, cause))?;
+        // Sorted, so that the same snapshot of a cache gives a shared blob on every machine.
+        names.sort();
+        let bookkeeping =
+            hugging_face::bookkeeping(&canonical, &names);
         let outer_ignores = self.ignores.len();
-        if self.filter.options.gitignore {
+        if self.lister.options.gitignore {
             self.ignores.push(ignore_files(&self.canonical_root.join(relative))?);
         }
         self.open.push(canonical.clone());
         for name in names {
-            if let Some(reason) = self.visit(&relative.join(&name), canonical.join(&name))? {
+            let reason = match bookkeeping.iter().find(|(entry, _)| *entry == name) {
+                Some(&(_, reason)) => Some(reason),
+                None => self.visit(&relative.join(&name), canonical.join(&name))?,
+            };
+            if let Some(reason) = reason {
                 self.left_out.push(LeftOut { path: folder.join(name), reason });
             }
         }
@@ -201,7 +121,9 @@ impl Walk<'_> {
         let path = self.root.join(relative);
         let failed = |cause| Error::io(&path, cause);
         let mut metadata = fs::symlink_metadata(&path).map_err(failed)?;
-        if metadata.is_symlink() && self.filter.options.follow_links {
+        let snapshot =
+            metadata.is_symlink().then(|| hugging_face::snapshot_of(&canonical)).flatten();
+        if metadata.is_symlink() && (self.lister.options.follow_links || snapshot.is_some()) {
             match fs::metadata(&path) {
                 Ok(target) => {
                     (metadata, canonical) = (target, path.canonicalize().map_err(failed)?)
@@ -213,18 +135,21 @@ impl Walk<'_> {
             }
         }
         let is_folder = metadata.is_dir();
-        Ok(if self.filter.is_output(&canonical) {
+        Ok(if self.lister.is_output(&canonical) {
             Some(Reason::Output)
-        } else if self.filter.excludes.matched(relative, is_folder).is_ignore() {
-            Some(Reason::Excluded)
-        } else if self.filter.globs.matched(relative, is_folder).is_ignore() {
-            Some(Reason::Glob)
-        } else if self.filter.options.gitignore && self.is_ignored(relative, is_folder) {
+        } else if let Some(reason) = self.lister.globs.refuses(relative, is_folder) {
+            Some(reason)
+        } else if self.lister.options.gitignore && self.is_ignored(relative, is_folder) {
             Some(Reason::Ignored)
         } else if metadata.is_symlink() {
             Some(Reason::Link)
+        } else if let Some(snapshot) = snapshot
+            && *self.blobs.entry(canonical.clone()).or_insert_with(|| snapshot.clone()) != snapshot
+        {
+            Some(Reason::OtherRevision)
         } else if metadata.is_file() {
-            self.files.push((path, Stamp::of(&metadata)));
+            let (stamp, identity) = (Stamp::of(&metadata), identity(&canonical));
+            self.files.push(Found { path, stamp, identity });
             None
         } else if !is_folder {
             Some(Reason::Special)

@@ -1,9 +1,16 @@
 //! FASTQ, wrapped or not. A read is held until its qualities prove it whole.
 
-use super::{header_id, trimmed};
-use crate::input::{Input, Line};
-use crate::reader::{Output, Step};
-use crate::{Sink, error::record_too_long};
+use super::text::{SAMPLE_BYTES, first_byte, header_id, is_base, sampled_lines, trimmed};
+use crate::bytes::input::{Input, Line};
+use crate::handler::{Content, Handler, Naming, Reading};
+use crate::output::{Output, Step};
+use crate::{layout::Layout, options::Options};
+
+pub const HANDLER: Handler = Handler {
+    extensions: &["fq", "fastq"],
+    examine,
+    ..Handler::new(Layout::Fastq, Reading::Documents(read))
+};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Expect {
@@ -19,14 +26,14 @@ struct Record {
     header_line: u64,
     id: Vec<u8>,
     bases: Vec<u8>,
-    /// Qualities take no more lines than the bases, so short ones cannot swallow the next read.
+    /// Counts down as the qualities take as many lines as the bases did.
     lines_left: usize,
     qualities: usize,
 }
 
 impl Record {
     /// Takes the next line, and says whether it completed the read.
-    fn accept(&mut self, text: &[u8], line: u64, limit: usize) -> Result<bool, String> {
+    fn accept(&mut self, text: &[u8], line: u64, options: &Options) -> Result<bool, String> {
         match (self.expect, text.first()) {
             (Expect::Header | Expect::Bases, None) => {}
             (Expect::Header, Some(b'@')) => {
@@ -38,15 +45,15 @@ impl Record {
             }
             (Expect::Header, _) => {
                 return Err(
-                    "expected a FASTQ header, which starts with '@'; --format raw reads any file"
+                    "expected a FASTQ header, which starts with '@'; `format=plain` reads any file"
                         .into(),
                 );
             }
             (Expect::Bases, Some(b'@')) => return Err("the read has no '+' line".into()),
             (Expect::Bases, Some(b'+')) if self.bases.is_empty() => return Ok(true),
             (Expect::Bases, Some(b'+')) => self.expect = Expect::Qualities,
-            (Expect::Bases, _) if self.bases.len() + text.len() > limit => {
-                return Err(record_too_long(limit));
+            (Expect::Bases, _) if self.bases.len() + text.len() > options.record_limit() => {
+                return Err(options.record_too_long());
             }
             (Expect::Bases, _) => {
                 self.bases.extend_from_slice(text);
@@ -55,25 +62,25 @@ impl Record {
             (Expect::Qualities, None) => {}
             (Expect::Qualities, _) => {
                 self.qualities += text.len();
-                self.lines_left -= 1;
+                self.lines_left = self.lines_left.saturating_sub(1);
                 if self.qualities == self.bases.len() {
                     return Ok(true);
                 }
-                if self.qualities > self.bases.len() || self.lines_left == 0 {
-                    return Err(format!(
-                        "the read has {} bases but {} qualities",
-                        self.bases.len(),
-                        self.qualities
-                    ));
+                if self.qualities > self.bases.len() {
+                    return Err(self.mismatch());
                 }
             }
         }
         Ok(false)
     }
+
+    fn mismatch(&self) -> String {
+        format!("the read has {} bases but {} qualities", self.bases.len(), self.qualities)
+    }
 }
 
-pub fn read<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step<S> {
-    let limit = output.options.record_limit();
+fn read(input: &mut Input, output: &mut Output) -> Step {
+    let (options, limit) = (output.options, output.options.record_limit());
     let mut record = Record::default();
     let (mut line, mut row) = (0, 0);
     // Qualities may start with '@' too, so after a fault each such line is tried as a header. A
@@ -81,16 +88,26 @@ pub fn read<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step
     let mut lost = false;
     while let Some(next) = input.line(limit)? {
         line += 1;
-        output.progress(input.taken())?;
+        output.progress()?;
         let (text, result) = match &next {
             Line::Fits(range) => {
-                let text = trimmed(input.bytes(range.clone()));
-                (text, record.accept(text, line, limit))
+                let text = trimmed(input.slice(range.clone()));
+                (text, record.accept(text, line, options))
             }
-            Line::TooLong => (&[][..], Err(record_too_long(limit))),
+            Line::TooLong => (&[][..], Err(options.record_too_long())),
         };
         match result {
-            Ok(false) => {}
+            Ok(false) => {
+                // Qualities may take more lines than the bases, but must not swallow the next read.
+                if record.expect == Expect::Qualities
+                    && record.lines_left == 0
+                    && starts_read(input)
+                {
+                    row += 1;
+                    output.bad_record(line, record.mismatch())?;
+                    record.expect = Expect::Header;
+                }
+            }
             Ok(true) => {
                 row += 1;
                 (record.expect, lost) = (Expect::Header, false);
@@ -103,7 +120,7 @@ pub fn read<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step
                 }
                 (record.expect, lost) = (Expect::Header, true);
                 // The line that broke this read may be the next one's header.
-                let _ = record.accept(text, line, limit);
+                let _ = record.accept(text, line, options);
             }
         }
         if let Line::TooLong = next {
@@ -116,4 +133,41 @@ pub fn read<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step
         output.bad_record(record.header_line, "the file ends inside this read")?;
     }
     Ok(())
+}
+
+/// Whether a header, lines of bases and a '+' line come next, as far as can be seen.
+fn starts_read(input: &mut Input) -> bool {
+    if first_byte(input) != Some(b'@') {
+        return false;
+    }
+    let (lines, is_whole) = sampled_lines(input, 1024);
+    let bases = lines.iter().skip(1).take_while(|line| line.iter().all(is_base)).count();
+    bases > 0 && lines.get(1 + bases).map_or(!is_whole, |line| line[0] == b'+')
+}
+
+fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
+    let is_fastq = match (first_byte(input), naming) {
+        (None, Naming::Promise) | (Some(b'@'), Naming::Promise | Naming::Hint) => true,
+        (Some(b'@'), Naming::None) => starts_with_whole_read(input, options),
+        _ => false,
+    };
+    if is_fastq { Content::Documents } else { Content::SomethingElse }
+}
+
+/// Whether the first read has letters for bases and as many qualities, or is too long to see.
+fn starts_with_whole_read(input: &mut Input, options: &Options) -> bool {
+    const LONG_READ_BASES: usize = SAMPLE_BYTES / 4;
+    let mut record = Record::default();
+    for line in sampled_lines(input, SAMPLE_BYTES).0 {
+        match record.accept(line, 0, options) {
+            Ok(false) => {}
+            Ok(true) => {
+                let is_residue =
+                    |byte: &u8| byte.is_ascii_uppercase() || is_base(byte) || *byte == b'.';
+                return !record.bases.is_empty() && record.bases.iter().all(is_residue);
+            }
+            Err(_) => return false,
+        }
+    }
+    record.bases.len() >= LONG_READ_BASES && record.bases.iter().all(is_base)
 }

@@ -1,28 +1,41 @@
-//! One reader a format.
+//! One file a format. To add one, write its `HANDLER` and list it here.
 //!
-//! FASTA and FASTQ are read here, not by a library, because the reader must bound its memory on
-//! any input, name the line of a fault, and carry on after one.
+//! FASTA, FASTQ and WARC are read here, not by a library, because the reader must bound its memory
+//! on any input, name the line of a fault, and carry on after one.
 
-pub mod fasta;
-pub mod fastq;
-pub mod json;
-pub mod jsonl;
+mod arrow;
+mod csv;
+mod fasta;
+mod fastq;
+mod json;
+mod jsonl;
+mod lines;
 #[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
-pub mod parquet;
-pub mod plain;
+mod parquet;
+mod plain;
+mod tar;
+mod text;
+mod warc;
+mod zip;
 
-const BARE_RETURNS: &str = "lines end with a bare carriage return; convert them to LF or CRLF";
+use crate::{handler::Handler, layout::Layout};
 
-/// A line without the white space around it, or the byte-order mark that joining files leaves.
-pub fn trimmed(line: &[u8]) -> &[u8] {
-    line.strip_prefix(crate::decode::UTF8_MARK).unwrap_or(line).trim_ascii()
-}
+/// In the order in which they examine a file whose name says nothing.
+pub(crate) static ALL: &[Handler] = &[
+    plain::HANDLER,
+    lines::HANDLER,
+    jsonl::HANDLER,
+    json::HANDLER,
+    fasta::HANDLER,
+    fastq::HANDLER,
+    csv::HANDLER,
+    parquet::HANDLER,
+    arrow::HANDLER,
+    warc::HANDLER,
+    zip::HANDLER,
+    tar::HANDLER,
+];
 
-/// The id in a FASTA or FASTQ header: its first word after the `>` or `@`.
-fn header_id(header: &[u8]) -> Result<&[u8], &'static str> {
-    if header.contains(&b'\r') {
-        return Err(BARE_RETURNS);
-    }
-    let mut words = header[1..].trim_ascii_start().split(u8::is_ascii_whitespace);
-    Ok(words.next().unwrap_or_default())
+pub(crate) fn handler(layout: Layout) -> &'static Handler {
+    ALL.iter().find(|handler| handler.layout == layout).expect("every layout has a handler")
 }

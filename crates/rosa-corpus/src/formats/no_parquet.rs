@@ -1,20 +1,16 @@
 //! Stands in for the Parquet reader in a build without it.
 
-use crate::reader::{Output, Step};
-use crate::{Error, Options, Sink, Source, source::Piece};
+use crate::handler::{Content, Handler, Reading};
+use crate::layout::Layout;
 
-fn unsupported(source: &Source) -> Error {
-    source.bad_file("this build cannot read Parquet; it needs the `parquet` feature")
-}
+const UNSUPPORTED: &str = "this build cannot read Parquet; it needs the feature \"parquet\"";
 
-pub fn read<S: Sink + ?Sized>(output: &mut Output<S>) -> Step<S> {
-    Err(unsupported(output.source).into())
-}
-
-pub fn has_text(_: &Source, _: &Options) -> bool {
-    false
-}
-
-pub fn split(source: &Source, _: &Options, _: u64) -> Result<Vec<Piece>, Error> {
-    Err(unsupported(source))
-}
+pub const HANDLER: Handler = Handler {
+    extensions: &["parquet", "parq", "pq"],
+    magic: Some(|head| head.starts_with(b"PAR1\x15")),
+    examine: |_, _, _| Content::Documents,
+    ..Handler::new(
+        Layout::Parquet,
+        Reading::Documents(|input, _| Err(input.bad_file(UNSUPPORTED).into())),
+    )
+};

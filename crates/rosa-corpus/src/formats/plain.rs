@@ -1,46 +1,29 @@
-//! One document a file, or a line. Neither is ever held whole.
+//! One document a file, which is never held whole.
 
-use crate::{
-    Sink, Warning,
-    input::{HEAD_BYTES, Input},
-    reader::{Output, Step},
+use crate::handler::{Cut, Handler, Reading};
+use crate::output::{Output, Step};
+use crate::{bytes::input::Input, layout::Layout, source::Piece};
+
+pub const HANDLER: Handler = Handler {
+    split: Some(|_, _, cut| Ok(split_at_bytes(cut))),
+    ..Handler::new(Layout::Plain, Reading::Documents(read))
 };
 
-pub fn read_whole<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step<S> {
+fn read(input: &mut Input, output: &mut Output) -> Step {
+    // A file that is damaged from its start leaves no empty document behind.
+    input.peek(1)?;
     output.begin_file()?;
-    loop {
-        match input.chunk()? {
-            [] => return Ok(()),
-            chunk => output.write(chunk)?,
-        }
-        output.progress(input.taken())?;
-    }
-}
-
-pub fn read_lines<S: Sink + ?Sized>(input: &mut Input, output: &mut Output<S>) -> Step<S> {
-    if output.source.starts_file() && has_only_bare_returns(input.peek(HEAD_BYTES)?) {
-        output.warn_once(Warning::BareReturns { path: output.source.label() })?;
-    }
-    let mut line = output.source.position().lines_before;
-    while !input.peek(1)?.is_empty() {
-        line += 1;
-        if !output.begin_record(b"", line, line)? {
-            input.skip_line()?;
-            continue;
-        }
-        loop {
-            let (part, last) = input.line_part()?;
-            output.write(part)?;
-            output.progress(input.taken())?;
-            if last {
-                break;
-            }
-        }
+    while let chunk @ [_, ..] = input.chunk()? {
+        output.write(chunk)?;
+        output.progress()?;
     }
     Ok(())
 }
 
-fn has_only_bare_returns(head: &[u8]) -> bool {
-    // The last byte may be half of a CRLF.
-    !head.contains(&b'\n') && head.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'))
+fn split_at_bytes(Cut { size, target }: Cut) -> Vec<Piece> {
+    let piece = |start: u64| {
+        let size = target.min(size - start);
+        Piece { start, end: start + size, size, ..Piece::default() }
+    };
+    (0..size.div_ceil(target)).map(|index| piece(index * target)).collect()
 }

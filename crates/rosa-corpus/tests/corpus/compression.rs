@@ -10,12 +10,86 @@ fn drain(mut reader: impl Read) -> Vec<u8> {
     bytes
 }
 
-const CODECS: [(&str, Compress); 4] = [
+const CODECS: [(&str, Compress); 5] = [
     ("gz", gzip),
     ("zst", |bytes| zstd::encode_all(bytes, 1).unwrap()),
     ("xz", |bytes| drain(liblzma::read::XzEncoder::new(bytes, 0))),
     ("bz2", |bytes| drain(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast()))),
+    ("lz4", |bytes| {
+        let mut encoder = lz4_flex::frame::FrameEncoder::new(Vec::new());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }),
 ];
+
+/// `brotli` of `{"text":"aaaa..."}` with 60 of them, and a line feed.
+const BROTLI: &[u8] = b"\x1b\x47\x00\xf8\x8d\xd4\x62\xcd\x19\xee\xd4\x22\x61\x0a\x7b\x4b\xa7\x2f\xef\x90\x44\x93\x10\xa1\x53\x50\xb5\x03";
+
+fn lzma(bytes: &[u8]) -> Vec<u8> {
+    let options = liblzma::stream::LzmaOptions::new_preset(0).unwrap();
+    let stream = liblzma::stream::Stream::new_lzma_encoder(&options).unwrap();
+    drain(liblzma::read::XzEncoder::new_stream(bytes, stream))
+}
+
+#[test]
+fn lzma_and_brotli_are_known_with_or_without_their_names() {
+    let text = "a".repeat(60);
+    let lzma = lzma(format!("{{\"text\":\"{text}\"}}\n").as_bytes());
+    for (name, file) in
+        [("a.jsonl.lzma", &lzma[..]), ("a", &lzma), ("a.jsonl.br", BROTLI), ("a", BROTLI)]
+    {
+        assert_eq!(read(name, file).unwrap().texts, [text.as_bytes()], "{name}");
+        if name.contains('.') {
+            assert_fails(read(name, &file[..file.len() - 3]), &[name, "cut short"]);
+        }
+    }
+    assert_eq!(read("README.br", "Demat d'an holl\n").unwrap().texts, [b"Demat d'an holl\n"]);
+}
+
+#[test]
+fn layers_are_taken_off_up_to_the_limit() {
+    let mut file = b"deep".to_vec();
+    for (_, compress) in CODECS.iter().cycle().take(rosa_corpus::MAX_NESTING) {
+        file = compress(&file);
+        assert_eq!(read("a", &file).unwrap().texts, [b"deep"]);
+    }
+    assert_fails(read("a", gzip(&file)), &["a: ", "more than 8 layers"]);
+}
+
+#[test]
+fn zeros_may_follow_and_other_bytes_are_named() {
+    for (_, compress) in CODECS {
+        let padded = [compress(b"one"), vec![0; 512]].concat();
+        assert_eq!(read("a", &padded).unwrap().texts, [b"one"]);
+        assert_fails(read("a", [compress(b"one"), b"junk".into()].concat()), &["trailing bytes"]);
+    }
+}
+
+#[test]
+fn a_container_that_is_not_read_gets_a_warning() {
+    for (file, kind) in
+        [(&b"7z\xbc\xaf\x27\x1c\0\x04"[..], "7-Zip"), (&gzip(b"BAM\x01\0\0"), "BAM")]
+    {
+        let outcome = read("a", file).unwrap();
+        outcome.assert_one_warning(&["a: ", kind]);
+        assert_eq!(outcome.summary.opaque_files, 1);
+    }
+    assert!(read("a", "ORCHESTRA").unwrap().warnings.is_empty());
+}
+
+#[test]
+fn a_damaged_file_of_many_stops_the_reading_or_is_listed() {
+    let (folder, whole) = (Folder::new(), gzip(b"{\"text\":\"x\"}\n"));
+    folder.write("a.jsonl.gz", &whole);
+    folder.write("b.jsonl.gz", [&whole[..], &whole[..12]].concat());
+    folder.write("c.jsonl.gz", &whole);
+    assert_fails(folder.read(&[""], &Options::new()), &["b.jsonl.gz: ", "`skip_damaged`"]);
+    let options = Options::new().skip_damaged(true);
+    let outcome = folder.read(&[""], &options).unwrap();
+    assert_eq!(outcome.names, ["a.jsonl.gz:1", "b.jsonl.gz:1", "c.jsonl.gz:1"]);
+    outcome.assert_one_warning(&["skipped the rest of b.jsonl.gz: "]);
+    assert_fails(read_with("a.gz", &whole[..10], &options), &["all was skipped"]);
+}
 
 #[test]
 fn every_member_is_read_whatever_the_name() {

@@ -24,11 +24,11 @@ fn nothing_to_read_is_an_error() {
 #[test]
 fn bad_options_are_refused_before_reading() {
     let refused = |options: Options, part| assert_fails(read_with("a", "a", &options), &[part]);
-    refused(Options::new().glob("a{"), "--glob");
-    refused(Options::new().exclude("[a"), "--exclude");
-    refused(Options::new().encoding("klingon"), "--encoding");
-    refused(Options::new().encoding("latin1").format(Format::Raw), "--format raw");
-    assert_mentions(&"csv".parse::<Format>().unwrap_err().to_string(), &["csv", "jsonl"]);
+    refused(Options::new().glob("a{"), "`glob`");
+    refused(Options::new().exclude("[a"), "`exclude`");
+    refused(Options::new().encoding("klingon"), "`encoding`");
+    refused(Options::new().encoding("latin1").format(Format::Raw), "`format=raw`");
+    assert_mentions(&"xml".parse::<Format>().unwrap_err().to_string(), &["xml", "jsonl"]);
     for format in Format::ALL {
         assert_eq!(format.to_string().parse::<Format>().unwrap(), *format);
     }
@@ -50,7 +50,7 @@ fn globs_and_excludes_give_their_reasons() {
     let folder = Folder::with(&[("a.c", ""), ("a.h", ""), ("lib/b.c", ""), ("old/c.c", "")]);
     let outcome = folder.read(&[""], &Options::new().glob("*.c").exclude("./old")).unwrap();
     assert_eq!(outcome.names, ["a.c", "lib/b.c"]);
-    assert_eq!(outcome.left_out, ["a.h: not chosen by --glob", "old: matched by --exclude"]);
+    assert_eq!(outcome.left_out, ["a.h: not chosen by `glob`", "old: matched by `exclude`"]);
     assert_eq!(folder.read(&[""], &Options::new().glob("!*.c")).unwrap().names, ["a.h"]);
     assert_eq!(folder.read(&[""], &Options::new().glob("lib/**")).unwrap().names, ["lib/b.c"]);
     assert_eq!(folder.read(&["a.h"], &Options::new().glob("*.c")).unwrap().names, ["a.h"]);
@@ -70,9 +70,60 @@ fn ignore_files_count_only_when_asked() {
     let outcome = folder.read(&[""], &options).unwrap();
     assert_eq!(
         outcome.left_out,
-        [".git: ignored by --gitignore", "src/drop.o: ignored by --gitignore"]
+        [".git: ignored by `gitignore`", "src/drop.o: ignored by `gitignore`"]
     );
     assert_eq!(folder.read(&["src"], &options).unwrap().names, ["src/.gitignore", "src/keep.o"]);
+}
+
+#[test]
+fn braces_in_a_gitignore_are_literal() {
+    let rules = "*.py{}\n{a,b}.c\n[{]x\n";
+    let files = [".gitignore", "a.c", "a.py", "a.py{}", "{a,b}.c", "{x"].map(|name| (name, rules));
+    let outcome = Folder::with(&files).read(&[""], &Options::new().gitignore(true)).unwrap();
+    assert_eq!(outcome.names, [".gitignore", "a.c", "a.py"]);
+}
+
+#[test]
+fn a_file_that_comes_twice_gets_a_warning() {
+    let folder = Folder::with(&[("src/a/x", "x"), ("src/a/y", "y"), ("src/b", "b")]);
+    let outcome = folder.read(&["src", "src/../src/a"], &Options::new()).unwrap();
+    outcome.assert_one_warning(&["src/../src/a/x: ", "1 more twice"]);
+    assert!(folder.read(&["src/b", "src/a"], &Options::new()).unwrap().warnings.is_empty());
+}
+
+#[test]
+fn an_option_that_applies_to_no_file_gets_a_warning() {
+    let new = Options::new;
+    for (options, name) in [
+        (new().field("body"), "`field`"),
+        (new().name_field("url"), "`name_field`"),
+        (new().glob("*.c"), "`glob`"),
+        (new().exclude("*.c"), "`exclude`"),
+        (new().gitignore(true), "`gitignore`"),
+        (new().follow_links(true), "`follow_links`"),
+        (new().unpack(true), "`unpack`"),
+    ] {
+        read_with("a.txt", "a", &options)
+            .unwrap()
+            .assert_one_warning(&[name, "applies to no file"]);
+    }
+    let zipped = read_with("a.zip", zip(&[("a.txt", b"a")]), &new().field("body")).unwrap();
+    zipped.assert_one_warning(&["`field` applies to no file"]);
+}
+
+#[test]
+fn sequences_are_the_bulk_beside_an_index_or_in_an_archive() {
+    let genome = format!(">g\n{}\n", "ACGTacgt".repeat(40));
+    let folder = Folder::with(&[("g/g.fa", &genome), ("g/g.fa.fai", "g\t320\t3\t320\t321\n")]);
+    folder.write("g.zip", zip(&[("g.fa", genome.as_bytes()), ("README", b"a genome")]));
+    folder.write("book", "words ".repeat(200));
+    let is_bulk =
+        |inputs: &[&str]| folder.discover(inputs, &Options::new()).unwrap().is_mostly_sequences();
+    assert_eq!(
+        [&["g"][..], &["g.zip"], &["g", "book"]].map(is_bulk),
+        [true, true, false].map(Some)
+    );
+    assert_eq!(Corpus::discover(["-"], &Options::new()).unwrap().is_mostly_sequences(), None);
 }
 
 #[test]
@@ -98,7 +149,7 @@ fn a_mixed_folder_says_how_each_file_was_read() {
     );
     assert_eq!(outcome.warnings.len(), 2);
     assert_mentions(&outcome.warnings[0], &["f.fa", "FASTA"]);
-    assert_mentions(&outcome.warnings[1], &["g.jsonl", "--field"]);
+    assert_mentions(&outcome.warnings[1], &["g.jsonl", "`field`"]);
 }
 
 #[test]
@@ -106,7 +157,7 @@ fn a_folder_of_records_with_another_field_is_an_error() {
     let records = "{\"content\":\"one\"}\n{\"content\":\"two\"}\n";
     for name in ["a.jsonl", "a.json"] {
         let folder = Folder::with(&[(name, records), ("README", "data")]);
-        assert_fails(folder.read(&[""], &Options::new()), &[name, "\"content\"", "--field"]);
+        assert_fails(folder.read(&[""], &Options::new()), &[name, "\"content\"", "`field`"]);
     }
 }
 
@@ -159,7 +210,7 @@ mod unix {
         let outcome = folder.read(&["in"], &Options::new()).unwrap();
         assert_eq!(outcome.names, ["in/a"]);
         assert_eq!(outcome.left_out.len(), 3);
-        outcome.left_out.iter().for_each(|entry| assert_mentions(entry, &["--follow-links"]));
+        outcome.left_out.iter().for_each(|entry| assert_mentions(entry, &["`follow_links`"]));
 
         let outcome = folder.read(&["in"], &Options::new().follow_links(true)).unwrap();
         assert_eq!(outcome.shown(), ["in/a=a", "in/out/b=b"]);
@@ -192,7 +243,7 @@ mod unix {
             folder.read(&[name], &Options::new()).unwrap()
         };
         assert_eq!(through("pipe.jsonl").shown(), ["pipe.jsonl:1=x"]);
-        through("pipe").assert_one_warning(&["--format jsonl"]);
+        assert_eq!(through("pipe").shown(), ["pipe:1=x"]);
         let outcome = folder.read(&[""], &Options::new()).unwrap();
         assert_eq!(outcome.left_out[0], "pipe: a socket, device or pipe");
     }

@@ -35,12 +35,20 @@ fn windows_1252_warns_once_or_is_converted() {
     let outcome = folder.read(&[""], &Options::new()).unwrap();
     assert_eq!(outcome.texts[0], b"caf\xe9 \x80");
     assert_eq!(outcome.summary.non_utf8_files, 2);
-    outcome.assert_one_warning(&["a: ", "--encoding"]);
+    outcome.assert_one_warning(&["a: ", "`encoding`"]);
     for label in ["windows-1252", "CP1252", "latin_1"] {
         let outcome = folder.read(&[""], &Options::new().encoding(label)).unwrap();
         assert_eq!(outcome.shown(), ["a=café €", "b=café", "c=\u{feff}café"]);
         assert!(outcome.warnings.is_empty());
     }
+}
+
+#[test]
+fn converting_what_is_utf8_already_gets_a_warning() {
+    let folder = Folder::with(&[("a", "ascii"), ("c", "café"), ("d", "thé")]);
+    folder.write("b", b"caf\xe9");
+    let outcome = folder.read(&[""], &Options::new().encoding("windows-1252")).unwrap();
+    outcome.assert_one_warning(&["c: this is valid UTF-8", "windows-1252"]);
 }
 
 #[test]
@@ -51,7 +59,9 @@ fn a_character_across_two_reads_is_still_utf8() {
 #[test]
 fn doubtful_text_is_reported() {
     let unmarked = &utf16("plain words", u16::to_le_bytes)[2..];
-    read("a", unmarked).unwrap().assert_one_warning(&["--encoding"]);
+    read("a", unmarked).unwrap().assert_one_warning(&["`encoding=utf-16le`"]);
+    let greek = &utf16("Καλημέρα κόσμε\n", u16::to_be_bytes)[2..];
+    read("a", greek).unwrap().assert_one_warning(&["`encoding=utf-16be`"]);
     let named = read_with("a", unmarked, &Options::new().encoding("utf-16-le")).unwrap();
     assert_eq!(named.shown(), ["a=plain words"]);
     let malformed = read_with("a", b"a\x81", &Options::new().encoding("shift_jis")).unwrap();

@@ -28,10 +28,10 @@ fn untidy_files_read_as_the_clean_one() {
 #[test]
 fn a_missing_field_lists_the_others() {
     let file = r#"{"url":"u","content":"c"}"#;
-    assert_fails(read("a.jsonl", file), &["a.jsonl:1: ", "\"url\", \"content\"", "--field"]);
+    assert_fails(read("a.jsonl", file), &["a.jsonl:1: ", "\"url\", \"content\"", "`field`"]);
     let options = Options::new().field("content");
     assert_eq!(read_with("a.jsonl", file, &options).unwrap().shown(), ["a.jsonl:1=c"]);
-    assert_fails(read_with("a.jsonl", file, &options.name_field("title")), &["--name-field"]);
+    assert_fails(read_with("a.jsonl", file, &options.name_field("title")), &["`name_field`"]);
 }
 
 #[test]
@@ -45,7 +45,12 @@ fn a_broken_line_stops_the_reading_or_is_skipped() {
         assert_eq!(outcome.names[5], "a.jsonl:7");
         outcome.assert_one_warning(&["skipped a.jsonl:7: "]);
     }
-    let many = read_with("a.jsonl", "x\n".repeat(50), &Options::new().skip_bad(true)).unwrap();
+    let skipping = Options::new().skip_bad(true);
+    assert_fails(
+        read_with("a.jsonl", "x\n".repeat(50), &skipping),
+        &["all was skipped", "a.jsonl:1: "],
+    );
+    let many = read_with("a.jsonl", "x\n".repeat(50) + good, &skipping).unwrap();
     assert_eq!((many.warnings.len(), many.summary.bad_records), (20, 50));
 }
 
@@ -78,7 +83,7 @@ fn no_byte_of_a_doubtful_string_is_lost() {
     half.assert_one_warning(&["surrogate"]);
     let legacy = read("a.jsonl", b"{\"id\":\"\xe9\",\"text\":\"caf\xe9\"}").unwrap();
     assert_eq!(legacy.texts, [b"caf\xe9"]);
-    legacy.assert_one_warning(&["--encoding"]);
+    legacy.assert_one_warning(&["`encoding`"]);
 }
 
 #[test]
@@ -86,7 +91,7 @@ fn other_shapes_of_json_are_explained() {
     let array = r#"[ {"text": "a"}, {"text": "b"} ]"#;
     let outcome = read("a.json", array).unwrap();
     assert_eq!(outcome.texts, [array.as_bytes()]);
-    outcome.assert_one_warning(&["a.json: ", "JSON Lines"]);
+    outcome.assert_one_warning(&["a.json: ", "`field=text`"]);
     assert_fails(read_with("a.json", array, &Options::new().format(Format::Jsonl)), &["array"]);
     assert_fails(read("a.jsonl", "{\"text\":\"a\"}\r{\"text\":\"b\"}\r"), &["carriage return"]);
 }
@@ -134,7 +139,7 @@ proptest! {
     fn each_line_is_a_document_or_a_bad_record(
         lines in prop::collection::vec(r#"\{("text"|"id"|[:,"\\\[\]{}]|"a"|NaN|null|\\u|1){0,9}"#, 0..30)
     ) {
-        let outcome = read_with("a.jsonl", lines.join("\n"), &Options::new().skip_bad(true)).unwrap();
-        prop_assert_eq!(outcome.summary.documents + outcome.summary.bad_records, lines.len() as u64);
+        let outcome = read_with("a.jsonl", lines.join("\n") + "\n{\"text\":\"\"}", &Options::new().skip_bad(true)).unwrap();
+        prop_assert_eq!(outcome.summary.documents + outcome.summary.bad_records, lines.len() as u64 + 1);
     }
 }

@@ -1,12 +1,20 @@
 //! Reads small files as people have them, through the public interface.
 
+mod archives;
 mod compression;
+mod csv;
+mod detection;
 mod discovery;
 mod encodings;
+mod fields;
+mod hugging_face;
 mod json_lines;
+mod memory;
 #[cfg(feature = "parquet")]
 mod parquet_files;
+mod patterns;
 mod plain;
 mod sequences;
 mod support;
+mod tables;
 mod tasks;

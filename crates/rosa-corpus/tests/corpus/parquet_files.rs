@@ -47,16 +47,16 @@ fn columns_are_chosen_by_option() {
     let file = table("content", "n", Compression::SNAPPY);
     let with = |options: Options| read_with("a.pq", &file, &options);
     let content = || Options::new().field("content");
-    assert_fails(with(Options::new()), &["a.pq: ", "\"content\", \"n\"", "--field"]);
-    assert_fails(with(Options::new().field("n")), &["string", "--field"]);
-    assert_fails(with(content().name_field("title")), &["--name-field"]);
+    assert_fails(with(Options::new()), &["a.pq: ", "one of \"content\" with", "`field`"]);
+    assert_fails(with(Options::new().field("n")), &["string", "`field`"]);
+    assert_fails(with(content().name_field("title")), &["`name_field`"]);
     assert_fails(with(content().max_record_bytes(1)), &["a.pq:3: ", "limit"]);
     assert_eq!(with(content()).unwrap().shown()[5], "a.pq:6=d");
     assert_eq!(with(content().name_field("n")).unwrap().shown()[5], "9=d");
 }
 
 #[test]
-fn a_column_of_nulls_is_text_and_a_list_is_not() {
+fn a_column_of_nulls_is_text_and_a_list_is_no_name() {
     let schema = "message m {
         optional int32 text (UNKNOWN);
         optional group tags (LIST) { repeated group list { optional binary element (UTF8); } }
@@ -65,8 +65,8 @@ fn a_column_of_nulls_is_text_and_a_list_is_not() {
     let writer = SerializedFileWriter::new(Vec::new(), schema, Default::default()).unwrap();
     let file = writer.into_inner().unwrap();
     assert!(read("a.pq", &file).unwrap().texts.is_empty());
-    let list = read_with("a.pq", &file, &Options::new().field("tags"));
-    assert_fails(list, &["\"tags\" does not hold one string a row"]);
+    let list = read_with("a.pq", &file, &Options::new().name_field("tags"));
+    assert_fails(list, &["\"tags\" does not hold one string"]);
 }
 
 #[test]
@@ -79,7 +79,6 @@ fn row_groups_become_tasks() {
 #[test]
 fn damage_never_panics_and_errors_name_the_file() {
     let file = table("text", "id", Compression::SNAPPY);
-    assert_fails(read("a.parquet.gz", gzip(&file)), &["compressed as a whole"]);
     for at in 0..file.len() {
         assert_fails(read("a.parquet", &file[..at]), &["a.parquet: "]);
         let mut changed = file.clone();
@@ -88,4 +87,43 @@ fn damage_never_panics_and_errors_name_the_file() {
             assert_mentions(&message, &["a.parquet"]);
         }
     }
+}
+
+#[test]
+fn parquet_is_known_under_any_name_and_in_any_wrapping() {
+    let file = table("text", "id", Compression::SNAPPY);
+    for bytes in [gzip(&file), zip(&[("part", &file)]), file] {
+        assert_eq!(read("000000_0", bytes).unwrap().shown()[5], "9=d");
+    }
+}
+
+#[test]
+fn the_largest_page_is_known_before_any_is_read() {
+    let schema = parquet::schema::parser::parse_message_type("message m { required binary text; }");
+    let written = |rows_a_page| {
+        let properties = WriterProperties::builder()
+            .set_dictionary_enabled(false)
+            .set_compression(Compression::SNAPPY)
+            .set_data_page_size_limit(usize::MAX)
+            .set_write_batch_size(1)
+            .set_data_page_row_count_limit(rows_a_page);
+        let schema = Arc::new(schema.as_ref().unwrap().clone());
+        let mut writer =
+            SerializedFileWriter::new(Vec::new(), schema, Arc::new(properties.build())).unwrap();
+        let mut group = writer.next_row_group().unwrap();
+        let mut column = group.next_column().unwrap().unwrap();
+        let texts = vec![ByteArray::from(vec![b'x'; 1 << 20]); 16];
+        column.typed::<ByteArrayType>().write_batch(&texts, None, None).unwrap();
+        column.close().unwrap();
+        group.close().unwrap();
+        writer.into_inner().unwrap()
+    };
+    let (folder, options) = (Folder::new(), Options::new().memory(64 << 20));
+    folder.write("one-page", written(16));
+    folder.write("small-pages", written(1));
+    let corpus = folder.discover(&[""], &options).unwrap();
+    let mebibytes: Vec<_> =
+        corpus.sources().iter().map(|source| source.buffer_bytes() >> 20).collect();
+    assert_eq!(mebibytes, [16, 2]);
+    assert_fails(read_with("piped.gz", gzip(&written(16)), &options), &["takes 17M", "`memory`"]);
 }

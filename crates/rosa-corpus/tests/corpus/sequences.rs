@@ -33,6 +33,24 @@ fn bad_fasta_names_its_line() {
 }
 
 #[test]
+fn what_is_no_sequence_is_a_bad_record() {
+    for (bad, cause) in
+        [("ACGT>b", "no last newline"), ("# note", "comment"), ("61 acgt", "'6'"), ("@r", "'@'")]
+    {
+        let file = format!(">a\nAA\n{bad}\nCC\n>c\nG-G*\n");
+        assert_fails(read("a.fa", &file), &["a.fa:3: ", cause]);
+        let outcome = read_with("a.fa", &file, &Options::new().skip_bad(true)).unwrap();
+        assert_eq!((outcome.shown(), outcome.summary.bad_records), (vec!["c=G-G*".into()], 1));
+    }
+}
+
+#[test]
+fn qualities_may_take_more_lines_than_bases() {
+    let file = "@a\nACGTAC\n+\nII\n@I\n+I\n@b\nAC\n+\nI\nI\n";
+    assert_eq!(read("a.fq", file).unwrap().shown(), ["a=ACGTAC", "b=AC"]);
+}
+
+#[test]
 fn fastq_qualities_may_look_like_headers() {
     let file = "@a x\r\nACG\r\n+a x\r\n@+I\r\n\r\n@empty\n\n+\n\n@b\nAC\ngt\n+\n+I\n@I";
     assert_eq!(read("a.FASTQ", file).unwrap().shown(), ["a=ACG", "empty=", "b=ACgt"]);

@@ -6,7 +6,9 @@ use rosa_corpus::{Error, Format, Options, ReadError, Reader, Source, Summary};
 pub fn assert_tasks_give_the_whole(folder: &Folder, options: &Options, target: u64) -> usize {
     let corpus = folder.discover(&[""], options).unwrap();
     let mut whole = Documents::new();
-    let summary = corpus.read(&mut whole).unwrap();
+    let mut reader = Reader::new(options);
+    corpus.sources().iter().for_each(|source| reader.read(source, &mut whole).unwrap());
+    let summary = reader.summary().clone();
 
     let plan = serde_json::to_string(&(options, corpus.tasks(target).unwrap())).unwrap();
     let (sent, tasks): (Options, Vec<Vec<Source>>) = serde_json::from_str(&plan).unwrap();
@@ -56,7 +58,11 @@ fn a_piece_knows_its_line_numbers_and_notices_a_change() {
 fn every_option_survives_serialisation() {
     let options = Options::new()
         .format(Format::Jsonl)
-        .field("a")
+        .fields(["a", "f"])
+        .unpack(true)
+        .skip_damaged(true)
+        .patterns(true)
+        .memory(2)
         .name_field("b")
         .encoding("gbk")
         .glob("c")

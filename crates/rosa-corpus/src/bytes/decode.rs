@@ -1,7 +1,7 @@
 //! Byte-order marks, and conversion to UTF-8.
 
-use crate::MAX_RECORD_BYTES;
-use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE};
+use crate::limits::MAX_RECORD_BYTES;
+use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::io::{self, BufRead, Read};
 
 pub(crate) const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -70,6 +70,10 @@ pub(crate) struct Decoded<R> {
     strict: bool,
     /// Whether malformed input has been replaced with U+FFFD.
     pub replaced: bool,
+    /// Present while the input could still be UTF-8 that is converted by mistake.
+    as_utf8: Option<Utf8Check>,
+    /// Whether converting has changed anything.
+    changed: bool,
     ended: bool,
     raw: Vec<u8>,
     text: Vec<u8>,
@@ -87,11 +91,18 @@ impl<R: Read> Decoded<R> {
             mode,
             strict,
             replaced: false,
+            as_utf8: Some(Utf8Check::default()),
+            changed: false,
             ended: false,
             raw: Vec::new(),
             text: Vec::new(),
             given: 0,
         }
+    }
+
+    /// Whether all of the input so far was valid UTF-8, which converting has changed.
+    pub fn has_garbled_utf8(&self) -> bool {
+        self.changed && self.as_utf8.as_ref().is_some_and(Utf8Check::is_finished)
     }
 
     /// Makes exactly one read, which may give no text yet.
@@ -115,6 +126,13 @@ impl<R: Read> Decoded<R> {
                     decoder.decode_to_utf8(&self.raw, &mut self.text, self.ended);
                 debug_assert_eq!(result, CoderResult::InputEmpty);
                 self.text.truncate(written);
+                if let Some(check) = &mut self.as_utf8 {
+                    let is_wide = [UTF_16LE, UTF_16BE].contains(&decoder.encoding());
+                    self.changed |= !self.raw.is_ascii() || (is_wide && self.raw.len() >= 4);
+                    if !check.accepts(&self.raw) || is_binary(&self.raw) {
+                        self.as_utf8 = None;
+                    }
+                }
                 self.raw.clear();
                 self.replaced |= replaced;
             }
@@ -201,17 +219,35 @@ pub(crate) fn is_binary(head: &[u8]) -> bool {
     head.iter().any(|byte| matches!(byte, 0..=6 | 0x10..=0x19))
 }
 
-/// Whether these bytes look like UTF-32, or like mostly Latin text in UTF-16 without a mark.
-pub(crate) fn is_wide_text(head: &[u8]) -> bool {
+/// Whether these first bytes of a file are UTF-8 text. The last character may be cut.
+pub(crate) fn is_text(head: &[u8]) -> bool {
+    !is_binary(head) && Utf8Check::default().accepts(head)
+}
+
+/// The label of UTF-16 in the right byte order, if these bytes look like it without a mark.
+pub(crate) fn unmarked_utf16(head: &[u8]) -> Option<&'static str> {
     let pairs = head.as_chunks::<2>().0;
-    let mostly_ascii = |low: usize| {
+    if pairs.len() < 4 || pairs.contains(&[0, 0]) {
+        return None;
+    }
+    let is_in_order = |high: usize| {
         let is_ascii = |pair: &&[u8; 2]| {
-            pair[1 - low] == 0 && matches!(pair[low], b' '..=b'~' | b'\t' | b'\n' | b'\r')
+            pair[high] == 0 && matches!(pair[1 - high], b' '..=b'~' | b'\t' | b'\n' | b'\r')
         };
-        pairs.iter().filter(is_ascii).count() * 10 >= pairs.len() * 8
+        let is_control = |pair: &[u8; 2]| pair[high] == 0 && is_binary(&[pair[1 - high]]);
+        // Latin, Greek, Cyrillic, Hebrew, Arabic, Indic and Thai lie below U+1000; then CJK.
+        let is_letter = |pair: &&[u8; 2]| matches!(pair[high], 0..=0x0f | 0x20 | 0x30 | 0x4e..=0x9f | 0xac..=0xd7 | 0xff);
+        let ascii = pairs.iter().filter(is_ascii).count();
+        let has_breaks =
+            pairs.iter().filter(is_ascii).any(|pair| pair[1 - high].is_ascii_whitespace());
+        let letters = pairs.iter().filter(is_letter).count();
+        ascii * 10 >= pairs.len() * 8
+            || (has_breaks && letters * 100 >= pairs.len() * 98 && !pairs.iter().any(is_control))
     };
-    is_utf32(head)
-        || (pairs.len() >= 4 && !pairs.contains(&[0, 0]) && (mostly_ascii(0) || mostly_ascii(1)))
+    [(1, "utf-16le"), (0, "utf-16be")]
+        .into_iter()
+        .find(|order| is_in_order(order.0))
+        .map(|order| order.1)
 }
 
 /// Checks UTF-8 that arrives in chunks, which may cut a character.

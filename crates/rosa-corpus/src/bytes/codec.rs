@@ -1,0 +1,233 @@
+//! The kinds of compression: how each is known, and how large a window it asks for.
+
+use super::decode::is_text;
+use std::io::Read;
+
+/// Enough of a frame's start to tell its codec and its window.
+pub(crate) const HEADER_BYTES: usize = 64;
+
+pub(crate) const EXTENSIONS: &[&str] =
+    &["gz", "gzip", "bgz", "bgzf", "tgz", "zst", "zstd", "xz", "bz2", "lz4", "lzma", "br"];
+
+const GZIP: &[u8] = b"\x1f\x8b\x08";
+const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
+const XZ: &[u8] = b"\xfd7zXZ\0";
+const LZ4: &[u8] = b"\x04\x22\x4d\x18";
+pub(crate) const LEGACY_LZ4: &[u8] = b"\x02\x21\x4c\x18";
+
+/// Other containers, by their magic bytes. They are known only to warn of.
+const OPAQUE: &[(&[u8], &str)] = &[
+    (b"7z\xbc\xaf\x27\x1c", "7-Zip"),
+    (b"Rar!\x1a\x07", "RAR"),
+    (b"\x1f\x9d", "Unix compress (.Z)"),
+    (b"LZIP\x01", "lzip"),
+    (b"\x89LZO\0", "lzop"),
+    (b"\xff\x06\0\0sNaPpY", "Snappy"),
+    (b"\x82SNAPPY\0", "Snappy"),
+    (b"MSCF\0\0\0\0", "Cabinet"),
+    (b"!<arch>\ndebian-binary", "Debian package"),
+    (b"\xed\xab\xee\xdb", "RPM"),
+    (b"hsqs", "SquashFS"),
+    (b"%PDF-", "PDF"),
+    (b"ORC", "ORC"),
+    (b"Obj\x01", "Avro"),
+    (b"FEA1", "Feather version 1"),
+    (b"PARE", "encrypted Parquet"),
+    (b"\x89HDF\r\n", "HDF5"),
+    (b"BAM\x01", "BAM"),
+    (b"CRAM", "CRAM"),
+    (b"\x43\x27\x41\x1a", "2bit"),
+    (b"\x78\x9c", "zlib"),
+    (b"\x78\xda", "zlib"),
+    (b"\x78\x01", "zlib"),
+];
+
+/// The name of a container that is known but not read.
+pub(crate) fn opaque_kind(head: &[u8]) -> Option<&'static str> {
+    let (_, kind) = OPAQUE.iter().find(|(magic, _)| head.starts_with(magic))?;
+    // A text may start with "ORC" too.
+    (!is_text(head)).then_some(kind)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Codec {
+    Gzip,
+    Zstd,
+    Xz,
+    Bzip2,
+    Lz4,
+    Lzma,
+    Brotli,
+}
+
+impl Codec {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip",
+            Self::Zstd => "zstd",
+            Self::Xz => "xz",
+            Self::Bzip2 => "bzip2",
+            Self::Lz4 => "lz4",
+            Self::Lzma => "lzma",
+            Self::Brotli => "Brotli",
+        }
+    }
+
+    pub fn by_magic(head: &[u8]) -> Option<Self> {
+        match head {
+            _ if head.starts_with(GZIP) => Some(Self::Gzip),
+            _ if head.starts_with(ZSTD) || is_skippable_frame(head) => Some(Self::Zstd),
+            _ if head.starts_with(XZ) => Some(Self::Xz),
+            _ if head.starts_with(LZ4) || head.starts_with(LEGACY_LZ4) => Some(Self::Lz4),
+            // "BZh" could start a text, so the mark of a block or of the end must follow.
+            [b'B', b'Z', b'h', b'1'..=b'9', rest @ ..] => {
+                let marks = [b"1AY&SY", b"\x17\x72\x45\x38\x50\x90"];
+                let follows = |mark: &&[u8; 6]| mark.iter().zip(rest).all(|(a, b)| a == b);
+                marks.iter().any(follows).then_some(Self::Bzip2)
+            }
+            [0x5d, ..] if is_lzma_header(head) => Some(Self::Lzma),
+            _ => None,
+        }
+    }
+
+    /// The codec of whose magic bytes `rest` is no more than the beginning.
+    pub fn cut_in_magic(rest: &[u8]) -> Option<Self> {
+        let magics = [
+            (GZIP, Self::Gzip),
+            (ZSTD, Self::Zstd),
+            (XZ, Self::Xz),
+            (b"BZh", Self::Bzip2),
+            (LZ4, Self::Lz4),
+        ];
+        magics.into_iter().find(|(magic, _)| magic.starts_with(rest)).map(|(_, codec)| codec)
+    }
+
+    /// The codec of a file that starts with `head`, which `is_all` of it or not. The extension
+    /// matters only to the two codecs that have no magic bytes.
+    pub fn detect(head: &[u8], is_all: bool, extension: &str) -> Option<Self> {
+        let cut_in_magic = Self::cut_in_magic(head).filter(|_| EXTENSIONS.contains(&extension));
+        match Self::by_magic(head) {
+            None if head.is_empty() => None,
+            None if cut_in_magic.is_some() => cut_in_magic,
+            None if extension == "lzma" && !is_text(head) => Some(Self::Lzma),
+            None if is_brotli(head, is_all, extension == "br") => Some(Self::Brotli),
+            found => found,
+        }
+    }
+
+    /// About the most memory that decoding the frame which starts with `header` takes.
+    pub fn window_bytes(self, header: &[u8]) -> u64 {
+        match self {
+            Self::Gzip => Some(0),
+            Self::Bzip2 => Some(4 << 20),
+            Self::Zstd => zstd_window(header),
+            Self::Xz => xz_window(header),
+            Self::Lzma => little_endian(header, 1, 4),
+            Self::Lz4 if header.starts_with(LEGACY_LZ4) => Some(12 << 20),
+            // A compressed block, and two that are decoded.
+            Self::Lz4 => header.get(5).map(|sizes| 3 << (8 + 2 * (sizes >> 4 & 7))),
+            Self::Brotli => brotli_window(header),
+        }
+        .unwrap_or(0)
+    }
+}
+
+/// zstd and lz4 share these. pzstd writes one first.
+pub(crate) fn is_skippable_frame(head: &[u8]) -> bool {
+    matches!(head, [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..])
+}
+
+pub(crate) fn little_endian(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
+    Some(bytes.get(at..at + width)?.iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
+}
+
+/// The usual settings, a dictionary of 2^n or 3 * 2^n bytes, a likely size, and a zero.
+fn is_lzma_header(head: &[u8]) -> bool {
+    let (Some(dictionary), Some(size)) = (little_endian(head, 1, 4), little_endian(head, 5, 8))
+    else {
+        return false;
+    };
+    dictionary >= 4096
+        && matches!(dictionary >> dictionary.trailing_zeros(), 1 | 3)
+        && (size == u64::MAX || (1..1 << 38).contains(&size))
+        && head.get(13) == Some(&0)
+}
+
+/// Brotli has no magic bytes, so the head is decoded. Without the name's word for it, that must
+/// give text.
+fn is_brotli(head: &[u8], is_all: bool, is_named: bool) -> bool {
+    const TRIED_BYTES: u64 = 64 << 10;
+    if is_named && !is_text(head) {
+        return true;
+    }
+    if (!is_named && is_text(head)) || brotli_window(head).is_none_or(|bytes| bytes > 1 << 24) {
+        return false;
+    }
+    let (mut decoder, mut text) = (brotli_decompressor::Decompressor::new(head, 0), Vec::new());
+    let is_whole = (&mut decoder).take(TRIED_BYTES).read_to_end(&mut text).is_ok()
+        && matches!(decoder.read(&mut [0]), Ok(0))
+        && decoder.get_ref().is_empty();
+    let has_grown = text.len() > head.len() + head.len() / 4;
+    let is_likely = (is_all && is_whole && (is_named || !text.is_empty())) || has_grown;
+    is_likely && (is_named || is_text(&text))
+}
+
+fn brotli_window(header: &[u8]) -> Option<u64> {
+    let first = *header.first()?;
+    let bits = match (first & 1, first >> 1 & 7, first >> 4 & 7) {
+        (0, ..) => 16,
+        (_, 0, 0) => 17,
+        // The extension for large windows.
+        (_, 0, 1) => header.get(1)? & 0x3f,
+        (_, 0, more) => 8 + more,
+        (_, more, _) => 17 + more,
+    };
+    Some(1 << bits)
+}
+
+fn zstd_window(header: &[u8]) -> Option<u64> {
+    let descriptor = *header.get(4)?;
+    let is_one_segment = descriptor & 0x20 != 0;
+    let size_at = 5 + usize::from(!is_one_segment) + [0, 1, 2, 4][usize::from(descriptor & 3)];
+    let content = match descriptor >> 6 {
+        0 if is_one_segment => little_endian(header, size_at, 1)?,
+        0 => u64::MAX,
+        1 => little_endian(header, size_at, 2)? + 256,
+        flag => little_endian(header, size_at, 1 << flag)?,
+    };
+    if is_one_segment {
+        return Some(content);
+    }
+    let (exponent, eighths) = (header.get(5)? >> 3, u64::from(header[5] & 7));
+    Some(content.min((8 + eighths) << (7 + exponent)))
+}
+
+/// The dictionary of the LZMA2 filter in the first block's header.
+fn xz_window(header: &[u8]) -> Option<u64> {
+    const LZMA2: u64 = 0x21;
+    let [1..=255, flags, rest @ ..] = header.get(12..)? else { return None };
+    let mut rest = rest.iter().copied();
+    if flags & 0x40 != 0 {
+        varint(&mut rest)?;
+    }
+    let content = if flags & 0x80 != 0 { varint(&mut rest)? } else { u64::MAX };
+    while varint(&mut rest)? != LZMA2 {
+        let properties = varint(&mut rest)?;
+        (0..properties).try_for_each(|_| rest.next().map(drop))?;
+    }
+    let bits = rest.nth(1)? & 0x3f;
+    Some(content.min((2 + u64::from(bits & 1)) << (bits / 2 + 11)))
+}
+
+/// A number in groups of seven bits, lowest first, as xz and Thrift write it.
+pub(crate) fn varint(bytes: &mut impl Iterator<Item = u8>) -> Option<u64> {
+    let mut number = 0;
+    for shift in (0..64).step_by(7) {
+        let byte = bytes.next()?;
+        number |= u64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Some(number);
+        }
+    }
+    None
+}

@@ -1,0 +1,206 @@
+//! Decompresses every frame of a file, one after another, within the memory limit.
+
+use super::codec::{Codec, HEADER_BYTES, LEGACY_LZ4, is_skippable_frame, little_endian};
+use super::lookahead::Lookahead;
+use super::meter::{Fault, Lease, Meter};
+use liblzma::{bufread::XzDecoder, stream::Stream};
+use std::io::{self, BufRead, Read};
+use std::rc::Rc;
+use zstd::stream::raw::{DParameter, Operation};
+
+enum State<'a> {
+    BeforeFrame(Lookahead<'a>),
+    Gzip(flate2::bufread::GzDecoder<Lookahead<'a>>),
+    Bzip2(bzip2::bufread::BzDecoder<Lookahead<'a>>),
+    Xz(XzDecoder<Lookahead<'a>>),
+    Zstd(Lookahead<'a>),
+    Lz4(lz4_flex::frame::FrameDecoder<InsideFrame<'a>>),
+    Brotli(Box<brotli_decompressor::Decompressor<Lookahead<'a>>>),
+    Ended,
+}
+
+pub(crate) struct Frames<'a> {
+    codec: Codec,
+    state: State<'a>,
+    is_first: bool,
+    /// Kept from frame to frame, since some files have one for each record.
+    zstd: Option<zstd::stream::raw::Decoder<'static>>,
+    lease: Lease,
+    window_bytes: u64,
+    frame_bytes: u64,
+}
+
+impl<'a> Frames<'a> {
+    pub fn new(codec: Codec, input: Lookahead<'a>, meter: &Rc<Meter>) -> Self {
+        Self {
+            codec,
+            state: State::BeforeFrame(input),
+            is_first: true,
+            zstd: None,
+            lease: Lease::new(meter),
+            window_bytes: 0,
+            frame_bytes: 0,
+        }
+    }
+
+    fn next_frame(&mut self, mut input: Lookahead<'a>) -> io::Result<State<'a>> {
+        let is_first = std::mem::take(&mut self.is_first);
+        if !is_first && !skip_padding(&mut input)? {
+            return Ok(State::Ended);
+        }
+        let header = input.peek(HEADER_BYTES);
+        if is_skippable_frame(header) {
+            let length = 8 + little_endian(header, 4, 4).ok_or(io::ErrorKind::UnexpectedEof)?;
+            if io::copy(&mut (&mut input).take(length), &mut io::sink())? < length {
+                return Err(io::ErrorKind::UnexpectedEof.into());
+            }
+            return Ok(State::BeforeFrame(input));
+        }
+        if !is_first {
+            let (header, name) = (&header[..header.len().min(HEADER_BYTES)], self.codec.name());
+            // A header that is cut short is left for the decoder to refuse.
+            let next = Codec::by_magic(header).or_else(|| Codec::cut_in_magic(header));
+            self.codec = next.ok_or_else(|| {
+                Fault::Damage(format!(
+                    "the {name} data is followed by trailing bytes that are not {name}"
+                ))
+            })?;
+        }
+        (self.window_bytes, self.frame_bytes) = (self.codec.window_bytes(header), 0);
+        let may_end = header.starts_with(LEGACY_LZ4);
+        Ok(match self.codec {
+            Codec::Gzip => State::Gzip(flate2::bufread::GzDecoder::new(input)),
+            Codec::Bzip2 => State::Bzip2(bzip2::bufread::BzDecoder::new(input)),
+            Codec::Xz => {
+                State::Xz(XzDecoder::new_stream(input, Stream::new_stream_decoder(u64::MAX, 0)?))
+            }
+            Codec::Lzma => {
+                State::Xz(XzDecoder::new_stream(input, Stream::new_lzma_decoder(u64::MAX)?))
+            }
+            Codec::Lz4 => {
+                State::Lz4(lz4_flex::frame::FrameDecoder::new(InsideFrame { input, may_end }))
+            }
+            Codec::Brotli => {
+                State::Brotli(Box::new(brotli_decompressor::Decompressor::new(input, 0)))
+            }
+            Codec::Zstd => State::Zstd(input),
+        })
+    }
+
+    /// Gives 0 at the end of the frame, and leaves the state before the next.
+    fn read_frame(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let (count, has_ended) = match &mut self.state {
+            State::Gzip(decoder) => until_empty(decoder, buffer)?,
+            State::Bzip2(decoder) => until_empty(decoder, buffer)?,
+            State::Lz4(decoder) => until_empty(decoder, buffer)?,
+            State::Xz(decoder) => until_empty(decoder, buffer)?,
+            // Only a further read makes this decoder look for trailing bytes.
+            State::Brotli(decoder) => match decoder.read(buffer)? {
+                0 => until_empty(decoder, buffer)?,
+                count => (count, false),
+            },
+            State::Zstd(input) => read_zstd(&mut self.zstd, input, buffer)?,
+            State::BeforeFrame(_) | State::Ended => return Ok(0),
+        };
+        if has_ended {
+            self.state =
+                State::BeforeFrame(match std::mem::replace(&mut self.state, State::Ended) {
+                    State::Gzip(decoder) => decoder.into_inner(),
+                    State::Bzip2(decoder) => decoder.into_inner(),
+                    State::Xz(decoder) => decoder.into_inner(),
+                    State::Lz4(decoder) => decoder.into_inner().input,
+                    State::Brotli(decoder) => decoder.into_inner(),
+                    State::Zstd(input) | State::BeforeFrame(input) => input,
+                    State::Ended => return Ok(count),
+                });
+        }
+        self.frame_bytes += count as u64;
+        self.lease.set(self.window_bytes.min(self.frame_bytes), self.window_bytes)?;
+        Ok(count)
+    }
+
+    fn read_any_frame(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match std::mem::replace(&mut self.state, State::Ended) {
+                State::Ended => return Ok(0),
+                State::BeforeFrame(input) => self.state = self.next_frame(input)?,
+                inside => self.state = inside,
+            }
+            if let count @ 1.. = self.read_frame(buffer)? {
+                return Ok(count);
+            }
+        }
+    }
+}
+
+impl Read for Frames<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if buffer.is_empty() {
+            return Ok(0);
+        }
+        self.read_any_frame(buffer).map_err(|error| Fault::in_format(self.codec.name(), error))
+    }
+}
+
+fn until_empty(decoder: &mut impl Read, buffer: &mut [u8]) -> io::Result<(usize, bool)> {
+    decoder.read(buffer).map(|count| (count, count == 0))
+}
+
+/// The bytes written, and whether the frame has ended.
+fn read_zstd(
+    decoder: &mut Option<zstd::stream::raw::Decoder<'static>>,
+    input: &mut Lookahead,
+    buffer: &mut [u8],
+) -> io::Result<(usize, bool)> {
+    let decoder = match decoder {
+        Some(decoder) => decoder,
+        None => {
+            let decoder = decoder.insert(zstd::stream::raw::Decoder::new()?);
+            // Public dumps are made with `--long=31`, which the default refuses.
+            decoder.set_parameter(DParameter::WindowLogMax(if usize::BITS < 64 {
+                30
+            } else {
+                31
+            }))?;
+            decoder
+        }
+    };
+    let compressed = input.fill_buf()?;
+    let is_at_end = compressed.is_empty();
+    let status = decoder.run_on_buffers(compressed, buffer)?;
+    input.consume(status.bytes_read);
+    if is_at_end && status.bytes_written == 0 && status.remaining > 0 {
+        return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "incomplete frame"));
+    }
+    Ok((status.bytes_written, status.remaining == 0))
+}
+
+/// Passes the zeros with which tapes and block devices pad a file. False if nothing follows.
+fn skip_padding(input: &mut Lookahead) -> io::Result<bool> {
+    loop {
+        match input.fill_buf()? {
+            [] => return Ok(false),
+            [1..=255, ..] => return Ok(true),
+            padded => {
+                let zeros = padded.iter().take_while(|&&byte| byte == 0).count();
+                input.consume(zeros);
+            }
+        }
+    }
+}
+
+/// Fails at the end of the input, which the lz4 decoder would take for the end of the frame.
+struct InsideFrame<'a> {
+    input: Lookahead<'a>,
+    /// A legacy frame has no mark at its end.
+    may_end: bool,
+}
+
+impl Read for InsideFrame<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.input.read(buffer)? {
+            0 if !buffer.is_empty() && !self.may_end => Err(io::Error::other("incomplete frame")),
+            count => Ok(count),
+        }
+    }
+}

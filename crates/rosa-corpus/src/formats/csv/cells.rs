@@ -1,0 +1,99 @@
+//! Divides rows into cells.
+
+use csv_core::{ReadRecordResult, ReaderBuilder};
+
+/// Splits one row at a time into cells.
+pub struct Cells {
+    parser: csv_core::Reader,
+    pub delimiter: u8,
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    /// How much of `bytes` and `ends` this row has filled.
+    length: usize,
+    pub count: usize,
+}
+
+impl Cells {
+    pub fn new(delimiter: u8) -> Self {
+        let parser = ReaderBuilder::new().delimiter(delimiter).build();
+        Self { parser, delimiter, bytes: vec![0; 1024], ends: vec![0; 16], length: 0, count: 0 }
+    }
+
+    /// Takes more of the row, and gives how much of `part` belongs to it if it ends there.
+    pub fn feed(&mut self, part: &[u8]) -> Option<usize> {
+        let mut taken = 0;
+        while taken < part.len() {
+            let (bytes, ends) = (&mut self.bytes[self.length..], &mut self.ends[self.count..]);
+            let (result, read, written, ended) =
+                self.parser.read_record(&part[taken..], bytes, ends);
+            (taken, self.length, self.count) =
+                (taken + read, self.length + written, self.count + ended);
+            match result {
+                ReadRecordResult::OutputFull => self.bytes.resize(self.length + self.length / 4, 0),
+                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.count, 0),
+                ReadRecordResult::Record => return Some(taken),
+                ReadRecordResult::InputEmpty | ReadRecordResult::End => {}
+            }
+        }
+        None
+    }
+
+    pub fn clear(&mut self) {
+        (self.length, self.count) = (0, 0);
+    }
+
+    /// Takes the first line of `text` with its quotes as they stand, and gives its length.
+    pub fn split_unquoted(&mut self, text: &[u8]) -> usize {
+        let end = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
+        self.parser.reset();
+        self.bytes.clear();
+        self.ends.clear();
+        for cell in text[..end].split(|&byte| byte == self.delimiter) {
+            self.bytes.extend_from_slice(cell);
+            self.ends.push(self.bytes.len());
+        }
+        (self.length, self.count) = (self.bytes.len(), self.ends.len());
+        self.bytes.resize(self.length.max(1024), 0);
+        end
+    }
+
+    pub fn get(&self, column: usize) -> &[u8] {
+        let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.bytes[start..self.ends[column]]
+    }
+
+    /// The cells up to the last that is not empty.
+    pub fn filled(&self) -> usize {
+        (0..self.count).rposition(|column| !self.get(column).is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub fn titles(&self) -> Vec<String> {
+        let title = |column| String::from_utf8_lossy(self.get(column)).trim().to_owned();
+        (0..self.count).map(title).collect()
+    }
+}
+
+/// Whether each cell that starts with a quote also ends with its partner. The parser would drop
+/// the quotes of any other in silence.
+pub fn is_well_quoted(row: &[u8], delimiter: u8) -> bool {
+    let is_border =
+        |byte: Option<&u8>| byte.is_none_or(|byte| [delimiter, b'\r', b'\n'].contains(byte));
+    let (mut quotes, mut is_inside) = (memchr::memchr_iter(b'"', row), false);
+    while let Some(at) = quotes.next() {
+        if !is_inside {
+            is_inside = is_border(row[..at].last());
+        } else if row.get(at + 1) == Some(&b'"') {
+            quotes.next();
+        } else if is_border(row.get(at + 1)) {
+            is_inside = false;
+        } else {
+            return false;
+        }
+    }
+    !is_inside
+}
+
+pub fn count_lines(text: &[u8]) -> u64 {
+    let ends = memchr::memchr2_iter(b'\n', b'\r', text);
+    ends.filter(|&at| !text[at..].starts_with(b"\r\n")).count() as u64
+}

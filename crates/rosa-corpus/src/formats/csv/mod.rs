@@ -1,0 +1,195 @@
+//! CSV and TSV: one document a row. The header is the first row that has the chosen columns.
+
+mod cells;
+mod header;
+
+use super::text::SAMPLE_BYTES;
+use crate::bytes::decode::is_binary;
+use crate::bytes::{input::Input, unpacked::HEAD_BYTES};
+use crate::error::{Error, missing_field};
+use crate::handler::{Content, Handler, Naming, Reading};
+use crate::layout::Layout;
+use crate::output::{Output, Step};
+use crate::records::columns::Row;
+use crate::{options::Options, warning::Warning};
+use cells::{Cells, count_lines, is_well_quoted};
+use header::{Sample, column_of};
+
+pub const HANDLER: Handler = Handler {
+    hints: &["csv", "tsv", "tab", "psv"],
+    examine,
+    ..Handler::new(Layout::Csv, Reading::Documents(read))
+};
+
+fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
+    let is_named = naming > Naming::None;
+    let head = input.sample(HEAD_BYTES);
+    let is_mentioned = |key: &str| memchr::memmem::find(head, key.as_bytes()).is_some();
+    let is_candidate =
+        is_named || (options.field.is_some() && options.text_keys().all(is_mentioned));
+    if !is_candidate || is_binary(head) || head.trim_ascii().is_empty() {
+        return Content::SomethingElse;
+    }
+    let samples = Sample::all(input, options);
+    let is_table = |(sample, row): (&Sample, usize)| {
+        sample.rows[row].0.len() > 1
+            && row + 1 < sample.rows.len()
+            && sample.is_followed_evenly(row)
+    };
+    match Sample::header(&samples, options) {
+        _ if options.field.is_none() => Content::OnRequest(Sample::likely_titles(&samples)),
+        Some(header) if is_named || is_table(header) => Content::Documents,
+        None if is_named => Content::OtherRecords(Sample::likely_titles(&samples)),
+        _ => Content::SomethingElse,
+    }
+}
+
+struct Table {
+    cells: Cells,
+    width: usize,
+    texts: Vec<usize>,
+    name: Option<usize>,
+    /// The line on which the input that is not yet consumed starts.
+    line: u64,
+}
+
+enum Next {
+    Row,
+    Bad(String),
+    End,
+}
+
+impl Table {
+    /// Consumes the header. `None` if there is not even that.
+    fn open(input: &mut Input, output: &mut Output) -> Step<Option<Self>> {
+        let options = output.options;
+        let samples = Sample::all(input, options);
+        let Some((sample, row)) = Sample::header(&samples, options) else {
+            let titles = Sample::likely_titles(&samples);
+            if input.peek(SAMPLE_BYTES)?.trim_ascii().is_empty() {
+                return Ok(None);
+            }
+            let lacking = options.text_keys().find(|key| column_of(&titles, key).is_none());
+            return Err(input
+                .bad_file(missing_field(lacking.unwrap_or_default(), "field", &titles))
+                .into());
+        };
+        let (titles, end) = &sample.rows[row];
+        let texts =
+            options.text_keys().filter_map(|key| column_of(titles, key)).collect::<Vec<_>>();
+        let name = match &options.name_field {
+            None => titles.iter().position(|title| title == options.name_key()),
+            Some(key) => Some(
+                column_of(titles, key)
+                    .ok_or_else(|| input.bad_file(missing_field(key, "name_field", titles)))?,
+            ),
+        };
+        let is_repeated = |&&column: &&usize| titles[column + 1..].contains(&titles[column]);
+        if let Some(&column) = texts.iter().find(is_repeated) {
+            return Err(input
+                .bad_file(format!("two columns are named {:?}", titles[column]))
+                .into());
+        }
+        let header = input.advance(*end);
+        let header_line = 1 + count_lines(input.slice(header).trim_ascii_end());
+        if row > 0 {
+            output
+                .session
+                .warn_once(Warning::TitleRows { path: output.source.label(), header_line })?;
+        }
+        let cells = Cells::new(sample.delimiter);
+        skip_line_feed(input)?;
+        Ok(Some(Self { cells, width: titles.len(), texts, name, line: header_line + 1 }))
+    }
+
+    /// Splits the next row into cells, and gives the line on which it starts.
+    fn next(&mut self, input: &mut Input, options: &Options) -> Result<(Next, u64), Error> {
+        while let Some(b'\r' | b'\n') = input.peek(1)?.first() {
+            input.advance(1);
+            skip_line_feed(input)?;
+            self.line += 1;
+        }
+        self.cells.clear();
+        let (line, mut held, mut is_too_long) = (self.line, 0, false);
+        let length = loop {
+            let pending = input.peek(held + 1)?;
+            if pending.is_empty() {
+                return Ok((Next::End, line));
+            }
+            if pending.len() == held {
+                self.cells.feed(b"\n");
+                break held;
+            }
+            if let Some(more) = self.cells.feed(&pending[held..]) {
+                break held + more;
+            }
+            held = pending.len();
+            // Each cell takes a word of memory too.
+            is_too_long = held.max(size_of::<usize>() * self.cells.count) > options.record_limit();
+            if is_too_long {
+                break held;
+            }
+        };
+        let row = &input.peek(length)?[..length];
+        let mut next = match is_too_long || length > options.record_limit() {
+            true => Next::Bad(options.record_too_long()),
+            false => Next::Row,
+        };
+        let mut length = length;
+        if is_too_long || !is_well_quoted(row, self.cells.delimiter) {
+            // The quotes cannot be trusted to say where the row ends, so its first line is taken.
+            let first_line = self.cells.split_unquoted(row);
+            if first_line == row.len() && is_too_long {
+                self.line += 1;
+                return input.skip_line().map(|()| (next, line));
+            }
+            length = row.len().min(first_line + 1);
+            if self.cells.delimiter == b'\t' {
+                // Many files with tabs use no quoting at all.
+                next = Next::Row;
+            } else if !is_too_long {
+                next = Next::Bad("a quoted cell does not end with its quote; inside one, a quote is written twice".into());
+            }
+        }
+        let row = input.advance(length);
+        self.line += count_lines(input.slice(row));
+        skip_line_feed(input)?;
+        Ok((next, line))
+    }
+}
+
+/// Passes the second half of a CRLF, since the parser ends a row at the first.
+fn skip_line_feed(input: &mut Input) -> Result<(), Error> {
+    if input.last_consumed() == Some(b'\r') && input.peek(1)?.starts_with(b"\n") {
+        input.advance(1);
+    }
+    Ok(())
+}
+
+fn read(input: &mut Input, output: &mut Output) -> Step {
+    let Some(mut table) = Table::open(input, output)? else { return Ok(()) };
+    let (mut values, mut row) = (Row::new(output.options), 0);
+    loop {
+        let (next, line) = table.next(input, output.options)?;
+        let (cells, width) = (&table.cells, table.width);
+        match next {
+            Next::End => return Ok(()),
+            // Spreadsheets write an empty row as nothing but delimiters.
+            Next::Row if cells.filled() == 0 && width > 1 => continue,
+            Next::Row if cells.count < width || cells.filled() > width => {
+                let count = cells.count;
+                output.bad_record(
+                    line,
+                    format!("the header has {width} cells, and this row has {count}"),
+                )?
+            }
+            Next::Row => {
+                table.texts.iter().for_each(|&column| values.text.push(cells.get(column)));
+                table.name.iter().for_each(|&column| values.name.push(cells.get(column)));
+                values.finish(row + 1, line, output)?
+            }
+            Next::Bad(cause) => output.bad_record(line, cause)?,
+        }
+        row += 1;
+    }
+}

@@ -1,0 +1,108 @@
+//! Tar archives, read from start to end.
+
+use crate::bytes::{input::Input, meter::Fault, meter::read_error};
+use crate::handler::{Content, Handler, Member, Members, Reading};
+use crate::{layout::Layout, output::Step};
+use std::cell::Cell;
+use std::io::{self, Read};
+use tar::EntryType;
+
+/// The library holds a member's long name and extended attributes in memory.
+const MOST_HEADER_BYTES: u64 = 4 << 20;
+const BLOCK_BYTES: usize = 512;
+
+pub const HANDLER: Handler = Handler {
+    magic: Some(starts_with_header),
+    examine: |_, options, _| match options.unpack {
+        true => Content::Documents,
+        false => Content::OnRequest(Vec::new()),
+    },
+    ..Handler::new(Layout::Tar, Reading::Members(read))
+};
+
+/// The oldest tar has no magic bytes, but every header has a checksum.
+fn starts_with_header(head: &[u8]) -> bool {
+    const CHECKSUM: std::ops::Range<usize> = 148..156;
+    let Some(block) = head.get(..BLOCK_BYTES).filter(|block| block[CHECKSUM].contains(&0)) else {
+        return false;
+    };
+    let counted =
+        |(at, &byte): (usize, &u8)| u32::from(if CHECKSUM.contains(&at) { b' ' } else { byte });
+    let sum: u32 = block.iter().enumerate().map(counted).sum();
+    tar::Header::from_byte_slice(block).cksum().is_ok_and(|stored| stored == sum)
+}
+
+fn read(input: &mut Input, members: &mut dyn Members) -> Step {
+    let (label, meter) = (input.label().to_owned(), input.meter.clone());
+    let damaged = |error| read_error(&label, Fault::in_format("tar", error));
+    let header_room = Cell::new(Some(MOST_HEADER_BYTES));
+    let mut archive = tar::Archive::new(BoundedHeaders { input, room: &header_room });
+    // This reads archives that were joined, and any checksum at the end of the compression.
+    archive.set_ignore_zeros(true);
+    for entry in archive.entries().map_err(damaged)? {
+        let entry = entry.map_err(damaged)?;
+        header_room.set(None);
+        let (path, size, kind) =
+            (entry.path_bytes().into_owned(), entry.size(), entry.header().entry_type());
+        let mut bytes = Exact { reader: entry, left: size };
+        // A pipe's size is not known, so only holes, which take no input, count against it.
+        if !meter.is_pipe() || kind == EntryType::GNUSparse {
+            meter.expand(size).map_err(damaged)?;
+        }
+        match kind {
+            EntryType::Directory | EntryType::XGlobalHeader => {}
+            EntryType::Regular if path.ends_with(b"/") => {}
+            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => {
+                members.foresee(&path, size);
+                members.read(Member {
+                    path: &path,
+                    size,
+                    bytes: &mut bytes,
+                    stands_alone: false,
+                })?;
+            }
+            _ => members.leave_out(&path)?,
+        }
+        io::copy(&mut bytes, &mut io::sink()).map_err(damaged)?;
+        header_room.set(Some(MOST_HEADER_BYTES));
+    }
+    Ok(())
+}
+
+/// Fails if more than `room` bytes are read, apart from padding.
+struct BoundedHeaders<'a, R> {
+    input: R,
+    room: &'a Cell<Option<u64>>,
+}
+
+impl<R: Read> Read for BoundedHeaders<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let is_block = buffer.len() <= BLOCK_BYTES;
+        let count = self.input.read(buffer)?;
+        let is_padding = || is_block && buffer[..count].iter().all(|&byte| byte == 0);
+        if let Some(room) = self.room.get().filter(|_| !is_padding()) {
+            let room = room
+                .checked_sub(count as u64)
+                .ok_or_else(|| io::Error::other("a header is too long"))?;
+            self.room.set(Some(room));
+        }
+        Ok(count)
+    }
+}
+
+/// Fails if a member ends before its size, which the library lets pass.
+struct Exact<R> {
+    reader: R,
+    left: u64,
+}
+
+impl<R: Read> Read for Exact<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.reader.read(buffer)?;
+        if count == 0 && self.left > 0 && !buffer.is_empty() {
+            return Err(Fault::Damage("the tar data is cut short".into()).into());
+        }
+        self.left = self.left.saturating_sub(count as u64);
+        Ok(count)
+    }
+}

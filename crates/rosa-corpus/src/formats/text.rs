@@ -1,0 +1,68 @@
+//! What the formats that are made of lines share.
+
+use crate::bytes::decode::UTF8_MARK;
+use crate::bytes::input::{Input, Line};
+use crate::bytes::unpacked::HEAD_BYTES;
+use crate::{error::Error, source::Piece};
+
+/// How much of a file is examined, once its first bytes have shown it to be a candidate.
+pub const SAMPLE_BYTES: usize = 32 << 10;
+
+/// A line without the white space around it, or the byte-order mark that joining files leaves.
+pub fn trimmed(line: &[u8]) -> &[u8] {
+    line.strip_prefix(UTF8_MARK).unwrap_or(line).trim_ascii()
+}
+
+/// The first byte that is not white space.
+pub fn first_byte(input: &mut Input) -> Option<u8> {
+    trimmed(input.sample(HEAD_BYTES)).first().copied()
+}
+
+/// The lines in the first `count` bytes that are not blank, and whether the last of them is whole.
+/// The same file gives the same lines, however its reads fall.
+pub fn sampled_lines<'a>(input: &'a mut Input, count: usize) -> (Vec<&'a [u8]>, bool) {
+    let (sample, is_all) = input.sample_to_end(count + 1);
+    let is_whole = is_all && sample.len() <= count;
+    let sample = &sample[..sample.len().min(count)];
+    let lines = sample.split(|&byte| byte == b'\n').map(trimmed);
+    (lines.filter(|line| !line.is_empty()).collect(), is_whole || sample.ends_with(b"\n"))
+}
+
+/// The id in a FASTA or FASTQ header: its first word after the `>` or `@`.
+pub fn header_id(header: &[u8]) -> Result<&[u8], &'static str> {
+    if header.contains(&b'\r') {
+        return Err("lines end with a bare carriage return; convert them to LF or CRLF");
+    }
+    let mut words = header[1..].trim_ascii_start().split(u8::is_ascii_whitespace);
+    Ok(words.next().unwrap_or_default())
+}
+
+pub fn is_base(byte: &u8) -> bool {
+    matches!(byte.to_ascii_uppercase(), b'A' | b'C' | b'G' | b'T' | b'U' | b'N')
+}
+
+/// Cuts between lines. One that is blank and has at most `limit` bytes is not counted as a row.
+pub fn split_at_lines(input: &mut Input, target: u64, limit: usize) -> Result<Vec<Piece>, Error> {
+    input.skip_mark()?;
+    let (mut pieces, mut piece) = (Vec::new(), Piece::default());
+    let (mut lines, mut rows) = (0, 0);
+    while let Some(line) = input.line(limit)? {
+        lines += 1;
+        match line {
+            Line::Fits(range) => rows += u64::from(!trimmed(input.slice(range)).is_empty()),
+            Line::TooLong => {
+                rows += 1;
+                input.skip_line()?;
+            }
+        }
+        piece.end = input.offset();
+        piece.size = piece.end - piece.start;
+        if piece.size >= target {
+            pieces.push(piece);
+            let (start, end) = (piece.end, piece.end);
+            piece = Piece { start, end, size: 0, lines_before: lines, rows_before: rows };
+        }
+    }
+    pieces.extend((piece.size > 0).then_some(piece));
+    Ok(pieces)
+}

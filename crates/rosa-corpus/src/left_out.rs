@@ -1,0 +1,63 @@
+use std::{fmt, path::PathBuf};
+
+/// Why a file or folder is not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Reason {
+    /// A symbolic link, when links are not followed.
+    Link,
+    /// A symbolic link that leads nowhere.
+    BrokenLink,
+    /// A way back into a folder that is being read.
+    Loop,
+    /// A socket, a device or a named pipe inside a folder.
+    Special,
+    /// Not chosen by [`Options::glob`](crate::Options::glob).
+    Glob,
+    /// Matched by [`Options::exclude`](crate::Options::exclude).
+    Excluded,
+    /// Matched by an ignore file, or `.git` itself.
+    Ignored,
+    /// Named by [`Options::leave_out`](crate::Options::leave_out).
+    Output,
+    /// What a Hugging Face cache or saved data set keeps beside its data.
+    Bookkeeping,
+    /// In a Hugging Face cache, another revision than the one that is read.
+    OtherRevision,
+    /// A link, a device or a pipe inside an archive.
+    NotAFile,
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Link => "a symbolic link (see `follow_links`)",
+            Self::BrokenLink => "a broken symbolic link",
+            Self::Loop => "a link back into a folder being read",
+            Self::Special => "a socket, device or pipe",
+            Self::Glob => "not chosen by `glob`",
+            Self::Excluded => "matched by `exclude`",
+            Self::Ignored => "ignored by `gitignore`",
+            Self::Output => "the index itself",
+            Self::Bookkeeping => "Hugging Face's own bookkeeping",
+            Self::OtherRevision => "another revision in a Hugging Face cache",
+            Self::NotAFile => "a link, device or pipe in an archive",
+        })
+    }
+}
+
+/// A file that is not read, or a folder that is not entered.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// Its path, starting with the input as given.
+    pub path: PathBuf,
+    /// Why.
+    pub reason: Reason,
+}
+
+impl fmt::Display for LeftOut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.path.display(), self.reason)
+    }
+}

@@ -1,0 +1,95 @@
+//! Chooses among the columns of a table that has a schema, and turns their rows into documents.
+
+use super::{joined::Joined, scalar::Scalar};
+use crate::error::{missing_field, offer};
+use crate::handler::Content;
+use crate::options::Options;
+use crate::output::{Output, Step};
+
+/// A column that holds values, and not further columns.
+pub struct Leaf {
+    /// As the user writes it: the names on the way to it, without those that only wrap a list.
+    pub path: String,
+    /// Absent if its values cannot be written as text.
+    pub scalar: Option<Scalar>,
+    pub is_in_list: bool,
+}
+
+pub fn path_below(path: &str, name: &str) -> String {
+    if path.is_empty() { name.into() } else { format!("{path}.{name}") }
+}
+
+/// The places among the leaves of those that give the text and the name.
+pub struct Chosen {
+    pub texts: Vec<usize>,
+    pub name: Option<usize>,
+}
+
+/// Fails with the cause, worded for the user.
+pub fn choose(leaves: &[Leaf], options: &Options) -> Result<Chosen, String> {
+    let find = |field: &str, option: &str, is_usable: &dyn Fn(&Leaf) -> bool, wanted: &str| {
+        let is_below =
+            |leaf: &Leaf| leaf.path.strip_prefix(field).is_some_and(|rest| rest.starts_with('.'));
+        match leaves.iter().position(|leaf| leaf.path == field) {
+            Some(place) if is_usable(&leaves[place]) => Ok(place),
+            None if !leaves.iter().any(is_below) => {
+                Err(missing_field(field, option, &paths(leaves, is_usable)))
+            }
+            _ => Err(format!(
+                "the column {field:?} does not hold {wanted}; {}",
+                offer(option, &paths(leaves, is_usable))
+            )),
+        }
+    };
+    let is_text =
+        |leaf: &Leaf| holds_text(leaf) || (options.takes_numbers() && leaf.scalar.is_some());
+    let is_name = |leaf: &Leaf| leaf.scalar.is_some() && !leaf.is_in_list;
+    let texts = options.text_keys().map(|field| find(field, "field", &is_text, "strings"));
+    let texts = texts.collect::<Result<_, _>>()?;
+    let wanted = "one string, integer, decimal or date a row";
+    let name = match find(options.name_key(), "name_field", &is_name, wanted) {
+        Err(cause) if options.name_field.is_some() => return Err(cause),
+        found => found.ok(),
+    };
+    Ok(Chosen { texts, name })
+}
+
+pub fn content(leaves: &[Leaf], options: &Options) -> Content {
+    match choose(leaves, options) {
+        Ok(_) => Content::Documents,
+        Err(_) => Content::OtherRecords(paths(leaves, &holds_text)),
+    }
+}
+
+fn holds_text(leaf: &Leaf) -> bool {
+    leaf.scalar == Some(Scalar::Text)
+}
+
+fn paths(leaves: &[Leaf], is_usable: &dyn Fn(&Leaf) -> bool) -> Vec<String> {
+    leaves.iter().filter(|leaf| is_usable(leaf)).map(|leaf| leaf.path.clone()).collect()
+}
+
+/// The text and name of the row being read.
+pub struct Row {
+    pub text: Joined,
+    pub name: Joined,
+}
+
+impl Row {
+    pub fn new(options: &Options) -> Self {
+        // A name has a limit of its own, which gives a clearer message.
+        let name_limit = options.record_limit().max(1 << 20);
+        Self { text: Joined::new(options.record_limit()), name: Joined::new(name_limit) }
+    }
+
+    /// Passes the row on, and is empty again.
+    pub fn finish(&mut self, row: u64, line: u64, output: &mut Output) -> Step {
+        match self.text.is_too_long() || self.name.is_too_long() {
+            true => output.record_too_long(line),
+            false => output.record(self.name.get().unwrap_or_default(), self.text.get(), row, line),
+        }?;
+        self.text.clear();
+        self.name.clear();
+        output.progress()
+    }
+}

@@ -1,0 +1,255 @@
+use crate::error::{Error, offer};
+use crate::layout::{Format, Layout};
+use crate::left_out::LeftOut;
+use std::{fmt, path::PathBuf};
+
+/// Something that did not stop the reading. `Display` gives a line for the user.
+///
+/// A [`Reader`](crate::Reader) gives each kind once, for its first case, unless stated otherwise.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Warning {
+    /// A record's text is null, so its document is empty.
+    NullText {
+        /// The file.
+        path: PathBuf,
+        /// The line, or the row in Parquet.
+        line: u64,
+    },
+    /// A text file is not UTF-8, and was passed on as bytes.
+    NotUtf8 {
+        /// The file.
+        path: PathBuf,
+    },
+    /// Bytes that mean nothing in the file's encoding became U+FFFD. Given for each such file.
+    Malformed {
+        /// The file.
+        path: PathBuf,
+        /// The encoding's name.
+        encoding: &'static str,
+    },
+    /// A JSON escape is half of a surrogate pair, and was kept as three bytes (WTF-8).
+    LoneSurrogate {
+        /// The file.
+        path: PathBuf,
+        /// The line.
+        line: u64,
+    },
+    /// A file's name promises records that it does not hold, so it is one document. Given for each
+    /// such file.
+    ReadAsPlain {
+        /// The file.
+        path: PathBuf,
+        /// What the name promised.
+        expected: Layout,
+    },
+    /// A file of lines seems to end them with a bare carriage return, which does not end a line.
+    BareReturns {
+        /// The file.
+        path: PathBuf,
+    },
+    /// A file is a JSON array of records, and is one document since no field was given.
+    JsonArray {
+        /// The file.
+        path: PathBuf,
+    },
+    /// A file is read as one document, though it holds records that a format would read.
+    FormatNotGiven {
+        /// The file or pipe.
+        path: PathBuf,
+        /// What it seems to hold.
+        likely: Format,
+    },
+    /// A bad record was skipped. Given for the first 20; the summary counts all.
+    Skipped(Error),
+    /// The rest of a damaged file was skipped. Given for each such file.
+    #[non_exhaustive]
+    SkippedFile {
+        /// The file and its damage.
+        error: Error,
+        /// How many documents it gave before that. The last may be incomplete.
+        documents: u64,
+    },
+    /// A stray file cannot be read in its own format, so it is one document. Given for each.
+    #[non_exhaustive]
+    Broken {
+        /// The file.
+        path: PathBuf,
+        /// The message with which it failed.
+        fault: String,
+    },
+    /// A file holds records or members, which another option would read. Given once a layout.
+    #[non_exhaustive]
+    Unread {
+        /// The file.
+        path: PathBuf,
+        /// What it holds.
+        layout: Layout,
+        /// The fields that hold text, if it has fields.
+        fields: Vec<String>,
+    },
+    /// A file is compressed or packed in a way that is not read. Given once for each such way.
+    #[non_exhaustive]
+    Opaque {
+        /// The file.
+        path: PathBuf,
+        /// What it is, such as `7-Zip`.
+        kind: String,
+    },
+    /// A file stands in for data that is not there, as a Git LFS pointer does. Given for the first 20.
+    #[non_exhaustive]
+    Placeholder {
+        /// The file.
+        path: PathBuf,
+        /// What it is.
+        what: String,
+    },
+    /// A text file seems to be UTF-16 without a byte-order mark, and was passed on as bytes.
+    #[non_exhaustive]
+    UnmarkedUtf16 {
+        /// The file.
+        path: PathBuf,
+        /// The label that would convert it.
+        encoding: &'static str,
+    },
+    /// A file was converted from the given encoding, though it is valid UTF-8.
+    #[non_exhaustive]
+    AlreadyUtf8 {
+        /// The file.
+        path: PathBuf,
+        /// The encoding's name.
+        encoding: &'static str,
+    },
+    /// Lines above a table's header were passed over.
+    #[non_exhaustive]
+    TitleRows {
+        /// The file.
+        path: PathBuf,
+        /// The header's line.
+        header_line: u64,
+    },
+    /// A member of an archive was left out. Given once for each reason.
+    MemberLeftOut(LeftOut),
+    /// The inputs reach some files more than once, and each is read as often.
+    #[non_exhaustive]
+    Repeated {
+        /// The first file to come again.
+        path: PathBuf,
+        /// How many files come again.
+        count: u64,
+    },
+    /// An option applies to no file. Given for each such option.
+    #[non_exhaustive]
+    UnusedOption {
+        /// Its name.
+        option: &'static str,
+        /// Why not.
+        reason: &'static str,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NullText { path, line } => write!(
+                f,
+                "{}:{line}: the text is null; such records become empty documents",
+                path.display()
+            ),
+            Self::NotUtf8 { path } => write!(
+                f,
+                "{}: not UTF-8; such files are taken as bytes unless `encoding` names their encoding, such as windows-1252",
+                path.display()
+            ),
+            Self::Malformed { path, encoding } => write!(
+                f,
+                "{}: bytes that are not valid {encoding} were replaced with U+FFFD",
+                path.display()
+            ),
+            Self::LoneSurrogate { path, line } => write!(
+                f,
+                "{}:{line}: an escape is half of a surrogate pair; each such half is kept as three bytes (WTF-8)",
+                path.display()
+            ),
+            Self::ReadAsPlain { path, expected } => {
+                write!(
+                    f,
+                    "{}: read as one plain document, since it does not start as {expected}",
+                    path.display()
+                )?;
+                match expected {
+                    layout if layout.has_fields() => {
+                        f.write_str(" with the text field (see `field` and `format`)")
+                    }
+                    _ => f.write_str(" (see `format`)"),
+                }
+            }
+            Self::BareReturns { path } => write!(
+                f,
+                "{}: a bare carriage return does not end a line; if it should, convert the file to LF or CRLF",
+                path.display()
+            ),
+            Self::JsonArray { path } => write!(
+                f,
+                "{}: a JSON array is read as one plain document; for one document a record, use `field=text`",
+                path.display()
+            ),
+            Self::FormatNotGiven { path, likely } => write!(
+                f,
+                "{}: read as one plain document; to read its records, use `format={likely}`, or `unpack` if there are other files",
+                path.display()
+            ),
+            Self::Skipped(error) => write!(f, "skipped {error}"),
+            Self::SkippedFile { error, documents: 0 } => write!(f, "skipped {error}"),
+            Self::SkippedFile { error, .. } => {
+                write!(f, "skipped the rest of {error}; what came before the damage is kept")
+            }
+            Self::Broken { path, fault } => {
+                write!(f, "{}: read as one plain document, because of {fault}", path.display())
+            }
+            Self::Unread { path, layout: Layout::Tar, .. } => write!(
+                f,
+                "{}: a tar archive is read as a single file; to read its members, use `unpack`",
+                path.display()
+            ),
+            Self::Unread { path, layout, fields } => write!(
+                f,
+                "{}: {layout} is read as plain text; to read its records, {}",
+                path.display(),
+                offer("field", fields)
+            ),
+            Self::Opaque { path, kind } => write!(
+                f,
+                "{}: this is {kind} data, whose bytes are taken as they are; to search its text, unpack or convert it first",
+                path.display()
+            ),
+            Self::Placeholder { path, what } => write!(f, "{}: {what}", path.display()),
+            Self::UnmarkedUtf16 { path, encoding } => write!(
+                f,
+                "{}: seems to be UTF-16 without a byte-order mark; it is taken as bytes unless you use `encoding={encoding}`",
+                path.display()
+            ),
+            Self::AlreadyUtf8 { path, encoding } => write!(
+                f,
+                "{}: this is valid UTF-8, which converting from {encoding} garbles; read such files apart, without `encoding`",
+                path.display()
+            ),
+            Self::TitleRows { path, header_line } => write!(
+                f,
+                "{}:{header_line}: this line is taken as the header, and those above it are passed over",
+                path.display()
+            ),
+            Self::MemberLeftOut(member) => write!(f, "left out {member}"),
+            Self::Repeated { path, count } => {
+                write!(f, "{}: the inputs reach this file", path.display())?;
+                if *count > 1 {
+                    write!(f, " and {} more", count - 1)?;
+                }
+                f.write_str(" twice, so its text counts twice")
+            }
+            Self::UnusedOption { option, reason } => {
+                write!(f, "`{option}` applies to no file, since {reason}")
+            }
+        }
+    }
+}

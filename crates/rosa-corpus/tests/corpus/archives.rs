@@ -1,0 +1,140 @@
+use crate::support::*;
+use rosa_corpus::{Format, Options};
+
+const RECORDS: &[u8] = b"{\"text\":\"caf\\u00e9\"}\n{\"text\":\"tea\"}\n";
+
+fn unpacking() -> Options {
+    Options::new().unpack(true)
+}
+
+#[test]
+fn members_are_read_as_files() {
+    let (packed, inner) = (gzip(RECORDS), zip(&[("g.fa", b">s\nAC\nGT\n")]));
+    let long = "d/".repeat(80) + "long";
+    let members = [("src/a.c", &b"int"[..]), ("data", &packed), ("in.zip", &inner), (&long, b"")];
+    for (name, file) in [("a", zip(&members)), ("a", gzip(&tar(&members)))] {
+        let outcome = read_with(name, file, &unpacking()).unwrap();
+        assert_eq!(
+            outcome.shown(),
+            ["a/src/a.c=int", "a/data:1=café", "a/data:2=tea", "s=ACGT", &format!("a/{long}=")]
+        );
+        assert_eq!((outcome.summary.archives, outcome.warnings.len()), (2, 0));
+    }
+}
+
+#[test]
+fn a_member_too_large_to_hold_is_streamed() {
+    let many = RECORDS.repeat(70_000);
+    for file in [zip(&[("a.jsonl", &many)]), tar(&[("a.jsonl", &many)])] {
+        assert_eq!(read_with("a", file, &unpacking()).unwrap().names[139_999], "a/a.jsonl:140000");
+    }
+}
+
+#[test]
+fn tar_stays_one_document_unless_it_is_asked_for() {
+    let file = tar(&[("a", b"one")]);
+    let outcome = read("a.tar.gz", gzip(&file)).unwrap();
+    assert_eq!(outcome.texts, [file]);
+    outcome.assert_one_warning(&["a.tar.gz: ", "`unpack`"]);
+}
+
+#[test]
+fn options_reach_the_members() {
+    let file = zip(&[("a.c", b"1\n2"), ("b.h", b""), ("old/c.c", b"")]);
+    let options = Options::new().glob("*.c").exclude("old/").format(Format::Lines);
+    let outcome = read_with("a.zip", &file, &options).unwrap();
+    assert_eq!(outcome.shown(), ["a.zip/a.c:1=1", "a.zip/a.c:2=2"]);
+    assert_eq!((outcome.summary.members_left_out, outcome.warnings.len()), (2, 2));
+    let folder = Folder::new();
+    folder.write("a.zip", &file);
+    assert_eq!(folder.read(&[""], &Options::new().glob("*.zip")).unwrap().names.len(), 3);
+    assert_eq!(
+        read_with("a.zip", &file, &Options::new().format(Format::Raw)).unwrap().texts,
+        [file]
+    );
+}
+
+#[test]
+fn a_stray_member_stops_nothing_and_a_data_set_with_a_fault_does() {
+    let (code, broken) = ("code ".repeat(99), [RECORDS, b"{\"te"].concat());
+    let tree =
+        [("bad.jsonl", &broken[..]), ("cut.gz", &gzip(b"text")[..15]), ("a.c", code.as_bytes())];
+    for file in [zip(&tree), tar(&tree)] {
+        let outcome = read_with("a", file, &unpacking()).unwrap();
+        assert_eq!(outcome.texts, tree.map(|member| member.1));
+        assert_mentions(&outcome.warnings[0], &["a/bad.jsonl:3: "]);
+    }
+    assert_fails(read("a", zip(&tree[..1])), &["a/bad.jsonl:3: "]);
+}
+
+#[test]
+fn damage_is_an_error_that_names_the_archive() {
+    let members = [("one", &[b'x'; 600][..]), ("two", b"text")];
+    let (zipped, tarred) = (zip(&members), tar(&members));
+    for length in 4..zipped.len() {
+        assert_fails(read("a.zip", &zipped[..length]), &["a.zip"]);
+    }
+    for length in [512, 700, 1600, 2050] {
+        assert_fails(read_with("a.tar", &tarred[..length], &unpacking()), &["a.tar", "cut short"]);
+    }
+    let mut changed = zipped.clone();
+    changed[36] ^= 1;
+    assert_fails(read("a.zip", &changed), &["a.zip/one: ", "damaged"]);
+    let outcome = read_with("a.zip", &changed, &Options::new().skip_damaged(true)).unwrap();
+    assert_eq!(outcome.shown(), ["a.zip/two=text"]);
+}
+
+#[test]
+fn bombs_are_refused() {
+    // The size in the list of members, which is all that is looked at.
+    let mut huge = zip(&[("zeros", &[0; 100])]);
+    let listed = huge.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    huge[listed + 24..listed + 28].copy_from_slice(&(1u32 << 30).to_le_bytes());
+    assert_fails(read("a.zip", &huge), &["a.zip: ", "250 times"]);
+    assert_fails(read("a.zip", zip(&[("a.c", &[b'x'; 999]), ("in.zip", &huge)])), &["250 times"]);
+    let twice = gzip(&zstd::encode_all(&[0; 1 << 20][..], 1).unwrap().repeat(70));
+    assert_fails(read("a", twice), &["250 times"]);
+    let nested = (0..9).fold(b"x".to_vec(), |inner, _| zip(&[("z", &inner)]));
+    assert_fails(read("a.zip", nested), &["more than 8 layers"]);
+}
+
+fn warc_record(kind: &str, address: &str, body: &[u8]) -> Vec<u8> {
+    let length = body.len();
+    let header = format!(
+        "WARC/1.0\r\nWARC-Type: {kind}\r\nWARC-Target-URI: {address}\r\nContent-Length: {length}\r\n\r\n"
+    );
+    [header.as_bytes(), body, b"\r\n\r\n"].concat()
+}
+
+#[test]
+fn the_pages_of_a_crawl_are_documents_on_request() {
+    let packed = gzip(b"packed page");
+    let (first, second) = packed.split_at(10);
+    let coded =
+        b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\nContent-Encoding: gzip\r\n\r\na\r\n";
+    let size = format!("\r\n{:x}\r\n", second.len());
+    let records = [
+        warc_record("warcinfo", "", b"software: x"),
+        warc_record("conversion", "http://a/", b"one\r\n\r\nWARC/1.0"),
+        warc_record("request", "http://b/", b"GET / HTTP/1.1\r\n\r\n"),
+        warc_record("response", "<http://b/>", b"HTTP/1.1 200 OK\r\nServer: x\r\n\r\n<p>two"),
+        warc_record(
+            "response",
+            "http://c/",
+            &[coded, first, size.as_bytes(), second, b"\r\n0\r\n\r\n"].concat(),
+        ),
+    ];
+    let file = records.iter().flat_map(|record| gzip(record)).collect::<Vec<_>>();
+    let whole = read("a.warc.gz", &file).unwrap();
+    assert_eq!(whole.texts, [records.concat()]);
+    whole.assert_one_warning(&["`format=warc`"]);
+    for options in [unpacking(), Options::new().format(Format::Warc)] {
+        let pages = read_with("a.warc.gz", &file, &options).unwrap().shown();
+        assert_eq!(
+            pages,
+            ["http://a/=one\r\n\r\nWARC/1.0", "http://b/=<p>two", "http://c/=packed page"]
+        );
+        let cut = &records[1][..records[1].len() - 6];
+        assert_fails(read_with("a.wet", cut, &options), &["a.wet: WARC record 1 is cut short"]);
+    }
+}

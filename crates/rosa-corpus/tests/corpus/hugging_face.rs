@@ -1,0 +1,56 @@
+use crate::support::*;
+use rosa_corpus::Options;
+
+#[test]
+fn a_saved_data_set_gives_its_rows_alone() {
+    let folder = Folder::with(&[
+        ("dataset_dict.json", "{}"),
+        ("train/state.json", "{}"),
+        ("train/dataset_info.json", "{}"),
+    ]);
+    for name in ["train/data-00000-of-00001.arrow", "train/cache-12ab.arrow"] {
+        folder.write(name, include_bytes!("../data/types.arrow"));
+    }
+    let outcome = folder.read(&[""], &Options::new()).unwrap();
+    assert_eq!((outcome.names.len(), outcome.left_out.len()), (4, 4));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_cache_counts_each_file_once_from_wherever_it_is_read() {
+    let folder = Folder::with(&[
+        ("hub/.locks/d/x.lock", ""),
+        ("hub/d/blobs/aa", "{\"text\":\"new\"}\n"),
+        ("hub/d/blobs/bb", "{\"text\":\"old\"}\n"),
+        ("hub/d/blobs/cc", "card"),
+        ("hub/d/refs/main", "r2"),
+    ]);
+    for (link, blob) in
+        [("r1/data/x.jsonl", "bb"), ("r2/data/x.jsonl", "aa"), ("r1/z/z", "cc"), ("r2/z/z", "cc")]
+    {
+        let link = folder.path("hub/d/snapshots").join(link);
+        std::fs::create_dir_all(link.parent().unwrap()).unwrap();
+        std::os::unix::fs::symlink(format!("../../../blobs/{blob}"), link).unwrap();
+    }
+    let texts =
+        |input, follow| folder.read(&[input], &Options::new().follow_links(follow)).unwrap().texts;
+    for follow in [false, true] {
+        for input in ["", "hub", "hub/d", "hub/d/snapshots", "hub/d/snapshots/r2"] {
+            assert_eq!(texts(input, follow), [&b"new"[..], b"card"], "{input}");
+        }
+        assert_eq!(texts("hub/d/snapshots/r1/data", follow), [b"old"]);
+    }
+    std::fs::remove_file(folder.path("hub/d/refs/main")).unwrap();
+    assert_eq!(texts("hub", false), [&b"old"[..], b"card", b"new"]);
+}
+
+#[test]
+fn folders_with_the_same_names_are_no_cache() {
+    let folder = Folder::with(&[
+        ("blobs/a", ""),
+        ("refs/main", "x"),
+        ("snapshots/x/b", ""),
+        ("state.json", ""),
+    ]);
+    assert_eq!(folder.read(&[""], &Options::new()).unwrap().names.len(), 4);
+}
