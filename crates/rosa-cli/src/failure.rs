@@ -30,7 +30,7 @@ impl Status {
 pub enum Failure {
     #[error("{0}")]
     Message(String),
-    #[error(transparent)]
+    #[error("{}", output::with_flags(.0))]
     Library(#[from] rosa_pipeline::Error),
     /// The only bare I/O error: any other names its file through [`Failure::in_file`].
     #[error("standard output: {0}")]
@@ -39,6 +39,12 @@ pub enum Failure {
 
 impl From<rosa_index::Error> for Failure {
     fn from(error: rosa_index::Error) -> Self {
+        Self::Library(error.into())
+    }
+}
+
+impl From<rosa_corpus::Error> for Failure {
+    fn from(error: rosa_corpus::Error) -> Self {
         Self::Library(error.into())
     }
 }

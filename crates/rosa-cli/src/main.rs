@@ -7,6 +7,7 @@ mod commands;
 mod failure;
 mod names;
 mod output;
+mod patterns;
 mod signals;
 mod watch;
 

@@ -10,7 +10,7 @@ use rosa_corpus::LeftOut;
 use rosa_index::{Estimate, Stage};
 use rosa_pipeline::{Event, Progress};
 
-use crate::output::{self, Size, counted};
+use crate::output::{self, Size, counted, with_flags};
 
 const LISTED_FOR_EACH_REASON: usize = 5;
 const TICK: Duration = Duration::from_millis(200);
@@ -54,7 +54,7 @@ impl Watch {
             Event::LeftOut(entries) => display.left_out(entries),
             Event::Estimate { text_bytes, estimate, .. } => display.expect(*text_bytes, estimate),
             Event::Progress(progress) => display.advance(progress),
-            Event::Warning(warning) => display.bar.suspend(|| output::warn(warning)),
+            Event::Warning(warning) => display.bar.suspend(|| output::warn(with_flags(warning))),
             _ => {}
         }
     }
@@ -85,9 +85,10 @@ impl Display {
         for (reason, entries) in by_reason {
             let listed = if self.list_all { entries.len() } else { LISTED_FOR_EACH_REASON };
             for entry in entries.iter().take(listed) {
-                self.note(format_args!("left out {entry}"));
+                self.note(format_args!("left out {}", with_flags(entry)));
             }
             if let more @ 1.. = entries.len().saturating_sub(listed) {
+                let reason = with_flags(reason);
                 self.note(format_args!("left out {more} more: {reason}; --verbose lists them"));
             }
         }
@@ -98,7 +99,7 @@ impl Display {
         let Some(text_bytes) = text_bytes else {
             let shard = Size(estimate.shard_bytes);
             return self.note(format_args!(
-                "input of unknown size: expect a shard for each {shard} of text, and up to 6 times \
+                "input of unknown size: expect a shard for each {shard} of text, and up to 8 times \
                  the text on disk, within {memory} of memory"
             ));
         };

@@ -232,12 +232,26 @@ impl Corpus {
         warn(sink, self.warnings())?;
         let mut reader = Reader::new(&self.options);
         for source in &self.sources {
+            let (text_before, skipped_before) =
+                (reader.summary().text_bytes, reader.summary().damaged_files);
             reader.read(source, sink).map_err(|error| match error {
                 ReadError::Input(error) if self.sources.len() > 1 || source.layout.is_archive() => {
                     error.with_hint_to_go_on().into()
                 }
                 other => other,
             })?;
+            let Summary { text_bytes, damaged_files, .. } = *reader.summary();
+            let is_named = source.is_input || source.size().is_none();
+            if is_named && (text_bytes, damaged_files) == (text_before, skipped_before) {
+                self.allow_no_text(source, "it holds no text", &reader)?;
+            }
+        }
+        if reader.summary().text_bytes == 0 {
+            self.allow_no_text(
+                &self.sources[0],
+                "neither it nor any other file holds text",
+                &reader,
+            )?;
         }
         let ledger = reader.ledger;
         ledger.all_skipped().map_or(Ok(()), Err)?;
@@ -251,5 +265,12 @@ impl Corpus {
             warn(sink, unused_options(&self.options, &seen))?;
         }
         Ok(ledger.summary)
+    }
+
+    fn allow_no_text(&self, source: &Source, cause: &str, reader: &Reader) -> Result<(), Error> {
+        match self.options.require_text {
+            true => Err(reader.ledger.all_skipped().unwrap_or_else(|| source.bad_file(cause))),
+            false => Ok(()),
+        }
     }
 }

@@ -263,7 +263,7 @@ impl Finding {
         };
         (source.layout, source.misnamed, source.compressed) = (chosen, misnamed, compressed);
         source.remark = remark.or(hint).map(Box::new);
-        source.stands_for_folder = standing.is_input && chosen.is_archive();
+        source.is_input = standing.is_input;
     }
 }
 

@@ -9,10 +9,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The entries of a folder that are not data, each with the reason.
-pub(crate) fn bookkeeping(
-    folder: &Path,
-    names: &[OsString],
-) -> Vec<(OsString, Reason)> {
+pub(crate) fn bookkeeping(folder: &Path, names: &[OsString]) -> Vec<(OsString, Reason)> {
     let has = |wanted: &str| names.iter().any(|name| name == wanted);
     let those = |reason: Reason, chosen: &dyn Fn(&str) -> bool| -> Vec<_> {
         let names = names.iter().filter(|name| name.to_str().is_some_and(chosen));

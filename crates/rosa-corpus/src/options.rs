@@ -47,6 +47,10 @@ pub struct Options {
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) patterns: bool,
     #[serde(skip_serializing_if = "is_default")]
+    pub(crate) require_text: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) cut_after_words: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) memory: Option<u64>,
 }
 
@@ -143,6 +147,20 @@ impl Options {
     /// on as soon as it is whole.
     pub fn patterns(mut self, yes: bool) -> Self {
         self.patterns = yes;
+        self
+    }
+
+    /// Makes it an error if a file that is named as an input has no text, or all of them together
+    /// have none. That suits queries, where finding nothing would pass for an answer.
+    pub fn require_text(mut self, yes: bool) -> Self {
+        self.require_text = yes;
+        self
+    }
+
+    /// Lets [`Source::split`](crate::Source::split) cut a plain file only just after a letter or a
+    /// digit, where nothing that follows combines with it. Each piece can then be normalised alone.
+    pub fn cut_after_words(mut self, yes: bool) -> Self {
+        self.cut_after_words = yes;
         self
     }
 

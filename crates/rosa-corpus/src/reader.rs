@@ -122,8 +122,7 @@ fn read_input(source: &Source, input: &mut Input, session: &mut Session) -> Step
     let read = match handler.read {
         Reading::Documents(read) => read,
         Reading::Members(read) => {
-            let (globs, depth) =
-                (Globs::new(session.options, source.stands_for_folder)?, input.depth + 1);
+            let (globs, depth) = (Globs::new(session.options, source.is_input)?, input.depth + 1);
             session.ledger.summary.archives += 1;
             return read(
                 input,

@@ -34,9 +34,9 @@ pub struct Source {
     /// Its bytes are taken as they are, since they cannot be decompressed or unpacked.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) raw: bool,
-    /// An archive that the user named, so that globs choose among its members.
+    /// The user named this very file. If it is an archive, globs choose among its members.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) stands_for_folder: bool,
+    pub(crate) is_input: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) buffer_bytes: u64,
 }
@@ -101,7 +101,7 @@ impl Source {
             piece: None,
             remark: None,
             raw: false,
-            stands_for_folder: false,
+            is_input: false,
             buffer_bytes: 0,
         }
     }

@@ -95,8 +95,7 @@ impl Walk<'_> {
             .map_err(|cause| Error::io(&folder, cause))?;
         // Sorted, so that the same snapshot of a cache gives a shared blob on every machine.
         names.sort();
-        let bookkeeping =
-            hugging_face::bookkeeping(&canonical, &names);
+        let bookkeeping = hugging_face::bookkeeping(&canonical, &names);
         let outer_ignores = self.ignores.len();
         if self.lister.options.gitignore {
             self.ignores.push(ignore_files(&self.canonical_root.join(relative))?);

@@ -57,7 +57,7 @@ pub enum Error {
     Changed { location: String },
 
     /// There is an index here already, and [`BuildOptions::force`](crate::BuildOptions::force) is off.
-    #[error("{location}: an index is already there; it is replaced only with --force")]
+    #[error("{location}: an index is already there; it is replaced only with `force`")]
     #[non_exhaustive]
     AlreadyExists { location: String },
 

@@ -11,26 +11,40 @@ const FREE_LIST_BYTES: u64 = MIB;
 /// A listed file, with what listing it leaves in the heap, beside two copies of its name. Its
 /// absolute path is not measured, since shard cuts must not depend on the working directory.
 const SOURCE_BYTES: u64 = 256;
+/// What a decompressor's window or a table's pages may take of that memory.
+const FREE_BUFFER_BYTES: u64 = 4 * MIB;
 
-/// Reading takes up to three times a record's length, which is then under a tenth of the budget.
-pub(crate) fn record_limit(memory: u64) -> usize {
-    usize::try_from((memory / 32).max(4 * MIB)).unwrap_or(usize::MAX)
-}
+// The reader knows nothing of the index, but must refuse just the names that the index would.
+const _: () = assert!(rosa_corpus::MAX_NAME_BYTES as u64 == rosa_index::limits::MAX_NAME_BYTES);
 
-/// `options`, with what is left of `memory` while the list of `sources` is held.
+/// `options`, with what is left of `memory` while `sources` are listed and read.
 pub(crate) fn beside_list(
     options: BuildOptions,
     memory: u64,
     sources: &[Source],
 ) -> Result<BuildOptions> {
-    let taken = list_bytes(sources);
+    let taken = input_bytes(sources);
     let options = options.memory(memory.saturating_sub(taken));
     match options.estimate(0) {
         Err(rosa_index::Error::BudgetTooSmall { least, .. }) => {
-            Err(Error::TooManyFiles { files: sources.len(), least: least + taken })
+            let least = least + taken;
+            let hungriest = sources.iter().max_by_key(|source| source.buffer_bytes());
+            Err(match hungriest.filter(|_| taken > 2 * list_bytes(sources)) {
+                Some(source) => {
+                    let file = String::from_utf8_lossy(&source.name()).into_owned();
+                    Error::InputNeedsMemory { file, bytes: source.buffer_bytes(), least }
+                }
+                None => Error::TooManyFiles { files: sources.len(), least },
+            })
         }
         checked => Ok(checked.map(|_| options)?),
     }
+}
+
+/// Files are read one at a time, so only the largest buffer counts.
+fn input_bytes(sources: &[Source]) -> u64 {
+    let buffer = sources.iter().map(Source::buffer_bytes).max().unwrap_or(0);
+    list_bytes(sources) + buffer.saturating_sub(FREE_BUFFER_BYTES).next_multiple_of(MIB)
 }
 
 fn list_bytes(sources: &[Source]) -> u64 {
@@ -57,5 +71,5 @@ pub(crate) fn need(
             _ => too_little = middle,
         }
     }
-    enough.saturating_mul(MIB).saturating_add(list_bytes(sources)).min(memory)
+    enough.saturating_mul(MIB).saturating_add(input_bytes(sources)).min(memory)
 }

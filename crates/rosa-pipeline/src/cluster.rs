@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use rosa_corpus::{Reader, Source};
+use rosa_corpus::{Corpus, ReadError, Reader, Sink, Source};
 use rosa_index::limits::MAX_MANIFEST_BYTES;
 use rosa_index::storage::{MANIFEST_NAME, Storage};
 use rosa_index::{BuildSummary, Builder, check_destination, commit_parts};
@@ -41,6 +41,7 @@ impl Pipeline {
         self.check_free(&*self.storage.storage(destination)?)?;
         let Prepared { corpus, input, build, memory, text_bytes } =
             self.prepare(inputs, destination)?;
+        corpus.warnings().iter().for_each(|warning| self.tell(&Event::Warning(warning)));
         let build = build.memory(memory);
         let input_bytes = corpus.input_bytes().unwrap_or(0);
         let mut estimate = build.estimate(text_bytes.unwrap_or(0))?;
@@ -58,6 +59,7 @@ impl Pipeline {
             let need = budget::need(&build, memory, &sources, text_bytes);
             tasks.push(Task::new(sources, need, text_bytes));
         }
+        check_not_all_skipped(&corpus)?;
         let shards_of = |task: &Task| task.text_bytes().div_ceil(estimate.shard_bytes).max(1);
         estimate.shards = tasks.iter().map(shards_of).sum();
         self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
@@ -125,6 +127,28 @@ impl Pipeline {
     /// Whether `plan` was committed, and its index is still as it was then.
     pub fn is_committed(&self, plan: &Plan) -> Result<bool> {
         Ok(standing_receipt(plan, &*self.storage.storage(plan.destination())?).is_some())
+    }
+}
+
+/// No single task could tell that skipping leaves nothing, so planning reads up to a document.
+fn check_not_all_skipped(corpus: &Corpus) -> Result<()> {
+    struct FirstDocument;
+
+    impl Sink for FirstDocument {
+        type Error = ();
+
+        fn begin(&mut self, _: &[u8]) -> Result<(), ()> {
+            Err(())
+        }
+
+        fn write(&mut self, _: &[u8]) -> Result<(), ()> {
+            Err(())
+        }
+    }
+
+    match corpus.read(&mut FirstDocument) {
+        Err(ReadError::Input(error @ rosa_corpus::Error::AllSkipped { .. })) => Err(error.into()),
+        _ => Ok(()),
     }
 }
 

@@ -51,6 +51,17 @@ pub enum Error {
     #[non_exhaustive]
     TooManyFiles { files: usize, least: u64 },
 
+    /// A decompressor's window or a table's pages leave too little of the memory budget. Both
+    /// figures are bytes.
+    #[error(
+        "{file}: reading it takes {}M, for a decompressor's window or a table's pages; the least \
+         `memory` that will do is {}M",
+        .bytes.div_ceil(1 << 20),
+        .least.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    InputNeedsMemory { file: String, bytes: u64, least: u64 },
+
     /// The system has no thread to spare.
     #[error("cannot start a thread: {0}")]
     Thread(io::Error),

@@ -8,6 +8,7 @@ mod event;
 mod feed;
 mod pipeline;
 mod plan;
+mod spelling;
 mod storage;
 
 pub use cluster::TaskSize;
@@ -15,4 +16,5 @@ pub use error::{Error, Result};
 pub use event::{Event, Progress};
 pub use pipeline::{Pipeline, Summary};
 pub use plan::{Plan, Task};
+pub use spelling::respell_options;
 pub use storage::{StorageOptions, is_url};

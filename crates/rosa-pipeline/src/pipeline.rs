@@ -72,7 +72,7 @@ impl Pipeline {
         Self::default()
     }
 
-    /// What to read and how. The limit on a record's length is set from the memory budget.
+    /// What to read and how. Its memory budget is replaced by that of the build.
     pub fn input_options(self, input: rosa_corpus::Options) -> Self {
         Self { input, ..self }
     }
@@ -84,7 +84,7 @@ impl Pipeline {
     }
 
     /// Whether a new index ignores the case of ASCII letters. With `None`, the default, it does so
-    /// if all input is FASTA or FASTQ.
+    /// if FASTA and FASTQ are at least half of the input.
     pub fn fold_case(self, fold_case: Option<bool>) -> Self {
         Self { fold_case, ..self }
     }
@@ -158,7 +158,7 @@ impl Pipeline {
     ) -> Result<Prepared> {
         let build = self.overridden(self.build.clone());
         let memory = build.estimate(0)?.memory_bytes;
-        let mut input = self.input.clone().max_record_bytes(budget::record_limit(memory));
+        let mut input = self.input.clone().memory(memory);
         if !is_url(destination) {
             input = input.leave_out(destination);
         }
@@ -166,7 +166,9 @@ impl Pipeline {
         if !corpus.left_out().is_empty() {
             (self.listener)(&Event::LeftOut(corpus.left_out()));
         }
-        let build = build.fold_case(self.fold_case.unwrap_or_else(|| corpus.is_all_sequences()));
+        let build = build.fold_case(
+            self.fold_case.unwrap_or_else(|| corpus.is_mostly_sequences() == Some(true)),
+        );
         Ok(Prepared { text_bytes: corpus.estimate_text_bytes(), corpus, input, build, memory })
     }
 

@@ -10,21 +10,6 @@ use pyo3::exceptions::{
 };
 use pyo3::prelude::*;
 
-/// The flags that the libraries' messages name.
-const FLAGS: [&str; 11] = [
-    "encoding",
-    "exclude",
-    "field",
-    "follow-links",
-    "force",
-    "format",
-    "gitignore",
-    "glob",
-    "memory",
-    "name-field",
-    "skip-bad",
-];
-
 pub(crate) trait Raise<T> {
     fn or_raise(self) -> PyResult<T>;
 }
@@ -35,17 +20,12 @@ impl<T, E: Into<rosa_pipeline::Error>> Raise<T> for Result<T, E> {
     }
 }
 
-/// The message, with keyword arguments in place of the command line's flags.
+/// The message, with the options that it names as keyword arguments.
 pub(crate) fn reworded(message: &impl Display) -> String {
-    let reword = |word: &str| {
-        let flag = word.strip_prefix("--")?;
-        let name = flag.trim_end_matches(|last: char| !last.is_alphanumeric());
-        FLAGS
-            .contains(&name)
-            .then(|| format!("`{}`{}", name.replace('-', "_"), &flag[name.len()..]))
-    };
-    let message = message.to_string();
-    message.split_inclusive(' ').map(|word| reword(word).unwrap_or_else(|| word.into())).collect()
+    rosa_pipeline::respell_options(&message.to_string(), |option, value| match value {
+        Some(value) => format!("`{option}={value:?}`"),
+        None => format!("`{}`", option.replace("max_record_bytes", "memory")),
+    })
 }
 
 /// Puts `subject` before the message of a refused value.
@@ -69,7 +49,9 @@ fn exception(error: rosa_pipeline::Error) -> PyErr {
         Location(cause) if cause.kind() != io::ErrorKind::InvalidInput => {
             io::Error::new(cause.kind(), message).into()
         }
-        Location(_) | BadPlan { .. } | TooManyFiles { .. } => PyValueError::new_err(message),
+        Location(_) | BadPlan { .. } | TooManyFiles { .. } | InputNeedsMemory { .. } => {
+            PyValueError::new_err(message)
+        }
         MissingTasks { .. } => PyFileNotFoundError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }

@@ -51,12 +51,14 @@ impl<'py> Keywords<'py> {
 
     pub fn input(&self) -> PyResult<InputOptions> {
         let mut input = self.choose(InputOptions::new(), "format", InputOptions::format)?;
-        input = self.apply::<_, String>(input, "field", InputOptions::field)?;
+        input = self.apply::<_, Vec<String>>(input, "field", InputOptions::fields)?;
         input = self.apply::<_, String>(input, "name_field", InputOptions::name_field)?;
         input = self.apply::<_, String>(input, "encoding", InputOptions::encoding)?;
         input = self.apply(input, "gitignore", InputOptions::gitignore)?;
         input = self.apply(input, "follow_links", InputOptions::follow_links)?;
         input = self.apply(input, "skip_bad", InputOptions::skip_bad)?;
+        input = self.apply(input, "skip_damaged", InputOptions::skip_damaged)?;
+        input = self.apply(input, "unpack", InputOptions::unpack)?;
         let globs = |name| self.get::<Vec<String>>(name).map(Option::unwrap_or_default);
         input = globs("glob")?.into_iter().fold(input, InputOptions::glob);
         Ok(globs("exclude")?.into_iter().fold(input, InputOptions::exclude))

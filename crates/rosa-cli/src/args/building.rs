@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use rosa_corpus::Format;
 use rosa_index::{BitvectorKind, BuildOptions, DirectoryKind, Profile};
 use rosa_pipeline::Pipeline;
 
+use super::input::Input;
 use super::values::one_of;
 use super::{Remote, positive_size, thread_count};
 
@@ -31,7 +31,7 @@ pub struct NewIndex {
     #[arg(value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
     profile: Profile,
 
-    /// Ignore the case of ASCII letters in every query [default: if all input is FASTA or FASTQ]
+    /// Ignore the case of ASCII letters in every query [default: if most input is FASTA or FASTQ]
     #[arg(long, help_heading = SHAPE, overrides_with = "no_fold_case")]
     fold_case: bool,
 
@@ -91,67 +91,6 @@ fn block_size(text: &str) -> Result<u32, String> {
     let most = rosa_index::limits::MAX_BLOCK_SIZE;
     let suffixes = positive_size(text).ok().and_then(|suffixes| u32::try_from(suffixes).ok());
     suffixes.filter(|&suffixes| suffixes <= most).ok_or(format!("the block size is 1 to {most}"))
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Input")]
-pub struct Input {
-    /// How files become documents. auto goes by each file's name; raw keeps every byte
-    #[arg(long, default_value_t, ignore_case = true)]
-    #[arg(value_parser = one_of::<Format>(Format::ALL.iter().map(|format| format.as_str())))]
-    format: Format,
-
-    /// The JSON field or Parquet column with the text [default: text]
-    #[arg(long)]
-    field: Option<String>,
-
-    /// The field that names a document [default: id if there is one, else FILE:ROW]
-    #[arg(long, value_name = "FIELD")]
-    name_field: Option<String>,
-
-    /// Convert files to UTF-8 from this encoding, such as windows-1252 or shift_jis
-    #[arg(long)]
-    encoding: Option<String>,
-
-    /// In folders, take only the files that match; can be repeated
-    #[arg(short, long)]
-    glob: Vec<String>,
-
-    /// In folders, leave out the files and folders that match; can be repeated
-    #[arg(long, value_name = "GLOB")]
-    exclude: Vec<String>,
-
-    /// Honour .gitignore and .ignore files, and leave out .git
-    #[arg(long)]
-    gitignore: bool,
-
-    /// Follow symbolic links inside folders
-    #[arg(long)]
-    follow_links: bool,
-
-    /// Skip bad records, and report their count
-    #[arg(long)]
-    skip_bad: bool,
-
-    /// Name every file that is left out, not only the first few
-    #[arg(short, long)]
-    pub verbose: bool,
-}
-
-impl Input {
-    pub fn options(&self) -> rosa_corpus::Options {
-        use rosa_corpus::Options;
-        let options = Options::new()
-            .format(self.format)
-            .gitignore(self.gitignore)
-            .follow_links(self.follow_links)
-            .skip_bad(self.skip_bad);
-        let options = self.field.iter().fold(options, Options::field);
-        let options = self.name_field.iter().fold(options, Options::name_field);
-        let options = self.encoding.iter().fold(options, Options::encoding);
-        let options = self.glob.iter().fold(options, Options::glob);
-        self.exclude.iter().fold(options, Options::exclude)
-    }
 }
 
 #[derive(clap::Args)]

@@ -1,6 +1,7 @@
 //! The arguments that several commands share.
 
 mod building;
+mod input;
 mod query;
 mod reading;
 mod values;
@@ -12,7 +13,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use rosa_pipeline::StorageOptions;
 
-pub use building::{Input, NewIndex, Resources};
+pub use building::{NewIndex, Resources};
+pub use input::{Decoding, Input};
 pub use query::{IndexArg, Limit, Query, decode_hex};
 pub use reading::Reading;
 pub use values::{one_of, positive_size, thread_count};

@@ -28,6 +28,6 @@ impl fmt::Display for Escaped<'_> {
 }
 
 /// Controls, line and paragraph separators, and the marks that reorder the text around them.
-fn is_unsafe(character: char) -> bool {
+pub(super) fn is_unsafe(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

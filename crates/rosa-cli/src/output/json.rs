@@ -4,6 +4,9 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
+
+use super::escape::is_unsafe;
 
 /// One JSON object, whose fields keep their order. Keys are taken to need no escaping.
 #[derive(Clone, Default)]
@@ -17,7 +20,7 @@ impl Object {
 
     pub fn field(mut self, key: &str, value: impl Serialize) -> Self {
         self.push_key(key);
-        serde_json::to_writer(&mut self.0, &value).expect("numbers and strings are valid JSON");
+        write_value(&mut self.0, &value).expect("numbers and strings are valid JSON");
         self
     }
 
@@ -51,6 +54,32 @@ impl Object {
 
 /// Prints `value` as one line.
 pub fn serialized(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
+    write_value(&mut *out, value)?;
     writeln!(out)
+}
+
+fn write_value(out: impl Write, value: &impl Serialize) -> serde_json::Result<()> {
+    value.serialize(&mut Serializer::with_formatter(out, TerminalSafe))
+}
+
+/// Also escapes the characters that JSON allows, but that a terminal would obey.
+struct TerminalSafe;
+
+impl Formatter for TerminalSafe {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        mut text: &str,
+    ) -> io::Result<()> {
+        // Each of them starts with one of these bytes, and the controls below them never get here.
+        if text.bytes().any(|byte| matches!(byte, 0x7f | 0xc2 | 0xe2)) {
+            while let Some((place, character)) =
+                text.char_indices().find(|found| is_unsafe(found.1))
+            {
+                write!(out, "{}\\u{:04x}", &text[..place], u32::from(character))?;
+                text = &text[place + character.len_utf8()..];
+            }
+        }
+        out.write_all(text.as_bytes())
+    }
 }

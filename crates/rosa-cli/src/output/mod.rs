@@ -26,6 +26,15 @@ pub fn note(message: impl Display) {
     let _ = io::stderr().write_all(line.as_bytes());
 }
 
+/// A library's message, with flags in place of the options that it names.
+pub fn with_flags(message: impl Display) -> String {
+    rosa_pipeline::respell_options(&message.to_string(), |option, value| {
+        // Older plans have the record limit in place of the budget that it came from.
+        let flag = option.replace("max_record_bytes", "memory").replace('_', "-");
+        value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}"))
+    })
+}
+
 pub fn warn(message: impl Display) {
     note(format_args!("warning: {message}"));
 }

@@ -17,7 +17,7 @@ fn each_mistake_is_one_line_that_names_its_cause() {
         ("build a -o new --frce", "'--force'"),
         ("build a -o new --profile huge", "fast, balanced, small, tiny"),
         ("build a -o new --profile tiny --directory blind", "tiny has no blocks"),
-        ("build a -o new --format csv", "jsonl"),
+        ("build a -o new --format xml", "jsonl"),
         ("build a -o new --wavelet-bitvectors sparse", "plain, rrr"),
         ("build a -o new --encoding klingon", "klingon"),
         ("build a -o new --block-size 0", "1 to 1048576"),

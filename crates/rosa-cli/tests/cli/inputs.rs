@@ -178,6 +178,9 @@ fn wrapped_fasta_folds_case_unless_told_not_to() {
     assert_eq!(s.run("locate ix GATTACA").ok(), "chr2\t0\n");
     s.write("notes", "x");
     s.run("build a.fa notes -o ix --force").ok();
+    assert_eq!(s.info()["fold_case"], true);
+    s.write("notes", "x".repeat(200));
+    s.run("build a.fa notes -o ix --force").ok();
     assert_eq!(s.info()["fold_case"], false);
 }
 
@@ -186,4 +189,41 @@ fn standard_input() {
     let s = Sandbox::new();
     s.pipe("one\ntwo\n", "build - --format lines -o ix").says("unknown size").ok();
     assert_eq!(s.run("locate ix o").ok(), "-:1\t0\n-:2\t2\n");
+}
+
+#[test]
+fn each_hint_works_when_it_is_followed() {
+    let s = Sandbox::new();
+    s.write("t.csv", "id;body\n1;\"x\ny\"\n");
+    s.write("a.json", "[{\"text\":\"x\\ny\"}]");
+    s.write("wide", &utf16("x\ny, and more")[2..]);
+    s.write("a.wet", "WARC/1.0\r\nWARC-Type: conversion\r\nContent-Length: 3\r\n\r\nx\ny\r\n\r\n");
+    for (file, hint, flags) in [
+        ("t.csv", "\"body\" with --field", "--field body"),
+        ("a.json", "--field text", "--field text"),
+        ("wide", "--encoding utf-16le", "--encoding utf-16le"),
+        ("a.wet", "--format warc, or --unpack", "--unpack"),
+    ] {
+        s.run(&format!("build {file} -o ix --force")).says(hint).ok();
+        let run = s.run(&format!("build {file} -o ix --force {flags}"));
+        assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+        assert!(s.run("cat ix").ok().starts_with("x\ny"), "{file}");
+    }
+    s.run("build wide -o ix --force --field a --field b").says("--field applies to no file").ok();
+}
+
+#[test]
+fn a_window_that_does_not_fit_is_refused_at_once_with_the_budget_that_will_do() {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(27).unwrap();
+    let record = format!("{{\"text\":\"x\",\"pad\":\"{}\"}}\n", "y".repeat(1 << 20));
+    encoder.write_all(record.repeat(40).as_bytes()).unwrap();
+    let s = Sandbox::new();
+    s.write("a.zst", encoder.finish().unwrap());
+    let run = s.run("build a.zst -o ix --memory 64M");
+    let least =
+        run.fails(&["a.zst: reading it takes 128M", "--memory"]).stderr.split(' ').next_back();
+    assert!(!s.path("ix").exists());
+    s.run(&format!("build a.zst -o ix --memory {}", least.unwrap().trim())).ok();
+    assert_eq!(s.count("x"), 40);
 }

@@ -34,6 +34,19 @@ fn sequences_are_records_and_json_is_on_request() {
 }
 
 #[test]
+fn a_query_file_with_no_text_is_an_error() {
+    let folder = Folder::with(&[
+        ("in/a", "text"),
+        ("in/empty", ""),
+        ("none/nulls.jsonl", "{\"text\":null}"),
+    ]);
+    let read = |inputs: &[&str]| folder.read(inputs, &Options::new().require_text(true));
+    assert_eq!(read(&["in"]).unwrap().names.len(), 2);
+    assert_fails(read(&["in/a", "in/empty"]), &["in/empty: it holds no text"]);
+    assert_fails(read(&["none"]), &["nulls.jsonl: ", "holds text"]);
+}
+
+#[test]
 fn batches_give_every_document_before_an_error() {
     let folder = Folder::with(&[("a.jsonl", &("{\"text\":\"x\"}\n".repeat(7) + "broken\n"))]);
     let mut batches =

@@ -9,6 +9,21 @@ from fractions import Fraction
 from typing import Any, Literal, TypedDict, Union
 
 Path = Union[str, "os.PathLike[str]"]
+Format = Literal[
+    "auto",
+    "raw",
+    "plain",
+    "lines",
+    "jsonl",
+    "json",
+    "csv",
+    "tsv",
+    "parquet",
+    "arrow",
+    "warc",
+    "fasta",
+    "fastq",
+]
 Profile = Literal["fast", "balanced", "small", "tiny"]
 
 
@@ -32,19 +47,25 @@ class NewIndexOptions(ChangeOptions, total=False):
     force: bool
 
 
-class AddOptions(ChangeOptions, total=False):
-    format: Literal["auto", "raw", "lines", "jsonl", "fasta", "fastq", "parquet"]
-    field: str | None
+class InputOptions(TypedDict, total=False):
+    format: Format
+    field: str | Iterable[str] | None
     name_field: str | None
     encoding: str | None
     glob: str | Iterable[str]
     exclude: str | Iterable[str]
     gitignore: bool
     follow_links: bool
+    unpack: bool
     skip_bad: bool
+    skip_damaged: bool
 
 
-class BuildOptions(NewIndexOptions, AddOptions, total=False):
+class AddOptions(ChangeOptions, InputOptions, total=False):
+    pass
+
+
+class BuildOptions(NewIndexOptions, InputOptions, total=False):
     pass
 
 
@@ -77,7 +98,7 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
     result = {name: value for name, value in options.items() if value is not None}
     for name in result.keys() & {"memory", "shard_size", "task_size"}:
         result[name] = size(name, result[name])
-    for name in result.keys() & {"glob", "exclude"}:
+    for name in result.keys() & {"field", "glob", "exclude"}:
         result[name] = listed(result[name])
     if "storage_options" in result:
         result["environment"] = environment(result.pop("storage_options"))

@@ -1,0 +1,90 @@
+//! The arguments that say how files are read.
+
+use rosa_corpus::{Format, Options};
+
+use super::values::one_of;
+
+/// How a file becomes documents, queries or patterns.
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Input")]
+pub struct Decoding {
+    /// How files are read. auto goes by each file's content; raw keeps every byte
+    #[arg(long, default_value_t, ignore_case = true)]
+    #[arg(value_parser = one_of::<Format>(Format::ALL.iter().map(|format| format.as_str())))]
+    format: Format,
+
+    /// The field or column with the text. a.b reaches into objects and lists; can be repeated
+    /// [default: text]
+    #[arg(long)]
+    field: Vec<String>,
+
+    /// The field that names a record [default: id if there is one, else FILE:ROW]
+    #[arg(long, value_name = "FIELD")]
+    name_field: Option<String>,
+
+    /// Convert files to UTF-8 from this encoding, such as windows-1252 or shift_jis
+    #[arg(long)]
+    pub encoding: Option<String>,
+
+    /// Read the members of tar archives and the pages of WARC files. Zip is always read so
+    #[arg(long)]
+    unpack: bool,
+
+    /// Skip bad records, and report their count
+    #[arg(long)]
+    skip_bad: bool,
+
+    /// Go on after a file that is cut short or damaged, and name it
+    #[arg(long)]
+    skip_damaged: bool,
+}
+
+impl Decoding {
+    pub fn options(&self) -> Options {
+        let options = Options::new()
+            .format(self.format)
+            .fields(&self.field)
+            .unpack(self.unpack)
+            .skip_bad(self.skip_bad)
+            .skip_damaged(self.skip_damaged);
+        let options = self.name_field.iter().fold(options, Options::name_field);
+        self.encoding.iter().fold(options, Options::encoding)
+    }
+}
+
+/// Which files are read, and how.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    #[command(flatten)]
+    pub decoding: Decoding,
+
+    /// In folders and archives, take only the files that match; can be repeated
+    #[arg(short, long)]
+    glob: Vec<String>,
+
+    /// In folders and archives, leave out the files and folders that match; can be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
+
+    /// Honour .gitignore and .ignore files, and leave out .git
+    #[arg(long)]
+    gitignore: bool,
+
+    /// Follow symbolic links inside folders
+    #[arg(long)]
+    follow_links: bool,
+
+    /// Name every file that is left out, not only the first few
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+impl Input {
+    pub fn options(&self) -> Options {
+        let options =
+            self.decoding.options().gitignore(self.gitignore).follow_links(self.follow_links);
+        let options = self.glob.iter().fold(options, Options::glob);
+        self.exclude.iter().fold(options, Options::exclude)
+    }
+}

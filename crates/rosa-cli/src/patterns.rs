@@ -1,0 +1,140 @@
+//! Reads the files of `-f`, as a build reads its input.
+
+use std::path::PathBuf;
+
+use clap::ValueHint;
+use rosa_corpus::{Batches, Corpus, Document, Layout};
+use rosa_index::limits::MAX_PATTERN_BYTES;
+
+use crate::args::{Decoding, decode_hex};
+use crate::failure::{Failure, Result};
+use crate::output::{self, counted, with_flags};
+
+const BATCH_PATTERNS: usize = 16 << 10;
+const BATCH_BYTES: usize = 4 << 20;
+
+#[derive(clap::Args)]
+pub struct PatternFiles {
+    /// Read one pattern a line, skipping empty lines, or one a record of FASTA or FASTQ. The file
+    /// may be compressed or a folder; - is standard input, answered as it comes. Can be repeated
+    #[arg(id = "file", short, long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+pub struct Pattern {
+    /// Never empty.
+    pub bytes: Vec<u8>,
+    /// The name of its record. A line has none.
+    pub name: Option<Vec<u8>>,
+    /// What the user wrote, if that was hexadecimal.
+    digits: Option<Vec<u8>>,
+}
+
+impl Pattern {
+    /// One from the command line, which was `typed` so.
+    pub fn typed(bytes: Vec<u8>, typed: &[u8]) -> Self {
+        Self { digits: (typed != bytes).then(|| typed.into()), bytes, name: None }
+    }
+
+    /// As the user wrote it.
+    pub fn shown(&self) -> &[u8] {
+        self.digits.as_ref().unwrap_or(&self.bytes)
+    }
+}
+
+impl AsRef<[u8]> for Pattern {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl PatternFiles {
+    /// `None` if there is no `-f`. Called before the index is opened, so that a mistake does not
+    /// wait for that.
+    pub fn batches(&self, is_hex: bool) -> Result<Option<PatternBatches>> {
+        if self.files.is_empty() {
+            let unused = "the options under \"Input\" in --help apply only to the files of -f";
+            return match self.decoding == Decoding::default() {
+                true => Ok(None),
+                false => Err(Failure::Message(unused.into())),
+            };
+        }
+        let corpus = Corpus::discover(&self.files, &self.decoding.options().patterns(true))?;
+        for entry in corpus.left_out() {
+            output::note(format_args!("left out {}", with_flags(entry)));
+        }
+        let batches = corpus.batches(BATCH_PATTERNS, BATCH_BYTES)?;
+        Ok(Some(PatternBatches { batches: Some(batches), is_hex, failure: None, is_empty: true }))
+    }
+}
+
+/// The patterns in order. A batch from a pipe has whatever has come, so flush its answers: the
+/// writer may be waiting for them. An error comes after all the patterns before it, and is last.
+pub struct PatternBatches {
+    batches: Option<Batches>,
+    is_hex: bool,
+    failure: Option<Failure>,
+    is_empty: bool,
+}
+
+impl PatternBatches {
+    fn pattern(&self, Document { name, text, layout, .. }: Document) -> Result<Option<Pattern>> {
+        let refused = |cause: &str| {
+            let name = String::from_utf8_lossy(&name);
+            let place = name.strip_prefix("-:").map(|line| format!("standard input:{line}"));
+            Failure::Message(format!("{}: {cause}", place.as_deref().unwrap_or(&name)))
+        };
+        let (bytes, digits) = match self.is_hex {
+            true => (decode_hex(&text).map_err(refused)?, Some(text)),
+            false => (text, None),
+        };
+        if bytes.len() as u64 > MAX_PATTERN_BYTES {
+            return Err(refused(&format!(
+                "the pattern is over the limit of {MAX_PATTERN_BYTES} bytes"
+            )));
+        }
+        let name = (layout != Layout::Lines).then_some(name);
+        Ok((!bytes.is_empty()).then_some(Pattern { bytes, name, digits }))
+    }
+
+    fn finish(&mut self) {
+        let Some(batches) = self.batches.take() else { return };
+        if let Some(skipped @ 1..) = batches.summary().map(|summary| summary.bad_records) {
+            output::note(format_args!("{} skipped", counted(skipped, "bad record")));
+        }
+        if self.is_empty {
+            output::warn("the files of -f hold no pattern");
+        }
+    }
+}
+
+impl Iterator for PatternBatches {
+    type Item = Result<Vec<Pattern>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut patterns = Vec::new();
+        while patterns.is_empty() && self.failure.is_none() {
+            let Some(batch) = self.batches.as_mut()?.next() else {
+                self.finish();
+                return None;
+            };
+            let taken = batch.map_err(Failure::from).and_then(|batch| {
+                batch.warnings.iter().for_each(|warning| output::warn(with_flags(warning)));
+                let mut documents = batch.documents.into_iter();
+                documents.try_for_each(|document| {
+                    self.pattern(document).map(|pattern| patterns.extend(pattern))
+                })
+            });
+            self.failure = taken.err();
+        }
+        if patterns.is_empty() {
+            self.batches = None;
+            return self.failure.take().map(Err);
+        }
+        self.is_empty = false;
+        Some(Ok(patterns))
+    }
+}
