@@ -6,6 +6,8 @@ use std::{fmt, io};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+use crate::SortError;
+
 /// Below this many bytes, a map's system calls cost more than they save.
 const MIN_MAPPED_BYTES: usize = 1 << 20;
 
@@ -58,6 +60,11 @@ impl<T: Pod> LargeBuffer<T> {
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self(Memory::Mapped { map, bytes }))
+    }
+
+    /// For callers whose error is a [`SortError`].
+    pub(crate) fn for_sorting(len: usize) -> Result<Self, SortError> {
+        Self::zeroed(len).map_err(|_| SortError::OutOfMemory)
     }
 
     /// For callers that have no error to return: fails as any other allocation does.

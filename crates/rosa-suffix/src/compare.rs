@@ -3,7 +3,9 @@
 use bytemuck::cast_slice;
 
 use crate::Symbol;
-use crate::raw::{BLOCK, block_prefix};
+use crate::raw::BLOCK;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(crate) use crate::raw::block_prefix;
 
 /// The number of leading symbols in which `a` and `b` agree.
 ///
@@ -30,9 +32,16 @@ fn byte_prefix(a: &[u8], b: &[u8]) -> usize {
     matched + word_prefix(&a[matched..], &b[matched..])
 }
 
+/// The number of leading bytes in which two blocks agree.
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+#[inline(always)]
+pub(crate) fn block_prefix(a: &[u8; BLOCK], b: &[u8; BLOCK]) -> usize {
+    word_prefix(a, b)
+}
+
 /// The portable comparison, eight bytes a step.
 #[inline]
-pub(crate) fn word_prefix(a: &[u8], b: &[u8]) -> usize {
+fn word_prefix(a: &[u8], b: &[u8]) -> usize {
     let mut matched = 0;
     for (a, b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
         let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);

@@ -1,6 +1,6 @@
 //! Suffix sorting in pure Rust, by the `divsufsort` crate.
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::sorter::check_lengths;
 use crate::{LargeBuffer, MAX_NARROW_TEXT, Position, SortError, SuffixSorter, Symbol};
@@ -54,19 +54,15 @@ fn sort_bytes<P: Position>(text: &[u8], rows: &mut [P]) {
 
 /// Big-endian pairs compare as their symbols do, so the even suffixes come out in the right order.
 fn sort_byte_pairs<P: Position>(text: &[u16], rows: &mut [P]) -> Result<(), SortError> {
-    let mut pairs = allocate::<u16>(text.len())?;
+    let mut pairs = LargeBuffer::<u16>::for_sorting(text.len())?;
     for (pair, symbol) in pairs.iter_mut().zip(text) {
         *pair = symbol.to_be();
     }
-    let mut byte_rows = allocate::<i32>(2 * text.len())?;
+    let mut byte_rows = LargeBuffer::<i32>::for_sorting(2 * text.len())?;
     ::divsufsort::sort_in_place(cast_slice(&pairs), &mut byte_rows);
     let even = byte_rows.iter().filter(|&&start| start % 2 == 0);
     for (row, &start) in rows.iter_mut().zip(even) {
         *row = P::from_index(start as usize / 2);
     }
     Ok(())
-}
-
-fn allocate<T: Pod>(len: usize) -> Result<LargeBuffer<T>, SortError> {
-    LargeBuffer::zeroed(len).map_err(|_| SortError::OutOfMemory)
 }

@@ -1,6 +1,9 @@
 //! Why a text could not be sorted.
 
-/// Why a [`SuffixSorter`](crate::SuffixSorter) gave no answer.
+use std::io;
+use std::path::PathBuf;
+
+/// Why a sorter gave no answer.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SortError {
@@ -29,4 +32,25 @@ pub enum SortError {
         /// The library's return value.
         code: i64,
     },
+    /// A [`BudgetedSorter`](crate::BudgetedSorter) was given less than it needs for this text.
+    #[error("sorting this text takes at least {least} bytes of memory, but {given} were given")]
+    BudgetTooSmall {
+        /// The memory given, beside the text.
+        given: usize,
+        /// The least that would do.
+        least: usize,
+    },
+    /// The scratch file could not be made, written or read.
+    #[error("cannot use a scratch file in {}: {cause}", folder.display())]
+    Scratch {
+        /// Where the file is.
+        folder: PathBuf,
+        /// The kind of the operating system's error, such as [`io::ErrorKind::StorageFull`].
+        kind: io::ErrorKind,
+        /// Its message.
+        cause: String,
+    },
+    /// The caller asked for the work to stop.
+    #[error("the sort was cancelled")]
+    Cancelled,
 }

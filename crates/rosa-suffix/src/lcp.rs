@@ -2,11 +2,14 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::cast_slice;
+use rayon::prelude::*;
 
-use crate::raw::{BLOCK, block_prefix};
-use crate::{LargeBuffer, Position, Symbol, common_prefix, prefetch};
+use crate::compare::block_prefix;
+use crate::raw::BLOCK;
+use crate::{LargeBuffer, Position, SortError, SuffixRows, Symbol, Text, prefetch};
 
 /// Text positions for each sample. Halving it doubles the space and tightens the bounds.
 const SPACING: usize = 64;
@@ -17,6 +20,9 @@ const LOOKAHEAD: usize = 96;
 /// Rows that go through each pass together: few enough that what one pass fetches is still in the
 /// cache for the next. A row's number within its batch fits a `u8`.
 const BATCH: usize = 256;
+
+/// The rows that one task reads at once.
+const WINDOW: u64 = 1 << 16;
 
 /// The LCP array of a suffix array, computed range by range and never held whole.
 ///
@@ -37,40 +43,22 @@ const BATCH: usize = 256;
 /// assert_eq!(values, [1, 3, 0]);
 /// ```
 pub struct SampledLcp<'a, S: Symbol, P: Position> {
-    text: &'a [S],
     rows: &'a [P],
-    /// The LCP value of each `SPACING`th text position, and a zero for the first one past the end.
-    samples: LargeBuffer<P>,
+    samples: LcpSamples<'a, S, P>,
 }
 
 impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
-    /// The symbols that are compared before the samples are consulted.
-    const DIRECT: usize = BLOCK / size_of::<S>();
-
     /// Samples the LCP values of `rows`, the suffix array of `text`.
     ///
     /// If `rows` is anything else, the values mean nothing, but nothing panics.
     pub fn new(text: &'a [S], rows: &'a [P]) -> Self {
-        let mut buffer = LargeBuffer::<P>::zeroed_or_abort(text.len() / SPACING + 2);
-        let samples = &mut *buffer;
-
-        // Each sample first holds the position of the suffix in the row before its own.
-        for pair in rows.windows(2) {
-            let position = pair[1].index();
-            if position % SPACING == 0 && position < text.len() {
-                samples[position / SPACING] = pair[0];
-            }
+        let mut samples = LargeBuffer::<P>::zeroed_or_abort(text.len() / SPACING + 2);
+        for (number, previous) in sampled_rows(rows, text.len()) {
+            samples[number] = previous;
         }
-        let mut known = 0;
-        for number in 0..text.len().div_ceil(SPACING) {
-            if let Some(ahead) = samples.get(number + LOOKAHEAD) {
-                prefetch(text, ahead.index());
-            }
-            let length = extend_match(text, number * SPACING, samples[number].index(), known);
-            samples[number] = P::from_index(length);
-            known = length.saturating_sub(SPACING);
-        }
-        Self { text, rows, samples: buffer }
+        let text = Text::new(text);
+        measure(text, 0, &mut samples[..text.len().div_ceil(SPACING)]);
+        Self { rows, samples: LcpSamples { text, samples } }
     }
 
     /// Clears `out`, then pushes for each row in the range the number of symbols that its suffix
@@ -85,20 +73,105 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
         }
         out.resize(end - rows.start, 0);
         let start = rows.start.max(1);
-        for &position in &self.rows[start - 1..end.min(start + LOOKAHEAD)] {
+        self.samples.fill_from(&self.rows[start - 1..], &mut out[start - rows.start..]);
+    }
+}
+
+/// As [`SampledLcp`], for a suffix array that need not be in memory: the caller brings the rows.
+///
+/// ```
+/// use rosa_suffix::{LcpSamples, Text};
+///
+/// let rows = vec![6u32, 5, 3, 1, 0, 4, 2];
+/// let lcp = LcpSamples::new(Text::new(b"banana"), &rows)?;
+/// let mut values = Vec::new();
+/// lcp.between(&[5, 3, 1, 0], &mut values);
+/// assert_eq!(values, [1, 3, 0]);
+/// # Ok::<(), rosa_suffix::SortError>(())
+/// ```
+pub struct LcpSamples<'a, S: Symbol = u8, P: Position = u64> {
+    text: Text<'a, S>,
+    /// The LCP value of each `SPACING`th text position, and a zero for the first one past the end.
+    samples: LargeBuffer<P>,
+}
+
+impl<'a, S: Symbol> LcpSamples<'a, S> {
+    /// Reads all of `rows`, the suffix array of `text`, on the current `rayon` pool. The samples
+    /// take n/8 bytes.
+    ///
+    /// # Errors
+    ///
+    /// If the rows cannot be read, or memory runs out.
+    pub fn new(text: Text<'a, S>, rows: &dyn SuffixRows) -> Result<Self, SortError> {
+        let mut samples = LargeBuffer::for_sorting(text.len() / SPACING + 2)?;
+        let shared = Mutex::new(&mut *samples);
+        let windows = (0..rows.row_count().div_ceil(WINDOW)).into_par_iter();
+        windows.try_for_each_init(Vec::new, |positions, window| {
+            let end = rows.row_count().min((window + 1) * WINDOW);
+            rows.read((window * WINDOW).saturating_sub(1)..end, positions)?;
+            let found: Vec<_> = sampled_rows(positions, text.len()).collect();
+            let mut samples = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            found.into_iter().for_each(|(number, previous)| samples[number] = previous);
+            Ok(())
+        })?;
+        // Each share starts with nothing known, which can cost a comparison as long as the text.
+        let count = text.len().div_ceil(SPACING);
+        let share = count.div_ceil(4 * rayon::current_num_threads()).max(1);
+        let shares = samples[..count].par_chunks_mut(share).enumerate();
+        shares.for_each(|(number, samples)| measure(text, number * share, samples));
+        Ok(Self { text, samples })
+    }
+}
+
+/// The number of each sample whose position is in `rows`, and the position in the row before.
+fn sampled_rows<P: Position>(rows: &[P], text_len: usize) -> impl Iterator<Item = (usize, P)> {
+    let pairs = rows.windows(2).map(|pair| (pair[1].index(), pair[0]));
+    pairs
+        .filter(move |&(position, _)| position % SPACING == 0 && position < text_len)
+        .map(|(position, previous)| (position / SPACING, previous))
+}
+
+/// Turns samples, from number `first`, from the position in the row before into the LCP value.
+fn measure<S: Symbol, P: Position>(text: Text<S>, first: usize, samples: &mut [P]) {
+    let mut known = 0;
+    for number in 0..samples.len() {
+        if let Some(ahead) = samples.get(number + LOOKAHEAD) {
+            prefetch(text.stored(), ahead.index());
+        }
+        let position = (first + number) * SPACING;
+        let length = text.common_prefix(position, samples[number].index(), known..usize::MAX);
+        samples[number] = P::from_index(length);
+        known = length.saturating_sub(SPACING);
+    }
+}
+
+impl<S: Symbol, P: Position> LcpSamples<'_, S, P> {
+    /// The symbols that are compared before the samples are consulted.
+    const DIRECT: usize = BLOCK / size_of::<S>();
+
+    /// Clears `out`, then pushes the number of symbols that each two neighbours in `positions`
+    /// share. They must be the positions of successive rows.
+    pub fn between(&self, positions: &[P], out: &mut Vec<u64>) {
+        out.clear();
+        out.resize(positions.len().saturating_sub(1), 0);
+        self.fill_from(positions, out);
+    }
+
+    /// `rows` may go on past those whose values fit `out`.
+    fn fill_from(&self, rows: &[P], out: &mut [u64]) {
+        for position in rows.iter().take(1 + out.len().min(LOOKAHEAD)) {
             self.prefetch_block(position.index());
         }
-        for (number, batch) in out[start - rows.start..].chunks_mut(BATCH).enumerate() {
-            self.fill_batch(start + number * BATCH, batch);
+        for (number, batch) in out.chunks_mut(BATCH).enumerate() {
+            self.fill_batch(&rows[number * BATCH..], batch);
         }
     }
 
     /// Works in three passes, each of which fetches what the next will read, so that cache misses
     /// overlap instead of following one another.
     #[inline]
-    fn fill_batch(&self, start: usize, out: &mut [u64]) {
+    fn fill_batch(&self, rows: &[P], out: &mut [u64]) {
         let samples = &*self.samples;
-        let rows = &self.rows[start - 1..];
 
         // Most rows differ from their neighbour within one block. Which ones is unpredictable, so
         // the others are listed without a branch.
@@ -132,7 +205,7 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
                 for suffix in [previous, position] {
                     // Many of these matches run on into a second block.
                     self.prefetch_block(suffix + at_least);
-                    prefetch(self.text, suffix + at_least + 2 * Self::DIRECT - 1);
+                    prefetch(self.text.stored(), suffix + at_least + 2 * Self::DIRECT - 1);
                 }
                 long[open_count] = row as u8;
                 open_count += 1;
@@ -142,33 +215,33 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
         for &row in &long[..open_count] {
             let row = usize::from(row);
             let (previous, position) = (rows[row].index(), rows[row + 1].index());
-            out[row] = extend_match(self.text, previous, position, out[row] as usize) as u64;
+            let known = out[row] as usize;
+            out[row] = self.text.common_prefix(previous, position, known..usize::MAX) as u64;
         }
     }
 
     /// The common prefix of two suffixes, up to `DIRECT` symbols.
     #[inline(always)]
     fn compare_block(&self, a: usize, b: usize) -> usize {
-        let block = |start| cast_slice(self.text.get(start..)?).first_chunk();
+        let block = |start| cast_slice(self.text.stored().get(start..)?).first_chunk();
         match (block(a), block(b)) {
-            (Some(a), Some(b)) => block_prefix(a, b) / size_of::<S>(),
-            _ => extend_match(self.text, a, b, 0),
+            (Some(x), Some(y)) => self.text.clip(a, b, block_prefix(x, y) / size_of::<S>()),
+            _ => self.text.common_prefix(a, b, 0..usize::MAX),
         }
     }
 
     /// A block usually straddles two cache lines.
     #[inline(always)]
     fn prefetch_block(&self, position: usize) {
-        prefetch(self.text, position);
-        prefetch(self.text, position.wrapping_add(Self::DIRECT - 1));
+        prefetch(self.text.stored(), position);
+        prefetch(self.text.stored(), position.wrapping_add(Self::DIRECT - 1));
     }
 }
 
-/// The common prefix of the suffixes at `a` and `b`, given that it is at least `known` long.
-#[inline]
-fn extend_match<S: Symbol>(text: &[S], a: usize, b: usize, known: usize) -> usize {
-    let rest = |start: usize| text.get(start.saturating_add(known)..).unwrap_or_default();
-    known + common_prefix(rest(a), rest(b))
+impl<S: Symbol, P: Position> fmt::Debug for LcpSamples<'_, S, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LcpSamples").field("text", &self.text).finish_non_exhaustive()
+    }
 }
 
 impl<S: Symbol, P: Position> fmt::Debug for SampledLcp<'_, S, P> {

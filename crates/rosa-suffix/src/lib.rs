@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+mod budgeted;
 mod buffer;
+mod byte_code;
 mod compare;
 #[cfg(feature = "divsufsort")]
 mod divsufsort;
@@ -9,21 +11,33 @@ mod error;
 mod lcp;
 #[cfg(feature = "libsais")]
 mod libsais;
+mod marks;
 mod raw;
+mod rows;
+mod scratch;
 mod sorter;
+mod split_sort;
+mod stream;
+mod text;
+mod threads;
 mod width;
 
 #[cfg(feature = "divsufsort")]
 pub use crate::divsufsort::Divsufsort;
 #[cfg(feature = "libsais")]
 pub use crate::libsais::Libsais;
+pub use budgeted::{BudgetedSorter, StoredBwt, StoredRows};
 pub use buffer::LargeBuffer;
 pub use compare::common_prefix;
 pub use documents::JoinedDocuments;
 pub use error::SortError;
-pub use lcp::SampledLcp;
-pub use raw::prefetch;
+pub use lcp::{LcpSamples, SampledLcp};
+pub use rosa_bits::prefetch;
+pub use rows::SuffixRows;
 pub use sorter::SuffixSorter;
+pub use stream::{Row, RowStream};
+pub use text::{SplitByte, Text};
+pub use threads::with_threads;
 pub use width::{MAX_NARROW_TEXT, Position, Symbol};
 
 /// The fastest sorter that the enabled features offer. Make one with `DefaultSorter::default()`.

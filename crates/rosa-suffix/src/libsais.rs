@@ -10,7 +10,8 @@ use crate::{Position, SortError, SuffixSorter, Symbol};
 /// symbols or 2 MiB for `u16`. Rare texts that leave no room there cost up to 2n bytes more (all
 /// twice that past 2³¹ symbols).
 ///
-/// With the `openmp` feature it uses as many threads as OpenMP offers (see `OMP_NUM_THREADS`).
+/// With the `openmp` feature it uses as many threads as OpenMP offers (see `OMP_NUM_THREADS`), or
+/// as [`with_threads`](crate::with_threads) allows.
 ///
 /// ```
 /// use rosa_suffix::{Libsais, SuffixSorter};

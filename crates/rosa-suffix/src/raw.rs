@@ -1,24 +1,12 @@
-//! All of the crate's `unsafe`: two x86-64 instructions, and the calls into libsais.
+//! All of the crate's `unsafe`: a few x86-64 instructions, shared counters, and the calls into libsais.
 #![allow(unsafe_code)]
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use std::arch::x86_64 as x86;
+use std::sync::atomic::AtomicU16;
 
 /// The bytes compared in one step: a cache line, and one bit each in a `u64` mask.
 pub(crate) const BLOCK: usize = 64;
-
-/// Hints that `slice[index]` will be read soon.
-///
-/// Any index is allowed, in bounds or not. Does nothing on CPUs other than x86-64.
-#[inline(always)]
-pub fn prefetch<T>(slice: &[T], index: usize) {
-    let _address = slice.as_ptr().wrapping_add(index);
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    // SAFETY: SSE is enabled, and a prefetch neither reads nor faults, whatever the address.
-    unsafe {
-        x86::_mm_prefetch::<{ x86::_MM_HINT_T0 }>(_address.cast());
-    }
-}
 
 /// The number of leading bytes in which two blocks agree, found without a branch.
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -35,11 +23,28 @@ pub(crate) fn block_prefix(a: &[u8; BLOCK], b: &[u8; BLOCK]) -> usize {
     equal.trailing_ones() as usize
 }
 
-/// The number of leading bytes in which two blocks agree.
-#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+/// Runs `work`, compiled for the `popcnt` instruction if this CPU has it. Only code that is inlined
+/// into `work` gains.
 #[inline(always)]
-pub(crate) fn block_prefix(a: &[u8; BLOCK], b: &[u8; BLOCK]) -> usize {
-    crate::compare::word_prefix(a, b)
+pub(crate) fn with_popcount<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("popcnt") {
+        #[target_feature(enable = "popcnt")]
+        fn run<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: the CPU has the one feature that `run` needs.
+        return unsafe { run(work) };
+    }
+    work()
+}
+
+/// Lets many threads add to the same counters.
+pub(crate) fn as_atomic(counters: &mut [u16]) -> &[AtomicU16] {
+    const { assert!(align_of::<AtomicU16>() == align_of::<u16>()) };
+    // SAFETY: the two types have one size and alignment, and the borrow is exclusive, so all access
+    // is atomic for as long as the result lives.
+    unsafe { std::slice::from_raw_parts(counters.as_mut_ptr().cast(), counters.len()) }
 }
 
 /// libsais, which leaves out the end marker's row and returns a negative code on failure.
@@ -52,13 +57,13 @@ pub(crate) mod sais {
     use crate::{MAX_NARROW_TEXT, Position, Symbol};
 
     /// Calls an entry point with no spare rows and no frequency table, or its OpenMP twin with the
-    /// default number of threads.
+    /// threads that the caller allows, where 0 is OpenMP's default.
     macro_rules! call {
         ($module:ident::{$serial:ident, $parallel:ident}($($pointer:ident),+; $len:expr)) => {{
             #[cfg(not(feature = "openmp"))]
             let code = $module::$serial($($pointer.cast()),+, $len, 0, null_mut());
             #[cfg(feature = "openmp")]
-            let code = $module::$parallel($($pointer.cast()),+, $len, 0, null_mut(), 0);
+            let code = $module::$parallel($($pointer.cast()),+, $len, 0, null_mut(), crate::threads::limit());
             i64::from(code)
         }};
     }

@@ -1,5 +1,6 @@
 //! Every sorter, symbol width and position width, against slow and obvious code.
 
+mod budgeted;
 mod buffer;
 mod documents;
 mod lcp;

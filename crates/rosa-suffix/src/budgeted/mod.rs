@@ -1,0 +1,28 @@
+//! Sorting within a memory budget, after Kärkkäinen, Kempa and Puglisi, "Parallel External Memory
+//! Suffix Sorting" (CPM 2015).
+//!
+//! | Module | Step |
+//! |---|---|
+//! | `plan` | Cuts the text into chunks, and those into groups |
+//! | `sorter`, `group` | Take the groups from last to first, through the steps below |
+//! | `pivot`, `chunk` | Sort a chunk's suffixes in memory |
+//! | `bwt`, `nibbles`, `backward`, `tail`, `gaps` | Count the later suffixes between each two of them |
+//! | `interleaving`, `runs`, `stored` | Keep both on disk, and merge by them |
+
+mod backward;
+mod bwt;
+mod chunk;
+mod gaps;
+mod group;
+mod interleaving;
+mod meter;
+mod nibbles;
+mod pivot;
+mod plan;
+mod runs;
+mod sorter;
+mod stored;
+mod tail;
+
+pub use sorter::BudgetedSorter;
+pub use stored::{StoredBwt, StoredRows};
