@@ -7,14 +7,15 @@
 use std::ops::Range;
 
 use rosa_bits::{BitReader, BitWriter, bit_width};
-use rosa_suffix::{Position, SampledLcp, Symbol};
+use rosa_suffix::{LcpSamples, Position, SampledLcp, Symbol};
 
-use crate::{BlindTree, Block, BlockError, Code, Reduction, SortedText, TreeEncoder};
+use crate::{BlindTree, Block, BlockError, Code, Reduction, SortedText, StreamedText, TreeEncoder};
 
 const GUEST_WIDTH_BITS: u32 = 7;
 const POINTER_WIDTH_BITS: u32 = 6;
 const NO_SUCH_GUEST: BlockError =
     BlockError::Malformed("it does not host the block that reduces to it");
+const OTHER_ROWS: BlockError = BlockError::NotASuffixArray("the block is of other rows");
 const BAD_HEADER: BlockError = BlockError::Malformed("its header cannot be decoded");
 
 /// What the writer and the reader of a set of blocks must agree on.
@@ -76,26 +77,85 @@ impl<'a, S: Symbol, P: Position> BlockEncoder<'a, S, P> {
     /// If the block is of another text, or the rows are out of order.
     pub fn encode(&mut self, block: &Block, guests: &[Guest]) -> Result<Vec<u8>, BlockError> {
         let rows = block.rows().start as usize..block.rows().end as usize;
-        let starts = self.sorted.rows.get(rows.clone());
-        let starts = starts.ok_or(BlockError::NotASuffixArray("the block is of other rows"))?;
-        let mut out = BitWriter::new();
-        out.write_delta(block.size());
-        write_guests(guests, block.size(), &mut out);
-
-        let pointer = |start: &P| start.index() as u64 >> self.format.window_bits;
-        let pointer_bits = bit_width(starts.iter().fold(0, |all, start| all | pointer(start)));
-        out.write_bits(pointer_bits.into(), POINTER_WIDTH_BITS);
-        for start in starts {
-            out.write_bits(pointer(start), pointer_bits);
-        }
-
+        let own = self.sorted.rows.get(rows.clone()).ok_or(OTHER_ROWS)?;
         self.lcp.fill(rows.start + 1..rows.end, &mut self.shared);
-        for (row, shared) in (rows.start + 1..).zip(&mut self.shared) {
-            *shared = self.sorted.shared_bits_after(row, *shared as usize);
-        }
-        self.tree.encode(&self.shared, &mut out)?;
-        Ok(out.into_bytes())
+        let own = SortedText { rows: own, ..*self.sorted };
+        encode(own, &mut self.shared, guests, self.format, &mut self.tree)
     }
+}
+
+/// As [`BlockEncoder`], for rows that may be on disk. Each block is one read.
+///
+/// ```
+/// # use std::num::NonZeroU32;
+/// use rosa_blocks::{BlockFormat, BlockView, Partition, StreamedEncoder, StreamedText};
+/// use rosa_suffix::{LcpSamples, Text};
+///
+/// let (text, rows) = (Text::new(b"banana"), vec![6u32, 5, 3, 1, 0, 4, 2]);
+/// let (streamed, lcp) = (StreamedText::new(text, &rows)?, LcpSamples::new(text, &rows)?);
+/// let partition = Partition::streamed(&streamed, NonZeroU32::new(3).unwrap())?;
+///
+/// let format = BlockFormat::new(streamed.code_bits());
+/// let bytes = StreamedEncoder::new(streamed, &lcp, format).encode(&partition.blocks()[1], &[])?;
+/// let view = BlockView::new(&bytes, format)?;
+/// assert!(view.positions(&view.whole()).eq([5, 3, 1]));
+/// # Ok::<(), rosa_blocks::BlockError>(())
+/// ```
+pub struct StreamedEncoder<'a, S: Symbol = u8> {
+    text: StreamedText<'a, S>,
+    lcp: &'a LcpSamples<'a, S>,
+    format: BlockFormat,
+    positions: Vec<u64>,
+    shared: Vec<u64>,
+    tree: TreeEncoder,
+}
+
+impl<'a, S: Symbol> StreamedEncoder<'a, S> {
+    /// `lcp` must be of the same text and rows as `text`.
+    pub fn new(text: StreamedText<'a, S>, lcp: &'a LcpSamples<'a, S>, format: BlockFormat) -> Self {
+        let (positions, shared) = (Vec::new(), Vec::new());
+        Self { text, lcp, format, positions, shared, tree: TreeEncoder::default() }
+    }
+
+    /// The bytes of `block`, which hosts `guests`.
+    ///
+    /// # Errors
+    ///
+    /// If the block is of another text, or the rows are out of order or cannot be read.
+    pub fn encode(&mut self, block: &Block, guests: &[Guest]) -> Result<Vec<u8>, BlockError> {
+        let own = self.text.window(block.rows(), &mut self.positions)?;
+        if own.rows.len() as u64 != block.size() {
+            return Err(OTHER_ROWS);
+        }
+        self.lcp.between(own.rows, &mut self.shared);
+        encode(own, &mut self.shared, guests, self.format, &mut self.tree)
+    }
+}
+
+/// `shared` has the symbols that each two neighbours among the block's rows share.
+fn encode<S: Symbol, P: Position>(
+    block: SortedText<S, P>,
+    shared: &mut [u64],
+    guests: &[Guest],
+    format: BlockFormat,
+    tree: &mut TreeEncoder,
+) -> Result<Vec<u8>, BlockError> {
+    let mut out = BitWriter::new();
+    out.write_delta(block.rows.len() as u64);
+    write_guests(guests, block.rows.len() as u64, &mut out);
+
+    let pointer = |start: &P| start.index() as u64 >> format.window_bits;
+    let pointer_bits = bit_width(block.rows.iter().fold(0, |all, start| all | pointer(start)));
+    out.write_bits(pointer_bits.into(), POINTER_WIDTH_BITS);
+    for start in block.rows {
+        out.write_bits(pointer(start), pointer_bits);
+    }
+
+    for (row, shared) in (1..).zip(&mut *shared) {
+        *shared = block.shared_bits_after(row, *shared as usize);
+    }
+    tree.encode(shared, &mut out)?;
+    Ok(out.into_bytes())
 }
 
 fn write_guests(guests: &[Guest], rows: u64, out: &mut BitWriter) {

@@ -11,4 +11,7 @@ pub enum BlockError {
     /// A directory cannot be built, or was loaded from damaged words.
     #[error("bad directory: {0}")]
     Directory(&'static str),
+    /// The rows could not be read.
+    #[error(transparent)]
+    Rows(#[from] rosa_suffix::SortError),
 }

@@ -1,16 +1,13 @@
 //! Cuts the suffix array where the suffix tree first has at most `b` leaves.
-//!
-//! The tree is walked from the root by binary search, so no LCP array is needed and the cost
-//! follows the number of blocks, not the length of the text.
 
 use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-use rosa_suffix::{Position, Symbol, common_prefix};
+use rosa_suffix::{Position, Symbol};
 
-use crate::SortedText;
+use crate::cuts::{Cut, Walk};
+use crate::{BlockError, SortedText, StreamedText};
 
 /// No limit is lower, so patterns of this length are always settled within one block.
 const LEAST_DEPTH_LIMIT: usize = 256;
@@ -42,12 +39,15 @@ impl Block {
     }
 }
 
-/// All the blocks of a suffix array, in row order. Takes 24 bytes a block.
+/// All the blocks of a suffix array, in row order. Takes 40 bytes a block.
 ///
-/// Building takes O(log n) symbol comparisons a block, on the current `rayon` pool.
+/// Building reads the rows once, and takes O(log b) symbol comparisons a block,
+/// on the current `rayon` pool.
 #[derive(Debug, Clone)]
 pub struct Partition {
     blocks: Vec<Block>,
+    first_positions: Vec<u64>,
+    shared_bits: Vec<u64>,
     block_size: NonZeroU32,
     depth_limit: Option<usize>,
 }
@@ -66,9 +66,8 @@ impl Partition {
         block_size: NonZeroU32,
         depth_limit: Option<usize>,
     ) -> Self {
-        let depth_limit = depth_limit.map(|limit| limit.max(1));
-        let blocks = Walk::new(sorted, block_size, depth_limit, usize::MAX).run();
-        Self { blocks: blocks.unwrap_or_default(), block_size, depth_limit }
+        Self::streamed_with_depth_limit(&sorted.streamed(), block_size, depth_limit)
+            .unwrap_or_else(|_| Self::empty(block_size, depth_limit))
     }
 
     /// As [`Self::new`] for ordinary text. For text with far more deep blocks than that, it limits
@@ -77,15 +76,105 @@ impl Partition {
         sorted: &SortedText<S, P>,
         block_size: NonZeroU32,
     ) -> Self {
-        let full_blocks = sorted.rows.len().div_ceil(block_size.get() as usize);
+        Self::streamed(&sorted.streamed(), block_size)
+            .unwrap_or_else(|_| Self::empty(block_size, None))
+    }
+
+    /// As [`Self::bounded`], for rows that may be on disk.
+    ///
+    /// # Errors
+    ///
+    /// If the rows cannot be read.
+    pub fn streamed<S: Symbol>(
+        text: &StreamedText<S>,
+        block_size: NonZeroU32,
+    ) -> Result<Self, BlockError> {
+        let rows = text.rows.row_count() as usize;
+        let full_blocks = rows.div_ceil(block_size.get() as usize);
         for (depth_limit, share) in DEPTH_LADDER {
             // With tiny blocks a share for each `b` symbols would allow one for every symbol.
-            let allowed = (full_blocks * share).min(sorted.rows.len() / 4);
-            if let Some(blocks) = Walk::new(sorted, block_size, depth_limit, allowed).run() {
-                return Self { blocks, block_size, depth_limit };
+            let allowed = (full_blocks * share).min(rows / 4);
+            let deep_blocks = AtomicUsize::new(0);
+            let check = |cuts: &[Cut]| {
+                let more =
+                    cuts.iter().filter(|cut| cut.shared_symbols >= LEAST_DEPTH_LIMIT).count();
+                let total = deep_blocks.fetch_add(more, Ordering::Relaxed) + more;
+                if total > allowed { Err(Stop::TooDeep) } else { Ok(()) }
+            };
+            match Self::cut(text, block_size, depth_limit, check) {
+                Ok(partition) => return Ok(partition),
+                Err(Stop::Failed(error)) => return Err(error),
+                Err(Stop::TooDeep) => {}
             }
         }
-        Self::with_depth_limit(sorted, block_size, Some(LEAST_DEPTH_LIMIT))
+        Self::streamed_with_depth_limit(text, block_size, Some(LEAST_DEPTH_LIMIT))
+    }
+
+    /// As [`Self::with_depth_limit`], for rows that may be on disk.
+    ///
+    /// # Errors
+    ///
+    /// If the rows cannot be read.
+    pub fn streamed_with_depth_limit<S: Symbol>(
+        text: &StreamedText<S>,
+        block_size: NonZeroU32,
+        depth_limit: Option<usize>,
+    ) -> Result<Self, BlockError> {
+        Self::cut(text, block_size, depth_limit.map(|limit| limit.max(1)), |_| Ok(()))
+    }
+
+    fn empty(block_size: NonZeroU32, depth_limit: Option<usize>) -> Self {
+        let (first_positions, shared_bits) = (Vec::new(), Vec::new());
+        Self { blocks: Vec::new(), first_positions, shared_bits, block_size, depth_limit }
+    }
+
+    /// `check` sees the cuts of each window, and can stop the work.
+    fn cut<S: Symbol, E: From<BlockError> + Send>(
+        text: &StreamedText<S>,
+        block_size: NonZeroU32,
+        depth_limit: Option<usize>,
+        check: impl Fn(&[Cut]) -> Result<(), E> + Sync,
+    ) -> Result<Self, E> {
+        let margin = u64::from(block_size.get());
+        let find_cuts = |rows: Range<u64>, buffer: &mut Vec<u64>| {
+            let first_row = rows.start.saturating_sub(margin);
+            let window = text.window(first_row..rows.end + margin, buffer)?;
+            let depth_limit = depth_limit.unwrap_or(usize::MAX);
+            let cuts =
+                Walk { window, first_row, block_size: margin as usize, depth_limit }.cuts(rows);
+            check(&cuts).map(|()| cuts)
+        };
+        let mut partition = Self::empty(block_size, depth_limit);
+        partition.first_positions.push(text.text.len() as u64);
+        // A block is one symbol deeper than the deeper of the cuts on its two sides.
+        let (mut start, mut depth) = (0, 0);
+        text.for_each_range(margin, find_cuts, |cuts| {
+            for cut in cuts {
+                let next_depth = cut.shared_symbols + 1;
+                partition.push(start..cut.row, depth.max(next_depth));
+                partition.first_positions.push(cut.position);
+                partition.shared_bits.push(cut.shared_bits);
+                (start, depth) = (cut.row, next_depth);
+            }
+        })?;
+        partition.push(start..text.rows.row_count(), depth);
+        Ok(partition)
+    }
+
+    fn push(&mut self, rows: Range<u64>, depth: usize) {
+        let is_oversized = rows.end - rows.start > self.block_size.get().into();
+        let depth = self.depth_limit.filter(|_| is_oversized).unwrap_or(depth) as u64;
+        self.blocks.push(Block { rows, depth });
+    }
+
+    /// Where the suffix in each block's first row starts.
+    pub fn first_positions(&self) -> &[u64] {
+        &self.first_positions
+    }
+
+    /// The [`SortedText::shared_bits`] of the first row of each block but the first.
+    pub fn shared_bits(&self) -> &[u64] {
+        &self.shared_bits
     }
 
     /// The blocks, in row order.
@@ -109,115 +198,14 @@ impl Partition {
     }
 }
 
-struct Walk<'a, S, P> {
-    sorted: &'a SortedText<'a, S, P>,
-    block_size: usize,
-    depth_limit: usize,
-    allowed_deep_blocks: usize,
-    deep_blocks: AtomicUsize,
+/// Why an attempt with one depth limit was given up.
+enum Stop {
+    TooDeep,
+    Failed(BlockError),
 }
 
-impl<'a, S: Symbol, P: Position> Walk<'a, S, P> {
-    fn new(
-        sorted: &'a SortedText<'a, S, P>,
-        block_size: NonZeroU32,
-        depth_limit: Option<usize>,
-        allowed_deep_blocks: usize,
-    ) -> Self {
-        Self {
-            sorted,
-            block_size: block_size.get() as usize,
-            depth_limit: depth_limit.unwrap_or(usize::MAX),
-            allowed_deep_blocks,
-            deep_blocks: AtomicUsize::new(0),
-        }
-    }
-
-    /// `None` when there are more deep blocks than allowed.
-    fn run(&self) -> Option<Vec<Block>> {
-        let all_rows = 0..self.sorted.rows.len();
-        if all_rows.len() <= self.block_size {
-            return self.blocks_below(all_rows, 0);
-        }
-        let mut subtrees = Vec::new();
-        self.push_children(all_rows, 0, &mut subtrees);
-        let parts: Option<Vec<Vec<Block>>> = subtrees
-            .into_par_iter()
-            .rev()
-            .map(|(rows, depth)| self.blocks_below(rows, depth))
-            .collect();
-        Some(parts?.concat())
-    }
-
-    fn blocks_below(&self, rows: Range<usize>, depth: usize) -> Option<Vec<Block>> {
-        let mut blocks = Vec::new();
-        let mut waiting = vec![(rows, depth)];
-        while let Some((rows, mut depth)) = waiting.pop() {
-            if rows.len() > self.block_size {
-                depth += self.shared_symbols(&rows, depth);
-                if depth < self.depth_limit {
-                    let before = waiting.len();
-                    self.push_children(rows, depth, &mut waiting);
-                    // Each further child holds at least one block. Counting it now, and not when
-                    // it is reached, stops the stack from growing without bound on a long run.
-                    if depth >= LEAST_DEPTH_LIMIT {
-                        let more = waiting.len() - before - 1;
-                        let total = self.deep_blocks.fetch_add(more, Ordering::Relaxed) + more;
-                        if total > self.allowed_deep_blocks {
-                            return None;
-                        }
-                    }
-                    continue;
-                }
-            }
-            blocks.push(Block { rows: rows.start as u64..rows.end as u64, depth: depth as u64 });
-        }
-        Some(blocks)
-    }
-
-    /// How many more symbols all of `rows` share, up to the depth limit.
-    fn shared_symbols(&self, rows: &Range<usize>, depth: usize) -> usize {
-        let first = self.sorted.suffix(rows.start, depth);
-        let room = first.len().min(self.depth_limit - depth);
-        common_prefix(&first[..room], self.sorted.suffix(rows.end - 1, depth))
-    }
-
-    /// Splits `rows` by their symbol at `depth`, last part first.
-    fn push_children(
-        &self,
-        rows: Range<usize>,
-        depth: usize,
-        waiting: &mut Vec<(Range<usize>, usize)>,
-    ) {
-        let mut end = rows.end;
-        while end > rows.start {
-            let start = self.start_of_last_child(rows.start..end, depth);
-            waiting.push((start..end, depth + 1));
-            end = start;
-        }
-    }
-
-    fn start_of_last_child(&self, rows: Range<usize>, depth: usize) -> usize {
-        let code = self.sorted.code(rows.end - 1, depth);
-        // Only one suffix can end at this depth.
-        if code == 0 {
-            return rows.end - 1;
-        }
-        if self.sorted.code(rows.start, depth) == code {
-            return rows.start;
-        }
-        let (mut outside, mut inside) = (rows.start, rows.end - 1);
-        // Most children are small, so gallop before halving.
-        let mut step = 1;
-        while inside - outside > 1 {
-            let probe = inside - step.min((inside - outside) / 2);
-            if self.sorted.code(probe, depth) == code {
-                inside = probe;
-                step = step.saturating_mul(8);
-            } else {
-                outside = probe;
-            }
-        }
-        inside
+impl From<BlockError> for Stop {
+    fn from(error: BlockError) -> Self {
+        Self::Failed(error)
     }
 }

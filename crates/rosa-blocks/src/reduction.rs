@@ -1,13 +1,14 @@
 //! Finds the blocks that repeat part of another block, shifted by a few symbols.
 
-use rayon::prelude::*;
-use rosa_suffix::{Position, Symbol, prefetch};
+use std::ops::Range;
 
-use crate::{Block, BlockError, Partition, SortedText};
+use rayon::prelude::*;
+use rosa_suffix::{Position, Symbol, Text, prefetch};
+
+use crate::{BlockError, Partition, SortedText, StreamedText};
 
 /// Rows fetched ahead of a scan, to hide cache misses.
 const LOOKAHEAD: usize = 16;
-const ROWS_PER_TASK: usize = 1 << 20;
 
 /// How a block is kept.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,8 +59,20 @@ pub fn classify<S: Symbol, P: Position>(
     sorted: &SortedText<S, P>,
     partition: &Partition,
 ) -> Result<Vec<BlockKind>, BlockError> {
+    classify_streamed(&sorted.streamed(), partition)
+}
+
+/// As [`classify`], for rows that may be on disk. It reads them twice at most.
+///
+/// # Errors
+///
+/// As for [`classify`], and if the rows cannot be read.
+pub fn classify_streamed<S: Symbol>(
+    text: &StreamedText<S>,
+    partition: &Partition,
+) -> Result<Vec<BlockKind>, BlockError> {
     let blocks = partition.blocks();
-    if blocks.last().map(|block| block.rows().end) != Some(sorted.rows.len() as u64) {
+    if blocks.last().map(|block| block.rows().end) != Some(text.rows.row_count()) {
         return Err(BlockError::NotASuffixArray("the partition is of other rows"));
     }
     let block_size = u64::from(partition.block_size().get());
@@ -72,46 +85,60 @@ pub fn classify<S: Symbol, P: Position>(
         })
         .collect();
 
-    let mut earlier_starts: Vec<(usize, usize)> = (0..blocks.len())
-        .into_par_iter()
-        .filter(|&index| kinds[index] == BlockKind::Irreducible)
-        .filter_map(|index| Some((start_of_shared_predecessor(sorted, &blocks[index])?, index)))
-        .collect();
+    let find_earlier_starts = |rows: Range<u64>, buffer: &mut Vec<u64>| {
+        let first_from = |row| blocks.partition_point(|block| block.rows().start < row);
+        let candidates = (first_from(rows.start)..first_from(rows.end))
+            .filter(|&index| kinds[index] == BlockKind::Irreducible);
+        let Some((first, last)) = candidates.clone().next().zip(candidates.clone().next_back())
+        else {
+            return Ok(Vec::new());
+        };
+        let first_row = blocks[first].rows().start;
+        let window = text.window(first_row..blocks[last].rows().end, buffer)?;
+        let earlier_start = |index: usize| {
+            let (start, size) = (blocks[index].rows().start - first_row, blocks[index].size());
+            let positions = window.rows.get(start as usize..(start + size) as usize)?;
+            Some((start_of_shared_predecessor(text.text, positions)?, index))
+        };
+        Ok::<_, BlockError>(candidates.filter_map(earlier_start).collect())
+    };
+    let mut earlier_starts = Vec::new();
+    text.for_each_range(block_size, find_earlier_starts, |found| earlier_starts.extend(found))?;
     earlier_starts.par_sort_unstable();
 
-    for (index, row) in rows_of(sorted, &earlier_starts) {
+    find_rows(text, &earlier_starts, |index, row| {
         let host = partition.block_of(row);
         if kinds[host] != BlockKind::Oversized {
             let first_row = (row - blocks[host].rows().start) as u32;
             kinds[index] = BlockKind::Reducible(Reduction { host, first_row, shift: 1 });
         }
-    }
+    })?;
     follow_chains(&mut kinds)?;
     Ok(kinds)
 }
 
-/// The position before the block's first suffix, if all its suffixes follow one symbol.
-fn start_of_shared_predecessor<S: Symbol, P: Position>(
-    sorted: &SortedText<S, P>,
-    block: &Block,
-) -> Option<usize> {
-    let rows = &sorted.rows[block.rows().start as usize..block.rows().end as usize];
-    let before = |start: &P| sorted.text.get(start.index().wrapping_sub(1));
-    let symbol = before(&rows[0])?;
-    let shared = rows.iter().enumerate().all(|(row, start)| {
-        if let Some(ahead) = rows.get(row + LOOKAHEAD) {
-            prefetch(sorted.text, ahead.index().wrapping_sub(1));
+/// The position before the first suffix, if all the suffixes follow one symbol.
+fn start_of_shared_predecessor<S: Symbol>(text: Text<S>, positions: &[u64]) -> Option<usize> {
+    let before = |start: u64| (start as usize).wrapping_sub(1);
+    let symbol = text.symbol(before(positions[0]))?;
+    let shared = positions.iter().enumerate().all(|(row, &start)| {
+        if let Some(&ahead) = positions.get(row + LOOKAHEAD) {
+            prefetch(text.stored(), before(ahead));
         }
-        before(start) == Some(symbol)
+        text.symbol(before(start)) == Some(symbol)
     });
-    shared.then(|| rows[0].index() - 1)
+    shared.then(|| before(positions[0]))
 }
 
-/// For each `(position, tag)` of the sorted list, the tag and the row of that position.
-fn rows_of<S: Symbol, P: Position>(
-    sorted: &SortedText<S, P>,
+/// For each `(position, tag)` of the sorted list, gives `take` the tag and the row of that position.
+fn find_rows<S: Symbol>(
+    text: &StreamedText<S>,
     wanted: &[(usize, usize)],
-) -> Vec<(usize, u64)> {
+    mut take: impl FnMut(usize, u64),
+) -> Result<(), BlockError> {
+    if wanted.is_empty() {
+        return Ok(());
+    }
     // A Bloom filter of 16 bits an entry stays in the cache, where a bit for each position would not.
     let mut filter = vec![0u64; wanted.len() / 4 + 1];
     let words = filter.len() as u128;
@@ -123,19 +150,19 @@ fn rows_of<S: Symbol, P: Position>(
     for (word, bits) in wanted.iter().map(|&(position, _)| marks(position)) {
         filter[word] |= bits;
     }
-    let scan = |(task, rows): (usize, &[P])| {
+    let scan = |rows: Range<u64>, buffer: &mut Vec<u64>| {
         let mut found = Vec::new();
-        for (row, start) in rows.iter().enumerate() {
-            let (word, bits) = marks(start.index());
+        for (row, &start) in rows.clone().zip(text.window(rows, buffer)?.rows) {
+            let (word, bits) = marks(start as usize);
             if filter[word] & bits == bits
-                && let Ok(entry) = wanted.binary_search_by_key(&start.index(), |entry| entry.0)
+                && let Ok(entry) = wanted.binary_search_by_key(&(start as usize), |entry| entry.0)
             {
-                found.push((wanted[entry].1, (task * ROWS_PER_TASK + row) as u64));
+                found.push((wanted[entry].1, row));
             }
         }
-        found
+        Ok(found)
     };
-    sorted.rows.par_chunks(ROWS_PER_TASK).enumerate().flat_map_iter(scan).collect()
+    text.for_each_range(0, scan, |found| found.into_iter().for_each(|(tag, row)| take(tag, row)))
 }
 
 /// Makes each reduction name an irreducible block.

@@ -1,7 +1,7 @@
 use rosa_bits::bit_width;
-use rosa_suffix::{Position, Symbol, common_prefix};
+use rosa_suffix::{Position, Symbol, Text};
 
-use crate::BlockError;
+use crate::{BlockError, StreamedText};
 
 /// A text with its suffix array.
 ///
@@ -10,9 +10,9 @@ use crate::BlockError;
 /// So a text with a dense alphabet gives smaller blocks.
 #[derive(Debug, Clone, Copy)]
 pub struct SortedText<'a, S, P> {
-    pub(crate) text: &'a [S],
+    pub(crate) text: Text<'a, S>,
     pub(crate) rows: &'a [P],
-    code_bits: u32,
+    pub(crate) code_bits: u32,
 }
 
 impl<'a, S: Symbol, P: Position> SortedText<'a, S, P> {
@@ -36,7 +36,7 @@ impl<'a, S: Symbol, P: Position> SortedText<'a, S, P> {
         }
         let largest_code = text.iter().copied().max().map_or(1, |s| s.index() + 1);
         let code_bits = bit_width(largest_code as u64);
-        Ok(Self { text, rows, code_bits })
+        Ok(Self { text: Text::new(text), rows, code_bits })
     }
 
     /// The width of a code.
@@ -52,7 +52,7 @@ impl<'a, S: Symbol, P: Position> SortedText<'a, S, P> {
     /// How many leading bits the suffixes in `row - 1` and `row` share, by direct comparison.
     pub fn shared_bits(&self, row: u64) -> Option<u64> {
         let (above, below) = (self.position(row.checked_sub(1)?)?, self.position(row)?);
-        let symbols = common_prefix(&self.text[above as usize..], &self.text[below as usize..]);
+        let symbols = self.text.common_prefix(above as usize, below as usize, 0..usize::MAX);
         Some(self.shared_bits_after(row as usize, symbols))
     }
 
@@ -67,12 +67,11 @@ impl<'a, S: Symbol, P: Position> SortedText<'a, S, P> {
     /// The code `depth` symbols into the suffix in `row`.
     #[inline]
     pub(crate) fn code(&self, row: usize, depth: usize) -> usize {
-        let symbol = self.text.get(self.rows[row].index() + depth);
-        symbol.map_or(0, |symbol| symbol.index() + 1)
+        let symbol = self.text.symbol(self.rows[row].index().saturating_add(depth));
+        symbol.map_or(0, |symbol| symbol + 1)
     }
 
-    /// The suffix in `row`, from `depth` symbols in.
-    pub(crate) fn suffix(&self, row: usize, depth: usize) -> &'a [S] {
-        self.text.get(self.rows[row].index() + depth..).unwrap_or(&[])
+    pub(crate) fn streamed(&self) -> StreamedText<'_, S> {
+        StreamedText { text: self.text, rows: &self.rows, code_bits: self.code_bits }
     }
 }

@@ -17,6 +17,13 @@ pub fn wide_positions(mut options: BuildOptions) -> BuildOptions {
     options
 }
 
+/// Sorts on disk, as a shard does that is long beside the budget. The sorter gets so many `quarters`
+/// of the text's length as its memory.
+pub fn sort_on_disk(mut options: BuildOptions, quarters: usize) -> BuildOptions {
+    options.overrides.sorter_quarters = Some(quarters);
+    options
+}
+
 /// Limits the directory's depth, as very repetitive text does.
 pub fn depth_limit(mut options: BuildOptions, depth: usize) -> BuildOptions {
     options.overrides.depth_limit = Some(depth);

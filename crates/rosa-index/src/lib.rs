@@ -45,5 +45,5 @@ pub use query::{
     Count, DocumentQuery, Hit, Hits, NextByte, Overlap, Passage, Passages, PrefixMatch,
     SearchOptions, Span, TextChunk, TextChunks,
 };
-pub use verify::{Verification, VerifyDepth, verify, verify_at};
+pub use verify::{Verification, VerifyDepth, verify, verify_at, verify_with};
 pub use workers::{Progress, Stage};

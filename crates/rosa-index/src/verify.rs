@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rosa_bits::{WordReader, WordWriter};
 
-use crate::body::{self, Body, BodyJob, DepthLimit};
+use crate::body::{self, Body, BodyJob, BodyWords, DepthLimit};
 use crate::build::Pending;
 use crate::format::file::{self, DIRECTORY_PART};
 use crate::format::{Manifest, ShardEntry};
@@ -13,6 +13,7 @@ use crate::reads::Reads;
 use crate::shard::Shard;
 use crate::storage::{LocalStorage, MANIFEST_NAME, Storage};
 use crate::text::{JoinedText, PieceCursor};
+use crate::workers::{MemoryPlan, Workers};
 use crate::{BuildOptions, Error, Result};
 
 /// How much [`verify`] checks.
@@ -23,7 +24,7 @@ pub enum VerifyDepth {
     #[default]
     Checksums,
     /// Also that the text and names are those that were indexed, and that the blocks and the
-    /// directory are those of that text. Takes about the time and memory of the build.
+    /// directory are those of that text. Takes about the time, memory and scratch disk of the build.
     Deep,
 }
 
@@ -46,22 +47,56 @@ pub struct Verification {
 /// If the manifest is absent, too new or unreadable, or a deep check lacks the memory. Damage is
 /// no error, but part of the answer.
 pub fn verify(storage: Arc<dyn Storage>, depth: VerifyDepth) -> Result<Verification> {
+    verify_with(storage, depth, &BuildOptions::new())
+}
+
+/// As [`verify`], with the memory, threads, scratch folder, sorter, progress callback and cancel flag
+/// of `options`. A deep check of any shard fits the budget that built it.
+///
+/// ```
+/// use std::sync::Arc;
+/// use rosa_index::storage::MemoryStorage;
+/// use rosa_index::{BuildOptions, Builder, VerifyDepth, verify_with};
+///
+/// let (storage, options) = (Arc::new(MemoryStorage::new()), BuildOptions::new().memory(64 << 20));
+/// let mut builder = Builder::with_storage(storage.clone(), options.clone())?;
+/// builder.add_document("fruit", "banana")?;
+/// builder.finish()?;
+/// assert!(verify_with(storage, VerifyDepth::Deep, &options)?.problems.is_empty());
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`verify`]. [`Error::BudgetTooSmall`] comes before any work, and says what the largest
+/// shard needs. The scratch file can fail too, and the check can be cancelled.
+pub fn verify_with(
+    storage: Arc<dyn Storage>,
+    depth: VerifyDepth,
+    options: &BuildOptions,
+) -> Result<Verification> {
     let (manifest, manifest_bytes) = match Manifest::read(&*storage) {
         Err(damage @ (Error::Damaged { .. } | Error::Truncated { .. })) => {
             return Ok(Verification { problems: vec![damage], shards: 0, total_bytes: 0 });
         }
         other => other?,
     };
+    let plan = options.memory_plan(&manifest.options)?;
+    if depth == VerifyDepth::Deep {
+        check_budget(plan, &manifest, &*storage)?;
+    }
+    let mut workers = options.workers(plan, &*storage)?;
     let mut problems = Vec::new();
     let mut last_name = None;
     for entry in &manifest.shards {
+        workers.check_cancelled()?;
         let name_before = last_name.take().filter(|_| entry.continues);
         let opened = Shard::open(&*storage, entry, &manifest.options);
         match opened.map(|shard| (shard.checksum_problems(), shard)) {
             Ok((faults, shard)) if faults.is_empty() && depth == VerifyDepth::Deep => {
-                match check_against_text(&shard, entry) {
-                    Err(error @ Error::Build { .. }) => return Err(error),
-                    Err(fault) => problems.push(fault),
+                match check_deeply(&shard, entry, &mut workers) {
+                    Err(Stop::Failure(error)) => return Err(error),
+                    Err(Stop::Damage(fault)) => problems.push(fault),
                     Ok([first, last]) => {
                         if name_before.is_some_and(|name| name != first) {
                             let location = storage.location(MANIFEST_NAME);
@@ -89,12 +124,68 @@ pub fn verify_at(folder: impl AsRef<Path>, depth: VerifyDepth) -> Result<Verific
     verify(Arc::new(LocalStorage::new(folder)), depth)
 }
 
-/// Checks all of a shard against its own text. Returns the names of the first and the last piece.
-fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<[Vec<u8>; 2]> {
+fn check_budget(plan: MemoryPlan, manifest: &Manifest, storage: &dyn Storage) -> Result<()> {
+    let joined =
+        |entry: &ShardEntry| entry.text_bytes.saturating_add(entry.pieces.saturating_sub(1));
+    // An entry that its shard contradicts is damage, which the check will report.
+    let is_too_long = |entry: &&ShardEntry| {
+        joined(entry) > plan.capacity() && Shard::open(storage, entry, &manifest.options).is_ok()
+    };
+    match manifest.shards.iter().filter(is_too_long).map(joined).max() {
+        Some(longest) => {
+            Err(Error::BudgetTooSmall { given: plan.budget, least: plan.budget_for(longest) })
+        }
+        None => Ok(()),
+    }
+}
+
+/// Why the deep check of a shard ended early.
+enum Stop {
+    Damage(Error),
+    /// The check itself could not be made.
+    Failure(Error),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Build { .. } | Error::Cancelled => Self::Failure(error),
+            _ => Self::Damage(error),
+        }
+    }
+}
+
+/// The format leaves no choice in a body once its depth limit is set, so it is built again from the
+/// stored text and compared. Returns the names of the first and the last piece.
+fn check_deeply(
+    shard: &Shard,
+    entry: &ShardEntry,
+    workers: &mut Workers,
+) -> Result<[Vec<u8>; 2], Stop> {
+    let (text, outer_names) = read_checked_text(shard, entry, workers)?;
+    let held_bytes = entry.resident_bytes + (shard.directory_unit.end - shard.directory_unit.start);
+    workers.start_shard(entry.text_bytes, held_bytes, &shard.settings);
+    let depth_limit = DepthLimit::Fixed(shard.body.depth_limit());
+    let job = BodyJob { settings: &shard.settings, depth_limit, workers };
+    let mut units = blake3::Hasher::new();
+    let words =
+        body::build(text, job, &mut |unit| hash_into(&mut units, unit)).map_err(Stop::Failure)?;
+    compare_body(shard, entry, units.finalize(), words)?;
+    workers.finish_shard()?;
+    Ok(outer_names)
+}
+
+/// The text, if it is what was indexed, and the names of the first and the last piece.
+fn read_checked_text(
+    shard: &Shard,
+    entry: &ShardEntry,
+    workers: &Workers,
+) -> Result<(JoinedText, [Vec<u8>; 2])> {
     let mut names = Vec::new();
     shard.documents.for_each_name(&shard.units, |name| names.push(name))?;
     let (mut pending, mut cursor) = (Pending::new()?, PieceCursor::new(0..entry.pieces));
     while let Some(chunk) = cursor.next(shard, &Reads::default())? {
+        workers.check_cancelled()?;
         if chunk.is_first {
             pending.start_piece(&names[chunk.piece as usize])?;
         }
@@ -123,30 +214,27 @@ fn check_against_text(shard: &Shard, entry: &ShardEntry) -> Result<[Vec<u8>; 2]>
     if shard.settings.counts_lines() {
         shard.text.check_line_counts(&shard.units, pending.text(), &starts)?;
     }
-    check_body(shard, entry, pending.into_joined(starts))?;
-    Ok(outer_names)
+    Ok((pending.into_joined(starts), outer_names))
 }
 
-/// The format leaves no choice in a body once its depth limit is set, so it is built again from the
-/// stored text and compared.
-fn check_body(shard: &Shard, entry: &ShardEntry, text: JoinedText) -> Result<()> {
-    let (mut expected, mut found) = (blake3::Hasher::new(), blake3::Hasher::new());
-    let hash_into = |hasher: &mut blake3::Hasher, unit: &[u8]| {
-        hasher.update(&(unit.len() as u64).to_le_bytes()).update(unit);
-        Ok(())
-    };
-    let job = BodyJob {
-        settings: &shard.settings,
-        depth_limit: DepthLimit::Fixed(shard.body.depth_limit()),
-        workers: &BuildOptions::new().workers(u64::MAX)?,
-    };
-    let rebuilt = body::build(text, job, &mut |unit| hash_into(&mut expected, unit))?;
+fn hash_into(hasher: &mut blake3::Hasher, unit: &[u8]) -> Result<()> {
+    hasher.update(&(unit.len() as u64).to_le_bytes()).update(unit);
+    Ok(())
+}
+
+fn compare_body(
+    shard: &Shard,
+    entry: &ShardEntry,
+    rebuilt_units: blake3::Hash,
+    rebuilt: BodyWords,
+) -> Result<()> {
+    let mut found = blake3::Hasher::new();
     let sections = shard.body.sections(shard);
     let part = sections.first().map_or(DIRECTORY_PART, |section| section.part);
     for section in sections {
         shard.units.for_each_unit(section, |unit| hash_into(&mut found, unit))?;
     }
-    if expected.finalize() != found.finalize() {
+    if rebuilt_units != found.finalize() {
         return Err(shard
             .units
             .damaged(part, format_args!("the {part}s are not those of the text")));

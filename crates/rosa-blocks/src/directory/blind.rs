@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use rosa_bits::{BitWriter, EliasFano, LoadError, Store, WordReader, WordWriter, Words};
-use rosa_suffix::{Position, Symbol};
 
 use super::contract::{BlockRef, CONTRADICTION, Directory, DirectoryLayout, Lookup, require};
-use crate::{BlindTree, BlockError, Code, Partition, SortedText, TreeEncoder};
+use crate::{BlindTree, BlockError, Code, Partition, TreeEncoder};
 
 /// A directory that needs no second suffix sort, but must confirm even a frequent pattern in the
 /// text. Its ids are in row order.
@@ -21,7 +20,7 @@ use crate::{BlindTree, BlockError, Code, Partition, SortedText, TreeEncoder};
 /// let sorted = SortedText::new(text, &rows)?;
 /// let partition = Partition::new(&sorted, NonZeroU32::new(3).unwrap());
 ///
-/// let directory = BlindDirectory::new(&sorted, &partition)?;
+/// let directory = BlindDirectory::new(&partition, sorted.code_bits())?;
 /// let found = directory.look_up(&Code::of_all(b"s"))?;
 /// assert!(matches!(found, Lookup::Unconfirmed { count: 5, .. }));
 /// # Ok::<(), rosa_blocks::BlockError>(())
@@ -37,27 +36,21 @@ pub struct BlindDirectory {
 }
 
 impl BlindDirectory {
-    /// The directory of the blocks of `partition`.
+    /// The directory of the blocks of `partition`, whose text has codes of `code_bits`.
     ///
     /// # Errors
     ///
-    /// If `partition` is not of `sorted`, or the rows are out of order.
-    pub fn new<S: Symbol, P: Position>(
-        sorted: &SortedText<S, P>,
-        partition: &Partition,
-    ) -> Result<Self, BlockError> {
-        let mut first_rows: Vec<u64> =
-            partition.blocks().iter().map(|block| block.rows().start).collect();
-        let shared_bits: Vec<u64> =
-            first_rows.iter().filter_map(|&row| sorted.shared_bits(row)).collect();
-        first_rows.push(sorted.rows.len() as u64);
-        Self::from_bounds(&first_rows, &shared_bits, sorted.code_bits())
+    /// If the rows were out of order.
+    pub fn new(partition: &Partition, code_bits: u32) -> Result<Self, BlockError> {
+        let ends = partition.blocks().iter().map(|block| block.rows().end);
+        let first_rows: Vec<u64> = [0].into_iter().chain(ends).collect();
+        Self::from_bounds(&first_rows, partition.shared_bits(), code_bits)
     }
 
     /// The directory of any runs of rows that are whole subtrees of the suffixes' binary trie.
     ///
     /// `first_rows` has each run's first row, and then the number of rows. `shared_bits` has the
-    /// [`SortedText::shared_bits`] of each first row but row 0.
+    /// [`Partition::shared_bits`] of each first row but row 0.
     ///
     /// # Errors
     ///

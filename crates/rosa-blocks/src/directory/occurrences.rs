@@ -6,13 +6,14 @@
 use std::io;
 
 use rayon::prelude::*;
-use rosa_suffix::{LargeBuffer, Symbol};
+use rosa_suffix::{LargeBuffer, SplitByte, Symbol, Text};
 
 /// Few enough symbols that the counts within a stretch fit 16 bits.
 const STRETCH: usize = 1 << 16;
 
 pub(super) struct Occurrences<'a, S> {
     text: &'a [S],
+    split: Option<&'a SplitByte>,
     symbols: usize,
     sample_gap: usize,
     before_stretch: Vec<u64>,
@@ -21,8 +22,8 @@ pub(super) struct Occurrences<'a, S> {
 
 impl<'a, S: Symbol> Occurrences<'a, S> {
     /// Takes a quarter of a byte for each of `text`, whose symbols are below `symbols`.
-    pub fn new(text: &'a [S], symbols: usize) -> io::Result<Self> {
-        let symbols = symbols.max(1);
+    pub fn new(text: Text<'a, S>, symbols: usize) -> io::Result<Self> {
+        let (text, split, symbols) = (text.stored(), text.split(), symbols.max(1));
         let sample_gap = (8 * symbols).next_power_of_two().clamp(64, 2048);
         let mut within_stretch = LargeBuffer::zeroed((text.len() / sample_gap + 1) * symbols)?;
         let mut before_stretch = vec![0; (text.len() / STRETCH + 2) * symbols];
@@ -38,7 +39,7 @@ impl<'a, S: Symbol> Occurrences<'a, S> {
         for entry in symbols..before_stretch.len() {
             before_stretch[entry] += before_stretch[entry - symbols];
         }
-        Ok(Self { text, symbols, sample_gap, before_stretch, within_stretch })
+        Ok(Self { text, split, symbols, sample_gap, before_stretch, within_stretch })
     }
 
     /// Sets `counts[s]` to the number of times that `s` occurs before `end`.
@@ -50,6 +51,14 @@ impl<'a, S: Symbol> Occurrences<'a, S> {
             *count = before + u64::from(within);
         }
         tally(&self.text[sample * self.sample_gap..end], counts);
+        if let Some(split) = self.split
+            && let Some(from_split @ [_, _, ..]) = counts.get_mut(usize::from(split.byte())..)
+        {
+            // No byte is stored for the last symbol, so its entry is free to move down.
+            from_split[1..].rotate_right(1);
+            from_split[1] = from_split[0].min(split.raised_before(end) as u64);
+            from_split[0] -= from_split[1];
+        }
     }
 }
 

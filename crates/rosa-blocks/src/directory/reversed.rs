@@ -7,31 +7,48 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use rosa_suffix::{LargeBuffer, Symbol};
+use rayon::prelude::*;
+use rosa_suffix::{LargeBuffer, Symbol, Text};
 
 use super::contract::DirectoryLayout;
 use super::occurrences::Occurrences;
 use crate::BlockError;
+use crate::streamed::largest_symbol;
+
+/// The threads find the children of this many states, before one of them records those.
+const STATES_PER_ROUND: usize = 1 << 14;
+const STATES_PER_TASK: usize = 32;
+const MOST_SYMBOLS_PER_TASK: usize = 1 << 20;
+const LEAST_TASKS: usize = 8;
 
 /// The BWT of a text's reverse, as [`SuffixSorter::bwt`](rosa_suffix::SuffixSorter::bwt) gives it.
 #[derive(Debug, Clone, Copy)]
 pub struct ReversedBwt<'a, S> {
-    symbols: &'a [S],
+    symbols: Text<'a, S>,
     marker_row: u64,
 }
 
 impl<'a, S: Symbol> ReversedBwt<'a, S> {
     /// `symbols` has every row but `marker_row`, whose symbol is the end marker.
     pub fn new(symbols: &'a [S], marker_row: u64) -> Self {
+        Self::of_text(Text::new(symbols), marker_row)
+    }
+
+    /// As [`Self::new`], for symbols that may have a split byte.
+    pub fn of_text(symbols: Text<'a, S>, marker_row: u64) -> Self {
         Self { symbols, marker_row }
     }
 
+    fn task_len(&self) -> usize {
+        self.symbols.len().div_ceil(LEAST_TASKS).clamp(1, MOST_SYMBOLS_PER_TASK)
+    }
+
     fn fits(&self, layout: DirectoryLayout) -> bool {
-        let largest = self.symbols.iter().copied().max();
+        let largest = largest_symbol(self.symbols);
         self.symbols.len() as u64 + 1 == layout.rows
             && self.marker_row < layout.rows
             && layout.codes <= usize::from(u16::MAX)
-            && largest.is_none_or(|symbol| symbol.index() + 1 < layout.codes)
+            && largest.is_none_or(|symbol| symbol + 1 < layout.codes)
     }
 }
 
@@ -69,8 +86,8 @@ pub(super) struct Automaton {
     edges: Vec<Edge>,
     /// One bit a row, and one more: where the intervals start and end.
     bounds: LargeBuffer<u64>,
-    /// The first row that starts with each symbol.
-    first_rows: Vec<u64>,
+    /// For each task's stretch of the BWT, the row to which the first of each symbol leads.
+    task_targets: Vec<Vec<u64>>,
 }
 
 impl Automaton {
@@ -85,36 +102,47 @@ impl Automaton {
         let out_of_memory = |_| BlockError::Directory("there is not enough memory to build it");
         let symbols = layout.codes - 1;
         let occurrences = Occurrences::new(bwt.symbols, symbols).map_err(out_of_memory)?;
-        let (mut before, mut after) = (vec![0; symbols], vec![0; symbols]);
-        occurrences.counts_before(bwt.symbols.len(), &mut after);
+        let mut totals = vec![0; symbols];
+        occurrences.counts_before(bwt.symbols.len(), &mut totals);
         // Row 0 is the end marker's.
-        let first_rows =
-            after.iter().scan(1, |row, count| Some(std::mem::replace(row, *row + count))).collect();
+        let first_rows: Vec<u64> = totals
+            .iter()
+            .scan(1, |row, count| Some(std::mem::replace(row, *row + count)))
+            .collect();
+        let targets_at = |place: usize| {
+            let mut rows = vec![0; symbols];
+            occurrences.counts_before(place, &mut rows);
+            rows.iter_mut().zip(&first_rows).for_each(|(row, first_row)| *row += first_row);
+            rows
+        };
+        let task_targets = (0..bwt.symbols.len()).step_by(bwt.task_len()).map(targets_at).collect();
         let bounds = LargeBuffer::zeroed(layout.rows as usize / 64 + 1).map_err(out_of_memory)?;
-        let mut automaton = Self { states: Vec::new(), edges: Vec::new(), bounds, first_rows };
+        let mut automaton = Self { states: Vec::new(), edges: Vec::new(), bounds, task_targets };
         let mut known = HashMap::new();
         let root = automaton.reach(0..layout.rows, layout, &mut known);
         automaton.edges.push(root);
 
         let place = |row: u64| (row - u64::from(row > bwt.marker_row)) as usize;
+        let children_of = |state: &State| -> Vec<Range<u64>> {
+            let (starts, ends) =
+                (targets_at(place(state.rows.start)), targets_at(place(state.rows.end)));
+            let ending = state.rows.contains(&bwt.marker_row).then_some(0..1);
+            let others = starts.into_iter().zip(ends).map(|(start, end)| start..end);
+            ending.into_iter().chain(others.filter(|rows| !rows.is_empty())).collect()
+        };
         let (mut level, mut depth) = (0..automaton.states.len(), 0);
         while !level.is_empty() && depth < layout.depth_limit {
-            for state in level.clone() {
-                let rows = automaton.states[state].rows.clone();
-                occurrences.counts_before(place(rows.start), &mut before);
-                occurrences.counts_before(place(rows.end), &mut after);
-                let first_edge = automaton.edges.len();
-                if rows.contains(&bwt.marker_row) {
-                    let edge = automaton.reach(0..1, layout, &mut known);
-                    automaton.edges.push(edge);
+            for first in level.clone().step_by(STATES_PER_ROUND) {
+                let round = &automaton.states[first..level.end.min(first + STATES_PER_ROUND)];
+                let children = round.par_iter().with_min_len(STATES_PER_TASK).map(children_of);
+                for (state, children) in (first..).zip(children.collect::<Vec<_>>()) {
+                    let first_edge = automaton.edges.len();
+                    for child in children {
+                        let edge = automaton.reach(child, layout, &mut known);
+                        automaton.edges.push(edge);
+                    }
+                    automaton.states[state].edges = first_edge..automaton.edges.len();
                 }
-                for symbol in (0..symbols).filter(|&symbol| before[symbol] < after[symbol]) {
-                    let first_row = automaton.first_rows[symbol];
-                    let child = first_row + before[symbol]..first_row + after[symbol];
-                    let edge = automaton.reach(child, layout, &mut known);
-                    automaton.edges.push(edge);
-                }
-                automaton.states[state].edges = first_edge..automaton.edges.len();
             }
             (level, depth) = (level.end..automaton.states.len(), depth + 1);
         }
@@ -192,23 +220,36 @@ impl Automaton {
 
     /// Keeps the rows of the BWT that lead to an interval bound.
     pub fn condense<S: Symbol>(&self, bwt: &ReversedBwt<S>) -> CondensedParts {
-        let mut next_rows = self.first_rows.clone();
-        let (mut rows, mut codes) = (Vec::new(), Vec::new());
-        let (above, below) = bwt.symbols.split_at(bwt.marker_row as usize);
-        for (first_row, symbols) in [(0, above), (bwt.marker_row + 1, below)] {
-            if first_row > 0 {
-                rows.push(bwt.marker_row);
-                codes.push(0);
-            }
-            for (row, symbol) in (first_row..).zip(symbols) {
-                let target = next_rows[symbol.index()];
-                next_rows[symbol.index()] += 1;
-                if self.bounds[target as usize / 64] >> (target % 64) & 1 == 1 {
-                    rows.push(row);
-                    codes.push(symbol.index() as u16 + 1);
+        let (symbols, task_len, bounds) = (bwt.symbols, bwt.task_len(), &*self.bounds);
+        let keep = |(task, targets): (usize, &Vec<u64>)| {
+            let (mut targets, mut kept) = (targets.clone(), Vec::new());
+            for place in task * task_len..symbols.len().min((task + 1) * task_len) {
+                let symbol = symbols.symbol(place).unwrap_or(0);
+                let target = targets[symbol];
+                targets[symbol] += 1;
+                if bounds
+                    .get(target as usize / 64)
+                    .is_some_and(|word| word >> (target % 64) & 1 == 1)
+                {
+                    let row = place as u64 + u64::from(place as u64 >= bwt.marker_row);
+                    kept.push((row, symbol as u16 + 1));
                 }
             }
+            kept
+        };
+        let (mut rows, mut codes) = (Vec::new(), Vec::new());
+        // In rounds, so that the tasks' lists do not double the memory.
+        let round = LEAST_TASKS * rayon::current_num_threads();
+        for (first, targets) in (0..).step_by(round).zip(self.task_targets.chunks(round)) {
+            let tasks = (first..first + round).into_par_iter().zip(targets).map(keep);
+            for (row, code) in tasks.collect::<Vec<_>>().into_iter().flatten() {
+                rows.push(row);
+                codes.push(code);
+            }
         }
+        let marker = rows.partition_point(|&row| row < bwt.marker_row);
+        rows.insert(marker, bwt.marker_row);
+        codes.insert(marker, 0);
         CondensedParts { interval_bounds: self.bound_rows(), kept_rows: rows, kept_codes: codes }
     }
 

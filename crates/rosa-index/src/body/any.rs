@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use rosa_bits::WordReader;
-use rosa_suffix::{LargeBuffer, MAX_NARROW_TEXT, Position, Symbol};
 
 use super::blocks::{self, BlockBody};
 use super::bwt::{self, BwtBody};
@@ -12,15 +10,13 @@ use super::contract::{
     Body, BodyJob, BodySizes, BodyWords, Followers, Matches, Pointers, UnitSink,
 };
 use super::sorting::Symbols;
+use crate::Result;
 use crate::error::Malformed;
 use crate::format::BodyKind;
 use crate::reads::Reads;
 use crate::storage::Section;
 use crate::text::{Alphabet, Container, JoinedText};
 use crate::workers::Stage;
-use crate::{Error, Result};
-
-const SYMBOLS_PER_TASK: usize = 1 << 20;
 
 /// An enum and not a trait object, so that a query's future needs no allocation.
 #[allow(clippy::large_enum_variant, reason = "there is one for each shard")]
@@ -166,51 +162,16 @@ impl Body for AnyBody {
 
 /// Builds the body of `text`. Its resident words start with the alphabet.
 pub(crate) fn build(text: JoinedText, job: BodyJob, sink: &mut UnitSink) -> Result<BodyWords> {
-    let (JoinedText { mut buffer, len, starts }, workers) = (text, job.workers);
+    let (fold_case, workers) = (job.settings.fold_case, job.workers);
     workers.report(Stage::Sorting, 0.0)?;
-    let (text, fold_case) = (&mut buffer[..len], job.settings.fold_case);
-    let alphabet = workers.pool.install(|| Alphabet::of(text, starts.len() - 2, fold_case));
-    let symbol_of = alphabet.symbols(fold_case);
-    let separators = starts.iter().skip(1).filter(|&start| start <= len as u64);
-    let separators = separators.map(|next_start| next_start as usize - 1);
-    if alphabet.is_wide() {
-        let mut symbols = LargeBuffer::<u16>::zeroed(len).map_err(Error::build)?;
-        for (symbol, byte) in symbols.iter_mut().zip(text) {
-            *symbol = symbol_of[usize::from(*byte)];
-        }
-        drop(buffer);
-        return build_symbols(Symbols::new(symbols, len, separators), &alphabet, job, sink);
-    }
-    let map = |bytes: &mut [u8]| {
-        bytes.iter_mut().for_each(|byte| *byte = symbol_of[usize::from(*byte)] as u8)
-    };
-    workers.pool.install(|| text.par_chunks_mut(SYMBOLS_PER_TASK).for_each(map));
-    build_symbols(Symbols::new(buffer, len, separators), &alphabet, job, sink)
-}
-
-fn build_symbols<S: Symbol>(
-    text: Symbols<S>,
-    alphabet: &Alphabet,
-    job: BodyJob,
-    sink: &mut UnitSink,
-) -> Result<BodyWords> {
-    match text.len() > MAX_NARROW_TEXT || job.workers.overrides.wide_positions {
-        true => build_with_positions::<S, u64>(text, alphabet, job, sink),
-        false => build_with_positions::<S, u32>(text, alphabet, job, sink),
-    }
-}
-
-fn build_with_positions<S: Symbol, P: Position>(
-    text: Symbols<S>,
-    alphabet: &Alphabet,
-    job: BodyJob,
-    sink: &mut UnitSink,
-) -> Result<BodyWords> {
+    let (bytes, separators) = (&text.buffer[..text.len], text.starts.len() - 2);
+    let alphabet = workers.pool.install(|| Alphabet::of(bytes, separators, fold_case));
+    let text = workers.pool.install(|| Symbols::new(text, &alphabet, fold_case))?;
     let mut words = BodyWords::default();
     alphabet.store(&mut words.resident);
     match job.settings.body {
-        BodyKind::Blocks => blocks::build::<S, P>(text, alphabet, job, sink, &mut words)?,
-        BodyKind::Bwt => bwt::build::<S, P>(text, alphabet, job, sink, &mut words)?,
+        BodyKind::Blocks => blocks::build(text, &alphabet, job, sink, &mut words)?,
+        BodyKind::Bwt => bwt::build(text, &alphabet, job, sink, &mut words)?,
     }
     Ok(words)
 }

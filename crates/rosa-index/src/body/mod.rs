@@ -8,4 +8,6 @@ mod contract;
 mod sorting;
 
 pub(crate) use any::{AnyBody, AnyMatches, build};
-pub(crate) use contract::{Body, BodyJob, DOCUMENT_END, DepthLimit, Followers, Pointers};
+pub(crate) use contract::{
+    Body, BodyJob, BodyWords, DOCUMENT_END, DepthLimit, Followers, Pointers,
+};

@@ -1,3 +1,4 @@
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -26,12 +27,19 @@ pub struct BuildOptions {
     pub(super) shard_size: Option<u64>,
     pub(super) threads: Option<usize>,
     pub(super) force: bool,
+    /// Empty for the default.
+    #[serde(skip_serializing_if = "is_default_folder")]
+    pub(super) scratch: PathBuf,
     #[serde(skip)]
     pub(super) watcher: Watcher,
     #[serde(skip)]
     pub(super) sorter: ChosenSorter,
     #[serde(skip)]
     pub(crate) overrides: TestOverrides,
+}
+
+fn is_default_folder(folder: &std::path::Path) -> bool {
+    folder.as_os_str().is_empty()
 }
 
 impl BuildOptions {
@@ -79,10 +87,11 @@ impl BuildOptions {
         self
     }
 
-    /// The most memory for the whole process, in bytes. A shard takes about a tenth of it.
+    /// The most memory for the whole process, in bytes. The default is 60% of what the machine or its
+    /// container allows.
     ///
-    /// 24 MiB of it is left for the program itself and for reading the input. The default is 60% of
-    /// what the machine or its container allows.
+    /// A shard takes two fifths of what is left after 64 MiB. One of more than about an eighth of the
+    /// budget is sorted with the help of a [`scratch`](Self::scratch) file, in about twice the time.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = Some(bytes);
         self
@@ -94,6 +103,16 @@ impl BuildOptions {
         self
     }
 
+    /// The folder for the scratch file, which a shard needs if it is too long to sort in memory.
+    /// [`Estimate::scratch_bytes`](crate::Estimate::scratch_bytes) says how large it gets.
+    ///
+    /// The default, which an empty path restores, is the index's own folder, or the system's temporary
+    /// folder if the index is not local. The file has no name, so it cannot outlive the process.
+    pub fn scratch(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.scratch = folder.into();
+        self
+    }
+
     /// The most threads to use. The default is one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
@@ -102,8 +121,8 @@ impl BuildOptions {
 
     /// Sorts suffixes with `sorter` in place of the built-in one. The index has the same bytes.
     ///
-    /// The memory budget leaves room for the text and its suffix array, and for nothing more that
-    /// the sorter needs.
+    /// It sorts a whole shard, or chunks of one that is too long for that. The memory budget leaves
+    /// room for that text and its suffix array, and for nothing more that the sorter needs.
     ///
     /// ```
     /// use rosa_index::{BuildOptions, Builder};
@@ -141,8 +160,8 @@ impl BuildOptions {
         self
     }
 
-    /// Ends the build with [`Error::Cancelled`] soon after `flag` is set. A suffix sort that is
-    /// under way cannot be stopped, so it runs to its end in the background.
+    /// Ends the build with [`Error::Cancelled`] soon after `flag` is set. A sort in memory, of
+    /// a shard or of one chunk, cannot be stopped, so it runs to its end in the background.
     pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
         self.watcher.cancelled = Some(flag);
         self

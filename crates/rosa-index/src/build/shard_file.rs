@@ -55,7 +55,7 @@ pub(super) fn write(
         .install(|| frames::write(text, &starts, settings, &mut out, &mut resident, advance))?;
     documents::write(pending.names(), &starts, settings, &mut out, &mut resident)?;
 
-    let forced_limit = workers.overrides.depth_limit;
+    let forced_limit = workers.overrides().depth_limit;
     let depth_limit =
         forced_limit.map_or(DepthLimit::AsNeeded, |_| DepthLimit::Fixed(forced_limit));
     let job = BodyJob { settings, depth_limit, workers };

@@ -34,9 +34,9 @@ impl Sharder {
         let budget = Budget::new(options)?;
         let settings = Settings::new(&options.index);
         Ok(Self {
+            workers: options.workers(budget.plan, &*storage)?,
             storage,
             settings: if options.overrides.miniature { settings.miniature() } else { settings },
-            workers: options.workers(budget.memory)?,
             budget,
             pending: Pending::new()?,
             continues: false,
@@ -97,20 +97,25 @@ impl Sharder {
             next.push_text(text)?;
             self.pending.drop_last_piece();
         }
-        self.flush()?;
+        // A document that moves on is in both buffers meanwhile.
+        self.flush_beside(2 * next.size().joined_bytes)?;
         (self.pending, self.continues) = (next, cut);
         Ok(())
     }
 
     /// Writes what is pending as a shard.
     pub fn flush(&mut self) -> Result<()> {
+        self.flush_beside(0)
+    }
+
+    fn flush_beside(&mut self, held_bytes: u64) -> Result<()> {
         let Size { joined_bytes, name_bytes, pieces } = self.pending.size();
         if pieces == 0 {
             return Ok(());
         }
         let pending = std::mem::replace(&mut self.pending, Pending::new()?);
         let (id, text_bytes) = (pending.id(&self.settings), joined_bytes + 1 - pieces);
-        self.workers.start_shard(text_bytes);
+        self.workers.start_shard(text_bytes, held_bytes, &self.settings);
         let finished = shard_file::find_finished(&*self.storage, id);
         *(if finished.is_some() { &mut self.reused } else { &mut self.built }) += 1;
         let shard_file::FileSizes { file_bytes, resident_bytes } = match finished {

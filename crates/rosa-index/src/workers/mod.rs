@@ -1,10 +1,15 @@
-//! The threads of a build, the sorter that they use, and their link to whoever watches.
+//! The threads of a build, its memory and sorter, and its link to whoever watches.
 
+mod failure;
+mod memory_plan;
 mod pool;
 mod progress;
+mod sort_job;
 mod sorter;
 
-pub(crate) use pool::{TestOverrides, Workers};
-pub(crate) use progress::Watcher;
+pub(crate) use memory_plan::{MemoryPlan, SortMethod, scratch_bytes};
+pub(crate) use pool::Workers;
 pub use progress::{Progress, Stage};
+pub(crate) use progress::{Reporter, Watcher};
+pub(crate) use sort_job::{SortJob, TestOverrides};
 pub(crate) use sorter::ChosenSorter;

@@ -1,79 +1,65 @@
-//! The threads of a build, and its link to whoever watches it.
+//! The threads of a build.
 
-use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::progress::{Progress, Stage, Watcher};
-use super::sorter::ChosenSorter;
+use super::memory_plan::scratch_bytes;
+use super::progress::{Reporter, Schedule, Stage};
+use super::sort_job::{SortJob, TestOverrides};
+use crate::format::Settings;
 use crate::{Error, Result};
 
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 
-/// Makes a small text take the paths of a large one; see [`crate::inspect`].
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct TestOverrides {
-    pub miniature: bool,
-    pub wide_positions: bool,
-    pub depth_limit: Option<usize>,
-}
-
 pub(crate) struct Workers {
     pub pool: ThreadPool,
-    pub sorter: ChosenSorter,
-    pub overrides: TestOverrides,
-    watcher: Watcher,
-    shards_done: u64,
-    bytes_done: u64,
-    shard_bytes: u64,
+    job: SortJob,
 }
 
 impl Workers {
-    pub fn new(
-        threads: usize,
-        sorter: ChosenSorter,
-        watcher: Watcher,
-        overrides: TestOverrides,
-    ) -> Result<Self> {
+    pub fn new(threads: usize, job: SortJob) -> Result<Self> {
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(Error::build)?;
-        Ok(Self { pool, sorter, overrides, watcher, shards_done: 0, bytes_done: 0, shard_bytes: 0 })
+        Ok(Self { pool, job })
     }
 
-    pub fn start_shard(&mut self, text_bytes: u64) {
-        self.shard_bytes = text_bytes;
+    /// `held_bytes` of the memory budget are in use beside the shard's text.
+    pub fn start_shard(&mut self, text_bytes: u64, held_bytes: u64, settings: &Settings) {
+        self.job.held_bytes = held_bytes;
+        let on_disk = self.job.method(text_bytes as usize, 0).is_on_disk();
+        let scratch = if on_disk { scratch_bytes(text_bytes, settings) } else { 0 };
+        let schedule = Schedule::new(settings.body, on_disk);
+        self.job.reporter.start_shard(text_bytes, scratch, schedule);
     }
 
     pub fn finish_shard(&mut self) -> Result<()> {
-        self.shards_done += 1;
-        self.bytes_done += std::mem::take(&mut self.shard_bytes);
-        self.report(Stage::Reading, 0.0)
+        self.job.reporter.finish_shard()
     }
 
-    /// Reports that `fraction` of `stage` is done, and fails if the build is cancelled.
+    pub fn sort_job(&self) -> SortJob {
+        self.job.clone()
+    }
+
+    pub fn overrides(&self) -> TestOverrides {
+        self.job.overrides
+    }
+
+    pub fn reporter(&self) -> &Reporter {
+        &self.job.reporter
+    }
+
+    /// As [`Reporter::report`].
     pub fn report(&self, stage: Stage, fraction: f64) -> Result<()> {
-        if let Some(on_progress) = &self.watcher.on_progress {
-            let share = stage.share();
-            let done =
-                (share.start + fraction * (share.end - share.start)) * self.shard_bytes as f64;
-            on_progress(&Progress {
-                stage,
-                shards_done: self.shards_done,
-                bytes_done: self.bytes_done + done as u64,
-            });
-        }
-        self.check_cancelled()
+        self.job.reporter.report(stage, fraction)
     }
 
     pub fn check_cancelled(&self) -> Result<()> {
-        match &self.watcher.cancelled {
-            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Cancelled),
-            _ => Ok(()),
-        }
+        self.job.reporter.check_cancelled()
     }
 
-    /// Runs work that cannot be stopped. If the build is cancelled, it is left to end by itself.
+    /// Runs work that cannot always be stopped at once. If the build is cancelled, the work is left
+    /// to end by itself.
     pub fn run_unstoppable<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> Result<T> + Send + 'static,

@@ -3,7 +3,10 @@
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::format::BodyKind;
+use crate::{Error, Result};
 
 /// What a build is doing to its current shard.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 pub enum Stage {
     /// Compressing and writing the text.
     StoringText,
-    /// Sorting the suffixes. This is the longest stage, and reports only its start.
+    /// Sorting the suffixes. This is the longest stage. A sort in memory reports only its start.
     Sorting,
     /// Cutting the suffixes into blocks, and making the directory.
     Partitioning,
@@ -32,16 +35,37 @@ impl Stage {
             Self::Reading => "reading input",
         }
     }
+}
 
-    /// The part of a shard's time that this stage usually takes.
-    pub(super) fn share(self) -> Range<f64> {
-        match self {
-            Self::StoringText => 0.0..0.15,
-            Self::Sorting => 0.15..0.7,
-            Self::Partitioning => 0.7..0.8,
-            Self::WritingBlocks => 0.8..1.0,
-            Self::Reading => 0.0..0.0,
+/// A shard's stages in order, each with the part of the shard's time that has usually gone by its end.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Schedule(&'static [(Stage, f64)]);
+
+impl Schedule {
+    pub fn new(body: BodyKind, sorts_on_disk: bool) -> Self {
+        use Stage::{Partitioning, Sorting, StoringText, WritingBlocks};
+        Self(match (body, sorts_on_disk) {
+            (BodyKind::Blocks, false) => {
+                &[(StoringText, 0.15), (Sorting, 0.65), (Partitioning, 0.75), (WritingBlocks, 1.0)]
+            }
+            (BodyKind::Blocks, true) => {
+                &[(StoringText, 0.08), (Sorting, 0.72), (Partitioning, 0.82), (WritingBlocks, 1.0)]
+            }
+            (BodyKind::Bwt, _) => {
+                &[(StoringText, 0.15), (Sorting, 0.75), (WritingBlocks, 0.95), (Partitioning, 1.0)]
+            }
+        })
+    }
+
+    fn share(self, stage: Stage) -> Range<f64> {
+        let mut start = 0.0;
+        for &(listed, end) in self.0 {
+            if listed == stage {
+                return start..end;
+            }
+            start = end;
         }
+        0.0..0.0
     }
 }
 
@@ -55,6 +79,12 @@ pub struct Progress {
     pub shards_done: u64,
     /// The text in those shards, and a share of the current one's that follows the work done on it.
     pub bytes_done: u64,
+    /// The text in the current shard, or 0 between shards.
+    pub shard_bytes: u64,
+    /// The share of that text which `bytes_done` includes.
+    pub shard_bytes_done: u64,
+    /// The most scratch disk that the current shard will take, or 0 if it is sorted in memory.
+    pub scratch_bytes: u64,
 }
 
 type ProgressCallback = dyn Fn(&Progress) + Send + Sync;
@@ -68,5 +98,65 @@ pub(crate) struct Watcher {
 impl fmt::Debug for Watcher {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Watcher").field("cancelled", &self.cancelled).finish_non_exhaustive()
+    }
+}
+
+/// Knows how far the build is, tells the watcher, and learns from it when to stop.
+#[derive(Clone, Default)]
+pub(crate) struct Reporter {
+    watcher: Watcher,
+    schedule: Schedule,
+    shards_done: u64,
+    bytes_done: u64,
+    shard_bytes: u64,
+    scratch_bytes: u64,
+}
+
+impl Reporter {
+    pub fn new(watcher: Watcher) -> Self {
+        Self { watcher, ..Self::default() }
+    }
+
+    pub(super) fn start_shard(&mut self, text_bytes: u64, scratch_bytes: u64, schedule: Schedule) {
+        (self.shard_bytes, self.scratch_bytes, self.schedule) =
+            (text_bytes, scratch_bytes, schedule);
+    }
+
+    pub(super) fn finish_shard(&mut self) -> Result<()> {
+        self.shards_done += 1;
+        self.scratch_bytes = 0;
+        self.bytes_done += std::mem::take(&mut self.shard_bytes);
+        self.report(Stage::Reading, 0.0)
+    }
+
+    pub(super) fn shards_done(&self) -> u64 {
+        self.shards_done
+    }
+
+    /// Reports that `fraction` of `stage` is done, and fails if the build is cancelled. Work that is
+    /// left running after that reports nothing more.
+    pub fn report(&self, stage: Stage, fraction: f64) -> Result<()> {
+        self.check_cancelled()?;
+        if let Some(on_progress) = &self.watcher.on_progress {
+            let share = self.schedule.share(stage);
+            let done =
+                (share.start + fraction * (share.end - share.start)) * self.shard_bytes as f64;
+            on_progress(&Progress {
+                stage,
+                shards_done: self.shards_done,
+                bytes_done: self.bytes_done + done as u64,
+                shard_bytes: self.shard_bytes,
+                shard_bytes_done: done as u64,
+                scratch_bytes: self.scratch_bytes,
+            });
+        }
+        self.check_cancelled()
+    }
+
+    pub fn check_cancelled(&self) -> Result<()> {
+        match &self.watcher.cancelled {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Every query against a plain scan, in every configuration.
 
 mod answers;
+mod budgeted;
 mod builds;
 mod converting;
 mod counted;

@@ -1,71 +1,56 @@
 //! From a shard's text to its blocks and its directories.
 
-use rayon::prelude::*;
-use rosa_blocks::{
-    BlindDirectory, BlockKind, CondensedDirectory, Directory, DirectoryLayout, Partition,
-    ReversedBwt, SortedText, classify,
-};
-use rosa_suffix::{Position, SampledLcp, Symbol};
+use rosa_blocks::{BlockKind, StreamedText};
+use rosa_suffix::LcpSamples;
 
 use super::addresses::{Address, Addresses, GuestKey, StoredBlock};
+use super::layout::BlockLayout;
 use super::paged_directory::{self, BlockList};
 use super::stored::MemoryDirectory;
+use super::watched::WatchedRows;
 use super::writer::BlockWriter;
-use crate::body::bitvectors::with_bitvectors;
-use crate::body::contract::{BodyJob, BodyWords, DepthLimit, UnitSink, directory_layout};
-use crate::body::sorting::{Reversed, Sorted, Symbols};
-use crate::format::Settings;
+use crate::body::contract::{BodyJob, BodyWords, UnitSink, directory_layout};
+use crate::body::sorting::Symbols;
 use crate::text::Alphabet;
-use crate::workers::Stage;
-use crate::{DirectoryKind, Error, Result};
+use crate::{Error, Result};
 
-pub(in crate::body) fn build<S: Symbol, P: Position>(
-    text: Symbols<S>,
+pub(in crate::body) fn build(
+    text: Symbols,
     alphabet: &Alphabet,
     job: BodyJob,
     sink: &mut UnitSink,
     words: &mut BodyWords,
 ) -> Result<()> {
-    let with_reversed = job.settings.directory == DirectoryKind::CondensedBwt;
-    let sorter = job.workers.sorter.clone();
-    let sorted =
-        job.workers.run_unstoppable(move || Sorted::<S, P>::new(text, with_reversed, &sorter))?;
-    job.workers.pool.install(|| write(sorted, alphabet, job, sink, words))
+    let (settings, depth_limit, sort_job) =
+        (*job.settings, job.depth_limit, job.workers.sort_job());
+    let shape = directory_layout(text.len() as u64, &settings, alphabet, None);
+    let layout = (job.workers).run_unstoppable(move || {
+        BlockLayout::new(text, &settings, shape, depth_limit, &sort_job)
+    })?;
+    job.workers.pool.install(|| write(layout, job, sink, words))
 }
 
-fn write<S: Symbol, P: Position>(
-    Sorted { text, rows, reversed }: Sorted<S, P>,
-    alphabet: &Alphabet,
-    BodyJob { settings, depth_limit, workers }: BodyJob,
+fn write(
+    BlockLayout { text, rows, partition, directory, kinds, ids }: BlockLayout,
+    BodyJob { settings, workers, .. }: BodyJob,
     sink: &mut UnitSink,
     words: &mut BodyWords,
 ) -> Result<()> {
-    workers.report(Stage::Partitioning, 0.0)?;
-    let sorted = SortedText::new(&text, &rows).map_err(Error::build)?;
-    let partition = match depth_limit {
-        DepthLimit::AsNeeded => Partition::bounded(&sorted, settings.block_rows()),
-        DepthLimit::Fixed(limit) => {
-            Partition::with_depth_limit(&sorted, settings.block_rows(), limit)
-        }
-    };
-    workers.report(Stage::Partitioning, 0.2)?;
-
     let (blocks, text_len) = (partition.blocks(), text.len() as u64);
-    let layout = directory_layout(text_len, settings, alphabet, partition.depth_limit());
-    let (made, (kinds, lcp)) = rayon::join(
-        || make_directory(&sorted, &partition, reversed, settings, layout),
-        || (classify(&sorted, &partition), SampledLcp::new(&text, &rows)),
-    );
-    let ((directory, ids), kinds) = (made.map_err(Error::build)?, kinds.map_err(Error::build)?);
-    if ids.len() != kinds.len() {
-        return Err(Error::build("the directory and the suffix array disagree"));
-    }
     let mut by_id = vec![0; ids.len()];
     (0..).zip(&ids).for_each(|(block, &id)| by_id[id as usize] = block);
 
-    let writer = BlockWriter::new(&sorted, &lcp, settings, blocks, &kinds, &ids);
-    let (offsets, totals) = writer.write(&by_id, workers, sink)?;
-    let first_position = |block: usize| rows[blocks[block].rows().start as usize].index() as u64;
+    let watched = WatchedRows::new(&*rows, 1, 0.8..1.0, workers.reporter());
+    let lcp = LcpSamples::new(text.text(), &watched).map_err(Error::sort)?;
+    let streamed = StreamedText::new(text.text(), &*rows).map_err(Error::blocks)?;
+    let code_bits = streamed.code_bits();
+    let (offsets, totals) =
+        BlockWriter::new(streamed, &*rows, &lcp, settings, blocks, &kinds, &ids)
+            .write(&by_id, workers, sink)?;
+    drop(lcp);
+    drop((text, rows));
+
+    let first_position = |block: usize| partition.first_positions()[block];
     let addresses = Addresses::new(&kinds, &ids, &by_id, &offsets, first_position)?;
     let directory = MemoryDirectory { directory, addresses };
 
@@ -81,12 +66,9 @@ fn write<S: Symbol, P: Position>(
             Ok(StoredBlock { size: blocks[block].size(), address })
         };
         let list = BlockList {
-            shared_bits: blocks
-                .par_iter()
-                .filter_map(|block| sorted.shared_bits(block.rows().start))
-                .collect(),
+            shared_bits: partition.shared_bits().to_vec(),
             block,
-            code_bits: layout.code_bits(),
+            code_bits,
             text_len,
             bytes: offsets.last().copied().unwrap_or(0),
         };
@@ -98,25 +80,6 @@ fn write<S: Symbol, P: Position>(
     }
     totals.store(&mut words.resident);
     Ok(())
-}
-
-/// The directory, and the id that it gives each block in row order.
-fn make_directory<S: Symbol, P: Position>(
-    sorted: &SortedText<S, P>,
-    partition: &Partition,
-    reversed: Option<Reversed<S>>,
-    settings: &Settings,
-    layout: DirectoryLayout,
-) -> Result<(Box<dyn Directory>, Vec<u32>), rosa_blocks::BlockError> {
-    let Some(Reversed { symbols, marker_row }) = reversed else {
-        let ids = (0..partition.blocks().len() as u32).collect();
-        return Ok((Box::new(BlindDirectory::new(sorted, partition)?), ids));
-    };
-    let bwt = ReversedBwt::new(&symbols, marker_row);
-    with_bitvectors!(settings, B, W, {
-        let (directory, ids) = CondensedDirectory::<B, W>::new(&bwt, layout)?;
-        Ok((Box::new(directory), ids))
-    })
 }
 
 /// For each reducible block, how many guests of its host have smaller ids.

@@ -6,11 +6,13 @@ mod build;
 mod directory_page;
 mod followers;
 mod gather;
+mod layout;
 mod oversized;
 mod paged_directory;
 mod prefix;
 mod search;
 mod stored;
+mod watched;
 mod writer;
 
 pub(super) use build::build;

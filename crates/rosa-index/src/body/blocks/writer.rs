@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rosa_blocks::{Block, BlockEncoder, BlockFormat, BlockKind, BlockView, Guest, SortedText};
-use rosa_suffix::{Position, SampledLcp, Symbol};
+use rosa_blocks::{
+    Block, BlockFormat, BlockKind, BlockView, Guest, Reduction, StreamedEncoder, StreamedText,
+};
+use rosa_suffix::{LcpSamples, SuffixRows};
 
 use super::oversized::PageLayout;
 use super::stored::BlockTotals;
@@ -15,8 +17,10 @@ use crate::workers::{Stage, Workers};
 use crate::{Error, Result};
 
 /// Two batches are in memory at once, so a batch is a small share of the rows.
-const BATCHES: u64 = 32;
+const BATCHES: u64 = 128;
 const BATCH_ROWS: Range<u64> = 1 << 16..1 << 22;
+const READS_IN_FLIGHT: usize = 32;
+const LEAST_TASKS: usize = 64;
 
 /// A block, or one page of an oversized block.
 struct RowsToEncode {
@@ -24,50 +28,36 @@ struct RowsToEncode {
     rows: Range<u64>,
 }
 
-pub(super) struct BlockWriter<'a, S: Symbol, P: Position> {
-    sorted: &'a SortedText<'a, S, P>,
-    lcp: &'a SampledLcp<'a, S, P>,
+pub(super) struct BlockWriter<'a> {
+    text: StreamedText<'a>,
+    rows: &'a dyn SuffixRows,
+    lcp: &'a LcpSamples<'a>,
     blocks: &'a [Block],
     kinds: &'a [BlockKind],
+    ids: &'a [u32],
     format: BlockFormat,
     pages: PageLayout,
-    /// The guests in order of their hosts, and each one's host.
-    guests: Vec<Guest>,
-    hosts: Vec<usize>,
-    rows: u64,
+    /// Each reducible block after its host, in order of the hosts.
+    guests: Vec<(u32, u32)>,
 }
 
-impl<'a, S: Symbol, P: Position> BlockWriter<'a, S, P> {
+impl<'a> BlockWriter<'a> {
     pub fn new(
-        sorted: &'a SortedText<'a, S, P>,
-        lcp: &'a SampledLcp<'a, S, P>,
+        text: StreamedText<'a>,
+        rows: &'a dyn SuffixRows,
+        lcp: &'a LcpSamples<'a>,
         settings: &Settings,
         blocks: &'a [Block],
         kinds: &'a [BlockKind],
-        ids: &[u32],
+        ids: &'a [u32],
     ) -> Self {
-        let hosted = |(kind, &id): (&BlockKind, &u32)| match kind {
-            BlockKind::Reducible(reduction) => {
-                Some((reduction.host(), Guest::new(id.into(), *reduction)))
-            }
-            _ => None,
-        };
-        let mut hosted: Vec<_> = kinds.iter().zip(ids).filter_map(hosted).collect();
-        hosted.par_sort_unstable_by_key(|&(host, _)| host);
-        let (hosts, guests) = hosted.into_iter().unzip();
-        let rows = blocks.last().map_or(1, |block| block.rows().end);
-        let format = BlockFormat::new(sorted.code_bits()).window_bits(settings.window_bits);
-        Self {
-            sorted,
-            lcp,
-            blocks,
-            kinds,
-            format,
-            pages: PageLayout::new(settings, rows - 1),
-            guests,
-            hosts,
-            rows,
-        }
+        let mut guests: Vec<(u32, u32)> = (0..kinds.len())
+            .filter_map(|block| Some((reduction(kinds[block])?.host() as u32, block as u32)))
+            .collect();
+        guests.par_sort_unstable();
+        let format = BlockFormat::new(text.code_bits()).window_bits(settings.window_bits);
+        let pages = PageLayout::new(settings, rows.row_count() - 1);
+        Self { text, rows, lcp, blocks, kinds, ids, format, pages, guests }
     }
 
     /// Returns where each stored block starts, and then where the last one ends.
@@ -107,7 +97,7 @@ impl<'a, S: Symbol, P: Position> BlockWriter<'a, S, P> {
         }
     }
 
-    fn units_of(&self, block: usize) -> impl Iterator<Item = RowsToEncode> + use<S, P> {
+    fn units_of(&self, block: usize) -> impl Iterator<Item = RowsToEncode> + use<> {
         let Range { start, end } = self.blocks[block].rows();
         let (end, step) = match self.kinds[block] {
             BlockKind::Irreducible => (end, end - start),
@@ -121,7 +111,7 @@ impl<'a, S: Symbol, P: Position> BlockWriter<'a, S, P> {
 
     fn next_batch(&self, waiting: &mut impl Iterator<Item = RowsToEncode>) -> Vec<RowsToEncode> {
         let (mut batch, mut room) =
-            (Vec::new(), (self.rows / BATCHES).clamp(BATCH_ROWS.start, BATCH_ROWS.end));
+            (Vec::new(), (self.rows.row_count() / BATCHES).clamp(BATCH_ROWS.start, BATCH_ROWS.end));
         while room > 0
             && let Some(unit) = waiting.next()
         {
@@ -132,20 +122,33 @@ impl<'a, S: Symbol, P: Position> BlockWriter<'a, S, P> {
     }
 
     fn encode(&self, batch: &[RowsToEncode]) -> Result<Vec<Vec<u8>>> {
-        let encode_one = |encoder: &mut BlockEncoder<S, P>, unit: &RowsToEncode| {
+        let encode_one = |encoder: &mut StreamedEncoder, unit: &RowsToEncode| {
             if self.kinds[unit.block] == BlockKind::Oversized {
-                return Ok(self
-                    .pages
-                    .encode(unit.rows.clone().filter_map(|row| self.sorted.position(row))));
+                let mut positions = Vec::new();
+                self.rows.read(unit.rows.clone(), &mut positions).map_err(Error::sort)?;
+                return Ok(self.pages.encode(positions.into_iter()));
             }
-            let first_guest = |host: usize| self.hosts.partition_point(|&other| other < host);
-            let guests = &self.guests[first_guest(unit.block)..first_guest(unit.block + 1)];
-            encoder.encode(&self.blocks[unit.block], guests).map_err(Error::build)
+            encoder
+                .encode(&self.blocks[unit.block], &self.guests_of(unit.block))
+                .map_err(Error::blocks)
         };
-        batch
-            .par_iter()
-            .map_init(|| BlockEncoder::new(self.sorted, self.lcp, self.format), encode_one)
-            .collect()
+        // The order of the ids is not that of the rows, so a disk should have many reads in flight.
+        let encode_some = |encoder: &mut StreamedEncoder, units: &[RowsToEncode]| {
+            units.iter().for_each(|unit| self.rows.will_read(unit.rows.clone()));
+            units.iter().map(|unit| encode_one(encoder, unit)).collect::<Result<Vec<_>>>()
+        };
+        let tasks = batch.par_chunks(READS_IN_FLIGHT.min(batch.len() / LEAST_TASKS + 1));
+        let encoder = || StreamedEncoder::new(self.text, self.lcp, self.format);
+        let encoded = tasks.map_init(encoder, encode_some).collect::<Result<Vec<_>>>()?;
+        Ok(encoded.into_iter().flatten().collect())
+    }
+
+    fn guests_of(&self, host: usize) -> Vec<Guest> {
+        let first = self.guests.partition_point(|guest| (guest.0 as usize) < host);
+        let hosted = self.guests[first..].iter().take_while(|guest| guest.0 as usize == host);
+        let guest =
+            |block: usize| Some(Guest::new(self.ids[block].into(), reduction(self.kinds[block])?));
+        hosted.filter_map(|&(_, block)| guest(block as usize)).collect()
     }
 
     fn tally(&self, unit: &RowsToEncode, bytes: &[u8], totals: &mut BlockTotals) -> Result<()> {
@@ -159,5 +162,12 @@ impl<'a, S: Symbol, P: Position> BlockWriter<'a, S, P> {
             totals.header_bits += view.header_bits();
         }
         Ok(())
+    }
+}
+
+fn reduction(kind: BlockKind) -> Option<Reduction> {
+    match kind {
+        BlockKind::Reducible(reduction) => Some(reduction),
+        _ => None,
     }
 }

@@ -1,0 +1,92 @@
+//! Sorts a shard's text, cuts the rows into blocks, and makes the directory in memory.
+
+use rosa_blocks::{
+    BlindDirectory, BlockError, BlockKind, CondensedDirectory, Directory, DirectoryLayout,
+    Partition, ReversedBwt, StreamedText, classify_streamed,
+};
+use rosa_suffix::SuffixRows;
+
+use super::watched::WatchedRows;
+use crate::body::bitvectors::with_bitvectors;
+use crate::body::contract::DepthLimit;
+use crate::body::sorting::{ReversedSource, Sorted, Symbols};
+use crate::format::Settings;
+use crate::workers::{SortJob, Stage};
+use crate::{DirectoryKind, Error, Result};
+
+/// All that is known of the blocks before any is encoded.
+pub(super) struct BlockLayout {
+    pub text: Symbols,
+    pub rows: Box<dyn SuffixRows + Send>,
+    pub partition: Partition,
+    pub directory: Box<dyn Directory>,
+    /// Each block's kind and id, in row order.
+    pub kinds: Vec<BlockKind>,
+    pub ids: Vec<u32>,
+}
+
+impl BlockLayout {
+    /// Runs on the current thread pool. `shape` lacks only the depth limit.
+    pub fn new(
+        text: Symbols,
+        settings: &Settings,
+        shape: DirectoryLayout,
+        depth_limit: DepthLimit,
+        job: &SortJob,
+    ) -> Result<Self> {
+        let with_reversed = settings.directory == DirectoryKind::CondensedBwt;
+        let Sorted { mut text, rows, reversed } = Sorted::new(text, with_reversed, job)?;
+
+        job.reporter.report(Stage::Partitioning, 0.0)?;
+        let watched = WatchedRows::new(&*rows, 1, 0.0..0.2, &job.reporter);
+        let streamed = StreamedText::new(text.text(), &watched).map_err(Error::blocks)?;
+        let partition = match depth_limit {
+            DepthLimit::AsNeeded => Partition::streamed(&streamed, settings.block_rows()),
+            DepthLimit::Fixed(limit) => {
+                Partition::streamed_with_depth_limit(&streamed, settings.block_rows(), limit)
+            }
+        };
+        let partition = partition.map_err(Error::blocks)?;
+
+        let shape = shape.depth_limit(partition.depth_limit());
+        let make_directory = |bwt: ReversedBwt<u8>| condensed_directory(&bwt, settings, shape);
+        let classify = |text: &Symbols, share| {
+            let watched = WatchedRows::new(&*rows, 2, share, &job.reporter);
+            classify_streamed(&StreamedText::new(text.text(), &watched)?, &partition)
+        };
+        let (made, kinds) = match reversed {
+            None => (blind_directory(&partition, shape), classify(&text, 0.2..0.8)),
+            Some(ReversedSource::InMemory(reversed)) => {
+                rayon::join(|| make_directory(reversed.bwt()), || classify(&text, 0.2..0.8))
+            }
+            Some(ReversedSource::OnDisk(stored)) => {
+                (text.with_bwt_in_its_place(stored, make_directory)?, classify(&text, 0.5..0.8))
+            }
+        };
+        let ((directory, ids), kinds) =
+            (made.map_err(Error::blocks)?, kinds.map_err(Error::blocks)?);
+        if ids.len() != kinds.len() {
+            return Err(Error::build("the directory and the suffix array disagree"));
+        }
+        Ok(Self { text, rows, partition, directory, kinds, ids })
+    }
+}
+
+/// A directory, and the id that it gives each block in row order.
+type Numbered = (Box<dyn Directory>, Vec<u32>);
+
+fn blind_directory(partition: &Partition, shape: DirectoryLayout) -> Result<Numbered, BlockError> {
+    let ids = (0..partition.blocks().len() as u32).collect();
+    Ok((Box::new(BlindDirectory::new(partition, shape.code_bits())?), ids))
+}
+
+fn condensed_directory(
+    bwt: &ReversedBwt<u8>,
+    settings: &Settings,
+    shape: DirectoryLayout,
+) -> Result<Numbered, BlockError> {
+    with_bitvectors!(settings, B, W, {
+        let (directory, ids) = CondensedDirectory::<B, W>::new(bwt, shape)?;
+        Ok((Box::new(directory), ids))
+    })
+}
