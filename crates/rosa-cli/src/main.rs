@@ -22,10 +22,10 @@ use crate::output::Output;
 /// Index large collections, and find any substring in two reads.
 ///
 /// An index is a folder that holds the text too, so the input is not needed again. Patterns are
-/// plain bytes, never regular expressions, and every answer is exact.
+/// plain bytes, but for grep, which takes regular expressions. Every answer is exact.
 ///
-/// The exit status is 0 for success, 1 if exists, locate, search or docs finds nothing, 2 for an
-/// error, and 130 for a build that was interrupted.
+/// The exit status is 0 for success, 1 if exists, locate, search, grep or docs finds nothing, 2 for
+/// an error, and 130 for a build that was interrupted.
 #[derive(Parser)]
 #[command(name = "rosa", bin_name = "rosa", version, arg_required_else_help = false)]
 #[command(
@@ -35,6 +35,7 @@ Examples:
   rosa build books/ -o books.rosa
   rosa count books.rosa 'white whale'
   rosa search books.rosa 'white whale'
+  rosa grep books.rosa -i 'white (whale|squall)'
   rosa help build"
 )]
 struct Cli {
@@ -57,7 +58,10 @@ fn run(out: &mut Output) -> Result<Status> {
     signals::survive_file_size_limit()?;
     match Cli::try_parse() {
         Ok(cli) => cli.command.run(out),
-        Err(error) if error.use_stderr() => Err(Failure::usage(&error)),
+        Err(error) if error.use_stderr() => {
+            Err(commands::explain_flag(&error)
+                .map_or_else(|| Failure::usage(&error), Failure::Message))
+        }
         Err(help) => Ok(help.print().map(|()| Status::Success)?),
     }
 }

@@ -31,13 +31,16 @@ pub fn by_document<T>(
         if held.is_empty() {
             return Ok(());
         }
+        // The hits of several patterns come back to the same documents.
+        documents.sort_unstable();
+        documents.dedup();
         if named != documents {
             names = index.names(&documents)?;
             named.clone_from(&documents);
         }
-        let runs = held.chunk_by(|a, b| document_of(a) == document_of(b));
-        for ((run, &document), name) in runs.zip(&documents).zip(&names) {
-            print(document, name, run)?;
+        for run in held.chunk_by(|a, b| document_of(a) == document_of(b)) {
+            let document = document_of(&run[0]);
+            print(document, &names[named.partition_point(|&other| other < document)], run)?;
         }
     }
 }

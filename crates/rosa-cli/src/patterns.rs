@@ -5,13 +5,16 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use rosa_corpus::{Batches, Corpus, Document, Layout};
 use rosa_index::limits::MAX_PATTERN_BYTES;
+use rosa_index::pattern::MatchOptions;
 
 use crate::args::{Decoding, decode_hex};
 use crate::failure::{Failure, Result};
 use crate::output::{self, counted, with_flags};
 
-const BATCH_PATTERNS: usize = 16 << 10;
+pub const BATCH_PATTERNS: usize = 16 << 10;
 const BATCH_BYTES: usize = 4 << 20;
+/// How much of a refused pattern a message shows.
+const SHOWN_BYTES: usize = 60;
 
 #[derive(clap::Args)]
 pub struct PatternFiles {
@@ -82,11 +85,7 @@ pub struct PatternBatches {
 
 impl PatternBatches {
     fn pattern(&self, Document { name, text, layout, .. }: Document) -> Result<Option<Pattern>> {
-        let refused = |cause: &str| {
-            let name = String::from_utf8_lossy(&name);
-            let place = name.strip_prefix("-:").map(|line| format!("standard input:{line}"));
-            Failure::Message(format!("{}: {cause}", place.as_deref().unwrap_or(&name)))
-        };
+        let refused = |cause: &str| refusal(&name, cause);
         let (bytes, digits) = match self.is_hex {
             true => (decode_hex(&text).map_err(refused)?, Some(text)),
             false => (text, None),
@@ -137,4 +136,26 @@ impl Iterator for PatternBatches {
         self.is_empty = false;
         Some(Ok(patterns))
     }
+}
+
+/// The patterns of a file before the first that `options` refuse, and an error that names it.
+pub fn usable<'a>(options: &MatchOptions, patterns: &'a [Pattern]) -> (&'a [Pattern], Result<()>) {
+    for (place, pattern) in patterns.iter().enumerate() {
+        if let Err(cause) = options.check(pattern) {
+            let label = pattern.name.as_deref().unwrap_or(pattern.shown());
+            let label = String::from_utf8_lossy(&label[..label.len().min(SHOWN_BYTES)]);
+            return (
+                &patterns[..place],
+                Err(Failure::Message(format!("'{label}' of -f: {cause}"))),
+            );
+        }
+    }
+    (patterns, Ok(()))
+}
+
+/// An error about the line or record of this name.
+pub fn refusal(name: &[u8], cause: &str) -> Failure {
+    let name = String::from_utf8_lossy(name);
+    let place = name.strip_prefix("-:").map(|line| format!("standard input:{line}"));
+    Failure::Message(format!("{}: {cause}", place.as_deref().unwrap_or(&name)))
 }

@@ -2,6 +2,7 @@
 
 mod building;
 mod input;
+mod matching;
 mod query;
 mod reading;
 mod values;
@@ -15,6 +16,7 @@ use rosa_pipeline::StorageOptions;
 
 pub use building::{NewIndex, Resources};
 pub use input::{Decoding, Input};
+pub use matching::{Matching, with_match_fields};
 pub use query::{IndexArg, Limit, Query, decode_hex};
 pub use reading::Reading;
 pub use values::{one_of, positive_size, thread_count};

@@ -22,8 +22,8 @@ pub struct Query {
     #[arg(long)]
     pub hex: bool,
 
-    /// The most threads for a batch of counts; 1 asks one pattern at a time [default: the cores,
-    /// up to 16]
+    /// The most threads for a batch of patterns, or for an inexact one; 1 asks one count at a time
+    /// [default: the cores; for plain counts, up to 16]
     #[arg(long, value_name = "N", value_parser = thread_count())]
     pub threads: Option<usize>,
 

@@ -2,12 +2,13 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::thread;
 
+use rosa_index::pattern::MatchOptions;
 use rosa_index::{Count, Index};
 
-use crate::args::{IndexArg, Query};
+use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
 use crate::output::{Escaped, Object, Output};
-use crate::patterns::{Pattern, PatternFiles};
+use crate::patterns::{Pattern, PatternFiles, usable};
 
 /// A thread may hold a file open, and this many fit under a low `ulimit -n`.
 const MOST_DEFAULT_THREADS: usize = 16;
@@ -23,6 +24,7 @@ const LEAST_PATTERNS_A_THREAD: usize = 128;
 Examples:
   rosa count books.rosa 'white whale'
   rosa count books.rosa -f phrases.txt --json
+  rosa count books.rosa -i ishmael
   rosa count dump.rosa --hex deadbeef 7f454c46
   rosa count code.rosa -- --force")]
 pub struct Args {
@@ -41,27 +43,42 @@ pub struct Args {
     query: Query,
 
     #[command(flatten)]
+    matching: Matching,
+
+    #[command(flatten)]
     files: PatternFiles,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let patterns = self.query.patterns(&self.patterns)?;
+        let options = self.matching.options(&self.query, &patterns)?;
         let batches = self.files.batches(self.query.hex)?;
         let index = self.query.open(&self.index)?;
         let with_typed =
             |(bytes, typed): (_, &OsString)| Pattern::typed(bytes, typed.as_encoded_bytes());
         let typed = patterns.into_iter().zip(&self.patterns).map(with_typed).collect();
         for batch in std::iter::once(Ok(typed)).chain(batches.into_iter().flatten()) {
-            self.answer(&index, &batch?, out)?;
+            let batch: Vec<Pattern> = batch?;
+            let (usable, refusal) = usable(&options, &batch);
+            self.answer(&index, usable, &options, out)?;
+            refusal?;
         }
         Ok(Status::Success)
     }
 
-    fn answer(&self, index: &Index, patterns: &[Pattern], out: &mut Output) -> Result<()> {
-        for (pattern, answer) in
-            patterns.iter().zip(count_all(index, patterns, self.query.threads)?)
-        {
+    fn answer(
+        &self,
+        index: &Index,
+        patterns: &[Pattern],
+        options: &MatchOptions,
+        out: &mut Output,
+    ) -> Result<()> {
+        let counts = match self.matching.is_plain() {
+            true => count_all(index, patterns, self.query.threads)?,
+            false => index.count_matches_many(patterns, options)?,
+        };
+        for (pattern, answer) in patterns.iter().zip(counts) {
             if self.json {
                 let object = Object::new().text("pattern", &pattern.bytes);
                 (pattern

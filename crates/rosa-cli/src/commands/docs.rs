@@ -3,7 +3,7 @@ use std::io::Write;
 
 use rosa_index::DocumentQuery;
 
-use crate::args::{IndexArg, Query};
+use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
 use crate::names;
 use crate::output::{Escaped, Object, Output};
@@ -41,18 +41,22 @@ pub struct Args {
 
     #[command(flatten)]
     query: Query,
+
+    #[command(flatten)]
+    matching: Matching,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let wanted = self.query.patterns(&self.patterns)?;
+        let excluded = self.query.patterns(&self.not)?;
+        let options = self.matching.options(&self.query, &[&wanted[..], &excluded[..]].concat())?;
         let query = match self.any {
             true => DocumentQuery::any_of(wanted),
             false => DocumentQuery::all_of(wanted),
         };
-        let query = query.none_of(self.query.patterns(&self.not)?);
         let index = self.query.open(&self.index)?;
-        let documents = index.documents(&query)?;
+        let documents = index.matching_documents(&query.none_of(excluded), &options)?;
         let found = documents.len();
         match (self.count, self.json) {
             (true, true) => Object::new().field("count", found).print(out)?,

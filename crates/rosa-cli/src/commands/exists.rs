@@ -1,6 +1,6 @@
 use std::ffi::OsString;
 
-use crate::args::{IndexArg, Query};
+use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
 
 /// Tell by the exit status whether a pattern occurs
@@ -19,11 +19,19 @@ pub struct Args {
 
     #[command(flatten)]
     query: Query,
+
+    #[command(flatten)]
+    matching: Matching,
 }
 
 impl Args {
     pub fn run(self) -> Result {
         let pattern = self.query.pattern(&self.pattern)?;
-        Ok(Status::found(self.query.open(&self.index)?.contains(pattern)?))
+        let options = self.matching.options(&self.query, &[&pattern])?;
+        let index = self.query.open(&self.index)?;
+        Ok(Status::found(match self.matching.is_plain() {
+            true => index.contains(pattern)?,
+            false => index.has_match(pattern, &options)?,
+        }))
     }
 }

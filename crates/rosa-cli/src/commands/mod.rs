@@ -9,6 +9,7 @@ mod completions;
 mod count;
 mod docs;
 mod exists;
+mod grep;
 mod info;
 mod locate;
 mod man;
@@ -20,6 +21,8 @@ mod remove;
 mod search;
 mod verify;
 
+pub use grep::explain_flag;
+
 use crate::failure::Result;
 use crate::output::Output;
 
@@ -30,6 +33,7 @@ pub enum Command {
     Exists(exists::Args),
     Locate(locate::Args),
     Search(search::Args),
+    Grep(grep::Args),
     Docs(docs::Args),
     Overlap(overlap::Args),
     Next(next::Args),
@@ -54,6 +58,7 @@ impl Command {
             Self::Exists(args) => args.run(),
             Self::Locate(args) => args.run(out),
             Self::Search(args) => args.run(out),
+            Self::Grep(args) => args.run(out),
             Self::Docs(args) => args.run(out),
             Self::Overlap(args) => args.run(out),
             Self::Next(args) => args.run(out),

@@ -1,12 +1,12 @@
-use std::env;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 
 use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
-use rosa_index::{Passage, SearchOptions};
+use rosa_index::pattern::{Match, Strand};
+use rosa_index::{Index, Passage, SearchOptions};
 
-use crate::args::{IndexArg, Limit, Query};
+use crate::args::{IndexArg, Limit, Matching, Query, with_match_fields};
 use crate::failure::{Result, Status};
 use crate::names;
 use crate::output::{self, Escaped, Object, Output};
@@ -18,7 +18,8 @@ const BATCH_BYTES: u64 = 4 << 20;
 /// Show the hits of a pattern in context
 ///
 /// Prints NAME:OFFSET:TEXT for each hit; on a terminal, each name stands once above its hits.
-/// Control bytes and invalid UTF-8 are escaped. The true total goes to standard error.
+/// --both-strands puts STRAND: before the text. Control bytes and invalid UTF-8 are escaped. The
+/// true total goes to standard error.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -50,38 +51,68 @@ pub struct Args {
 
     #[command(flatten)]
     query: Query,
+
+    #[command(flatten)]
+    matching: Matching,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let pattern = self.query.pattern(&self.pattern)?;
+        let matching = self.matching.options(&self.query, &[&pattern])?;
         let index = self.query.open(&self.index)?;
         let options = SearchOptions::new().context(self.context).limit(self.limit.0);
-        let passages = index.search(&pattern, &options.whole_characters(true))?;
-        let total = passages.total();
-        let passage_bytes = self.context.saturating_mul(2).saturating_add(pattern.len() as u64);
-        let batch = (BATCH_BYTES / passage_bytes).clamp(1, BATCH_PASSAGES) as usize;
-        let mut printer = Printer::new(self.color);
-        let print = |_, name: &[u8], passages: &[Passage]| {
-            Ok(passages.iter().try_for_each(|passage| match self.json {
-                true => print_json(out, name, passage),
-                false => printer.print(out, name, passage),
-            })?)
+        let options = options.whole_characters(true);
+        let total = if self.matching.is_plain() {
+            let passages = index.search(&pattern, &options)?;
+            let total = passages.total();
+            self.print(&index, &pattern, passages.map(|passage| Ok((None, passage?))), out)?;
+            total
+        } else {
+            let inexact = |(hit, passage)| (self.matching.is_inexact().then_some(hit), passage);
+            let passages = index.matches_in_context(&pattern, &matching, &options)?;
+            let shown =
+                self.print(&index, &pattern, passages.map(|found| found.map(inexact)), out)?;
+            out.flush()?;
+            if shown < self.limit.0 { shown } else { index.count_matches(&pattern, &matching)? }
         };
-        names::by_document(&index, passages, batch, |passage| passage.document, print)?;
         output::total(out, self.limit.describe(total))?;
         Ok(Status::found(total > 0))
     }
+
+    /// Returns how many passages there were. An inexact one comes with its match.
+    fn print(
+        &self,
+        index: &Index,
+        pattern: &[u8],
+        passages: impl Iterator<Item = rosa_index::Result<(Option<Match>, Passage)>>,
+        out: &mut Output,
+    ) -> Result<u64> {
+        let passage_bytes = self.context.saturating_mul(2).saturating_add(pattern.len() as u64);
+        let batch = (BATCH_BYTES / passage_bytes).clamp(1, BATCH_PASSAGES) as usize;
+        let (mut printer, mut shown) = (Printer::new(self.color), 0);
+        let print = |_, name: &[u8], passages: &[(Option<Match>, Passage)]| {
+            shown += passages.len() as u64;
+            Ok(passages.iter().try_for_each(|(hit, passage)| match self.json {
+                true => hit.iter().fold(json(name, passage), with_match_fields).print(out),
+                false => {
+                    let strand = hit.filter(|_| self.matching.both_strands).map(|hit| hit.strand);
+                    printer.print(out, name, passage, strand)
+                }
+            })?)
+        };
+        names::by_document(index, passages, batch, |(_, passage)| passage.document, print)?;
+        Ok(shown)
+    }
 }
 
-fn print_json(out: &mut Output, name: &[u8], passage: &Passage) -> io::Result<()> {
+fn json(name: &[u8], passage: &Passage) -> Object {
     (Object::new().field("document", passage.document))
         .text("name", name)
         .field("offset", passage.offset)
         .text("before", &passage.before)
         .text("match", &passage.matched)
         .text("after", &passage.after)
-        .print(out)
 }
 
 struct Printer {
@@ -94,10 +125,8 @@ struct Printer {
 impl Printer {
     fn new(color: ColorChoice) -> Self {
         let on_terminal = io::stdout().is_terminal();
-        let declined = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || env::var_os("TERM").is_some_and(|kind| kind == "dumb");
         let colored = match color {
-            ColorChoice::Auto => on_terminal && !declined,
+            ColorChoice::Auto => output::wants_color(),
             choice => choice == ColorChoice::Always,
         };
         let [name, offset, found] =
@@ -106,7 +135,13 @@ impl Printer {
         Self { headings: on_terminal, styles, last_document: None }
     }
 
-    fn print(&mut self, out: &mut Output, name: &[u8], passage: &Passage) -> io::Result<()> {
+    fn print(
+        &mut self,
+        out: &mut Output,
+        name: &[u8],
+        passage: &Passage,
+        strand: Option<Strand>,
+    ) -> io::Result<()> {
         let [named, placed, found] = self.styles;
         let last_document = self.last_document.replace(passage.document);
         if !self.headings {
@@ -118,6 +153,8 @@ impl Printer {
         let [before, matched, after] =
             [&passage.before, &passage.matched, &passage.after].map(|text| Escaped(text));
         let offset = passage.offset;
-        writeln!(out, "{placed}{offset}{placed:#}:{before}{found}{matched}{found:#}{after}")
+        write!(out, "{placed}{offset}{placed:#}:")?;
+        strand.iter().try_for_each(|strand| write!(out, "{strand}:"))?;
+        writeln!(out, "{before}{found}{matched}{found:#}{after}")
     }
 }

@@ -18,6 +18,16 @@ impl Object {
         Self::default()
     }
 
+    /// For the fields that follow the value of an object's [`Self::up_to`].
+    pub fn continued() -> Self {
+        Self(vec![b' '])
+    }
+
+    /// The fields of a [`Self::continued`] object, each after its comma.
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        self.0.split_off(1)
+    }
+
     pub fn field(mut self, key: &str, value: impl Serialize) -> Self {
         self.push_key(key);
         write_value(&mut self.0, &value).expect("numbers and strings are valid JSON");
@@ -56,6 +66,13 @@ impl Object {
 pub fn serialized(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
     write_value(&mut *out, value)?;
     writeln!(out)
+}
+
+/// `text` in quotes, with JSON's escapes.
+pub fn json_string(text: &str) -> Vec<u8> {
+    let mut quoted = Vec::with_capacity(text.len() + 2);
+    write_value(&mut quoted, &text).expect("a string is valid JSON");
+    quoted
 }
 
 fn write_value(out: impl Write, value: &impl Serialize) -> serde_json::Result<()> {

@@ -5,11 +5,12 @@ mod json;
 mod summary;
 mod units;
 
+use std::env;
 use std::fmt::Display;
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 pub use escape::Escaped;
-pub use json::{Object, serialized};
+pub use json::{Object, json_string, serialized};
 pub use summary::{changed, read_and_indexed};
 pub use units::{Grouped, Size, counted, percent};
 
@@ -17,6 +18,13 @@ pub type Output = BufWriter<StdoutLock<'static>>;
 
 pub fn standard() -> Output {
     BufWriter::with_capacity(64 << 10, io::stdout().lock())
+}
+
+/// Whether standard output is a terminal whose user has not declined colour.
+pub fn wants_color() -> bool {
+    let declined = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || env::var_os("TERM").is_some_and(|kind| kind == "dumb");
+    io::stdout().is_terminal() && !declined
 }
 
 /// One line on standard error. A message can hold a file's name, so it is escaped as names are.

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use rosa_corpus::Layout;
 use rosa_index::BuildSummary;
 use rosa_pipeline::Summary;
 
@@ -22,7 +23,12 @@ pub fn read_and_indexed(
         0 => writeln!(out, "read {}", summary.input),
         left_out => writeln!(out, "read {}; {left_out} left out", summary.input),
     }?;
-    changed(out, label, &summary.index, false)
+    changed(out, label, &summary.index, false)?;
+    if [Layout::Fasta, Layout::Fastq].iter().any(|layout| summary.input.files.contains_key(layout))
+    {
+        writeln!(out, "a query looks at one strand of DNA; add --both-strands to look at both")?;
+    }
+    Ok(())
 }
 
 /// After any other change.

@@ -8,6 +8,7 @@ mod commands;
 mod errors;
 mod inputs;
 mod opening;
+mod patterns;
 #[cfg(feature = "remote")]
 mod remote;
 mod safety;

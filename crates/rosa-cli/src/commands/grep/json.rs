@@ -1,0 +1,228 @@
+//! ripgrep's JSON messages, so that programs which read those can read these.
+
+use std::io::Write;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use rosa_index::Index;
+use rosa_index::grep::{Line, Statistics};
+use serde_json::{Value, json};
+
+use super::statistics::{Totals, answered_by, new_matches};
+use crate::failure::Result;
+use crate::output::{self, Output};
+
+/// How much of a long line is read at a time. Base64 needs a multiple of 3.
+const CHUNK_BYTES: u64 = 3 << 18;
+
+pub struct JsonPrinter {
+    index: Index,
+    started: Instant,
+    document: Option<Document>,
+    /// Over the finished documents.
+    bytes_printed: u64,
+    bytes_searched: u64,
+    /// Whether the current line has listed a match.
+    has_submatch: bool,
+}
+
+struct Document {
+    id: u64,
+    length: u64,
+    /// Its name, as JSON.
+    path: Vec<u8>,
+    started: Instant,
+    totals: Totals,
+    bytes_printed: u64,
+}
+
+impl JsonPrinter {
+    pub fn new(index: &Index, started: Instant) -> Self {
+        let index = index.clone();
+        Self {
+            index,
+            started,
+            document: None,
+            bytes_printed: 0,
+            bytes_searched: 0,
+            has_submatch: false,
+        }
+    }
+
+    pub fn line(&mut self, out: &mut Output, line: &Line) -> Result<()> {
+        if let Some(finished) = self.document.take_if(|document| document.id != line.document) {
+            self.end(out, finished)?;
+        }
+        let mut out = Counting { out, bytes: 0 };
+        let document = match &mut self.document {
+            Some(document) => document,
+            none => none.insert(Document::begin(&self.index, line.document, &line.name, &mut out)?),
+        };
+        document.totals.add(line);
+        if line.skipped == 0 {
+            let kind = if line.is_match { "match" } else { "context" };
+            write!(out, r#"{{"type":"{kind}","data":{{"path":"#)?;
+            out.write_all(&document.path)?;
+            out.write_all(br#","lines":"#)?;
+            let line_end: &[u8] =
+                if line.offset + line.length < document.length { b"\n" } else { b"" };
+            match line.is_finished() {
+                true => write_data(&mut out, &[&line.text, line_end].concat())?,
+                false => stream_data(
+                    &mut out,
+                    &self.index,
+                    line,
+                    0..line.length + line_end.len() as u64,
+                )?,
+            }
+            let (number, offset) = (json!(line.number), line.offset);
+            write!(out, r#","line_number":{number},"absolute_offset":{offset},"submatches":["#)?;
+            self.has_submatch = false;
+        }
+        for found in new_matches(line) {
+            let comma = if std::mem::replace(&mut self.has_submatch, true) { "," } else { "" };
+            write!(out, r#"{comma}{{"match":"#)?;
+            match line
+                .text
+                .get((found.start - line.skipped) as usize..(found.end - line.skipped) as usize)
+            {
+                Some(text) => write_data(&mut out, text)?,
+                None => stream_data(&mut out, &self.index, line, found.clone())?,
+            }
+            write!(out, r#","start":{},"end":{}}}"#, found.start, found.end)?;
+        }
+        if line.is_finished() {
+            out.write_all(b"]}}\n")?;
+        }
+        document.bytes_printed += out.bytes;
+        Ok(())
+    }
+
+    fn end(&mut self, out: &mut Output, document: Document) -> Result<()> {
+        let Document { length, path, started, totals, bytes_printed, .. } = document;
+        self.bytes_printed += bytes_printed;
+        self.bytes_searched += length;
+        out.write_all(br#"{"type":"end","data":{"path":"#)?;
+        out.write_all(&path)?;
+        let stats = stats(&totals, started.elapsed(), length, bytes_printed);
+        Ok(writeln!(out, r#","binary_offset":null,"stats":{stats}}}}}"#)?)
+    }
+
+    pub fn finish(
+        mut self,
+        out: &mut Output,
+        totals: &Totals,
+        statistics: &Statistics,
+    ) -> Result<()> {
+        if let Some(last) = self.document.take() {
+            self.end(out, last)?;
+        }
+        let elapsed = self.started.elapsed();
+        let stats = stats(totals, elapsed, self.bytes_searched, self.bytes_printed);
+        write!(
+            out,
+            r#"{{"type":"summary","data":{{"elapsed_total":{},"stats":{stats},"#,
+            time(elapsed)
+        )?;
+        let Statistics { indexed_shards, scanned_shards, candidates, scanned_bytes, .. } =
+            statistics;
+        write!(
+            out,
+            r#""plan":{{"answered_by":"{}","indexed_shards":{indexed_shards},"scanned_shards":{scanned_shards},"#,
+            answered_by(statistics),
+        )?;
+        write!(out, r#""candidates":{candidates},"scanned_bytes":{scanned_bytes},"literals":["#)?;
+        for (place, (literal, count)) in statistics.literals.iter().enumerate() {
+            write!(out, r#"{}{{"count":{count},"literal":"#, if place > 0 { "," } else { "" })?;
+            write_data(out, literal)?;
+            out.write_all(b"}")?;
+        }
+        Ok(out.write_all(b"]}}}\n")?)
+    }
+}
+
+impl Document {
+    fn begin(index: &Index, id: u64, name: &[u8], out: &mut impl Write) -> Result<Self> {
+        let mut path = Vec::new();
+        write_data(&mut path, name)?;
+        out.write_all(&[br#"{"type":"begin","data":{"path":"#, &path[..], b"}}\n"].concat())?;
+        let (length, totals) = (index.document_len(id)?, Totals::new(true));
+        Ok(Self { id, length, path, started: Instant::now(), totals, bytes_printed: 0 })
+    }
+}
+
+fn time(elapsed: Duration) -> Value {
+    let human = format!("{:.6}s", elapsed.as_secs_f64());
+    json!({"secs": elapsed.as_secs(), "nanos": elapsed.subsec_nanos(), "human": human})
+}
+
+/// Only the documents with a match count as searched.
+fn stats(totals: &Totals, elapsed: Duration, bytes_searched: u64, bytes_printed: u64) -> Value {
+    json!({
+        "elapsed": time(elapsed),
+        "searches": totals.documents,
+        "searches_with_match": totals.documents,
+        "bytes_searched": bytes_searched,
+        "bytes_printed": bytes_printed,
+        "matched_lines": totals.lines,
+        "matches": totals.matches,
+    })
+}
+
+/// `{"text": ...}` for UTF-8, and otherwise `{"bytes": ...}` in base64.
+fn write_data(out: &mut impl Write, bytes: &[u8]) -> Result<()> {
+    Ok(match str::from_utf8(bytes) {
+        Ok(text) => out.write_all(&[br#"{"text":"#, &output::json_string(text)[..], b"}"].concat()),
+        Err(_) => write!(out, r#"{{"bytes":"{}"}}"#, BASE64_STANDARD.encode(bytes)),
+    }?)
+}
+
+/// As [`write_data`] for a stretch of `line` that is not in memory. It is read twice, since its
+/// form depends on all of its bytes.
+fn stream_data(out: &mut impl Write, index: &Index, line: &Line, within: Range<u64>) -> Result<()> {
+    let (start, end) = (line.offset + within.start, line.offset + within.end);
+    let chunk = |from: u64| index.extract(line.document, from..end.min(from + CHUNK_BYTES));
+    // Returns whether all of it is UTF-8.
+    let each_text = |visit: &mut dyn FnMut(&str) -> Result<()>| -> Result<bool> {
+        let mut from = start;
+        while from < end {
+            let bytes = chunk(from)?;
+            let text = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            if text.is_empty() {
+                return Ok(false);
+            }
+            visit(text)?;
+            from += text.len() as u64;
+        }
+        Ok(true)
+    };
+    if each_text(&mut |_| Ok(()))? {
+        out.write_all(br#"{"text":""#)?;
+        each_text(&mut |text| {
+            let quoted = output::json_string(text);
+            Ok(out.write_all(&quoted[1..quoted.len() - 1])?)
+        })?;
+    } else {
+        out.write_all(br#"{"bytes":""#)?;
+        for from in (start..end).step_by(CHUNK_BYTES as usize) {
+            out.write_all(BASE64_STANDARD.encode(chunk(from)?).as_bytes())?;
+        }
+    }
+    Ok(out.write_all(br#""}"#)?)
+}
+
+struct Counting<'a> {
+    out: &'a mut Output,
+    bytes: u64,
+}
+
+impl Write for Counting<'_> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.out.write(bytes).inspect(|&written| self.bytes += written as u64)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.out.flush()
+    }
+}
