@@ -24,6 +24,8 @@ impl<Q, A> Workload<Q, A> {
     }
 }
 
+type Loop<T, Q, A> = Box<dyn Fn(&T, &[Q], &mut [A])>;
+
 struct Cell {
     column: &'static str,
     row: usize,
@@ -68,21 +70,27 @@ pub struct Contender<'a, T> {
 }
 
 impl<T: 'static> Contender<'_, T> {
-    /// Checks every answer, then times a loop of single queries.
-    pub fn time<Q: Copy + Debug + 'static, A: PartialEq + Debug>(
+    /// Checks every answer, then times a loop of single queries that stores their answers.
+    pub fn time<Q: Copy + Debug + 'static, A: Clone + PartialEq + Debug + 'static>(
         self,
         workload: &Workload<Q, A>,
         answer: impl Fn(&T, Q) -> A + 'static,
     ) -> Self {
         let Some(subject) = &self.subject else { return self };
-        for (&query, expected) in workload.queries.iter().zip(&workload.answers) {
-            assert_eq!(&answer(subject, query), expected, "{} of {query:?}", workload.name);
-        }
-        self.cycle(workload, move |subject, queries| {
-            for &query in queries {
-                black_box(answer(subject, query));
+        // One loop serves the check and the timing, so that every contender is inlined into it.
+        let answer_all: Loop<T, Q, A> = black_box(Box::new(move |subject, queries, answers| {
+            for (place, &query) in answers.iter_mut().zip(queries) {
+                *place = answer(subject, query);
             }
-        })
+        }));
+        let mut found = workload.answers.clone();
+        found.rotate_left(1);
+        answer_all(subject, &workload.queries, &mut found);
+        for ((found, expected), query) in found.iter().zip(&workload.answers).zip(&*workload.queries) {
+            assert_eq!(found, expected, "{} of {query:?}", workload.name);
+        }
+        let mut found = found[..BATCH].to_vec();
+        self.cycle(workload, move |subject, queries| answer_all(subject, queries, &mut found))
     }
 
     /// Checks every answer, then times the queries in batches.
@@ -100,7 +108,7 @@ impl<T: 'static> Contender<'_, T> {
     fn cycle<Q: 'static, A>(
         self,
         workload: &Workload<Q, A>,
-        run: impl Fn(&T, &[Q]) + 'static,
+        mut run: impl FnMut(&T, &[Q]) + 'static,
     ) -> Self {
         let (queries, mut next) = (Rc::clone(&workload.queries), 0);
         self.time_run(workload.name, BATCH as u64, move |subject| {

@@ -1,10 +1,7 @@
 //! Reading the bit stream that [`crate::BitWriter`] writes.
 
-use crate::word::low_mask;
+use crate::word::{LOAD_BITS, eight_bytes, low_mask};
 use std::fmt;
-
-/// What one 8-byte load yields at the worst alignment.
-const LOAD_BITS: u32 = 57;
 
 /// Reads fields and Elias codes from bytes of any alignment, with one load for each.
 ///
@@ -113,9 +110,7 @@ impl<'a> BitReader<'a> {
     /// The next `LOAD_BITS` bits or more, unless the end is near.
     #[inline(always)]
     fn load(&self) -> Option<u64> {
-        let at = usize::try_from(self.position / 8).ok()?;
-        let eight = self.bytes.get(at..at.checked_add(8)?)?;
-        Some(u64::from_le_bytes(eight.try_into().ok()?) >> (self.position % 8))
+        Some(eight_bytes(self.bytes, self.position)? >> (self.position % 8))
     }
 
     /// For long codes and the last few bytes. `decode` gives a value and its length in bits,

@@ -88,7 +88,8 @@ pub(crate) use x86::Native;
 
 /// Inline assembly, because a `#[target_feature]` function cannot be inlined into a caller
 /// that was built without the feature. No block is `pure`, so none can be hoisted above the
-/// test that guards it.
+/// test that guards it. It serves builds with the feature too, where the compiler would turn two
+/// `count_ones` into slower vector code.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use crate::word::{NEARBY, Portable, WordOps, count_each_with};
@@ -109,6 +110,12 @@ mod x86 {
                     .then(|| Native { fast_bmi2: bmi2 && !pdep_is_microcoded() })
             });
             *DETECTED
+        }
+
+        /// Whether `select` is three instructions.
+        #[inline(always)]
+        pub(crate) fn selects_quickly(self) -> bool {
+            self.fast_bmi2
         }
 
         /// What was detected, in a form that needs no test in a build that requires `popcnt`.
@@ -153,19 +160,19 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn popcount(self, mut word: u64) -> u64 {
-            if cfg!(target_feature = "popcnt") {
-                return word.count_ones().into();
-            }
-            // SAFETY: a `Native` exists only where `popcnt` does. It touches one register.
-            unsafe { asm!("popcnt {0}, {0}", inout(reg) word, options(nomem, nostack)) };
-            word
+        fn popcount(self, word: u64) -> u64 {
+            let ones;
+            // SAFETY: a `Native` exists only where `popcnt` does. It touches only registers.
+            unsafe {
+                asm!("popcnt {}, {}", lateout(reg) ones, in(reg) word, options(nomem, nostack))
+            };
+            ones
         }
 
         #[inline(always)]
         fn select(self, word: u64, k: u64) -> u64 {
             if !self.fast_bmi2 {
-                return crate::word::outlined(move || Portable.select(word, k));
+                return Portable.select(word, k);
             }
             let position;
             // SAFETY: `fast_bmi2` implies BMI1 and BMI2. Only registers are touched.

@@ -44,6 +44,11 @@ impl Portable {
     }
 
     #[inline(always)]
+    pub(crate) fn selects_quickly(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
     pub(crate) fn available(_detected: Option<Self>) -> Option<Self> {
         Some(Self)
     }
@@ -108,6 +113,39 @@ macro_rules! with_ops {
 }
 pub(crate) use with_ops;
 
+/// As [`with_ops`], for a body that selects. CPUs without a quick select go out of line as a
+/// whole, so that the usual path has no call in its middle for which to save registers.
+macro_rules! with_select_ops {
+    ($native:expr, |$ops:ident| $body:expr) => {
+        match $native {
+            Some($ops) if $ops.selects_quickly() => $body,
+            $ops => $crate::word::outlined(move || $body),
+        }
+    };
+}
+pub(crate) use with_select_ops;
+
+/// Chooses between the twins at every operation.
+impl WordOps for Option<Native> {
+    #[inline(always)]
+    fn popcount(self, word: u64) -> u64 {
+        Native::available(self).map_or_else(|| Portable.popcount(word), |ops| ops.popcount(word))
+    }
+
+    #[inline(always)]
+    fn select(self, word: u64, k: u64) -> u64 {
+        self.map_or_else(|| Portable.select(word, k), |ops| ops.select(word, k))
+    }
+
+    #[inline(always)]
+    fn blocks_passed<const ONE: bool>(self, ones: &[u16; NEARBY], first: u16, k: u16) -> usize {
+        match self {
+            Some(ops) => ops.blocks_passed::<ONE>(ones, first, k),
+            None => Portable.blocks_passed::<ONE>(ones, first, k),
+        }
+    }
+}
+
 /// Keeps a rare path out of its caller, so that the caller stays small enough to inline.
 #[cold]
 #[inline(never)]
@@ -143,6 +181,23 @@ pub(crate) fn window(words: &[u64], position: u64) -> u64 {
         (words.get(at).copied().unwrap_or(0), 0)
     };
     ((u128::from(high) << 64 | u128::from(low)) >> (position % 64)) as u64
+}
+
+/// The bits that one load of 8 bytes yields from any position.
+pub(crate) const LOAD_BITS: u32 = 57;
+
+/// The words as bytes, in which bit `i` is in byte `i / 8`. A big-endian CPU gets none.
+#[inline(always)]
+pub(crate) fn bytes_of(words: &[u64]) -> &[u8] {
+    if cfg!(target_endian = "little") { bytemuck::cast_slice(words) } else { &[] }
+}
+
+/// The 8 bytes that start with the byte of bit `position`, unless the end is near. Quicker than
+/// [`window`], where `LOAD_BITS` are enough.
+#[inline(always)]
+pub(crate) fn eight_bytes(bytes: &[u8], position: u64) -> Option<u64> {
+    let at = usize::try_from(position / 8).ok()?;
+    Some(u64::from_le_bytes(bytes.get(at..at.checked_add(8)?)?.try_into().ok()?))
 }
 
 /// Whether every bit from `len` on is zero.
@@ -227,6 +282,7 @@ mod tests {
     #[test]
     fn both_twins_agree_with_a_scan() {
         check(Portable);
+        check(None::<Native>);
         with_ops!(Native::detect(), |ops| check(ops));
     }
 }

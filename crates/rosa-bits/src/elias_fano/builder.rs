@@ -1,7 +1,7 @@
 //! Encoding a sequence one value at a time.
 
 use super::fields::Fields;
-use super::{BITS_PER_HINT, EliasFano};
+use super::{EliasFano, bits_per_hint};
 use crate::plain::pad;
 use crate::word::{Native, bit_width, low_mask};
 use crate::{BitBuffer, BuildError, PlainBits};
@@ -97,7 +97,7 @@ impl EliasFanoBuilder {
     pub fn finish(self) -> EliasFano {
         let bits = self.len + (self.last >> self.low_width) + 1;
         let words = pad(BitBuffer::from_words(self.highs, bits));
-        let highs = PlainBits::new(words, bits, BITS_PER_HINT, Native::detect());
+        let highs = PlainBits::new(words, bits, bits_per_hint(bits), Native::detect());
         EliasFano { highs, lows: Fields::new(self.lows.freeze(), self.low_width) }
     }
 }

@@ -1,28 +1,31 @@
 //! The lower half of an Elias-Fano sequence: fields that are searched a word at a time.
 
 use crate::Words;
-use crate::raw::prefetch;
-use crate::word::{WordOps, low_mask, window};
+use crate::raw::{Shared, prefetch};
+use crate::word::{LOAD_BITS, WordOps, bytes_of, eight_bytes, low_mask, outlined, window};
 use std::hint::select_unpredictable;
 
 #[derive(Clone)]
 pub(crate) struct Fields {
     pub(crate) words: Words,
+    /// The same words, or nothing if a field is too wide for one load of bytes.
+    bytes: Shared<u8>,
     /// Below 64.
     pub(crate) width: u32,
     pub(crate) mask: u64,
-    /// How many fields fit 63 bits, and words with the lowest and the highest bit of each set.
-    per_word: u64,
+    /// How many fields a `window` holds, and words with the lowest and the highest bit of each set.
+    pub(crate) per_word: u64,
     bottoms: u64,
     tops: u64,
 }
 
 impl Fields {
     pub(crate) fn new(words: Words, width: u32) -> Self {
-        let per_word = 63u32.checked_div(width);
-        let bottoms = (0..per_word.unwrap_or(0)).fold(0, |bits, field| bits | 1 << (field * width));
+        let bytes = words.0.map(|words| if width <= LOAD_BITS { bytes_of(words) } else { &[] });
+        let per_word = LOAD_BITS.max(width) / width.max(1);
+        let bottoms = (0..per_word).fold(0, |bits, field| bits | 1 << (field * width));
         let (tops, mask) = (bottoms << width.saturating_sub(1), low_mask(width));
-        Self { words, width, mask, per_word: per_word.map_or(u64::MAX, u64::from), bottoms, tops }
+        Self { words, bytes, width, mask, per_word: per_word.into(), bottoms, tops }
     }
 
     #[inline(always)]
@@ -30,22 +33,33 @@ impl Fields {
         i.wrapping_mul(self.width.into())
     }
 
+    /// At least `per_word` fields from field `i` on, with zeros past the end.
+    #[inline(always)]
+    pub(crate) fn window(&self, i: u64) -> u64 {
+        let position = self.position(i);
+        match eight_bytes(&self.bytes, position) {
+            Some(bits) => bits >> (position % 8),
+            None if self.width == 0 => 0,
+            None => outlined(move || window(&self.words, position)),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn get(&self, i: u64) -> u64 {
-        window(&self.words, self.position(i)) & self.mask
+        self.window(i) & self.mask
     }
 
     /// Starts to fetch field `i`, which need not exist.
     #[inline(always)]
     pub(crate) fn prefetch(&self, i: u64) {
-        prefetch(&self.words, (self.position(i) / 64) as usize);
+        prefetch(&self.bytes, (self.position(i) / 8) as usize);
     }
 
-    /// Starts to fetch both words that a search from field `i` reads.
+    /// Starts to fetch both ends of what a search from field `i` reads.
     #[inline(always)]
     pub(crate) fn prefetch_window(&self, i: u64) {
         self.prefetch(i);
-        prefetch(&self.words, (self.position(i) / 64 + 1) as usize);
+        prefetch(&self.bytes, (self.position(i) / 8 + 7) as usize);
     }
 
     /// The first index in `start..end` whose field is at least `value`, or `end`. The fields
@@ -58,16 +72,33 @@ impl Fields {
         value: u64,
     ) -> u64 {
         let mut size = end.wrapping_sub(start);
-        while size > self.per_word {
+        while size > self.per_word && self.width > 0 {
             let half = size / 2;
             let middle = start.wrapping_add(half);
             start = select_unpredictable(self.get(middle) < value, middle, start);
             size -= half;
         }
-        let (fields, values) = (window(&self.words, self.position(start)), value * self.bottoms);
+        start.wrapping_add(self.count_less(ops, self.window(start), self.repeat(value), size))
+    }
+
+    /// `value` in every field of a window.
+    #[inline(always)]
+    pub(crate) fn repeat(&self, value: u64) -> u64 {
+        value * self.bottoms
+    }
+
+    /// Field `i` of a window.
+    #[inline(always)]
+    pub(crate) fn field_of(&self, window: u64, i: u64) -> u64 {
+        window >> self.position(i) & self.mask
+    }
+
+    /// How many of the first `size` fields of one window are less than those of another.
+    #[inline(always)]
+    pub(crate) fn count_less(&self, ops: impl WordOps, left: u64, right: u64, size: u64) -> u64 {
         // Setting each top bit first stops a borrow from crossing into the next field.
-        let rest_is_less = !(fields | self.tops).wrapping_sub(values & !self.tops);
-        let is_less = (!fields & values | !(fields ^ values) & rest_is_less) & self.tops;
-        start.wrapping_add(ops.popcount(is_less & ((1 << self.position(size)) - 1)))
+        let rest_is_less = !(left | self.tops).wrapping_sub(right & !self.tops);
+        let is_less = (!left & right | !(left ^ right) & rest_is_less) & self.tops;
+        ops.popcount(is_less & ((1 << self.position(size)) - 1))
     }
 }

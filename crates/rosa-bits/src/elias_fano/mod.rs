@@ -6,10 +6,10 @@ mod search;
 
 pub use builder::EliasFanoBuilder;
 
-use crate::batch::{Delay, fetch_ahead};
+use crate::batch::{CACHED_BITS, fetch_ahead};
 use crate::error::{check_order, ensure};
 use crate::scan::Scan;
-use crate::word::{WordOps, matching, window, with_ops};
+use crate::word::{WordOps, bytes_of, eight_bytes, matching, with_select_ops};
 use crate::{
     Access, BuildError, Ints, LoadError, PlainBits, Select, Store, WordReader, WordWriter,
     clamp_range,
@@ -17,9 +17,12 @@ use crate::{
 use fields::Fields;
 use std::ops::RangeBounds;
 
-/// Far closer than a plain bitvector's hints, so that select still finds its block at once
-/// where values cluster. They cost at most 0.4 bits a value.
-const BITS_PER_HINT: u64 = 512;
+/// How far apart the select hints of `len` high bits are. That is far closer than in a plain
+/// bitvector, so that select still finds its block at once where values cluster, and costs at most
+/// 0.4 bits a value. Hints that would outgrow a core's cache are half as many.
+fn bits_per_hint(len: u64) -> u64 {
+    if len < 1 << 26 { 512 } else { 1024 }
+}
 
 /// A non-decreasing sequence of integers in Elias-Fano coding (Elias 1974, Fano 1971).
 ///
@@ -79,12 +82,12 @@ impl EliasFano {
     }
 
     /// Value `i`, or `None` past the end.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, i: u64) -> Option<u64> {
         if i >= self.len() {
             return None;
         }
-        Some(with_ops!(self.highs.native, |ops| self.value(i, self.position_of(ops, i))))
+        Some(with_select_ops!(self.highs.native, |ops| self.value(i, self.position_of(ops, i))))
     }
 
     /// Values `i` and `i + 1` for little more than the price of one, if both exist.
@@ -93,7 +96,7 @@ impl EliasFano {
         if i >= self.len().saturating_sub(1) {
             return None;
         }
-        Some(with_ops!(self.highs.native, |ops| {
+        Some(with_select_ops!(self.highs.native, |ops| {
             let first = self.position_of(ops, i);
             let second = self.next::<true>(ops, first + 1, i + 1);
             (self.value(i, first), self.value(i + 1, second))
@@ -108,16 +111,27 @@ impl EliasFano {
     #[inline(always)]
     fn position_of(&self, ops: impl WordOps, i: u64) -> u64 {
         self.lows.prefetch(i);
-        self.highs.select_with::<true>(ops, i, |_| ())
+        self.highs.select_near_hint::<true>(ops, i, |_| ())
     }
 
     /// The one (or zero) of rank `k`, given that it is the first at or after `from`.
     #[inline(always)]
     fn next<const ONE: bool>(&self, ops: impl WordOps, from: u64, k: u64) -> u64 {
-        match matching::<ONE>(window(self.highs.padded_words(), from)) {
-            0 => self.highs.select_by_search::<ONE>(ops, k),
-            ahead => from + u64::from(ahead.trailing_zeros()),
+        match self.ahead::<ONE>(from) {
+            None | Some(0) => self.highs.select_by_search::<ONE>(ops, k),
+            Some(ahead) => from + u64::from(ahead.trailing_zeros()),
         }
+    }
+
+    /// A one for each matching bit of the next 57 or more, unless the end is near.
+    #[inline(always)]
+    fn ahead<const ONE: bool>(&self, from: u64) -> Option<u64> {
+        Some(matching::<ONE>(eight_bytes(bytes_of(self.highs.padded_words()), from)?) >> (from % 8))
+    }
+
+    /// Whether a batch would gain nothing by prefetching.
+    fn stays_in_cache(&self) -> bool {
+        self.highs.len() + 64 * (self.lows.words.len() as u64) < CACHED_BITS
     }
 
     #[inline(always)]
@@ -130,7 +144,7 @@ impl EliasFano {
         let low_width = input.read()?;
         ensure(low_width < 64, "an Elias-Fano width is over 63")?;
         let low_width = low_width as u32;
-        let highs = PlainBits::load_with(input, BITS_PER_HINT)?;
+        let highs = PlainBits::load_with(input, bits_per_hint)?;
         ensure(
             highs.get(highs.len().wrapping_sub(1)) == Some(false) && highs.count::<false>() > 0,
             "the last Elias-Fano bucket is not closed",
@@ -150,26 +164,26 @@ impl Ints for EliasFano {
         self.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, i: u64) -> Option<u64> {
         self.get(i)
     }
 
     fn get_batch(&self, indices: &[u64]) -> Vec<Option<u64>> {
+        if self.stays_in_cache() {
+            return indices.iter().map(|&i| self.get(i)).collect();
+        }
         let highs = &self.highs;
-        with_ops!(highs.native, |ops| {
-            fetch_ahead(indices, |i| highs.prefetch_hint::<true>(i))
-                .map(|i| (i, highs.start_select::<true>(i)))
-                .delay()
-                .map(|(i, guess)| {
-                    self.lows.prefetch(i);
-                    (i, highs.continue_select::<true>(ops, i, guess))
-                })
-                .delay()
-                .map(|(i, block)| {
-                    (i < self.len())
-                        .then(|| self.value(i, highs.finish_select::<true>(ops, i, block)))
-                })
+        with_select_ops!(highs.native, |ops| {
+            let candidates = highs.candidates::<true>(ops, indices, |i| i);
+            let fetch = |(i, candidate)| {
+                highs.prefetch_block(candidate);
+                self.lows.prefetch_window(i);
+            };
+            let value =
+                |i, candidate| self.value(i, highs.finish_select::<true>(ops, i, candidate));
+            fetch_ahead(&candidates, fetch)
+                .map(|(i, candidate)| (i < self.len()).then(|| value(i, candidate)))
                 .collect()
         })
     }

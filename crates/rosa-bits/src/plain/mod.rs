@@ -3,6 +3,7 @@
 mod select;
 mod stored;
 
+pub(crate) use select::Candidate;
 pub(crate) use stored::pad;
 #[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]
 pub(crate) use stored::{load_words, store_words};
@@ -10,7 +11,7 @@ pub(crate) use stored::{load_words, store_words};
 use crate::batch::{CACHED_BITS, fetch_ahead};
 use crate::raw::{Shared, prefetch};
 use crate::scan::Scan;
-use crate::word::{NEARBY, Native, WordOps, matching, with_ops};
+use crate::word::{NEARBY, Native, WordOps, matching, with_ops, with_select_ops};
 use crate::{Access, BitBuffer, Bitvector, Rank, Select, Words, clamp_range};
 use select::Hints;
 use std::ops::RangeBounds;
@@ -131,7 +132,7 @@ impl PlainBits {
     #[inline(always)]
     fn select<const ONE: bool>(&self, k: u64) -> Option<u64> {
         (k < self.count::<ONE>())
-            .then(|| with_ops!(self.native, |ops| self.select_with::<ONE>(ops, k, |_| ())))
+            .then(|| with_select_ops!(self.native, |ops| self.select_with::<ONE>(ops, k)))
     }
 
     /// Looks in the word of `i` first, where the answer mostly is.
@@ -245,22 +246,22 @@ impl Rank for PlainBits {
 }
 
 impl Select for PlainBits {
-    #[inline]
+    #[inline(always)]
     fn select1(&self, k: u64) -> Option<u64> {
         self.select::<true>(k)
     }
 
-    #[inline]
+    #[inline(always)]
     fn select0(&self, k: u64) -> Option<u64> {
         self.select::<false>(k)
     }
 
     fn select1_batch(&self, ranks: &[u64]) -> Vec<Option<u64>> {
-        with_ops!(self.native, |ops| self.select_batch::<true>(ops, ranks))
+        with_select_ops!(self.native, |ops| self.select_batch::<true>(ops, ranks))
     }
 
     fn select0_batch(&self, ranks: &[u64]) -> Vec<Option<u64>> {
-        with_ops!(self.native, |ops| self.select_batch::<false>(ops, ranks))
+        with_select_ops!(self.native, |ops| self.select_batch::<false>(ops, ranks))
     }
 }
 

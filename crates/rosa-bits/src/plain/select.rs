@@ -1,7 +1,7 @@
 //! Select: a hint names a block near the answer, and one comparison of eight counts finds it.
 
 use super::{BLOCK_BITS, PlainBits};
-use crate::batch::{Delay, fetch_ahead};
+use crate::batch::{CACHED_BITS, fetch_ahead};
 use crate::error::ensure;
 use crate::raw::{Shared, prefetch};
 use crate::word::{NEARBY, WordOps, bit_width, matching, partition_point};
@@ -10,8 +10,6 @@ use std::hint::select_unpredictable;
 
 /// Counts are compared modulo 2¹⁶, so those near a hint must differ from `k` by under 2¹⁵.
 const MAX_STEP_LOG: u32 = 14;
-/// A word past the end of every bitvector. A select that starts there falls back on a search.
-const NOWHERE: u64 = 1 << 57;
 
 /// The block of every `step`-th one (or zero), and then the last block. Empty if blocks cannot
 /// be numbered in 32 bits, which leaves select a binary search.
@@ -20,11 +18,13 @@ pub(super) struct Hints {
     blocks: Shared<u32>,
     /// `2³² / step`. A rank times this is its hint, with a 32-bit fraction.
     per_rank: u64,
+    /// The words from one hint to the next, on average.
+    words_apart: u32,
 }
 
 impl Default for Hints {
     fn default() -> Self {
-        Self { blocks: Vec::new().into(), per_rank: 1 << 32 }
+        Self::new(Vec::new().into(), 0, 0, 0)
     }
 }
 
@@ -35,9 +35,21 @@ impl PartialEq for Hints {
 }
 
 impl Hints {
+    fn new(blocks: Shared<u32>, step_log: u32, count: u64, len: u64) -> Self {
+        let words_apart = (u128::from(len / 64) << step_log) / u128::from(count.max(1));
+        let words_apart = words_apart.try_into().unwrap_or(u32::MAX);
+        Self { blocks, per_rank: 1 << (32 - step_log), words_apart }
+    }
+
     /// The logarithm of the shortest step that gives `count` bits at most `wanted` hints.
     pub(super) fn step_log(count: u64, wanted: u64) -> u32 {
         bit_width(count.saturating_sub(1) / wanted.max(1)).min(MAX_STEP_LOG)
+    }
+
+    /// The last hint at or before rank `k`.
+    #[inline(always)]
+    fn index(&self, k: u64) -> usize {
+        (k.wrapping_mul(self.per_rank) >> 32) as usize
     }
 
     pub(super) fn own_step_log(&self) -> u32 {
@@ -59,15 +71,26 @@ impl Hints {
         ensure(step_log <= MAX_STEP_LOG.into(), "a bitvector's select hints are too far apart")?;
         let hints =
             u32::try_from(len / BLOCK_BITS).map_or(0, |_| count.div_ceil(1 << step_log) + 1);
-        Ok(Self { blocks: input.read_narrow(hints)?, per_rank: 1 << (32 - step_log) })
+        Ok(Self::new(input.read_narrow(hints)?, step_log as u32, count, len))
     }
 }
 
 /// A block, and a rank within it. If the block has no such bit, the guess that led to it missed.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     block: u64,
-    rank: u16,
+    rank: u64,
+}
+
+impl Candidate {
+    /// Past the end of every bitvector.
+    const NOWHERE: Self = Self { block: 1 << 55, rank: 0 };
+
+    /// Roughly where the bit is, if about half of all bits match.
+    #[inline(always)]
+    pub(crate) fn rough_position(self) -> u64 {
+        self.block * BLOCK_BITS + 2 * self.rank
+    }
 }
 
 impl PlainBits {
@@ -88,102 +111,118 @@ impl PlainBits {
         let mut first = 0;
         for (hint, block) in (0u64..).zip(&mut blocks[..due(count)]) {
             first = first.max(*block);
-            *block = self.nearby::<ONE>(ops, first.into(), hint << step_log).block as u32;
+            let found = self.nearby::<ONE>(ops, first.into(), hint << step_log);
+            *block = found.expect("the block exists").block as u32;
         }
         blocks[due(count)] = last;
-        Hints { blocks: blocks.into(), per_rank: 1 << (32 - step_log) }
+        Hints::new(blocks.into(), step_log, count, self.len)
     }
 
     /// The block from `first` to `first + NEARBY` that comes closest to holding the bit of rank `k`.
     #[inline(always)]
-    fn nearby<const ONE: bool>(&self, ops: impl WordOps, first: u64, k: u64) -> Candidate {
-        let at = usize::try_from(first).unwrap_or(usize::MAX / 2);
-        let Some(counts) = self.block_ranks.get(at..at + NEARBY + 1) else {
-            return Candidate { block: NOWHERE, rank: 0 };
-        };
-        let later = counts.last_chunk().expect("the slice is longer");
-        let passed = ops.blocks_passed::<ONE>(later, first as u16, k as u16);
+    fn nearby<const ONE: bool>(&self, ops: impl WordOps, first: u64, k: u64) -> Option<Candidate> {
+        let at = usize::try_from(first).ok()?;
+        let counts = self.block_ranks.get(at..at.checked_add(NEARBY + 1)?)?;
+        let passed = ops.blocks_passed::<ONE>(counts.last_chunk()?, first as u16, k as u16);
         let (block, ones) = (first + passed as u64, counts[passed]);
         let before = if ONE { ones } else { ((block * BLOCK_BITS) as u16).wrapping_sub(ones) };
-        Candidate { block, rank: (k as u16).wrapping_sub(before) }
+        Some(Candidate { block, rank: (k as u16).wrapping_sub(before).into() })
     }
 
     /// The candidate's bit, if its block has one of that rank.
     #[inline(always)]
     fn select_in<const ONE: bool>(&self, ops: impl WordOps, candidate: Candidate) -> Option<u64> {
-        let (block, k) = (candidate.block, u64::from(candidate.rank));
+        let Candidate { block, rank } = candidate;
         let words: &[u64; 4] = self.words.as_chunks().0.get(usize::try_from(block).ok()?)?;
-        let (mut at, mut k, mut rest) = (0, k, k as i64);
-        for next in 1..4 {
-            let ones = ops.popcount(words[next - 1]) as i64;
-            rest -= if ONE { ones } else { 64 - ones };
-            at = select_unpredictable(rest >= 0, next, at);
-            k = select_unpredictable(rest >= 0, rest as u64, k);
-        }
-        let (word, start) = (matching::<ONE>(words[at]), block * BLOCK_BITS + at as u64 * 64);
-        (k < ops.popcount(word)).then(|| start + ops.select(word, k))
+        let word = |at: usize| matching::<ONE>(words[at]);
+        let (rest, in_first_half) =
+            rank.overflowing_sub(ops.popcount(word(0)) + ops.popcount(word(1)));
+        let (half, k) =
+            (2 * usize::from(!in_first_half), select_unpredictable(in_first_half, rank, rest));
+        let (rest, in_first_word) = k.overflowing_sub(ops.popcount(word(half)));
+        let (at, k) =
+            (half + usize::from(!in_first_word), select_unpredictable(in_first_word, k, rest));
+        (k < ops.popcount(word(at)))
+            .then(|| block * BLOCK_BITS + at as u64 * 64 + ops.select(word(at), k))
     }
 
     /// Roughly the word that holds the bit of rank `k`, by interpolation between two hints.
     #[inline(always)]
-    fn guess_word<const ONE: bool>(&self, k: u64) -> u64 {
+    fn guess_word<const ONE: bool>(&self, k: u64) -> Option<u64> {
         let hints = &self.hints[usize::from(ONE)];
         let scaled = k.wrapping_mul(hints.per_rank);
         let hint = (scaled >> 32) as usize;
-        let Some(&[from, to]) = hints.blocks.get(hint..hint.wrapping_add(2)) else {
-            return NOWHERE;
-        };
+        let &[from, to] = hints.blocks.get(hint..hint.wrapping_add(2))?.first_chunk()?;
         let between = u64::from(to.wrapping_sub(from)) * u64::from(scaled as u32);
         // A hint is the start of a block, and on average its bit is two words on.
-        u64::from(from) * 4 + (between >> 30) + 2
+        Some(u64::from(from) * 4 + (between >> 30) + 2)
     }
 
-    /// Select for a `k` below the count. `expect` is told roughly where the answer will be,
-    /// before anything large is read, so that the caller can start its own reads.
+    /// Select for a `k` below the count.
     #[inline(always)]
-    pub(crate) fn select_with<const ONE: bool>(
+    pub(super) fn select_with<const ONE: bool>(&self, ops: impl WordOps, k: u64) -> u64 {
+        let guessed = self.guess_word::<ONE>(k).and_then(|word| {
+            prefetch(&self.words, word as usize);
+            self.select_in::<ONE>(ops, self.nearby::<ONE>(ops, first_block_around(word), k)?)
+        });
+        guessed.unwrap_or_else(|| self.select_by_search::<ONE>(ops, k))
+    }
+
+    /// The same where hints are so close that the bit is nearly always within `NEARBY` blocks of one. `expect` is told
+    /// the block before its words are read, so that the caller can start its own reads.
+    #[inline(always)]
+    pub(crate) fn select_near_hint<const ONE: bool>(
         &self,
         ops: impl WordOps,
         k: u64,
-        expect: impl FnOnce(u64),
+        expect: impl FnOnce(Candidate),
     ) -> u64 {
-        let word = self.guess_word::<ONE>(k);
-        prefetch(&self.words, word as usize);
-        expect(word * 64);
-        self.finish_select::<ONE>(ops, k, self.nearby::<ONE>(ops, first_block_around(word), k))
-    }
-
-    // A batch takes a select apart into these four steps, each of which fetches what the next
-    // will read. All but the last take any `k`.
-
-    #[inline(always)]
-    pub(crate) fn prefetch_hint<const ONE: bool>(&self, k: u64) {
         let hints = &self.hints[usize::from(ONE)];
-        prefetch(&hints.blocks, (k.wrapping_mul(hints.per_rank) >> 32) as usize);
+        let guessed = hints.blocks.get(hints.index(k)).and_then(|&first| {
+            let fraction = k.wrapping_mul(hints.per_rank) as u32;
+            let between = (u64::from(fraction) * u64::from(hints.words_apart)) >> 32;
+            prefetch(&self.words, (u64::from(first) * 4 + between + 2) as usize);
+            let candidate = self.nearby::<ONE>(ops, first.into(), k)?;
+            expect(candidate);
+            self.select_in::<ONE>(ops, candidate)
+        });
+        guessed.unwrap_or_else(|| self.select_by_search::<ONE>(ops, k))
     }
 
+    /// The first half of a batch of selects: the block of each query's rank, which may be any.
     #[inline(always)]
-    pub(crate) fn start_select<const ONE: bool>(&self, k: u64) -> u64 {
-        let first = first_block_around(self.guess_word::<ONE>(k));
-        prefetch(&self.block_ranks, first as usize);
-        prefetch(&self.block_ranks, (first + NEARBY as u64) as usize);
-        first
-    }
-
-    #[inline(always)]
-    pub(crate) fn continue_select<const ONE: bool>(
+    pub(crate) fn candidates<const ONE: bool>(
         &self,
         ops: impl WordOps,
-        k: u64,
-        first: u64,
-    ) -> Candidate {
-        let candidate = self.nearby::<ONE>(ops, first, k);
-        // Both ends, since loaded words need not start at a cache line.
+        queries: &[u64],
+        rank_of: impl Fn(u64) -> u64,
+    ) -> Vec<(u64, Candidate)> {
+        let hints = &self.hints[usize::from(ONE)];
+        let fetch_hint = |query| prefetch(&hints.blocks, hints.index(rank_of(query)));
+        let first_block =
+            |query| self.guess_word::<ONE>(rank_of(query)).map_or(0, first_block_around);
+        let firsts: Vec<u64> = fetch_ahead(queries, fetch_hint).map(first_block).collect();
+        let fetch_counts = |first: u64| {
+            prefetch(&self.block_ranks, first as usize);
+            prefetch(&self.block_ranks, (first + NEARBY as u64) as usize);
+        };
+        let candidate = |(first, &query)| {
+            // Without hints the counts near block 0 could match by chance, modulo 2¹⁶.
+            let found =
+                self.nearby::<ONE>(ops, first, rank_of(query)).filter(|_| !hints.blocks.is_empty());
+            (query, found.unwrap_or(Candidate::NOWHERE))
+        };
+        fetch_ahead(&firsts, fetch_counts).zip(queries).map(candidate).collect()
+    }
+
+    /// Fetches both ends of the block, since loaded words need not start at a cache line.
+    #[inline(always)]
+    pub(crate) fn prefetch_block(&self, candidate: Candidate) {
         prefetch(&self.words, (candidate.block * 4) as usize);
         prefetch(&self.words, (candidate.block * 4 + 3) as usize);
-        candidate
     }
 
+    /// The second half, for a `k` below the count.
     #[inline(always)]
     pub(crate) fn finish_select<const ONE: bool>(
         &self,
@@ -201,22 +240,25 @@ impl PlainBits {
         ops: impl WordOps,
         ranks: &[u64],
     ) -> Vec<Option<u64>> {
-        fetch_ahead(ranks, |k| self.prefetch_hint::<ONE>(k))
-            .map(|k| (k, self.start_select::<ONE>(k)))
-            .delay()
-            .map(|(k, first)| (k, self.continue_select::<ONE>(ops, k, first)))
-            .delay()
-            .map(|(k, block)| {
-                (k < self.count::<ONE>()).then(|| self.finish_select::<ONE>(ops, k, block))
-            })
+        let count = self.count::<ONE>();
+        if self.len < CACHED_BITS {
+            return ranks
+                .iter()
+                .map(|&k| (k < count).then(|| self.select_with::<ONE>(ops, k)))
+                .collect();
+        }
+        let candidates = self.candidates::<ONE>(ops, ranks, |k| k);
+        fetch_ahead(&candidates, |(_, candidate)| self.prefetch_block(candidate))
+            .map(|(k, candidate)| (k < count).then(|| self.finish_select::<ONE>(ops, k, candidate)))
             .collect()
     }
 
     /// For bits so unevenly spread that the guess missed.
+    #[cold]
     #[inline(never)]
     pub(crate) fn select_by_search<const ONE: bool>(&self, ops: impl WordOps, k: u64) -> u64 {
         let hints = &self.hints[usize::from(ONE)];
-        let hint = (k.wrapping_mul(hints.per_rank) >> 32) as usize;
+        let hint = hints.index(k);
         let end = self.len / BLOCK_BITS;
         let (first, last) = match hints.blocks.get(hint..hint.wrapping_add(2)) {
             Some(&[from, to]) => (from.into(), end.min(to.into())),
@@ -226,7 +268,8 @@ impl PlainBits {
         let strides = last.saturating_sub(first) / NEARBY as u64;
         let passed = partition_point(1, strides + 1, |n| self.before::<ONE>(stride(n)) <= k) - 1;
         // Only damaged support, taken on trust, can miss again.
-        self.select_in::<ONE>(ops, self.nearby::<ONE>(ops, stride(passed), k)).unwrap_or(0)
+        let candidate = self.nearby::<ONE>(ops, stride(passed), k);
+        candidate.and_then(|candidate| self.select_in::<ONE>(ops, candidate)).unwrap_or(0)
     }
 }
 

@@ -69,11 +69,14 @@ impl Stored {
 }
 
 impl PlainBits {
-    /// Loads either form. `bits_per_hint` applies if the support has to be built.
-    pub(crate) fn load_with(input: &mut WordReader, bits_per_hint: u64) -> Result<Self, LoadError> {
+    /// Loads either form. `bits_per_hint` is asked about the length if the support has to be built.
+    pub(crate) fn load_with(
+        input: &mut WordReader,
+        bits_per_hint: fn(u64) -> u64,
+    ) -> Result<Self, LoadError> {
         match Stored::read(input)? {
             Stored::Bare { words, len } => {
-                Ok(Self::new(words, len, bits_per_hint, Native::detect()))
+                Ok(Self::new(words, len, bits_per_hint(len), Native::detect()))
             }
             Stored::Supported(bits) => {
                 let sound = input.is_trusted() || bits.support_matches_bits();
@@ -108,7 +111,7 @@ impl Store for PlainBits {
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
-        Self::load_with(input, BITS_PER_HINT)
+        Self::load_with(input, |_| BITS_PER_HINT)
     }
 
     fn memory_bytes(&self) -> u64 {

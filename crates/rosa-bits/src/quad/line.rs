@@ -73,22 +73,19 @@ fn half_at(line: &Line, offset: u64) -> &[u64; 4] {
 /// A one wherever a half has `digit`. The top bits of the second word mean nothing.
 #[inline(always)]
 fn matches(half: &[u64; 4], digit: usize) -> [u64; 2] {
-    let flip = |bit: usize| (digit as u64 >> bit & 1).wrapping_sub(1);
-    [0, 1].map(|word| (half[word] ^ flip(1)) & (half[word + 2] ^ flip(0)))
-}
-
-/// The same for each of the line's four pairs of words, and nothing else.
-#[inline(always)]
-fn all_matches(line: &Line, digit: usize) -> [u64; 4] {
-    let [[a, b], [c, d]] = [0, HALF_DIGITS].map(|offset| matches(half_at(line, offset), digit));
-    [a, b & low_mask(SHORT_WORD), c, d & low_mask(SHORT_WORD)]
+    /// For each digit, whether to invert the high bits and the low bits.
+    const FLIPS: [[u64; 2]; 4] = [[!0, !0], [!0, 0], [0, !0], [0, 0]];
+    let [high, low] = FLIPS[digit % 4];
+    [(half[0] ^ high) & (half[2] ^ low), (half[1] ^ high) & (half[3] ^ low)]
 }
 
 /// How often `digit` occurs in each half.
 #[inline(always)]
 pub(super) fn half_counts(ops: impl WordOps, line: &Line, digit: usize) -> [u64; 2] {
-    let [a, b, c, d] = all_matches(line, digit);
-    [ops.popcount(a) + ops.popcount(b), ops.popcount(c) + ops.popcount(d)]
+    [0, HALF_DIGITS].map(|offset| {
+        let [long, short] = matches(half_at(line, offset), digit);
+        ops.popcount(long) + ops.popcount(short & low_mask(SHORT_WORD))
+    })
 }
 
 #[inline(always)]
@@ -109,25 +106,26 @@ pub(super) fn rank(ops: impl WordOps, line: &Line, digit: usize, offset: u64) ->
 }
 
 pub(super) enum Occurrence {
-    Earlier,
+    /// At this offset of the line.
     At(u64),
-    Later,
+    /// This many occurrences after the line's last, or if negative before its first.
+    Away(i32),
 }
 
 /// Where the occurrence of `digit` is that has `k` before it in the line's group.
 #[inline(always)]
 pub(super) fn select(ops: impl WordOps, line: &Line, digit: usize, k: u16) -> Occurrence {
-    let words = all_matches(line, digit);
-    let counts = [0, 1, 2, 3].map(|pair| ops.popcount(words[pair]) as i64);
-    let mut rest = i64::from(k) - middle_count(line, digit) as i64 + counts[0] + counts[1];
-    if !(0..counts.iter().sum()).contains(&rest) {
-        return if rest < 0 { Occurrence::Earlier } else { Occurrence::Later };
+    let (past_middle, in_first_half) = u64::from(k).overflowing_sub(middle_count(line, digit));
+    let half = usize::from(!in_first_half);
+    let [long, short] = matches(&line.as_chunks().0[half], digit);
+    let short = short & low_mask(SHORT_WORD);
+    let in_long = ops.popcount(long);
+    let in_half = in_long + ops.popcount(short);
+    let k = past_middle.wrapping_add(select_unpredictable(in_first_half, in_half, 0));
+    if k >= in_half {
+        return Occurrence::Away(if in_first_half { k as i32 } else { (k - in_half + 1) as i32 });
     }
-    let (mut pair, mut k) = (0, rest);
-    for next in 1..4 {
-        rest -= counts[next - 1];
-        pair = select_unpredictable(rest >= 0, next, pair);
-        k = select_unpredictable(rest >= 0, rest, k);
-    }
-    Occurrence::At(PAIR_STARTS[pair] + ops.select(words[pair], k as u64))
+    let (word, k, start) =
+        select_unpredictable(k < in_long, (long, k, 0), (short, k.wrapping_sub(in_long), 64));
+    Occurrence::At(half as u64 * HALF_DIGITS + start + ops.select(word, k))
 }

@@ -87,7 +87,10 @@ impl QuadVector {
         if digit > 3 {
             return 0;
         }
-        with_ops!(self.native, |ops| self.rank_with(ops, digit.into(), i.min(self.len)))
+        if i >= self.len {
+            return self.counts[usize::from(digit)];
+        }
+        with_ops!(self.native, |ops| self.rank_with(ops, digit.into(), i))
     }
 
     /// The [`rank`](Self::rank) of each of the four digits.

@@ -2,91 +2,146 @@
 
 use super::line::{self, LINE_DIGITS, Occurrence};
 use super::{GROUP_DIGITS, GROUP_LINES, HINT_STEP, QuadVector};
-use crate::batch::{Delay, fetch_ahead};
+use crate::batch::{CACHED_BITS, fetch_ahead};
 use crate::raw::prefetch;
-use crate::word::{WordOps, partition_point, with_ops};
+use crate::word::{WordOps, outlined, partition_point, with_select_ops};
+use std::ops::ControlFlow::{self, Break, Continue};
 
-/// The line in which an occurrence probably is, and its rank within that line's group.
-#[derive(Clone, Copy, Default)]
-struct Guess {
+/// The groups after a hint that are compared without a branch. A digit that makes up a quarter of
+/// all has 2.3 groups from one hint to the next.
+const NEARBY_GROUPS: usize = 4;
+/// After this many misses a search stops trusting the digit's density, and halves what is left.
+const INTERPOLATIONS: u8 = 3;
+
+/// A search among the lines of one group.
+#[derive(Clone, Copy)]
+struct Search {
+    /// The line to try next.
     line: u64,
+    /// The rank within the group, and how often the digit occurs there.
     rank: u16,
+    count: u16,
+    digit: u8,
+    /// The lines that are still possible, counted from the start of the group.
+    low: u8,
+    high: u8,
+    misses: u8,
 }
 
 impl QuadVector {
     /// The position of the occurrence of `digit` that has `k` before it, if there is one.
     #[inline(always)]
     pub fn select(&self, digit: u8, k: u64) -> Option<u64> {
-        let guess = self.guess(digit.into(), k)?;
-        with_ops!(self.native, |ops| self.select_from(ops, digit.into(), guess))
+        let (mut search, position) = self.start_search(digit, k)?;
+        // The guess may be off by a line, and the nearer neighbour is the likelier.
+        self.prefetch_line(position.wrapping_sub(LINE_DIGITS / 2));
+        self.prefetch_line(position + LINE_DIGITS / 2);
+        with_select_ops!(self.native, |ops| loop {
+            if let Break(found) = self.try_line(ops, &mut search) {
+                break found;
+            }
+        })
     }
 
     /// [`select`](Self::select) for each digit and rank, with prefetching.
     pub fn select_batch(&self, queries: &[(u8, u64)]) -> Vec<Option<u64>> {
-        let hints = |digit: u8| &self.hints[usize::from(digit % 4)];
-        let fetch_hint = |(digit, k): (u8, u64)| prefetch(hints(digit), (k / HINT_STEP) as usize);
-        let fetch_groups = |&(digit, k): &(u8, u64)| {
-            if let Some(&group) = hints(digit).get((k / HINT_STEP) as usize) {
-                prefetch(&self.groups, group as usize);
-                prefetch(&self.groups, group.wrapping_add(2) as usize);
+        if self.len < CACHED_BITS / 2 {
+            return queries.iter().map(|&(digit, k)| self.select(digit, k)).collect();
+        }
+        let fetch_groups = |(digit, k): (u8, u64)| {
+            if let Some(&group) = self.hints[usize::from(digit % 4)].get((k / HINT_STEP) as usize) {
+                (0..3)
+                    .for_each(|pair| prefetch(&self.groups, group.wrapping_add(2 * pair) as usize));
             }
         };
-        with_ops!(self.native, |ops| {
-            fetch_ahead(queries, fetch_hint)
-                .inspect(fetch_groups)
-                .delay()
-                .map(|(digit, k)| (digit, self.guess(digit.into(), k)))
-                .delay()
-                .map(|(digit, guess)| self.select_from(ops, digit.into(), guess?))
-                .collect()
+        let mut searches = Vec::with_capacity(queries.len());
+        for (slot, (digit, k)) in fetch_ahead(queries, fetch_groups).enumerate() {
+            searches.extend(self.start_search(digit, k).map(|(search, _)| (slot, search)));
+        }
+        let mut answers = vec![None; queries.len()];
+        while !searches.is_empty() {
+            let mut missed = Vec::with_capacity(searches.len());
+            let fetch_line =
+                |(_, search): (usize, Search)| prefetch(&self.lines, search.line as usize);
+            for (slot, mut search) in fetch_ahead(&searches, fetch_line) {
+                let step;
+                (step, search) =
+                    with_select_ops!(self.native, |ops| (self.try_line(ops, &mut search), search));
+                match step {
+                    Break(found) => answers[slot] = found,
+                    Continue(()) => missed.push((slot, search)),
+                }
+            }
+            searches = missed;
+        }
+        answers
+    }
+
+    /// The group that holds the occurrence. `k` must be below the digit's count.
+    #[inline(always)]
+    fn group_of(&self, digit: usize, k: u64) -> u64 {
+        let hint = (k / HINT_STEP) as usize;
+        let first = self.hints[digit][hint];
+        let later = self
+            .groups
+            .get(first.wrapping_add(1) as usize..)
+            .and_then(<[_]>::first_chunk::<NEARBY_GROUPS>);
+        if let Some([nearby @ .., end]) = later
+            && k < end[digit]
+        {
+            return first
+                .wrapping_add(nearby.iter().map(|before| u64::from(before[digit] <= k)).sum());
+        }
+        outlined(move || {
+            let last = self.hints[digit][hint + 1].min(self.groups.len() as u64 - 2);
+            let passed = |group: u64| self.groups[group as usize][digit] <= k;
+            partition_point(first.min(last) + 1, last + 1, passed) - 1
         })
     }
 
-    /// `None` if there is no such occurrence. Starts to fetch the line, and a near neighbour.
+    /// `None` if there is no such occurrence. Also gives the position that interpolation guesses.
     #[inline(always)]
-    fn guess(&self, digit: usize, k: u64) -> Option<Guess> {
-        if k >= *self.counts.get(digit)? {
+    fn start_search(&self, digit: u8, k: u64) -> Option<(Search, u64)> {
+        let index = usize::from(digit);
+        if k >= *self.counts.get(index)? {
             return None;
         }
-        let hint = (k / HINT_STEP) as usize;
-        let (first, last) = (self.hints[digit][hint], self.hints[digit][hint + 1]);
-        let last = last.min(self.groups.len() as u64 - 2);
-        let before = |group: u64| self.groups[group as usize][digit];
-        let group = partition_point(first.min(last) + 1, last + 1, |group| before(group) <= k) - 1;
-
-        let rank = k.wrapping_sub(before(group)) as u16;
-        let count = before(group + 1).wrapping_sub(before(group)) as u32;
+        let group = self.group_of(index, k);
+        let [before, after] = self.groups.get(group as usize..)?.first_chunk()?;
+        let rank = k.wrapping_sub(before[index]) as u16;
+        let count = after[index].wrapping_sub(before[index]) as u16;
+        if rank >= count {
+            return None;
+        }
         let lines = (self.lines.len() as u64 - group * GROUP_LINES).min(GROUP_LINES);
-        let digits = (lines * LINE_DIGITS) as u32;
-        let offset = (u32::from(rank) * digits).checked_div(count)?.min(digits - 1);
-        let position = group * GROUP_DIGITS + u64::from(offset);
-        self.prefetch_line(position.wrapping_sub(LINE_DIGITS / 2));
-        self.prefetch_line(position + LINE_DIGITS / 2);
-        Some(Guess { line: position / LINE_DIGITS, rank })
+        let offset = u32::from(rank) * (lines * LINE_DIGITS) as u32 / u32::from(count);
+        let line = group * GROUP_LINES + u64::from(offset / LINE_DIGITS as u32);
+        let search = Search { line, rank, count, digit, low: 0, high: lines as u8, misses: 0 };
+        Some((search, group * GROUP_DIGITS + u64::from(offset)))
     }
 
-    /// Tries the guessed line, then its neighbour, and then halves what is left of the group.
+    /// Looks in one line, and either ends the search or picks the next.
     #[inline(always)]
-    fn select_from(&self, ops: impl WordOps, digit: usize, guess: Guess) -> Option<u64> {
-        let mut at = guess.line;
-        let first = at / GROUP_LINES * GROUP_LINES;
-        let mut possible = first..(first + GROUP_LINES).min(self.lines.len() as u64);
-        loop {
-            let neighbour = match line::select(ops, &self.lines[at as usize], digit, guess.rank) {
-                Occurrence::At(offset) => return Some(at * LINE_DIGITS + offset),
-                Occurrence::Earlier => {
-                    possible.end = at;
-                    at.wrapping_sub(1)
-                }
-                Occurrence::Later => {
-                    possible.start = at + 1;
-                    at + 1
-                }
-            };
-            if possible.is_empty() {
-                return None;
-            }
-            at = if at == guess.line { neighbour } else { possible.start.midpoint(possible.end) };
+    fn try_line(&self, ops: impl WordOps, search: &mut Search) -> ControlFlow<Option<u64>> {
+        let line = &self.lines[search.line as usize];
+        let away = match line::select(ops, line, search.digit.into(), search.rank) {
+            Occurrence::At(offset) => return Break(Some(search.line * LINE_DIGITS + offset)),
+            Occurrence::Away(away) => away,
+        };
+        let tried = (search.line % GROUP_LINES) as u8;
+        search.low = if away < 0 { search.low } else { tried + 1 };
+        search.high = if away < 0 { tried } else { search.high };
+        if search.low >= search.high {
+            return Break(None);
         }
+        search.misses += 1;
+        let next = if search.misses > INTERPOLATIONS {
+            search.low.midpoint(search.high)
+        } else {
+            let lines = away * GROUP_LINES as i32 / i32::from(search.count) + away.signum();
+            (i32::from(tried) + lines).max(search.low.into()).min(i32::from(search.high) - 1) as u8
+        };
+        search.line = search.line - u64::from(tried) + u64::from(next);
+        Continue(())
     }
 }

@@ -3,7 +3,7 @@
 mod block;
 mod stored;
 
-use crate::batch::{Delay, fetch_ahead};
+use crate::batch::fetch_ahead;
 use crate::range::split_range;
 use crate::raw::{Shared, prefetch};
 use crate::scan::ones_of_word;
@@ -145,22 +145,22 @@ impl RrrBits {
         (prefix.ones, self.block(self.class(index), prefix))
     }
 
-    /// Each position, cut off at the end, with what `locate` gives for its block.
+    /// Calls `answer` with each position, cut off at the end, and what `locate` gives for it.
     #[inline(always)]
-    fn locate_batch(&self, positions: &[u64]) -> impl Iterator<Item = (u64, u64, Block)> {
-        let fetch = |i: u64| {
+    fn locate_each<A>(&self, positions: &[u64], answer: impl Fn(u64, u64, Block) -> A) -> Vec<A> {
+        let fetch_classes = |i: u64| {
             prefetch(&self.samples, (i / BITS / SAMPLE_BLOCKS) as usize);
             prefetch(&self.classes, (i / BITS * u64::from(CLASS_WIDTH) / 64) as usize);
         };
-        let prefixes = fetch_ahead(positions, fetch).map(|i| {
-            let i = i.min(self.len);
-            let prefix = self.prefix(i / BITS);
-            prefetch(&self.offsets, (prefix.offset_bits / 64) as usize);
-            (i, prefix)
-        });
-        prefixes
-            .delay()
-            .map(|(i, prefix)| (i, prefix.ones, self.block(self.class(i / BITS), prefix)))
+        let positions = fetch_ahead(positions, fetch_classes).map(|i| i.min(self.len));
+        let located: Vec<_> =
+            positions.map(|i| (i, self.prefix(i / BITS), self.class(i / BITS))).collect();
+        let fetch_offset = |(_, prefix, _): (u64, Prefix, u64)| {
+            prefetch(&self.offsets, (prefix.offset_bits / 64) as usize)
+        };
+        fetch_ahead(&located, fetch_offset)
+            .map(|(i, prefix, class)| answer(i, prefix.ones, self.block(class, prefix)))
+            .collect()
     }
 
     fn positions_in<const ONE: bool>(
@@ -213,8 +213,7 @@ impl Access for RrrBits {
 
     fn get_batch(&self, positions: &[u64]) -> Vec<Option<bool>> {
         let bit = |i: u64, block: Block| block.decode_from(i % BITS) >> (i % BITS) & 1 == 1;
-        let located = self.locate_batch(positions);
-        located.map(|(i, _, block)| (i < self.len).then(|| bit(i, block))).collect()
+        self.locate_each(positions, |i, _, block| (i < self.len).then(|| bit(i, block)))
     }
 
     fn bits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = bool> {
@@ -234,8 +233,7 @@ impl Rank for RrrBits {
     }
 
     fn rank1_batch(&self, positions: &[u64]) -> Vec<u64> {
-        let located = self.locate_batch(positions);
-        located.map(|(i, before, block)| before.wrapping_add(block.rank(i % BITS))).collect()
+        self.locate_each(positions, |i, before, block| before.wrapping_add(block.rank(i % BITS)))
     }
 
     #[inline]

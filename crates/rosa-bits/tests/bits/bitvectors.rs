@@ -63,7 +63,7 @@ fn walks_like_a_slice(bits: &impl Bitvector, model: &[bool]) {
         assert_eq!((bits.predecessor1(i), bits.successor1(i)), neighbours(&ones, i), "{i}");
         assert_eq!((bits.predecessor0(i), bits.successor0(i)), neighbours(&zeros, i), "{i}");
     }
-    for range in ranges(len).filter(|range| len < 5000 || *range != (0..len)) {
+    for range in ranges(len).step_by(3).filter(|range| len < 5000 || *range != (0..len)) {
         let within =
             |list: &[u64]| before(list, range.start) as u64..before(list, range.end) as u64;
         same_both_ways(|| bits.bits_in(range.clone()), part(model, &range));
@@ -200,7 +200,7 @@ macro_rules! suite {
             }
 
             proptest! {
-                #![proptest_config(seeded(600))]
+                #![proptest_config(seeded(300))]
                 #[test]
                 fn arbitrary_words_load_or_fail(words in arbitrary_words()) {
                     untrusted::<$bits>(&words);

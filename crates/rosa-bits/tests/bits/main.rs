@@ -6,6 +6,7 @@ mod digits;
 mod files;
 mod huge;
 mod integers;
+mod large;
 mod standard;
 mod stored_form;
 mod support;
