@@ -1,0 +1,152 @@
+//! The answers to queries.
+
+use rosa_index::pattern::Match;
+
+use crate::{Flat, Omitted, Text, record};
+
+record! {
+    /// How often a pattern occurs.
+    pub struct Count<'a> {
+        /// The pattern.
+        pattern: Text<'a>,
+        /// Its name, if it came from a record of a file.
+        pattern_name: Omitted<Text<'a>>,
+        /// Its occurrences. Overlapping ones all count.
+        count: u64,
+        /// The reads that the count took.
+        reads: u64,
+        /// The bytes of those reads.
+        bytes_read: u64,
+    }
+
+    /// A document.
+    pub struct Document<'a> {
+        /// Its id, from 0.
+        document: u64,
+        /// Its name.
+        name: Text<'a>,
+    }
+
+    /// A place in a document.
+    pub struct Place<'a> {
+        /// The document.
+        document: Flat<Document<'a>>,
+        /// The bytes of the document before it.
+        offset: u64,
+    }
+
+    /// How a hit differs from its pattern.
+    pub struct Inexact {
+        /// For an inexact pattern, the bytes of the hit.
+        length: u64,
+        /// For an inexact pattern, how many of those it does not allow.
+        mismatches: u8,
+        /// For an inexact pattern, `-` if its reverse complement matched, and otherwise `+`.
+        strand: &'static str,
+    }
+
+    /// A hit with its context.
+    pub struct Passage<'a> {
+        /// Where the hit starts.
+        place: Flat<Place<'a>>,
+        /// The text just before it.
+        before: Text<'a>,
+        /// The hit, as the document has it.
+        r#match: Text<'a>,
+        /// The text just after it.
+        after: Text<'a>,
+        /// For an inexact pattern.
+        inexact: Omitted<Flat<Inexact>>,
+    }
+
+    /// One thing that follows a pattern.
+    pub struct NextByte {
+        /// The byte, or null for the end of a document.
+        byte: Option<u8>,
+        /// How many occurrences of the pattern it follows.
+        count: u64,
+    }
+
+    /// A stretch of a text that also occurs in the index.
+    pub struct Span<'a> {
+        /// The name of the record that it is in, if the text came from one.
+        record: Omitted<Text<'a>>,
+        /// The offset of its first byte in the text.
+        start: u64,
+        /// The offset just after its last byte.
+        end: u64,
+        /// How often it occurs in the index.
+        count: u64,
+        /// Some of those occurrences, if they were asked for.
+        sources: Omitted<Vec<Place<'a>>>,
+    }
+}
+
+impl<'a> Count<'a> {
+    /// The count of `pattern`, with what it cost.
+    pub fn new(pattern: &'a [u8], count: &rosa_index::Count) -> Self {
+        let &rosa_index::Count { count, reads, bytes_read, .. } = count;
+        Self { pattern: pattern.into(), pattern_name: Omitted(None), count, reads, bytes_read }
+    }
+
+    /// Adds the pattern's name, if it has one.
+    #[must_use]
+    pub fn named(self, name: Option<&'a [u8]>) -> Self {
+        Self { pattern_name: Omitted(name.map(Text::from)), ..self }
+    }
+}
+
+impl<'a> Document<'a> {
+    /// The document with this id and name.
+    pub fn new(document: u64, name: &'a [u8]) -> Self {
+        Self { document, name: name.into() }
+    }
+}
+
+impl<'a> Place<'a> {
+    /// An offset in the document with this id and name.
+    pub fn new(document: u64, name: &'a [u8], offset: u64) -> Self {
+        Self { document: Flat(Document::new(document, name)), offset }
+    }
+}
+
+impl Inexact {
+    /// The fields that an exact hit does not have.
+    pub fn new(hit: &Match) -> Self {
+        Self { length: hit.length, mismatches: hit.mismatches, strand: hit.strand.symbol() }
+    }
+}
+
+impl<'a> Passage<'a> {
+    /// A passage of the document `name`. `inexact` is its hit, if the pattern was inexact.
+    pub fn new(name: &'a [u8], passage: &'a rosa_index::Passage, inexact: Option<&Match>) -> Self {
+        Self {
+            place: Flat(Place::new(passage.document, name, passage.offset)),
+            before: passage.before[..].into(),
+            r#match: passage.matched[..].into(),
+            after: passage.after[..].into(),
+            inexact: Omitted(inexact.map(Inexact::new).map(Flat)),
+        }
+    }
+}
+
+impl NextByte {
+    /// The JSON form of `next`.
+    pub fn new(next: &rosa_index::NextByte) -> Self {
+        Self { byte: next.byte, count: next.count }
+    }
+}
+
+impl<'a> Span<'a> {
+    /// The JSON form of `span`.
+    pub fn new(span: &rosa_index::Span, sources: Option<Vec<Place<'a>>>) -> Self {
+        let &rosa_index::Span { start, end, count, .. } = span;
+        Self { record: Omitted(None), start, end, count, sources: Omitted(sources) }
+    }
+
+    /// Adds the name of its record, if it has one.
+    #[must_use]
+    pub fn in_record(self, name: Option<&'a [u8]>) -> Self {
+        Self { record: Omitted(name.map(Text::from)), ..self }
+    }
+}

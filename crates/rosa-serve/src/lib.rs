@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod access;
+mod arguments;
+mod assets;
+mod connections;
+mod cursor;
+mod lanes;
+pub mod limits;
+mod openapi;
+mod options;
+mod parameters;
+mod refusal;
+mod reply;
+mod routes;
+mod server;
+mod service;
+mod states;
+
+pub use options::{DEFAULT_ADDRESS, ServeOptions};
+pub use server::Server;

@@ -1,0 +1,68 @@
+use hyper::Method;
+use rosa_json::{Count, Described, record};
+
+use super::route::{Question, Route};
+use super::shared::{self, MATCHING, PATTERN};
+use crate::cursor::Cursor;
+use crate::lanes::Lane;
+use crate::limits::MAX_BATCH_PATTERNS;
+use crate::parameters::Parameter;
+use crate::refusal::Result;
+use crate::reply::to_json;
+
+/// In some profiles each byte of a pattern is a read.
+const LONGEST_LOOKUP: usize = 1024;
+
+pub(super) const ONE: Route = Route {
+    name: "count",
+    method: &Method::GET,
+    path: "/api/count",
+    summary: "Count the occurrences of a pattern",
+    parameters: &[&[PATTERN], MATCHING],
+    lane: |arguments| match arguments.text("pattern").map_or(0, <[u8]>::len) {
+        ..=LONGEST_LOOKUP if shared::is_plain(arguments) => Lane::Lookup,
+        _ => shared::lane_for_hits(arguments),
+    },
+    answer: |question| {
+        let patterns = shared::patterns(question.arguments, "pattern")?;
+        Ok(to_json(&count(question, &patterns)?[0]))
+    },
+    schema: Count::schema,
+};
+
+pub(super) const MANY: Route = Route {
+    name: "count_many",
+    method: &Method::POST,
+    path: "/api/count",
+    summary: "Count the occurrences of many patterns",
+    parameters: &[
+        &[Parameter::texts("patterns", MAX_BATCH_PATTERNS, "The patterns to count.").required()],
+        MATCHING,
+    ],
+    lane: shared::lane_for_hits,
+    answer: |question| {
+        let patterns = shared::patterns(question.arguments, "patterns")?;
+        Ok(to_json(&Counts { counts: count(question, &patterns)? }))
+    },
+    schema: Counts::schema,
+};
+
+record! {
+    /// The counts of a batch.
+    struct Counts<'a> {
+        /// One for each pattern, in their order.
+        counts: Vec<Count<'a>>,
+    }
+}
+
+fn count<'a>(
+    Question { index, arguments, .. }: &Question,
+    patterns: &'a [Vec<u8>],
+) -> Result<Vec<Count<'a>>> {
+    let counts = match shared::is_plain(arguments) {
+        true => index.count_many_with_reads(patterns)?,
+        false => index
+            .count_matches_many(patterns, &shared::match_options(arguments, Cursor::default())?)?,
+    };
+    Ok(patterns.iter().zip(&counts).map(|(pattern, count)| Count::new(pattern, count)).collect())
+}

@@ -1,0 +1,234 @@
+use std::ops::Range;
+
+use hyper::Method;
+use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
+use rosa_index::{Error, Index};
+use rosa_json::grep::LineData;
+use rosa_json::{Described, Flat, Omitted, record};
+
+use super::route::{Question, Route};
+use super::shared::{self, GLOB, IGNORE_CASE, PAGING};
+use super::text::character_start;
+use crate::arguments::Arguments;
+use crate::cursor::Cursor;
+use crate::lanes::Lane;
+use crate::limits::{
+    MAX_CONTEXT_LINES, MAX_LINE_BYTES, MAX_LINE_MATCHES, MAX_LIST_ITEMS, PAGE_TEXT_BYTES,
+};
+use crate::parameters::Parameter;
+use crate::refusal::{Refusal, Result};
+use crate::reply::to_json;
+
+const CONTEXT: [u64; 2] = [0, MAX_CONTEXT_LINES];
+/// How much of a line that is cut comes before its first match.
+const LEAD_BYTES: u64 = 200;
+
+pub(super) const ROUTE: Route = Route {
+    name: "grep",
+    method: &Method::GET,
+    path: "/api/grep",
+    summary: "List the lines that match a regular expression",
+    parameters: &[
+        &[
+            Parameter::texts(
+                "pattern",
+                MAX_LIST_ITEMS,
+                "Regular expressions, as ripgrep takes them. A line may match any.",
+            )
+            .required(),
+            Parameter::flag("fixed_strings", "The patterns are plain text."),
+            IGNORE_CASE,
+            Parameter::flag("smart_case", "Ignore case unless a pattern has a capital."),
+            Parameter::flag("word_regexp", "A match is a whole word."),
+            Parameter::flag("line_regexp", "A match is a whole line."),
+            GLOB,
+            Parameter::number(
+                "context",
+                CONTEXT,
+                Some(0),
+                "Also give this many lines on each side.",
+            ),
+            Parameter::number("before_context", CONTEXT, None, "The same, before a matching line."),
+            Parameter::number("after_context", CONTEXT, None, "The same, after it."),
+            Parameter::number(
+                "max_count",
+                [1, 100],
+                None,
+                "Leave a document after this many matching lines.",
+            ),
+            Parameter::flag(
+                "count",
+                "Also count the matching lines of the whole index, which searches all of it.",
+            ),
+        ],
+        PAGING,
+    ],
+    lane: |_| Lane::Scan,
+    answer,
+    schema: Page::schema,
+};
+
+record! {
+    /// A page of lines.
+    struct Page {
+        /// With `count`.
+        totals: Omitted<Flat<Totals>>,
+        /// In order of document and line. `limit` counts only those that match.
+        lines: Vec<ShownLine>,
+        /// Where the next page starts, or null on the last.
+        cursor: Option<String>,
+        /// The state of the index that the document ids belong to.
+        version: String,
+    }
+
+    /// How much matches in the whole index.
+    struct Totals {
+        /// With `count`, the matching lines on all pages.
+        total: u64,
+        /// With `count`, the documents that hold them.
+        documents: u64,
+    }
+
+    /// One of the messages of `rosa grep --json`.
+    struct ShownLine {
+        /// `match` or `context`.
+        r#type: &'static str,
+        /// The line.
+        data: LineData,
+        /// The document's id.
+        document: u64,
+        /// If the line was cut, its whole length. `data` then describes only the part that is given.
+        line_bytes: Omitted<u64>,
+    }
+}
+
+fn answer(question: &Question) -> Result<Vec<u8>> {
+    let Question { index, arguments, .. } = question;
+    let (regex, start) = (regex(arguments)?, shared::cursor(arguments)?.unwrap_or_default());
+    let max_count = arguments.given_number("max_count");
+    let options = |start| {
+        let scope = shared::scope(arguments, start)?;
+        Result::<_>::Ok(GrepOptions::new().max_count(max_count.unwrap_or(u64::MAX)).scope(scope))
+    };
+    let mut totals = arguments.flag("count").then_some(Totals { total: 0, documents: 0 });
+    if let Some(totals) = &mut totals {
+        for counted in index.grep_counts(&regex, &options(Cursor::default())?)? {
+            totals.total += counted?.1;
+            totals.documents += 1;
+        }
+    }
+    let (lines, next) = match totals {
+        Some(Totals { total: 0, .. }) => (Vec::new(), None),
+        _ => page(question, &regex, options(start)?, start)?,
+    };
+    let cursor = next.map(|(document, offset)| {
+        Cursor { version: question.version, document, offset, ..Cursor::default() }.to_string()
+    });
+    let totals = Omitted(totals.map(Flat));
+    Ok(to_json(&Page { totals, lines, cursor, version: question.version_text() }))
+}
+
+fn regex(arguments: &Arguments) -> Result<Regex> {
+    let case = match (arguments.flag("ignore_case"), arguments.flag("smart_case")) {
+        (true, true) => {
+            return Err(Refusal::bad_request("give `ignore_case` or `smart_case`, not both"));
+        }
+        (true, false) => Case::Insensitive,
+        (false, true) => Case::Smart,
+        (false, false) => Case::Sensitive,
+    };
+    let options = RegexOptions::new()
+        .case(case)
+        .fixed_strings(arguments.flag("fixed_strings"))
+        .whole_words(arguments.flag("word_regexp"))
+        .whole_lines(arguments.flag("line_regexp"));
+    Ok(Regex::with_options(&arguments.strings("pattern")?, &options)?)
+}
+
+/// A document, and an offset in it.
+type Place = (u64, u64);
+
+/// The lines from `start` on, and where the next page starts.
+///
+/// A page ends just before a matching line, so the pages together are the lines of one search. With
+/// `max_count` that line must start a document, since the next page would count from 0 again.
+fn page(
+    Question { index, arguments, .. }: &Question,
+    regex: &Regex,
+    options: GrepOptions,
+    start: Cursor,
+) -> Result<(Vec<ShownLine>, Option<Place>)> {
+    let [before, after] = ["before_context", "after_context"]
+        .map(|side| arguments.given_number(side).unwrap_or(arguments.number("context")));
+    let keeps_documents_whole = arguments.given_number("max_count").is_some();
+    let (mut shown, mut matches, mut bytes) = (Vec::new(), 0, 0);
+    let mut last_match: Option<Place> = None;
+    let mut lines = index.grep(regex, &options.before(before).after(after).in_parts(true))?;
+    while let Some(line) = lines.next() {
+        let mut line = match (line, last_match) {
+            // A slow search gives what it has found, and goes on with the next request.
+            (Err(Error::DeadlinePassed), Some((document, offset)))
+                if before + after == 0 && !keeps_documents_whole =>
+            {
+                return Ok((shown, Some((document, offset + 1))));
+            }
+            (line, _) => line?,
+        };
+        let place = (line.document, line.offset);
+        if line.skipped > 0 || place < (start.document, start.offset) {
+            continue;
+        }
+        if line.is_match {
+            let is_full = matches >= arguments.number("limit") || bytes >= PAGE_TEXT_BYTES;
+            let is_within = last_match.is_some_and(|(document, _)| document == line.document);
+            if is_full && !(keeps_documents_whole && is_within) {
+                return Ok((shown, Some(place)));
+            }
+            (matches, last_match) = (matches + 1, Some(place));
+            // The first match of a very long line may be in a later part.
+            while line.matches.is_empty()
+                && !line.is_finished()
+                && let Some(part) = lines.next()
+            {
+                line = part?;
+            }
+        }
+        bytes += line.name.len() + line.length.min(MAX_LINE_BYTES) as usize;
+        shown.push(show(index, &line)?);
+    }
+    Ok((shown, None))
+}
+
+fn show(index: &Index, line: &Line) -> Result<ShownLine> {
+    let is_cut = line.length > MAX_LINE_BYTES;
+    let (skipped, mut text) = match is_cut {
+        true => around_first_match(index, line)?,
+        false => (0, line.text.clone()),
+    };
+    let end = skipped + text.len() as u64;
+    let within = |found: &Range<u64>| found.start - skipped..found.end.min(end) - skipped;
+    let matches = line
+        .matches
+        .iter()
+        .filter(|found| found.start < end || found.is_empty() && found.start == end);
+    let matches: Vec<_> = matches.take(MAX_LINE_MATCHES).map(within).collect();
+    if end == line.length && line.offset + end < index.document_len(line.document)? {
+        text.push(b'\n');
+    }
+    Ok(ShownLine {
+        r#type: if line.is_match { "match" } else { "context" },
+        data: LineData::new(&line.name, &text, line.number, line.offset + skipped, &matches),
+        document: line.document,
+        line_bytes: Omitted(is_cut.then_some(line.length)),
+    })
+}
+
+/// Some whole characters of a long line, and how many bytes of the line come before them.
+fn around_first_match(index: &Index, line: &Line) -> Result<(u64, Vec<u8>)> {
+    let first = line.matches.first().map_or(0, |found| found.start).saturating_sub(LEAD_BYTES);
+    let end = line.length.min(first + MAX_LINE_BYTES + 1);
+    let bytes = index.extract(line.document, line.offset + first..line.offset + end)?;
+    let from = if first == 0 { 0 } else { character_start(&bytes, 3) };
+    let to = character_start(&bytes, bytes.len().min(MAX_LINE_BYTES as usize));
+    Ok((first + from as u64, bytes[from..to].to_vec()))
+}

@@ -1,0 +1,37 @@
+use hyper::Method;
+use rosa_json::{Described, record};
+
+use super::route::Route;
+use crate::lanes::Lane;
+use crate::reply::to_json;
+
+pub(super) const ROUTE: Route = Route {
+    name: "info",
+    method: &Method::GET,
+    path: "/api/info",
+    summary: "Give the index's sizes and options",
+    parameters: &[],
+    lane: |_| Lane::Lookup,
+    answer: |question| Ok(to_json(&question.index.info())),
+    schema: MainFields::schema,
+};
+
+record! {
+    /// What `rosa info --json` prints. These are its main fields.
+    struct MainFields {
+        /// The number of documents.
+        documents: u64,
+        /// Their total length.
+        text_bytes: u64,
+        /// The number of shards.
+        shards: u64,
+        /// The length of all the index's files.
+        total_bytes: u64,
+        /// The memory that the open index holds.
+        memory_bytes: u64,
+        /// How size was traded for time.
+        profile: String,
+        /// Whether queries ignore the case of ASCII letters.
+        fold_case: bool,
+    }
+}

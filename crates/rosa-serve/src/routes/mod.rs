@@ -1,0 +1,34 @@
+//! The queries of the API. Each module has a route's parameters, its answer's fields and its work.
+
+mod count;
+mod docs;
+mod grep;
+mod info;
+mod next;
+mod overlap;
+mod route;
+mod search;
+mod shared;
+mod text;
+
+use hyper::Method;
+
+pub(crate) use route::{Question, Route};
+pub(crate) use shared::wanted_version;
+
+pub(crate) const ROUTES: &[Route] = &[
+    count::ONE,
+    count::MANY,
+    search::ROUTE,
+    grep::ROUTE,
+    docs::ROUTE,
+    text::ROUTE,
+    overlap::IN_URL,
+    overlap::IN_BODY,
+    next::ROUTE,
+    info::ROUTE,
+];
+
+pub(crate) fn find(path: &str, method: &Method) -> Option<&'static Route> {
+    ROUTES.iter().find(|route| route.path == path && route.method == method)
+}

@@ -1,0 +1,107 @@
+//! The parameters that several routes take. They are the command's flags, with `_` for `-`.
+
+use rosa_index::limits::MAX_MISMATCHES;
+use rosa_index::pattern::{MatchOptions, Scope};
+
+use crate::arguments::Arguments;
+use crate::cursor::{Cursor, parse_hex};
+use crate::lanes::Lane;
+use crate::limits::{MAX_LIST_ITEMS, MAX_PAGE_ITEMS};
+use crate::parameters::Parameter;
+use crate::refusal::{Refusal, Result};
+
+pub(super) const PATTERN: Parameter =
+    Parameter::text("pattern", "The bytes to look for.").required();
+pub(super) const HEX: Parameter =
+    Parameter::flag("hex", "Read patterns as hexadecimal, such as ff00.");
+pub(super) const IGNORE_CASE: Parameter =
+    Parameter::flag("ignore_case", "Ignore case, by Unicode's simple case folding.");
+pub(super) const GLOB: Parameter = Parameter::texts(
+    "glob",
+    MAX_LIST_ITEMS,
+    "Search only the documents whose names match. A leading ! leaves them out.",
+);
+
+pub(super) const MATCHING: &[Parameter] = &[
+    HEX,
+    IGNORE_CASE,
+    GLOB,
+    Parameter::number(
+        "mismatches",
+        [0, MAX_MISMATCHES as u64],
+        Some(0),
+        "Let this many bytes differ.",
+    ),
+    Parameter::flag("both_strands", "Also look for the reverse complement of a DNA pattern."),
+    Parameter::flag("iupac", "Let IUPAC codes in a pattern match their bases."),
+];
+
+pub(super) const PAGING: &[Parameter] = &[
+    Parameter::number("limit", [1, MAX_PAGE_ITEMS], Some(20), "The most results on this page."),
+    Parameter::text(
+        "cursor",
+        "The `cursor` of the page before. Keep the other parameters as they were.",
+    ),
+];
+
+/// The texts of the parameter `name`, decoded if `hex` is set.
+pub(super) fn patterns(arguments: &Arguments, name: &str) -> Result<Vec<Vec<u8>>> {
+    let decode = |text: &Vec<u8>| {
+        if !arguments.flag("hex") {
+            return Ok(text.clone());
+        }
+        let digits: Vec<u8> =
+            text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
+        hex::decode(digits).map_err(|_| {
+            Refusal::bad_request(format!("`{name}` is not hexadecimal, with two digits a byte"))
+        })
+    };
+    arguments.texts(name).iter().map(decode).collect()
+}
+
+pub(super) fn pattern(arguments: &Arguments, name: &str) -> Result<Vec<u8>> {
+    Ok(patterns(arguments, name)?.pop().unwrap_or_default())
+}
+
+/// Whether a hit can differ from its pattern.
+pub(super) fn is_inexact(arguments: &Arguments) -> bool {
+    ["ignore_case", "both_strands", "iupac"].iter().any(|name| arguments.flag(name))
+        || arguments.given_number("mismatches").is_some()
+}
+
+pub(super) fn is_plain(arguments: &Arguments) -> bool {
+    !is_inexact(arguments) && arguments.texts("glob").is_empty()
+}
+
+/// An inexact pattern may need a scan.
+pub(super) fn lane_for_hits(arguments: &Arguments) -> Lane {
+    if is_inexact(arguments) { Lane::Scan } else { Lane::Listing }
+}
+
+/// The documents that `glob` chooses, from `start` on.
+pub(super) fn scope(arguments: &Arguments, start: Cursor) -> Result<Scope> {
+    Ok(Scope::new().globs(arguments.strings("glob")?)?.start_at(start.document, start.offset))
+}
+
+pub(super) fn match_options(arguments: &Arguments, start: Cursor) -> Result<MatchOptions> {
+    Ok(MatchOptions::new()
+        .ignore_case(arguments.flag("ignore_case"))
+        .mismatches(arguments.number("mismatches") as u8)
+        .both_strands(arguments.flag("both_strands"))
+        .iupac(arguments.flag("iupac"))
+        .scope(scope(arguments, start)?))
+}
+
+/// An empty one stands for the first page, so that a client's loop needs no special case.
+pub(super) fn cursor(arguments: &Arguments) -> Result<Option<Cursor>> {
+    arguments.text("cursor").filter(|text| !text.is_empty()).map(Cursor::parse).transpose()
+}
+
+/// The state of the index that a request must be answered from, if it names one.
+pub(crate) fn wanted_version(arguments: &Arguments) -> Result<Option<u64>> {
+    let malformed = || Refusal::bad_request("`version` is not one that this server gave");
+    match arguments.text("version") {
+        Some(text) => parse_hex(text).map(Some).ok_or_else(malformed),
+        None => Ok(cursor(arguments)?.map(|cursor| cursor.version)),
+    }
+}

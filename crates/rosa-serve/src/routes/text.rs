@@ -1,0 +1,99 @@
+use hyper::Method;
+use rosa_json::{Described, Document, Flat, Text, record};
+
+use super::route::{Question, Route};
+use crate::lanes::Lane;
+use crate::limits::MAX_TEXT_BYTES;
+use crate::parameters::{LARGEST_NUMBER, Parameter};
+use crate::refusal::{Refusal, Result};
+use crate::reply::to_json;
+
+const ANY: [u64; 2] = [0, LARGEST_NUMBER];
+/// The most bytes of a UTF-8 character that can lie before a cut through it.
+const CHARACTER_SLACK: u64 = 3;
+
+pub(super) const ROUTE: Route = Route {
+    name: "text",
+    method: &Method::GET,
+    path: "/api/text",
+    summary: "Give a range of a document's text",
+    parameters: &[&[
+        Parameter::number("document", ANY, None, "The document's id.").required(),
+        Parameter::number("start", ANY, Some(0), "The offset of the first byte."),
+        Parameter::number(
+            "end",
+            ANY,
+            None,
+            "The offset after the last byte. By default, 1 MiB after `start`.",
+        ),
+        Parameter::flag(
+            "whole_characters",
+            "Move an end that would split a UTF-8 character back to its start.",
+        ),
+        Parameter::text(
+            "version",
+            "The `version` that came with the id. By default, the present one.",
+        ),
+    ]],
+    lane: |_| Lane::Lookup,
+    answer,
+    schema: Extract::schema,
+};
+
+record! {
+    /// A range of a document. It is clipped to the document's length.
+    struct Extract<'a> {
+        /// Which it is.
+        document: Flat<Document<'a>>,
+        /// The length of the whole document.
+        length: u64,
+        /// The offset of the text's first byte.
+        start: u64,
+        /// The offset after its last byte.
+        end: u64,
+        /// The original bytes.
+        text: Text<'a>,
+        /// The state of the index that the id belongs to.
+        version: String,
+    }
+}
+
+fn answer(question: &Question) -> Result<Vec<u8>> {
+    let Question { index, arguments, .. } = question;
+    let (document, start) = (arguments.number("document"), arguments.number("start"));
+    let end = arguments.given_number("end").unwrap_or(start + MAX_TEXT_BYTES);
+    if end < start {
+        return Err(Refusal::bad_request("`end` is before `start`"));
+    }
+    let length = index.document_len(document)?;
+    let (start, end) = (start.min(length), end.min(length));
+    if end - start > MAX_TEXT_BYTES {
+        return Err(Refusal::bad_request(format!(
+            "the range is over the limit of {MAX_TEXT_BYTES} bytes"
+        )));
+    }
+    let first = start.saturating_sub(CHARACTER_SLACK);
+    let bytes = index.extract(document, first..end + 1)?;
+    let [from, to] = [start, end].map(|offset| match (offset - first) as usize {
+        place if arguments.flag("whole_characters") => character_start(&bytes, place),
+        place => place,
+    });
+    let name = index.name(document)?;
+    Ok(to_json(&Extract {
+        document: Flat(Document::new(document, &name)),
+        length,
+        start: first + from as u64,
+        end: first + to.max(from) as u64,
+        text: bytes[from..to.max(from)].into(),
+        version: question.version_text(),
+    }))
+}
+
+/// Where the UTF-8 character starts that a cut at `place` would split, or else `place`.
+pub(super) fn character_start(bytes: &[u8], place: usize) -> usize {
+    let continues = |at: usize| bytes.get(at).is_some_and(|byte| byte & 0xc0 == 0x80);
+    let mut nearby = (place.saturating_sub(CHARACTER_SLACK as usize)..=place).rev();
+    let start = nearby.find(|&at| !continues(at)).unwrap_or(place);
+    let reaches = |lead: &u8| start + lead.leading_ones() as usize > place;
+    if bytes.get(start).is_some_and(reaches) { start } else { place }
+}

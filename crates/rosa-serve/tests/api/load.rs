@@ -1,0 +1,90 @@
+//! Queries that take long, clients that leave or dawdle, and stopping. A brake on the storage holds
+//! queries up, so nothing here depends on speed.
+
+use std::io::Write;
+use std::net::TcpStream;
+use std::sync::atomic::Ordering;
+use std::thread;
+use std::time::Duration;
+
+use rosa_index::BuildOptions;
+use rosa_serve::ServeOptions;
+use serde_json::json;
+
+use crate::support::{SHORE, Served, eventually};
+
+#[test]
+fn scans_are_turned_away_while_counts_go_on() {
+    let served = Served::new(SHORE);
+    served.brake.apply();
+    let cores = thread::available_parallelism().unwrap().get();
+    let scan = |_| served.start("GET /api/grep?pattern=.", &[], b"");
+    let running: Vec<_> = (0..cores.max(8)).map(scan).collect();
+    served.brake.wait_until_it_holds(running.len() as u64);
+
+    let turned_away = scan(0).wait();
+    turned_away.fails(503, "busy");
+    assert_eq!(turned_away.header("retry-after"), Some("1"));
+    assert_eq!(served.get("/api/count?pattern=sells").ok()["count"], 3);
+    let search = served.start("GET /api/search?pattern=sells", &[], b"");
+    served.brake.wait_until_it_holds(running.len() as u64 + 1);
+
+    served.brake.release();
+    assert_eq!(search.wait().ok()["total"], 3);
+    running.into_iter().for_each(|scan| drop(scan.wait().ok()));
+}
+
+#[test]
+fn work_stops_when_the_client_leaves() {
+    let served = Served::new(SHORE);
+    let batch = json!({"patterns": vec!["sea shells"; 5000]});
+    let reads = || served.brake.reads.load(Ordering::SeqCst);
+    served.post("/api/count", &batch).ok();
+    let whole = reads();
+
+    served.brake.apply();
+    let headers = ["content-type: application/json"];
+    let pending = served.start("POST /api/count", &headers, batch.to_string().as_bytes());
+    served.brake.wait_until_it_holds(1);
+    drop(pending);
+    thread::sleep(Duration::from_millis(300));
+    served.brake.release();
+    thread::sleep(Duration::from_millis(300));
+    assert!(reads() - whole < whole / 10, "{} reads after {whole}", reads() - whole);
+}
+
+#[test]
+fn a_query_that_is_stuck_ends_at_the_time_limit() {
+    let options = ServeOptions::new().time_limit(Duration::from_millis(500));
+    let served = Served::with(SHORE, BuildOptions::new(), options);
+    served.brake.apply();
+    served.get("/api/search?pattern=sells").fails(503, "time limit");
+}
+
+#[test]
+fn clients_that_never_finish_a_request_hold_up_nobody() {
+    let served = Served::new(SHORE);
+    let dawdle = |number| {
+        let mut stream = TcpStream::connect(served.address).unwrap();
+        let head =
+            "POST /api/count HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json\r\n";
+        let rest = if number % 2 == 0 { "" } else { "content-length: 99\r\n\r\n{" };
+        write!(stream, "{head}{rest}").map(|()| stream).unwrap()
+    };
+    let _dawdlers: Vec<_> = (0..200).map(dawdle).collect();
+    assert_eq!(served.get("/api/count?pattern=sells").ok()["count"], 3);
+    served.post("/api/count", &json!({"patterns": ["sells"]})).ok();
+}
+
+#[test]
+fn stopping_finishes_the_requests_in_hand() {
+    let served = Served::new(SHORE);
+    let _idle = TcpStream::connect(served.address).unwrap();
+    served.brake.apply();
+    let pending = served.start("GET /api/search?pattern=sells", &[], b"");
+    served.brake.wait_until_it_holds(1);
+    served.ask_to_stop();
+    eventually(|| TcpStream::connect(served.address).is_err());
+    served.brake.release();
+    assert_eq!(pending.wait().ok()["total"], 3);
+}

@@ -1,0 +1,10 @@
+//! Tests against a server that each starts on loopback.
+
+mod access;
+mod answers;
+mod changes;
+mod description;
+mod load;
+mod paging;
+mod refusals;
+mod support;
