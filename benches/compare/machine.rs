@@ -25,10 +25,7 @@ pub fn evict(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Reads each file of `folder` into the page cache, from its start.
-///
-/// What random reads left there goes first. The kernel keeps that in single pages, which take longer
-/// to map and to copy than the large ones of a file that was read in order.
+/// Reads each file of `folder` into the page cache afresh, so that earlier passes leave no trace.
 pub fn warm(folder: &Path) -> Result<()> {
     evict(folder)?;
     for entry in fs::read_dir(folder)? {

@@ -85,13 +85,27 @@ fn find<P: Position>(text: &[u8], rows: &[P], pattern: &[u8]) -> Range<usize> {
             Ordering::Less => low = middle + 1,
             Ordering::Greater => high = middle,
             Ordering::Equal => {
-                let before = rows[low..middle].partition_point(|start| compare(start).is_lt());
-                let after = rows[middle + 1..high].partition_point(|start| compare(start).is_eq());
+                let before = leading(&rows[low..middle], |start| compare(start).is_lt());
+                let after = leading(&rows[middle + 1..high], |start| compare(start).is_eq());
                 return low + before..middle + 1 + after;
             }
         }
     }
     low..low
+}
+
+/// As `partition_point`, but with branches: past a guessed one the processor starts the next loads.
+fn leading<P>(rows: &[P], holds: impl Fn(&P) -> bool) -> usize {
+    let (mut low, mut high) = (0, rows.len());
+    while low < high {
+        let middle = low.midpoint(high);
+        if holds(&rows[middle]) {
+            low = std::hint::black_box(middle + 1);
+        } else {
+            high = middle;
+        }
+    }
+    low
 }
 
 impl Engine for SuffixArray {

@@ -38,6 +38,9 @@ pub fn cold(subject: &Subject, system: System, kind: Kind, sets: &[&[Query]]) ->
 }
 
 /// Reads the whole index into the page cache, opens it, and asks each set once.
+///
+/// To repeat a cold set instead would mislead: the processor's caches go cold while it waits for
+/// the disk, and the next 1,000 binary searches then take over twice their steady time.
 pub fn cached(
     subject: &Subject,
     system: System,

@@ -94,12 +94,13 @@ fn space(all: &[Saved]) -> Option<Svg> {
     const PARTS: [(&str, &str, &str); 3] = [
         ("disk.text", "Text", BLUE),
         ("disk.pointers", "Pointers", ORANGE),
-        ("disk.block_trees", "Block trees", GREEN),
+        ("disk.block_trees", "Trees or BWT", GREEN),
     ];
     let mut bars = Vec::new();
     for saved in all {
         for (system, row) in system_rows(saved, "build") {
-            let parts = PARTS.map(|(figure, ..)| saved.per_byte(row.get(figure)));
+            let mut parts = PARTS.map(|(figure, ..)| saved.per_byte(row.get(figure)));
+            parts[2] = parts[2].or(saved.per_byte(row.get("disk.bwt")));
             if let ([Some(a), Some(b), Some(c)], Some(total)) =
                 (parts, saved.per_byte(row.get("total_bytes")))
             {

@@ -81,5 +81,5 @@ fn report(all: &[Saved]) -> String {
             table.add(&[&row.titled(&saved.name)], figures);
         }
     }
-    table.render("")
+    table.render("![Share of suffixes in reducible blocks](plots/block-kinds.svg)")
 }

@@ -21,7 +21,7 @@ pub const SECTION: Section = Section {
     takes: Takes::FilesAndFolders,
     by_default: true,
     measure,
-    report: |all| sizes(all) + &space(all),
+    report,
 };
 
 fn measure(subject: &Subject) {
@@ -31,6 +31,13 @@ fn measure(subject: &Subject) {
     for system in subject.options.systems().into_iter().filter(takes_part) {
         // A build records its own outcome, good or bad.
         let _ = subject.build(system, system.profile().is_some() || subject.options.rebuild_peers);
+    }
+}
+
+fn report(all: &[Saved]) -> String {
+    match sizes(all) {
+        sizes if sizes.is_empty() => sizes,
+        sizes => sizes + "![Space on disk by component](plots/space.svg)\n\n" + &space(all),
     }
 }
 
@@ -73,7 +80,7 @@ fn space(all: &[Saved]) -> String {
         Table::new("File", "Blocks|Singleton|Reducible|Irreducible|Stored pointers a byte");
     for saved in all {
         let mut rows = system_rows(saved, "build").map(|(_, row)| row);
-        if let Some(row) = rows.find(|row| row.get("blocks").is_some()) {
+        if let Some(row) = rows.find(|row| row.get("blocks").is_some_and(|blocks| blocks > 0.0)) {
             let counts = ["blocks", "singleton", "reducible", "irreducible"];
             let pointers = fixed(saved.per_byte(row.get("stored_pointers")), 3);
             blocks.add(

@@ -86,6 +86,6 @@ fn report(all: &[Saved]) -> String {
         })
     });
     reads.render(
-        "Reads a count. Where the text has fewer than 1,000 such patterns, their number is in brackets:",
+        "Reads a count, in the first profile that was measured. Where the text has fewer than 1,000 such patterns, their number is in brackets:",
     ) + &times.render("Mean microseconds a count, cold / cached, by length × hits:")
 }

@@ -8,6 +8,7 @@ mod documents;
 mod grid;
 mod hits;
 mod locate;
+mod long;
 mod made;
 mod open;
 mod overlap;
@@ -26,6 +27,7 @@ pub const ALL: &[Section] = &[
     open::SECTION,
     count::SECTION,
     grid::SECTION,
+    long::SECTION,
     locate::SECTION,
     context::SECTION,
     overlap::SECTION,
