@@ -7,7 +7,8 @@ use std::error::Error;
 use std::num::NonZeroU32;
 
 use rosa_blocks::{
-    Block, BlockEncoder, BlockFormat, BlockKind, BlockView, Guest, Partition, SortedText, classify,
+    Block, BlockEncoder, BlockFormat, BlockKind, BlockView, Code, Guest, Partition, SortedText,
+    classify,
 };
 use rosa_suffix::SampledLcp;
 
@@ -47,7 +48,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     // The simplest directory: look at every block's prefix.
     let first_start = |block: &Block| rows[block.rows().start as usize];
-    let codes: Vec<u16> = pattern.iter().map(|&byte| u16::from(byte) + 1).collect();
+    let codes = Code::of_all(pattern);
     let mut count = 0;
     for (id, block) in partition.blocks().iter().enumerate() {
         let shared = pattern.len().min(block.depth() as usize);
@@ -57,12 +58,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (size, candidate) = match kinds[id] {
             BlockKind::Irreducible => {
                 let view = BlockView::new(&disk[&id], format)?;
-                let found = view.search(&view.whole(), &codes)?;
+                let found = view.find(&view.whole(), &codes)?;
                 (found.size(), view.positions(&found).next())
             }
             BlockKind::Reducible(reduction) => {
                 let view = BlockView::new(&disk[&reduction.host()], format)?;
-                let found = view.search(&view.guest(id as u64, block.size())?, &codes)?;
+                let found = view.find(&view.guest(id as u64, block.size())?, &codes)?;
                 (found.size(), view.positions(&found).next())
             }
             _ => (1, Some(first_start(block))),

@@ -262,17 +262,54 @@ fn children(parent: &Subtree, reader: &mut BitReader) -> Option<[Subtree; 2]> {
 }
 
 /// Moves past a small subtree whose root branches (1) or is a leaf (0), and counts its leaves.
+///
+/// A search spends most of its time here, so it finds each depth's length and not its value.
 #[inline]
 fn skip_small_subtree(reader: &mut BitReader, mut unread_branches: u64) -> Option<u64> {
     let mut leaves = 1;
     while unread_branches > 0 {
-        reader.read_delta()?;
-        let flags = reader.read_bits(2)?;
-        unread_branches = unread_branches - 1 + (flags & 1) + (flags >> 1);
-        leaves += 1;
+        let (mut ahead, mut skipped) = (reader.peek(), 0);
+        for _ in 0..NODES_PER_PEEK {
+            let depth_bits = SHORT_DELTA_BITS[ahead as usize % SHORT_DELTA_BITS.len()];
+            if depth_bits == 0 || unread_branches == 0 {
+                break;
+            }
+            let flags = ahead >> depth_bits;
+            (ahead, skipped) = (ahead >> (depth_bits + 2), skipped + depth_bits + 2);
+            unread_branches = unread_branches - 1 + (flags & 1) + (flags >> 1 & 1);
+            leaves += 1;
+        }
+        reader.seek(reader.position().checked_add(skipped.into())?);
+        if skipped == 0 {
+            reader.read_delta()?;
+            let flags = reader.read_bits(2)?;
+            unread_branches = unread_branches - 1 + (flags & 1) + (flags >> 1);
+            leaves += 1;
+        }
         if leaves > SMALL {
             return None;
         }
     }
     Some(leaves)
 }
+
+/// The widest depth of which [`NODES_PER_PEEK`] nodes fit in the 56 bits of one peek.
+const SHORT_DEPTH_WIDTH: u64 = 10;
+const NODES_PER_PEEK: u32 = 3;
+
+/// For the first seven bits of a δ code, its length, or 0 if its value is wider than that.
+const SHORT_DELTA_BITS: [u8; 128] = {
+    let (mut lengths, mut width) = ([0; 128], 1u64);
+    while width <= SHORT_DEPTH_WIDTH {
+        // The code starts with γ(width): zeros, a one, and as many low bits as zeros.
+        let zeros = width.ilog2();
+        let (head, head_bits) = (((width - (1 << zeros)) << 1 | 1) << zeros, 2 * zeros + 1);
+        let mut start = head as usize;
+        while start < lengths.len() {
+            lengths[start] = (head_bits as u64 + width - 1) as u8;
+            start += 1 << head_bits;
+        }
+        width += 1;
+    }
+    lengths
+};

@@ -1,11 +1,13 @@
 //! Blocks against the definitions, worked out slowly from a plainly sorted suffix array.
 
+mod directories;
+
 use std::num::NonZeroU32;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rosa_blocks::{
-    BlockEncoder, BlockFormat, BlockKind, BlockView, Guest, Partition, SortedText, classify,
+    BlockEncoder, BlockFormat, BlockKind, BlockView, Code, Guest, Partition, SortedText, classify,
 };
 use rosa_suffix::SampledLcp;
 
@@ -69,13 +71,56 @@ fn rows_of_another_text_are_refused() {
     assert!(SortedText::new(b"ab", &[2u32, 0, 7]).is_err());
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
         cases: 96,
         rng_seed: RngSeed::Fixed(7),
         failure_persistence: None,
         ..ProptestConfig::default()
-    })]
+    }
+}
+
+/// The first irreducible block that hosts another, encoded, with a guest's id and size.
+fn host_with_a_guest(text: &[u8], b: u32) -> Option<(Vec<u8>, BlockFormat, u64, u64)> {
+    let rows = suffix_array(text);
+    let sorted = SortedText::new(text, &rows).unwrap();
+    let partition = Partition::new(&sorted, size(b));
+    let (format, lcp) = (BlockFormat::new(sorted.code_bits()), SampledLcp::new(text, &rows));
+    let kinds = classify(&sorted, &partition).unwrap();
+    kinds.iter().zip(partition.blocks()).zip(0..).find_map(|((kind, guest), id)| {
+        let BlockKind::Reducible(to) = kind else { return None };
+        let host = &partition.blocks()[to.host()];
+        let bytes = BlockEncoder::new(&sorted, &lcp, format).encode(host, &[Guest::new(id, *to)]);
+        Some((bytes.unwrap(), format, id, guest.size()))
+    })
+}
+
+#[test]
+fn a_block_with_any_bit_changed_gives_an_error_or_rows_of_the_block() {
+    let text = b"a rose is a rose is a rose; ".repeat(30);
+    let (mut searched_guests, mut refused) = (0, 0);
+    for b in [40, 100, 200] {
+        let (sound, format, id, size) = host_with_a_guest(&text, b).unwrap();
+        for bit in 0..8 * sound.len() {
+            let mut bytes = sound.clone();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            let Ok(view) = BlockView::new(&bytes, format) else { continue };
+            for region in [view.guest(id, size), view.guest_at(0, size)].into_iter().flatten() {
+                let Ok(found) = view.find(&region, &Code::of_all(&text[bit % 28..][..300])) else {
+                    refused += 1;
+                    continue;
+                };
+                assert!(found.size() <= region.size());
+                assert_eq!(view.positions(&found).count() as u64, found.size());
+                searched_guests += 1;
+            }
+        }
+    }
+    assert!(searched_guests > 1000 && refused > 10, "{searched_guests}, {refused}");
+}
+
+proptest! {
+    #![proptest_config(seeded())]
 
     #[test]
     fn each_block_has_the_shortest_rare_prefix(text in texts(), b in 1u32..40) {
@@ -122,7 +167,7 @@ proptest! {
                 let suffix = &text[start as usize..];
                 let pattern = &suffix[..length.min(suffix.len())];
                 let expected = starts.iter().filter(|&&other| text[other as usize..].starts_with(pattern));
-                let found = view.search(&region, &codes(pattern)).unwrap();
+                let found = view.find(&region, &Code::of_all(pattern)).unwrap();
                 prop_assert!(view.positions(&found).eq(expected.map(|&start| u64::from(start))));
             }
         }
