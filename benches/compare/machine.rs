@@ -114,6 +114,11 @@ pub fn peak_bytes() -> Option<f64> {
     bytes_field("/proc/self/status", "VmHWM")
 }
 
+/// The most memory that a running process has held.
+pub fn peak_bytes_of(process: u32) -> Option<f64> {
+    bytes_field(&format!("/proc/{process}/status"), "VmHWM")
+}
+
 /// Starts the peak again from what this process holds now, and returns that.
 pub fn reset_peak() -> Option<f64> {
     fs::write("/proc/self/clear_refs", "5").ok()?;

@@ -65,6 +65,10 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     pub probe: Option<PathBuf>,
 
+    /// The question of `first-answer` and `many-shards`
+    #[arg(long)]
+    pub pattern: Option<String>,
+
     /// A Python that has infini-gram and numpy
     #[arg(long, env = "ROSA_BENCH_PYTHON", default_value = "python3")]
     pub python: PathBuf,

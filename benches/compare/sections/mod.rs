@@ -5,11 +5,14 @@ mod build;
 mod context;
 mod count;
 mod documents;
+mod first_answer;
 mod grid;
 mod hits;
 mod locate;
 mod long;
+mod loopback;
 mod made;
+mod many_shards;
 mod open;
 mod overlap;
 mod prepare;
@@ -25,6 +28,8 @@ pub const ALL: &[Section] = &[
     prepare::SECTION,
     build::SECTION,
     open::SECTION,
+    first_answer::SECTION,
+    many_shards::SECTION,
     count::SECTION,
     grid::SECTION,
     long::SECTION,
