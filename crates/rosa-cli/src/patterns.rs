@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 use rosa_corpus::{Batches, Corpus, Document, Layout};
+use rosa_index::Index;
 use rosa_index::limits::MAX_PATTERN_BYTES;
 use rosa_index::pattern::MatchOptions;
 
@@ -70,7 +71,13 @@ impl PatternFiles {
             output::note(format_args!("left out {}", with_flags(entry)));
         }
         let batches = corpus.batches(BATCH_PATTERNS, BATCH_BYTES)?;
-        Ok(Some(PatternBatches { batches: Some(batches), is_hex, failure: None, is_empty: true }))
+        Ok(Some(PatternBatches {
+            batches: Some(batches),
+            is_hex,
+            index: None,
+            failure: None,
+            is_empty: true,
+        }))
     }
 }
 
@@ -79,11 +86,18 @@ impl PatternFiles {
 pub struct PatternBatches {
     batches: Option<Batches>,
     is_hex: bool,
+    /// Present if the index normalises its patterns.
+    index: Option<Index>,
     failure: Option<Failure>,
     is_empty: bool,
 }
 
 impl PatternBatches {
+    /// Skips, with a warning, the patterns of which `index` would leave nothing.
+    pub fn for_index(self, index: &Index) -> Self {
+        Self { index: index.normalizes().then(|| index.clone()), ..self }
+    }
+
     fn pattern(&self, Document { name, text, layout, .. }: Document) -> Result<Option<Pattern>> {
         let refused = |cause: &str| refusal(&name, cause);
         let (bytes, digits) = match self.is_hex {
@@ -94,6 +108,12 @@ impl PatternBatches {
             return Err(refused(&format!(
                 "the pattern is over the limit of {MAX_PATTERN_BYTES} bytes"
             )));
+        }
+        if !bytes.is_empty()
+            && self.index.as_ref().is_some_and(|index| index.normalized(&bytes).is_empty())
+        {
+            output::warn(refused("skipped, since the pattern is empty once it is normalised"));
+            return Ok(None);
         }
         let name = (layout != Layout::Lines).then_some(name);
         Ok((!bytes.is_empty()).then_some(Pattern { bytes, name, digits }))

@@ -1,4 +1,4 @@
-//! What the user sees on standard error while an index is built or changed.
+//! What the user sees on standard error while an index is built or changed, or records are checked.
 
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use rosa_corpus::LeftOut;
-use rosa_index::{Estimate, Stage};
+use rosa_index::{Coverage, Estimate, Stage};
 use rosa_pipeline::{Event, Progress};
 
 use crate::output::{self, Size, counted, with_flags};
@@ -55,8 +55,20 @@ impl Watch {
             Event::Estimate { text_bytes, estimate, .. } => display.expect(*text_bytes, estimate),
             Event::Progress(progress) => display.advance(progress),
             Event::Warning(warning) => display.bar.suspend(|| output::warn(with_flags(warning))),
+            Event::Notice(notice) => display.bar.suspend(|| output::warn(with_flags(notice))),
             _ => {}
         }
+    }
+
+    /// For checking records against an index. `fraction` is the share of the input that is read.
+    pub fn checked(&self, coverage: Coverage, fraction: Option<f64>) {
+        let share = fraction.map(|fraction| format!("{:.0}%, ", 100.0 * fraction));
+        self.0.bar.set_message(format!("{}{coverage}", share.unwrap_or_default()));
+    }
+
+    /// Hides the progress bar while `print` writes to what may be the same terminal.
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.0.bar.suspend(print)
     }
 
     /// For work that rewrites shards, whose extent is not known beforehand.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::context::Limits;
 use crate::format::Manifest;
 use crate::limits::{self, MAX_PATTERN_BYTES};
+use crate::normalize::normalized;
 use crate::preload::Preloader;
 use crate::reads::{Reads, together};
 use crate::shard::Shard;
@@ -98,13 +99,34 @@ impl Index {
         self.0.manifest.options.fold_case
     }
 
+    /// Whether the text was normalised, and so every pattern is. See
+    /// [`BuildOptions::normalize`](crate::BuildOptions::normalize).
+    pub fn normalizes(&self) -> bool {
+        self.0.manifest.options.normalize.is_some()
+    }
+
+    /// `text` as this index would store it, which is unchanged unless it [normalises](Self::normalizes).
+    pub fn normalized<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
+        if self.normalizes() { normalized(text).into() } else { text.into() }
+    }
+
     /// Checks a pattern, and gives it as the shards compare it.
     pub(crate) fn prepare<'a>(&self, pattern: &'a [u8]) -> Result<Cow<'a, [u8]>> {
         if pattern.is_empty() {
             return Err(Error::EmptyPattern);
         }
         limits::check("the pattern's length", pattern.len() as u64, MAX_PATTERN_BYTES)?;
-        Ok(self.folded(pattern))
+        match self.as_compared(pattern) {
+            pattern if pattern.is_empty() => Err(Error::invalid(
+                "the pattern is empty once it is normalised, which deletes punctuation and outer white space",
+            )),
+            pattern => Ok(pattern),
+        }
+    }
+
+    /// A query's text as the shards compare it. Normalised text is in lower case already.
+    pub(crate) fn as_compared<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
+        if self.normalizes() { self.normalized(text) } else { self.folded(text) }
     }
 
     pub(crate) fn folded<'a>(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {

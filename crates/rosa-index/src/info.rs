@@ -48,6 +48,10 @@ pub struct Info {
     pub wavelet_bitvectors: BitvectorKind,
     /// Whether queries ignore the case of ASCII letters.
     pub fold_case: bool,
+    /// Whether the text and every query are normalised.
+    pub normalize: bool,
+    /// The version of Unicode by which that was done.
+    pub unicode_version: Option<String>,
     /// Where `total_bytes` goes.
     pub disk: Vec<Component>,
     /// Where `memory_bytes` goes.
@@ -114,6 +118,8 @@ impl Index {
             bitvectors: options.bitvectors,
             wavelet_bitvectors: options.wavelet_bitvectors,
             fold_case: options.fold_case,
+            normalize: options.normalize.is_some(),
+            unicode_version: options.normalize.map(Into::into),
             disk: Vec::new(),
             memory: Vec::new(),
         };

@@ -14,6 +14,7 @@ mod info;
 pub mod inspect;
 pub mod limits;
 mod memory;
+mod normalize;
 mod opening;
 mod options;
 mod parallel;
@@ -31,8 +32,8 @@ mod verify;
 mod workers;
 
 pub use build::{
-    BuildOptions, BuildSummary, Builder, Estimate, check_destination, commit_parts, convert,
-    convert_at, merge, merge_at, remove, remove_at,
+    BuildOptions, BuildSummary, Builder, Estimate, RepeatedNames, check_destination, commit_parts,
+    convert, convert_at, merge, merge_at, remove, remove_at,
 };
 pub use context::QueryContext;
 pub use error::{Error, Result};
@@ -42,8 +43,8 @@ pub use info::{BlockCounts, Component, Info, MemoryByPreload};
 pub use options::{BitvectorKind, DirectoryKind, Preload, Profile};
 pub use preload::OpenOptions;
 pub use query::{
-    Count, DocumentQuery, Hit, Hits, NextByte, Overlap, Passage, Passages, PrefixMatch,
-    SearchOptions, Span, TextChunk, TextChunks,
+    Count, Coverage, DocumentQuery, Hit, Hits, NextByte, Overlap, OverlapOptions, Passage,
+    Passages, PrefixMatch, SearchOptions, Span, TextChunk, TextChunks,
 };
 pub use verify::{Verification, VerifyDepth, verify, verify_at, verify_with};
 pub use workers::{Progress, Stage};

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_BLOCK_SIZE};
+use crate::normalize::UnicodeVersion;
 use crate::{Error, Result};
 
 /// Declares an enum whose values have one name in text, in JSON and on the command line.
@@ -116,6 +117,9 @@ pub(crate) struct IndexOptions {
     pub bitvectors: BitvectorKind,
     pub wavelet_bitvectors: BitvectorKind,
     pub fold_case: bool,
+    /// Present if the text is normalised.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub normalize: Option<UnicodeVersion>,
 }
 
 impl Default for IndexOptions {
@@ -127,6 +131,7 @@ impl Default for IndexOptions {
             bitvectors: BitvectorKind::Sparse,
             wavelet_bitvectors: BitvectorKind::Plain,
             fold_case: false,
+            normalize: None,
         }
     }
 }

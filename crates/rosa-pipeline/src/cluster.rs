@@ -39,7 +39,7 @@ impl Pipeline {
     ) -> Result<Plan> {
         let destination = destination.as_ref();
         self.check_free(&*self.storage.storage(destination)?)?;
-        let Prepared { corpus, input, build, memory, text_bytes } =
+        let Prepared { corpus, input, build, memory, text_bytes, .. } =
             self.prepare(inputs, destination)?;
         corpus.warnings().iter().for_each(|warning| self.tell(&Event::Warning(warning)));
         let build = build.memory(memory);
@@ -80,14 +80,14 @@ impl Pipeline {
         let start = |options| Builder::part(storage, &key, options);
         let (builder, tracker) = self.start(options, memory, Some(task.text_bytes()), start)?;
         let (mut reader, sources) = (Reader::new(&plan.input), task.sources.clone());
-        let (index, input) = feed::pour(builder, &tracker, &self.cancelled, move |sink| {
+        let poured = feed::pour(builder, &tracker, &self.cancelled, move |sink| {
             for source in &sources {
                 reader.read(source, sink)?;
                 source.check_unchanged()?;
             }
             Ok(reader.summary().clone())
         })?;
-        Ok(Summary { index, input, left_out: 0 })
+        Ok(Summary::new(poured, 0))
     }
 
     /// Publishes the index if every task is done, and otherwise changes nothing.

@@ -26,6 +26,8 @@ pub enum Event<'a> {
     Progress(Progress),
     /// Something about the input that the user should see.
     Warning(&'a Warning),
+    /// Something about the result that the user should see. Comes last.
+    Notice(&'a str),
 }
 
 /// How far a build has come.

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use rosa_corpus::{ReadError, Sink, Summary, Warning};
+use rosa_corpus::{Layout, ReadError, Sink, Summary, Warning};
 use rosa_index::{BuildSummary, Builder};
 
 use crate::event::Tracker;
@@ -25,6 +25,15 @@ pub(crate) struct Feed {
     tracker: Arc<Tracker>,
     cancelled: Arc<AtomicBool>,
     text_bytes: u64,
+    /// Whether the first file decides if the index folds case.
+    pub awaits_case: bool,
+}
+
+pub(crate) struct Poured {
+    pub index: BuildSummary,
+    pub input: Summary,
+    pub fold_case: bool,
+    pub normalize: bool,
 }
 
 /// Runs `read`, and finishes the builder if it succeeds.
@@ -33,7 +42,7 @@ pub(crate) fn pour<R>(
     tracker: &Arc<Tracker>,
     cancelled: &Arc<AtomicBool>,
     read: R,
-) -> Result<(BuildSummary, Summary)>
+) -> Result<Poured>
 where
     R: FnOnce(&mut Feed) -> Result<Summary, ReadError<rosa_index::Error>> + Send + 'static,
 {
@@ -43,6 +52,7 @@ where
         tracker: tracker.clone(),
         cancelled: cancelled.clone(),
         text_bytes: 0,
+        awaits_case: false,
     };
     let (sender, receiver) = mpsc::channel();
     let reading = std::thread::Builder::new()
@@ -65,7 +75,8 @@ where
     let (builder, outcome) = builder.zip(outcome).ok_or(rosa_index::Error::Cancelled)?;
     let input = outcome?;
     tracker.read_all(input.text_bytes);
-    Ok((builder.finish()?, input))
+    let (fold_case, normalize) = (builder.options().folds_case(), builder.options().normalizes());
+    Ok(Poured { index: builder.finish()?, input, fold_case, normalize })
 }
 
 fn lock(builder: &Mutex<Option<Builder>>) -> MutexGuard<'_, Option<Builder>> {
@@ -87,6 +98,13 @@ impl Feed {
 
 impl Sink for Feed {
     type Error = rosa_index::Error;
+
+    fn start_file(&mut self, layout: Layout) -> Step {
+        match std::mem::take(&mut self.awaits_case) && layout.is_sequences() {
+            true => self.with_builder(|builder| builder.fold_case(true)),
+            false => Ok(()),
+        }
+    }
 
     fn begin(&mut self, name: &[u8]) -> Step {
         self.with_builder(|builder| builder.start_document(name))

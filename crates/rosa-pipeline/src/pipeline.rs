@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use rosa_corpus::Corpus;
-use rosa_index::{BuildOptions, BuildSummary, Builder, check_destination};
+use rosa_index::{BuildOptions, BuildSummary, Builder, RepeatedNames, check_destination};
 use serde::Serialize;
 
 use crate::event::{Listener, Tracker};
@@ -24,6 +24,7 @@ pub struct Pipeline {
     fold_case: Option<bool>,
     threads: Option<usize>,
     force: bool,
+    replace: bool,
     pub(crate) storage: StorageOptions,
     listener: Listener,
     pub(crate) cancelled: Arc<AtomicBool>,
@@ -40,6 +41,17 @@ pub struct Summary {
     pub input: rosa_corpus::Summary,
     /// How many files and folders were left out. For a task it is 0: planning reports them.
     pub left_out: u64,
+    /// Whether the index ignores the case of ASCII letters.
+    pub fold_case: bool,
+    /// Whether it normalises its text and every query.
+    pub normalize: bool,
+}
+
+impl Summary {
+    pub(crate) fn new(poured: feed::Poured, left_out: u64) -> Self {
+        let feed::Poured { index, input, fold_case, normalize } = poured;
+        Self { index, input, left_out, fold_case, normalize }
+    }
 }
 
 /// The listed input, and the options that follow from it.
@@ -49,6 +61,8 @@ pub(crate) struct Prepared {
     pub build: BuildOptions,
     pub memory: u64,
     pub text_bytes: Option<u64>,
+    /// Nothing has settled case folding, since all input is pipes.
+    pub awaits_case: bool,
 }
 
 impl Default for Pipeline {
@@ -59,6 +73,7 @@ impl Default for Pipeline {
             fold_case: None,
             threads: None,
             force: false,
+            replace: false,
             storage: StorageOptions::new(),
             listener: Arc::new(|_| {}),
             cancelled: Arc::default(),
@@ -77,14 +92,15 @@ impl Pipeline {
         Self { input, ..self }
     }
 
-    /// How to build. Its case folding, progress callback and cancel flag give way to
-    /// [`Self::fold_case`], [`Self::on_event`] and [`Self::cancel_flag`].
+    /// How to build. If it folds case, so does the index, unless [`Self::fold_case`] says otherwise.
+    /// Its progress callback and cancel flag give way to [`Self::on_event`] and [`Self::cancel_flag`].
     pub fn build_options(self, build: BuildOptions) -> Self {
         Self { build, ..self }
     }
 
     /// Whether a new index ignores the case of ASCII letters. With `None`, the default, it does so
-    /// if FASTA and FASTQ are at least half of the input.
+    /// if FASTA and FASTQ are at least half of the input, or if [`Self::build_options`] say so.
+    /// Where all input is pipes, the first decides.
     pub fn fold_case(self, fold_case: Option<bool>) -> Self {
         Self { fold_case, ..self }
     }
@@ -97,6 +113,12 @@ impl Pipeline {
     /// Turns on [`BuildOptions::force`], also for committing a plan that was made without it.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
+    }
+
+    /// Makes [`Self::add`] remove the documents that have the names of new ones, in the same step.
+    /// Otherwise they stay, and an [`Event::Notice`] says so.
+    pub fn replace(self, replace: bool) -> Self {
+        Self { replace, ..self }
     }
 
     /// How to reach a destination that is a URL.
@@ -136,7 +158,26 @@ impl Pipeline {
     ) -> Result<Summary> {
         let storage = self.storage.storage(&index)?;
         let prepared = self.prepare(inputs, index.as_ref())?;
-        self.index(prepared, |options| Builder::append(storage, options))
+        let summary = self.index(Prepared { awaits_case: false, ..prepared }, |options| {
+            let mut builder = Builder::append(storage, options)?;
+            builder.repeated_names(if self.replace {
+                RepeatedNames::Replace
+            } else {
+                RepeatedNames::Count
+            });
+            Ok(builder)
+        })?;
+        if let Some(name) = &summary.index.repeated_name {
+            let others = match summary.index.repeated_names {
+                ..=1 => String::new(),
+                count => format!(", and {} more with names that were added", count - 1),
+            };
+            self.tell(&Event::Notice(&format!(
+                "the index already had a document named {name:?}{others}; old and new both count now, \
+                 and adding with `replace` keeps only the new"
+            )));
+        }
+        Ok(summary)
     }
 
     /// Spares the user the wait for a long listing, if the build would be refused anyway.
@@ -158,7 +199,7 @@ impl Pipeline {
     ) -> Result<Prepared> {
         let build = self.overridden(self.build.clone());
         let memory = build.estimate(0)?.memory_bytes;
-        let mut input = self.input.clone().memory(memory);
+        let mut input = self.input.clone().memory(memory).cut_after_words(build.normalizes());
         if !is_url(destination) {
             input = input.leave_out(destination);
         }
@@ -166,23 +207,32 @@ impl Pipeline {
         if !corpus.left_out().is_empty() {
             (self.listener)(&Event::LeftOut(corpus.left_out()));
         }
-        let build = build.fold_case(
-            self.fold_case.unwrap_or_else(|| corpus.is_mostly_sequences() == Some(true)),
-        );
-        Ok(Prepared { text_bytes: corpus.estimate_text_bytes(), corpus, input, build, memory })
+        let asked = self.fold_case.or(build.folds_case().then_some(true));
+        let fold_case = asked.or_else(|| corpus.is_mostly_sequences());
+        let (build, awaits_case) = (build.fold_case(fold_case == Some(true)), fold_case.is_none());
+        Ok(Prepared {
+            text_bytes: corpus.estimate_text_bytes(),
+            corpus,
+            input,
+            build,
+            memory,
+            awaits_case,
+        })
     }
 
     fn index(
         &self,
-        Prepared { corpus, build, memory, text_bytes, .. }: Prepared,
+        Prepared { corpus, build, memory, text_bytes, awaits_case, .. }: Prepared,
         start: impl FnOnce(BuildOptions) -> rosa_index::Result<Builder>,
     ) -> Result<Summary> {
         let options = budget::beside_list(build, memory, corpus.sources())?;
         let (builder, tracker) = self.start(options, memory, text_bytes, start)?;
         let left_out = corpus.left_out().len() as u64;
-        let (index, input) =
-            feed::pour(builder, &tracker, &self.cancelled, move |sink| corpus.read(sink))?;
-        Ok(Summary { index, input, left_out })
+        let poured = feed::pour(builder, &tracker, &self.cancelled, move |sink| {
+            sink.awaits_case = awaits_case;
+            corpus.read(sink)
+        })?;
+        Ok(Summary::new(poured, left_out))
     }
 
     /// Starts a builder that reports to the listener, and says what to expect of it.

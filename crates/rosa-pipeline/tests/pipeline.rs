@@ -71,3 +71,14 @@ fn a_long_list_of_files_counts_against_the_budget() {
     assert!(build(least - 1).is_err());
     assert_eq!(build(least).unwrap().index.documents, 20_000);
 }
+
+#[test]
+fn case_folding_in_the_build_options_is_honoured() {
+    let folder = tempfile::tempdir().unwrap();
+    let (input, index) = (folder.path().join("a.txt"), folder.path().join("index"));
+    fs::write(&input, "Text").unwrap();
+    let pipeline = Pipeline::new().build_options(fast().fold_case(true)).force(true);
+    assert!(pipeline.build([&input], &index).unwrap().fold_case);
+    assert_eq!(StorageOptions::new().open(&index).unwrap().count("TEXT").unwrap(), 1);
+    assert!(!pipeline.fold_case(Some(false)).build([&input], &index).unwrap().fold_case);
+}

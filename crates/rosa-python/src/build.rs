@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use rosa_corpus::{LeftOut, Reason};
-use rosa_index::{BuildOptions, BuildSummary, Builder, Profile};
+use rosa_index::{BuildOptions, BuildSummary, Builder, Profile, Stage};
 use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, TaskSize};
 
 use crate::background::Background;
@@ -31,6 +31,8 @@ struct Totals {
     documents_removed: u64,
     bad_records: u64,
     left_out: u64,
+    damaged_files: u64,
+    fold_case: Option<bool>,
 }
 
 /// The plan as JSON, each task's description and memory, and how many files were left out.
@@ -40,10 +42,13 @@ type Planned = (String, Vec<(String, u64)>, u64);
 #[derive(Default)]
 struct News {
     warnings: Vec<String>,
+    /// The share that is done, if that is known, and what is being done.
+    progress: Option<(Option<f64>, String)>,
     left_out: u64,
 }
 
-/// One change to an index, with its options. Warnings go to `warn`, on the calling thread.
+/// One change to an index, with its options. Warnings go to `warn` and progress to the option
+/// `progress`, on the calling thread.
 #[pyclass(frozen, module = "rosa._native")]
 pub(crate) struct Job {
     pipeline: Pipeline,
@@ -53,6 +58,7 @@ pub(crate) struct Job {
     stop: Arc<AtomicBool>,
     news: Arc<Mutex<News>>,
     warn: Py<PyAny>,
+    progress: Option<Py<PyAny>>,
 }
 
 #[pymethods]
@@ -62,15 +68,20 @@ impl Job {
         let (options, stop) = (Keywords(options), Arc::new(AtomicBool::new(false)));
         let (build, storage) = (options.build()?.cancel_flag(stop.clone()), options.storage()?);
         let news = Arc::new(Mutex::new(News::default()));
-        let listener = news.clone();
+        let (listener, watcher) = (news.clone(), news.clone());
+        let build = build.on_progress(move |progress| {
+            lock(&watcher).progress = Some((None, activity(progress.stage, progress.shards_done)));
+        });
         let pipeline = Pipeline::new()
             .input_options(options.input()?)
             .build_options(build.clone())
             .fold_case(options.get("fold_case")?)
+            .replace(options.get("replace")?.unwrap_or(false))
             .storage_options(storage.clone())
             .cancel_flag(stop.clone())
             .on_event(move |event| lock(&listener).note(event));
-        Ok(Self { pipeline, build, storage, task_size: options.task_size()?, stop, news, warn })
+        let (task_size, progress) = (options.task_size()?, options.get("progress")?);
+        Ok(Self { pipeline, build, storage, task_size, stop, news, warn, progress })
     }
 
     fn build(&self, py: Python<'_>, inputs: Vec<PathBuf>, path: PathBuf) -> PyResult<Totals> {
@@ -102,6 +113,7 @@ impl Job {
         let (py, mut documents) = (documents.py(), documents.try_iter()?.enumerate().fuse());
         let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
         let mut builder = self.run(py, move || Ok(Builder::with_storage(storage, build)?))?;
+        let mut count = 0;
         loop {
             let batch = match next_batch(py, &mut documents) {
                 Ok(batch) if batch.is_empty() => break,
@@ -112,6 +124,8 @@ impl Job {
                     return Err(error);
                 }
             };
+            count += batch.len();
+            lock(&self.news).progress = Some((None, format!("{count} documents read")));
             builder = self.run(py, move || {
                 batch.iter().try_for_each(|(name, text)| builder.add_document(name, text))?;
                 Ok(builder)
@@ -146,12 +160,12 @@ impl Job {
         work: impl FnOnce() -> rosa_pipeline::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let mut running = Background::start(self.stop.clone(), work)?;
-        let outcome = running.wait(py, || self.pass_on_warnings(py)).inspect_err(|_| {
+        let outcome = running.wait(py, || self.pass_on_news(py)).inspect_err(|_| {
             // The next writer must find the lock free. A second Ctrl-C ends this wait too.
             let abandoned = running.wait(py, || Ok(()));
             py.detach(|| drop(abandoned));
         })?;
-        self.pass_on_warnings(py)?;
+        self.pass_on_news(py)?;
         outcome.or_raise()
     }
 
@@ -168,8 +182,15 @@ impl Job {
         py: Python<'_>,
         work: impl FnOnce() -> rosa_pipeline::Result<Summary> + Send + 'static,
     ) -> PyResult<Totals> {
-        let Summary { index, input, left_out, .. } = self.run(py, work)?;
-        Ok(Totals { bad_records: input.bad_records, left_out, ..self.totals(py, index)? })
+        let Summary { index, input, left_out, fold_case, .. } = self.run(py, work)?;
+        let (bad_records, damaged_files) = (input.bad_records, input.damaged_files);
+        Ok(Totals {
+            bad_records,
+            damaged_files,
+            left_out,
+            fold_case: Some(fold_case),
+            ..self.totals(py, index)?
+        })
     }
 
     fn totals(&self, py: Python<'_>, summary: BuildSummary) -> PyResult<Totals> {
@@ -187,7 +208,11 @@ impl Job {
         })
     }
 
-    fn pass_on_warnings(&self, py: Python<'_>) -> PyResult<()> {
+    fn pass_on_news(&self, py: Python<'_>) -> PyResult<()> {
+        let progress = lock(&self.news).progress.take();
+        if let Some((show, progress)) = self.progress.as_ref().zip(progress) {
+            show.call1(py, progress)?;
+        }
         let warnings = std::mem::take(&mut lock(&self.news).warnings);
         warnings.into_iter().try_for_each(|warning| self.warn.call1(py, (warning,)).map(drop))
     }
@@ -197,13 +222,20 @@ impl News {
     fn note(&mut self, event: &Event<'_>) {
         match event {
             Event::Warning(warning) => self.warnings.push(reworded(warning)),
+            Event::Notice(notice) => self.warnings.push(reworded(notice)),
+            Event::Progress(progress) => {
+                self.progress =
+                    Some((progress.fraction, activity(progress.stage, progress.shards_done)));
+            }
             Event::LeftOut(entries) => {
                 self.left_out = entries.len() as u64;
                 let mut unasked = entries.iter().filter(|entry| !was_asked_for(entry));
                 if let Some(first) = unasked.next().map(reworded) {
                     self.warnings.push(match unasked.count() {
                         0 => format!("left out {first}"),
-                        more => format!("left out {first}, and {more} more links or special files"),
+                        more => format!(
+                            "left out {first}, and {more} more that cannot or need not be read"
+                        ),
                     });
                 }
             }
@@ -212,8 +244,16 @@ impl News {
     }
 }
 
-fn was_asked_for(entry: &LeftOut) -> bool {
-    matches!(entry.reason, Reason::Glob | Reason::Excluded | Reason::Ignored | Reason::Output)
+fn activity(stage: Stage, shards_done: u64) -> String {
+    format!("shard {}, {}", shards_done + 1, stage.description())
+}
+
+/// Whether the user knows that this is left out, or would not want it read.
+pub(crate) fn was_asked_for(entry: &LeftOut) -> bool {
+    matches!(
+        entry.reason,
+        Reason::Glob | Reason::Excluded | Reason::Ignored | Reason::Output | Reason::Bookkeeping
+    )
 }
 
 fn lock(news: &Mutex<News>) -> std::sync::MutexGuard<'_, News> {

@@ -7,12 +7,13 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use rosa_index::storage::Storage;
-use rosa_index::{DocumentQuery, Index, SearchOptions, VerifyDepth};
+use rosa_index::{DocumentQuery, Index, OverlapOptions, SearchOptions, VerifyDepth};
 
 use crate::error::Raise;
 use crate::hits::{Batches, Source};
 use crate::options::Keywords;
 use crate::overlap::{Stretch, in_characters};
+use crate::report::{Checked, Row};
 use crate::stoppable::Stop;
 use crate::values::{Text, Whole, decode, with_surrogates};
 
@@ -140,18 +141,49 @@ impl Reader {
         documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
     }
 
-    fn overlap(&self, text: &Bound<'_, PyAny>, min_length: Whole) -> PyResult<Vec<Stretch>> {
+    fn overlap(
+        &self,
+        text: &Bound<'_, PyAny>,
+        min_length: Whole,
+        min_words: Option<Whole>,
+    ) -> PyResult<Vec<Stretch>> {
         let encoded = text.cast::<PyString>().ok().map(with_surrogates).transpose()?;
         let (py, text) = (text.py(), text.extract::<Text>()?);
         self.ask(py, text.as_ref().len() > SHORT_OVERLAP_BYTES, move |index| {
-            let spans = index.overlap(&text, min_length.0)?.spans;
+            let options = OverlapOptions::new().min_length(min_length.0).threads(1);
+            let options = min_words.map_or(options.clone(), |words| options.min_words(words.0));
+            let spans = index.overlap_many(&[&text], &options)?.remove(0).spans;
             match encoded {
-                Some(encoded) => {
-                    in_characters(index, text.as_ref(), &encoded, &spans, min_length.0)
-                }
+                Some(encoded) => in_characters(
+                    index,
+                    text.as_ref(),
+                    &encoded,
+                    &spans,
+                    min_words.map_or(min_length.0, |_| 1),
+                ),
                 None => Ok(spans.iter().map(|span| (span.start, span.end, span.count)).collect()),
             }
         })
+    }
+
+    fn overlap_many<'py>(
+        &self,
+        texts: Vec<Text>,
+        options: Bound<'py, PyDict>,
+    ) -> PyResult<Vec<Row<'py>>> {
+        let (py, options) = (options.py(), Keywords(options).overlap()?.locate_longest(true));
+        let texts: Vec<_> = texts.iter().map(Text::to_vec).collect();
+        self.ask(py, true, move |index| Checked::new(index, &texts, &options))?.rows(py)
+    }
+
+    /// `None` unless the index normalises text.
+    fn normalized(&self, text: Text) -> Option<Vec<u8>> {
+        self.index.normalizes().then(|| self.index.normalized(text.as_ref()).into_owned())
+    }
+
+    fn documents_named(&self, py: Python<'_>, name: Text) -> PyResult<Vec<u64>> {
+        let name = name.to_vec();
+        self.ask(py, true, move |index| index.documents_named(name))
     }
 
     fn next(&self, py: Python<'_>, pattern: Text) -> PyResult<Vec<(Option<u8>, u64)>> {

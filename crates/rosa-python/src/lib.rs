@@ -12,6 +12,7 @@ mod index;
 mod options;
 mod overlap;
 mod patterns;
+mod report;
 mod rows;
 mod stoppable;
 mod values;
@@ -26,6 +27,8 @@ mod _native {
     use crate::index::{Reader, is_url};
     #[pymodule_export]
     use crate::patterns::Search;
+    #[pymodule_export]
+    use crate::report::Records;
     #[pymodule_export]
     use crate::rows::Rows;
 

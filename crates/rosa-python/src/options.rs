@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rosa_corpus::Options as InputOptions;
-use rosa_index::{BuildOptions, OpenOptions};
+use rosa_index::{BuildOptions, OpenOptions, OverlapOptions};
 use rosa_pipeline::{StorageOptions, TaskSize};
 use rosa_remote::RemoteOptions;
 
@@ -70,6 +70,7 @@ impl<'py> Keywords<'py> {
         build = self.choose(build, "bitvectors", BuildOptions::bitvectors)?;
         build = self.choose(build, "wavelet_bitvectors", BuildOptions::wavelet_bitvectors)?;
         build = self.apply(build, "fold_case", BuildOptions::fold_case)?;
+        build = self.apply(build, "normalize", BuildOptions::normalize)?;
         build = self.apply(build, "force", BuildOptions::force)?;
         build = self.apply(build, "memory", |build, Whole(bytes)| build.memory(bytes))?;
         build = self.apply(build, "shard_size", |build, Whole(bytes)| build.shard_size(bytes))?;
@@ -85,6 +86,19 @@ impl<'py> Keywords<'py> {
     pub fn opening(&self) -> PyResult<OpenOptions> {
         let opening = self.choose(OpenOptions::new(), "preload", OpenOptions::preload)?;
         self.apply(opening, "read_cache", |opening, Whole(bytes)| opening.cache_bytes(bytes))
+    }
+
+    pub fn overlap(&self) -> PyResult<OverlapOptions> {
+        let mut overlap = OverlapOptions::new();
+        overlap =
+            self.apply(overlap, "min_length", |overlap, Whole(bytes)| overlap.min_length(bytes))?;
+        overlap =
+            self.apply(overlap, "min_words", |overlap, Whole(words)| overlap.min_words(words))?;
+        overlap =
+            self.apply(overlap, "sources", |overlap, Whole(places)| overlap.sources(places))?;
+        self.apply(overlap, "threads", |overlap, Whole(threads)| {
+            overlap.threads(threads.try_into().unwrap_or(usize::MAX))
+        })
     }
 
     pub fn task_size(&self) -> PyResult<TaskSize> {

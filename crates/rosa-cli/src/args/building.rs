@@ -39,6 +39,11 @@ pub struct NewIndex {
     #[arg(long, help_heading = SHAPE, overrides_with = "fold_case")]
     no_fold_case: bool,
 
+    /// Make case, punctuation, white space and Unicode forms not matter. The index stores the
+    /// normalised text, and offsets count it
+    #[arg(long, help_heading = SHAPE, conflicts_with = "no_fold_case")]
+    normalize: bool,
+
     /// The most suffixes in a block; larger ones take less memory and longer reads [default: 4096]
     #[arg(long, help_heading = SHAPE, value_name = "N", value_parser = block_size)]
     block_size: Option<u32>,
@@ -75,6 +80,7 @@ impl NewIndex {
             .directory(self.directory)
             .bitvectors(self.bitvectors)
             .wavelet_bitvectors(self.wavelet_bitvectors)
+            .normalize(self.normalize)
             .force(self.force);
         if let Some(suffixes) = self.block_size {
             options = options.block_size(suffixes);

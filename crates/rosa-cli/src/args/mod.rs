@@ -7,8 +7,6 @@ mod query;
 mod reading;
 mod values;
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
@@ -21,7 +19,7 @@ pub use query::{IndexArg, Limit, Query, decode_hex};
 pub use reading::Reading;
 pub use values::{one_of, positive_size, thread_count};
 
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Indexes at URLs")]
@@ -56,12 +54,4 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 pub fn file_label(path: &Path) -> String {
     if is_standard_input(path) { "standard input".into() } else { path.display().to_string() }
-}
-
-/// Opens a file, or standard input for `-`.
-pub fn open_file(path: &Path) -> Result<Box<dyn Read>> {
-    if is_standard_input(path) {
-        return Ok(Box::new(io::stdin()));
-    }
-    Ok(Box::new(File::open(path).map_err(|cause| Failure::in_file(path, cause))?))
 }

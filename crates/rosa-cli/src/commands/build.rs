@@ -6,9 +6,9 @@ use crate::watch::Watch;
 
 /// Index files, folders or standard input
 ///
-/// Plain files, lines, JSON Lines, Parquet, FASTA and FASTQ are read, also from gzip, zstd, xz and
-/// bzip2. The index appears in one step, when it is whole. If a build is interrupted, the same
-/// command goes on from the shards that were finished.
+/// Plain files, JSON, CSV, Parquet, Arrow, WARC, FASTA and FASTQ are known by their content, also
+/// when they are compressed or in an archive. The index appears in one step, when it is whole. If a
+/// build is interrupted, the same command goes on from the shards that were finished.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

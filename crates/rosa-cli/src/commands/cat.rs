@@ -1,3 +1,4 @@
+use std::ffi::OsString;
 use std::io::Write;
 
 use crate::args::{IndexArg, Reading};
@@ -15,21 +16,26 @@ const CHUNK_BYTES: u64 = 4 << 20;
 Examples:
   rosa cat books.rosa > all.txt
   rosa cat books.rosa --document 3
+  rosa cat books.rosa --name books/moby-dick.txt
   rosa cat genomes.rosa --document 0 --start 1000 --end 1200")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArg,
 
     /// Only this document, numbered from 0
-    #[arg(long, value_name = "ID")]
+    #[arg(long, value_name = "ID", group = "chosen")]
     document: Option<u64>,
 
+    /// Only the documents with this name
+    #[arg(long, group = "chosen", allow_hyphen_values = true)]
+    name: Option<OsString>,
+
     /// From this byte of the document
-    #[arg(long, value_name = "OFFSET", requires = "document")]
+    #[arg(long, value_name = "OFFSET", requires = "chosen")]
     start: Option<u64>,
 
     /// Up to this byte of the document, which is not included
-    #[arg(long, value_name = "OFFSET", requires = "document")]
+    #[arg(long, value_name = "OFFSET", requires = "chosen")]
     end: Option<u64>,
 
     #[command(flatten)]
@@ -43,14 +49,20 @@ impl Args {
             return Err(Failure::Message(format!("--start {start} is after --end {end}")));
         }
         let index = self.reading.open(&self.index.location)?;
-        if let Some(document) = self.document {
+        let documents = match (self.document, &self.name) {
+            (Some(document), _) => vec![document],
+            (_, Some(name)) => index.documents_named(name.as_encoded_bytes())?,
+            (None, None) => {
+                for chunk in index.text(..)? {
+                    out.write_all(&chunk?.bytes)?;
+                }
+                return Ok(Status::Success);
+            }
+        };
+        for document in documents {
             let end = end.min(index.document_len(document)?);
             for from in (start..end).step_by(CHUNK_BYTES as usize) {
                 out.write_all(&index.extract(document, from..end.min(from + CHUNK_BYTES))?)?;
-            }
-        } else {
-            for chunk in index.text(..)? {
-                out.write_all(&chunk?.bytes)?;
             }
         }
         Ok(Status::Success)

@@ -58,7 +58,9 @@ impl Args {
         let with_typed =
             |(bytes, typed): (_, &OsString)| Pattern::typed(bytes, typed.as_encoded_bytes());
         let typed = patterns.into_iter().zip(&self.patterns).map(with_typed).collect();
-        for batch in std::iter::once(Ok(typed)).chain(batches.into_iter().flatten()) {
+        for batch in std::iter::once(Ok(typed))
+            .chain(batches.into_iter().flat_map(|all| all.for_index(&index)))
+        {
             let batch: Vec<Pattern> = batch?;
             let (usable, refusal) = usable(&options, &batch);
             self.answer(&index, usable, &options, out)?;

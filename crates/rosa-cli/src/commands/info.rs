@@ -64,7 +64,11 @@ fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()
         Size(info.text_bytes),
         counted(info.shards, "shard"),
     )?;
-    let case = if info.fold_case { "folds case" } else { "case-sensitive" };
+    let case = match &info.unicode_version {
+        Some(version) => &format!("normalised by Unicode {version}"),
+        None if info.fold_case => "folds case",
+        None => "case-sensitive",
+    };
     write!(out, "profile {}, block size {}, {case}, ", info.profile, info.block_size)?;
     write!(out, "directory {}", info.directory)?;
     if info.directory == DirectoryKind::CondensedBwt {

@@ -73,7 +73,7 @@ impl Args {
             Some(pattern) => self.one(&index, pattern, &options, out)?,
             None => (0, 0),
         };
-        for batch in batches.into_iter().flatten() {
+        for batch in batches.into_iter().flat_map(|all| all.for_index(&index)) {
             let batch = batch?;
             let (usable, refusal) = usable(&options, &batch);
             let tally = self.many(&index, usable, &options, out)?;

@@ -44,6 +44,14 @@ impl Object {
         }
     }
 
+    /// A list of objects, none of which is empty.
+    pub fn list(mut self, key: &str, items: impl Iterator<Item = Self>) -> Self {
+        self.push_key(key);
+        let items: Vec<_> = items.map(|item| [&item.0[..], b"}"].concat()).collect();
+        self.0.extend([b"[", &items.join(&b',')[..], b"]"].concat());
+        self
+    }
+
     /// The object up to the value of a last field, for lines that differ only in that.
     pub fn up_to(mut self, key: &str) -> Vec<u8> {
         self.push_key(key);

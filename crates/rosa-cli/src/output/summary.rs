@@ -19,9 +19,14 @@ pub fn read_and_indexed(
         warn_of_leftovers(&summary.index);
         return serialized(out, summary);
     }
+    let case = match (summary.normalize, summary.fold_case) {
+        (true, _) => "text is normalised, and case is folded",
+        (_, true) => "case is folded",
+        (_, false) => "case is not folded",
+    };
     match summary.left_out {
-        0 => writeln!(out, "read {}", summary.input),
-        left_out => writeln!(out, "read {}; {left_out} left out", summary.input),
+        0 => writeln!(out, "read {}; {case}", summary.input),
+        left_out => writeln!(out, "read {}; {left_out} left out; {case}", summary.input),
     }?;
     changed(out, label, &summary.index, false)?;
     if [Layout::Fasta, Layout::Fastq].iter().any(|layout| summary.input.files.contains_key(layout))

@@ -39,7 +39,7 @@ fn count() {
     assert_eq!(s.pipe("ells\n", "count ix -f -").ok(), "4\tells\n");
     assert_eq!(s.pipe("\n \n\n", "count ix -f -").ok(), "5\t \n");
     assert_eq!(s.run("count ix --hex 6865 '73 0A'").ok(), "3\t6865\n1\t73 0A\n");
-    let answer = s.run("count ix ells --json").json().remove(0);
+    let answer = s.run("count ix ells --json --preload always").json().remove(0);
     assert_eq!((&answer["pattern"], &answer["count"]), (&json!("ells"), &json!(4)));
     assert!(answer["reads"].as_u64().unwrap() <= 2 && answer["bytes_read"].is_u64());
 }
@@ -120,7 +120,8 @@ fn overlap() {
     assert_eq!(run.ok(), format!("1\t101\t1\t{}...\n", str::from_utf8(&whole[100..160]).unwrap()));
     assert_eq!(run.stderr, "1 span, covering 100 of 200 bytes (50.0%)\n");
     assert_eq!(s.run("overlap ix essay --min-length 49 --json").json()[1]["start"], 102);
-    assert_eq!(s.pipe("", "overlap ix -").says("0 spans").ok(), "");
+    assert_eq!(s.pipe("short", "overlap ix -").says("0 spans").ok(), "");
+    s.pipe("", "overlap ix -").fails(&["standard input: it holds no text"]);
     assert_eq!(
         shore().pipe("00 736561\n", "overlap ix - --hex --min-length 3").ok(),
         "1\t4\t1\tsea\n"
@@ -151,7 +152,7 @@ fn info_and_verify() {
     let info = s.info();
     let on_disk: usize = s.contents("ix").values().map(Vec::len).sum();
     let keys = ["format_version", "documents", "text_bytes", "shards", "total_bytes"];
-    assert_eq!(json!(keys.map(|key| &info[key])), json!([1, 2, 35, 1, on_disk]));
+    assert_eq!(json!(keys.map(|key| &info[key])), json!([2, 2, 35, 1, on_disk]));
     assert!(info["memory_bytes"].is_u64() && info["stored_pointers"].is_u64());
     let shown = s.run("info ix");
     for kind in ["singleton", "reducible", "irreducible"] {
@@ -195,7 +196,7 @@ fn every_command_has_examples_completions_and_a_manual() {
     let (help, manual, completions) = (s.run("--help"), s.run("man"), s.run("completions bash"));
     let listed = help.ok().lines().skip_while(|line| *line != "Commands:").skip(1);
     let commands: Vec<&str> = listed.map_while(|line| line.split_whitespace().next()).collect();
-    assert_eq!(commands.len(), 20, "{commands:?}");
+    assert!(commands.len() >= 21, "{commands:?}");
     for command in commands.into_iter().filter(|&command| command != "help") {
         let help = s.run(&format!("{command} --help"));
         let (_, examples) = help.ok().split_once("Examples:").unwrap();

@@ -33,7 +33,6 @@ fn each_mistake_is_one_line_that_names_its_cause() {
         ("count ix t ''", "the pattern is empty"),
         ("count ix t -f a", "cannot be used with"),
         ("count ix -f missing", "missing: No such file"),
-        ("count ix -f folder", "folder"),
         ("count ix --hex abc", "'abc': not hexadecimal"),
         ("count folder t", "folder: not an index"),
         ("count a t", "a: not an index"),

@@ -177,10 +177,11 @@ fn wrapped_fasta_folds_case_unless_told_not_to() {
     s.run("build a.fa -o ix --force --no-fold-case").ok();
     assert_eq!(s.run("locate ix GATTACA").ok(), "chr2\t0\n");
     s.write("notes", "x");
-    s.run("build a.fa notes -o ix --force").ok();
-    assert_eq!(s.info()["fold_case"], true);
+    assert!(s.run("build a.fa notes -o ix --force").ok().contains("case is folded"));
+    assert!(s.run("build - -o ix --force < a.fa").ok().contains("case is folded"));
+    assert_eq!(s.count("gattaca"), 2);
     s.write("notes", "x".repeat(200));
-    s.run("build a.fa notes -o ix --force").ok();
+    assert!(s.run("build a.fa notes -o ix --force").ok().contains("case is not folded"));
     assert_eq!(s.info()["fold_case"], false);
 }
 
@@ -226,4 +227,19 @@ fn a_window_that_does_not_fit_is_refused_at_once_with_the_budget_that_will_do() 
     assert!(!s.path("ix").exists());
     s.run(&format!("build a.zst -o ix --memory {}", least.unwrap().trim())).ok();
     assert_eq!(s.count("x"), 40);
+}
+
+#[test]
+fn adding_a_folder_again_warns_or_replaces() {
+    let s = Sandbox::new();
+    s.write("in/a", "old text");
+    s.write("in/b", "same text");
+    s.run("build in in/a -o ix").says("in/a: the inputs reach this file twice").ok();
+    s.write("in/a", "new text");
+    s.run("add ix in").says("--replace").ok();
+    assert_eq!(s.run("cat ix --name in/a --end 4").ok(), "old old new ");
+    assert!(s.run("add ix in --replace").ok().starts_with("replaced 5 documents"));
+    assert_eq!(s.run("locate ix text").ok(), "in/a\t4\nin/b\t5\n");
+    assert_eq!(s.run("cat ix --name in/a").ok(), "new text");
+    s.run("cat ix --name in/c").fails(&["no document is named \"in/c\""]);
 }

@@ -9,6 +9,7 @@ mod errors;
 mod inputs;
 mod opening;
 mod patterns;
+mod queries;
 #[cfg(feature = "remote")]
 mod remote;
 mod safety;

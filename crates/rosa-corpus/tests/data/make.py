@@ -34,7 +34,9 @@ def table() -> pa.Table:
             "text": TEXTS,
             "large": pa.array(TEXTS, pa.large_string()),
             "choices": [["x", "y"], [], None, ["z"]],
-            "pair": pa.array([["a", "b"], ["c", None], ["e", "f"], ["g", "h"]], pa.list_(pa.string(), 2)),
+            "pair": pa.array(
+                [["a", "b"], ["c", None], ["e", "f"], ["g", "h"]], pa.list_(pa.string(), 2)
+            ),
             "meta": [{"url": f"u{row}"} for row in range(4)],
             "id": pa.array([-1, 0, 1, None], pa.int16()),
             "unsigned": pa.array([2**64 - 1, 0, 1, 2], pa.uint64()),

@@ -204,26 +204,7 @@ impl Rewrite {
     /// Feeds the pieces of an old shard to the new ones, if `keep` accepts their names.
     fn copy(&mut self, entry: &ShardEntry, keep: &dyn Fn(&[u8]) -> bool) -> Result<()> {
         let shard = Shard::open(&*self.storage, entry, &self.old.options)?;
-        let (mut cursor, mut names, mut kept) =
-            (PieceCursor::new(0..entry.pieces), Vec::new(), false);
-        while let Some(chunk) = cursor.next(&shard, &Reads::default())? {
-            if chunk.is_first {
-                let (page, place) = shard.documents.page_of(chunk.piece);
-                if place == 0 {
-                    names = run(shard.documents.read_page(page, &shard.units, &Reads::default()))?;
-                }
-                kept = keep(&names[place]);
-                match (kept, chunk.piece == 0 && entry.continues) {
-                    (true, true) => self.sharder.continue_document(&names[place])?,
-                    (true, false) => self.sharder.start_document(&names[place])?,
-                    (false, _) => {}
-                }
-            }
-            if kept {
-                self.sharder.push_text(chunk.bytes)?;
-            }
-        }
-        Ok(())
+        copy_pieces(&shard, entry, &mut self.sharder, &|_, name| keep(name))
     }
 
     fn commit(self) -> Result<BuildSummary> {
@@ -238,6 +219,34 @@ impl Rewrite {
             ..summary
         })
     }
+}
+
+/// Feeds the pieces of an old shard to `sharder`, if `keep` accepts their numbers and names.
+pub(super) fn copy_pieces(
+    shard: &Shard,
+    entry: &ShardEntry,
+    sharder: &mut Sharder,
+    keep: &dyn Fn(u64, &[u8]) -> bool,
+) -> Result<()> {
+    let (mut cursor, mut names, mut kept) = (PieceCursor::new(0..entry.pieces), Vec::new(), false);
+    while let Some(chunk) = cursor.next(shard, &Reads::default())? {
+        if chunk.is_first {
+            let (page, place) = shard.documents.page_of(chunk.piece);
+            if place == 0 {
+                names = run(shard.documents.read_page(page, &shard.units, &Reads::default()))?;
+            }
+            kept = keep(chunk.piece, &names[place]);
+            match (kept, chunk.piece == 0 && entry.continues) {
+                (true, true) => sharder.continue_document(&names[place])?,
+                (true, false) => sharder.start_document(&names[place])?,
+                (false, _) => {}
+            }
+        }
+        if kept {
+            sharder.push_text(chunk.bytes)?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn part_file_name(key: &str) -> Result<String> {

@@ -6,13 +6,14 @@ use rosa_suffix::SuffixSorter;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_THREADS};
+use crate::normalize::UnicodeVersion;
 use crate::options::IndexOptions;
 use crate::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
 use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
 
 /// How to build or change an index. The values are checked when they are used.
 ///
-/// The profile, block size, directory, bitvectors and case folding are fixed by the first build;
+/// The profile, block size, directory, bitvectors, case folding and normalising are fixed by the first build;
 /// appending, removing and merging inherit them. The same input, options and explicit
 /// [`memory`](Self::memory) give the same bytes, whatever the number of threads.
 ///
@@ -85,6 +86,37 @@ impl BuildOptions {
     pub fn fold_case(mut self, fold: bool) -> Self {
         self.index.fold_case = fold;
         self
+    }
+
+    /// Whether [`Self::fold_case`] is on.
+    pub fn folds_case(&self) -> bool {
+        self.index.fold_case
+    }
+
+    /// Makes case, punctuation, white space and Unicode forms not matter.
+    ///
+    /// Text is put in NFKC and in lower case, punctuation and the ASCII symbols are deleted, and each
+    /// run of white space becomes one space, with none at a document's ends. The index stores that
+    /// text, offsets count it, and every pattern passes through the same rule.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder};
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new().normalize(true))?;
+    /// builder.add_document("shore", "She sells\r\n  “sea shells”!")?;
+    /// let index = builder.finish_and_open()?;
+    /// assert_eq!(index.extract(0, ..)?, b"she sells sea shells");
+    /// assert_eq!(index.count("SELLS, sea")?, 1);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    pub fn normalize(mut self, normalize: bool) -> Self {
+        self.index.normalize = normalize.then_some(UnicodeVersion::CURRENT);
+        self
+    }
+
+    /// Whether [`Self::normalize`] is on.
+    pub fn normalizes(&self) -> bool {
+        self.index.normalize.is_some()
     }
 
     /// The most memory for the whole process, in bytes. The default is 60% of what the machine or its

@@ -39,6 +39,12 @@ pub struct BuildSummary {
     pub documents_added: u64,
     /// The documents that this change removed.
     pub documents_removed: u64,
+    /// The earlier documents that stay, and have the name of one that this change added. They are
+    /// counted only under [`RepeatedNames::Count`](crate::RepeatedNames::Count).
+    pub repeated_names: u64,
+    /// One of those names.
+    #[serde(skip)]
+    pub repeated_name: Option<String>,
     /// Files that are no longer needed but could not be deleted, each with the cause. The next
     /// change tries again.
     pub leftovers: Vec<String>,

@@ -48,7 +48,11 @@ impl Index {
     }
 
     fn locate_bytes(&self, pattern: &[u8]) -> Result<Hits> {
-        let (pattern, reads) = (self.prepare(pattern)?.into_owned(), self.new_reads());
+        self.locate_prepared(self.prepare(pattern)?.into_owned())
+    }
+
+    pub(super) fn locate_prepared(&self, pattern: Vec<u8>) -> Result<Hits> {
+        let reads = self.new_reads();
         self.expect_questions(1)?;
         let in_shard = async |number: usize| {
             let found = self.0.shards[number].shard.find(&pattern, &reads).await?;

@@ -36,7 +36,12 @@ impl Index {
         Ok(found)
     }
 
-    async fn followers(&self, number: usize, pattern: &[u8], reads: &Reads) -> Result<Followers> {
+    pub(super) async fn followers(
+        &self,
+        number: usize,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<Followers> {
         let mut followers = self.0.shards[number].shard.followers(pattern, reads).await?;
         if let Some(around) = self.around_cut(number, pattern, reads).await? {
             for end in around.matches(pattern).map(|start| start + pattern.len()) {

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from rosa._native import Job
@@ -19,6 +20,7 @@ from rosa._options import (
     native,
     paths,
 )
+from rosa._progress import Progress
 from rosa._results import Summary
 
 if TYPE_CHECKING:
@@ -32,14 +34,18 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
 
     The options are those of `rosa build`:
 
-    - The input: `format`, `field`, `name_field`, `encoding`, `glob`, `exclude`, `gitignore`,
-      `follow_links`, `skip_bad`.
+    - The input: `format`, `field` (one or several), `name_field`, `encoding`, `unpack`, `glob`,
+      `exclude`, `gitignore`, `follow_links`, `skip_bad`, `skip_damaged`.
     - The index: `profile`, `block_size`, `directory`, `bitvectors`, `wavelet_bitvectors`,
-      `fold_case`, `force`.
+      `fold_case`, `normalize`, `force`.
     - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,
       `storage_options`.
+
+    A long build shows its progress in a terminal or a notebook. `progress` may be `True`, `False`
+    or a function that takes the share that is done (or `None`) and a description.
     """
-    return Summary(**_job(options, BuildOptions, "build").build(paths(inputs), os.fsdecode(path)))
+    with _job(options, BuildOptions, "build") as job:
+        return Summary(**job.build(paths(inputs), os.fsdecode(path)))
 
 
 def build_documents(
@@ -55,13 +61,17 @@ def build_documents(
     if isinstance(documents, (str, bytes, bytearray, Mapping)):
         hint = "its items()" if isinstance(documents, Mapping) else "a list that holds it"
         raise TypeError(f"documents is one {type(documents).__name__}; pass {hint}")
-    job = _job(options, NewIndexOptions, "build_documents")
-    return Summary(**job.build_documents(documents, os.fsdecode(path)))
+    with _job(options, NewIndexOptions, "build_documents") as job:
+        return Summary(**job.build_documents(documents, os.fsdecode(path)))
 
 
 def add(inputs: Path | Iterable[Path], path: Path, **options: Unpack[AddOptions]) -> Summary:
-    """Add files and folders to an index, with `build`'s options for the input and the work."""
-    return Summary(**_job(options, AddOptions, "add").add(paths(inputs), os.fsdecode(path)))
+    """Add files and folders to an index, with `build`'s options for the input and the work.
+
+    With `replace`, the documents that have the names of new ones are removed in the same step.
+    """
+    with _job(options, AddOptions, "add") as job:
+        return Summary(**job.add(paths(inputs), os.fsdecode(path)))
 
 
 def remove(
@@ -71,8 +81,8 @@ def remove(
 
     If no document has one of the names, this raises `KeyError` and changes nothing.
     """
-    job = _job(options, ChangeOptions, "remove")
-    return Summary(**job.remove(listed(names), os.fsdecode(path)))
+    with _job(options, ChangeOptions, "remove") as job:
+        return Summary(**job.remove(listed(names), os.fsdecode(path)))
 
 
 def merge(
@@ -82,7 +92,8 @@ def merge(
 
     With a `profile`, the index is also rewritten in it and in the present format.
     """
-    return Summary(**_job(options, ChangeOptions, "merge").merge(os.fsdecode(path), profile))
+    with _job(options, ChangeOptions, "merge") as job:
+        return Summary(**job.merge(os.fsdecode(path), profile))
 
 
 def warn(message: str) -> None:
@@ -90,5 +101,8 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=3)
 
 
-def _job(options: Mapping[str, Any], accepted: type, function: str) -> Job:
-    return Job(native(options, accepted, function), warn)
+@contextmanager
+def _job(options: Mapping[str, Any], accepted: type, function: str) -> Iterator[Job]:
+    settings = native(options, accepted, function)
+    with Progress(settings.get("progress")) as progress:
+        yield Job(settings | {"progress": progress}, warn)

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, AnyStr, Literal
 
 from rosa._native import Reader, Rows, Search, is_url
-from rosa._options import Path, environment, listed, native, size
+from rosa._options import Path, ReportOptions, environment, listed, native, size
 from rosa._patterns import (
     GrepOptions,
     Line,
@@ -23,6 +23,7 @@ from rosa._patterns import (
     RegexOptions,
     line,
 )
+from rosa._report import Queries, report
 from rosa._results import Document, Hit, Hits, MatchPassage, Overlap, Passage, Span
 
 if TYPE_CHECKING:
@@ -201,12 +202,39 @@ class Index:
         search = self._search(options, "grep_counts", RegexOptions)
         return Lines(search.grep_counts(listed(patterns)), LineCount._make)
 
-    def overlap(self, text: str | bytes, *, min_length: int = 50) -> Overlap:
+    def overlap(
+        self, text: str | bytes, *, min_length: int = 50, min_words: int | None = None
+    ) -> Overlap:
         """The maximal spans of `text`, of at least `min_length`, that occur in the index.
 
-        Positions and lengths are those of `text` itself: characters for a `str`, else bytes.
+        With `min_words`, a span is instead at least that many whole words. Positions and lengths
+        are those of `normalized(text)`, which is `text` itself unless the index normalises:
+        characters for a `str`, else bytes.
         """
-        return Overlap([Span(*row) for row in self._reader.overlap(text, min_length)], len(text))
+        text = self._normalized(text)
+        rows = self._reader.overlap(text, min_length, min_words)
+        return Overlap([Span(*row) for row in rows], len(text))
+
+    def overlap_report(
+        self, queries: Queries, **options: Unpack[ReportOptions]
+    ) -> list[dict[str, Any]]:
+        """A row for each record, in order, that tells how much of it is in the index.
+
+        `queries` is a file or folder, a list of `pathlib.Path`, or any iterable of texts or of
+        `(name, text)` pairs. Files take `build`'s options for the input, such as `field`.
+
+        A row has `record` (its name, or else its number), `bytes`, `covered_bytes`, the bytes of
+        its `longest` span, and the `name` and `offset` of a place where that lies, or `None`. A
+        span has at least `min_length` bytes, 50 by default, or else `min_words` whole words.
+        `sources=N` adds `spans`, each with up to N places. `threads` and `progress` are as for
+        `build`.
+        """
+        return report(self._reader, queries, options)
+
+    def normalized(self, text: AnyStr) -> AnyStr:
+        """`text` as this index would store it, which is unchanged unless it normalises."""
+        stored: AnyStr = self._normalized(text)
+        return stored
 
     def next(self, pattern: str | bytes) -> dict[int | None, int]:
         """How often each byte, or `None` for the end, follows `pattern`. Most frequent first."""
@@ -215,6 +243,10 @@ class Index:
     def name(self, document: int) -> str:
         """A document's name."""
         return self._reader.name(self._checked(document))
+
+    def documents_named(self, name: str | bytes) -> list[int]:
+        """The ids of the documents with this name, or `KeyError`. It reads all the names."""
+        return self._reader.documents_named(name)
 
     def length(self, document: int) -> int:
         """A document's length in bytes."""
@@ -242,6 +274,12 @@ class Index:
         self, options: Mapping[str, Any], function: str, accepted: type = MatchOptions
     ) -> Search:
         return Search(self._reader, native(options, accepted, function))
+
+    def _normalized(self, text: str | bytes) -> Any:
+        stored = self._reader.normalized(text)
+        if stored is None:
+            return text
+        return stored.decode("utf-8", "surrogateescape") if isinstance(text, str) else stored
 
     def _checked(self, document: int) -> int:
         if not 0 <= operator.index(document) < len(self):

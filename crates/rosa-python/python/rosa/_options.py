@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Literal, TypedDict, Union
 
+from rosa._progress import ProgressOption
+
 Path = Union[str, "os.PathLike[str]"]
 Format = Literal[
     "auto",
@@ -35,6 +37,7 @@ class ChangeOptions(StorageOptions, total=False):
     memory: int | str | None
     shard_size: int | str | None
     threads: int | None
+    progress: ProgressOption
 
 
 class NewIndexOptions(ChangeOptions, total=False):
@@ -44,6 +47,7 @@ class NewIndexOptions(ChangeOptions, total=False):
     bitvectors: Literal["sparse", "plain", "rrr"]
     wavelet_bitvectors: Literal["plain", "rrr"]
     fold_case: bool | None
+    normalize: bool
     force: bool
 
 
@@ -62,7 +66,15 @@ class InputOptions(TypedDict, total=False):
 
 
 class AddOptions(ChangeOptions, InputOptions, total=False):
-    pass
+    replace: bool
+
+
+class ReportOptions(InputOptions, total=False):
+    min_length: int
+    min_words: int | None
+    sources: int
+    threads: int | None
+    progress: ProgressOption
 
 
 class BuildOptions(NewIndexOptions, InputOptions, total=False):
@@ -99,6 +111,8 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
     for name in result.keys() & {"memory", "shard_size", "task_size"}:
         result[name] = size(name, result[name])
     for name in result.keys() & {"field", "glob", "exclude"}:
+        if not isinstance(result[name], Iterable):
+            raise TypeError(f"{name}: expected str, not {type(result[name]).__name__}")
         result[name] = listed(result[name])
     if "storage_options" in result:
         result["environment"] = environment(result.pop("storage_options"))

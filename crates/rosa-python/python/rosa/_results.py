@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import AnyStr, Generic, Literal, NamedTuple, TypeVar
 
 _T = TypeVar("_T", covariant=True)
@@ -102,8 +102,9 @@ class Overlap:
 class Summary:
     """An index after a change.
 
-    `total_bytes` is the size of its files. `bad_records` counts what `skip_bad` skipped, and
-    `left_out` the files and folders that were not read.
+    `total_bytes` is the size of its files. `bad_records` counts what `skip_bad` skipped,
+    `left_out` the files and folders that were not read, and `damaged_files` what `skip_damaged`
+    skipped. After `build` and `add`, `fold_case` says whether the index ignores letter case.
     """
 
     documents: int
@@ -114,3 +115,5 @@ class Summary:
     documents_removed: int
     bad_records: int
     left_out: int
+    damaged_files: int = 0
+    fold_case: bool | None = field(default=None, compare=False)

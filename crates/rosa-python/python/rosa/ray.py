@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rosa._build import warn
 from rosa._native import Job, is_url
 from rosa._options import ClusterOptions, Path, environment, native, paths
+from rosa._progress import Progress
 from rosa._results import Summary
 
 try:
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 __all__ = ["build"]
+
+# A task's totals and its warnings.
+_Outcome = tuple[dict[str, Any], list[str]]
 
 # A shard's two suffix sorts run side by side, and take most of its time.
 _TASK_CPUS = 2
@@ -80,6 +84,7 @@ def build(
     if "memory" not in settings:
         settings["memory"] = _default_memory(nodes, cpus)
 
+    progress = Progress(settings.pop("progress", None))
     job = Job(settings, warn)
     plan, tasks, left_out = job.plan(inputs, destination)
     memory = max((memory for _, memory in tasks), default=0)
@@ -88,15 +93,18 @@ def build(
 
     s3_settings = _s3_settings(options.get("storage_options")) if is_url(destination) else {}
     ray_options = {"name": "rosa.build", "max_retries": 3, **ray_options, "num_cpus": cpus}
-    bad_records, warned = 0, set()
-    with closing(_run(plan, tasks, s3_settings, ray_options)) as results:
-        for skipped, messages in results:
-            bad_records += skipped
+    skipped, warned = {"bad_records": 0, "damaged_files": 0}, set()
+    with progress, closing(_run(plan, tasks, s3_settings, ray_options)) as results:
+        for done, (totals, messages) in enumerate(results, start=1):
+            progress(done / len(tasks), f"{done} of {len(tasks)} tasks done")
+            skipped = {name: count + totals[name] for name, count in skipped.items()}
             for message in messages:
                 if message not in warned:
                     warned.add(message)
                     warn(message)
-    return Summary(**job.commit(plan) | {"bad_records": bad_records, "left_out": left_out})
+    totals = job.commit(plan)
+    totals.update(skipped, left_out=left_out)
+    return Summary(**totals)
 
 
 def _default_cpus(nodes: list[tuple[float, float]]) -> int:
@@ -117,7 +125,7 @@ def _s3_settings(given: Mapping[str, str] | None) -> dict[str, str]:
 
 def _run(
     plan: str, tasks: list[tuple[str, int]], s3_settings: dict[str, str], options: dict[str, Any]
-) -> Generator[tuple[int, list[str]], None, None]:
+) -> Generator[_Outcome, None, None]:
     """Yield each task's result as it ends. Whatever ends this early cancels the rest."""
     remote, shared_plan = ray.remote(_build_part), ray.put(plan)
     running = {}
@@ -145,9 +153,9 @@ def _result(task: Any, description: str) -> Any:
         raise kind(f"{description}: {cause}") from error
 
 
-def _build_part(plan: str, number: int, s3_settings: dict[str, str]) -> tuple[int, list[str]]:
+def _build_part(plan: str, number: int, s3_settings: dict[str, str]) -> _Outcome:
     messages: list[str] = []
     totals = Job({"environment": environment(s3_settings)}, messages.append).build_part(
         plan, number
     )
-    return totals["bad_records"], messages
+    return totals, messages

@@ -32,7 +32,7 @@ fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
     }
     let samples = Sample::all(input, options);
     let is_table = |(sample, row): (&Sample, usize)| {
-        sample.rows[row].0.len() > 1
+        (row == 0 || sample.rows[row].0.len() > 1)
             && row + 1 < sample.rows.len()
             && sample.is_followed_evenly(row)
     };

@@ -1,0 +1,40 @@
+use crate::{Error, Index, Result};
+
+impl Index {
+    /// The ids of the documents that have this name, in order. It reads all the names in the
+    /// index, in a few large reads for each shard.
+    ///
+    /// ```
+    /// let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// builder.add_document("shore", "she sells")?;
+    /// builder.add_document("sea", "sea shells")?;
+    /// assert_eq!(builder.finish_and_open()?.documents_named("sea")?, [1]);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchName`] if there is none, or if a read fails.
+    pub fn documents_named(&self, name: impl AsRef<[u8]>) -> Result<Vec<u64>> {
+        self.find_name(name.as_ref())
+    }
+
+    fn find_name(&self, wanted: &[u8]) -> Result<Vec<u64>> {
+        let mut documents = Vec::new();
+        for placed in &self.0.shards {
+            self.1.check()?;
+            let mut document = placed.first_document;
+            placed.shard.documents.for_each_name(&placed.shard.units, |name| {
+                documents.extend((name == wanted).then_some(document));
+                document += 1;
+            })?;
+        }
+        // A document that is cut between shards has its name in each.
+        documents.dedup();
+        if documents.is_empty() {
+            let name = String::from_utf8_lossy(wanted).into_owned();
+            return Err(Error::NoSuchName { location: self.0.location.clone(), name });
+        }
+        Ok(documents)
+    }
+}

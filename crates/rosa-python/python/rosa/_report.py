@@ -1,0 +1,107 @@
+"""The overlap of many records with an index."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from typing import Any, Optional, Union
+
+from rosa._native import Reader, Records
+from rosa._options import InputOptions, Path, ReportOptions, native, paths
+from rosa._progress import Progress
+
+Text = Union[str, bytes]
+Queries = Union[Path, Iterable[Union[Text, tuple[Text, Text], "os.PathLike[str]", None]]]
+# Some records' names and texts, and the share of all records that is read with them.
+_Batch = tuple[list[tuple[Any, Text]], Optional[float]]
+
+_BATCH_RECORDS = 4096
+_BATCH_LENGTH = 2 << 20
+
+
+def report(reader: Reader, queries: Queries, given: Mapping[str, Any]) -> list[dict[str, Any]]:
+    options = native(given, ReportOptions, "overlap_report")
+    if {"min_length", "min_words"} <= options.keys():
+        raise ValueError("give only one of min_length and min_words")
+    notes: list[str] = []
+    rows: list[dict[str, Any]] = []
+    touched = 0
+    try:
+        with Progress(options.pop("progress", None)) as progress:
+            for records, share in _batches(queries, options, notes):
+                found = reader.overlap_many([text for _, text in records], options)
+                for (name, _), row in zip(records, found):
+                    rows.append(_row(name, row, with_spans=bool(options.get("sources"))))
+                    touched += rows[-1]["covered_bytes"] > 0
+                progress(share, f"{len(rows)} records checked, {touched} with a match")
+    finally:
+        for note in notes:
+            warnings.warn(note, stacklevel=3)
+    return rows
+
+
+def _batches(queries: Queries, options: dict[str, Any], notes: list[str]) -> Iterator[_Batch]:
+    if isinstance(queries, (str, os.PathLike)):
+        return _from_files(paths(queries), options, notes)
+    if isinstance(queries, (list, tuple)) and queries:
+        files = [query for query in queries if isinstance(query, os.PathLike)]
+        if len(files) == len(queries):
+            return _from_files(paths(files), options, notes)
+    # A table would give its columns' titles, and so a report with no match.
+    if isinstance(queries, (bytes, bytearray, Mapping)) or hasattr(queries, "columns"):
+        raise TypeError(f"queries is one {type(queries).__name__}; pass a list or column of texts")
+    for name in options.keys() & InputOptions.__annotations__.keys():
+        raise TypeError(f"{name} applies only to files; give those as pathlib.Path")
+    return _from_texts(queries)
+
+
+def _from_files(files: list[str], options: dict[str, Any], notes: list[str]) -> Iterator[_Batch]:
+    records = Records(files, options)
+    notes += [f"left out {entry}" for entry in records.left_out]
+    while (batch := records.next_batch()) is not None:
+        notes += batch[1]
+        yield batch[0], batch[2]
+    if skipped := records.bad_records():
+        notes.append(f"bad records that were skipped, and have no row: {skipped}")
+
+
+def _from_texts(queries: Iterable[Any]) -> Iterator[_Batch]:
+    total = len(queries) if isinstance(queries, Sized) else None
+    records: list[tuple[Any, Text]] = []
+    length = 0
+    for number, query in enumerate(queries):
+        name, text = query if isinstance(query, tuple) and len(query) == 2 else (number, query)
+        # pandas has NaN for a missing text.
+        if text is None or (isinstance(text, float) and text != text):
+            text = b""
+        if not isinstance(text, (str, bytes, bytearray)):
+            found = type(text).__name__
+            raise TypeError(f"query {number}: expected str, bytes or (name, text), not {found}")
+        records.append((name, bytes(text) if isinstance(text, bytearray) else text))
+        length += len(text)
+        if len(records) == _BATCH_RECORDS or length >= _BATCH_LENGTH:
+            yield records, (number + 1) / total if total else None
+            records, length = [], 0
+    yield records, 1.0
+
+
+def _row(record: Any, found: tuple[Any, ...], *, with_spans: bool) -> dict[str, Any]:
+    size, covered, longest, place, spans = found
+    name, offset = place or (None, None)
+    row = {
+        "record": record,
+        "bytes": size,
+        "covered_bytes": covered,
+        "longest": longest,
+        "name": name,
+        "offset": offset,
+    }
+    if with_spans:
+        row["spans"] = [_span(*span) for span in spans]
+    return row
+
+
+def _span(start: int, end: int, count: int, sources: list[tuple[str, int]]) -> dict[str, Any]:
+    places = [{"name": name, "offset": offset} for name, offset in sources]
+    return {"start": start, "end": end, "count": count, "sources": places}

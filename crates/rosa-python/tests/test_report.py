@@ -1,0 +1,94 @@
+"""The overlap report, normalised text, replacing, and progress."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import rosa
+
+TRAIN = [("a", "Well: the QUICK brown\r\nfox jumps over the lazy dog."), ("b", "Café society")]
+QUESTIONS = ["The quick brown fox!", "he quick brown", None]
+
+
+@pytest.fixture
+def normalised(tmp_path: Path) -> rosa.Index:
+    rosa.build_documents(TRAIN, tmp_path / "index", normalize=True)
+    return rosa.Index(tmp_path / "index")
+
+
+def test_texts_give_a_row_each(normalised: rosa.Index) -> None:
+    rows = normalised.overlap_report(iter(QUESTIONS), min_words=3)
+    found = {"bytes": 19, "covered_bytes": 19, "longest": 19, "name": "a", "offset": 5}
+    absent = {"covered_bytes": 0, "longest": 0, "name": None, "offset": None}
+    assert rows == [
+        {"record": 0, **found},
+        {"record": 1, "bytes": 14, **absent},
+        {"record": 2, "bytes": 0, **absent},
+    ]
+    (row,) = normalised.overlap_report([("q", "CAFE\u0301")], min_length=4, sources=2)
+    span = {"start": 0, "end": 5, "count": 1, "sources": [{"name": "b", "offset": 0}]}
+    assert (row["record"], row["spans"]) == ("q", [span])
+
+
+def test_files_are_read_as_inputs_are(normalised: rosa.Index, tmp_path: Path) -> None:
+    file = tmp_path / "test"
+    records = [
+        {"id": "x", "q": "over the", "more": ["lazy", "dog"]},
+        {"id": "y"},
+        {"id": "z", "q": "no", "more": []},
+    ]
+    file.write_text("".join(json.dumps(record) + "\n" for record in records))
+    options = {"field": ["q", "more"], "min_words": 4}
+    with pytest.raises(ValueError, match=r"test:2: no field .*`field`"):
+        normalised.overlap_report(file, **options)
+    for queries in (str(file), [file]):
+        with pytest.warns(UserWarning, match="skipped"):
+            rows = normalised.overlap_report(queries, skip_bad=True, **options)
+        assert [(row["record"], row["longest"]) for row in rows] == [("x", 17), ("z", 0)]
+    file.write_text("")
+    with pytest.raises(ValueError, match="holds no text"):
+        normalised.overlap_report(file)
+
+
+def test_mistakes_are_refused(normalised: rosa.Index) -> None:
+    for queries, options in [({"q": "a"}, {}), ([1], {}), (["a"], {"field": "q"})]:
+        with pytest.raises(TypeError):
+            normalised.overlap_report(queries, **options)
+    with pytest.raises(ValueError, match="only one"):
+        normalised.overlap_report(["a"], min_length=1, min_words=1)
+
+
+def test_every_query_is_normalised(normalised: rosa.Index) -> None:
+    assert normalised.info()["normalize"] is True
+    assert normalised.count("BROWN, fox") == 1
+    text = "Ah! CAFÉ  society?"
+    (span,) = normalised.overlap(text, min_words=2).spans
+    assert normalised.normalized(text)[span.start : span.end] == "café society"
+
+
+def test_adding_again_warns_or_replaces(tmp_path: Path) -> None:
+    file, index = tmp_path / "notes", tmp_path / "index"
+    file.write_text("old")
+    assert rosa.build(file, index).fold_case is False
+    with pytest.warns(UserWarning, match="`replace`"):
+        rosa.add(file, index)
+    file.write_text("new")
+    assert rosa.add(file, index, replace=True).documents_removed == 2
+    opened = rosa.Index(index)
+    assert [opened.extract(found) for found in opened.documents_named(str(file))] == [b"new"]
+    with pytest.raises(KeyError):
+        opened.documents_named("absent")
+
+
+def test_progress_goes_to_a_function_or_standard_error(
+    normalised: rosa.Index, tmp_path: Path, capsys: pytest.CaptureFixture[str]
+) -> None:
+    seen = []
+    (tmp_path / "a").write_text("text")
+    rosa.build(tmp_path / "a", tmp_path / "other", progress=lambda share, _: seen.append(share))
+    assert seen[-1] == pytest.approx(1)
+    normalised.overlap_report(["a"])
+    assert capsys.readouterr().err == ""
+    normalised.overlap_report(["a"], progress=True)
+    assert "100% 1 records checked" in capsys.readouterr().err
