@@ -1,6 +1,7 @@
 """Preloading, reloading and converting."""
 
 import pickle
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +9,7 @@ import rosa
 from support import noise
 
 
-def test_each_mode_answers_alike_and_survives_a_pickle(out):
+def test_each_mode_answers_alike_and_survives_a_pickle(out: Path) -> None:
     text = noise(50_000, alphabet=b"abcd")
     rosa.build_documents([text], out, block_size=64)
     expected = rosa.Index(out).count(text[100:106])
@@ -23,7 +24,7 @@ def test_each_mode_answers_alike_and_survives_a_pickle(out):
         rosa.Index(out, preload="sometimes")
 
 
-def test_reload_follows_a_change(out):
+def test_reload_follows_a_change(out: Path) -> None:
     rosa.build_documents([("a", "one"), ("b", "two")], out)
     index = rosa.Index(out)
     assert not index.reload()
@@ -33,7 +34,7 @@ def test_reload_follows_a_change(out):
     assert ("one" in index, len(index)) == (False, 1)
 
 
-def test_merge_converts_to_a_profile(out):
+def test_merge_converts_to_a_profile(out: Path) -> None:
     rosa.build_documents(["she sells sea shells"], out)
     rosa.merge(out, profile="small")
     rosa.merge(out)
