@@ -11,15 +11,17 @@ use rosa_fuzz::support::folder::{self, Folder};
 use rosa_fuzz::support::scan::Exam;
 use rosa_fuzz::support::{allocation, questions, samples, sealing};
 use rosa_index::storage::MANIFEST_NAME;
-use rosa_index::{Index, VerifyDepth, inspect, verify};
+use rosa_index::{BuildOptions, Index, VerifyDepth, inspect, verify};
 use serde_json::{Value, json};
 
-const FOLD_CASE: u8 = 1;
+/// Which of [`options`] the manifest states. A shard with any others fails to open.
+const OPTIONS: u8 = 0x0f;
 /// Lists the shard twice, with a cut between. Opening then starts threads, which is slow.
 const TWICE: u8 = 0xf0;
 const HEADER_BYTES: usize = 32;
 
-static EMPTY_INDEX: LazyLock<Folder> = LazyLock::new(|| folder::build(&[], &samples::miniature()));
+static EMPTY_INDEXES: LazyLock<Vec<Folder>> =
+    LazyLock::new(|| options().iter().map(|options| folder::build(&[], options)).collect());
 static EXAMS: LazyLock<[Exam; 2]> = LazyLock::new(|| {
     let documents = samples::documents();
     [false, true].map(|fold| Exam::new(&documents, fold, questions::survey(&documents, 1)))
@@ -52,9 +54,9 @@ fn examine(input: &[u8]) -> Option<()> {
             "continues": continues,
         })
     };
-    let (fold_case, twice) = (flags & FOLD_CASE != 0, flags & TWICE == TWICE);
-    let manifest = sealing::edit_manifest(&EMPTY_INDEX[MANIFEST_NAME], |manifest| {
-        manifest["options"]["fold_case"] = fold_case.into();
+    let empty_index = EMPTY_INDEXES.get(usize::from(flags & OPTIONS))?;
+    let twice = flags & TWICE == TWICE;
+    let manifest = sealing::edit_manifest(&empty_index[MANIFEST_NAME], |manifest| {
         manifest["shards"] = [false, true][..=twice.into()].iter().copied().map(entry).collect();
     });
     let storage =
@@ -65,7 +67,8 @@ fn examine(input: &[u8]) -> Option<()> {
         sealing::seal_unit(&mut file, unit);
     }
     storage.insert(&name, file);
-    let marks = EXAMS[usize::from(fold_case)].mark(&Index::with_storage(storage.clone()).ok()?);
+    let index = Index::with_storage(storage.clone()).ok()?;
+    let marks = EXAMS[usize::from(index.folds_case())].mark(&index);
     if !marks.is_perfect() && !twice {
         let problems = verify(storage, VerifyDepth::Deep).unwrap().problems;
         assert!(!problems.is_empty(), "a deep check passes an index that fails: {marks:?}");
@@ -73,24 +76,28 @@ fn examine(input: &[u8]) -> Option<()> {
     Some(())
 }
 
+/// Every layout, with small blocks and with large ones.
+fn options() -> Vec<BuildOptions> {
+    let sized = |layout: BuildOptions| [6, 150].map(|size| layout.clone().block_size(size));
+    samples::layouts().into_iter().flat_map(sized).collect()
+}
+
 fn seeds() -> Vec<Vec<u8>> {
-    let mut seeds = Vec::new();
-    for layout in samples::layouts() {
-        for block_size in [6, 150] {
-            let options = layout.clone().shard_size(u64::MAX).block_size(block_size);
-            let index = folder::build(&samples::documents(), &options);
-            let manifest: Value = serde_json::from_slice(&index[MANIFEST_NAME]).unwrap();
-            let entry = &manifest["shards"][0];
-            let number = |field: &str| entry[field].as_u64().unwrap();
-            let resident_start = (number("file_bytes") - number("resident_bytes")) as u16;
-            let parts: [&[u8]; 4] = [
-                &resident_start.to_le_bytes(),
-                &number("text_bytes").to_le_bytes(),
-                &[number("pieces") as u8, (manifest["options"]["fold_case"] == true).into()],
-                &index[entry["file"].as_str().unwrap()],
-            ];
-            seeds.push(parts.concat());
-        }
-    }
-    seeds
+    let seed = |(flags, options): (u8, BuildOptions)| {
+        let index = folder::build(&samples::documents(), &options.shard_size(u64::MAX));
+        let manifest: Value = serde_json::from_slice(&index[MANIFEST_NAME]).unwrap();
+        let entry = &manifest["shards"][0];
+        let number = |field: &str| entry[field].as_u64().unwrap();
+        let resident_start = (number("file_bytes") - number("resident_bytes")) as u16;
+        let parts: [&[u8]; 4] = [
+            &resident_start.to_le_bytes(),
+            &number("text_bytes").to_le_bytes(),
+            &[number("pieces") as u8, flags],
+            &index[entry["file"].as_str().unwrap()],
+        ];
+        let seed = parts.concat();
+        assert!(examine(&seed).is_some(), "a seed does not open");
+        seed
+    };
+    (0..).zip(options()).map(seed).collect()
 }

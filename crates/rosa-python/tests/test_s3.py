@@ -18,6 +18,14 @@ def test_build_query_and_pickle(s3: dict[str, str], tmp_path: Path) -> None:
     assert SECRET_KEY not in repr(index)
 
 
+def test_tiny_profile(s3: dict[str, str]) -> None:
+    rosa.build_documents(SHORE, "s3://bucket/tiny", storage_options=s3, profile="tiny")
+    index = rosa.Index("s3://bucket/tiny", storage_options=s3)
+    assert (index.info()["profile"], index.count("ells")) == ("tiny", 4)
+    assert list(index.locate("bells")) == [(1, "shop", 9)]
+    index.verify(deep=True)
+
+
 def test_settings_come_from_the_environment_unless_given(
     s3: dict[str, str], monkeypatch: pytest.MonkeyPatch
 ) -> None:

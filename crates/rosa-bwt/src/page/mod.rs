@@ -53,7 +53,14 @@ pub struct Page<'a> {
     matrix: Matrix<'a>,
 }
 
-/// How a page's bits are spent. See [`Page::bits`].
+/// How a page's bits are spent.
+///
+/// ```
+/// let index = rosa_bwt::FmIndex::build(&[b'a'; 10_000])?;
+/// let bits = index.with_page(0, |page| Ok(page.bits()))?;
+/// assert!(bits.samples > 10 * bits.symbols);
+/// # Ok::<(), rosa_bwt::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PageBits {

@@ -50,3 +50,14 @@ fn repeats_and_few_symbols_take_little_space() {
     assert!(share(&bases) < 0.37, "{}", share(&bases));
     assert!(share(&bases[..1000].repeat(200)) < 0.12, "{}", share(&bases[..1000].repeat(200)));
 }
+
+/// A stored index must stay readable, and a deep check of a `tiny` shard encodes its pages again.
+#[test]
+fn the_stored_form_does_not_change() {
+    let scattered = (0..40_000u64).map(|at| (at * at % 10_007 % 23 * (at % 7)) as u8);
+    let text: Vec<u8> = scattered.chain(b"run of words ".repeat(2000)).collect();
+    let stored = FmIndex::build(&text).unwrap();
+    let sum =
+        stored.source().iter().fold(0u64, |sum, &byte| sum.wrapping_mul(31) ^ u64::from(byte));
+    assert_eq!((stored.source().len(), sum), (25_111, 0x9a1e_3c54_96e7_bea1));
+}

@@ -23,8 +23,12 @@ fn build_parts(s: &Sandbox, tasks: impl Iterator<Item = usize>) {
 
 #[test]
 fn the_parts_make_the_index_of_one_build() {
+    ["--profile small", "--profile tiny"].into_iter().for_each(compare_parts_with_one_build);
+}
+
+fn compare_parts_with_one_build(profile: &str) {
     let s = Sandbox::new();
-    let tasks = planned(&s, "--profile small");
+    let tasks = planned(&s, profile);
     assert!(tasks >= 4);
     // All at once, and each twice.
     build_parts(&s, (0..tasks).rev().chain(0..tasks));
@@ -32,7 +36,7 @@ fn the_parts_make_the_index_of_one_build() {
     assert!(s.run("commit job").ok().contains("66 documents"));
     assert_eq!(s.names("ix").len(), tasks + 1, "only shards and the manifest");
 
-    s.run("build in -o one --profile small").ok();
+    s.run(&format!("build in -o one {profile}")).ok();
     for query in ["locate --json", "search --limit 0", "next"] {
         let answer = |index| s.run(&format!("{query} {index} ab")).ok().to_owned();
         assert_eq!(answer("ix"), answer("one"));

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Write};
-use std::net::{TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 
-use crate::support::{Run, Sandbox};
+use crate::support::{Run, Sandbox, text};
 
 /// Answers one request for a whole file or a range of it.
 fn respond(mut stream: &TcpStream, files: &BTreeMap<String, Vec<u8>>) -> io::Result<()> {
@@ -27,15 +27,35 @@ fn respond(mut stream: &TcpStream, files: &BTreeMap<String, Vec<u8>>) -> io::Res
     stream.write_all(body)
 }
 
-#[test]
-fn queries_work_over_http_with_a_cache_and_show_no_secret() {
-    let s = Sandbox::indexed(&[("a", b"she sells sea shells")], "");
+/// Serves the sandbox's index under `/ix`.
+fn serve(s: &Sandbox) -> SocketAddr {
     let (files, listener) = (s.contents("ix"), TcpListener::bind("127.0.0.1:0").unwrap());
     let host = listener.local_addr().unwrap();
     std::thread::spawn(move || {
         listener.incoming().flatten().for_each(|stream| drop(respond(&stream, &files)));
     });
+    host
+}
 
+#[test]
+fn a_tiny_index_answers_over_http_as_it_does_on_disk() {
+    let text = text(1, 200_000);
+    let s = Sandbox::indexed(&[("a", &text)], "--profile tiny");
+    let host = serve(&s);
+    for (query, length) in [("count", 3), ("next", 9), ("locate", 20), ("search", 500)] {
+        let pattern = String::from_utf8_lossy(&text[7000..][..length]);
+        for preload in ["always", "never"] {
+            let answer =
+                |index: &str| s.run(&format!("{query} {index} '{pattern}' --preload {preload}"));
+            assert_eq!(answer(&format!("http://{host}/ix")).ok(), answer("ix").ok());
+        }
+    }
+}
+
+#[test]
+fn queries_work_over_http_with_a_cache_and_show_no_secret() {
+    let s = Sandbox::indexed(&[("a", b"she sells sea shells")], "");
+    let host = serve(&s);
     assert_eq!(s.run(&format!("locate http://{host}/ix ells --cache flag")).ok(), "a\t5\na\t16\n");
     let script = format!("ROSA_CACHE=variable \"$ROSA\" count http://{host}/ix ells");
     assert_eq!(Run::of(s.spawn_script(&script)).ok(), "2\n");

@@ -14,8 +14,9 @@ pub struct Count {
 }
 
 impl Index {
-    /// How often `pattern` occurs. Takes at most two reads, and with the default directory none
-    /// if the pattern has more occurrences than the block size.
+    /// How often `pattern` occurs. With the directory loaded, that takes at most two reads of each
+    /// shard, or in `tiny` up to one for each byte. With the default directory it takes none if the
+    /// pattern has more occurrences than the block size.
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
         self.count_bytes(pattern.as_ref())
     }
