@@ -4,6 +4,13 @@ use std::io;
 use std::path::PathBuf;
 
 /// Why a sorter gave no answer.
+///
+/// ```
+/// use rosa_suffix::{DefaultSorter, SortError, SuffixSorter};
+///
+/// let refused = DefaultSorter::default().sort_into(b"banana", &mut [0u32; 6]);
+/// assert_eq!(refused, Err(SortError::WrongRowCount { expected: 7, found: 6 }));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SortError {

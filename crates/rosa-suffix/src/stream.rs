@@ -13,6 +13,13 @@ const TASKS_PER_THREAD: u64 = 2;
 const LOOKAHEAD: usize = 32;
 
 /// One suffix, as a [`RowStream`] yields it.
+///
+/// ```
+/// let rows = vec![2u32, 0, 1];
+/// let empty = rosa_suffix::RowStream::new(rosa_suffix::Text::new(b"ab"), &rows)?.next().unwrap()?;
+/// assert_eq!((empty.position, empty.preceding), (2, Some(b'b'.into())));
+/// # Ok::<(), rosa_suffix::SortError>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Row {

@@ -14,6 +14,12 @@ mod sealed {
 }
 
 /// One symbol of a text: `u8` or `u16`. Every value is allowed. This trait is sealed.
+///
+/// ```
+/// use rosa_suffix::Symbol;
+///
+/// assert_eq!((b'a'.index(), u16::from_index(300)), (97, 300));
+/// ```
 pub trait Symbol:
     sealed::Sealed + Copy + Ord + Default + Debug + Send + Sync + Pod + 'static
 {
@@ -25,6 +31,12 @@ pub trait Symbol:
 }
 
 /// One row of a suffix array: `u32` or `u64`. This trait is sealed.
+///
+/// ```
+/// use rosa_suffix::Position;
+///
+/// assert_eq!(b"banana"[u32::from_index(2).index()..], *b"nana");
+/// ```
 pub trait Position:
     sealed::Sealed + Copy + Ord + Default + Debug + Send + Sync + Pod + 'static
 {

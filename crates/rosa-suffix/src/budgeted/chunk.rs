@@ -11,6 +11,8 @@ use crate::{LargeBuffer, SortError, SplitByte, SuffixSorter, Text, prefetch};
 
 const ROWS_PER_TASK: usize = 1 << 16;
 const LOOKAHEAD: usize = 32;
+/// The lengths of the prefixes by which a search narrows its rows, before it compares in full.
+const SHORT_COMPARISONS: [usize; 2] = [64, 1 << 14];
 
 pub(super) struct SortedChunk {
     pub stretch: Range<usize>,
@@ -106,19 +108,40 @@ impl SortedChunk {
         group_end: usize,
         above_next: impl Fn(usize) -> bool,
     ) -> usize {
+        let start_of = |offset: u32| self.stretch.start + offset as usize;
+        let compare = |row: usize, known: usize| {
+            let suffix = start_of(self.rows()[row]);
+            let shared = text.common_prefix(suffix, position, known..group_end - suffix);
+            match suffix + shared == group_end {
+                true => (above_next(position + shared - 1), shared),
+                false => (text.symbol(suffix + shared) < text.symbol(position + shared), shared),
+            }
+        };
+
+        // In periodic text every probe matches at length, and the answer is at one end of the rows
+        // that do. So those are found with short comparisons, and their ends are tried first.
         let (mut rows, mut shared_below, mut shared_above) = (0..self.stretch.len(), 0, 0);
+        for depth in SHORT_COMPARISONS {
+            let order = |&offset: &u32| {
+                let shared = text.common_prefix(start_of(offset), position, 0..depth - 1);
+                text.symbol(start_of(offset) + shared).cmp(&text.symbol(position + shared))
+            };
+            let among = &self.rows()[rows.clone()];
+            rows = rows.start + among.partition_point(|offset| order(offset).is_lt())
+                ..rows.start + among.partition_point(|offset| order(offset).is_le());
+            if rows.is_empty() {
+                return rows.start;
+            }
+            let (true, shared) = compare(rows.start, depth) else { return rows.start };
+            shared_below = shared;
+            let (false, shared) = compare(rows.end - 1, depth) else { return rows.end };
+            shared_above = shared;
+        }
         while !rows.is_empty() {
             let middle = rows.start.midpoint(rows.end);
-            let suffix = self.stretch.start + self.rows()[middle] as usize;
-            let room = group_end - suffix;
-            let shared = text.common_prefix(suffix, position, shared_below.min(shared_above)..room);
-            let is_smaller = match shared == room {
-                true => above_next(position + shared - 1),
-                false => text.symbol(suffix + shared) < text.symbol(position + shared),
-            };
-            match is_smaller {
-                true => (rows.start, shared_below) = (middle + 1, shared),
-                false => (rows.end, shared_above) = (middle, shared),
+            match compare(middle, shared_below.min(shared_above)) {
+                (true, shared) => (rows.start, shared_below) = (middle + 1, shared),
+                (false, shared) => (rows.end, shared_above) = (middle, shared),
             }
         }
         rows.start

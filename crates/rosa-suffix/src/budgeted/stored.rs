@@ -13,8 +13,18 @@ use crate::{SortError, SplitByte, SuffixRows, Text};
 
 const BYTES_PER_TASK: usize = 1 << 18;
 
-/// A suffix array in the scratch file of a [`BudgetedSorter`](crate::BudgetedSorter), which has an
-/// example. Read it as [`SuffixRows`], or through a [`RowStream`](crate::RowStream).
+/// A suffix array in the scratch file of a [`BudgetedSorter`](crate::BudgetedSorter). Read it as
+/// [`SuffixRows`], or through a [`RowStream`](crate::RowStream).
+///
+/// ```
+/// use rosa_suffix::{BudgetedSorter, DefaultSorter, SuffixRows, Text};
+///
+/// let sorter = BudgetedSorter::new(DefaultSorter::default(), 1000);
+/// let mut positions = Vec::new();
+/// sorter.sort_and_merge(Text::new(b"banana"))?.read(1..4, &mut positions)?;
+/// assert_eq!(positions, [5, 3, 1]);
+/// # Ok::<(), rosa_suffix::SortError>(())
+/// ```
 pub struct StoredRows {
     form: Form,
     rows: u64,

@@ -131,6 +131,8 @@ fn long_texts_sort_as_in_memory_and_in_little_scratch_space() {
     let mut runs = noise(LEN, 4);
     runs[1000..LEN / 2].fill(2);
     runs[LEN / 2 + 10..LEN - 10].fill(2);
+    // Long runs that end in greater and in smaller symbols.
+    (1..15).for_each(|number| runs[number * 18_000 + number * number * 9] = number as u8 % 2 * 3);
     let texts = [noise(LEN, 256), noise(LEN / 50, 100).repeat(50), vec![7; LEN], runs];
     for (number, bytes) in texts.iter().enumerate() {
         let split = (number == 0).then(|| split_of(bytes, 9, |at| at % 2 == 0));
