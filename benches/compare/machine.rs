@@ -105,7 +105,7 @@ fn field(file: &str, name: &str) -> Option<String> {
     Some(line.split_once(':')?.1.trim().to_owned())
 }
 
-fn bytes_field(file: &str, name: &str) -> Option<f64> {
+pub fn bytes_field(file: &str, name: &str) -> Option<f64> {
     Some(field(file, name)?.strip_suffix(" kB")?.parse::<f64>().ok()? * 1024.0)
 }
 

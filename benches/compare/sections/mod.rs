@@ -16,6 +16,7 @@ mod many_shards;
 mod open;
 mod overlap;
 mod prepare;
+mod records;
 mod releases;
 mod repeats;
 mod scaling;
@@ -36,6 +37,7 @@ pub const ALL: &[Section] = &[
     locate::SECTION,
     context::SECTION,
     overlap::SECTION,
+    records::SECTION,
     scaling::SECTION,
     repeats::SECTION,
     documents::SECTION,

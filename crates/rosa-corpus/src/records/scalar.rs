@@ -26,6 +26,7 @@ pub enum Scalar {
     Timestamp {
         digits: u32,
     },
+    #[cfg(feature = "parquet")]
     Uuid,
 }
 
@@ -36,6 +37,7 @@ impl Scalar {
     }
 
     /// Adds a value that is stored as bytes. A decimal's are big-endian.
+    #[cfg(feature = "parquet")]
     pub fn push_bytes(self, bytes: &[u8], joined: &mut Joined) {
         match self {
             Self::Uuid => {
