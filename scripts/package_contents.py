@@ -47,7 +47,9 @@ def main() -> int:
     metadata = json.load(sys.stdin)
     all_docs = Path(metadata["target_directory"]) / "doc"
     published = [package for package in metadata["packages"] if package["publish"] != []]
-    lines = [f"{package['name']}: {gap}" for package in published for gap in gaps(package, all_docs)]
+    lines = [
+        f"{package['name']}: {gap}" for package in published for gap in gaps(package, all_docs)
+    ]
     print("\n".join(lines) or f"{len(published)} crates have their metadata and examples")
     return 1 if lines else 0
 
