@@ -59,17 +59,31 @@ impl Builder {
     }
 
     /// Starts an index in a local folder, which is made if need be.
+    ///
+    /// # Errors
+    ///
+    /// If the options are wrong, the memory budget is too small, the destination is not free or is
+    /// locked, or the storage fails.
     pub fn new(folder: impl AsRef<Path>, options: BuildOptions) -> Result<Self> {
         Self::with_storage(Arc::new(LocalStorage::new(folder)), options)
     }
 
     /// Starts an index that lives in memory, for [`finish_and_open`](Self::finish_and_open).
     /// The index itself is not counted in the memory budget.
+    ///
+    /// # Errors
+    ///
+    /// If the options are wrong, or the memory budget is too small.
     pub fn in_memory(options: BuildOptions) -> Result<Self> {
         Self::with_storage(Arc::new(MemoryStorage::new()), options)
     }
 
     /// Starts an index in any storage.
+    ///
+    /// # Errors
+    ///
+    /// If the options are wrong, the memory budget is too small, the destination is not free or is
+    /// locked, or the storage fails.
     pub fn with_storage(storage: Arc<dyn Storage>, options: BuildOptions) -> Result<Self> {
         let sharder = Some(Sharder::new(storage.clone(), &options, Vec::new())?);
         let ending = Ending::Commit(Transaction::create(storage.clone(), &options)?);
@@ -77,6 +91,11 @@ impl Builder {
     }
 
     /// Starts adding documents to the index in `storage`. Only they are indexed, in new shards.
+    ///
+    /// # Errors
+    ///
+    /// If there is no sound index there, the memory budget is too small, another writer is at work,
+    /// or the storage fails.
     pub fn append(storage: Arc<dyn Storage>, mut options: BuildOptions) -> Result<Self> {
         let (transaction, manifest) = Transaction::change(storage.clone())?;
         options.index = manifest.options;
@@ -101,6 +120,10 @@ impl Builder {
     ///
     /// Any number of parts can be built at once, on any machines, and building one twice does no
     /// harm. `key` names the part, in up to 100 ASCII letters, digits, `-` and `_`.
+    ///
+    /// # Errors
+    ///
+    /// If the key or the options are wrong, the memory budget is too small, or the storage fails.
     pub fn part(storage: Arc<dyn Storage>, key: &str, options: BuildOptions) -> Result<Self> {
         let ending = Ending::Part(part_file_name(key)?);
         let sharder = Some(Sharder::new(storage.clone(), &options, Vec::new())?);
@@ -137,12 +160,20 @@ impl Builder {
     }
 
     /// Adds a whole document. Names need not differ, and both may be any bytes.
+    ///
+    /// # Errors
+    ///
+    /// If a name or the text is past a limit, or if work on a shard has failed or been cancelled.
     pub fn add_document(&mut self, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Result<()> {
         self.start_document(name)?;
         self.push_text(text)
     }
 
     /// Adds an empty document, for [`push_text`](Self::push_text) to fill.
+    ///
+    /// # Errors
+    ///
+    /// If the name is past a limit, or if work on a shard has failed or been cancelled.
     pub fn start_document(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         self.end_document()?;
         self.attempt(|sharder| sharder.start_document(name.as_ref()))?;
@@ -156,6 +187,11 @@ impl Builder {
     /// so that one large document can be spread over many machines. `name` is that document's.
     ///
     /// If the text is normalised, the part before must end just after a letter or a digit.
+    ///
+    /// # Errors
+    ///
+    /// Unless this builds a part and has no document yet. Otherwise as
+    /// [`start_document`](Self::start_document).
     pub fn continue_document(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         let is_part = matches!(self.ending, Ending::Part(_));
         self.attempt(|sharder| match is_part && sharder.is_empty() {
@@ -167,6 +203,10 @@ impl Builder {
     }
 
     /// Appends to the last document, which may be larger than memory.
+    ///
+    /// # Errors
+    ///
+    /// If no document has been started, or if work on a shard has failed or been cancelled.
     pub fn push_text(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
         self.push_bytes(text.as_ref())
     }
@@ -231,6 +271,11 @@ impl Builder {
     }
 
     /// Writes the last shard, and publishes the index in one step.
+    ///
+    /// # Errors
+    ///
+    /// If work on a shard fails or is cancelled, or the index cannot be published. An earlier index
+    /// then stays whole.
     pub fn finish(mut self) -> Result<BuildSummary> {
         self.end_document()?;
         let mut sharder = self.sharder.take().ok_or_else(failed_earlier)?;
@@ -257,6 +302,10 @@ impl Builder {
     }
 
     /// Finishes, and opens the index.
+    ///
+    /// # Errors
+    ///
+    /// As [`finish`](Self::finish), or if the index cannot be opened.
     pub fn finish_and_open(self) -> Result<Index> {
         if matches!(self.ending, Ending::Part(_)) {
             return Err(Error::invalid("a part cannot be opened before all parts are committed"));

@@ -263,6 +263,11 @@ pub(super) fn part_file_name(key: &str) -> Result<String> {
 /// documents in the order of `keys`.
 ///
 /// Nothing is published unless every part is there, with its shards, and was built with `options`.
+///
+/// # Errors
+///
+/// If a part is missing or was built with other options, the destination is not free or is locked,
+/// or the storage fails.
 pub fn commit_parts(
     storage: Arc<dyn Storage>,
     keys: &[impl AsRef<str>],

@@ -66,6 +66,10 @@ impl BuildSummary {
 }
 
 /// Fails as a build with `options` would if `storage` is not free for a new index.
+///
+/// # Errors
+///
+/// If it holds an index and `force` is off, holds anything else, or cannot be read.
 pub fn check_destination(storage: &dyn Storage, options: &BuildOptions) -> Result<()> {
     let location = storage.location("");
     let mut names = list(storage)?;

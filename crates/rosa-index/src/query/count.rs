@@ -17,6 +17,11 @@ impl Index {
     /// How often `pattern` occurs. With the directory loaded, that takes at most two reads of each
     /// shard, or in `tiny` up to one for each byte. With the default directory it takes none if the
     /// pattern has more occurrences than the block size.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn count(&self, pattern: impl AsRef<[u8]>) -> Result<u64> {
         self.count_bytes(pattern.as_ref())
     }
@@ -28,16 +33,31 @@ impl Index {
     }
 
     /// Whether `pattern` occurs, at the cost of [`Self::count`].
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn contains(&self, pattern: impl AsRef<[u8]>) -> Result<bool> {
         Ok(self.count(pattern)? > 0)
     }
 
     /// The count of each pattern, in order. Keeps many reads in flight, on the calling thread.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn count_many(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<u64>> {
         Ok(self.count_many_with_reads(patterns)?.iter().map(|answer| answer.count).collect())
     }
 
     /// As [`Self::count_many`], with what each count cost.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn count_many_with_reads(&self, patterns: &[impl AsRef<[u8]>]) -> Result<Vec<Count>> {
         self.count_batch(&patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>())
     }

@@ -48,6 +48,11 @@ impl Index {
     ///
     /// It starts from the rarest pattern. For each further one it lists the hits or searches the
     /// documents that are left, whichever costs less.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn documents(&self, query: &DocumentQuery) -> Result<Vec<u64>> {
         let locate_all =
             |patterns: &[Vec<u8>]| patterns.iter().map(|pattern| self.locate(pattern)).collect();

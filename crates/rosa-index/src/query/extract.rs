@@ -16,11 +16,20 @@ pub(crate) enum Source {
 
 impl Index {
     /// The name of a document, in one read.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such document, a read fails or finds damage, or the query's context stops it.
     pub fn name(&self, document: u64) -> Result<Vec<u8>> {
         Ok(self.names(&[document])?.swap_remove(0))
     }
 
     /// The names of many documents. Neighbouring ones share a read, and the reads overlap.
+    ///
+    /// # Errors
+    ///
+    /// If one of the documents does not exist, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn names(&self, documents: &[u64]) -> Result<Vec<Vec<u8>>> {
         let place = |&document: &u64| {
             let number = self.shard_with(self.checked(document)?, 0);
@@ -46,18 +55,30 @@ impl Index {
     }
 
     /// The length of a document in bytes, with no read.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such document.
     pub fn document_len(&self, document: u64) -> Result<u64> {
         let placed = &self.0.shards[self.shard_with(self.checked(document)?, u64::MAX)];
         Ok(placed.end_of(document - placed.first_document))
     }
 
     /// The original bytes of a document at `range`, in one read. The range is clipped to the document.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such document, a read fails or finds damage, or the query's context stops it.
     pub fn extract(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Vec<u8>> {
         let range = half_open(range, u64::MAX);
         run(self.read_document(self.checked(document)?, range, Source::Storage, &self.reads(false)))
     }
 
     /// Streams the original bytes of a range of documents, in order.
+    ///
+    /// # Errors
+    ///
+    /// If the range reaches past the last document. The iterator yields the errors of its reads.
     pub fn text(&self, documents: impl RangeBounds<u64>) -> Result<TextChunks> {
         let documents = half_open(documents, self.document_count());
         let mut shards = 0..0;

@@ -43,6 +43,11 @@ struct ShardHits {
 impl Index {
     /// Every occurrence of `pattern`. This call costs what a count does; the hits are read as the
     /// iterator reaches each shard.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it. The iterator yields the errors of later reads.
     pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Hits> {
         self.locate_bytes(pattern.as_ref())
     }

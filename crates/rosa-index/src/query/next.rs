@@ -20,6 +20,11 @@ impl Index {
     ///
     /// With the default directory a frequent pattern takes no read, and any other the two of a
     /// count and at most one for each byte that is returned.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn next_bytes(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<NextByte>> {
         let (pattern, reads) = (self.prepare(pattern.as_ref())?, self.reads(true));
         self.expect_questions(1)?;

@@ -28,6 +28,11 @@ impl PrefixMatch {
 
 impl Index {
     /// The longest prefix of `pattern` that occurs, with its count, in at most two reads.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it.
     pub fn longest_prefix(&self, pattern: impl AsRef<[u8]>) -> Result<PrefixMatch> {
         self.expect_questions(1)?;
         run(self.longest_prepared(&self.prepare(pattern.as_ref())?, &self.new_reads()))

@@ -81,6 +81,11 @@ pub struct Passages {
 impl Index {
     /// The hits of `pattern` in context, in order. Each costs one read more than it does in
     /// [`Self::locate`], and those reads overlap.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it. The iterator yields the errors of later reads.
     pub fn search(&self, pattern: impl AsRef<[u8]>, options: &SearchOptions) -> Result<Passages> {
         let hits = self.locate(pattern)?.limit(options.limit);
         Ok(Passages {
