@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::machine;
 use crate::results::Row;
-use crate::suffix_array;
+use crate::{suffix_array, usage};
 
 /// How an input holds its documents.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -44,7 +44,7 @@ pub enum Job {
 }
 
 impl Job {
-    /// Gives `seconds` and `peak_bytes`.
+    /// Gives `seconds` and `peak_bytes`, and for a build of RoSA `cpu_seconds` and `scratch_bytes`.
     pub fn run(&self) -> Result<Row> {
         let mut command = Command::new(std::env::current_exe()?);
         command.arg("--child").arg(serde_json::to_string(self)?).stderr(Stdio::inherit());
@@ -55,15 +55,18 @@ impl Job {
 }
 
 pub fn serve(job: &str) -> Result<()> {
+    let mut row = Row::default();
     let seconds = match serde_json::from_str(job)? {
         Job::BuildRosa { input, layout, folder, options } => {
-            time(|| build(&input, layout, &folder, options))?
+            let seconds;
+            (seconds, row) = usage::of(|| time(|| build(&input, layout, &folder, options)));
+            seconds?
         }
         Job::BuildSuffixArray { input, folder } => time(|| suffix_array::build(&input, &folder))?,
         Job::Open(folder) => time(|| Ok(Index::open(folder)?))?,
         Job::ReadResident(folder) => read_resident(&folder)?,
     };
-    let row = Row::default().with("seconds", seconds).with("peak_bytes", machine::peak_bytes());
+    let row = row.with("seconds", seconds).with("peak_bytes", machine::peak_bytes());
     println!("{}", serde_json::to_string(&row)?);
     Ok(())
 }

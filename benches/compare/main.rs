@@ -20,6 +20,7 @@ mod subject;
 mod suffix_array;
 mod system;
 mod timing;
+mod usage;
 
 use std::path::Path;
 use std::process::ExitCode;

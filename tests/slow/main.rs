@@ -1,18 +1,18 @@
 //! Builds that are too large for the quick tests. They need 24 GiB of memory, 25 GB of disk and
-//! about half an hour:
+//! about 45 minutes:
 //!
 //! `cargo test --release --test slow -- --ignored --test-threads 1`
 
 mod heap;
 mod text;
 
-use rosa_index::{BuildOptions, Builder, Index, SearchOptions};
+use rosa_index::{BuildOptions, Builder, Index, Profile, SearchOptions};
 use tempfile::TempDir;
 
 use text::{END_MARKER, Text};
 
-/// Just enough for one shard of 2 GiB.
-const WHOLE_MACHINE: u64 = 23 << 30;
+/// Enough to sort one shard of 2 GiB in memory.
+const WHOLE_MACHINE: u64 = 23_500 << 20;
 const MB: u64 = 1_000_000;
 
 fn build(text: &Text, options: BuildOptions) -> (Index, TempDir) {
@@ -59,6 +59,16 @@ fn one_shard_just_over_2_gib() {
     let (index, _folder) = build(&text, BuildOptions::new().memory(WHOLE_MACHINE));
     assert_eq!(index.info().shards, 1);
     check(&index, &text, &[MB, 1 << 30, 1 << 31, text.len() - 400]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn one_shard_over_4_gib_in_little_memory() {
+    let text = Text::words((1 << 32) + 50 * MB);
+    let (index, _folder) =
+        build(&text, BuildOptions::new().profile(Profile::Tiny).memory(11 << 30));
+    assert_eq!(index.info().shards, 1);
+    check(&index, &text, &[MB, 1 << 31, 1 << 32, text.len() - 400]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The parts of the benchmark, each of which can run alone. To add one, write its file and list it.
 
 mod blocks;
+mod budget;
 mod build;
 mod context;
 mod count;
@@ -39,6 +40,7 @@ pub const ALL: &[Section] = &[
     overlap::SECTION,
     records::SECTION,
     scaling::SECTION,
+    budget::SECTION,
     repeats::SECTION,
     documents::SECTION,
     blocks::SECTION,

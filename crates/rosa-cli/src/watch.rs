@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -26,6 +27,8 @@ struct Display {
     bar: ProgressBar,
     list_all: bool,
     pace: Arc<Mutex<Pace>>,
+    /// The most scratch disk that the user has been told of.
+    scratch_bytes: AtomicU64,
 }
 
 struct Pace {
@@ -44,7 +47,7 @@ impl Watch {
             bar.enable_steady_tick(TICK);
         }
         let pace = Arc::new(Mutex::new(Pace { started: Instant::now(), expected_end: None }));
-        Self(Arc::new(Display { bar, list_all, pace }))
+        Self(Arc::new(Display { bar, list_all, pace, scratch_bytes: AtomicU64::new(0) }))
     }
 
     /// For work that reads input.
@@ -71,10 +74,25 @@ impl Watch {
         self.0.bar.suspend(print)
     }
 
-    /// For work that rewrites shards, whose extent is not known beforehand.
+    /// For work that rewrites or checks shards. Its extent is not known beforehand, so the time left
+    /// is that of the current shard.
     pub fn rewriting(&self) -> impl Fn(&rosa_index::Progress) + Send + Sync + use<> {
-        let bar = self.0.bar.clone();
-        move |progress| bar.set_message(activity(progress.stage, progress.shards_done))
+        let (display, shard_started) = (self.0.clone(), Mutex::new(None));
+        move |progress| {
+            display.expect_scratch(progress.scratch_bytes);
+            let mut started = shard_started.lock().unwrap_or_else(PoisonError::into_inner);
+            *started =
+                (progress.stage != Stage::Reading).then(|| started.unwrap_or_else(Instant::now));
+            let fraction = progress.shard_bytes_done as f64 / progress.shard_bytes.max(1) as f64;
+            let mut message = activity(progress.stage, progress.shards_done);
+            if let Some(started) =
+                started.filter(|_| (LEAST_FRACTION_FOR_TIME..1.0).contains(&fraction))
+            {
+                let left = started.elapsed().mul_f64(1.0 / fraction - 1.0).max(TICK * 5);
+                message += &format!(", about {:#} left for this shard", HumanDuration(left));
+            }
+            display.bar.set_message(message);
+        }
     }
 }
 
@@ -106,14 +124,26 @@ impl Display {
         }
     }
 
+    fn expect_scratch(&self, bytes: u64) {
+        // Shards of about one size need only one note.
+        let is_news = |told: u64| (bytes > told + told / 10).then_some(bytes);
+        if self.scratch_bytes.fetch_update(Ordering::Relaxed, Ordering::Relaxed, is_news).is_ok() {
+            self.note(format_args!(
+                "sorting a shard in this memory takes up to {} of scratch disk",
+                Size(bytes)
+            ));
+        }
+    }
+
     fn expect(&self, text_bytes: Option<u64>, estimate: &Estimate) {
         let memory = Size(estimate.memory_bytes);
         let Some(text_bytes) = text_bytes else {
             let shard = Size(estimate.shard_bytes);
-            return self.note(format_args!(
+            self.note(format_args!(
                 "input of unknown size: expect a shard for each {shard} of text, and up to 8 times \
                  the text on disk, within {memory} of memory"
             ));
+            return self.expect_scratch(estimate.scratch_bytes);
         };
         self.note(format_args!(
             "about {} of text: expect {} and {} to {} on disk, within {memory} of memory",
@@ -122,6 +152,7 @@ impl Display {
             Size(*estimate.disk_bytes.start()),
             Size(*estimate.disk_bytes.end()),
         ));
+        self.expect_scratch(estimate.scratch_bytes);
         let pace = self.pace.clone();
         pace.lock().unwrap_or_else(PoisonError::into_inner).started = Instant::now();
         let time_left = move |_: &ProgressState, out: &mut dyn std::fmt::Write| {

@@ -52,7 +52,8 @@ fn list_bytes(sources: &[Source]) -> u64 {
     bytes.sum::<u64>().saturating_sub(FREE_LIST_BYTES).next_multiple_of(MIB)
 }
 
-/// The least budget, up to `memory`, in which `sources` with about `text_bytes` make one shard.
+/// The least budget, up to `memory`, in which `sources` with about `text_bytes` make one shard that
+/// is sorted in memory, which is quicker.
 pub(crate) fn need(
     options: &BuildOptions,
     memory: u64,
@@ -60,14 +61,14 @@ pub(crate) fn need(
     text_bytes: u64,
 ) -> u64 {
     // The margin is for the documents' tables, and for an estimate that is too low.
-    let wanted = text_bytes.saturating_add(text_bytes / 2);
-    let shard_bytes = |memory| Some(options.clone().memory(memory).estimate(0).ok()?.shard_bytes);
-    let wanted = wanted.min(shard_bytes(memory).unwrap_or(0));
+    let text_bytes = text_bytes.saturating_add(text_bytes / 2);
+    let estimate = |memory| options.clone().memory(memory).estimate(text_bytes).ok();
+    let wanted = text_bytes.min(estimate(memory).map_or(0, |most| most.shard_bytes));
     let (mut too_little, mut enough) = (0, memory.div_ceil(MIB));
     while enough - too_little > 1 {
         let middle = too_little.midpoint(enough);
-        match shard_bytes(middle * MIB) {
-            Some(bytes) if bytes >= wanted => enough = middle,
+        match estimate(middle * MIB) {
+            Some(it) if it.shard_bytes >= wanted && it.scratch_bytes == 0 => enough = middle,
             _ => too_little = middle,
         }
     }

@@ -43,6 +43,8 @@ impl Pipeline {
             self.prepare(inputs, destination)?;
         corpus.warnings().iter().for_each(|warning| self.tell(&Event::Warning(warning)));
         let build = build.memory(memory);
+        serde_json::to_value(&build)
+            .map_err(|_| unusable("the path of a plan's scratch folder must be UTF-8"))?;
         let input_bytes = corpus.input_bytes().unwrap_or(0);
         let mut estimate = build.estimate(text_bytes.unwrap_or(0))?;
         let expansion = text_bytes.unwrap_or(0).max(1) as f64 / input_bytes.max(1) as f64;

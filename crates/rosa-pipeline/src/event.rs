@@ -19,7 +19,8 @@ pub enum Event<'a> {
     Estimate {
         /// About how much text there is. `None` if some comes from a pipe.
         text_bytes: Option<u64>,
-        /// The shards and the disk space for that text, or for none if its length is unknown.
+        /// The shards and the disk space for that text, or for none if its length is unknown. The scratch
+        /// disk is then that of a full shard.
         estimate: &'a Estimate,
     },
     /// Comes often: about every 64 KiB of input, and as each shard is worked on.

@@ -1,7 +1,7 @@
 //! A build on one machine.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -23,6 +23,7 @@ pub struct Pipeline {
     build: BuildOptions,
     fold_case: Option<bool>,
     threads: Option<usize>,
+    scratch: Option<PathBuf>,
     force: bool,
     replace: bool,
     pub(crate) storage: StorageOptions,
@@ -72,6 +73,7 @@ impl Default for Pipeline {
             build: BuildOptions::new(),
             fold_case: None,
             threads: None,
+            scratch: None,
             force: false,
             replace: false,
             storage: StorageOptions::new(),
@@ -108,6 +110,11 @@ impl Pipeline {
     /// As [`BuildOptions::threads`], but it also holds for the tasks of a plan made elsewhere.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
+    }
+
+    /// As [`BuildOptions::scratch`], but it also holds for the tasks of a plan made elsewhere.
+    pub fn scratch(self, folder: impl Into<PathBuf>) -> Self {
+        Self { scratch: Some(folder.into()), ..self }
     }
 
     /// Turns on [`BuildOptions::force`], also for committing a plan that was made without it.
@@ -189,6 +196,7 @@ impl Pipeline {
         if let Some(threads) = self.threads {
             options = options.threads(threads);
         }
+        options = self.scratch.iter().fold(options, BuildOptions::scratch);
         if self.force { options.force(true) } else { options }
     }
 
@@ -249,6 +257,10 @@ impl Pipeline {
         let builder = start(options.cancel_flag(self.cancelled.clone()))?;
         let mut estimate = builder.options().estimate(text_bytes.unwrap_or(0))?;
         estimate.memory_bytes = memory;
+        if text_bytes.is_none() {
+            estimate.scratch_bytes =
+                builder.options().estimate(2 * estimate.shard_bytes)?.scratch_bytes;
+        }
         self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
         Ok((builder, tracker))
     }

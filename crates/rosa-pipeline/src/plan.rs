@@ -72,7 +72,8 @@ impl Plan {
     /// The name of a task's part: a hash of all that decides its content. So a part that another
     /// plan left behind is used only if it is what this plan would build.
     pub(crate) fn key(&self, task: &Task) -> String {
-        let build = self.build.clone().threads(1).force(false).memory(task.memory_bytes);
+        let build =
+            self.build.clone().threads(1).force(false).scratch("").memory(task.memory_bytes);
         let content = to_json(&(VERSION, &self.input, build, &task.sources));
         format!("task-{:.32}", blake3::hash(content.as_bytes()).to_hex().as_str())
     }

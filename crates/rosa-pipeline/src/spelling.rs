@@ -17,6 +17,7 @@ const OPTIONS: &[&str] = &[
     "normalize",
     "replace",
     "scratch",
+    "shard_size",
     "skip_bad",
     "skip_damaged",
     "unpack",

@@ -219,10 +219,17 @@ impl Reader {
     }
 
     /// A line for each problem.
-    fn verify(&self, py: Python<'_>, deep: bool) -> PyResult<Vec<String>> {
+    fn verify(
+        &self,
+        py: Python<'_>,
+        deep: bool,
+        options: Bound<'_, PyDict>,
+    ) -> PyResult<Vec<String>> {
         let depth = if deep { VerifyDepth::Deep } else { VerifyDepth::Checksums };
-        let storage = self.storage.clone();
-        let found = Stop::default().run(py, true, move || rosa_index::verify(storage, depth))?;
+        let (storage, stop) = (self.storage.clone(), Stop::default());
+        let options = Keywords(options).build()?.cancel_flag(stop.0.clone());
+        let found =
+            stop.run(py, true, move || rosa_index::verify_with(storage, depth, &options))?;
         Ok(found.problems.iter().map(ToString::to_string).collect())
     }
 }

@@ -74,6 +74,7 @@ impl<'py> Keywords<'py> {
         build = self.apply(build, "force", BuildOptions::force)?;
         build = self.apply(build, "memory", |build, Whole(bytes)| build.memory(bytes))?;
         build = self.apply(build, "shard_size", |build, Whole(bytes)| build.shard_size(bytes))?;
+        build = self.apply::<_, PathBuf>(build, "scratch", BuildOptions::scratch)?;
         // The library refuses the largest values, and gives its limits.
         build = self.apply(build, "block_size", |build, Whole(suffixes)| {
             build.block_size(suffixes.try_into().unwrap_or(u32::MAX))

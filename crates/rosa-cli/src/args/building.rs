@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use rosa_index::{BitvectorKind, BuildOptions, DirectoryKind, Profile};
 use rosa_pipeline::Pipeline;
 
@@ -102,7 +103,7 @@ fn block_size(text: &str) -> Result<u32, String> {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
 pub struct Resources {
-    /// The most memory for the whole process, such as 4G. A shard holds about a tenth as much text
+    /// The most memory for the whole process, such as 4G. A shard holds up to 0.4 as much text
     /// [default: 60% of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = positive_size)]
     memory: Option<u64>,
@@ -110,6 +111,13 @@ pub struct Resources {
     /// The most text in a shard, if that is less than --memory allows
     #[arg(long, value_name = "SIZE", value_parser = positive_size)]
     shard_size: Option<u64>,
+
+    /// The folder for the scratch file of a shard that is too long to sort in memory
+    /// [default: the index's folder, or the system's for a URL]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    // A plan's tasks may run in another working directory.
+    #[arg(value_parser = PathBufValueParser::new().try_map(std::path::absolute))]
+    scratch: Option<PathBuf>,
 
     /// The most threads. The index is the same for any number [default: the cores]
     #[arg(long, value_name = "N", value_parser = thread_count())]
@@ -120,6 +128,7 @@ impl Resources {
     pub fn options(&self) -> BuildOptions {
         let options = self.memory.into_iter().fold(BuildOptions::new(), BuildOptions::memory);
         let options = self.shard_size.into_iter().fold(options, BuildOptions::shard_size);
+        let options = self.scratch.iter().fold(options, BuildOptions::scratch);
         self.threads.into_iter().fold(options, BuildOptions::threads)
     }
 }

@@ -30,6 +30,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = thread_count())]
     threads: Option<usize>,
 
+    /// The folder for the scratch file, such as this node's own disk [default: as planned]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    scratch: Option<PathBuf>,
+
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -46,6 +50,7 @@ impl Args {
             output::note(format_args!("{}: already committed; nothing to do", self.plan.display()));
             return Ok(Status::Success);
         }
+        let pipeline = self.scratch.iter().fold(pipeline, Pipeline::scratch);
         let watch = Watch::new(false);
         let summary = (self.threads.into_iter().fold(pipeline, Pipeline::threads))
             .on_event(watch.events())

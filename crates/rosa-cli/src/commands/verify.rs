@@ -1,10 +1,13 @@
 use std::io::Write;
+use std::path::PathBuf;
 
-use rosa_index::VerifyDepth;
+use clap::ValueHint;
+use rosa_index::{BuildOptions, VerifyDepth};
 
-use crate::args::{IndexArg, Reading};
+use crate::args::{IndexArg, Reading, positive_size, thread_count};
 use crate::failure::{Failure, Result, Status};
 use crate::output::{self, Escaped, Object, Output, Size, counted};
+use crate::watch::Watch;
 
 /// Check an index for damage
 ///
@@ -14,14 +17,27 @@ use crate::output::{self, Escaped, Object, Output, Size, counted};
 #[command(after_help = "\
 Examples:
   rosa verify books.rosa
-  rosa verify books.rosa --deep")]
+  rosa verify books.rosa --deep --memory 4G")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArg,
 
-    /// Also check the structure against the text. Takes about the time and memory of the build
+    /// Also check the structure against the text. Takes about the time of the build
     #[arg(long)]
     deep: bool,
+
+    /// The most memory for the whole process. The budget that built the index is enough
+    /// [default: 60% of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = positive_size)]
+    memory: Option<u64>,
+
+    /// Where --deep puts its scratch file [default: the index's folder, or the system's for a URL]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, requires = "deep")]
+    scratch: Option<PathBuf>,
+
+    /// The most threads for --deep [default: the cores]
+    #[arg(long, value_name = "N", value_parser = thread_count(), requires = "deep")]
+    threads: Option<usize>,
 
     /// Print one JSON object
     #[arg(long)]
@@ -41,7 +57,14 @@ impl Args {
         let storage = self.reading.remote.options().storage(&self.index.location)?;
         let location = storage.location("");
         let depth = if self.deep { VerifyDepth::Deep } else { VerifyDepth::Checksums };
-        let found = rosa_index::verify(storage, depth)?;
+        let watch = self.deep.then(|| Watch::new(false));
+        let options =
+            watch.iter().map(Watch::rewriting).fold(BuildOptions::new(), BuildOptions::on_progress);
+        let options = self.memory.into_iter().fold(options, BuildOptions::memory);
+        let options = self.scratch.iter().fold(options, BuildOptions::scratch);
+        let options = self.threads.into_iter().fold(options, BuildOptions::threads);
+        let found = rosa_index::verify_with(storage, depth, &options)?;
+        drop(watch);
         let problems: Vec<String> = found.problems.iter().map(ToString::to_string).collect();
         let printed = if self.json {
             (Object::new().field("problems", &problems))

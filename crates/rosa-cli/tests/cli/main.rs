@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod answers;
+mod budget;
 mod cluster;
 mod commands;
 mod errors;

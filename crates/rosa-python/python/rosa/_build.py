@@ -39,7 +39,7 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
     - The index: `profile`, `block_size`, `directory`, `bitvectors`, `wavelet_bitvectors`,
       `fold_case`, `normalize`, `force`.
     - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,
-      `storage_options`.
+      `scratch` (the folder for a long shard's scratch file), `storage_options`.
 
     A long build shows its progress in a terminal or a notebook. `progress` may be `True`, `False`
     or a function that takes the share that is done (or `None`) and a description.

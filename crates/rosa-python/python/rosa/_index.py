@@ -12,7 +12,7 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, AnyStr, Literal
 
 from rosa._native import Reader, Rows, Search, is_url
-from rosa._options import Path, ReportOptions, environment, listed, native, size
+from rosa._options import ChangeOptions, Path, ReportOptions, environment, listed, native, size
 from rosa._patterns import (
     GrepOptions,
     Line,
@@ -262,12 +262,23 @@ class Index:
         info: dict[str, Any] = json.loads(self._reader.info())
         return info
 
-    def verify(self, *, deep: bool = False) -> None:
+    def verify(
+        self,
+        *,
+        deep: bool = False,
+        memory: int | str | None = None,
+        scratch: Path | None = None,
+        threads: int | None = None,
+    ) -> None:
         """Check the files as they are now, and raise an `OSError` that lists any damage.
 
-        `deep` also rebuilds each shard and compares, in about the time and memory of the build.
+        `deep` also rebuilds each shard and compares, in about the time of the build. `memory`,
+        `scratch` and `threads` are as for `build`, and the `memory` that built the index is enough.
         """
-        if problems := self._reader.verify(deep):
+        if not deep and (scratch, threads) != (None, None):
+            raise ValueError("scratch and threads apply only with deep=True")
+        options = {"memory": memory, "scratch": scratch, "threads": threads}
+        if problems := self._reader.verify(deep, native(options, ChangeOptions, "verify")):
             raise OSError("\n".join(problems))
 
     def _search(

@@ -36,6 +36,7 @@ class StorageOptions(TypedDict, total=False):
 class ChangeOptions(StorageOptions, total=False):
     memory: int | str | None
     shard_size: int | str | None
+    scratch: Path | None
     threads: int | None
     progress: ProgressOption
 
@@ -114,6 +115,9 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
         if not isinstance(result[name], Iterable):
             raise TypeError(f"{name}: expected str, not {type(result[name]).__name__}")
         result[name] = listed(result[name])
+    if "scratch" in result:
+        # The tasks of a cluster build may run in another working directory.
+        result["scratch"] = os.path.join(os.getcwd(), os.fsdecode(result["scratch"]))
     if "storage_options" in result:
         result["environment"] = environment(result.pop("storage_options"))
     return result
