@@ -123,7 +123,7 @@ impl BuildOptions {
     /// container allows.
     ///
     /// A shard takes two fifths of what is left after 64 MiB. One of more than about an eighth of the
-    /// budget is sorted with the help of a [`scratch`](Self::scratch) file, in about twice the time.
+    /// budget is sorted with the help of a [`scratch`](Self::scratch) file, which takes longer.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.memory = Some(bytes);
         self
