@@ -9,7 +9,7 @@ use std::{fmt, mem, panic, thread};
 /// As on a main thread, since the JSON reader recurses.
 const STACK_BYTES: usize = 8 << 20;
 
-/// One whole document, from [`Corpus::batches`].
+/// One whole document, from [`Corpus::batches`], which has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Document {
@@ -21,7 +21,7 @@ pub struct Document {
     pub layout: Layout,
 }
 
-/// Some documents in order, from [`Corpus::batches`].
+/// Some documents in order, from [`Corpus::batches`], which has an example.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Batch {

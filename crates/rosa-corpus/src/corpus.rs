@@ -10,6 +10,19 @@ use std::path::{Path, PathBuf};
 use std::{collections::HashSet, fs, sync::OnceLock};
 
 /// The sources that some inputs stand for, in the order of their documents.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("t.csv");
+/// std::fs::write(&path, "id,body\na,one\nb,two\n")?;
+/// let mut documents: Vec<(Vec<u8>, Vec<u8>)> = Vec::new();
+/// let summary = Corpus::discover([&path], &Options::new().field("body"))?.read(&mut documents)?;
+/// assert_eq!(documents[1], (b"b".to_vec(), b"two".to_vec()));
+/// assert_eq!(summary.to_string(), "2 documents from 1 file (1 as CSV)");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Corpus {
     options: Options,

@@ -4,6 +4,13 @@ use std::{convert::Infallible, io, path::PathBuf};
 ///
 /// A message names an option between backticks, as `Options` spells it: `name_field`, or with a
 /// value, `format=raw`.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Error, Options};
+///
+/// let error = Corpus::discover(["-"], &Options::new().encoding("klingon")).unwrap_err();
+/// assert!(matches!(error, Error::InvalidOption(_)));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

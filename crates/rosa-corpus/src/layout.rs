@@ -5,6 +5,11 @@ use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 
 /// How the user asks for files to be read.
+///
+/// ```
+/// assert_eq!("csv".parse::<rosa_corpus::Format>()?, rosa_corpus::Format::Csv);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -114,7 +119,7 @@ impl FromStr for Format {
     }
 }
 
-/// How one file is divided into documents.
+/// How one file is divided into documents. [`Source`](crate::Source) has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]

@@ -1,6 +1,6 @@
 use std::{fmt, path::PathBuf};
 
-/// Why a file or folder is not read.
+/// Why a file or folder is not read. [`LeftOut`] has an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Reason {
@@ -47,6 +47,17 @@ impl fmt::Display for Reason {
 }
 
 /// A file that is not read, or a folder that is not entered.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options, Reason};
+///
+/// # let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("a.c"), "int")?;
+/// std::fs::write(folder.path().join("a.o"), "")?;
+/// let corpus = Corpus::discover([&folder], &Options::new().exclude("*.o"))?;
+/// assert_eq!(corpus.left_out()[0].reason, Reason::Excluded);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LeftOut {

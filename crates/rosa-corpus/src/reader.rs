@@ -20,6 +20,7 @@ const HELD_MEMBER_BYTES: u64 = 2 << 20;
 const TRIED_TEXT_BYTES: u64 = 256 << 20;
 
 /// Reads sources one at a time, adding up a [`Summary`] and giving each warning once.
+/// The [crate's first page](crate#on-many-machines) has an example.
 #[derive(Debug)]
 pub struct Reader {
     options: Options,

@@ -2,6 +2,7 @@ use crate::{layout::Layout, warning::Warning};
 use std::convert::Infallible;
 
 /// Receives documents in order. An error from any method stops the reading at once.
+/// The [crate's first page](crate) has an example.
 ///
 /// A document ends where the next begins or the reading returns. A skipped record never reaches
 /// the sink, but after an error the last document may be incomplete.

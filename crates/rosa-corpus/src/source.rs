@@ -14,6 +14,18 @@ use std::{
 /// It can be serialised, as JSON or another self-describing format, and read on any machine that
 /// has the file at the same absolute path. Two sources are equal if they are the same part of the
 /// same file, with the same size and modification time.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Layout, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("genome.txt");
+/// std::fs::write(&path, ">chr1\nACGT\n")?;
+/// let corpus = Corpus::discover([&path], &Options::new())?;
+/// let source = &corpus.sources()[0];
+/// assert_eq!((source.layout(), source.size()), (Layout::Fasta, Some(11)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Source {
     /// The path as given.
@@ -146,8 +158,12 @@ impl Source {
         self.layout == Layout::Plain && !self.ends_file()
     }
 
-    /// Fails with [`Error::Changed`] unless the file has the size and modification time that it had
-    /// at discovery. A pipe always counts as changed. Pieces are checked whenever they are read.
+    /// Checks that the file has the size and modification time that it had at discovery. Pieces are
+    /// checked whenever they are read.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Changed`] if it has not, or is a pipe. [`Error::Io`] if it is gone.
     pub fn check_unchanged(&self) -> Result<(), Error> {
         if let (Some(path), Some(stamp)) = (self.path(), self.stamp) {
             let metadata = fs::metadata(path).map_err(|cause| self.io_error(cause))?;

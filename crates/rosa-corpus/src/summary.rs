@@ -2,6 +2,7 @@ use crate::layout::Layout;
 use std::{collections::BTreeMap, fmt, ops::AddAssign};
 
 /// What has been read. `Display` gives a line for the user.
+/// [`Corpus`](crate::Corpus) has an example.
 ///
 /// A file that was split counts with its first piece, so the summaries of all pieces add up with `+=`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]

@@ -4,6 +4,7 @@ use crate::left_out::LeftOut;
 use std::{fmt, path::PathBuf};
 
 /// Something that did not stop the reading. `Display` gives a line for the user.
+/// The [crate's first page](crate) has an example.
 ///
 /// A [`Reader`](crate::Reader) gives each kind once, for its first case, unless stated otherwise.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! The kinds of compression: how each is known, and how large a window it asks for.
 
 use super::decode::is_text;
-use std::io::Read;
+use std::io::{self, Read};
 
 /// Enough of a frame's start to tell its codec and its window.
 pub(crate) const HEADER_BYTES: usize = 64;
@@ -154,22 +154,40 @@ fn is_lzma_header(head: &[u8]) -> bool {
 }
 
 /// Brotli has no magic bytes, so the head is decoded. Without the name's word for it, that must
-/// give text.
+/// give text, and either end with the file or go on without a fault for as long as the head does.
 fn is_brotli(head: &[u8], is_all: bool, is_named: bool) -> bool {
-    const TRIED_BYTES: u64 = 64 << 10;
+    const MOST_TRIED_BYTES: u64 = 4 << 20;
+    /// Random bytes can last a little while before they fail.
+    const LEAST_UNFINISHED_BYTES: usize = 256;
     if is_named && !is_text(head) {
         return true;
     }
     if (!is_named && is_text(head)) || brotli_window(head).is_none_or(|bytes| bytes > 1 << 24) {
         return false;
     }
-    let (mut decoder, mut text) = (brotli_decompressor::Decompressor::new(head, 0), Vec::new());
-    let is_whole = (&mut decoder).take(TRIED_BYTES).read_to_end(&mut text).is_ok()
-        && matches!(decoder.read(&mut [0]), Ok(0))
-        && decoder.get_ref().is_empty();
-    let has_grown = text.len() > head.len() + head.len() / 4;
-    let is_likely = (is_all && is_whole && (is_named || !text.is_empty())) || has_grown;
+    let (mut decoder, mut text) =
+        (brotli_decompressor::Decompressor::new(Head(head), 0), Vec::new());
+    let is_likely = match (&mut decoder).take(MOST_TRIED_BYTES).read_to_end(&mut text) {
+        // A further read looks for trailing bytes.
+        Ok(_) => {
+            is_all && matches!(decoder.read(&mut [0]), Ok(0)) && (is_named || !text.is_empty())
+        }
+        Err(error) => {
+            error.kind() == io::ErrorKind::WouldBlock
+                && head.len() >= LEAST_UNFINISHED_BYTES
+                && text.len() > head.len()
+        }
+    };
     is_likely && (is_named || is_text(&text))
+}
+
+/// Tells its end by an error of its own, which a decoder cannot take for damage.
+struct Head<'a>(&'a [u8]);
+
+impl Read for Head<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.0.is_empty() { Err(io::ErrorKind::WouldBlock.into()) } else { self.0.read(buffer) }
+    }
 }
 
 fn brotli_window(header: &[u8]) -> Option<u64> {

@@ -43,7 +43,6 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
 }
 
 fn has_only_bare_returns(head: &[u8]) -> bool {
-    // The last byte may be half of a CRLF, or the line feed that an editor adds.
-    let head = head.strip_suffix(b"\n").unwrap_or(head);
+    // The last byte may be half of a CRLF.
     !head.contains(&b'\n') && head.split_last().is_some_and(|(_, rest)| rest.contains(&b'\r'))
 }

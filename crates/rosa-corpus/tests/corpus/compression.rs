@@ -147,3 +147,19 @@ fn only_magic_bytes_decide() {
     assert_eq!(read("a.gz", "already unpacked").unwrap().texts, [b"already unpacked"]);
     assert_eq!(read("a.txt", "BZh9 is the mark").unwrap().texts, [b"BZh9 is the mark"]);
 }
+
+#[test]
+fn random_bytes_are_not_taken_for_brotli() {
+    let mut state = 1u64;
+    let mut byte = || {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (state >> 56) as u8
+    };
+    let folder = Folder::new();
+    for number in 0..400 {
+        folder.write(&number.to_string(), (0..number * 20).map(|_| byte()).collect::<Vec<_>>());
+    }
+    let outcome = folder.read(&[""], &Options::new()).unwrap();
+    assert_eq!(outcome.summary.decompressed_files, 0);
+    assert!(outcome.warnings.iter().all(|warning| !warning.contains("Brotli")));
+}

@@ -32,6 +32,19 @@ fn tables_as_people_save_them_give_the_same_rows() {
 }
 
 #[test]
+fn typed_tables_and_single_columns_are_read() {
+    let typed = "id, text\n1, \"a, \"\"b\"\"\"\n  \n2,  c\n3, and a \0 in a cell\n";
+    assert_eq!(
+        read_with("t.csv", typed, &text()).unwrap().shown(),
+        ["1=a, \"b\"", "2= c", "3=and a \0 in a cell"]
+    );
+    assert_eq!(
+        read_with("export", "text\n\"a,b\"\nc\n", &text()).unwrap().texts,
+        [&b"a,b"[..], b"c"]
+    );
+}
+
+#[test]
 fn without_a_field_a_table_is_one_document_with_a_hint() {
     let file = "Title\nq;a\nx;y\n";
     let outcome = read("t.csv", file).unwrap();

@@ -57,14 +57,35 @@ impl Cells {
         end
     }
 
+    /// Takes a whole row again, without the space that follows each delimiter.
+    pub fn split_spaced(&mut self, row: &[u8]) {
+        let (mut tight, mut is_quoted, mut is_after_delimiter) = (Vec::new(), false, false);
+        for &byte in row {
+            if !(is_after_delimiter && byte == b' ') {
+                let starts_cell =
+                    tight.last().is_none_or(|&last| last == self.delimiter || last == b'"');
+                is_quoted ^= byte == b'"' && (is_quoted || starts_cell);
+                tight.push(byte);
+            }
+            is_after_delimiter = byte == self.delimiter && !is_quoted;
+        }
+        tight.push(b'\n');
+        self.parser.reset();
+        self.clear();
+        self.feed(&tight);
+        self.parser.reset();
+    }
+
     pub fn get(&self, column: usize) -> &[u8] {
         let start = column.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.bytes[start..self.ends[column]]
     }
 
-    /// The cells up to the last that is not empty.
+    /// The cells up to the last that is not blank.
     pub fn filled(&self) -> usize {
-        (0..self.count).rposition(|column| !self.get(column).is_empty()).map_or(0, |last| last + 1)
+        (0..self.count)
+            .rposition(|column| !self.get(column).trim_ascii().is_empty())
+            .map_or(0, |last| last + 1)
     }
 
     pub fn titles(&self) -> Vec<String> {

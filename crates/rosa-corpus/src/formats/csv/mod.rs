@@ -24,10 +24,12 @@ pub const HANDLER: Handler = Handler {
 fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
     let is_named = naming > Naming::None;
     let head = input.sample(HEAD_BYTES);
+    // A stray control code may lie in a cell, but UTF-16 and binary data have many.
+    let has_many_controls = 20 * head.chunks(1).filter(|byte| is_binary(byte)).count() > head.len();
     let is_mentioned = |key: &str| memchr::memmem::find(head, key.as_bytes()).is_some();
     let is_candidate =
         is_named || (options.field.is_some() && options.text_keys().all(is_mentioned));
-    if !is_candidate || is_binary(head) || head.trim_ascii().is_empty() {
+    if !is_candidate || has_many_controls || head.trim_ascii().is_empty() {
         return Content::SomethingElse;
     }
     let samples = Sample::all(input, options);
@@ -47,6 +49,8 @@ fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
 struct Table {
     cells: Cells,
     width: usize,
+    /// Whether a space follows each delimiter, as when people type a table.
+    is_spaced: bool,
     texts: Vec<usize>,
     name: Option<usize>,
     /// The line on which the input that is not yet consumed starts.
@@ -91,7 +95,12 @@ impl Table {
                 .into());
         }
         let header = input.advance(*end);
-        let header_line = 1 + count_lines(input.slice(header).trim_ascii_end());
+        let header = input.slice(header).trim_ascii_end();
+        let header_line = 1 + count_lines(header);
+        let last_line =
+            header.rsplit(|byte| matches!(byte, b'\r' | b'\n')).next().unwrap_or_default();
+        let mut later_titles = last_line.split(|&byte| byte == sample.delimiter).skip(1);
+        let is_spaced = titles.len() > 1 && later_titles.all(|title| title.starts_with(b" "));
         if row > 0 {
             output
                 .session
@@ -99,7 +108,7 @@ impl Table {
         }
         let cells = Cells::new(sample.delimiter);
         skip_line_feed(input)?;
-        Ok(Some(Self { cells, width: titles.len(), texts, name, line: header_line + 1 }))
+        Ok(Some(Self { cells, width: titles.len(), is_spaced, texts, name, line: header_line + 1 }))
     }
 
     /// Splits the next row into cells, and gives the line on which it starts.
@@ -152,6 +161,9 @@ impl Table {
             }
         }
         let row = input.advance(length);
+        if self.is_spaced && matches!(next, Next::Row) {
+            self.cells.split_spaced(input.slice(row.clone()));
+        }
         self.line += count_lines(input.slice(row));
         skip_line_feed(input)?;
         Ok((next, line))
