@@ -9,7 +9,6 @@ pub enum Takes {
     Files,
     /// The files that `--experiments-on` names, or else the smallest.
     ChosenFiles,
-    #[allow(dead_code, reason = "a choice for sections")]
     Folders,
     FilesAndFolders,
 }

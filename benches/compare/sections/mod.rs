@@ -6,7 +6,9 @@ mod build;
 mod context;
 mod count;
 mod documents;
+mod fastest;
 mod first_answer;
+mod grep;
 mod grid;
 mod hits;
 mod locate;
@@ -21,6 +23,7 @@ mod records;
 mod releases;
 mod repeats;
 mod scaling;
+mod sequences;
 mod variants;
 
 use crate::section::Section;
@@ -39,6 +42,8 @@ pub const ALL: &[Section] = &[
     context::SECTION,
     overlap::SECTION,
     records::SECTION,
+    grep::SECTION,
+    sequences::SECTION,
     scaling::SECTION,
     budget::SECTION,
     repeats::SECTION,
