@@ -21,6 +21,8 @@ pub(crate) const IN_FLIGHT: usize = 256;
 pub(crate) struct Reads {
     /// Whether other reads can be in flight. If not, a plain blocking read is quicker.
     pub overlapped: bool,
+    /// Whether the query reads so much text, each place once, that caching it would be a waste.
+    pub passes_over_text: bool,
     count: Cell<u64>,
     bytes: Cell<u64>,
     pub limits: Limits,

@@ -15,11 +15,13 @@ impl Index {
     /// The lines that `regex` matches, in order of document and line. They are found as the
     /// iterator advances, so the first few cost less than all.
     ///
-    /// A line ends at `\n` or with its document. The [module](crate::grep) has an example.
+    /// A line ends at `\n` or with its document. If the index is normalised, the expression's literal
+    /// text passes through its rule, and the rest sees the stored text. The [module](crate::grep) has an example.
     ///
     /// # Errors
     ///
-    /// If a directory that is due to be loaded cannot be. The iterator gives the errors of reads.
+    /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) if the index is normalised and a
+    /// match could be all punctuation; any of loading a directory. The iterator gives those of reads.
     pub fn grep(&self, regex: &Regex, options: &GrepOptions) -> Result<Lines> {
         Ok(Lines {
             source: WithContext::new(MatchingLines::new(self, regex, options, true)?, options),

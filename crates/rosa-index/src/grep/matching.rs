@@ -37,6 +37,7 @@ impl MatchingLines {
         options: &GrepOptions,
         keeps_text: bool,
     ) -> Result<Self> {
+        let regex = &regex.for_index(index)?;
         let searcher = LineSearcher {
             regex: regex.clone(),
             seeds: Seeds::new(regex.hir(), index.folds_case()),

@@ -10,7 +10,7 @@ use regex_syntax::hir::{Hir, HirKind, LookSet};
 
 use super::syntax::{RegexOptions, parse, rewrite};
 use crate::limits::MAX_COMPILED_REGEX_BYTES;
-use crate::{Error, Result};
+use crate::{Error, Index, Result};
 
 /// The most memory for the states that one thread builds as it searches.
 pub(super) const CACHE_BYTES: usize = 8 << 20;
@@ -58,13 +58,39 @@ impl Regex {
     }
 
     fn compile(patterns: &[&str], options: &RegexOptions) -> Result<Self> {
-        let hir = parse(patterns, options)?;
+        Self::from_hir(parse(patterns, options)?)
+    }
+
+    fn from_hir(hir: Hir) -> Result<Self> {
         Ok(Self(Arc::new(Compiled { matcher: matcher(&hir)?, hir, filter: OnceLock::new() })))
     }
 
     /// Whether `line`, which has no line end, holds a match.
     pub fn is_match(&self, line: &[u8]) -> bool {
         self.0.matcher.is_match(line)
+    }
+
+    /// The expression to run on `index`. If that normalises its text, each literal passes through
+    /// the same rule.
+    pub(super) fn for_index(&self, index: &Index) -> Result<Self> {
+        if !index.normalizes() {
+            return Ok(self.clone());
+        }
+        let normalize = |leaf: &Hir| {
+            let HirKind::Literal(literal) = leaf.kind() else { return leaf.clone() };
+            // Between digits, a space at either end of the literal is kept.
+            let guarded = [b"0", &literal.0[..], b"0"].concat();
+            let normal = index.normalized(&guarded);
+            Hir::literal(normal.get(1..normal.len() - 1).unwrap_or_default())
+        };
+        let hir = rewrite(self.hir(), &normalize);
+        let needs_text = |hir: &Hir| hir.properties().minimum_len() != Some(0);
+        if needs_text(self.hir()) && !needs_text(&hir) {
+            return Err(Error::invalid(
+                "the index is normalised, and without its punctuation the expression matches everywhere",
+            ));
+        }
+        Self::from_hir(hir)
     }
 
     pub(super) fn hir(&self) -> &Hir {

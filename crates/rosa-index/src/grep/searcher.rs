@@ -228,7 +228,7 @@ impl Searcher for LineSearcher {
 
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
         let Seeds { need, starts, .. } = &self.seeds;
-        let price = prices.locate + prices.verify;
+        let price = prices.locating(1) + prices.verify;
         let hit_prices = HitPrices { complete: price, partial: price };
         let walk = |start: &Vec<_>| Walk::new(&self.seeds, start.clone(), site, prices, hit_prices);
         let mut walks: Vec<_> = starts.iter().map(walk).collect();

@@ -17,7 +17,7 @@ const THRIFT: u64 = 2;
 /// The most stretches after runs of `N` that are tried alone.
 const MOST_INNER_STARTS: usize = 8;
 /// A guess: of this many occurrences of a stretch, one gets a second vote other than by chance.
-const OCCURRENCES_A_SECOND_VOTE: u64 = 64;
+const OCCURRENCES_A_SECOND_VOTE: u64 = 2048;
 
 /// A candidate's tag: the strand in the top bit, and below it 0, or 1 more than the mismatches or
 /// the extra length of a match that needs no look at the text.
@@ -152,10 +152,10 @@ impl Planner<'_> {
         let stretches: Vec<Stretch<'_>> = places.into_iter().map(stretch).collect();
 
         let share_verified = if votes > 1 { OCCURRENCES_A_SECOND_VOTE } else { 1 };
-        let partial = prices.locate + prices.verify / share_verified;
+        let partial = prices.locating(votes) + prices.verify / share_verified;
         let complete = match scheme {
             Scheme::Whole if self.only_counts => 0,
-            Scheme::Whole => prices.locate,
+            Scheme::Whole => prices.locating(votes),
             _ => partial,
         };
         let mut walks: Vec<_> = (stretches.iter())

@@ -35,12 +35,12 @@ fn check_below(shard: &Shard, documents: &[Vec<u8>], cursor: &Cursor, depth: usi
     extend(cursor, b"abab");
     let mut children: Vec<Cursor> = b"\nabz".iter().map(|&byte| extend(cursor, &[byte])).collect();
 
-    let places = |(place, child): (usize, &Cursor)| {
-        scan(documents, child.string()).into_iter().map(move |position| (position, place))
-    };
-    let mut expected: Vec<_> = children.iter().enumerate().flat_map(places).collect();
+    let mut expected: Vec<_> =
+        children.iter().flat_map(|child| scan(documents, child.string())).collect();
     expected.sort_unstable();
-    assert_eq!(shard.locate_all(&children, reads).unwrap(), expected);
+    let mut located = shard.locate_all(&children, reads).unwrap();
+    located.sort_unstable();
+    assert_eq!(located, expected);
 
     children.retain(|child| child.count() > 0);
     let last_byte = |child: &Cursor| (*child.string().last().unwrap(), child.count());

@@ -7,7 +7,7 @@ mod cursor;
 mod opening;
 mod positions;
 
-#[allow(unused_imports)]
+#[cfg(any(test, feature = "patterns"))]
 pub(crate) use cursor::Cursor;
 pub(crate) use opening::Shard;
 pub(crate) use positions::Positions;

@@ -117,21 +117,28 @@ impl Shard {
         self.body.locate_cost(self)
     }
 
-    /// Every occurrence of each of `cursors`, none of which is the root, as its position and the
-    /// cursor's place in the list, in order. The caller sees to it that they fit in memory.
-    pub fn locate_all(&self, cursors: &[Cursor], reads: &Reads) -> Result<Vec<(u64, usize)>> {
-        let occurring: Vec<_> = cursors.iter().zip(0..).filter(|(at, _)| at.count() > 0).collect();
-        let found: Vec<_> = occurring.iter().map(|(at, _)| (at.string(), &at.matches)).collect();
-        let gathered =
-            run(self.body.gather(self, &found, u64::MAX, &Reads::new(true, &reads.limits)))?;
+    /// The position of every occurrence of each of `cursors`, none of which is the root, in any
+    /// order. The caller sees to it that they fit in memory.
+    pub fn locate_all(&self, cursors: &[Cursor], reads: &Reads) -> Result<Vec<u64>> {
+        let occurring = || cursors.iter().filter(|cursor| cursor.count() > 0);
+        let found: Vec<_> = occurring().map(|at| (at.string(), &at.matches)).collect();
+        let gathered = run(self.body.gather(self, &found, u64::MAX, &reads.side_by_side()))?;
         let mut located = Vec::new();
-        for ((cursor, place), pointers) in occurring.into_iter().zip(gathered) {
-            let mut positions = Positions::from_pointers(self, pointers, cursor.count());
-            while let Some(position) = positions.next(self, cursor.string(), &reads.limits)? {
-                located.push((position, place));
+        for (cursor, pointers) in occurring().zip(gathered) {
+            match pointers {
+                Some(Pointers { positions, width: 1 }) if located.is_empty() => located = positions,
+                Some(Pointers { positions, width: 1 }) => located.extend(positions),
+                inexact => {
+                    let mut positions = Positions::from_pointers(self, inexact, cursor.count());
+                    while let Some(found) = positions.next(self, cursor.string(), &reads.limits)? {
+                        located.push(found);
+                    }
+                }
             }
         }
-        located.sort_unstable();
-        Ok(located)
+        match located.iter().all(|&position| position < self.text.len()) {
+            true => Ok(located),
+            false => Err(self.contradiction()),
+        }
     }
 }

@@ -16,6 +16,8 @@ use crate::reads::{Reads, run};
 const MOST_SHARDS_A_JOB: usize = 16;
 /// How many tasks are under way for each thread.
 const TASKS_A_THREAD: usize = 3;
+/// The text of later candidates does not go into the cache.
+const MOST_CACHED_CANDIDATES: u64 = 256;
 
 /// A job's result, with the number of its reads and their bytes.
 type Job<T> = Pending<(Result<Vec<T>>, u64, u64)>;
@@ -154,8 +156,10 @@ impl<S: Searcher> Sweep<S> {
         job: impl FnOnce(&Search<S>, &Reads) -> Result<Vec<T>> + Send + 'static,
     ) -> Job<T> {
         let search = self.search.clone();
+        let passes_over_text = self.statistics.candidates > MOST_CACHED_CANDIDATES;
         self.workers.submit(move || {
-            let reads = search.index.reads(true);
+            let mut reads = search.index.reads(true);
+            reads.passes_over_text = passes_over_text;
             (job(&search, &reads), reads.count(), reads.bytes())
         })
     }

@@ -36,14 +36,16 @@ impl Plan {
     }
 
     pub(super) fn occurrences(&self) -> u64 {
-        self.cursors().map(Cursor::count).fold(0, u64::saturating_add)
+        self.groups.iter().map(Group::occurrences).fold(0, u64::saturating_add)
     }
 
     /// The cost of locating, and that of verifying.
     pub(super) fn costs(&self, prices: &Prices) -> (u64, u64) {
         let unverified = self.groups.iter().map(|group| group.unverified);
         let verifying = prices.verifying(unverified.fold(0, u64::saturating_add));
-        (self.occurrences().saturating_mul(prices.locate), verifying)
+        let locating =
+            |group: &Group| group.occurrences().saturating_mul(prices.locating(group.votes));
+        (self.groups.iter().map(locating).fold(0, u64::saturating_add), verifying)
     }
 
     /// The candidates, in order.
@@ -52,18 +54,55 @@ impl Plan {
         for group in &self.groups {
             let mut pointed = Vec::new();
             for seed in group.seeds.iter().filter(|seed| !seed.cursors.is_empty()) {
-                let located = site.shard().locate_all(&seed.cursors, site.reads)?.into_iter();
-                let starts = located.filter_map(|(position, _)| position.checked_sub(seed.shift));
-                pointed.extend(starts.map(|start| start << TAG_BITS | u64::from(group.tag)));
+                let mut located = site.shard().locate_all(&seed.cursors, site.reads)?;
+                located.retain_mut(|position| {
+                    let start = position.checked_sub(seed.shift);
+                    *position = start.unwrap_or(0) << TAG_BITS | u64::from(group.tag);
+                    start.is_some()
+                });
+                append(&mut pointed, located);
             }
-            // This sort merges the runs that are in order already.
-            pointed.sort();
+            if group.votes > 1 {
+                drop_most_singles(&mut pointed);
+            }
+            pointed.sort_unstable();
             keep_repeated(&mut pointed, group.votes);
-            if candidates.is_empty() { candidates = pointed } else { candidates.extend(pointed) }
+            append(&mut candidates, pointed);
         }
+        // This sort merges the runs that are in order already.
         candidates.sort();
         Ok(candidates)
     }
+}
+
+impl Group {
+    fn occurrences(&self) -> u64 {
+        let cursors = self.seeds.iter().flat_map(|seed| &seed.cursors);
+        cursors.map(Cursor::count).fold(0, u64::saturating_add)
+    }
+}
+
+fn append(list: &mut Vec<u64>, more: Vec<u64>) {
+    if list.is_empty() { *list = more } else { list.extend(more) }
+}
+
+/// Keeps every value that occurs twice, and few others. Nearly all occur once, and this spares
+/// sorting them.
+fn drop_most_singles(values: &mut Vec<u64>) {
+    // A slot is two bits: a value has come to it, and then another.
+    let mut words = vec![0u64; values.len().next_power_of_two().max(2)];
+    let shift = 64 - (words.len().ilog2() + 5);
+    let slot = |value: u64| {
+        let hash = value.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> shift;
+        ((hash / 32) as usize, 1u64 << (hash % 32 * 2))
+    };
+    for (word, once) in values.iter().map(|&value| slot(value)) {
+        words[word] |= once | (words[word] & once) << 1;
+    }
+    values.retain(|&value| {
+        let (word, once) = slot(value);
+        words[word] & once << 1 != 0
+    });
 }
 
 /// Keeps one of each value that `sorted` has at least `times` times.

@@ -5,13 +5,15 @@ use crate::shard::Shard;
 
 /// The cost of a read, apart from decoding what it brings.
 const READ: u64 = 1024;
+/// The cost of putting one position in order.
+const SORT: u64 = 10;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Prices {
     /// Extending one cursor.
     pub step: u64,
-    /// Listing one occurrence.
-    pub locate: u64,
+    /// Listing one occurrence, in any order.
+    locate: u64,
     /// Reading the text at one candidate.
     pub verify: u64,
     /// Scanning all of the text.
@@ -26,6 +28,11 @@ impl Prices {
             verify: READ + (1 << shard.settings.frame_bits),
             scan: shard.text.len().saturating_mul(tuning.scan_price),
         }
+    }
+
+    /// The cost of one occurrence where a position needs `votes`. Few of those that vote are sorted.
+    pub fn locating(&self, votes: usize) -> u64 {
+        self.locate + if votes > 1 { 0 } else { SORT }
     }
 
     /// Candidates that share a frame share its cost, so dense ones cost little more than a scan.

@@ -196,7 +196,8 @@ impl TextStore {
             let numbers =
                 wanted.start >> self.frame_bits..=wanted.end.div_ceil(1 << self.frame_bits);
             let bounds: Vec<u64> = numbers.map(|frame| self.frame_start(frame)).collect();
-            let worth_caching = wanted.end - wanted.start <= MOST_CACHED_BYTES;
+            let worth_caching =
+                !reads.passes_over_text && wanted.end - wanted.start <= MOST_CACHED_BYTES;
             frames = units.read_units(&bounds, worth_caching, PART, reads).await?;
         }
         Ok(Frames { store: self, units, frames: frames.into_iter(), wanted })

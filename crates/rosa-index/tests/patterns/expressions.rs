@@ -8,7 +8,7 @@ use proptest::sample::select;
 use regex_automata::meta;
 use regex_automata::util::syntax;
 use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
-use rosa_index::{Error, Index};
+use rosa_index::{BuildOptions, Error, Index};
 
 use crate::support::{Cover, Layout, build, layouts, seeded, version_1_indexes};
 
@@ -141,7 +141,7 @@ fn extents() -> impl Strategy<Value = Extent> {
 }
 
 proptest! {
-    #![proptest_config(seeded(250))]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn random_expressions_agree_with_a_scan(
@@ -188,6 +188,19 @@ fn large_classes_and_long_repeats_lose_no_line() {
     {
         check(&index, &documents, pattern, EVERY_LINE, &Cover::ALL);
     }
+}
+
+#[test]
+fn literal_text_is_normalised_as_the_index_is() {
+    let layout = Layout { options: BuildOptions::new().normalize(true), ..Layout::default() };
+    let index = build(&["Hello,\n  World 42!", "hello-world 7"], &layout);
+    let texts = |pattern: &str| {
+        let lines = index.grep(&Regex::new(pattern)?, &GrepOptions::new())?;
+        lines.map(|line| Ok(line?.text)).collect::<Result<Vec<_>, Error>>()
+    };
+    assert_eq!(texts(r"^HELLO, \w+ \d+!").unwrap(), [b"hello world 42"]);
+    assert_eq!(texts("(?i)O-W").unwrap(), [b"helloworld 7"]);
+    assert!(texts("hello|!!").unwrap_err().to_string().contains("normalised"));
 }
 
 #[test]

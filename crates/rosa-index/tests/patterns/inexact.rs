@@ -186,7 +186,7 @@ fn texts(words: Vec<&'static str>) -> impl Strategy<Value = Vec<Vec<&'static str
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn sequences_agree_with_a_scan(

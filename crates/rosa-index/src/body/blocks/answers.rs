@@ -12,8 +12,8 @@ use crate::reads::{Reads, together};
 use crate::storage::Section;
 use crate::text::Container;
 
-/// An exact pointer is unpacked and sorted in about the time that this many bytes are scanned.
-const POINTER_COST: u64 = 32;
+/// An exact pointer is read and unpacked in about the time that this many bytes are scanned.
+const POINTER_COST: u64 = 3;
 
 impl Body for BlockBody {
     type State = Suffixes;
