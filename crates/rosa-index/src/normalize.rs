@@ -241,7 +241,7 @@ mod tests {
             let expected = slowly(&text).into_bytes();
             prop_assert_eq!(&normalized(text.as_bytes()), &expected);
             prop_assert_eq!(&normalized(&expected), &expected);
-            let (mut normalizer, mut joined) = (Normalizer::default(), Vec::new());
+            let (mut normalizer, mut joined) = (Normalizer::default(), Vec::<u8>::new());
             text.as_bytes().chunks(width).for_each(|part| joined.extend(normalizer.push(part)));
             joined.extend(normalizer.finish());
             prop_assert_eq!(joined, expected);
