@@ -19,6 +19,22 @@ const OTHER_ROWS: BlockError = BlockError::NotASuffixArray("the block is of othe
 const BAD_HEADER: BlockError = BlockError::Malformed("its header cannot be decoded");
 
 /// What the writer and the reader of a set of blocks must agree on.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// let format = BlockFormat::new(sorted.code_bits());
+/// let lcp = rosa_suffix::SampledLcp::new(text, &rows);
+/// let bytes = BlockEncoder::new(&sorted, &lcp, format).encode(&partition.blocks()[2], &[])?;
+/// // A reader needs the same format.
+/// assert_eq!(BlockView::new(&bytes, format)?.whole().size(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct BlockFormat {
     code_bits: u32,
@@ -38,6 +54,25 @@ impl BlockFormat {
 }
 
 /// A reducible block, as its host's header lists it.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// # let (format, lcp) = (BlockFormat::new(sorted.code_bits()), rosa_suffix::SampledLcp::new(text, &rows));
+/// // Block 3, of "h", is stored inside another.
+/// let BlockKind::Reducible(to) = classify(&sorted, &partition)?[3] else { panic!() };
+/// let host = &partition.blocks()[to.host()];
+/// let bytes = BlockEncoder::new(&sorted, &lcp, format).encode(host, &[Guest::new(3, to)])?;
+///
+/// let view = BlockView::new(&bytes, format)?;
+/// assert!(view.positions(&view.guest(3, 2)?).eq([1, 11]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Guest {
     id: u64,
@@ -52,6 +87,21 @@ impl Guest {
 }
 
 /// Encodes irreducible blocks in time linear in their size. Use one for each thread.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// let lcp = rosa_suffix::SampledLcp::new(text, &rows);
+/// let mut encoder = BlockEncoder::new(&sorted, &lcp, BlockFormat::new(sorted.code_bits()));
+/// let bytes = encoder.encode(&partition.blocks()[2], &[])?;
+/// assert!(bytes.len() < 16);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct BlockEncoder<'a, S: Symbol, P: Position> {
     sorted: &'a SortedText<'a, S, P>,
     lcp: &'a SampledLcp<'a, S, P>,
@@ -177,6 +227,23 @@ fn write_guests(guests: &[Guest], rows: u64, out: &mut BitWriter) {
 }
 
 /// Rows of an encoded block, with the shift that makes them a guest's suffixes.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// # let (format, lcp) = (BlockFormat::new(sorted.code_bits()), rosa_suffix::SampledLcp::new(text, &rows));
+/// # let bytes = BlockEncoder::new(&sorted, &lcp, format).encode(&partition.blocks()[2], &[])?;
+/// // `bytes` is the block of those that start with "e".
+/// let view = BlockView::new(&bytes, format)?;
+/// assert_eq!(view.whole().size(), 3);
+/// assert_eq!(view.find(&view.whole(), &Code::of_all(b"ell"))?.size(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Region {
     rows: Range<u64>,
@@ -191,6 +258,23 @@ impl Region {
 }
 
 /// An encoded block, read where it lies. Any bytes give an answer or an error, never a panic.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// # let (format, lcp) = (BlockFormat::new(sorted.code_bits()), rosa_suffix::SampledLcp::new(text, &rows));
+/// # let bytes = BlockEncoder::new(&sorted, &lcp, format).encode(&partition.blocks()[2], &[])?;
+/// // `bytes` is the block of those that start with "e".
+/// let view = BlockView::new(&bytes, format)?;
+/// let found = view.find(&view.whole(), &Code::of_all(b"ell"))?;
+/// assert!(view.positions(&found).eq([12, 5]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct BlockView<'a> {
     bytes: &'a [u8],

@@ -1,4 +1,11 @@
 /// Why a suffix array could not be cut into blocks, or a block could not be read.
+///
+/// ```
+/// use rosa_blocks::{BlockError, SortedText};
+///
+/// let too_few_rows = SortedText::new(b"abc", &[3u32, 0]);
+/// assert!(matches!(too_few_rows, Err(BlockError::NotASuffixArray(_))));
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BlockError {

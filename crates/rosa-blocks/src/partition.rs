@@ -16,6 +16,19 @@ const LEAST_DEPTH_LIMIT: usize = 256;
 const DEPTH_LADDER: [(Option<usize>, usize); 3] = [(None, 24), (Some(4096), 2), (Some(1024), 2)];
 
 /// The rows that share one prefix.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// let block = &partition.blocks()[2]; // those that start with "e"
+/// assert_eq!((block.rows(), block.depth()), (3..6, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Block {
     rows: Range<u64>,
@@ -43,6 +56,18 @@ impl Block {
 ///
 /// Building reads the rows once, and takes O(log b) symbol comparisons a block,
 /// on the current `rayon` pool.
+///
+/// ```
+/// use rosa_blocks::{Partition, SortedText};
+///
+/// let text = b"she#sells#shells";
+/// let mut rows: Vec<u32> = (0..=16).collect();
+/// rows.sort_by_key(|&start| &text[start as usize..]);
+///
+/// let partition = Partition::new(&SortedText::new(text, &rows)?, 3.try_into()?);
+/// assert_eq!(partition.blocks().len(), 10);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Partition {
     blocks: Vec<Block>,

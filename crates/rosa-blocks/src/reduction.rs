@@ -11,6 +11,19 @@ use crate::{BlockError, Partition, SortedText, StreamedText};
 const LOOKAHEAD: usize = 16;
 
 /// How a block is kept.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// let kinds = classify(&sorted, &partition)?;
+/// assert_eq!((kinds[0], kinds[2]), (BlockKind::Singleton, BlockKind::Irreducible));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum BlockKind {
     /// One suffix: its position is all there is to keep.
@@ -24,6 +37,20 @@ pub enum BlockKind {
 }
 
 /// Where a reducible block's suffixes are found.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let text = b"she#sells#shells";
+/// # let mut rows: Vec<u32> = (0..=16).collect();
+/// # rows.sort_by_key(|&start| &text[start as usize..]);
+/// # let sorted = SortedText::new(text, &rows)?;
+/// # let partition = Partition::new(&sorted, 3.try_into()?);
+/// // `partition` cuts the suffixes of "she#sells#shells" into blocks of up to three.
+/// // "h" always follows "s", so its block is that of "sh", moved on by one.
+/// let BlockKind::Reducible(to) = classify(&sorted, &partition)?[3] else { panic!() };
+/// assert_eq!((to.host(), to.first_row(), to.shift()), (9, 0, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Reduction {
     host: usize,

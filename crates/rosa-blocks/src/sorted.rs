@@ -8,6 +8,16 @@ use crate::{BlockError, StreamedText};
 /// A text of `n` symbols has `n + 1` rows, and row 0 is the empty suffix. Blind search reads a
 /// suffix as a string of fixed-width *codes*: 0 for the end of the text, else the symbol plus one.
 /// So a text with a dense alphabet gives smaller blocks.
+///
+/// ```
+/// let text = b"she#sells#shells";
+/// let mut rows: Vec<u32> = (0..=16).collect();
+/// rows.sort_by_key(|&start| &text[start as usize..]);
+///
+/// let sorted = rosa_blocks::SortedText::new(text, &rows)?;
+/// assert_eq!(sorted.position(0), Some(16)); // the empty suffix
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct SortedText<'a, S, P> {
     pub(crate) text: Text<'a, S>,

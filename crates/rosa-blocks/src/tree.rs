@@ -34,6 +34,18 @@ struct Node {
 }
 
 /// Writes bit-blind trees. It keeps its working space, 32 bytes a leaf, between trees.
+///
+/// ```
+/// use rosa_blocks::{BlindTree, Code, TreeEncoder};
+///
+/// // The 9-bit codes of "a" and "b" share their first eight bits.
+/// let mut out = rosa_bits::BitWriter::new();
+/// TreeEncoder::default().encode(&[8], &mut out)?;
+/// let bytes = out.into_bytes();
+///
+/// assert_eq!(BlindTree::new(&bytes, 0, 2, 9).search(&Code::of_all(b"b"))?, 1..2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 pub struct TreeEncoder {
     nodes: Vec<Node>,
@@ -148,6 +160,18 @@ fn subtree_bits(node: &Node, parent_depth: u64) -> u64 {
 ///
 /// It takes two bits and one Elias-δ code a leaf, and about 0.3 bits more for the jumps. A search
 /// decodes one path and at most 64 leaves beside each node of it.
+///
+/// ```
+/// use rosa_blocks::{BlindTree, Code, TreeEncoder};
+///
+/// // The 9-bit codes of "a" and "b" share their first eight bits.
+/// let mut out = rosa_bits::BitWriter::new();
+/// TreeEncoder::default().encode(&[8], &mut out)?;
+/// let bytes = out.into_bytes();
+///
+/// assert_eq!(BlindTree::new(&bytes, 0, 2, 9).search(&Code::of_all(b"b"))?, 1..2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct BlindTree<'a> {
     bytes: &'a [u8],

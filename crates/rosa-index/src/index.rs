@@ -25,6 +25,16 @@ use crate::{Error, QueryContext, Result};
 /// that each method states are for one shard of blocks with its directory in memory; all shards
 /// are asked at once. Without the directory, a search takes one read more. A pattern over 256
 /// bytes may take more, inside a very long repeat or near a cut between shards.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let mut builder = rosa_index::Builder::new(folder.path(), rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # builder.finish()?;
+/// let index = rosa_index::Index::open(folder.path())?;
+/// assert_eq!(index.count("ells")?, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 pub struct Index(pub(crate) Arc<Opened>, pub(crate) Limits);
 

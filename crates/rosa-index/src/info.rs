@@ -7,6 +7,16 @@ use crate::shard::Shard;
 use crate::{BitvectorKind, DirectoryKind, Index, Profile};
 
 /// The sizes and options of an index. Its JSON form is the output of `rosa info --json`.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let info = index.info();
+/// assert_eq!((info.documents, info.text_bytes), (1, 20));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Info {
@@ -60,6 +70,16 @@ pub struct Info {
 
 /// The memory that an open index holds under each [`Preload`](crate::Preload) mode, apart from
 /// its cache. `auto` starts as `never`, and may grow to `always`.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let memory = index.info().memory_by_preload;
+/// println!("{} bytes with the directories, {} without", memory.always, memory.never);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct MemoryByPreload {
@@ -71,6 +91,16 @@ pub struct MemoryByPreload {
 }
 
 /// How many blocks there are of each kind.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// // So short a text fits one block.
+/// assert_eq!(index.info().blocks.irreducible, 1);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct BlockCounts {
@@ -85,6 +115,17 @@ pub struct BlockCounts {
 }
 
 /// One part of an index's space.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// for part in index.info().disk {
+///     println!("{}: {} bytes", part.name, part.bytes);
+/// }
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Component {

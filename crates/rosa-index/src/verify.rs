@@ -17,6 +17,17 @@ use crate::workers::{MemoryPlan, Workers};
 use crate::{BuildOptions, Error, Result};
 
 /// How much [`verify`] checks.
+///
+/// ```
+/// use rosa_index::{VerifyDepth, verify_at};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let mut builder = rosa_index::Builder::new(folder.path(), rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # builder.finish()?;
+/// assert!(verify_at(folder.path(), VerifyDepth::Deep)?.problems.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum VerifyDepth {
@@ -29,6 +40,18 @@ pub enum VerifyDepth {
 }
 
 /// What [`verify`] found.
+///
+/// ```
+/// use rosa_index::{VerifyDepth, verify_at};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let mut builder = rosa_index::Builder::new(folder.path(), rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # builder.finish()?;
+/// let checked = verify_at(folder.path(), VerifyDepth::Checksums)?;
+/// assert_eq!((checked.shards, checked.problems.len()), (1, 0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Verification {

@@ -17,6 +17,18 @@ use crate::{Error, Event, Pipeline, Plan, Result, Summary, Task, budget, feed, i
 const SHARD_FILL: f64 = 0.8;
 
 /// How much input goes to one task. A file that cannot be cut goes to one task whole.
+///
+/// ```
+/// use rosa_pipeline::{Pipeline, TaskSize};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// // The input has 20 bytes.
+/// let plan = Pipeline::new().plan([&input], &destination, TaskSize::Bytes(10))?;
+/// assert_eq!(plan.tasks().len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TaskSize {
@@ -31,6 +43,11 @@ pub enum TaskSize {
 
 impl Pipeline {
     /// Divides a build into tasks. It fixes every option, the memory budget too, and writes nothing.
+    ///
+    /// # Errors
+    ///
+    /// If an input cannot be listed or read again later, the options are wrong, or the destination
+    /// is not free.
     pub fn plan(
         &self,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -71,6 +88,11 @@ impl Pipeline {
     /// Runs one task, with the plan's options. Running it again, even at the same time, does no harm.
     ///
     /// An input whose size or modification time has changed since planning is refused.
+    ///
+    /// # Errors
+    ///
+    /// If the plan has no such task, an input has changed or cannot be read, the storage fails, or
+    /// the build is cancelled.
     pub fn build_part(&self, plan: &Plan, task: usize) -> Result<Summary> {
         let tasks = plan.tasks().len();
         let task = plan.tasks().get(task).ok_or(Error::NoSuchTask { task, tasks })?;
@@ -96,6 +118,10 @@ impl Pipeline {
     ///
     /// It notes its success in `plan`. Committing that plan again gives the same summary and
     /// changes nothing, for as long as the index stays as it is.
+    ///
+    /// # Errors
+    ///
+    /// If a task is not done, the destination is not free, or the storage fails.
     pub fn commit(&self, plan: &mut Plan) -> Result<BuildSummary> {
         let storage = self.storage.storage(plan.destination())?;
         if let Some(receipt) = standing_receipt(plan, &*storage) {
@@ -127,6 +153,10 @@ impl Pipeline {
     }
 
     /// Whether `plan` was committed, and its index is still as it was then.
+    ///
+    /// # Errors
+    ///
+    /// If the storage fails.
     pub fn is_committed(&self, plan: &Plan) -> Result<bool> {
         Ok(standing_receipt(plan, &*self.storage.storage(plan.destination())?).is_some())
     }

@@ -7,6 +7,12 @@ use rosa_corpus::ReadError;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What went wrong. Each message is one line that names the file and the cause.
+///
+/// ```
+/// use rosa_pipeline::{Error, Plan};
+///
+/// assert!(matches!(Plan::from_json("not a plan"), Err(Error::BadPlan { .. })));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each field is explained by its variant's message")]

@@ -9,6 +9,21 @@ use rosa_index::{Estimate, Stage};
 const READING_SHARE: f64 = 0.05;
 
 /// News of a build, for [`Pipeline::on_event`](crate::Pipeline::on_event).
+///
+/// ```
+/// use rosa_pipeline::{Event, Pipeline};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// let pipeline = Pipeline::new().on_event(|event| {
+///     if let Event::Warning(warning) = event {
+///         eprintln!("warning: {warning}");
+///     }
+/// });
+/// pipeline.build([&input], &destination)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -32,6 +47,21 @@ pub enum Event<'a> {
 }
 
 /// How far a build has come.
+///
+/// ```
+/// use rosa_pipeline::{Event, Pipeline};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// let pipeline = Pipeline::new().on_event(|event| {
+///     if let Event::Progress(progress) = event {
+///         eprintln!("{} bytes have been read", progress.text_bytes_read);
+///     }
+/// });
+/// pipeline.build([&input], &destination)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {

@@ -16,6 +16,17 @@ use crate::{Event, Result, StorageOptions, budget, feed, is_url};
 ///
 /// An input is a file, a folder, a pipe, or `-` for standard input. A destination is a folder or a
 /// URL.
+///
+/// ```
+/// use rosa_pipeline::Pipeline;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// let pipeline = Pipeline::new().threads(2);
+/// assert_eq!(pipeline.build([&input], &destination)?.index.documents, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone)]
 #[must_use]
 pub struct Pipeline {
@@ -32,6 +43,17 @@ pub struct Pipeline {
 }
 
 /// What a build, or one task of it, read and wrote.
+///
+/// ```
+/// use rosa_pipeline::Pipeline;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// let summary = Pipeline::new().build([&input], &destination)?;
+/// assert_eq!((summary.index.text_bytes, summary.left_out), (20, 0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
@@ -146,6 +168,11 @@ impl Pipeline {
 
     /// Builds a new index. If this fails, the earlier index stays whole, and the next build reuses
     /// the shards that this one finished.
+    ///
+    /// # Errors
+    ///
+    /// If an input cannot be read, the options are wrong, the destination is not free, the storage
+    /// fails, or the build is cancelled.
     pub fn build(
         &self,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -158,6 +185,10 @@ impl Pipeline {
     }
 
     /// Adds documents to an index, in new shards. They inherit the options that shape the index.
+    ///
+    /// # Errors
+    ///
+    /// As [`build`](Self::build), or if there is no sound index there.
     pub fn add(
         &self,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,

@@ -17,6 +17,23 @@ const VERSION: u64 = 1;
 ///
 /// It holds the destination, the options and each task's inputs by absolute path, and no
 /// credentials. Serde reads it unchecked; [`Self::from_json`] also checks the version.
+///
+/// ```
+/// use rosa_pipeline::{Pipeline, Plan, TaskSize};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// let json = Pipeline::new().plan([&input], &destination, TaskSize::Bytes(10))?.to_json();
+///
+/// // Each task may run on another machine.
+/// let (pipeline, mut plan) = (Pipeline::new(), Plan::from_json(json)?);
+/// for task in 0..plan.tasks().len() {
+///     pipeline.build_part(&plan, task)?;
+/// }
+/// assert_eq!(pipeline.commit(&mut plan)?.documents, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Plan {
     format: String,
@@ -30,6 +47,19 @@ pub struct Plan {
 }
 
 /// One machine's share of a [`Plan`].
+///
+/// ```
+/// use rosa_pipeline::{Pipeline, TaskSize};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let (input, destination) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// # std::fs::write(&input, "she sells sea shells")?;
+/// let plan = Pipeline::new().plan([&input], &destination, TaskSize::Bytes(10))?;
+/// for task in plan.tasks() {
+///     println!("{} needs {} bytes of memory", task.description(), task.memory_bytes());
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Task {
     description: String,
@@ -84,11 +114,19 @@ impl Plan {
     }
 
     /// Reads what [`Self::to_json`] gave.
+    ///
+    /// # Errors
+    ///
+    /// If the JSON is not a plan that this release can run.
     pub fn from_json(json: impl AsRef<[u8]>) -> Result<Self> {
         parse(json.as_ref()).map_err(|reason| Error::BadPlan { origin: "the JSON".into(), reason })
     }
 
     /// Reads a plan's file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or is not a plan that this release can run.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let json = fs::read(path).map_err(|cause| Error::PlanFile { path: path.into(), cause })?;
@@ -96,6 +134,10 @@ impl Plan {
     }
 
     /// Writes the plan's file, whole or not at all. Only another plan is ever replaced.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written, or exists and is not a plan.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         self.write(path).map_err(|cause| Error::PlanFile { path: path.into(), cause })

@@ -47,6 +47,15 @@ pub struct CondensedBwt<B = SparseBits, W: Bitvector = PlainBits> {
 }
 
 /// The rows of the reversed text that start with a prefix of a pattern, reversed.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let layout = DirectoryLayout::new(6, 256, 2.try_into()?);
+/// # let banana: CondensedBwt = CondensedBwt::new(&ReversedBwt::new(b"bnnaaa", 3), layout)?;
+/// let interval = banana.walk(&Code::of_all(b"a"))?;
+/// assert_eq!((interval.depth(), interval.size()), (1, 3));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Interval {
     rows: Range<u64>,

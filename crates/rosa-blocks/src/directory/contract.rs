@@ -13,6 +13,17 @@ pub(super) fn require(holds: bool, otherwise: &'static str) -> Result<(), LoadEr
 }
 
 /// A block, by the id that a directory gives it.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let bwt = ReversedBwt::new(b"bnnaaa", 3);
+/// # let layout = DirectoryLayout::new(6, 256, 2.try_into()?);
+/// # let (directory, _): (CondensedDirectory, _) = CondensedDirectory::new(&bwt, layout)?;
+/// // The directory is of "banana", in blocks of up to two suffixes.
+/// let Lookup::Within(block) = directory.look_up(&Code::of_all(b"nan"))? else { panic!() };
+/// assert_eq!(block.size(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct BlockRef {
     id: u64,
@@ -37,6 +48,16 @@ impl BlockRef {
 }
 
 /// Where a pattern leads. `B` is how a block is named.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let bwt = ReversedBwt::new(b"bnnaaa", 3);
+/// # let layout = DirectoryLayout::new(6, 256, 2.try_into()?);
+/// # let (directory, _): (CondensedDirectory, _) = CondensedDirectory::new(&bwt, layout)?;
+/// // The directory is of "banana", in blocks of up to two suffixes.
+/// assert_eq!(directory.look_up(&Code::of_all(b"a"))?, Lookup::Certain { matched: 1, count: 3 });
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Lookup<B = BlockRef> {
     /// The directory knows the answer.
@@ -62,6 +83,18 @@ pub enum Lookup<B = BlockRef> {
 /// The crate has two, [`CondensedDirectory`](crate::CondensedDirectory) and
 /// [`BlindDirectory`](crate::BlindDirectory). A directory that was loaded from damaged words may
 /// answer wrongly or fail, but it never panics.
+///
+/// ```
+/// # use rosa_blocks::*;
+/// # let bwt = ReversedBwt::new(b"bnnaaa", 3);
+/// # let layout = DirectoryLayout::new(6, 256, 2.try_into()?);
+/// # let (directory, _): (CondensedDirectory, _) = CondensedDirectory::new(&bwt, layout)?;
+/// // The directory is of "banana", in blocks of up to two suffixes.
+/// let directory: &dyn Directory = &directory;
+/// let blocks = directory.blocks_under(&Code::of_all(b"a"), u64::MAX, u64::MAX).unwrap();
+/// assert_eq!(blocks.iter().map(|block| block.size()).sum::<u64>(), 3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Directory: Send + Sync {
     /// Where `pattern` leads.
     ///

@@ -22,6 +22,16 @@ const MOST_SYMBOLS_PER_TASK: usize = 1 << 20;
 const LEAST_TASKS: usize = 8;
 
 /// The BWT of a text's reverse, as [`SuffixSorter::bwt`](rosa_suffix::SuffixSorter::bwt) gives it.
+///
+/// ```
+/// use rosa_blocks::{CondensedBwt, DirectoryLayout, ReversedBwt};
+///
+/// // The BWT of "ananab" is "bnn$aaa".
+/// let bwt = ReversedBwt::new(b"bnnaaa", 3);
+/// let banana: CondensedBwt = CondensedBwt::new(&bwt, DirectoryLayout::new(6, 256, 2.try_into()?))?;
+/// assert_eq!(banana.walk(&[])?.size(), 7);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Copy)]
 pub struct ReversedBwt<'a, S> {
     symbols: Text<'a, S>,

@@ -24,6 +24,13 @@ const EXTREME_BWTS: [f64; 2] = [0.12, 0.42];
 const SHARD_OVERHEAD_BYTES: u64 = 2048;
 
 /// What to expect of a build.
+///
+/// ```
+/// let estimate = rosa_index::BuildOptions::new().memory(1 << 30).estimate(10 << 30)?;
+/// assert!(estimate.shards > 1);
+/// println!("at most {} bytes on disk", estimate.disk_bytes.end());
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -43,6 +50,10 @@ pub struct Estimate {
 
 impl BuildOptions {
     /// What to expect for `text_bytes` of text. Fails as a build would if the options are wrong.
+    ///
+    /// # Errors
+    ///
+    /// If the options are wrong, or the memory budget is too small.
     pub fn estimate(&self, text_bytes: u64) -> Result<Estimate> {
         let budget = Budget::new(self)?;
         let shard_bytes = budget.room(Size { pieces: 1, ..Size::default() }).unwrap_or(0).max(1);

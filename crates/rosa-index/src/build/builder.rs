@@ -20,6 +20,18 @@ const NORMALIZED_AT_ONCE: usize = 64 << 10;
 /// Readers see nothing of it until [`finish`](Self::finish). If it fails or is dropped first, the
 /// earlier index stays whole, and the shards that it finished stay for the next build to reuse.
 /// After an error every further call fails.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder};
+///
+/// let mut builder = Builder::in_memory(BuildOptions::new())?;
+/// builder.add_document("whole.txt", "she sells")?;
+/// builder.start_document("in pieces.txt")?;
+/// builder.push_text("sea sh")?;
+/// builder.push_text("ells")?;
+/// assert_eq!(builder.finish_and_open()?.count("ells")?, 2);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 pub struct Builder {
     storage: Arc<dyn Storage>,
     options: BuildOptions,

@@ -19,6 +19,16 @@ use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
 ///
 /// It can be serialised for another machine, without the progress callback, the cancel flag and
 /// the sorter.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder, Profile};
+///
+/// let options = BuildOptions::new().profile(Profile::Small).fold_case(true).memory(1 << 30);
+/// let mut builder = Builder::in_memory(options)?;
+/// builder.add_document("shore.txt", "She sells sea shells")?;
+/// assert_eq!(builder.finish_and_open()?.count("SHE")?, 2);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[must_use]

@@ -17,6 +17,14 @@ use crate::{BuildOptions, Error, Result};
 pub(super) const PART_SUFFIX: &str = ".rosa-part";
 
 /// An index, or a part of one, after a change.
+///
+/// ```
+/// let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// builder.add_document("shore.txt", "she sells sea shells")?;
+/// let summary = builder.finish()?;
+/// assert_eq!((summary.documents, summary.text_bytes, summary.shards), (1, 20, 1));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct BuildSummary {

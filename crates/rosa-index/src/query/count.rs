@@ -2,6 +2,17 @@ use crate::reads::{IN_FLIGHT, Reads, run, together};
 use crate::{Index, Result};
 
 /// A count, and the reads that it took.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let answer = index.count_many_with_reads(&["ells"])?[0];
+/// assert_eq!(answer.count, 2);
+/// println!("in {} reads of {} bytes in all", answer.reads, answer.bytes_read);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Count {

@@ -13,6 +13,18 @@ const HIT_COST: u64 = 16;
 const SCAN_BYTES: u64 = 128 << 10;
 
 /// A question for [`Index::documents`].
+///
+/// ```
+/// use rosa_index::DocumentQuery;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// assert_eq!(index.documents(&DocumentQuery::all_of(["she", "sea"]))?, [0]);
+/// assert!(index.documents(&DocumentQuery::all_of(["she"]).none_of(["sea"]))?.is_empty());
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[must_use]
 pub struct DocumentQuery {

@@ -145,6 +145,16 @@ fn half_open(range: impl RangeBounds<u64>, unbounded_end: u64) -> Range<u64> {
 }
 
 /// Up to 1 MiB of one document.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let chunk = index.text(..)?.next().unwrap()?;
+/// assert_eq!((chunk.document, &chunk.bytes[..3]), (0, &b"she"[..]));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TextChunk {
@@ -156,6 +166,19 @@ pub struct TextChunk {
 
 /// The iterator of [`Index::text`]. Every document gives at least one chunk, even if it is empty.
 /// It ends after an error.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let mut text = Vec::new();
+/// for chunk in index.text(0..1)? {
+///     text.extend(chunk?.bytes);
+/// }
+/// assert_eq!(text, b"she sells sea shells");
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 pub struct TextChunks {
     index: Index,
     documents: Range<u64>,

@@ -7,6 +7,16 @@ use crate::shard::Positions;
 use crate::{Index, Result};
 
 /// Where a pattern occurs.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let hit = index.locate("sea")?.next().unwrap()?;
+/// assert_eq!((hit.document, hit.offset), (0, 10));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Hit {
@@ -19,6 +29,17 @@ pub struct Hit {
 /// The hits of a pattern in order of document and offset. It ends after an error.
 ///
 /// It holds at most about 32 MiB, however many hits there are.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let hits = index.locate("s")?;
+/// assert_eq!(hits.total(), 6);
+/// assert_eq!(hits.limit(2).collect::<Result<Vec<_>, _>>()?.len(), 2);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 pub struct Hits {
     pub(super) index: Index,
     pub(super) pattern: Vec<u8>,

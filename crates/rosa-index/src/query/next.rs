@@ -5,6 +5,16 @@ use crate::reads::{Reads, run};
 use crate::{Index, Result};
 
 /// One thing that follows a pattern.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let next = &index.next_bytes("sh")?[0];
+/// assert_eq!((next.byte, next.count), (Some(b'e'), 2));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NextByte {

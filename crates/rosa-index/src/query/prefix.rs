@@ -3,6 +3,16 @@ use crate::text::matcher;
 use crate::{Index, Result};
 
 /// The longest prefix of a pattern that occurs.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let found = index.longest_prefix("shelf")?;
+/// assert_eq!((found.length, found.count), (4, 1));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PrefixMatch {

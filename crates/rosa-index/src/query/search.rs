@@ -11,6 +11,18 @@ const ROUND_BYTES: u64 = 4 << 20;
 const CHARACTER_SLACK: usize = 3;
 
 /// What [`Index::search`] returns for each hit, and how many.
+///
+/// ```
+/// use rosa_index::SearchOptions;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let options = SearchOptions::new().context(10).limit(1);
+/// assert_eq!(index.search("ells", &options)?.count(), 1);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[must_use]
 pub struct SearchOptions {
@@ -54,6 +66,18 @@ impl SearchOptions {
 }
 
 /// A hit with its context, in the document's original bytes.
+///
+/// ```
+/// use rosa_index::SearchOptions;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let passage = index.search("sea", &SearchOptions::new().context(3))?.next().unwrap()?;
+/// assert_eq!([passage.before, passage.matched, passage.after], [b"ls ", b"sea", b" sh"]);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Passage {
@@ -70,6 +94,21 @@ pub struct Passage {
 }
 
 /// The iterator of [`Index::search`]. It ends after an error.
+///
+/// ```
+/// use rosa_index::SearchOptions;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let passages = index.search("ells", &SearchOptions::new())?;
+/// assert_eq!(passages.total(), 2);
+/// for passage in passages {
+///     assert_eq!(passage?.matched, b"ells");
+/// }
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Passages {
     hits: Hits,

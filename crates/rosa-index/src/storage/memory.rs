@@ -6,6 +6,18 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::{NewFile, Storage, StoredFile, WriterLock};
 
 /// Files held in memory. Clones share the same files.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder, Index, storage::MemoryStorage};
+/// use std::sync::Arc;
+///
+/// let storage = Arc::new(MemoryStorage::new());
+/// let mut builder = Builder::with_storage(storage.clone(), BuildOptions::new())?;
+/// builder.add_document("shore.txt", "she sells sea shells")?;
+/// builder.finish()?;
+/// assert_eq!(Index::with_storage(storage)?.count("sea")?, 1);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Clone, Default)]
 pub struct MemoryStorage(Arc<Mutex<Folder>>);
 

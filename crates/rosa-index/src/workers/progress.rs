@@ -9,6 +9,18 @@ use crate::format::BodyKind;
 use crate::{Error, Result};
 
 /// What a build is doing to its current shard.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder};
+///
+/// let options = BuildOptions::new().on_progress(|progress| {
+///     eprintln!("{}", progress.stage.description());
+/// });
+/// let mut builder = Builder::in_memory(options)?;
+/// builder.add_document("shore.txt", "she sells sea shells")?;
+/// builder.finish()?;
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
@@ -70,6 +82,18 @@ impl Schedule {
 }
 
 /// How far a build has come.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder};
+///
+/// let options = BuildOptions::new().on_progress(|progress| {
+///     eprintln!("{} shards are done", progress.shards_done);
+/// });
+/// let mut builder = Builder::in_memory(options)?;
+/// builder.add_document("shore.txt", "she sells sea shells")?;
+/// builder.finish()?;
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {

@@ -5,6 +5,16 @@ use serde::Serialize;
 use crate::query::locate::Hit;
 
 /// A stretch of a text that occurs in the index, and would not if it were longer at either end.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let span = &index.overlap("my sea shore", 5)?.spans[0];
+/// assert_eq!((span.start, span.end, span.count), (2, 9, 1)); // " sea sh"
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Span {
@@ -20,6 +30,16 @@ pub struct Span {
 ///
 /// If the index normalises text, offsets and lengths count the bytes of
 /// [`Index::normalized`](crate::Index::normalized).
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let overlap = index.overlap("my sea shore", 5)?;
+/// assert_eq!((overlap.covered_bytes, overlap.text_bytes), (7, 12));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Overlap {
