@@ -7,6 +7,7 @@ mod budget;
 mod cluster;
 mod commands;
 mod errors;
+mod guide;
 mod inputs;
 mod opening;
 mod patterns;
