@@ -38,7 +38,22 @@ pub fn interruption() -> Result<Arc<AtomicBool>> {
     Ok(flag)
 }
 
+/// A flag that the first Ctrl-C or SIGTERM sets. A second one ends the program.
+#[cfg(feature = "serve")]
+pub fn polite_stop() -> Result<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    for signal in [consts::SIGINT, consts::SIGTERM] {
+        signal_hook::flag::register_conditional_shutdown(signal, INTERRUPTED.into(), flag.clone())
+            .map_err(|cause| refused(signal, &cause))?;
+        raise_on(signal, flag.clone())?;
+    }
+    Ok(flag)
+}
+
 fn raise_on(signal: std::ffi::c_int, flag: Arc<AtomicBool>) -> Result<()> {
-    let refused = |cause| Failure::Message(format!("cannot handle signal {signal}: {cause}"));
-    signal_hook::flag::register(signal, flag).map(drop).map_err(refused)
+    signal_hook::flag::register(signal, flag).map(drop).map_err(|cause| refused(signal, &cause))
+}
+
+fn refused(signal: std::ffi::c_int, cause: &std::io::Error) -> Failure {
+    Failure::Message(format!("cannot handle signal {signal}: {cause}"))
 }

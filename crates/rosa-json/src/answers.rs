@@ -27,11 +27,13 @@ record! {
         name: Text<'a>,
     }
 
-    /// A place in a document.
-    pub struct Place<'a> {
-        /// The document.
-        document: Flat<Document<'a>>,
-        /// The bytes of the document before it.
+    /// One occurrence of a span.
+    pub struct Source<'a> {
+        /// The document's id.
+        document: Omitted<u64>,
+        /// Its name.
+        name: Text<'a>,
+        /// The bytes of the document before the occurrence.
         offset: u64,
     }
 
@@ -47,8 +49,10 @@ record! {
 
     /// A hit with its context.
     pub struct Passage<'a> {
-        /// Where the hit starts.
-        place: Flat<Place<'a>>,
+        /// The document that holds it.
+        document: Flat<Document<'a>>,
+        /// The bytes of the document before it.
+        offset: u64,
         /// The text just before it.
         before: Text<'a>,
         /// The hit, as the document has it.
@@ -78,7 +82,7 @@ record! {
         /// How often it occurs in the index.
         count: u64,
         /// Some of those occurrences, if they were asked for.
-        sources: Omitted<Vec<Place<'a>>>,
+        sources: Omitted<Vec<Source<'a>>>,
     }
 }
 
@@ -103,10 +107,16 @@ impl<'a> Document<'a> {
     }
 }
 
-impl<'a> Place<'a> {
-    /// An offset in the document with this id and name.
-    pub fn new(document: u64, name: &'a [u8], offset: u64) -> Self {
-        Self { document: Flat(Document::new(document, name)), offset }
+impl<'a> Source<'a> {
+    /// An offset in the document `name`.
+    pub fn new(name: &'a [u8], offset: u64) -> Self {
+        Self { document: Omitted(None), name: name.into(), offset }
+    }
+
+    /// Adds the document's id, with which a client can ask for its text.
+    #[must_use]
+    pub fn with_id(self, document: u64) -> Self {
+        Self { document: Omitted(Some(document)), ..self }
     }
 }
 
@@ -121,7 +131,8 @@ impl<'a> Passage<'a> {
     /// A passage of the document `name`. `inexact` is its hit, if the pattern was inexact.
     pub fn new(name: &'a [u8], passage: &'a rosa_index::Passage, inexact: Option<&Match>) -> Self {
         Self {
-            place: Flat(Place::new(passage.document, name, passage.offset)),
+            document: Flat(Document::new(passage.document, name)),
+            offset: passage.offset,
             before: passage.before[..].into(),
             r#match: passage.matched[..].into(),
             after: passage.after[..].into(),
@@ -139,7 +150,7 @@ impl NextByte {
 
 impl<'a> Span<'a> {
     /// The JSON form of `span`.
-    pub fn new(span: &rosa_index::Span, sources: Option<Vec<Place<'a>>>) -> Self {
+    pub fn new(span: &rosa_index::Span, sources: Option<Vec<Source<'a>>>) -> Self {
         let &rosa_index::Span { start, end, count, .. } = span;
         Self { record: Omitted(None), start, end, count, sources: Omitted(sources) }
     }

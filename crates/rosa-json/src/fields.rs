@@ -6,7 +6,13 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 use serde_json::{Map, Value, json};
 
-/// A JSON value that knows its schema. The [crate](crate) has an example.
+/// A JSON value that knows its schema.
+///
+/// ```
+/// use rosa_json::Described;
+///
+/// assert_eq!(Vec::<u64>::schema()["items"]["type"], "integer");
+/// ```
 pub trait Described: Serialize {
     /// Its JSON Schema, in the dialect of OpenAPI 3.1.
     fn schema() -> Value;

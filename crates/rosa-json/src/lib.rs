@@ -7,7 +7,7 @@ pub mod grep;
 mod record;
 mod writing;
 
-pub use answers::{Count, Document, Inexact, NextByte, Passage, Place, Span};
+pub use answers::{Count, Document, Inexact, NextByte, Passage, Source, Span};
 pub use fields::{Described, Flat, Omitted, Text};
 pub use writing::{is_unsafe, write};
 

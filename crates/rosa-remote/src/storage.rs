@@ -21,6 +21,14 @@ use crate::upload::Upload;
 ///
 /// Every method blocks, and may be called from any thread, from inside an async runtime, and after
 /// a fork. The requests run on two threads that start with the first of them.
+///
+/// ```no_run
+/// use rosa_remote::{RemoteOptions, RemoteStorage};
+///
+/// let storage = RemoteStorage::new("https://example.org/indexes/poems", &RemoteOptions::new())?;
+/// let index = rosa_index::Index::with_storage(std::sync::Arc::new(storage))?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct RemoteStorage {
     shown: String,
     client: Arc<Client>,

@@ -32,7 +32,25 @@ const BACKLOG: u32 = 1024;
 /// How often the stop flag and the stalled connections are looked at.
 const TICK: Duration = Duration::from_millis(100);
 
-/// A server that has its address. The [crate](crate) has an example.
+/// A server that has its address.
+///
+/// ```
+/// use std::sync::Arc;
+/// use std::sync::atomic::{AtomicBool, Ordering};
+///
+/// use rosa_serve::{ServeOptions, Server};
+/// # let index = rosa_index::Builder::in_memory(Default::default())?.finish_and_open()?;
+///
+/// let stop = Arc::new(AtomicBool::new(false));
+/// let options = ServeOptions::new().listen("127.0.0.1:0".parse()?).stop_flag(stop.clone());
+/// let server = Server::bind(index, &options)?;
+/// assert_ne!(server.address().port(), 0);
+///
+/// let running = std::thread::spawn(|| server.run());
+/// stop.store(true, Ordering::Relaxed);
+/// running.join().unwrap()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Server {
     service: Arc<Service>,
     options: ServeOptions,

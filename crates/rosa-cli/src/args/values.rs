@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 use std::str::FromStr;
+use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use rosa_index::limits::MAX_THREADS;
@@ -31,6 +32,15 @@ pub fn positive_size(text: &str) -> Result<u64, &'static str> {
 /// As [`positive_size`], or 0.
 pub fn size(text: &str) -> Result<u64, &'static str> {
     if text.trim() == "0" { Ok(0) } else { positive_size(text) }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+pub fn positive_seconds(text: &str) -> Result<Duration, &'static str> {
+    seconds(text).and_then(|time| if time.is_zero() { Err("it must be over 0") } else { Ok(time) })
 }
 
 pub fn thread_count() -> RangedU64ValueParser<usize> {

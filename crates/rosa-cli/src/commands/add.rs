@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use rosa_pipeline::Pipeline;
 
-use crate::args::{IndexArg, Input, Remote, Resources};
+use crate::args::{Grace, IndexArg, Input, Remote, Resources};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output, counted};
 use crate::signals;
@@ -43,6 +43,9 @@ pub struct Args {
     resources: Resources,
 
     #[command(flatten)]
+    grace: Grace,
+
+    #[command(flatten)]
     remote: Remote,
 }
 
@@ -53,7 +56,7 @@ impl Args {
             .input_options(self.input.options())
             .build_options(self.resources.options())
             .replace(self.replace)
-            .storage_options(self.remote.options())
+            .storage_options(self.grace.options(&self.remote))
             .on_event(watch.events())
             .cancel_flag(signals::interruption()?)
             .add(&self.inputs, &self.index.location)?;

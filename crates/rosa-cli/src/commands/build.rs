@@ -1,4 +1,4 @@
-use crate::args::NewIndex;
+use crate::args::{Grace, NewIndex};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output};
 use crate::signals;
@@ -22,14 +22,18 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
+    grace: Grace,
+
+    #[command(flatten)]
     new: NewIndex,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let Self { json, new } = self;
+        let Self { json, grace, new } = self;
         let watch = Watch::new(new.input.verbose);
-        let pipeline = new.pipeline().on_event(watch.events());
+        let pipeline =
+            new.pipeline().storage_options(grace.options(&new.remote)).on_event(watch.events());
         let summary =
             pipeline.cancel_flag(signals::interruption()?).build(&new.inputs, &new.output)?;
         drop(watch);

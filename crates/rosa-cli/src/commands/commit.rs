@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use rosa_pipeline::{Pipeline, Plan};
 
-use crate::args::Remote;
+use crate::args::{Grace, Remote};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output};
 
@@ -29,13 +29,17 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
+    grace: Grace,
+
+    #[command(flatten)]
     remote: Remote,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let mut plan = Plan::load(&self.plan)?;
-        let pipeline = Pipeline::new().storage_options(self.remote.options()).force(self.force);
+        let pipeline =
+            Pipeline::new().storage_options(self.grace.options(&self.remote)).force(self.force);
         let summary = pipeline.commit(&mut plan)?;
         if let Err(cause) = plan.save(&self.plan) {
             output::warn(format_args!(

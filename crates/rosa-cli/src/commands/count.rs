@@ -7,13 +7,15 @@ use rosa_index::{Count, Index};
 
 use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
-use crate::output::{Escaped, Object, Output};
+use crate::output::{self, Escaped, Output};
 use crate::patterns::{Pattern, PatternFiles, usable};
 
 /// A thread may hold a file open, and this many fit under a low `ulimit -n`.
 const MOST_DEFAULT_THREADS: usize = 16;
 /// Fewer patterns than this are not worth starting a thread for.
 const LEAST_PATTERNS_A_THREAD: usize = 128;
+/// As many as one thread keeps in flight.
+const REMOTE_PATTERNS_A_THREAD: usize = 256;
 
 /// Count the occurrences of patterns
 ///
@@ -63,10 +65,21 @@ impl Args {
         {
             let batch: Vec<Pattern> = batch?;
             let (usable, refusal) = usable(&options, &batch);
-            self.answer(&index, usable, &options, out)?;
+            index.expect_questions(usable.len() as u64)?;
+            for part in usable.chunks(self.patterns_at_once()) {
+                self.answer(&index, part, &options, out)?;
+            }
             refusal?;
         }
         Ok(Status::Success)
+    }
+
+    /// A server can fail halfway through a batch, and the answers until then should not be lost.
+    fn patterns_at_once(&self) -> usize {
+        match rosa_pipeline::is_url(&self.index.location) {
+            true => REMOTE_PATTERNS_A_THREAD * self.query.threads.unwrap_or(1),
+            false => usize::MAX,
+        }
     }
 
     fn answer(
@@ -82,15 +95,8 @@ impl Args {
         };
         for (pattern, answer) in patterns.iter().zip(counts) {
             if self.json {
-                let object = Object::new().text("pattern", &pattern.bytes);
-                (pattern
-                    .name
-                    .iter()
-                    .fold(object, |object, name| object.text("pattern_name", name)))
-                .field("count", answer.count)
-                .field("reads", answer.reads)
-                .field("bytes_read", answer.bytes_read)
-                .print(out)?;
+                let count = rosa_json::Count::new(&pattern.bytes, &answer);
+                output::serialized(out, &count.named(pattern.name.as_deref()))?;
             } else if self.patterns.len() == 1 {
                 writeln!(out, "{}", answer.count)?;
             } else {

@@ -6,7 +6,7 @@ use rosa_index::DocumentQuery;
 use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
 use crate::names;
-use crate::output::{Escaped, Object, Output};
+use crate::output::{self, Escaped, Object, Output};
 
 /// List the documents that hold all of some patterns, or any
 #[derive(clap::Args)]
@@ -64,9 +64,7 @@ impl Args {
             (false, json) => {
                 let print = |document: u64, name: &[u8], _: &[u64]| {
                     Ok(match json {
-                        true => {
-                            Object::new().field("document", document).text("name", name).print(out)
-                        }
+                        true => output::serialized(out, &rosa_json::Document::new(document, name)),
                         false => writeln!(out, "{}", Escaped(name)),
                     }?)
                 };

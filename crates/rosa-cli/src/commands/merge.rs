@@ -1,6 +1,6 @@
 use rosa_index::Profile;
 
-use crate::args::{IndexArg, Remote, Resources, one_of};
+use crate::args::{Grace, IndexArg, Remote, Resources, one_of};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output};
 use crate::signals;
@@ -31,12 +31,15 @@ pub struct Args {
     resources: Resources,
 
     #[command(flatten)]
+    grace: Grace,
+
+    #[command(flatten)]
     remote: Remote,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let storage = self.remote.options().storage(&self.index.location)?;
+        let storage = self.grace.options(&self.remote).storage(&self.index.location)?;
         let watch = Watch::new(false);
         let options = self.resources.options().on_progress(watch.rewriting());
         let options = options.cancel_flag(signals::interruption()?);

@@ -19,6 +19,8 @@ mod overlap;
 mod plan;
 mod remove;
 mod search;
+#[cfg(feature = "serve")]
+mod serve;
 mod verify;
 
 pub use grep::explain_flag;
@@ -38,6 +40,8 @@ pub enum Command {
     Overlap(overlap::Args),
     Next(next::Args),
     Cat(cat::Args),
+    #[cfg(feature = "serve")]
+    Serve(serve::Args),
     Info(info::Args),
     Verify(verify::Args),
     Add(add::Args),
@@ -63,6 +67,8 @@ impl Command {
             Self::Overlap(args) => args.run(out),
             Self::Next(args) => args.run(out),
             Self::Cat(args) => args.run(out),
+            #[cfg(feature = "serve")]
+            Self::Serve(args) => args.run(out),
             Self::Info(args) => args.run(out),
             Self::Verify(args) => args.run(out),
             Self::Add(args) => args.run(out),

@@ -3,7 +3,7 @@ use std::io::Write;
 
 use crate::args::{IndexArg, Query};
 use crate::failure::{Result, Status};
-use crate::output::{Escaped, Object, Output};
+use crate::output::{self, Escaped, Output};
 
 /// Count each byte that follows a pattern
 ///
@@ -35,9 +35,7 @@ impl Args {
         for next in self.query.open(&self.index)?.next_bytes(pattern)? {
             let count = next.count;
             match next.byte {
-                byte if self.json => {
-                    Object::new().field("byte", byte).field("count", count).print(out)
-                }
+                _ if self.json => output::serialized(out, &rosa_json::NextByte::new(&next)),
                 None => writeln!(out, "(end)\t{count}"),
                 Some(byte) if self.query.hex => writeln!(out, "{byte:02x}\t{count}"),
                 Some(b' ') => writeln!(out, "(space)\t{count}"),

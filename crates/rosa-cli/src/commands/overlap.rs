@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use rosa_corpus::{Corpus, Document, Layout};
 use rosa_index::{Coverage, Hit, Index, Overlap, OverlapOptions};
+use rosa_json::Source;
 use rosa_pipeline::Event;
 
 use crate::args::{self, IndexArg, Input, Query};
@@ -200,7 +201,10 @@ impl Printer<'_> {
                 .longest_source
                 .iter()
                 .fold(object, |object, hit| self.with_place(object, hit));
-            return Ok(self.with_sources(object, sources).print(out)?);
+            let listed = self.sources(sources).into_iter();
+            return Ok(listed
+                .fold(object, |object, all| object.field("sources", all))
+                .print(out)?);
         }
         write!(out, "{}\t{bytes}\t{covered}\t{longest}", Escaped(name))?;
         self.end_line(
@@ -216,13 +220,8 @@ impl Printer<'_> {
             let (start, end, count) = (span.start, span.end, span.count);
             let sources = overlap.sources.get(place).map_or(&[][..], Vec::as_slice);
             if self.args.json {
-                let object = if self.has_records {
-                    Object::new().text("record", &record.name)
-                } else {
-                    Object::new()
-                };
-                let object = object.field("start", start).field("end", end).field("count", count);
-                self.with_sources(object, sources).print(out)?;
+                let span = rosa_json::Span::new(span, self.sources(sources));
+                output::serialized(out, &span.in_record(self.has_records.then_some(&record.name)))?;
                 continue;
             }
             if self.has_records {
@@ -239,12 +238,10 @@ impl Printer<'_> {
         object.text("name", &self.names[&hit.document]).field("offset", hit.offset)
     }
 
-    fn with_sources(&self, object: Object, sources: &[Hit]) -> Object {
-        match self.args.sources {
-            Some(_) => object
-                .list("sources", sources.iter().map(|hit| self.with_place(Object::new(), hit))),
-            None => object,
-        }
+    /// `None` unless they were asked for.
+    fn sources(&self, hits: &[Hit]) -> Option<Vec<Source<'_>>> {
+        let source = |hit: &Hit| Source::new(&self.names[&hit.document], hit.offset);
+        self.args.sources.map(|_| hits.iter().map(source).collect())
     }
 
     fn end_line(&self, sources: &[Hit], out: &mut Output) -> Result<()> {

@@ -1,7 +1,7 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use crate::args::{IndexArg, Remote, Resources};
+use crate::args::{Grace, IndexArg, Remote, Resources};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output, counted};
 use crate::signals;
@@ -32,12 +32,15 @@ pub struct Args {
     resources: Resources,
 
     #[command(flatten)]
+    grace: Grace,
+
+    #[command(flatten)]
     remote: Remote,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let storage = self.remote.options().storage(&self.index.location)?;
+        let storage = self.grace.options(&self.remote).storage(&self.index.location)?;
         let names: Vec<&[u8]> = self.names.iter().map(|name| name.as_encoded_bytes()).collect();
         let watch = Watch::new(false);
         let options = self.resources.options().on_progress(watch.rewriting());

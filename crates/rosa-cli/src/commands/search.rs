@@ -6,10 +6,10 @@ use clap::ColorChoice;
 use rosa_index::pattern::{Match, Strand};
 use rosa_index::{Index, Passage, SearchOptions};
 
-use crate::args::{IndexArg, Limit, Matching, Query, with_match_fields};
+use crate::args::{IndexArg, Limit, Matching, Query};
 use crate::failure::{Result, Status};
 use crate::names;
-use crate::output::{self, Escaped, Object, Output};
+use crate::output::{self, Escaped, Output};
 
 /// The most passages that wait for their names, and the most context that they may hold.
 const BATCH_PASSAGES: u64 = 256;
@@ -94,7 +94,9 @@ impl Args {
         let print = |_, name: &[u8], passages: &[(Option<Match>, Passage)]| {
             shown += passages.len() as u64;
             Ok(passages.iter().try_for_each(|(hit, passage)| match self.json {
-                true => hit.iter().fold(json(name, passage), with_match_fields).print(out),
+                true => {
+                    output::serialized(out, &rosa_json::Passage::new(name, passage, hit.as_ref()))
+                }
                 false => {
                     let strand = hit.filter(|_| self.matching.both_strands).map(|hit| hit.strand);
                     printer.print(out, name, passage, strand)
@@ -104,15 +106,6 @@ impl Args {
         names::by_document(index, passages, batch, |(_, passage)| passage.document, print)?;
         Ok(shown)
     }
-}
-
-fn json(name: &[u8], passage: &Passage) -> Object {
-    (Object::new().field("document", passage.document))
-        .text("name", name)
-        .field("offset", passage.offset)
-        .text("before", &passage.before)
-        .text("match", &passage.matched)
-        .text("after", &passage.after)
 }
 
 struct Printer {

@@ -1,5 +1,7 @@
 use std::fmt;
 
+use rosa_json::is_unsafe;
+
 /// Any bytes, made safe for a terminal and for line-by-line tools.
 ///
 /// A backslash stays as it is, so that source code reads well. JSON output is the exact form.
@@ -25,9 +27,4 @@ impl fmt::Display for Escaped<'_> {
         }
         Ok(())
     }
-}
-
-/// Controls, line and paragraph separators, and the marks that reorder the text around them.
-pub(super) fn is_unsafe(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }

@@ -4,9 +4,6 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::ser::{Formatter, Serializer};
-
-use super::escape::is_unsafe;
 
 /// One JSON object, whose fields keep their order. Keys are taken to need no escaping.
 #[derive(Clone, Default)]
@@ -30,7 +27,7 @@ impl Object {
 
     pub fn field(mut self, key: &str, value: impl Serialize) -> Self {
         self.push_key(key);
-        write_value(&mut self.0, &value).expect("numbers and strings are valid JSON");
+        rosa_json::write(&mut self.0, &value).expect("numbers and strings are valid JSON");
         self
     }
 
@@ -42,14 +39,6 @@ impl Object {
                 self.field(key, lossy).field(&format!("{key}_hex"), hex::encode(bytes))
             }
         }
-    }
-
-    /// A list of objects, none of which is empty.
-    pub fn list(mut self, key: &str, items: impl Iterator<Item = Self>) -> Self {
-        self.push_key(key);
-        let items: Vec<_> = items.map(|item| [&item.0[..], b"}"].concat()).collect();
-        self.0.extend([b"[", &items.join(&b',')[..], b"]"].concat());
-        self
     }
 
     /// The object up to the value of a last field, for lines that differ only in that.
@@ -72,39 +61,13 @@ impl Object {
 
 /// Prints `value` as one line.
 pub fn serialized(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    write_value(&mut *out, value)?;
+    rosa_json::write(&mut *out, value)?;
     writeln!(out)
 }
 
 /// `text` in quotes, with JSON's escapes.
 pub fn json_string(text: &str) -> Vec<u8> {
     let mut quoted = Vec::with_capacity(text.len() + 2);
-    write_value(&mut quoted, &text).expect("a string is valid JSON");
+    rosa_json::write(&mut quoted, &text).expect("a string is valid JSON");
     quoted
-}
-
-fn write_value(out: impl Write, value: &impl Serialize) -> serde_json::Result<()> {
-    value.serialize(&mut Serializer::with_formatter(out, TerminalSafe))
-}
-
-/// Also escapes the characters that JSON allows, but that a terminal would obey.
-struct TerminalSafe;
-
-impl Formatter for TerminalSafe {
-    fn write_string_fragment<W: Write + ?Sized>(
-        &mut self,
-        out: &mut W,
-        mut text: &str,
-    ) -> io::Result<()> {
-        // Each of them starts with one of these bytes, and the controls below them never get here.
-        if text.bytes().any(|byte| matches!(byte, 0x7f | 0xc2 | 0xe2)) {
-            while let Some((place, character)) =
-                text.char_indices().find(|found| is_unsafe(found.1))
-            {
-                write!(out, "{}\\u{:04x}", &text[..place], u32::from(character))?;
-                text = &text[place + character.len_utf8()..];
-            }
-        }
-        out.write_all(text.as_bytes())
-    }
 }

@@ -55,7 +55,12 @@ pub fn changed(out: &mut Output, label: &str, index: &BuildSummary, json: bool) 
         (built, 0) if built == 0 || built == index.shards => writeln!(out),
         (built, 0) => writeln!(out, " ({built} new)"),
         (built, reused) => writeln!(out, " ({built} new, {reused} reused)"),
+    }?;
+    if index.shards_retired > 0 {
+        let kept = counted(index.shards_retired, "replaced shard");
+        writeln!(out, "keeping {kept} for open readers, until a change after the grace period")?;
     }
+    Ok(())
 }
 
 fn warn_of_leftovers(index: &BuildSummary) {

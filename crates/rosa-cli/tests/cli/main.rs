@@ -15,4 +15,6 @@ mod queries;
 #[cfg(feature = "remote")]
 mod remote;
 mod safety;
+#[cfg(feature = "serve")]
+mod serve;
 mod support;

@@ -67,3 +67,31 @@ fn queries_work_over_http_with_a_cache_and_show_no_secret() {
     assert!(!missing.fails(&["/other: not an index"]).stderr.contains("secret"));
     s.run(&format!("build a -o http://{host}/new")).fails(&["read-only"]);
 }
+
+#[test]
+fn a_batch_prints_the_answers_that_it_has_before_it_gives_up() {
+    let s = Sandbox::indexed(&[("a", b"she sells sea shells")], "");
+    s.write("patterns", "sea\n".repeat(1000));
+    let (files, listener) = (s.contents("ix"), TcpListener::bind("127.0.0.1:0").unwrap());
+    let host = listener.local_addr().unwrap();
+    // Enough for opening and for the first 256 patterns. After that it is gone.
+    std::thread::spawn(move || {
+        listener.incoming().flatten().take(600).for_each(|stream| drop(respond(&stream, &files)));
+    });
+
+    let limits = "--retry-time 1 --max-in-flight 8 --max-rate 5000 --preload always";
+    let run = s.run(&format!("count http://{host}/ix -f patterns {limits}"));
+    let printed = String::from_utf8(run.stdout).unwrap();
+    assert!(run.status == Some(2) && run.stderr.contains("gave up after"), "{}", run.stderr);
+    assert!(printed.lines().count() >= 256 && printed.lines().all(|line| line == "1\tsea"));
+}
+
+#[test]
+fn a_published_folder_can_keep_replaced_shards() {
+    let s = Sandbox::indexed(&[("a", b"one"), ("b", b"two")], "");
+    assert!(s.run("remove ix a --grace 600").ok().contains("keeping 1 replaced shard"));
+    Run::of(s.spawn_script("ROSA_GRACE=600 \"$ROSA\" merge ix")).ok();
+    assert_eq!(s.shards("ix").len(), 2);
+    s.run("merge ix").ok();
+    assert_eq!(s.names("ix").len(), 2);
+}

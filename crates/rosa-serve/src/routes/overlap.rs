@@ -1,12 +1,13 @@
 use hyper::Method;
-use rosa_json::{Described, Place, Span, record};
+use rosa_index::{Hit, OverlapOptions};
+use rosa_json::{Described, Omitted, Source, Span, Text, record};
 
 use super::route::{Question, Route};
 use super::shared::{self, HEX};
 use crate::lanes::Lane;
 use crate::limits::{MAX_SOURCES, MAX_SPANS};
 use crate::parameters::{LARGEST_NUMBER, Parameter};
-use crate::refusal::Result;
+use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
 
 pub(super) const IN_BODY: Route = Route {
@@ -22,6 +23,12 @@ pub(super) const IN_BODY: Route = Route {
             [1, LARGEST_NUMBER],
             Some(50),
             "The shortest span to report, in bytes.",
+        ),
+        Parameter::number(
+            "min_words",
+            [1, LARGEST_NUMBER],
+            None,
+            "In place of `min_length`: the fewest whole words.",
         ),
         Parameter::number(
             "sources",
@@ -49,6 +56,8 @@ record! {
         bytes: u64,
         /// The bytes of the text that lie in at least one span.
         covered_bytes: u64,
+        /// If the index normalises, the text as it was compared. Offsets count this text.
+        text: Omitted<Text<'a>>,
         /// The state of the index that the document ids belong to.
         version: String,
     }
@@ -56,26 +65,31 @@ record! {
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
-    let (text, sources) = (shared::pattern(arguments, "text")?, arguments.number("sources"));
-    let overlap = index.overlap(&text, arguments.number("min_length"))?;
-    let listed = &overlap.spans[..overlap.spans.len().min(MAX_SPANS as usize)];
-    let locate = |span: &rosa_index::Span| {
-        index.locate(&text[span.start as usize..span.end as usize])?.limit(sources).collect()
+    let options = OverlapOptions::new().threads(1);
+    let options = match (arguments.given_number("min_length"), arguments.given_number("min_words"))
+    {
+        (Some(_), Some(_)) => {
+            return Err(Refusal::bad_request("give `min_length` or `min_words`, not both"));
+        }
+        (_, Some(words)) => options.min_words(words),
+        (_, None) => options.min_length(arguments.number("min_length")),
     };
-    let located = listed.iter().filter(|_| sources > 0).map(locate);
-    let located = located.collect::<rosa_index::Result<Vec<Vec<_>>>>()?;
-    let hits = located.iter().flatten();
-    let names = index.names(&hits.clone().map(|hit| hit.document).collect::<Vec<_>>())?;
-    let mut places = hits.zip(&names).map(|(hit, name)| Place::new(hit.document, name, hit.offset));
+    let (text, sources) = (shared::pattern(arguments, "text")?, arguments.number("sources"));
+    let overlap = index.overlap_many(&[&text], &options.sources(sources))?.swap_remove(0);
+
+    let listed = &overlap.spans[..overlap.spans.len().min(MAX_SPANS as usize)];
+    let names = index.source_names(std::slice::from_ref(&overlap))?;
+    let source = |hit: &Hit| Source::new(&names[&hit.document], hit.offset).with_id(hit.document);
     let span = |(place, span)| {
-        let hits: Option<&Vec<_>> = located.get(place);
-        Span::new(span, hits.map(|hits| places.by_ref().take(hits.len()).collect()))
+        let hits: Option<&Vec<_>> = overlap.sources.get(place).filter(|_| sources > 0);
+        Span::new(span, hits.map(|hits| hits.iter().map(source).collect()))
     };
     Ok(to_json(&Overlap {
         total: overlap.spans.len() as u64,
         spans: listed.iter().enumerate().map(span).collect(),
         bytes: overlap.text_bytes,
         covered_bytes: overlap.covered_bytes,
+        text: Omitted(index.normalizes().then(|| index.normalized(&text).into_owned().into())),
         version: question.version_text(),
     }))
 }

@@ -1,0 +1,102 @@
+//! `rosa serve` on loopback. The API itself is tested in `rosa-serve`.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Child, Command};
+
+use serde_json::{Value, json};
+
+use crate::support::{Run, Sandbox};
+
+const FILES: &[(&str, &[u8])] =
+    &[("a", b"She sells sea shells\non the shore"), ("b", b"\xffells GAATTC")];
+
+struct Serving {
+    child: Option<Child>,
+    address: String,
+}
+
+impl Serving {
+    fn start(sandbox: &Sandbox, variables: &str) -> Self {
+        let script = format!("{variables} exec \"$ROSA\" serve ix --listen 127.0.0.1:0");
+        let (mut child, mut url) = (sandbox.spawn_script(&script), String::new());
+        BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut url).unwrap();
+        Self { child: Some(child), address: url.trim().strip_prefix("http://").unwrap().into() }
+    }
+
+    fn get(&self, query: &str, headers: &str) -> Value {
+        let (mut stream, mut answer) = (TcpStream::connect(&self.address).unwrap(), String::new());
+        write!(stream, "GET /api/{query} HTTP/1.0\r\nhost: localhost\r\n{headers}\r\n").unwrap();
+        stream.read_to_string(&mut answer).unwrap();
+        serde_json::from_str(answer.split_once("\r\n\r\n").unwrap().1).unwrap()
+    }
+}
+
+impl Drop for Serving {
+    fn drop(&mut self) {
+        if let Some(mut child) = self.child.take() {
+            let _ = child.kill().and_then(|()| child.wait());
+        }
+    }
+}
+
+#[test]
+fn the_api_gives_what_the_command_prints() {
+    let s = Sandbox::indexed(FILES, "--format raw");
+    s.write("text", "by the sea shells");
+    let server = Serving::start(&s, "");
+    for (command, query, key) in [
+        ("search ix ells -C 3", "search?pattern=ells&context=3", "hits"),
+        ("search ix she -i", "search?pattern=she&ignore_case", "hits"),
+        ("search ix GAATTC --both-strands", "search?pattern=GAATTC&both_strands", "hits"),
+        ("docs ix ells --not sea", "docs?pattern=ells&not=sea", "documents"),
+        ("next ix e", "next?pattern=e", "next"),
+        ("overlap ix text --min-words 2", "overlap?text=by+the+sea+shells&min_words=2", "spans"),
+    ] {
+        assert_eq!(
+            json!(s.run(&format!("{command} --json")).json()),
+            server.get(query, "")[key],
+            "{command}"
+        );
+    }
+    let [printed, served] = [
+        s.run("count ix SHE -i --json").json().remove(0),
+        server.get("count?pattern=SHE&ignore_case", ""),
+    ];
+    assert!(printed.as_object().unwrap().keys().eq(served.as_object().unwrap().keys()));
+    assert_eq!(printed["count"], served["count"]);
+
+    let data = |messages: &[Value]| -> Vec<Value> {
+        let lines = messages.iter().filter(|it| it["type"] == "match" || it["type"] == "context");
+        lines.map(|message| json!([message["type"], message["data"]])).collect()
+    };
+    let served = server.get("grep?pattern=e.ls&after_context=1", "");
+    assert_eq!(
+        data(&s.run("grep ix e.ls -A 1 --json").json()),
+        data(served["lines"].as_array().unwrap())
+    );
+}
+
+#[test]
+fn it_takes_its_token_from_the_environment_and_ends_well_on_sigterm() {
+    let s = Sandbox::indexed(FILES, "");
+    let mut server = Serving::start(&s, "ROSA_TOKEN=sesame");
+    assert!(server.get("count?pattern=ells", "")["error"].is_string());
+    assert_eq!(server.get("count?pattern=ells", "authorization: Bearer sesame\r\n")["count"], 3);
+
+    let taken = s.run(&format!("serve ix --listen {}", server.address));
+    taken.fails(&["cannot listen on", &server.address]);
+
+    let child = server.child.take().unwrap();
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    let ended = Run::of(child);
+    assert_eq!((ended.status, &*ended.stderr), (Some(0), ""));
+}
+
+#[test]
+fn an_open_address_is_refused_before_the_index_is_looked_for() {
+    let s = Sandbox::new();
+    s.run("serve absent --listen 0.0.0.0:0").fails(&["ROSA_TOKEN", "--public"]);
+    s.run("serve absent --listen 7672").fails(&["HOST:PORT"]);
+    s.run("serve absent --listen 127.0.0.1:0").fails(&["not an index"]);
+}
