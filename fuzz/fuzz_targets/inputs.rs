@@ -1,7 +1,7 @@
 //! Any bytes as an input file, in any format: reading may fail, but must not panic or overrun.
 //!
-//! The first byte chooses the format and the second the options, so put two bytes before a real
-//! file to make it a seed.
+//! The first byte chooses the format and the second the options. Its memory is bounded by a
+//! budget of 64 MiB, since a decompressor may rightly ask for a large window.
 
 #![no_main]
 
@@ -32,7 +32,7 @@ impl Sink for Bounded {
     }
 }
 
-fuzz_target!(|data: &[u8]| {
+fuzz_target!(init: rosa_fuzz::write_seeds("inputs", seeds()), |data: &[u8]| {
     let [format, choices, bytes @ ..] = data else { return };
     let chosen = |bit: u8| choices >> bit & 1 == 1;
     let fields: &[&str] = match choices & 3 {
@@ -58,3 +58,20 @@ fuzz_target!(|data: &[u8]| {
         let _ = corpus.read(&mut Bounded { left: MOST_BYTES, has_begun: false });
     }
 });
+
+fn seeds() -> impl Iterator<Item = Vec<u8>> {
+    let files: [&[u8]; 9] = [
+        include_bytes!("../../crates/rosa-corpus/tests/data/types.arrow"),
+        include_bytes!("../../crates/rosa-corpus/tests/data/types.feather"),
+        include_bytes!("../../crates/rosa-corpus/tests/data/types.parquet"),
+        b"Title\nid;text\n1;\"a \"\"b\"\"\nc\"\n2;d\n",
+        b"[{\"text\":\"a\\u00e9\",\"messages\":[{\"content\":\"hi\"}]},\n{\"text\":null}]",
+        b"{\"text\":\"a\",\"id\":1}\n{\"text\":[\"b\",\"c\"]}\n",
+        b">a\nACGT\nAC\n>b\nGG\n",
+        b"@a\nACG\n+\nII\nI\n@b\nA\n+\nI\n",
+        b"WARC/1.0\r\nWARC-Type: response\r\nContent-Length: 55\r\n\r\n\
+          HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhi\r\n0\r\n\r\n",
+    ];
+    // Each choice of fields, with unpacking on.
+    (4..8).flat_map(move |choices| files.map(|file| [&[0, choices], file].concat()))
+}
