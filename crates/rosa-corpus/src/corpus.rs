@@ -248,7 +248,9 @@ impl Corpus {
             let (text_before, skipped_before) =
                 (reader.summary().text_bytes, reader.summary().damaged_files);
             reader.read(source, sink).map_err(|error| match error {
-                ReadError::Input(error) if self.sources.len() > 1 || source.layout.is_archive() => {
+                ReadError::Input(error)
+                    if self.sources.len() > 1 || !error.is_about(&source.label()) =>
+                {
                     error.with_hint_to_go_on().into()
                 }
                 other => other,

@@ -1,4 +1,5 @@
-use std::{convert::Infallible, io, path::PathBuf};
+use std::path::{Path, PathBuf};
+use std::{convert::Infallible, io};
 
 /// Why input could not be read. Each message names the file and the cause.
 ///
@@ -112,6 +113,11 @@ impl Error {
             Self::BadFile { path, cause } => Self::BadFile { path, cause: cause + HINT },
             other => other,
         }
+    }
+
+    /// Whether this is damage to `file` itself, and not to one of its members.
+    pub(crate) fn is_about(&self, file: &Path) -> bool {
+        matches!(self, Self::Io { path, .. } | Self::BadFile { path, .. } if path == file)
     }
 
     /// Whether the fault lies in one file's bytes, and not in the system or the options.

@@ -41,6 +41,16 @@ pub(crate) fn beside_list(
     }
 }
 
+/// Fails if one of `sources` cannot be read within `memory`, even by a task of its own.
+pub(crate) fn check_buffers(options: &BuildOptions, memory: u64, sources: &[Source]) -> Result<()> {
+    let fits = |sources: &[Source]| beside_list(options.clone(), memory, sources).map(drop);
+    match sources.iter().max_by_key(|source| source.buffer_bytes()) {
+        // The budget that is named must have room for the list too.
+        Some(hungriest) => fits(std::slice::from_ref(hungriest)).or_else(|_| fits(sources)),
+        None => Ok(()),
+    }
+}
+
 /// Files are read one at a time, so only the largest buffer counts.
 fn input_bytes(sources: &[Source]) -> u64 {
     let buffer = sources.iter().map(Source::buffer_bytes).max().unwrap_or(0);

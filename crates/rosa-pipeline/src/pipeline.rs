@@ -246,6 +246,8 @@ impl Pipeline {
         if !corpus.left_out().is_empty() {
             (self.listener)(&Event::LeftOut(corpus.left_out()));
         }
+        // Before the estimate, which reads some of each kind of file.
+        budget::check_buffers(&build, memory, corpus.sources())?;
         let asked = self.fold_case.or(build.folds_case().then_some(true));
         let fold_case = asked.or_else(|| corpus.is_mostly_sequences());
         let (build, awaits_case) = (build.fold_case(fold_case == Some(true)), fold_case.is_none());
