@@ -57,8 +57,9 @@ impl<T: Pod> LargeBuffer<T> {
             .and_then(|rounded| MmapMut::map_anon(rounded).ok())
             .ok_or_else(refused)?;
         // Only a hint: a kernel without huge pages refuses it, and the map works all the same.
+        // The end keeps small pages, so that the rounding takes no memory.
         #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
+        let _ = map.advise_range(memmap2::Advice::HugePage, 0, bytes - bytes % HUGE_PAGE_BYTES);
         Ok(Self(Memory::Mapped { map, bytes }))
     }
 

@@ -14,8 +14,8 @@ use crate::{Error, Result};
 const MAGIC: &[u8; 8] = b"RoSAshrd";
 /// The magic, the version, the id and a checksum.
 pub(crate) const HEADER_BYTES: u64 = 32;
-/// Huge pages make a directory quicker to load and to search. From this size they waste little.
-const LEAST_HUGE_PAGE_BYTES: usize = 8 << 20;
+/// A unit that fills a huge page is quicker to load and to search in one.
+const LEAST_HUGE_PAGE_BYTES: usize = 2 << 20;
 /// What both the directory unit and the resident unit are called in a message.
 pub(crate) const DIRECTORY_PART: &str = "directory";
 
