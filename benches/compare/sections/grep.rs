@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
@@ -63,7 +64,9 @@ const PATTERNS: [&str; 24] = [
 fn measure(subject: &Subject) {
     let expected = RefCell::new(HashMap::new());
     subject.record("grep", "ripgrep", || {
-        machine::warm(subject.path)?;
+        for (file, _) in machine::files_under(subject.path)? {
+            fs::read(file)?;
+        }
         each_pattern(|pattern, row| {
             let mut rg = Command::new("rg");
             rg.args([
@@ -128,11 +131,19 @@ fn each_pattern(mut time: impl FnMut(&'static str, &mut Row) -> Result<f64>) -> 
     Ok(row)
 }
 
-/// The lines, with names that start inside `folder`. ripgrep's threads print in any order.
+/// The lines, with names that start inside `folder`. ripgrep's threads print in any order, and
+/// it drops a byte-order mark.
 fn sorted_lines(printed: &[u8], folder: &Path) -> Vec<Vec<u8>> {
     let prefix = [folder.file_name().unwrap_or_default().as_encoded_bytes(), b"/"].concat();
     let finder = Finder::new(&prefix);
-    let inside = |line: &[u8]| line[finder.find(line).map_or(0, |at| at + prefix.len())..].to_vec();
+    let mark = Finder::new(":1:\u{feff}");
+    let inside = |line: &[u8]| {
+        let line = &line[finder.find(line).map_or(0, |at| at + prefix.len())..];
+        match mark.find(line) {
+            Some(at) => [&line[..at], b":1:", &line[at + mark.needle().len()..]].concat(),
+            None => line.to_vec(),
+        }
+    };
     let mut lines: Vec<_> = printed.split_inclusive(|&byte| byte == b'\n').map(inside).collect();
     lines.sort();
     lines

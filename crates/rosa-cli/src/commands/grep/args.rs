@@ -177,7 +177,7 @@ impl Args {
 
     pub(super) fn options(&self) -> Result<GrepOptions> {
         let ([before, after], mode) = (self.context_lines(), self.mode());
-        let needed = if mode == Mode::Names { 1 } else { u64::MAX };
+        let needed = if mode == Mode::Names && !self.stats { 1 } else { u64::MAX };
         Ok(GrepOptions::new()
             .scope(Scope::new().globs(&self.glob)?.threads(self.threads.unwrap_or(0)))
             .before(before)
