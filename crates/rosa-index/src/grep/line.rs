@@ -3,6 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// The bytes at the start of a line that no search sees: as for ripgrep, a document's byte-order
+/// mark. `text` starts at `offset` of its document.
+pub(super) fn unsearched(offset: u64, text: &[u8]) -> usize {
+    if offset == 0 && text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
+}
+
 /// A line of a document, without its `\n`. The [module](super) has an example.
 ///
 /// With [`GrepOptions::in_parts`](super::GrepOptions::in_parts), a long line comes as several of

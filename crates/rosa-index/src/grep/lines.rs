@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::context::WithContext;
-use super::line::Line;
+use super::line::{Line, unsearched};
 use super::matching::MatchingLines;
 use super::options::GrepOptions;
 use super::regex::Regex;
@@ -85,7 +85,8 @@ impl Lines {
             line.text = matching.reader.text(line.offsets())?;
         }
         if lists {
-            line.matches = matching.searcher().regex.matches_in(&line.text);
+            let from = unsearched(line.offset, &line.text);
+            line.matches = matching.searcher().regex.matches_in(&line.text, from);
         }
         Ok(Some(line))
     }

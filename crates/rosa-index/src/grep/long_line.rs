@@ -12,6 +12,7 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_automata::{Anchored, Input, MatchKind};
 
+use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::reader::Reader;
 use super::regex::{CACHE_BYTES, Regex};
 use crate::sweep::Scope;
@@ -55,9 +56,15 @@ impl LongLine {
     }
 
     /// Turns to the start of a line.
-    pub fn open(&mut self, document: u64, line: Range<u64>) -> Result<()> {
+    pub fn open(&mut self, document: u64, mut line: Range<u64>) -> Result<()> {
+        self.readers.iter_mut().try_for_each(|reader| reader.open(document).map(drop))?;
+        if line.start == 0 {
+            let first_bytes =
+                self.readers[0].text(0..line.end.min(BYTE_ORDER_MARK.len() as u64))?;
+            line.start = unsearched(0, &first_bytes) as u64;
+        }
         (self.from, self.last_end, self.whole, self.line) = (line.start, None, None, line);
-        self.readers.iter_mut().try_for_each(|reader| reader.open(document).map(drop))
+        Ok(())
     }
 
     pub fn is_match(&mut self) -> Result<bool> {

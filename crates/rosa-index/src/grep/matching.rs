@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::line::Line;
+use super::line::{Line, unsearched};
 use super::long_line::LongLine;
 use super::numbering::Numbering;
 use super::options::GrepOptions;
@@ -150,7 +150,8 @@ impl MatchingLines {
     pub fn fill(&mut self, mut line: Line, may_match: bool) -> Result<Line> {
         if line.length <= self.sweep.search().scope.tuning.held_line {
             line.text = self.reader.text(line.offsets())?;
-            line.is_match = may_match && self.searcher().regex.is_match(&line.text);
+            let searched = &line.text[unsearched(line.offset, &line.text)..];
+            line.is_match = may_match && self.searcher().regex.is_match(searched);
         } else if may_match {
             self.long_line.open(line.document, line.offsets())?;
             line.is_match = self.long_line.is_match()?;

@@ -101,9 +101,9 @@ impl Regex {
         &self.0.matcher
     }
 
-    pub(super) fn matches_in(&self, line: &[u8]) -> Vec<Range<u64>> {
-        let matches = self.0.matcher.find_iter(line);
-        matches.map(|found| found.start() as u64..found.end() as u64).collect()
+    pub(super) fn matches_in(&self, line: &[u8], from: usize) -> Vec<Range<u64>> {
+        let matches = self.0.matcher.find_iter(&line[from..]);
+        matches.map(|found| (from + found.start()) as u64..(from + found.end()) as u64).collect()
     }
 
     /// If [`Self::matcher`] does not suit many lines at once: an expression that does, and that

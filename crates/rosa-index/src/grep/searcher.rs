@@ -1,14 +1,15 @@
 //! A regular expression as a [`Searcher`]: the part of a search that runs on many threads.
 //!
-//! It settles each line that is short and lies within one shard. Any other line that may match is
-//! reported as unsettled, for the reader's thread to stream.
+//! It settles each line that is short, lies within one shard and has no byte-order mark. Any other
+//! line that may match is reported as unsettled, for the reader's thread to stream.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use memchr::{memchr, memrchr};
+use memchr::{memchr, memmem, memrchr};
 use regex_automata::Input;
 
+use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::regex::Regex;
 use super::seeds::Seeds;
 use super::window::{LinesSince, Window};
@@ -164,6 +165,11 @@ impl<'a> Collector<'a> {
                 let start = if end.is_ok() { window.line_start(position).await? } else { None };
                 match start.map(|start| start..done_until).filter(|line| !self.touches_cut(line)) {
                     None => self.unsettled(position),
+                    Some(line)
+                        if unsearched(self.place(line.start).1, window.text(line.clone())) > 0 =>
+                    {
+                        self.unsettled(position);
+                    }
                     Some(line) if self.searcher.regex.is_match(window.text(line.clone())) => {
                         self.matched(window, line);
                     }
@@ -202,6 +208,23 @@ impl<'a> Collector<'a> {
 
     /// `lines` are whole ones, without the last line end.
     fn scan_lines(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
+        let documents = &self.site.shard().documents;
+        let marks = memmem::find_iter(window.text(lines.clone()), BYTE_ORDER_MARK);
+        let marks = marks.map(|at| lines.start + at as u64);
+        let marks: Vec<u64> = marks.filter(|&at| documents.piece_at(at).1.start == at).collect();
+        let mut from = lines.start;
+        for mark in marks {
+            if mark > from {
+                self.scan_unmarked(window, from..mark - 1);
+            }
+            self.unsettled(mark);
+            let Some(length) = memchr(b'\n', window.text(mark..lines.end)) else { return };
+            from = mark + length as u64 + 1;
+        }
+        self.scan_unmarked(window, from..lines.end);
+    }
+
+    fn scan_unmarked(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
         let regex = &self.searcher.regex;
         let (filter, mut from) = (regex.filter(), lines.start);
         while from <= lines.end {
@@ -267,9 +290,11 @@ impl Searcher for LineSearcher {
 
     async fn cross(&self, site: &Site<'_>, (document, cut): (u64, u64)) -> Result<Batch> {
         let longest = self.regex.hir().properties().maximum_len();
-        if let Some(longest) = longest.filter(|&longest| longest <= LONGEST_TESTED_AT_CUT) {
-            let reach = longest as u64 + CHARACTER_BYTES;
-            let around = cut.saturating_sub(reach)..cut + reach;
+        let longest = longest.filter(|&longest| longest <= LONGEST_TESTED_AT_CUT);
+        let reach = longest.map(|longest| longest as u64 + CHARACTER_BYTES);
+        // Nearer to the document's start, a byte-order mark could hide a match.
+        if let Some(reach) = reach.filter(|&reach| reach < cut) {
+            let around = cut - reach..cut + reach;
             let text = site.index.read_document(document, around, Source::EdgesFirst, site.reads);
             if !text.await?.split(|&byte| byte == b'\n').any(|line| self.regex.is_match(line)) {
                 return Ok(Batch::default());

@@ -41,7 +41,9 @@ fn scan(
         let (mut lines, mut offset) = (Vec::<Row>::new(), 0);
         for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
             let bare = line.strip_suffix(b"\n").unwrap_or(line);
-            let matches = regex.find_iter(bare).map(|it| it.start() as u64..it.end() as u64);
+            let from = if number == 1 && bare.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
+            let matches = regex.find_iter(&bare[from..]);
+            let matches = matches.map(|it| (from + it.start()) as u64..(from + it.end()) as u64);
             lines.push((document, number, offset, bare.to_vec(), matches.collect()));
             offset += line.len() as u64;
         }
@@ -106,7 +108,9 @@ fn documents() -> impl Strategy<Value = Vec<Vec<u8>>> {
         12 => select(words.to_vec()).prop_map(|word| word.as_bytes().to_vec()),
         3 => select(vec![&b"\n"[..], b"\n", b"\n", b"\r\n", b"\xff"]).prop_map(<[u8]>::to_vec),
     ];
-    vec(vec(word, 0..45).prop_map(|words| words.concat()), 0..5)
+    let mark = select(vec!["", "", "\u{feff}"]);
+    let document = (mark, vec(word, 0..45));
+    vec(document.prop_map(|(mark, words)| [mark.as_bytes(), &words.concat()].concat()), 0..5)
 }
 
 fn expressions() -> impl Strategy<Value = String> {
@@ -201,6 +205,19 @@ fn literal_text_is_normalised_as_the_index_is() {
     assert_eq!(texts(r"^HELLO, \w+ \d+!").unwrap(), [b"hello world 42"]);
     assert_eq!(texts("(?i)O-W").unwrap(), [b"helloworld 7"]);
     assert!(texts("hello|!!").unwrap_err().to_string().contains("normalised"));
+}
+
+#[test]
+fn a_byte_order_mark_is_not_searched() {
+    let texts = ["\u{feff}ab\n\u{feff}ab", "\u{feff}\nab", "\u{feff}abababababababab\n"];
+    let documents = texts.map(|text| text.as_bytes().to_vec());
+    for shard_size in [2, 4, 7, 1000] {
+        let options = BuildOptions::new().shard_size(shard_size).threads(1);
+        let index = build(&documents, &Layout { options, ..Layout::default() });
+        for pattern in ["^ab", "^$", "^.a", "^(ab)+$"] {
+            check(&index, &documents, pattern, EVERY_LINE, &Cover::ALL);
+        }
+    }
 }
 
 #[test]
