@@ -182,6 +182,11 @@ impl<'a> Subject<'a> {
         built.ok_or_else(|| anyhow!("no index of {name}"))
     }
 
+    pub fn has_build_time(&self, system: System) -> bool {
+        let saved = self.store.find(&self.name, "build", &system.word());
+        matches!(saved, Ok(Some((row, _))) if row.get("seconds").is_some())
+    }
+
     fn build_into(&self, system: System, folder: &Path) -> Result<Row> {
         if system == System::FmIndex {
             let (index, row) = FmIndex::build(self.text())?;

@@ -29,8 +29,11 @@ fn measure(subject: &Subject) {
         system.profile().is_some() || system.has_own_index() && !subject.path.is_dir()
     };
     for system in subject.options.systems().into_iter().filter(takes_part) {
+        let is_kept = matches!(system, System::SuffixArray | System::InfiniGram)
+            && !subject.options.rebuild_peers
+            && subject.has_build_time(system);
         // A build records its own outcome, good or bad.
-        let _ = subject.build(system, system.profile().is_some() || subject.options.rebuild_peers);
+        let _ = subject.build(system, !is_kept);
     }
 }
 

@@ -6,9 +6,8 @@ use super::extract::Source;
 use crate::reads::{Reads, run, together};
 use crate::{Hits, Index, Result};
 
-/// In bytes of text searched: the cost of one read, and of listing one hit.
+/// The cost of one read, in bytes of text searched.
 const READ_COST: u64 = 8192;
-const HIT_COST: u64 = 16;
 /// How much of one document is searched at a time.
 const SCAN_BYTES: u64 = 128 << 10;
 
@@ -99,7 +98,12 @@ impl Index {
         let spend = |left: u64, &document: &u64| {
             left.checked_sub(self.document_len(document).ok()? + READ_COST)
         };
-        if candidates.iter().try_fold(hits.total().saturating_mul(HIT_COST), spend).is_some() {
+        // Listing a hit costs a thousand times as much in `tiny` as with exact pointers.
+        let hit_cost = self.0.shards.first().map_or(0, |placed| placed.shard.locate_cost());
+        let text_bytes: u64 = self.0.shards.iter().map(|placed| placed.shard.text.len()).sum();
+        // Dense hits are listed by a scan.
+        let listing = hits.total().saturating_mul(hit_cost).min(text_bytes + hits.total());
+        if candidates.iter().try_fold(listing, spend).is_some() {
             let reads = self.reads(candidates.len() > 1);
             return run(together(
                 candidates.iter().map(|&document| self.holds(document, &hits.pattern, &reads)),
