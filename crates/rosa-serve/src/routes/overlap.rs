@@ -10,6 +10,9 @@ use crate::parameters::{LARGEST_NUMBER, Parameter};
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
 
+/// A longer text may have far more spans than are listed, so only those get their sources.
+const SHORT_TEXT_BYTES: usize = 16 << 10;
+
 pub(super) const IN_BODY: Route = Route {
     name: "overlap",
     method: &Method::POST,
@@ -75,9 +78,20 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         (_, None) => options.min_length(arguments.number("min_length")),
     };
     let (text, sources) = (shared::pattern(arguments, "text")?, arguments.number("sources"));
-    let overlap = index.overlap_many(&[&text], &options.sources(sources))?.swap_remove(0);
+    let find = |text: &[u8], sources| {
+        let found = index.overlap_many(&[text], &options.clone().sources(sources));
+        found.map(|mut found| found.swap_remove(0))
+    };
+    let is_short = text.len() <= SHORT_TEXT_BYTES;
+    let mut overlap = find(&text, if is_short { sources } else { 0 })?;
+    let listed = overlap.spans.len().min(MAX_SPANS as usize);
+    if let Some(last) = overlap.spans[..listed].last().filter(|_| sources > 0 && !is_short) {
+        let compared = index.normalized(&text);
+        overlap.sources =
+            find(&compared[..compared.len().min(last.end as usize + 1)], sources)?.sources;
+    }
+    overlap.sources.truncate(listed);
 
-    let listed = &overlap.spans[..overlap.spans.len().min(MAX_SPANS as usize)];
     let names = index.source_names(std::slice::from_ref(&overlap))?;
     let source = |hit: &Hit| Source::new(&names[&hit.document], hit.offset).with_id(hit.document);
     let span = |(place, span)| {
@@ -86,7 +100,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     };
     Ok(to_json(&Overlap {
         total: overlap.spans.len() as u64,
-        spans: listed.iter().enumerate().map(span).collect(),
+        spans: overlap.spans[..listed].iter().enumerate().map(span).collect(),
         bytes: overlap.text_bytes,
         covered_bytes: overlap.covered_bytes,
         text: Omitted(index.normalizes().then(|| index.normalized(&text).into_owned().into())),

@@ -128,6 +128,16 @@ fn overlap_gives_spans_with_their_sources() {
 }
 
 #[test]
+fn a_long_overlap_lists_its_first_spans() {
+    let served = Served::new(SHORE);
+    let query = json!({"text": "#sea shore#".repeat(2000), "min_length": 5, "sources": 1});
+    let overlap = served.post("/api/overlap", &query).ok();
+    assert_eq!(overlap["total"], 2000);
+    let source = json!([{"document": 0, "name": "poems/shore.txt", "offset": 28}]);
+    assert_eq!(column(&overlap["spans"], "sources"), json!(vec![source; 1000]));
+}
+
+#[test]
 fn what_follows_is_given_as_bytes_and_as_characters() {
     let served = Served::new(SHORE);
     let followers = served.get("/api/next?pattern=caf&characters=5").ok();

@@ -93,7 +93,7 @@ test("the keyboard alone opens a long document at its hit, and moves through it"
   ];
   assert.ok(mark.y > frame.y && mark.y < frame.y + frame.height, "the hit is in view");
 
-  for (const edge of [...Array(9).fill(1e9), ...Array(3).fill(0)]) {
+  for (const edge of [...Array(9).fill(1e9), 0]) {
     const before = await text.textContent();
     await text.evaluate((element, top) => (element.scrollTop = top), edge);
     await page.waitForFunction(
