@@ -27,6 +27,7 @@ struct Totals {
     text_bytes: u64,
     total_bytes: u64,
     shards: u64,
+    shards_retired: u64,
     documents_added: u64,
     documents_removed: u64,
     bad_records: u64,
@@ -202,6 +203,7 @@ impl Job {
             text_bytes: summary.text_bytes,
             total_bytes: summary.total_bytes,
             shards: summary.shards,
+            shards_retired: summary.shards_retired,
             documents_added: summary.documents_added,
             documents_removed: summary.documents_removed,
             ..Totals::default()

@@ -14,6 +14,7 @@ mod overlap;
 mod patterns;
 mod report;
 mod rows;
+mod serve;
 mod stoppable;
 mod values;
 
@@ -26,11 +27,15 @@ mod _native {
     #[pymodule_export]
     use crate::index::{Reader, is_url};
     #[pymodule_export]
+    use crate::options::storage_variables;
+    #[pymodule_export]
     use crate::patterns::Search;
     #[pymodule_export]
     use crate::report::Records;
     #[pymodule_export]
     use crate::rows::Rows;
+    #[pymodule_export]
+    use crate::serve::Serving;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,6 +15,12 @@ use rosa_remote::RemoteOptions;
 
 use crate::error::{Raise, about};
 use crate::values::Whole;
+
+/// The keys that `storage_options` may have.
+#[pyfunction]
+pub(crate) fn storage_variables() -> Vec<&'static str> {
+    rosa_remote::VARIABLES.to_vec()
+}
 
 pub(crate) struct Keywords<'py>(pub Bound<'py, PyDict>);
 
@@ -114,6 +121,9 @@ impl<'py> Keywords<'py> {
     pub fn storage(&self) -> PyResult<StorageOptions> {
         let storage =
             self.apply::<_, PathBuf>(StorageOptions::new(), "cache", StorageOptions::cache)?;
+        let grace = self.get::<f64>("grace")?.map(Duration::try_from_secs_f64).transpose();
+        let grace = grace.map_err(|_| PyValueError::new_err("grace: give a number of seconds"))?;
+        let storage = grace.into_iter().fold(storage, StorageOptions::grace_period);
         self.apply(storage, "environment", |storage, variables: HashMap<String, String>| {
             storage.remote(RemoteOptions::new().environment(variables))
         })

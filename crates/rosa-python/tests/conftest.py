@@ -19,10 +19,7 @@ def isolated(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
     (home / "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
-            if name.startswith(("AWS_", "RAY_")) or name in (
-                "ROSA_CACHE",
-                "ROSA_INSTANCE_METADATA",
-            ):
+            if name.startswith(("AWS_", "BOTO_", "RAY_", "ROSA_")):
                 patch.delenv(name)
         patch.setenv("HOME", str(home))
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")

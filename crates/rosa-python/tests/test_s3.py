@@ -39,3 +39,27 @@ def test_settings_come_from_the_environment_unless_given(
     monkeypatch.setenv("AWS_ENDPOINT_URL_S3", "no URL")
     given = {"aws_endpoint_url": s3["AWS_ENDPOINT_URL"]}
     assert len(rosa.Index("s3://bucket/settings", storage_options=given)) == 3
+
+
+def test_a_misspelt_key_is_refused_with_the_list_of_keys(s3: dict[str, str]) -> None:
+    misspelt = {**s3, "aws_endpoint_uri": s3["AWS_ENDPOINT_URL"]}
+    with pytest.raises(ValueError, match=r"'AWS_ENDPOINT_URI'.*AWS_ENDPOINT_URL,.*ROSA_MAX_RATE"):
+        rosa.Index("s3://bucket/shore", storage_options=misspelt)
+
+
+def test_limits_are_storage_options(s3: dict[str, str]) -> None:
+    limited = {**s3, "ROSA_MAX_RATE": "500", "ROSA_MAX_IN_FLIGHT": "2", "ROSA_RETRY_TIME": "9"}
+    rosa.build_documents(SHORE, "s3://bucket/limited", storage_options=limited)
+    assert rosa.Index("s3://bucket/limited", storage_options=limited).count("ells") == 4
+    with pytest.raises(ValueError, match="ROSA_MAX_RATE must be a whole number"):
+        rosa.Index("s3://bucket/limited", storage_options={**s3, "ROSA_MAX_RATE": "fast"})
+
+
+def test_a_reader_outlives_a_change(s3: dict[str, str]) -> None:
+    url = "s3://bucket/changing"
+    rosa.build_documents(SHORE, url, storage_options=s3)
+    reader = rosa.Index(url, storage_options=s3)
+    assert rosa.remove("shop", url, storage_options=s3).shards_retired == 1
+    assert [hit.match for hit in reader.search("bells")] == ["bells"]
+    assert rosa.merge(url, storage_options=s3, grace=0).shards_retired == 0
+    assert rosa.Index(url, storage_options=s3).count("bells") == 0

@@ -9,6 +9,7 @@ from rosa._index import Index
 from rosa._native import VERSION as _VERSION
 from rosa._patterns import Line, LineCount, Lines, Match
 from rosa._results import Document, Hit, Hits, MatchPassage, Overlap, Passage, Span, Summary
+from rosa._serve import Server, serve
 
 __all__ = [
     "Document",
@@ -22,6 +23,7 @@ __all__ = [
     "MatchPassage",
     "Overlap",
     "Passage",
+    "Server",
     "Span",
     "Summary",
     "add",
@@ -29,5 +31,6 @@ __all__ = [
     "build_documents",
     "merge",
     "remove",
+    "serve",
 ]
 __version__ = _VERSION

@@ -3,11 +3,23 @@ from typing import Any, final
 
 from typing_extensions import Self
 
-__all__ = ["VERSION", "Batches", "Job", "Reader", "Records", "Rows", "Search", "is_url"]
+__all__ = [
+    "VERSION",
+    "Batches",
+    "Job",
+    "Reader",
+    "Records",
+    "Rows",
+    "Search",
+    "Serving",
+    "is_url",
+    "storage_variables",
+]
 
 VERSION: str
 
 def is_url(location: str) -> bool: ...
+def storage_variables() -> list[str]: ...
 
 @final
 class Batches:
@@ -88,3 +100,10 @@ class Job:
     def plan(self, inputs: Sequence[str], path: str) -> tuple[str, list[tuple[str, int]], int]: ...
     def build_part(self, plan: str, task: int) -> dict[str, Any]: ...
     def commit(self, plan: str) -> dict[str, Any]: ...
+
+@final
+class Serving:
+    def __new__(cls, reader: Reader, options: dict[str, Any]) -> Self: ...
+    @property
+    def url(self) -> str: ...
+    def close(self) -> None: ...

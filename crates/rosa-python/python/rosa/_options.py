@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Literal, TypedDict, Union
 
+from rosa._native import storage_variables
 from rosa._progress import ProgressOption
 
 Path = Union[str, "os.PathLike[str]"]
@@ -38,6 +39,7 @@ class ChangeOptions(StorageOptions, total=False):
     shard_size: int | str | None
     scratch: Path | None
     threads: int | None
+    grace: float | None
     progress: ProgressOption
 
 
@@ -87,15 +89,18 @@ class ClusterOptions(BuildOptions, total=False):
     tasks: int | None
 
 
+_ENDPOINTS = {"AWS_ENDPOINT", "AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"}
 # Variables that say one thing between them. Giving one hides the process's own values for all.
 _RIVALS = (
-    {"AWS_ENDPOINT", "AWS_ENDPOINT_URL", "AWS_ENDPOINT_URL_S3"},
+    _ENDPOINTS,
     {"AWS_DEFAULT_REGION", "AWS_REGION"},
     {
         "AWS_ACCESS_KEY_ID",
+        "AWS_DEFAULT_PROFILE",
         "AWS_PROFILE",
         "AWS_ROLE_ARN",
         "AWS_SECRET_ACCESS_KEY",
+        "AWS_SECURITY_TOKEN",
         "AWS_SESSION_TOKEN",
         "AWS_SKIP_SIGNATURE",
         "AWS_WEB_IDENTITY_TOKEN_FILE",
@@ -149,18 +154,20 @@ def paths(inputs: Path | Iterable[Path]) -> list[str]:
 def environment(given: Mapping[str, str]) -> dict[str, str]:
     """The variables that reach S3: those of this process, with `given` laid over them."""
     given = {name.upper(): value for name, value in given.items()}
+    known = storage_variables()
     for name in given:
         # A misspelt endpoint must not quietly become Amazon's.
-        if not name.startswith("AWS_") and name != "ROSA_INSTANCE_METADATA":
+        if name not in known:
             raise ValueError(
-                f"storage_options: unknown key {name!r}; use the name of a variable, such as "
-                "AWS_ENDPOINT_URL or AWS_ACCESS_KEY_ID"
+                f"storage_options: unknown key {name!r}; the keys are {', '.join(known)}"
             )
+    if not _ENDPOINTS.isdisjoint(given):
+        given.setdefault("AWS_IGNORE_CONFIGURED_ENDPOINT_URLS", "false")
     hidden = set().union(*(rivals for rivals in _RIVALS if not rivals.isdisjoint(given)))
     inherited = {
         name: value
         for name, value in os.environ.items()
-        if name.startswith(("AWS_", "ROSA_")) or name in ("HOME", "USERPROFILE")
+        if name.startswith(("AWS_", "ROSA_")) or name in ("BOTO_CONFIG", "HOME", "USERPROFILE")
         if name not in hidden
     }
     return inherited | given

@@ -105,6 +105,7 @@ class Summary:
     `total_bytes` is the size of its files. `bad_records` counts what `skip_bad` skipped,
     `left_out` the files and folders that were not read, and `damaged_files` what `skip_damaged`
     skipped. After `build` and `add`, `fold_case` says whether the index ignores letter case.
+    `shards_retired` counts the replaced shards that are kept for readers that are still open.
     """
 
     documents: int
@@ -117,3 +118,4 @@ class Summary:
     left_out: int
     damaged_files: int = 0
     fold_case: bool | None = field(default=None, compare=False)
+    shards_retired: int = 0

@@ -172,10 +172,7 @@ fn stats(totals: &Totals, elapsed: Duration, bytes_searched: u64, bytes_printed:
 
 /// `{"text": ...}` for UTF-8, and otherwise `{"bytes": ...}` in base64.
 fn write_data(out: &mut impl Write, bytes: &[u8]) -> Result<()> {
-    Ok(match str::from_utf8(bytes) {
-        Ok(text) => out.write_all(&[br#"{"text":"#, &output::json_string(text)[..], b"}"].concat()),
-        Err(_) => write!(out, r#"{{"bytes":"{}"}}"#, BASE64_STANDARD.encode(bytes)),
-    }?)
+    Ok(rosa_json::write(out, &rosa_json::grep::Data::new(bytes))?)
 }
 
 /// As [`write_data`] for a stretch of `line` that is not in memory. It is read twice, since its
