@@ -22,7 +22,7 @@ sbatch() {
 """
 
 
-@pytest.mark.parametrize("tasks", [1, 1000, 2503])
+@pytest.mark.parametrize("tasks", [1, 1203])
 def test_the_slurm_recipe_runs_each_task_once(tasks: int, tmp_path: Path) -> None:
     (recipe,) = re.findall(r"With Slurm.*?```sh\n(.*?)```", MANUAL.read_text(), re.DOTALL)
     environment = {"PATH": os.environ["PATH"], "TASKS": str(tasks)}

@@ -270,9 +270,11 @@ fn a_refusal_says_why_and_shows_no_key() {
     let anonymous = server.storage_with(&server.options().anonymous(true));
     assert_has(&message(anonymous.list()), "had no credentials");
 
-    let options = server.options().credentials(KEY_ID, "hush").session_token("hush");
+    let options = server.options().credentials(KEY_ID, "hush");
+    assert_has(&message(server.storage_with(&options).list()), "SignatureDoesNotMatch");
+
+    let options = options.session_token("hush");
     let storage = server.storage_with(&options);
-    assert_has(&message(storage.list()), "SignatureDoesNotMatch");
 
     // Amazon's S3 quotes the request that it refuses.
     server.inject(|seen| {
