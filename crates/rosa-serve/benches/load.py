@@ -1,6 +1,6 @@
 """Loads `rosa serve` with wrk, on loopback. Needs Linux, and wrk on the PATH.
 
-python3 crates/rosa-serve/benches/load.py ROSA INDEX [speed | memory]
+python3 crates/rosa-serve/benches/load.py ROSA INDEX
 """
 
 from __future__ import annotations
@@ -97,13 +97,13 @@ def speed(url: str, counts: list[str]) -> None:
 def memory(url: str, counts: list[str], process: int) -> None:
     print("| Requests so far | Resident MiB |\n|--:|--:|")
     answered = 0
-    while answered < 1_100_000:
+    while answered < 1_000_000:
         answered += load(url, counts)[0]
         resident = re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{process}/status").read_text())
         print(f"| {answered:,} | {int(resident[0]) / 1024:.1f} |", flush=True)
 
 
-def main(rosa: str, index: str, part: str = "speed") -> None:
+def main(rosa: str, index: str) -> None:
     command = [rosa, "serve", index, "--listen", "127.0.0.1:0", "--preload", "always"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -116,10 +116,9 @@ def main(rosa: str, index: str, part: str = "speed") -> None:
             counts = [f"/api/count?hex=true&pattern={pattern}" for pattern in patterns]
             for path, line in zip(counts[:CHECKED], printed.splitlines()):
                 assert ask(url + path)["count"] == int(line.split()[0]) > 0, path
-            if part == "memory":
-                memory(url, counts, server.pid)
-            else:
-                speed(url, counts)
+            speed(url, counts)
+            print()
+            memory(url, counts, server.pid)
         finally:
             server.terminate()
 
