@@ -4,7 +4,7 @@
 
 use super::joined::Joined;
 use super::json_fields::Fields;
-use super::json_text::{Bytes, is_too_deep, nonfinite_as_null, unescape_simple};
+use super::json_text::{Bytes, is_too_deep, nonfinite_as_null};
 use crate::error::{missing_field, offer};
 use crate::output::{Output, Step};
 use crate::{limits::MAX_JSON_DEPTH, options::Options, warning::Warning};
@@ -16,9 +16,6 @@ use std::fmt;
 /// A set of the paths, with a bit for each. The name's is the lowest.
 type Paths = u64;
 const NAME: Paths = 1;
-/// In a shorter record, the buffer that the parser allocates for escapes costs more than a second
-/// pass over the text does.
-const SHORT_RECORD_BYTES: usize = 256;
 
 /// Why a record gives no document.
 pub enum Fault {
@@ -80,8 +77,7 @@ impl<'a> Record<'a> {
         if is_too_deep(json) {
             return Err(Fault::TooDeep);
         }
-        let first = if json.len() < SHORT_RECORD_BYTES { Inspect::All } else { Inspect::Name };
-        if let Err(error) = self.extract(json, first) {
+        if let Err(error) = self.extract(json, Inspect::Name) {
             // Rare enough to be worth more passes: Python's NaN, a number among the texts, or a
             // name that is not UTF-8.
             let json = nonfinite_as_null(json);
@@ -226,22 +222,7 @@ impl Value<'_, '_> {
         each(self.place.ending).for_each(|place| self.record.slots[place].1.push(bytes));
     }
 
-    fn push_escaped(self, escaped: &[u8]) {
-        self.record.found |= self.place.ending | self.place.deeper;
-        for place in each(self.place.ending) {
-            if let Some(text) = self.record.slots[place].1.start_value(escaped.len()) {
-                unescape_simple(escaped, text);
-            }
-        }
-    }
-
     fn take_written(mut self, json: &str) -> serde_json::Result<()> {
-        if let [b'"', escaped @ .., b'"'] = json.as_bytes()
-            && !json.contains("\\u")
-        {
-            self.push_escaped(escaped);
-            return Ok(());
-        }
         let mut parser = serde_json::Deserializer::from_str(json);
         let Place { ending, deeper, .. } = self.place;
         match json.as_bytes()[0] {

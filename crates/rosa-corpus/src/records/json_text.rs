@@ -46,23 +46,6 @@ pub fn nonfinite_as_null(json: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(repaired)
 }
 
-/// Appends what lies between the quotes of a valid string that has no `\u` escape.
-pub fn unescape_simple(mut escaped: &[u8], text: &mut Vec<u8>) {
-    while let Some(at) = escaped.iter().position(|&byte| byte == b'\\') {
-        text.extend_from_slice(&escaped[..at]);
-        text.push(match escaped[at + 1] {
-            b'n' => b'\n',
-            b't' => b'\t',
-            b'r' => b'\r',
-            b'b' => 0x08,
-            b'f' => 0x0c,
-            itself => itself,
-        });
-        escaped = &escaped[at + 2..];
-    }
-    text.extend_from_slice(escaped);
-}
-
 /// Finds where an object or array ends, in text that comes in parts.
 #[derive(Default)]
 pub struct ValueEnd {

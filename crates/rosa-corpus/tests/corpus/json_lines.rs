@@ -87,14 +87,6 @@ fn no_byte_of_a_doubtful_string_is_lost() {
 }
 
 #[test]
-fn every_escape_means_the_same_in_a_short_record_and_a_long_one() {
-    for padding in [0, 1000] {
-        let record = format!(r#"{{"text":"\"\\\/\b\f\n\r\t\\n","pad":"{}"}}"#, "x".repeat(padding));
-        assert_eq!(read("a.jsonl", record).unwrap().texts, [b"\"\\/\x08\x0c\n\r\t\\n"]);
-    }
-}
-
-#[test]
 fn other_shapes_of_json_are_explained() {
     let array = r#"[ {"text": "a"}, {"text": "b"} ]"#;
     let outcome = read("a.json", array).unwrap();
