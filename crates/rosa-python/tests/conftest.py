@@ -19,7 +19,7 @@ def isolated(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
     (home / "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
-            if name.startswith(("AWS_", "BOTO_", "RAY_", "ROSA_")):
+            if name.startswith(("AWS_", "BOTO_", "RAY_", "ROSA_")) and name != "ROSA_WHEEL":
                 patch.delenv(name)
         patch.setenv("HOME", str(home))
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")

@@ -55,7 +55,8 @@ def test_a_link_is_reported_or_followed(out: Path) -> None:
     with pytest.warns(UserWarning, match="left out in/link.*`follow_links`") as caught:
         assert rosa.build("in", out).documents == 2
     assert caught[0].filename == __file__
-    assert rosa.build("in", out, follow_links=True, force=True).documents == 3
+    with pytest.warns(UserWarning, match="in/link.*counts twice"):
+        assert rosa.build("in", out, follow_links=True, force=True).documents == 3
 
 
 def test_records(out: Path) -> None:
@@ -99,7 +100,7 @@ def test_add_remove_and_merge(out: Path) -> None:
     [
         ({"profil": "fast"}, TypeError, "unexpected keyword argument 'profil'"),
         ({"profile": "quick"}, ValueError, "fast, balanced, small"),
-        ({"format": "csv"}, ValueError, "unknown format"),
+        ({"format": "docx"}, ValueError, "unknown format"),
         ({"encoding": "morse"}, ValueError, "morse"),
         ({"memory": "lots"}, ValueError, "memory: 'lots' is no size"),
         ({"memory": "2K"}, ValueError, "2048 bytes is too small"),

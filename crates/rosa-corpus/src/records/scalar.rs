@@ -1,7 +1,9 @@
 //! The values of Parquet and Arrow columns as text.
 
-use super::joined::Joined;
+#[cfg(feature = "parquet")]
 use std::io::Write;
+
+use super::joined::Joined;
 
 const SECONDS_A_DAY: i128 = 86_400;
 /// Longer than any number, date or time that is printed.

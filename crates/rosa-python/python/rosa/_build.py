@@ -6,7 +6,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from rosa._native import Job
 from rosa._options import (
@@ -15,7 +15,6 @@ from rosa._options import (
     ChangeOptions,
     NewIndexOptions,
     Path,
-    Profile,
     listed,
     native,
     paths,
@@ -86,7 +85,10 @@ def remove(
 
 
 def merge(
-    path: Path, *, profile: Profile | None = None, **options: Unpack[ChangeOptions]
+    path: Path,
+    *,
+    profile: Literal["fast", "balanced", "small", "tiny"] | None = None,
+    **options: Unpack[ChangeOptions],
 ) -> Summary:
     """Join the neighbouring shards that fit in `memory` together. No answer changes.
 

@@ -12,22 +12,6 @@ from rosa._native import storage_variables
 from rosa._progress import ProgressOption
 
 Path = Union[str, "os.PathLike[str]"]
-Format = Literal[
-    "auto",
-    "raw",
-    "plain",
-    "lines",
-    "jsonl",
-    "json",
-    "csv",
-    "tsv",
-    "parquet",
-    "arrow",
-    "warc",
-    "fasta",
-    "fastq",
-]
-Profile = Literal["fast", "balanced", "small", "tiny"]
 
 
 class StorageOptions(TypedDict, total=False):
@@ -44,7 +28,7 @@ class ChangeOptions(StorageOptions, total=False):
 
 
 class NewIndexOptions(ChangeOptions, total=False):
-    profile: Profile
+    profile: Literal["fast", "balanced", "small", "tiny"]
     block_size: int
     directory: Literal["bwt", "blind"]
     bitvectors: Literal["sparse", "plain", "rrr"]
@@ -55,7 +39,21 @@ class NewIndexOptions(ChangeOptions, total=False):
 
 
 class InputOptions(TypedDict, total=False):
-    format: Format
+    format: Literal[
+        "auto",
+        "raw",
+        "plain",
+        "lines",
+        "jsonl",
+        "json",
+        "csv",
+        "tsv",
+        "parquet",
+        "arrow",
+        "warc",
+        "fasta",
+        "fastq",
+    ]
     field: str | Iterable[str] | None
     name_field: str | None
     encoding: str | None
