@@ -19,7 +19,7 @@ use clap::Parser;
 use crate::failure::{Failure, Result, Status};
 use crate::output::Output;
 
-/// Index large collections, and find any substring in two reads.
+/// Index large collections, and find any substring exactly.
 ///
 /// An index is a folder that holds the text too, so the input is not needed again. Patterns are
 /// plain bytes, but for grep, which takes regular expressions. Every answer is exact.
