@@ -25,6 +25,7 @@ mod standard;
 mod store;
 mod traits;
 mod word;
+mod word_ops;
 mod words;
 
 #[cfg(any(feature = "bitm", feature = "sucds", feature = "vers-vecs"))]

@@ -92,7 +92,7 @@ pub(crate) use x86::Native;
 /// `count_ones` into slower vector code.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use crate::word::{NEARBY, Portable, WordOps, count_each_with};
+    use crate::word_ops::{NEARBY, Portable, WordOps, count_each_with};
     use std::arch::asm;
     use std::sync::LazyLock;
 

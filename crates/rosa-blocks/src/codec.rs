@@ -143,7 +143,7 @@ impl<'a, S: Symbol, P: Position> BlockEncoder<'a, S, P> {
 ///
 /// let (text, rows) = (Text::new(b"banana"), vec![6u32, 5, 3, 1, 0, 4, 2]);
 /// let (streamed, lcp) = (StreamedText::new(text, &rows)?, LcpSamples::new(text, &rows)?);
-/// let partition = Partition::streamed(&streamed, NonZeroU32::new(3).unwrap())?;
+/// let partition = Partition::streamed(&streamed, NonZeroU32::new(3).unwrap(), 100)?;
 ///
 /// let format = BlockFormat::new(streamed.code_bits());
 /// let bytes = StreamedEncoder::new(streamed, &lcp, format).encode(&partition.blocks()[1], &[])?;

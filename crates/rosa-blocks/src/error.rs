@@ -18,6 +18,9 @@ pub enum BlockError {
     /// A directory cannot be built, or was loaded from damaged words.
     #[error("bad directory: {0}")]
     Directory(&'static str),
+    /// The text makes more blocks than were allowed. A larger block size makes fewer.
+    #[error("the text makes too many blocks of this size")]
+    TooManyBlocks,
     /// The rows could not be read.
     #[error(transparent)]
     Rows(#[from] rosa_suffix::SortError),

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use rosa_suffix::{Position, Symbol};
 
@@ -13,7 +13,7 @@ use crate::{BlockError, SortedText, StreamedText};
 const LEAST_DEPTH_LIMIT: usize = 256;
 /// The limits to try, each with the blocks deeper than [`LEAST_DEPTH_LIMIT`] that it may leave for
 /// each `b` symbols. Ordinary text has 3 to 19 blocks of any depth for each `b` symbols.
-const DEPTH_LADDER: [(Option<usize>, usize); 3] = [(None, 24), (Some(4096), 2), (Some(1024), 2)];
+const DEPTH_LADDER: [(Option<usize>, u64); 3] = [(None, 24), (Some(4096), 2), (Some(1024), 2)];
 
 /// The rows that share one prefix.
 ///
@@ -101,38 +101,44 @@ impl Partition {
         sorted: &SortedText<S, P>,
         block_size: NonZeroU32,
     ) -> Self {
-        Self::streamed(&sorted.streamed(), block_size)
+        Self::streamed(&sorted.streamed(), block_size, u64::MAX)
             .unwrap_or_else(|_| Self::empty(block_size, None))
     }
 
-    /// As [`Self::bounded`], for rows that may be on disk.
+    /// As [`Self::bounded`], for rows that may be on disk. It gives up as soon as it knows that
+    /// there are more than `most_blocks`.
     ///
     /// # Errors
     ///
-    /// If the rows cannot be read.
+    /// [`BlockError::TooManyBlocks`], or if the rows cannot be read.
     pub fn streamed<S: Symbol>(
         text: &StreamedText<S>,
         block_size: NonZeroU32,
+        most_blocks: u64,
     ) -> Result<Self, BlockError> {
-        let rows = text.rows.row_count() as usize;
-        let full_blocks = rows.div_ceil(block_size.get() as usize);
-        for (depth_limit, share) in DEPTH_LADDER {
-            // With tiny blocks a share for each `b` symbols would allow one for every symbol.
-            let allowed = (full_blocks * share).min(rows / 4);
-            let deep_blocks = AtomicUsize::new(0);
+        let rows = text.rows.row_count();
+        let full_blocks = rows.div_ceil(block_size.get().into());
+        // With tiny blocks a share for each `b` symbols would allow one for every symbol.
+        let limited =
+            DEPTH_LADDER.map(|(limit, share)| (limit, (full_blocks * share).min(rows / 4)));
+        for (depth_limit, most_deep) in limited.into_iter().chain([(Some(LEAST_DEPTH_LIMIT), rows)])
+        {
+            let (blocks, deep_blocks) = (AtomicU64::new(1), AtomicU64::new(0));
+            let add = |total: &AtomicU64, more: usize| {
+                total.fetch_add(more as u64, Ordering::Relaxed) + more as u64
+            };
             let check = |cuts: &[Cut]| {
-                let more =
-                    cuts.iter().filter(|cut| cut.shared_symbols >= LEAST_DEPTH_LIMIT).count();
-                let total = deep_blocks.fetch_add(more, Ordering::Relaxed) + more;
-                if total > allowed { Err(Stop::TooDeep) } else { Ok(()) }
+                let deep = cuts.iter().filter(|cut| cut.shared_symbols >= LEAST_DEPTH_LIMIT);
+                let fits = add(&blocks, cuts.len()) <= most_blocks
+                    && add(&deep_blocks, deep.count()) <= most_deep;
+                if fits { Ok(()) } else { Err(BlockError::TooManyBlocks) }
             };
             match Self::cut(text, block_size, depth_limit, check) {
-                Ok(partition) => return Ok(partition),
-                Err(Stop::Failed(error)) => return Err(error),
-                Err(Stop::TooDeep) => {}
+                Err(BlockError::TooManyBlocks) => {}
+                outcome => return outcome,
             }
         }
-        Self::streamed_with_depth_limit(text, block_size, Some(LEAST_DEPTH_LIMIT))
+        Err(BlockError::TooManyBlocks)
     }
 
     /// As [`Self::with_depth_limit`], for rows that may be on disk.
@@ -154,12 +160,12 @@ impl Partition {
     }
 
     /// `check` sees the cuts of each window, and can stop the work.
-    fn cut<S: Symbol, E: From<BlockError> + Send>(
+    fn cut<S: Symbol>(
         text: &StreamedText<S>,
         block_size: NonZeroU32,
         depth_limit: Option<usize>,
-        check: impl Fn(&[Cut]) -> Result<(), E> + Sync,
-    ) -> Result<Self, E> {
+        check: impl Fn(&[Cut]) -> Result<(), BlockError> + Sync,
+    ) -> Result<Self, BlockError> {
         let margin = u64::from(block_size.get());
         let find_cuts = |rows: Range<u64>, buffer: &mut Vec<u64>| {
             let first_row = rows.start.saturating_sub(margin);
@@ -220,17 +226,5 @@ impl Partition {
     /// The index of the block that holds `row`.
     pub(crate) fn block_of(&self, row: u64) -> usize {
         self.blocks.partition_point(|block| block.rows.end <= row)
-    }
-}
-
-/// Why an attempt with one depth limit was given up.
-enum Stop {
-    TooDeep,
-    Failed(BlockError),
-}
-
-impl From<BlockError> for Stop {
-    fn from(error: BlockError) -> Self {
-        Self::Failed(error)
     }
 }

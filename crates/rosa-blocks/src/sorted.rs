@@ -1,7 +1,7 @@
 use rosa_bits::bit_width;
 use rosa_suffix::{Position, Symbol, Text};
 
-use crate::{BlockError, StreamedText};
+use crate::BlockError;
 
 /// A text with its suffix array.
 ///
@@ -79,9 +79,5 @@ impl<'a, S: Symbol, P: Position> SortedText<'a, S, P> {
     pub(crate) fn code(&self, row: usize, depth: usize) -> usize {
         let symbol = self.text.symbol(self.rows[row].index().saturating_add(depth));
         symbol.map_or(0, |symbol| symbol + 1)
-    }
-
-    pub(crate) fn streamed(&self) -> StreamedText<'_, S> {
-        StreamedText { text: self.text, rows: &self.rows, code_bits: self.code_bits }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use rosa_bits::bit_width;
-use rosa_suffix::{SuffixRows, Symbol, Text};
+use rosa_suffix::{Position, SuffixRows, Symbol, Text};
 
 use crate::{BlockError, SortedText};
 
@@ -30,7 +30,7 @@ const SYMBOLS_PER_TASK: usize = 1 << 20;
 /// rows.sort_by_key(|&start| &text[start as usize..]);
 ///
 /// let streamed = StreamedText::new(Text::new(text), &rows)?;
-/// let partition = Partition::streamed(&streamed, NonZeroU32::new(3).unwrap())?;
+/// let partition = Partition::streamed(&streamed, NonZeroU32::new(3).unwrap(), 100)?;
 /// assert_eq!(partition.blocks().len(), 10);
 /// assert_eq!(classify_streamed(&streamed, &partition)?[0], BlockKind::Singleton);
 /// # Ok::<(), rosa_blocks::BlockError>(())
@@ -98,6 +98,12 @@ impl<'a, S: Symbol> StreamedText<'a, S> {
             results.collect::<Result<Vec<T>, E>>()?.into_iter().for_each(&mut take);
         }
         Ok(())
+    }
+}
+
+impl<S: Symbol, P: Position> SortedText<'_, S, P> {
+    pub(crate) fn streamed(&self) -> StreamedText<'_, S> {
+        StreamedText { text: self.text, rows: &self.rows, code_bits: self.code_bits }
     }
 }
 

@@ -14,7 +14,7 @@ mod watch;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::failure::{Failure, Result, Status};
 use crate::output::Output;
@@ -57,7 +57,7 @@ fn main() -> ExitCode {
 fn run(out: &mut Output) -> Result<Status> {
     signals::survive_file_size_limit()?;
     match Cli::try_parse() {
-        Ok(cli) => cli.command.run(out),
+        Ok(cli) => cli.command.run(Cli::command, out),
         Err(error) if error.use_stderr() => {
             Err(commands::explain_flag(&error)
                 .map_or_else(|| Failure::usage(&error), Failure::Message))

@@ -1,5 +1,6 @@
 //! Reads sources into a sink, and the members of archives as if they were sources.
 
+use crate::bytes::held::{Held, MOST_BYTES_IN_MEMORY};
 use crate::bytes::meter::{Meter, is_past_limit, read_error};
 use crate::bytes::{input::Input, unpacked::Unpacked};
 use crate::detect::{self, Kind, Shares, Standing};
@@ -14,8 +15,6 @@ use crate::{formats, globs::Globs, layout::Layout, options::Options, path::path_
 use crate::{remarks, summary::Summary, warning::Warning};
 use std::{io::Read, path::PathBuf, rc::Rc};
 
-/// A member up to this size is held in memory, so that it can be tried before it is read.
-const HELD_MEMBER_BYTES: u64 = 2 << 20;
 /// A file that gives this much text without a fault is no stray.
 const TRIED_TEXT_BYTES: u64 = 256 << 20;
 
@@ -229,6 +228,16 @@ fn relative_path(mut path: &[u8]) -> PathBuf {
     path_of(path.into())
 }
 
+fn open_member<'a>(
+    bytes: impl Read + 'a,
+    source: &Source,
+    options: &Options,
+    meter: &Rc<Meter>,
+    depth: usize,
+) -> Result<Input<'a>, Error> {
+    detect::prepare(Unpacked::of_reader(source, bytes, meter, depth)?, source, options)
+}
+
 impl Archive<'_, '_> {
     fn source_of(&self, path: &[u8]) -> Source {
         let mut name = self.source.name.0.clone().into_os_string();
@@ -263,37 +272,30 @@ impl Members for Archive<'_, '_> {
         let mut source = self.source_of(path);
         let (options, meter, depth, shares) =
             (self.session.options, &self.meter, self.depth, &self.shares);
-        let mut held = Vec::new();
-        let holding = (size <= HELD_MEMBER_BYTES).then(|| {
-            let outcome = bytes.take(HELD_MEMBER_BYTES + 1).read_to_end(&mut held);
-            outcome.map_err(|cause| read_error(&source.label(), cause))
-        });
-        let is_held = holding.is_some();
+        let is_small = size <= MOST_BYTES_IN_MEMORY;
+        let is_named_as_data = Kind::by_name(&FileName::of(&source.name.0))
+            .is_some_and(|kind| shares.standing(kind).is_data_set);
+        // A member that may be a stray is held, so that it can be tried before it is read.
+        let is_held = is_small || (size <= TRIED_TEXT_BYTES && !is_named_as_data);
+        let holding = is_held
+            .then(|| Held::new(bytes, size).map_err(|cause| read_error(&source.label(), cause)));
         let can_go_on = stands_alone || matches!(holding, Some(Ok(_)));
         past_damage(
             self.session,
             |error| can_go_on && !is_past_limit(error),
             |session| {
-                holding.transpose()?;
-                let open_held = |source: &Source, meter: &Rc<Meter>| {
-                    detect::prepare(
-                        Unpacked::of_reader(source, &held[..], meter, depth)?,
-                        source,
-                        options,
-                    )
+                let held = holding.transpose()?;
+                let open_held = |held, source: &Source, meter: &Rc<Meter>| {
+                    open_member(Held::reader(held), source, options, meter, depth)
                 };
-                let mut input = match is_held {
-                    true => open_held(&source, meter)?,
-                    false => detect::prepare(
-                        Unpacked::of_reader(&source, bytes, meter, depth)?,
-                        &source,
-                        options,
-                    )?,
+                let mut input = match &held {
+                    Some(held) => open_held(held, &source, meter)?,
+                    None => open_member(bytes, &source, options, meter, depth)?,
                 };
                 let finding = detect::examine(&mut input, &source, options);
                 let mut standing = shares.standing(finding.kind);
                 // Only the members so far are known of a tar archive, so any small one may be a stray.
-                if !stands_alone && is_held {
+                if !stands_alone && is_small {
                     standing = Standing {
                         is_bulk: standing.is_bulk && options.field.is_some(),
                         is_data_set: false,
@@ -301,16 +303,16 @@ impl Members for Archive<'_, '_> {
                     };
                 }
                 let is_stray = finding.is_stray(standing, options)
-                    || (!stands_alone && options.format.layout().is_none());
+                    || (!stands_alone && is_small && options.format.layout().is_none());
                 finding.apply(&mut source, standing, options);
-                let apart = |source: &Source| open_held(source, &Rc::new(Meter::clone(meter)));
-                if let Some(fault) =
-                    (is_held && is_stray).then(|| try_stray(&mut source, options, &apart)).flatten()
-                {
-                    if is_past_limit(&fault) {
-                        return Err(fault.into());
+                if let Some(held) = held.as_ref().filter(|_| is_stray) {
+                    let apart =
+                        |source: &Source| open_held(held, source, &Rc::new(Meter::clone(meter)));
+                    match try_stray(&mut source, options, &apart) {
+                        Some(fault) if is_past_limit(&fault) => return Err(fault.into()),
+                        Some(_) => input = open_held(held, &source, meter)?,
+                        None => {}
                     }
-                    input = open_held(&source, meter)?;
                 }
                 read_input(&source, &mut input, session)
             },

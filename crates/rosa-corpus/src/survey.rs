@@ -10,9 +10,10 @@ use crate::source::{Remark, Source};
 use crate::{error::Error, formats, options::Options};
 use std::{collections::BTreeMap, path::Path};
 
-/// A larger file is no fixture, so a fault in it is an error.
-const MOST_STRAY_BYTES: u64 = 16 << 20;
-/// Once this many files of the bulk's kind have passed their trials, they are a data set.
+/// A larger file is seldom a fixture.
+const MOST_FIXTURE_BYTES: u64 = 16 << 20;
+/// Once this many files of the bulk's kind, or large files of any one kind, have passed their
+/// trials, they are a data set.
 const ENOUGH_TRIALS: u32 = 16;
 /// Smaller windows and pages are among the buffers that every reading has.
 const LEAST_NOTED_BYTES: u64 = 1 << 20;
@@ -48,11 +49,12 @@ pub(crate) fn settle(
     }
     // A data set may come with a script that loads it.
     let is_data_set = ordinary_files * 4 < placeholders;
-    let mut passed = BTreeMap::<Kind, u32>::new();
+    let mut passed = BTreeMap::<(Kind, bool), u32>::new();
     for (source, finding) in sources.iter_mut().zip(findings) {
         let standing = folder.map_or(Standing::INPUT, |_| shares.standing(finding.kind));
-        let (is_stray, passed) =
-            (finding.is_stray(standing, options), passed.entry(finding.kind).or_default());
+        let is_stray = finding.is_stray(standing, options);
+        let is_likely_data = standing.is_bulk || source.size() > Some(MOST_FIXTURE_BYTES);
+        let passed = passed.entry((finding.kind, is_likely_data)).or_default();
         finding.apply(source, standing, options);
         let is_missed = match source.size() {
             // An empty file among real ones has lost nothing that is known.
@@ -71,8 +73,7 @@ pub(crate) fn settle(
         {
             return Err(source.bad_file(what));
         }
-        let is_small = source.size().is_some_and(|size| size <= MOST_STRAY_BYTES);
-        if is_stray && is_small && !(standing.is_bulk && *passed >= ENOUGH_TRIALS) {
+        if is_stray && source.size().is_some() && !(is_likely_data && *passed >= ENOUGH_TRIALS) {
             // A guess that only skipping would bear out is a wrong one.
             let is_guess =
                 !standing.is_bulk && FileName::of(&source.name.0).layout(Naming::Hint).is_none();

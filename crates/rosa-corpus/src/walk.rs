@@ -14,7 +14,7 @@ use std::{
 };
 
 /// A file that a walk has found.
-pub(crate) struct Found {
+pub(crate) struct ListedFile {
     pub path: PathBuf,
     pub stamp: Stamp,
     /// The same for every path that leads to this file.
@@ -43,7 +43,7 @@ impl<'a> Lister<'a> {
     }
 
     /// The files below `root`, in the bytewise order of their names.
-    pub fn walk(&self, root: &Path, left_out: &mut Vec<LeftOut>) -> Result<Vec<Found>, Error> {
+    pub fn walk(&self, root: &Path, left_out: &mut Vec<LeftOut>) -> Result<Vec<ListedFile>, Error> {
         let canonical = root.canonicalize().map_err(|cause| Error::io(root, cause))?;
         let mut walk = Walk {
             lister: self,
@@ -80,7 +80,7 @@ struct Walk<'a> {
     /// The canonical paths of the folders being read, outermost first.
     open: Vec<PathBuf>,
     ignores: Vec<Gitignore>,
-    files: Vec<Found>,
+    files: Vec<ListedFile>,
     /// The blobs of Hugging Face caches that are taken, each with the snapshot that gave it.
     blobs: HashMap<PathBuf, PathBuf>,
     left_out: Vec<LeftOut>,
@@ -148,7 +148,7 @@ impl Walk<'_> {
             Some(Reason::OtherRevision)
         } else if metadata.is_file() {
             let (stamp, identity) = (Stamp::of(&metadata), identity(&canonical));
-            self.files.push(Found { path, stamp, identity });
+            self.files.push(ListedFile { path, stamp, identity });
             None
         } else if !is_folder {
             Some(Reason::Special)

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::body::Body;
+use crate::body::{Body, length};
 use crate::shard::Shard;
 use crate::{BitvectorKind, DirectoryKind, Index, Profile};
 
@@ -46,6 +46,8 @@ pub struct Info {
     pub blocks: BlockCounts,
     /// The shards whose text is so repetitive that their directory's depth is limited.
     pub depth_limited_shards: u64,
+    /// The shards whose text is so varied that their blocks are larger than [`Self::block_size`].
+    pub enlarged_block_shards: u64,
     /// How size was traded for time.
     pub profile: Profile,
     /// The most suffixes in a block.
@@ -153,6 +155,7 @@ impl Index {
             stored_pointers: 0,
             blocks: BlockCounts::default(),
             depth_limited_shards: 0,
+            enlarged_block_shards: 0,
             profile: options.profile,
             block_size: options.block_size,
             directory: options.directory,
@@ -200,16 +203,17 @@ impl Info {
         self.blocks.irreducible += irreducible;
         self.blocks.oversized += oversized;
         self.stored_pointers += sizes.stored_pointers;
-        self.depth_limited_shards += u64::from(shard.body.depth_limit().is_some());
+        let limits = shard.body.block_limits();
+        self.depth_limited_shards += u64::from(limits.depth.is_some());
+        self.enlarged_block_shards += u64::from(limits.rows.get() > self.block_size);
     }
 
     /// Each checksum counts with what it covers.
     fn add_file(&mut self, shard: &Shard) {
-        let length = |section: std::ops::Range<u64>| section.end - section.start;
         let mut parts =
-            vec![("text", length(shard.text.section()) + shard.text.dictionary_bytes())];
+            vec![("text", length(&shard.text.section()) + shard.text.dictionary_bytes())];
         parts.extend(shard.body.sizes().disk);
-        parts.push(("names", length(shard.documents.section())));
+        parts.push(("names", length(&shard.documents.section())));
         parts.push(("directory", shard.units.size() - total(&parts)));
         add(&mut self.disk, parts);
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::format::{Manifest, ShardEntry};
 use crate::index::{Opened, PlacedShard};
-use crate::parallel::map_on_threads;
+use crate::parallel::{map_on_threads, waiting_threads};
 use crate::preload::{OpenOptions, Preloader};
 use crate::shard::Shard;
 use crate::storage::{LocalStorage, Storage};
@@ -139,9 +139,15 @@ fn open_shards(
     let old_shards = old.iter().flat_map(|old| old.manifest.shards.iter().zip(&old.shards));
     let unchanged: HashMap<_, _> =
         old_shards.map(|(entry, placed)| (file_of(entry), &placed.shard)).collect();
-    map_on_threads(&manifest.shards, |entry| match unchanged.get(&file_of(entry)) {
-        Some(&shard) => shard.check_described_by(entry, &manifest.options).map(|()| shard.clone()),
-        None => preloader.prepare(Shard::open(storage, entry, &manifest.options)?).map(Arc::new),
+    map_on_threads(&manifest.shards, waiting_threads(), |entry| {
+        match unchanged.get(&file_of(entry)) {
+            Some(&shard) => {
+                shard.check_described_by(entry, &manifest.options).map(|()| shard.clone())
+            }
+            None => {
+                preloader.prepare(Shard::open(storage, entry, &manifest.options)?).map(Arc::new)
+            }
+        }
     })
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::memory::spare_memory;
-use crate::parallel::map_on_threads;
+use crate::parallel::{map_on_threads, waiting_threads};
 use crate::shard::Shard;
 use crate::storage::UnitCache;
 use crate::{Preload, Result};
@@ -146,6 +146,6 @@ impl Preloader {
             room = rest.unwrap_or(room);
             rest.is_some() && shard.unloaded_bytes() > 0
         });
-        map_on_threads(&shards, |shard| self.load(shard)).map(drop)
+        map_on_threads(&shards, waiting_threads(), |shard| self.load(shard)).map(drop)
     }
 }

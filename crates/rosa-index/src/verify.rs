@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rosa_bits::{WordReader, WordWriter};
 
-use crate::body::{self, Body, BodyJob, BodyWords, DepthLimit};
+use crate::body::{self, Body, BodyJob, BodyWords};
 use crate::build::Pending;
 use crate::format::file::{self, DIRECTORY_PART};
 use crate::format::{Manifest, ShardEntry};
@@ -178,7 +178,7 @@ impl From<Error> for Stop {
     }
 }
 
-/// The format leaves no choice in a body once its depth limit is set, so it is built again from the
+/// The format leaves no choice in a body once its block limits are set, so it is built again from the
 /// stored text and compared. Returns the names of the first and the last piece.
 fn check_deeply(
     shard: &Shard,
@@ -188,8 +188,8 @@ fn check_deeply(
     let (text, outer_names) = read_checked_text(shard, entry, workers)?;
     let held_bytes = entry.resident_bytes + (shard.directory_unit.end - shard.directory_unit.start);
     workers.start_shard(entry.text_bytes, held_bytes, &shard.settings);
-    let depth_limit = DepthLimit::Fixed(shard.body.depth_limit());
-    let job = BodyJob { settings: &shard.settings, depth_limit, workers };
+    let fixed_limits = Some(shard.body.block_limits());
+    let job = BodyJob { settings: &shard.settings, fixed_limits, workers };
     let mut units = blake3::Hasher::new();
     let words =
         body::build(text, job, &mut |unit| hash_into(&mut units, unit)).map_err(Stop::Failure)?;

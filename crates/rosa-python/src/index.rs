@@ -7,7 +7,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use rosa_index::storage::Storage;
-use rosa_index::{DocumentQuery, Index, OverlapOptions, SearchOptions, VerifyDepth};
+use rosa_index::{Index, OverlapOptions, SearchOptions, VerifyDepth};
 
 use crate::error::Raise;
 use crate::hits::{Batches, Source};
@@ -122,23 +122,6 @@ impl Reader {
             (Stop::default(), move |index: &Index| index.search(pattern, &options));
         let passages = Box::new(self.ask_until(&stop, py, false, search)?);
         Ok(Batches::new(&self.index, stop, Source::Passages(passages), self.is_remote))
-    }
-
-    fn docs<'py>(
-        &self,
-        py: Python<'py>,
-        patterns: Vec<Text>,
-        any: bool,
-        without: Vec<Text>,
-    ) -> PyResult<Vec<(u64, Bound<'py, PyAny>)>> {
-        let wanted =
-            if any { DocumentQuery::any_of(patterns) } else { DocumentQuery::all_of(patterns) };
-        let wanted = wanted.none_of(without);
-        let (names, documents) = self.ask(py, true, move |index| {
-            let documents = index.documents(&wanted)?;
-            Ok((index.names(&documents)?, documents))
-        })?;
-        documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
     }
 
     fn overlap(

@@ -69,8 +69,8 @@ impl Redirects {
                     _ => {
                         *route = Route::Unknown;
                         let target = match find_target(url, request).await? {
-                            Found::Target(target) => Arc::new(target),
-                            Found::Refusal(answer) => return Ok(answer),
+                            Destination::Target(target) => Arc::new(target),
+                            Destination::Refusal(answer) => return Ok(answer),
                         };
                         *route = Route::Target(target.clone());
                         target
@@ -119,22 +119,22 @@ pub(crate) async fn follow(url: &Url, request: &impl Exchange) -> Result<Respons
     Err(too_many_hops())
 }
 
-enum Found {
+enum Destination {
     Target(Url),
     Refusal(Response),
 }
 
 /// Follows redirects, with no range, until one leaves the origin or the file itself comes.
-async fn find_target(url: &Url, request: &impl Exchange) -> Result<Found, Failure> {
+async fn find_target(url: &Url, request: &impl Exchange) -> Result<Destination, Failure> {
     let mut hop = url.clone();
     for _ in 0..MOST_HOPS {
         let answer = request.send(&hop, false).await?;
         match next_hop(&answer)? {
             Some(next) if next.origin() == url.origin() => hop = next,
-            Some(next) => return Ok(Found::Target(next)),
+            Some(next) => return Ok(Destination::Target(next)),
             // Dropping the answer ends the download.
-            None if answer.status().is_success() => return Ok(Found::Target(hop)),
-            None => return Ok(Found::Refusal(answer)),
+            None if answer.status().is_success() => return Ok(Destination::Target(hop)),
+            None => return Ok(Destination::Refusal(answer)),
         }
     }
     Err(too_many_hops())

@@ -1,5 +1,6 @@
 //! An uncompressed bitvector with rank and select.
 
+mod hints;
 mod select;
 mod stored;
 
@@ -11,14 +12,11 @@ pub(crate) use stored::{load_words, store_words};
 use crate::batch::{CACHED_BITS, fetch_ahead};
 use crate::raw::{Shared, prefetch};
 use crate::scan::Scan;
-use crate::word::{NEARBY, Native, WordOps, matching, with_ops, with_select_ops};
+use crate::word::{BLOCK_BITS, NEARBY, Native, WordOps, matching, with_ops, with_select_ops};
 use crate::{Access, BitBuffer, Bitvector, Rank, Select, Words, clamp_range};
-use select::Hints;
+use hints::Hints;
 use std::ops::RangeBounds;
 
-/// Each block has a 16-bit count, which costs 6.25%. Rank counts from the nearer end of the
-/// block, so it reads two words.
-const BLOCK_BITS: u64 = 256;
 /// The most blocks whose counts fit 16 bits.
 const BLOCKS_PER_GROUP: usize = 256;
 /// Ones and zeros each get at most one 32-bit hint per this many bits: 0.31% each, which is

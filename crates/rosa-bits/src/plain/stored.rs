@@ -1,10 +1,10 @@
 //! The stored forms of a plain bitvector, with and without its support.
 
-use super::select::Hints;
-use super::{BITS_PER_HINT, BLOCK_BITS, BLOCKS_PER_GROUP, PlainBits};
+use super::hints::Hints;
+use super::{BITS_PER_HINT, BLOCKS_PER_GROUP, PlainBits};
 use crate::error::ensure;
 use crate::store::WITH_SUPPORT;
-use crate::word::{NEARBY, Native, padding_is_clean};
+use crate::word::{BLOCK_BITS, NEARBY, Native, padding_is_clean};
 use crate::{BitBuffer, LoadError, Store, WordReader, WordWriter, Words};
 
 fn stored_blocks(len: u64) -> u64 {

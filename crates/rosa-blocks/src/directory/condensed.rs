@@ -89,7 +89,20 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
         bwt: &ReversedBwt<S>,
         layout: DirectoryLayout,
     ) -> Result<Self, BlockError> {
-        let parts = Automaton::explore(bwt, layout)?.condense(bwt);
+        Self::bounded(bwt, layout, u64::MAX)
+    }
+
+    /// As [`Self::new`], but it gives up once it has met more than `most_blocks` blocks.
+    ///
+    /// # Errors
+    ///
+    /// [`BlockError::TooManyBlocks`], or as for [`Self::new`].
+    pub fn bounded<S: Symbol>(
+        bwt: &ReversedBwt<S>,
+        layout: DirectoryLayout,
+        most_blocks: u64,
+    ) -> Result<Self, BlockError> {
+        let parts = Automaton::explore(bwt, layout, most_blocks)?.condense(bwt);
         let intervals = parts.interval_bounds.len() as u64;
         Self::from_parts(&parts, intervals, layout)
     }

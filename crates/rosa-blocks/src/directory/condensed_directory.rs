@@ -42,7 +42,7 @@ impl<B: Bitvector, W: Bitvector> CondensedDirectory<B, W> {
         bwt: &ReversedBwt<S>,
         layout: DirectoryLayout,
     ) -> Result<(Self, Vec<u32>), BlockError> {
-        let automaton = Automaton::explore(bwt, layout)?;
+        let automaton = Automaton::explore(bwt, layout, u64::MAX)?;
         let (mut blocks, parts) =
             rayon::join(|| automaton.blocks_in_row_order(layout), || automaton.condense(bwt));
         drop(automaton);

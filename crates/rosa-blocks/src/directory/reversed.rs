@@ -1,8 +1,10 @@
 //! Derives the condensed BWT from the whole BWT of the reversed text.
 //!
 //! Many frequent strings share one reversed interval, and the intervals form a small automaton:
-//! appending a symbol leads from one to another. Exploring it visits each interval once, and
-//! unfolding it into a tree meets the blocks in row order. No LCP array of the reversed text is needed.
+//! appending a symbol leads from one to another. [`Automaton::explore`] finds each interval of more
+//! than `b` rows once, breadth first. [`Automaton::blocks_in_row_order`] then follows every path
+//! through those intervals in symbol order, and each path ends at the next block of the forward
+//! suffix array. The workspace's `worked_example` prints both for a short text.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -16,7 +18,7 @@ use crate::BlockError;
 use crate::streamed::largest_symbol;
 
 /// The threads find the children of this many states, before one of them records those.
-const STATES_PER_ROUND: usize = 1 << 14;
+const STATES_PER_ROUND: usize = 1 << 12;
 const STATES_PER_TASK: usize = 32;
 const MOST_SYMBOLS_PER_TASK: usize = 1 << 20;
 const LEAST_TASKS: usize = 8;
@@ -105,6 +107,7 @@ impl Automaton {
     pub fn explore<S: Symbol>(
         bwt: &ReversedBwt<S>,
         layout: DirectoryLayout,
+        most_blocks: u64,
     ) -> Result<Self, BlockError> {
         if !bwt.fits(layout) {
             return Err(BlockError::Directory("the BWT is not of a text with this layout"));
@@ -140,7 +143,7 @@ impl Automaton {
             let others = starts.into_iter().zip(ends).map(|(start, end)| start..end);
             ending.into_iter().chain(others.filter(|rows| !rows.is_empty())).collect()
         };
-        let (mut level, mut depth) = (0..automaton.states.len(), 0);
+        let (mut level, mut depth, mut blocks) = (0..automaton.states.len(), 0, 0);
         while !level.is_empty() && depth < layout.depth_limit {
             for first in level.clone().step_by(STATES_PER_ROUND) {
                 let round = &automaton.states[first..level.end.min(first + STATES_PER_ROUND)];
@@ -150,6 +153,10 @@ impl Automaton {
                     for child in children {
                         let edge = automaton.reach(child, layout, &mut known);
                         automaton.edges.push(edge);
+                        blocks += u64::from(matches!(edge, Edge::Block { .. }));
+                    }
+                    if blocks > most_blocks {
+                        return Err(BlockError::TooManyBlocks);
                     }
                     automaton.states[state].edges = first_edge..automaton.edges.len();
                 }

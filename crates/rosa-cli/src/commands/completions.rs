@@ -1,9 +1,7 @@
 use std::io::Write;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::Cli;
 use crate::failure::{Result, Status};
 use crate::output::Output;
 
@@ -20,10 +18,10 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, out: &mut Output) -> Result {
+    pub fn run(self, mut rosa: clap::Command, out: &mut Output) -> Result {
         // The generator panics if a write fails, so it writes to memory.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "rosa", &mut script);
+        clap_complete::generate(self.shell, &mut rosa, "rosa", &mut script);
         out.write_all(&script)?;
         Ok(Status::Success)
     }

@@ -1,6 +1,5 @@
 use std::ffi::OsString;
 use std::io::Write;
-use std::thread;
 
 use rosa_index::pattern::MatchOptions;
 use rosa_index::{Count, Index};
@@ -10,10 +9,6 @@ use crate::failure::{Result, Status};
 use crate::output::{self, Escaped, Output};
 use crate::patterns::{Pattern, PatternFiles, usable};
 
-/// A thread may hold a file open, and this many fit under a low `ulimit -n`.
-const MOST_DEFAULT_THREADS: usize = 16;
-/// Fewer patterns than this are not worth starting a thread for.
-const LEAST_PATTERNS_A_THREAD: usize = 128;
 /// As many as one thread keeps in flight.
 const REMOTE_PATTERNS_A_THREAD: usize = 256;
 
@@ -89,9 +84,9 @@ impl Args {
         options: &MatchOptions,
         out: &mut Output,
     ) -> Result<()> {
-        let counts = match self.matching.is_plain() {
-            true => count_all(index, patterns, self.query.threads)?,
-            false => index.count_matches_many(patterns, options)?,
+        let counts = match self.query.threads {
+            Some(1) if self.matching.is_plain() => count_one_at_a_time(index, patterns)?,
+            _ => index.count_matches_many(patterns, options)?,
         };
         for (pattern, answer) in patterns.iter().zip(counts) {
             if self.json {
@@ -107,35 +102,10 @@ impl Args {
     }
 }
 
-fn count_all(index: &Index, patterns: &[Pattern], threads: Option<usize>) -> Result<Vec<Count>> {
+fn count_one_at_a_time(index: &Index, patterns: &[Pattern]) -> Result<Vec<Count>> {
     let mut counts = Vec::with_capacity(patterns.len());
-    if threads == Some(1) {
-        for pattern in patterns {
-            counts.extend(index.count_many_with_reads(&[pattern])?);
-        }
-        return Ok(counts);
+    for pattern in patterns {
+        counts.extend(index.count_many_with_reads(&[pattern])?);
     }
-    if patterns.len() <= LEAST_PATTERNS_A_THREAD {
-        return Ok(index.count_many_with_reads(patterns)?);
-    }
-    let cores = || thread::available_parallelism().map_or(1, usize::from);
-    let threads = threads.unwrap_or_else(|| cores().min(MOST_DEFAULT_THREADS));
-    let share = patterns.len().div_ceil(threads).max(LEAST_PATTERNS_A_THREAD);
-    thread::scope(|scope| {
-        let start = |share| {
-            let count = move || index.count_many_with_reads(share);
-            (count, thread::Builder::new().spawn_scoped(scope, count))
-        };
-        let others: Vec<_> = patterns[share..].chunks(share).map(start).collect();
-        counts.extend(index.count_many_with_reads(&patterns[..share])?);
-        for (count, thread) in others {
-            counts.extend(match thread {
-                Ok(thread) => {
-                    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-                }
-                Err(_no_more_threads) => count(),
-            }?);
-        }
-        Ok(counts)
-    })
+    Ok(counts)
 }

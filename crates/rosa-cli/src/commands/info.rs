@@ -117,6 +117,10 @@ fn print_blocks(out: &mut Output, info: &Info) -> io::Result<()> {
         let shards = counted(info.depth_limited_shards, "shard");
         writeln!(out, "\nLong repeats limit the directory's depth in {shards}.")?;
     }
+    if info.enlarged_block_shards > 0 {
+        let shards = counted(info.enlarged_block_shards, "shard");
+        writeln!(out, "\nThe text of {shards} is so varied that the block size is raised there.")?;
+    }
     Ok(())
 }
 

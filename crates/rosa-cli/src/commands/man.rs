@@ -1,10 +1,9 @@
 use std::io::{self, Write};
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-use crate::Cli;
 use crate::failure::{Result, Status};
 use crate::output::Output;
 
@@ -17,8 +16,8 @@ Examples:
 pub struct Args {}
 
 impl Args {
-    pub fn run(self, out: &mut Output) -> Result {
-        let mut rosa = Cli::command().disable_help_subcommand(true);
+    pub fn run(self, rosa: Command, out: &mut Output) -> Result {
+        let mut rosa = rosa.disable_help_subcommand(true);
         rosa.build();
         let page = Man::new(rosa.clone());
         page.render_title(out)?;

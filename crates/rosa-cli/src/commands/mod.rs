@@ -55,7 +55,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self, out: &mut Output) -> Result {
+    /// `definition` gives the whole command, for the two subcommands that describe it.
+    pub fn run(self, definition: fn() -> clap::Command, out: &mut Output) -> Result {
         match self {
             Self::Build(args) => args.run(out),
             Self::Count(args) => args.run(out),
@@ -77,8 +78,8 @@ impl Command {
             Self::Plan(args) => args.run(out),
             Self::BuildPart(args) => args.run(out),
             Self::Commit(args) => args.run(out),
-            Self::Completions(args) => args.run(out),
-            Self::Man(args) => args.run(out),
+            Self::Completions(args) => args.run(definition(), out),
+            Self::Man(args) => args.run(definition(), out),
         }
     }
 }

@@ -3,6 +3,7 @@
 pub mod codec;
 pub mod decode;
 pub mod frames;
+pub mod held;
 pub mod input;
 pub mod lookahead;
 pub mod meter;

@@ -33,6 +33,10 @@ impl Seekable {
         }
     }
 
+    pub fn whole(&self) -> FileRange<'_> {
+        FileRange { file: &self.file, at: 0, end: self.length }
+    }
+
     pub fn array_at<const N: usize>(&self, start: u64) -> io::Result<[u8; N]> {
         let mut bytes = [0; N];
         self.range(start, N as u64)?.read_exact(&mut bytes).map(|()| bytes)

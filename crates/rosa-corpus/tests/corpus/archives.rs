@@ -68,6 +68,20 @@ fn a_stray_member_stops_nothing_and_a_data_set_with_a_fault_does() {
 }
 
 #[test]
+fn a_large_stray_stops_nothing_in_a_folder_or_an_archive() {
+    let broken = format!("{{\"text\":\"{}\"}}\n", "a".repeat(9000)).repeat(1900) + "{\"te";
+    let code = "code ".repeat(4 << 20);
+    let tree = [("a.c", code.as_bytes()), ("bad.jsonl", broken.as_bytes())];
+    let folder = Folder::with(&[("a.c", &code), ("bad.jsonl", &broken)]);
+    let archives = [zip(&tree), tar(&tree)].map(|file| read_with("a", file, &unpacking()));
+    for outcome in archives.into_iter().chain([folder.read(&[""], &Options::new())]) {
+        let outcome = outcome.unwrap();
+        assert!(outcome.texts == tree.map(|member| member.1));
+        outcome.assert_one_warning(&["bad.jsonl:1901: "]);
+    }
+}
+
+#[test]
 fn damage_is_an_error_that_names_the_archive() {
     let members = [("one", &[b'x'; 600][..]), ("two", b"text")];
     let (zipped, tarred) = (zip(&members), tar(&members));

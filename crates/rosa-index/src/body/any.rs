@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rosa_bits::WordReader;
 
+use super::block_limits::BlockLimits;
 use super::blocks::{self, BlockBody};
 use super::bwt::{self, BwtBody};
 use super::contract::{
@@ -151,8 +152,8 @@ impl Body for AnyBody {
         each_body!(self, body => body.sections(container))
     }
 
-    fn depth_limit(&self) -> Option<usize> {
-        each_body!(self, body => body.depth_limit())
+    fn block_limits(&self) -> BlockLimits {
+        each_body!(self, body => body.block_limits())
     }
 
     fn sizes(&self) -> BodySizes {

@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use rosa_bits::{WordReader, WordWriter};
-use rosa_blocks::DirectoryLayout;
 
+use super::block_limits::BlockLimits;
 use crate::Result;
 use crate::error::Malformed;
 use crate::format::Settings;
 use crate::reads::Reads;
 use crate::storage::Section;
-use crate::text::{Alphabet, Container};
+use crate::text::Container;
 use crate::workers::Workers;
 
 /// The entry of [`Followers`] for occurrences that end their piece.
@@ -83,8 +83,7 @@ pub(crate) trait Body: Send + Sync {
     /// Its units on disk, in order. Some may be missing unless the directory is loaded.
     fn sections<'a>(&'a self, container: &'a Container) -> Vec<Section<'a>>;
 
-    /// The limit that it was built with, which is the one choice that the text does not decide.
-    fn depth_limit(&self) -> Option<usize>;
+    fn block_limits(&self) -> BlockLimits;
 
     fn sizes(&self) -> BodySizes;
 }
@@ -122,19 +121,12 @@ pub(crate) struct BodySizes {
     pub stored_pointers: u64,
 }
 
-/// How deep a directory may be.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum DepthLimit {
-    /// Limited only if the text is very repetitive.
-    AsNeeded,
-    Fixed(Option<usize>),
-}
-
 /// All that decides a body's bytes beside its text, and the threads that make them.
 #[derive(Clone, Copy)]
 pub(crate) struct BodyJob<'a> {
     pub settings: &'a Settings,
-    pub depth_limit: DepthLimit,
+    /// Without these, the limits are chosen to suit the text.
+    pub fixed_limits: Option<BlockLimits>,
     pub workers: &'a Workers,
 }
 
@@ -145,16 +137,6 @@ pub(crate) struct BodyWords {
     pub resident: WordWriter,
     /// The directory unit. A version 1 shard has none.
     pub directory: WordWriter,
-}
-
-pub(crate) fn directory_layout(
-    text_len: u64,
-    settings: &Settings,
-    alphabet: &Alphabet,
-    depth_limit: Option<usize>,
-) -> DirectoryLayout {
-    DirectoryLayout::new(text_len, alphabet.size() - 1, settings.block_rows())
-        .depth_limit(depth_limit)
 }
 
 pub(crate) fn length(range: &Range<u64>) -> u64 {

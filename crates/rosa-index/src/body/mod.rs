@@ -2,12 +2,12 @@
 
 mod any;
 mod bitvectors;
+mod block_limits;
 mod blocks;
 mod bwt;
 mod contract;
 mod sorting;
 
 pub(crate) use any::{AnyBody, AnyMatches, build};
-pub(crate) use contract::{
-    Body, BodyJob, BodyWords, DOCUMENT_END, DepthLimit, Followers, Pointers,
-};
+pub(crate) use block_limits::BlockLimits;
+pub(crate) use contract::{Body, BodyJob, BodyWords, DOCUMENT_END, Followers, Pointers, length};

@@ -8,8 +8,9 @@ use super::pending::Size;
 use crate::format::{BodyKind, Settings};
 use crate::memory::ALLOWED_MEMORY;
 use crate::options::IndexOptions;
+use crate::parallel::cores;
 use crate::storage::Storage;
-use crate::workers::{MemoryPlan, Reporter, SortJob, Workers, scratch_bytes};
+use crate::workers::{MemoryPlan, Reporter, ShardRoom, SortJob, Workers, scratch_bytes};
 use crate::{BuildOptions, Error, Result};
 
 const DEFAULT_PERCENT: u64 = 60;
@@ -81,19 +82,20 @@ impl BuildOptions {
 
 pub(super) struct Budget {
     pub plan: MemoryPlan,
+    room: ShardRoom,
     shard_size: u64,
 }
 
 impl Budget {
     pub fn new(options: &BuildOptions) -> Result<Self> {
         let plan = options.memory_plan(&options.index)?;
-        Ok(Self { plan, shard_size: options.shard_size.unwrap_or(u64::MAX) })
+        Ok(Self { plan, room: plan.room(), shard_size: options.shard_size.unwrap_or(u64::MAX) })
     }
 
     /// How much more text a shard of `size` can take, or `None` if it is too large already.
     pub fn room(&self, size: Size) -> Option<u64> {
         let tables = size.pieces.saturating_mul(PIECE_BYTES).saturating_add(size.name_bytes);
-        self.plan.capacity_beside(tables)?.min(self.shard_size).checked_sub(size.joined_bytes)
+        self.room.beside(tables)?.min(self.shard_size).checked_sub(size.joined_bytes)
     }
 }
 
@@ -120,7 +122,6 @@ impl BuildOptions {
                 .map_err(|cause| Error::scratch(&self.scratch, &cause))?;
             self.scratch.clone()
         };
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = (self.threads.unwrap_or_else(cores) as u64).min(plan.most_threads());
         let (sorter, reporter) = (self.sorter.clone(), Reporter::new(self.watcher.clone()));
         let overrides = self.overrides;

@@ -6,7 +6,6 @@ use super::edit::{copy_pieces, part_file_name};
 use super::repeats::{NameSearch, RepeatedNames, Repeats};
 use super::sharder::Sharder;
 use super::transaction::Transaction;
-use crate::format::Manifest;
 use crate::normalize::Normalizer;
 use crate::shard::Shard;
 use crate::storage::{LocalStorage, MemoryStorage, Storage};
@@ -293,14 +292,12 @@ impl Builder {
         let mut sharder = self.sharder.take().ok_or_else(failed_earlier)?;
         sharder.flush()?;
         let repeats = self.settle_repeats(&mut sharder)?;
-        sharder.workers.check_cancelled()?;
-        let manifest = Manifest::new(self.options.index, sharder.shards);
-        let mut summary = match self.ending {
-            Ending::Commit(transaction) => transaction.commit(&manifest)?,
+        let mut summary = sharder.publish(self.options.index, |manifest| match self.ending {
+            Ending::Commit(transaction) => transaction.commit(manifest),
             Ending::Part(name) => {
-                BuildSummary::of(&manifest, manifest.write(&*self.storage, &name)?, 0)
+                Ok(BuildSummary::of(manifest, manifest.write(&*self.storage, &name)?, 0))
             }
-        };
+        })?;
         if self.repeated_names == RepeatedNames::Replace {
             // So far these are the net change.
             let added = summary.documents_added + repeats.documents - summary.documents_removed;
@@ -310,7 +307,7 @@ impl Builder {
             summary.repeated_name =
                 repeats.example.map(|name| String::from_utf8_lossy(&name).into());
         }
-        Ok(BuildSummary { shards_built: sharder.built, shards_reused: sharder.reused, ..summary })
+        Ok(summary)
     }
 
     /// Finishes, and opens the index.

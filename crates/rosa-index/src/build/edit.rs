@@ -208,16 +208,8 @@ impl Rewrite {
     }
 
     fn commit(self) -> Result<BuildSummary> {
-        self.sharder.workers.check_cancelled()?;
-        let summary = self.transaction.commit(&Manifest::new(
-            self.converted.unwrap_or(self.old.options),
-            self.sharder.shards,
-        ))?;
-        Ok(BuildSummary {
-            shards_built: self.sharder.built,
-            shards_reused: self.sharder.reused,
-            ..summary
-        })
+        let options = self.converted.unwrap_or(self.old.options);
+        self.sharder.publish(options, |manifest| self.transaction.commit(manifest))
     }
 }
 

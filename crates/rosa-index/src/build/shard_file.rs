@@ -5,7 +5,7 @@ use std::io::{BufWriter, IntoInnerError};
 use rosa_bits::WordWriter;
 
 use super::pending::Pending;
-use crate::body::{self, BodyJob, DepthLimit};
+use crate::body::{self, BlockLimits, BodyJob};
 use crate::format::{Settings, file};
 use crate::shard::Shard;
 use crate::storage::{ShardId, Storage, UnitWriter};
@@ -55,10 +55,9 @@ pub(super) fn write(
         .install(|| frames::write(text, &starts, settings, &mut out, &mut resident, advance))?;
     documents::write(pending.names(), &starts, settings, &mut out, &mut resident)?;
 
-    let forced_limit = workers.overrides().depth_limit;
-    let depth_limit =
-        forced_limit.map_or(DepthLimit::AsNeeded, |_| DepthLimit::Fixed(forced_limit));
-    let job = BodyJob { settings, depth_limit, workers };
+    let fixed_limits = (workers.overrides().depth_limit)
+        .map(|depth| BlockLimits { rows: settings.block_rows(), depth: Some(depth) });
+    let job = BodyJob { settings, fixed_limits, workers };
     let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;
     let resident_bytes =
         file::write_ending(body.directory, [resident, body.resident], &dictionary, &mut out)?;

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use super::budget::Budget;
 use super::pending::Size;
 use super::{Pending, shard_file};
-use crate::format::{Settings, ShardEntry};
+use crate::format::{Manifest, Settings, ShardEntry};
 use crate::limits::{self, MAX_NAME_BYTES};
+use crate::options::IndexOptions;
 use crate::storage::Storage;
 use crate::workers::Workers;
-use crate::{BuildOptions, Error, Result};
+use crate::{BuildOptions, BuildSummary, Error, Result};
 
 pub(super) struct Sharder {
     storage: Arc<dyn Storage>,
@@ -20,8 +21,8 @@ pub(super) struct Sharder {
     /// Whether the first pending piece goes on with the last document of the shard before.
     continues: bool,
     pub shards: Vec<ShardEntry>,
-    pub built: u64,
-    pub reused: u64,
+    built: u64,
+    reused: u64,
 }
 
 impl Sharder {
@@ -44,6 +45,17 @@ impl Sharder {
             built: 0,
             reused: 0,
         })
+    }
+
+    /// Gives `publish` the manifest of all the shards, and adds to its summary how they were made.
+    pub fn publish(
+        self,
+        options: IndexOptions,
+        publish: impl FnOnce(&Manifest) -> Result<BuildSummary>,
+    ) -> Result<BuildSummary> {
+        self.workers.check_cancelled()?;
+        let summary = publish(&Manifest::new(options, self.shards))?;
+        Ok(BuildSummary { shards_built: self.built, shards_reused: self.reused, ..summary })
     }
 
     pub fn is_empty(&self) -> bool {

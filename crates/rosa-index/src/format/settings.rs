@@ -120,6 +120,11 @@ impl Settings {
         self.version > 1
     }
 
+    /// Whether the body may have larger blocks than `block_size`, and so stores their size.
+    pub fn can_enlarge_blocks(&self) -> bool {
+        self.version > 1
+    }
+
     /// Whether each text frame says on which line it starts.
     pub fn counts_lines(&self) -> bool {
         self.version > 1

@@ -12,7 +12,7 @@ use regex_automata::Input;
 use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::regex::Regex;
 use super::seeds::Seeds;
-use super::window::{LinesSince, Window};
+use super::window::{LineEnd, LinesSince, Window};
 use crate::Result;
 use crate::query::Source;
 use crate::reads::together;
@@ -160,9 +160,11 @@ impl<'a> Collector<'a> {
                     Some(window) => window,
                     None => held.insert(Window::read(site, position..last + 1).await?),
                 };
-                let end = window.line_end(position).await?;
-                done_until = end.unwrap_or_else(|reached| reached);
-                let start = if end.is_ok() { window.line_start(position).await? } else { None };
+                let start;
+                (start, done_until) = match window.line_end(position).await? {
+                    LineEnd::At(end) => (window.line_start(position).await?, end),
+                    LineEnd::Beyond(reached) => (None, reached),
+                };
                 match start.map(|start| start..done_until).filter(|line| !self.touches_cut(line)) {
                     None => self.unsettled(position),
                     Some(line)
@@ -193,7 +195,7 @@ impl<'a> Collector<'a> {
         let Some(first) = first else { return Ok(self.batch) };
         let last_start = last_start.unwrap_or(first);
         match window.line_end(last).await? {
-            Ok(end) if !self.touches_cut(&(last_start..end)) => {
+            LineEnd::At(end) if !self.touches_cut(&(last_start..end)) => {
                 self.scan_lines(&mut window, first..end)
             }
             _ => {

@@ -60,20 +60,19 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// The end of the line that holds `position`. If that is far away, the error says how far the
-    /// line is known to reach.
-    pub async fn line_end(&mut self, position: u64) -> Result<Result<u64, u64>> {
+    /// The end of the line that holds `position`.
+    pub async fn line_end(&mut self, position: u64) -> Result<LineEnd> {
         let mut searched = position;
         loop {
             let end = self.end();
             if let Some(found) = memchr(b'\n', self.text(searched..end)) {
-                return Ok(Ok(searched + found as u64));
+                return Ok(LineEnd::At(searched + found as u64));
             }
             if end >= self.site.shard().text.len() {
-                return Ok(Ok(end));
+                return Ok(LineEnd::At(end));
             }
             if end - position > self.site.scope.tuning.long_line {
-                return Ok(Err(end));
+                return Ok(LineEnd::Beyond(end));
             }
             let more = whole_frames(self.site, end..end + (end - position) + 1);
             self.bytes.extend(self.site.shard().read_text(more, self.site.reads).await?);
@@ -108,4 +107,11 @@ impl<'a> Window<'a> {
 fn whole_frames(site: &Site<'_>, positions: Range<u64>) -> Range<u64> {
     let (shard, frame) = (site.shard(), 1 << site.shard().settings.frame_bits);
     positions.start / frame * frame..positions.end.next_multiple_of(frame).min(shard.text.len())
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum LineEnd {
+    At(u64),
+    /// The line is too long to hold, and is known to reach this far.
+    Beyond(u64),
 }

@@ -9,12 +9,15 @@ use super::finder::{Batch, Finder, Goal};
 use super::hit::Match;
 use super::matches::{Matches, Placing, count_up_to};
 use super::options::MatchOptions;
+use crate::parallel::{default_batch_threads, map_on_threads};
 use crate::reads::{run, together};
 use crate::sweep::{Pending, Search, Sweep, Workers};
 use crate::{Count, Index, Result};
 
 /// The patterns of one job times the shards. Their reads overlap.
 const SEARCHES_A_JOB: usize = 32;
+/// Fewer exact counts than this are not worth starting a thread for.
+const LEAST_COUNTS_A_THREAD: usize = 128;
 
 impl Index {
     /// For each pattern, in order: [`Self::count_matches`], and the reads that it took.
@@ -27,7 +30,18 @@ impl Index {
         patterns: &[impl AsRef<[u8]>],
         options: &MatchOptions,
     ) -> Result<Vec<Count>> {
+        if options.is_exact() && options.scope.is_everything() {
+            let patterns: Vec<&[u8]> = patterns.iter().map(AsRef::as_ref).collect();
+            return self.count_on_threads(&patterns, options.scope.threads);
+        }
         Attempts::new(self, owned(patterns), options, Goal::Count)?.counts()
+    }
+
+    fn count_on_threads(&self, patterns: &[&[u8]], threads: Option<usize>) -> Result<Vec<Count>> {
+        let threads = threads.unwrap_or_else(default_batch_threads);
+        let share = patterns.len().div_ceil(threads).max(LEAST_COUNTS_A_THREAD);
+        let shares: Vec<_> = patterns.chunks(share).collect();
+        Ok(map_on_threads(&shares, threads, |share| self.count_many_with_reads(share))?.concat())
     }
 
     /// The matches of each pattern in turn, each with the number of its pattern. It is quicker than

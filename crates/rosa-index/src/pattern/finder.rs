@@ -22,18 +22,18 @@ pub(super) struct Finder {
 /// The matches of one piece of work.
 pub(super) struct Batch {
     pub shard: usize,
-    pub found: Vec<Found>,
+    pub found: Vec<ShardMatch>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Found {
+pub(super) struct ShardMatch {
     pub position: u64,
     pub length: u32,
     pub mismatches: u8,
     pub strand: Strand,
 }
 
-impl Found {
+impl ShardMatch {
     fn new(position: u64, strand: Strand, fit: Fit) -> Self {
         Self { position, length: fit.length, mismatches: fit.mismatches, strand }
     }
@@ -78,14 +78,14 @@ impl Finder {
         mut text: Vec<u8>,
         position: u64,
         starts: u64,
-    ) -> Result<Vec<Found>> {
+    ) -> Result<Vec<ShardMatch>> {
         if site.index.folds_case() {
             text.make_ascii_lowercase();
         }
         let mut found = Vec::new();
         for (strand, template) in self.strands() {
             scan(template, &text, starts as usize, site.reads, |start, fit| {
-                found.push(Found::new(position + start as u64, strand, fit));
+                found.push(ShardMatch::new(position + start as u64, strand, fit));
             })?;
         }
         // Stable, so that the forward strand comes first.
@@ -93,7 +93,7 @@ impl Finder {
         Ok(found)
     }
 
-    async fn verify_cluster(&self, site: &Site<'_>, cluster: &[u64]) -> Result<Vec<Found>> {
+    async fn verify_cluster(&self, site: &Site<'_>, cluster: &[u64]) -> Result<Vec<ShardMatch>> {
         let parts = |&candidate: &u64| {
             let strand = strand_of(candidate as u8);
             let template = &self.templates[strand as usize];
@@ -107,14 +107,14 @@ impl Finder {
         }
         let fitted = cluster.iter().map(parts).filter_map(|(position, strand, template, known)| {
             let fit = known.or_else(|| template.fit(text.get((position - first?) as usize..)?))?;
-            Some(Found::new(position, strand, fit))
+            Some(ShardMatch::new(position, strand, fit))
         });
         Ok(fitted.collect())
     }
 }
 
 /// Drops the matches that run over the end of their piece.
-fn within_pieces(site: &Site<'_>, mut found: Vec<Found>) -> Batch {
+fn within_pieces(site: &Site<'_>, mut found: Vec<ShardMatch>) -> Batch {
     let mut piece = 0..0;
     found.retain(|found| {
         if !piece.contains(&found.position) {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::finder::{Batch, Finder, Found, Goal};
+use super::finder::{Batch, Finder, Goal, ShardMatch};
 use super::hit::Match;
 use super::options::MatchOptions;
 use crate::sweep::{Search, Statistics, Sweep};
@@ -128,7 +128,7 @@ impl fmt::Debug for Matches {
 #[derive(Default)]
 pub(super) struct Placing {
     shard: usize,
-    found: std::vec::IntoIter<Found>,
+    found: std::vec::IntoIter<ShardMatch>,
     /// The positions of the last match's piece, and the document and offset at which it starts.
     piece: Range<u64>,
     piece_start: (u64, u64),
@@ -141,7 +141,7 @@ impl Placing {
 
     #[inline]
     pub fn next(&mut self, index: &Index) -> Option<Match> {
-        let Found { position, length, mismatches, strand } = self.found.next()?;
+        let ShardMatch { position, length, mismatches, strand } = self.found.next()?;
         if !self.piece.contains(&position) {
             let (placed, piece);
             placed = &index.0.shards[self.shard];

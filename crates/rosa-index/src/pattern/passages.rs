@@ -5,6 +5,7 @@ use std::iter::Take;
 use super::hit::Match;
 use super::matches::Matches;
 use super::options::MatchOptions;
+use crate::query::rounds::Rounds;
 use crate::reads::{run, together};
 use crate::{Hit, Index, Passage, Result, SearchOptions};
 
@@ -26,8 +27,7 @@ impl Index {
             round: context.round(matches.search().searcher.longest()),
             matches: matches.take(usize::try_from(context.limit).unwrap_or(usize::MAX)),
             context: context.clone(),
-            ready: Vec::new().into_iter(),
-            failed: false,
+            rounds: Rounds::new(),
         })
     }
 }
@@ -52,35 +52,22 @@ pub struct MatchPassages {
     context: SearchOptions,
     /// How many passages are read at once.
     round: usize,
-    ready: std::vec::IntoIter<(Match, Passage)>,
-    failed: bool,
-}
-
-impl MatchPassages {
-    fn read_more(&mut self) -> Result<Vec<(Match, Passage)>> {
-        let matches = self.matches.by_ref().take(self.round).collect::<Result<Vec<Match>>>()?;
-        let reads = self.index.reads(matches.len() > 1);
-        let read = async |found: Match| {
-            let hit = Hit { document: found.document, offset: found.offset };
-            Ok((found, self.index.read_passage(hit, found.length, &self.context, &reads).await?))
-        };
-        run(together(matches.into_iter().map(&read)))
-    }
+    rounds: Rounds<(Match, Passage)>,
 }
 
 impl Iterator for MatchPassages {
     type Item = Result<(Match, Passage)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ready.len() == 0 && !self.failed {
-            match self.read_more() {
-                Ok(passages) => self.ready = passages.into_iter(),
-                Err(error) => {
-                    self.failed = true;
-                    return Some(Err(error));
-                }
-            }
-        }
-        self.ready.next().map(Ok)
+        let Self { index, matches, context, round, rounds } = self;
+        rounds.next(|| {
+            let matches = matches.take(*round).collect::<Result<Vec<Match>>>()?;
+            let reads = index.reads(matches.len() > 1);
+            let read = async |found: Match| {
+                let hit = Hit { document: found.document, offset: found.offset };
+                Ok((found, index.read_passage(hit, found.length, context, &reads).await?))
+            };
+            run(together(matches.into_iter().map(&read)))
+        })
     }
 }

@@ -9,6 +9,7 @@ mod named;
 mod next;
 mod overlap;
 mod prefix;
+pub(crate) mod rounds;
 mod search;
 
 pub use count::Count;

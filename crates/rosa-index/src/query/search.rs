@@ -1,6 +1,7 @@
 //! Hits with the text around them.
 
 use super::extract::Source;
+use super::rounds::Rounds;
 use crate::reads::{Reads, run, together};
 use crate::{Hit, Hits, Index, Result};
 
@@ -113,8 +114,7 @@ pub struct Passage {
 pub struct Passages {
     hits: Hits,
     options: SearchOptions,
-    ready: std::vec::IntoIter<Passage>,
-    failed: bool,
+    rounds: Rounds<Passage>,
 }
 
 impl Index {
@@ -127,12 +127,7 @@ impl Index {
     /// stops it. The iterator yields the errors of later reads.
     pub fn search(&self, pattern: impl AsRef<[u8]>, options: &SearchOptions) -> Result<Passages> {
         let hits = self.locate(pattern)?.limit(options.limit);
-        Ok(Passages {
-            hits,
-            options: options.clone(),
-            ready: Vec::new().into_iter(),
-            failed: false,
-        })
+        Ok(Passages { hits, options: options.clone(), rounds: Rounds::new() })
     }
 }
 
@@ -140,15 +135,6 @@ impl Passages {
     /// The number of occurrences, whatever the limit.
     pub fn total(&self) -> u64 {
         self.hits.total()
-    }
-
-    fn read_more(&mut self) -> Result<Vec<Passage>> {
-        let length = self.hits.pattern.len() as u64;
-        let round = self.options.round(length);
-        let hits = self.hits.by_ref().take(round).collect::<Result<Vec<Hit>>>()?;
-        let reads = self.hits.index.reads(hits.len() > 1);
-        let read = |hit| self.hits.index.read_passage(hit, length, &self.options, &reads);
-        run(together(hits.into_iter().map(read)))
     }
 }
 
@@ -198,15 +184,13 @@ impl Iterator for Passages {
     type Item = Result<Passage>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ready.len() == 0 && !self.failed {
-            match self.read_more() {
-                Ok(passages) => self.ready = passages.into_iter(),
-                Err(error) => {
-                    self.failed = true;
-                    return Some(Err(error));
-                }
-            }
-        }
-        self.ready.next().map(Ok)
+        let Self { hits, options, rounds } = self;
+        rounds.next(|| {
+            let length = hits.pattern.len() as u64;
+            let round = hits.by_ref().take(options.round(length)).collect::<Result<Vec<Hit>>>()?;
+            let reads = hits.index.reads(round.len() > 1);
+            let read = |hit| hits.index.read_passage(hit, length, options, &reads);
+            run(together(round.into_iter().map(read)))
+        })
     }
 }

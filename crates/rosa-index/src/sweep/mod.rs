@@ -20,11 +20,11 @@ mod workers;
 
 pub(crate) use byte_set::ByteSet;
 pub(crate) use driver::Sweep;
-pub(crate) use plan::{Group, Plan, Seed, TAG_BITS};
+pub(crate) use plan::{Group, Plan, Seed};
 pub(crate) use prices::Prices;
 pub use scope::Scope;
 pub(crate) use searcher::{Search, Searcher};
-pub(crate) use site::{Site, position_from};
+pub(crate) use site::{Site, TAG_BITS, position_from};
 pub use statistics::Statistics;
 pub(crate) use walk::{Automaton, HitPrices, Walk, explore};
 pub(crate) use workers::{Pending, Workers};

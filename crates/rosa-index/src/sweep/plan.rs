@@ -1,12 +1,9 @@
 //! The strings whose occurrences lead to every match in a shard.
 
 use super::prices::Prices;
-use super::site::Site;
+use super::site::{Site, TAG_BITS};
 use crate::Result;
 use crate::shard::Cursor;
-
-/// A *candidate* is a position, shifted left by this much, and the tag of its group.
-pub(crate) const TAG_BITS: u32 = 8;
 
 #[derive(Default)]
 pub(crate) struct Plan {

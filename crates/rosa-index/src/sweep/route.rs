@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::plan::{Plan, TAG_BITS};
+use super::plan::Plan;
 use super::prices::Prices;
 use super::scope::Tuning;
+use super::site::TAG_BITS;
 use super::site::{Site, position_from};
 use super::statistics::literals_of;
 use crate::Result;

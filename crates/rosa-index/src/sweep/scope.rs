@@ -1,9 +1,10 @@
 //! Where a search looks, and with how many threads.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::globs::Globs;
 use crate::limits::MAX_THREADS;
+use crate::parallel::cores;
 use crate::{Index, Result};
 
 /// How many names are held at once to test them against globs.
@@ -23,7 +24,7 @@ const NAMES_A_ROUND: usize = 16 << 10;
 pub struct Scope {
     pub(super) globs: Option<Arc<Globs>>,
     pub(crate) start: (u64, u64),
-    threads: Option<usize>,
+    pub(crate) threads: Option<usize>,
     pub(crate) tuning: Tuning,
 }
 
@@ -76,9 +77,7 @@ impl Scope {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        static CORES: OnceLock<usize> = OnceLock::new();
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        self.threads.unwrap_or_else(|| *CORES.get_or_init(cores))
+        self.threads.unwrap_or_else(cores)
     }
 
     /// Those of `documents` that the scope covers, whole or in part.

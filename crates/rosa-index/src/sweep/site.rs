@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use super::globs::Globs;
-use super::plan::TAG_BITS;
 use super::scope::Scope;
 use crate::index::PlacedShard;
 use crate::reads::{IN_FLIGHT, Reads, together};
 use crate::shard::Shard;
 use crate::text::Container;
 use crate::{Index, Result};
+
+/// A *candidate* is a position, shifted left by this much, and the tag of its group.
+pub(crate) const TAG_BITS: u32 = 8;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Site<'a> {

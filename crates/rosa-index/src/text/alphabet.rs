@@ -12,6 +12,7 @@ use crate::error::Malformed;
 /// The byte that takes a separator's place in the stored text. No match ever covers it.
 pub(crate) const SEPARATOR_STAND_IN: u8 = b'\n';
 
+#[derive(Clone)]
 pub(crate) struct Alphabet {
     /// 0 for a byte that does not occur.
     codes: [u16; 256],

@@ -88,11 +88,8 @@ impl MemoryPlan {
         self.small_capacity().max(self.budgeted_capacity())
     }
 
-    /// The most text in a shard beside `table_bytes` for its pieces, if those fit at all.
-    pub fn capacity_beside(&self, table_bytes: u64) -> Option<u64> {
-        // The tables take up to 2.5 times their length while they grow.
-        let small = self.small_capacity().checked_sub(table_bytes / 4);
-        small.max(self.budgeted_capacity().checked_sub(table_bytes))
+    pub fn room(&self) -> ShardRoom {
+        ShardRoom { small: self.small_capacity(), budgeted: self.budgeted_capacity() }
     }
 
     fn small_capacity(&self) -> u64 {
@@ -146,6 +143,22 @@ impl MemoryPlan {
 
     fn small_budget_cost(&self) -> u64 {
         SMALL_BUDGET_COST.max(40 + ARRAYS_COST + self.blocks_cost())
+    }
+}
+
+/// A plan's capacities, worked out once, since every document asks for them.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ShardRoom {
+    small: u64,
+    budgeted: u64,
+}
+
+impl ShardRoom {
+    /// The most text in a shard beside `table_bytes` for its pieces, if those fit at all.
+    pub fn beside(&self, table_bytes: u64) -> Option<u64> {
+        // The tables take up to 2.5 times their length while they grow.
+        let small = self.small.checked_sub(table_bytes / 4);
+        small.max(self.budgeted.checked_sub(table_bytes))
     }
 }
 

@@ -7,7 +7,7 @@ mod progress;
 mod sort_job;
 mod sorter;
 
-pub(crate) use memory_plan::{MemoryPlan, SortMethod, scratch_bytes};
+pub(crate) use memory_plan::{MemoryPlan, ShardRoom, SortMethod, scratch_bytes};
 pub(crate) use pool::Workers;
 pub use progress::{Progress, Stage};
 pub(crate) use progress::{Reporter, Watcher};

@@ -3,7 +3,7 @@
 use rosa_index::limits::MAX_PATTERN_BYTES;
 use rosa_index::{BuildOptions, DocumentQuery, Error, Index, SearchOptions};
 
-use crate::scan::{build, pairs};
+use crate::checks::{build, pairs};
 use crate::texts::{all_bytes, layouts};
 
 fn each_index(documents: &[impl AsRef<[u8]>], check: impl Fn(&Index)) {

@@ -10,7 +10,7 @@ use rosa_index::{
     BuildOptions, Builder, Error, Index, Profile, Stage, VerifyDepth, inspect, verify_with,
 };
 
-use crate::scan::{Scan, build_in, fill};
+use crate::checks::{Scan, build_in, fill};
 use crate::texts::{all_bytes, documents, noise, options, seeded, words};
 
 const MIB: u64 = 1 << 20;

@@ -6,7 +6,7 @@ use rosa_index::limits::{MAX_BLOCK_SIZE, MAX_NAME_BYTES, MAX_THREADS};
 use rosa_index::storage::{MemoryStorage, Storage};
 use rosa_index::{BitvectorKind, BuildOptions, Builder, Error, Index, commit_parts, inspect};
 
-use crate::scan::{Scan, build, build_in, fill};
+use crate::checks::{Scan, build, build_in, fill};
 use crate::texts::words;
 
 fn files(storage: &MemoryStorage) -> Vec<(String, Vec<u8>)> {

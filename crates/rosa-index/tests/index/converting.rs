@@ -8,7 +8,7 @@ use rosa_index::storage::{MANIFEST_NAME, MemoryStorage, Storage};
 use rosa_index::{BuildOptions, Builder, Error, Index, Profile, VerifyDepth, convert, inspect};
 use rosa_suffix::{Position, SortError, SuffixSorter, Symbol};
 
-use crate::scan::{build_in, fill};
+use crate::checks::{build_in, fill};
 use crate::texts::{all_bytes, words};
 
 fn files(storage: &MemoryStorage) -> Vec<Vec<u8>> {

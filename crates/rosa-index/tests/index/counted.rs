@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rosa_index::storage::{MemoryStorage, PendingRead, Storage, StoredFile};
 use rosa_index::{BuildOptions, Index};
 
-use crate::scan::build_in;
+use crate::checks::build_in;
 
 #[derive(Default)]
 pub struct Counters {

@@ -8,7 +8,7 @@ use proptest::sample::Index as Pick;
 use rosa_index::storage::{LocalStorage, MemoryStorage, Storage};
 use rosa_index::{BuildOptions, Builder, Error, Index, Profile, merge, remove};
 
-use crate::scan::{Scan, build_in};
+use crate::checks::{Scan, build_in};
 use crate::texts::{documents, options, patterns, recipes, seeded, words};
 
 #[derive(Debug, Clone)]

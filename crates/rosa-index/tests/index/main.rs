@@ -3,6 +3,7 @@
 mod answers;
 mod budgeted;
 mod builds;
+mod checks;
 mod converting;
 mod counted;
 mod editing;
@@ -13,6 +14,7 @@ mod properties;
 mod reads;
 mod repeats;
 mod replacing;
+#[path = "../robustness/support/scan.rs"]
 mod scan;
 mod texts;
 mod tiny;

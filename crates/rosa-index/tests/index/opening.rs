@@ -11,7 +11,7 @@ use rosa_index::{
     QueryContext, SearchOptions, inspect,
 };
 
-use crate::scan::{Scan, build, build_in, fill, pairs};
+use crate::checks::{Scan, build, build_in, fill, pairs};
 use crate::texts::{documents, options, patterns, recipes, seeded, words};
 
 fn stored(documents: &[impl AsRef<[u8]>], options: BuildOptions) -> Arc<MemoryStorage> {

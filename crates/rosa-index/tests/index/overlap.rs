@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use rosa_index::storage::MemoryStorage;
 use rosa_index::{BuildOptions, Builder, Error, Index, OverlapOptions, Profile, QueryContext};
 
-use crate::scan::{build, build_in, pairs};
+use crate::checks::{build, build_in, pairs};
 use crate::texts::{noise, options, seeded};
 
 type Places = Vec<(u64, u64)>;

@@ -2,7 +2,7 @@
 
 use rosa_index::{BuildOptions, Profile, inspect};
 
-use crate::scan::build;
+use crate::checks::build;
 
 #[test]
 fn the_worked_example_has_the_papers_directory_and_blocks() {

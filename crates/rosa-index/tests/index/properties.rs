@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use rosa_index::storage::MemoryStorage;
 use rosa_index::{OpenOptions, Preload, Profile, VerifyDepth, inspect, verify};
 
-use crate::scan::{Scan, build, build_in};
+use crate::checks::{Scan, build, build_in};
 use crate::texts::{
     all_bytes, documents, layouts, noise, options, patterns, recipes, seeded, words,
 };

@@ -1,9 +1,12 @@
-//! Long runs and periodic text.
+//! Text that would make too many blocks: long runs, periodic text and random bytes.
 
-use rosa_index::{BuildOptions, Index, Profile};
+use std::sync::Arc;
 
+use rosa_index::storage::MemoryStorage;
+use rosa_index::{BuildOptions, Index, OpenOptions, Preload, Profile, VerifyDepth, verify};
+
+use crate::checks::{Scan, build, build_in};
 use crate::counted::build_counted;
-use crate::scan::{Scan, build};
 use crate::texts::{block_layouts, layouts, noise, words};
 
 fn assert_small_directory(index: &Index) {
@@ -63,5 +66,27 @@ fn a_repeated_passage_or_motif_keeps_a_small_directory() {
 
 #[test]
 fn ordinary_text_has_no_depth_limit() {
-    assert_eq!(build(&[words(1, 300_000)], BuildOptions::new()).info().depth_limited_shards, 0);
+    let info = build(&[words(1, 300_000)], BuildOptions::new()).info();
+    assert_eq!((info.depth_limited_shards, info.enlarged_block_shards), (0, 0));
+}
+
+/// Each pair of these 64 bytes occurs about 170 times, so blocks of 128 would be one for each triple.
+#[test]
+fn random_bytes_get_larger_blocks_and_exact_answers() {
+    let text = noise(1, &(b'0'..b'0' + 64).collect::<Vec<u8>>(), 700_000);
+    let scan = Scan::new(&[&text], false);
+    for profile in [Profile::Fast, Profile::Tiny] {
+        let storage = Arc::new(MemoryStorage::new());
+        let options = BuildOptions::new().profile(profile).block_size(128);
+        let loaded = build_in(storage.clone(), &[&text], options);
+        let info = loaded.info();
+        assert_eq!((info.block_size, info.enlarged_block_shards), (128, 1));
+        assert_eq!((info.depth_limited_shards, info.blocks.oversized), (0, 0));
+        assert_small_directory(&loaded);
+        let unloaded = OpenOptions::new().preload(Preload::Never).open_storage(storage.clone());
+        for index in [loaded, unloaded.unwrap()] {
+            [2, 3, 30].iter().for_each(|&len| scan.check_pattern(&index, &text[9000..9000 + len]));
+        }
+        assert!(verify(storage, VerifyDepth::Deep).unwrap().problems.is_empty());
+    }
 }

@@ -8,8 +8,8 @@ use rosa_index::{
     BuildOptions, Builder, DirectoryKind, Error, Index, OpenOptions, Preload, Profile, inspect,
 };
 
+use crate::checks::{Scan, build, build_in, pairs};
 use crate::counted::build_counted;
-use crate::scan::{Scan, build, build_in, pairs};
 use crate::texts::{noise, words};
 
 fn tiny() -> BuildOptions {

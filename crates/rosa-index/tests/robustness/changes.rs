@@ -6,7 +6,7 @@ use rosa_index::storage::{MANIFEST_NAME, Storage};
 use rosa_index::{BuildOptions, BuildSummary, Builder, Profile, Result, commit_parts};
 
 use crate::support::folder::{self, Folder, fill};
-use crate::support::scan::{Document, Exam};
+use crate::support::{exam::Exam, samples::Document};
 use crate::support::{questions, samples};
 
 type Writer = fn(Arc<dyn Storage>, BuildOptions) -> Result<BuildSummary>;

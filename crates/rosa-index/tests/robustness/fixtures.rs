@@ -13,7 +13,7 @@ use rosa_index::{
 };
 
 use crate::support::samples::{document, prose};
-use crate::support::scan::{Document, Exam};
+use crate::support::{exam::Exam, samples::Document};
 use crate::support::{folder, questions};
 
 /// The versions whose fixtures are committed, which is all that a release has written.

@@ -8,8 +8,8 @@ use rosa_index::{
     BuildOptions, Error, OpenOptions, Preload, Profile, VerifyDepth, inspect, verify,
 };
 
+use crate::support::exam::{Exam, Marks};
 use crate::support::folder::{self, Folder};
-use crate::support::scan::{Exam, Marks};
 use crate::support::{questions, samples};
 
 pub struct Subject {

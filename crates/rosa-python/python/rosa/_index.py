@@ -163,8 +163,8 @@ class Index:
         **options: Unpack[MatchOptions],
     ) -> list[Document]:
         """The documents that hold all of `patterns`, or `any` of them, and none of `without`."""
-        finder = self._search(options, "docs") if options else self._reader
-        return [Document(*row) for row in finder.docs(patterns, any, listed(without))]
+        rows = self._search(options, "docs").docs(patterns, any, listed(without))
+        return [Document(*row) for row in rows]
 
     def matches(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> Hits[Match]:
         """The hits of `pattern`, in order, each with its length, mismatches and strand.

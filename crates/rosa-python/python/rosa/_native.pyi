@@ -40,9 +40,6 @@ class Reader:
     def search(
         self, pattern: str | bytes, context: int, limit: int | None, whole_characters: bool
     ) -> Batches: ...
-    def docs(
-        self, patterns: Sequence[str | bytes], any: bool, without: Sequence[str | bytes]
-    ) -> list[tuple[int, str]]: ...
     def overlap(
         self, text: str | bytes, min_length: int, min_words: int | None
     ) -> list[tuple[int, int, int]]: ...

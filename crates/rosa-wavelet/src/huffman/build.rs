@@ -3,7 +3,7 @@
 use super::HuffmanTree;
 use super::alphabet::Alphabet;
 use super::lengths::code_lengths;
-use super::shape::Shape;
+use super::shape::HuffmanShape;
 use crate::digits::Digits;
 use rosa_bits::{LoadError, PackedInts, Store, WordReader, WordWriter};
 
@@ -11,7 +11,8 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
     pub(crate) fn new<S: Copy + Into<u32>>(sequence: &[S]) -> Self {
         let symbols = || sequence.iter().map(|&symbol| symbol.into());
         let (alphabet, counts) = Alphabet::count(symbols());
-        let shape = Shape::canonical(&code_lengths(&counts, WAYS)).expect("Huffman trees are full");
+        let shape =
+            HuffmanShape::canonical(&code_lengths(&counts, WAYS)).expect("Huffman trees are full");
 
         // The bit at which each node's next digit goes.
         let digit_bits = u64::from(WAYS.ilog2());
@@ -36,7 +37,12 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
             .expect("the digits were laid out for this shape")
     }
 
-    fn assemble(digits: D, alphabet: Alphabet, mut shape: Shape<WAYS>, len: u64) -> Option<Self> {
+    fn assemble(
+        digits: D,
+        alphabet: Alphabet,
+        mut shape: HuffmanShape<WAYS>,
+        len: u64,
+    ) -> Option<Self> {
         let covered = shape.place(len, |i, j| digits.ranks_pair(i, j))?;
         let fits = covered == digits.digit_count() && (len == 0) == alphabet.symbols().is_empty();
         fits.then_some(Self { digits, alphabet, shape, len })
@@ -61,7 +67,7 @@ impl<D: Digits<WAYS>, const WAYS: usize> Store for HuffmanTree<D, WAYS> {
         }
         let shape = (lengths.len() == symbols.len() && lengths.width() <= u8::BITS)
             .then(|| lengths.iter().map(|length| length as u8).collect::<Vec<_>>())
-            .and_then(|lengths| Shape::canonical(&lengths))
+            .and_then(|lengths| HuffmanShape::canonical(&lengths))
             .ok_or(LoadError::Invalid("a wavelet tree's code lengths do not make a full tree"))?;
         let alphabet = Alphabet::new(symbols.iter().map(|symbol| symbol as u32).collect());
         Self::assemble(D::load(input)?, alphabet, shape, len)

@@ -11,14 +11,14 @@ mod shape;
 
 use crate::digits::Digits;
 use alphabet::Alphabet;
-use shape::{Code, Shape};
+use shape::{Code, HuffmanShape};
 use std::ops::Range;
 
 #[derive(Clone)]
 pub(crate) struct HuffmanTree<D, const WAYS: usize> {
     digits: D,
     alphabet: Alphabet,
-    shape: Shape<WAYS>,
+    shape: HuffmanShape<WAYS>,
     len: u64,
 }
 

@@ -58,14 +58,14 @@ impl<const WAYS: usize> Node<WAYS> {
 }
 
 #[derive(Clone)]
-pub(super) struct Shape<const WAYS: usize> {
+pub(super) struct HuffmanShape<const WAYS: usize> {
     /// By index in the alphabet.
     pub(super) codes: Box<[Code<WAYS>]>,
     /// Level by level, left to right.
     pub(super) nodes: Box<[Node<WAYS>]>,
 }
 
-impl<const WAYS: usize> Shape<WAYS> {
+impl<const WAYS: usize> HuffmanShape<WAYS> {
     /// On each level the leaves stand leftmost, in symbol order. `None` unless the lengths make
     /// a tree in which only the last node lacks children. The nodes are not yet placed.
     pub(super) fn canonical(lengths: &[u8]) -> Option<Self> {

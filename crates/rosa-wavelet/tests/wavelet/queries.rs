@@ -73,22 +73,22 @@ fn agrees_with_a_scan(tree: &impl SymbolSequence, model: &[u32]) {
     same_in_batches(&queries, |all| tree.select_batch(all), |(symbol, k)| tree.select(symbol, k));
 }
 
-trait Structure: SymbolSequence + Store + FromIterator<u32> {}
+trait StoredSequence: SymbolSequence + Store + FromIterator<u32> {}
 
-impl<T: SymbolSequence + Store + FromIterator<u32>> Structure for T {}
+impl<T: SymbolSequence + Store + FromIterator<u32>> StoredSequence for T {}
 
-fn build<T: Structure>(model: &[u32]) -> T {
+fn build<T: StoredSequence>(model: &[u32]) -> T {
     model.iter().copied().collect()
 }
 
 /// `Twin` is the type whose stored form `T` must share.
-fn conforms<T: Structure, Twin: Structure>(model: &[u32]) {
+fn conforms<T: StoredSequence, Twin: StoredSequence>(model: &[u32]) {
     let tree: T = build(model);
     agrees_with_a_scan(&reloaded(&tree), model);
     assert_eq!(stored(&tree), stored(&build::<Twin>(model)));
 }
 
-fn untrusted<T: Structure>(words: &[u64]) {
+fn untrusted<T: StoredSequence>(words: &[u64]) {
     let probe = |tree: &T| {
         let mut queries = Vec::new();
         for i in probes(tree.len()).step_by(5) {

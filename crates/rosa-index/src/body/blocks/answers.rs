@@ -6,6 +6,7 @@ use super::oversized::PageLayout;
 use super::search::{BlockSearch, PART, Suffixes};
 use super::stored::{BlockBody, MemoryDirectory};
 use crate::Result;
+use crate::body::block_limits::BlockLimits;
 use crate::body::contract::{Body, BodySizes, Followers, Matches, Pointers, length};
 use crate::error::Malformed;
 use crate::reads::{Reads, together};
@@ -68,7 +69,7 @@ impl Body for BlockBody {
         container: &Container,
         input: &mut WordReader,
     ) -> Result<(), Malformed> {
-        self.adopt(MemoryDirectory::load(input, container, self.depth_limit)?)
+        self.adopt(MemoryDirectory::load(input, container, self.limits)?)
     }
 
     fn has_directory(&self) -> bool {
@@ -88,8 +89,8 @@ impl Body for BlockBody {
         blocks.into_iter().chain(self.pages.as_ref().map(|pages| pages.section())).collect()
     }
 
-    fn depth_limit(&self) -> Option<usize> {
-        self.depth_limit
+    fn block_limits(&self) -> BlockLimits {
+        self.limits
     }
 
     fn sizes(&self) -> BodySizes {

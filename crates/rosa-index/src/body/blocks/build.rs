@@ -9,7 +9,7 @@ use super::paged_directory::{self, BlockList};
 use super::stored::MemoryDirectory;
 use super::watched::WatchedRows;
 use super::writer::BlockWriter;
-use crate::body::contract::{BodyJob, BodyWords, UnitSink, directory_layout};
+use crate::body::contract::{BodyJob, BodyWords, UnitSink};
 use crate::body::sorting::Symbols;
 use crate::text::Alphabet;
 use crate::{Error, Result};
@@ -21,17 +21,16 @@ pub(in crate::body) fn build(
     sink: &mut UnitSink,
     words: &mut BodyWords,
 ) -> Result<()> {
-    let (settings, depth_limit, sort_job) =
-        (*job.settings, job.depth_limit, job.workers.sort_job());
-    let shape = directory_layout(text.len() as u64, &settings, alphabet, None);
+    let (settings, alphabet, sort_job) = (*job.settings, alphabet.clone(), job.workers.sort_job());
+    let fixed_limits = job.fixed_limits;
     let layout = (job.workers).run_unstoppable(move || {
-        BlockLayout::new(text, &settings, shape, depth_limit, &sort_job)
+        BlockLayout::new(text, &settings, &alphabet, fixed_limits, &sort_job)
     })?;
     job.workers.pool.install(|| write(layout, job, sink, words))
 }
 
 fn write(
-    BlockLayout { text, rows, partition, directory, kinds, ids }: BlockLayout,
+    BlockLayout { text, rows, limits, partition, directory, kinds, ids }: BlockLayout,
     BodyJob { settings, workers, .. }: BodyJob,
     sink: &mut UnitSink,
     words: &mut BodyWords,
@@ -54,7 +53,7 @@ fn write(
     let addresses = Addresses::new(&kinds, &ids, &by_id, &offsets, first_position)?;
     let directory = MemoryDirectory { directory, addresses };
 
-    words.resident.push(partition.depth_limit().unwrap_or(0) as u64);
+    limits.store(settings, &mut words.resident);
     if settings.has_directory_unit() {
         let guest_places = guest_places(&kinds, &by_id);
         let block = |block: usize| {

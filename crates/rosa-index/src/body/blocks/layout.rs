@@ -8,9 +8,10 @@ use rosa_suffix::SuffixRows;
 
 use super::watched::WatchedRows;
 use crate::body::bitvectors::with_bitvectors;
-use crate::body::contract::DepthLimit;
+use crate::body::block_limits::{BlockLimits, with_least_block_size};
 use crate::body::sorting::{ReversedSource, Sorted, Symbols};
 use crate::format::Settings;
+use crate::text::Alphabet;
 use crate::workers::{SortJob, Stage};
 use crate::{DirectoryKind, Error, Result};
 
@@ -18,6 +19,7 @@ use crate::{DirectoryKind, Error, Result};
 pub(super) struct BlockLayout {
     pub text: Symbols,
     pub rows: Box<dyn SuffixRows + Send>,
+    pub limits: BlockLimits,
     pub partition: Partition,
     pub directory: Box<dyn Directory>,
     /// Each block's kind and id, in row order.
@@ -26,12 +28,12 @@ pub(super) struct BlockLayout {
 }
 
 impl BlockLayout {
-    /// Runs on the current thread pool. `shape` lacks only the depth limit.
+    /// Runs on the current thread pool.
     pub fn new(
         text: Symbols,
         settings: &Settings,
-        shape: DirectoryLayout,
-        depth_limit: DepthLimit,
+        alphabet: &Alphabet,
+        fixed_limits: Option<BlockLimits>,
         job: &SortJob,
     ) -> Result<Self> {
         let with_reversed = settings.directory == DirectoryKind::CondensedBwt;
@@ -40,22 +42,26 @@ impl BlockLayout {
         job.reporter.report(Stage::Partitioning, 0.0)?;
         let watched = WatchedRows::new(&*rows, 1, 0.0..0.2, &job.reporter);
         let streamed = StreamedText::new(text.text(), &watched).map_err(Error::blocks)?;
-        let partition = match depth_limit {
-            DepthLimit::AsNeeded => Partition::streamed(&streamed, settings.block_rows()),
-            DepthLimit::Fixed(limit) => {
-                Partition::streamed_with_depth_limit(&streamed, settings.block_rows(), limit)
+        let text_len = text.len() as u64;
+        let partition = match fixed_limits {
+            Some(BlockLimits { rows, depth }) => {
+                Partition::streamed_with_depth_limit(&streamed, rows, depth)
             }
+            None => with_least_block_size(settings, text_len, |size, most_blocks| {
+                Partition::streamed(&streamed, size, most_blocks)
+            }),
         };
         let partition = partition.map_err(Error::blocks)?;
 
-        let shape = shape.depth_limit(partition.depth_limit());
-        let make_directory = |bwt: ReversedBwt<u8>| condensed_directory(&bwt, settings, shape);
+        let limits = BlockLimits { rows: partition.block_size(), depth: partition.depth_limit() };
+        let layout = limits.layout(text_len, alphabet);
+        let make_directory = |bwt: ReversedBwt<u8>| condensed_directory(&bwt, settings, layout);
         let classify = |text: &Symbols, share| {
             let watched = WatchedRows::new(&*rows, 2, share, &job.reporter);
             classify_streamed(&StreamedText::new(text.text(), &watched)?, &partition)
         };
         let (made, kinds) = match reversed {
-            None => (blind_directory(&partition, shape), classify(&text, 0.2..0.8)),
+            None => (blind_directory(&partition, layout), classify(&text, 0.2..0.8)),
             Some(ReversedSource::InMemory(reversed)) => {
                 rayon::join(|| make_directory(reversed.bwt()), || classify(&text, 0.2..0.8))
             }
@@ -68,25 +74,25 @@ impl BlockLayout {
         if ids.len() != kinds.len() {
             return Err(Error::build("the directory and the suffix array disagree"));
         }
-        Ok(Self { text, rows, partition, directory, kinds, ids })
+        Ok(Self { text, rows, limits, partition, directory, kinds, ids })
     }
 }
 
 /// A directory, and the id that it gives each block in row order.
 type Numbered = (Box<dyn Directory>, Vec<u32>);
 
-fn blind_directory(partition: &Partition, shape: DirectoryLayout) -> Result<Numbered, BlockError> {
+fn blind_directory(partition: &Partition, layout: DirectoryLayout) -> Result<Numbered, BlockError> {
     let ids = (0..partition.blocks().len() as u32).collect();
-    Ok((Box::new(BlindDirectory::new(partition, shape.code_bits())?), ids))
+    Ok((Box::new(BlindDirectory::new(partition, layout.code_bits())?), ids))
 }
 
 fn condensed_directory(
     bwt: &ReversedBwt<u8>,
     settings: &Settings,
-    shape: DirectoryLayout,
+    layout: DirectoryLayout,
 ) -> Result<Numbered, BlockError> {
     with_bitvectors!(settings, B, W, {
-        let (directory, ids) = CondensedDirectory::<B, W>::new(bwt, shape)?;
+        let (directory, ids) = CondensedDirectory::<B, W>::new(bwt, layout)?;
         Ok((Box::new(directory), ids))
     })
 }

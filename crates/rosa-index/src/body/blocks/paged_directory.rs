@@ -12,7 +12,8 @@ use rosa_blocks::{BlindDirectory, BlockRef, Code, Directory, Lookup};
 
 use super::addresses::StoredBlock;
 use super::directory_page::{DirectoryPage, PageFormat};
-use crate::body::contract::{UnitSink, directory_layout, length};
+use crate::body::block_limits::BlockLimits;
+use crate::body::contract::{UnitSink, length};
 use crate::error::{Malformed, require};
 use crate::reads::{IN_FLIGHT, Reads, together};
 use crate::storage::{CHECKSUM_BYTES, Section};
@@ -102,10 +103,11 @@ impl PagedDirectory {
     pub fn load(
         input: &mut WordReader,
         container: &Container,
+        limits: BlockLimits,
         body: Range<u64>,
     ) -> Result<Self, Malformed> {
-        let Container { settings, text, alphabet, .. } = container;
-        let layout = directory_layout(text.len(), settings, alphabet, None);
+        let Container { text, alphabet, .. } = container;
+        let layout = limits.layout(text.len(), alphabet);
         let (above_pages, offsets) =
             (BlindDirectory::load(input, layout)?, EliasFano::load(input)?);
         let bytes = offsets.get(above_pages.block_count()).unwrap_or(u64::MAX);

@@ -124,7 +124,7 @@ impl BlockSearch<'_> {
     }
 
     pub fn is_oversized(self, block: &StoredBlock) -> bool {
-        block.size > self.container.settings.block_size.into()
+        block.size > self.body.limits.rows.get().into()
     }
 
     pub async fn read_block(self, bytes: &Range<u64>) -> Result<Unit> {
@@ -170,7 +170,7 @@ impl BlockSearch<'_> {
 
     /// Whether the suffixes of an oversized block can differ within the first `length` bytes.
     pub fn is_past_depth_limit(self, length: usize) -> bool {
-        self.body.depth_limit.is_none_or(|limit| length > limit)
+        self.body.limits.depth.is_none_or(|limit| length > limit)
     }
 
     /// Keeps those of a block's suffixes that start with `pattern`, if any does. Returns whether

@@ -10,12 +10,13 @@ use super::addresses::Addresses;
 use super::paged_directory::PagedDirectory;
 use crate::DirectoryKind;
 use crate::body::bitvectors::with_bitvectors;
-use crate::body::contract::{directory_layout, length};
+use crate::body::block_limits::BlockLimits;
+use crate::body::contract::length;
 use crate::error::{Malformed, require};
 use crate::text::Container;
 
 pub(crate) struct BlockBody {
-    pub(super) depth_limit: Option<usize>,
+    pub(super) limits: BlockLimits,
     /// Where the blocks lie in the file.
     pub(super) blocks: Range<u64>,
     /// The directory on disk. A version 1 shard has none, and always has the other one.
@@ -63,10 +64,10 @@ impl MemoryDirectory {
     pub fn load(
         input: &mut WordReader,
         container: &Container,
-        depth_limit: Option<usize>,
+        limits: BlockLimits,
     ) -> Result<Self, Malformed> {
         let Container { settings, text, alphabet, .. } = container;
-        let layout = directory_layout(text.len(), settings, alphabet, depth_limit);
+        let layout = limits.layout(text.len(), alphabet);
         let directory: Box<dyn Directory> = match settings.directory {
             DirectoryKind::BlindTree => Box::new(BlindDirectory::load(input, layout)?),
             DirectoryKind::CondensedBwt => with_bitvectors!(settings, B, W, {
@@ -90,12 +91,12 @@ impl BlockBody {
         container: &Container,
         section: Range<u64>,
     ) -> Result<Self, Malformed> {
-        let depth_limit = Some(input.read()? as usize).filter(|&limit| limit > 0);
+        let limits = BlockLimits::load(input, &container.settings)?;
         let (pages, directory, kinds) = if container.settings.has_directory_unit() {
-            let pages = PagedDirectory::load(input, container, section.clone())?;
+            let pages = PagedDirectory::load(input, container, limits, section.clone())?;
             (Some(pages), None, [input.read()?, input.read()?, input.read()?, input.read()?])
         } else {
-            let directory = MemoryDirectory::load(input, container, depth_limit)?;
+            let directory = MemoryDirectory::load(input, container, limits)?;
             let kinds = directory.addresses.counts();
             (None, Some(directory), kinds)
         };
@@ -108,7 +109,7 @@ impl BlockBody {
         )?;
         let counted_bits = totals.pointer_bits.saturating_add(totals.header_bits);
         require(counted_bits <= length(&blocks).saturating_mul(8), "its sections overlap")?;
-        let body = Self { depth_limit, blocks, pages, directory: OnceLock::new(), totals, kinds };
+        let body = Self { limits, blocks, pages, directory: OnceLock::new(), totals, kinds };
         directory.map_or(Ok(()), |directory| body.adopt(directory))?;
         Ok(body)
     }

@@ -7,6 +7,7 @@ use super::search::Occurrences;
 use super::stored::BwtBody;
 use super::{directory, locate};
 use crate::Result;
+use crate::body::block_limits::BlockLimits;
 use crate::body::contract::{Body, BodySizes, Followers, Matches, Pointers, length};
 use crate::error::Malformed;
 use crate::reads::Reads;
@@ -73,7 +74,7 @@ impl Body for BwtBody {
         Container { settings, text, alphabet, .. }: &Container,
         input: &mut WordReader,
     ) -> Result<(), Malformed> {
-        let layout = directory::layout(text.len(), settings, alphabet, self.depth_limit);
+        let layout = directory::layout(text.len(), alphabet, self.limits);
         let loaded = directory::load(input, settings, layout)?;
         self.directory.get_or_init(|| loaded);
         Ok(())
@@ -88,8 +89,8 @@ impl Body for BwtBody {
         vec![Section::new(PART, self.section.clone(), ends)]
     }
 
-    fn depth_limit(&self) -> Option<usize> {
-        self.depth_limit
+    fn block_limits(&self) -> BlockLimits {
+        self.limits
     }
 
     fn sizes(&self) -> BodySizes {

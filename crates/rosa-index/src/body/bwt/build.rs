@@ -1,11 +1,11 @@
 //! From a shard's text to its pages and its directory, with one sort.
 
-use rosa_bits::WordWriter;
 use rosa_bwt::PageWriter;
 
 use super::directory;
 use super::stored::page_layout;
-use crate::body::contract::{BodyJob, BodyWords, DepthLimit, UnitSink};
+use crate::body::block_limits::{BlockLimits, with_least_block_size};
+use crate::body::contract::{BodyJob, BodyWords, UnitSink};
 use crate::body::sorting::{Symbols, stream_reversed};
 use crate::text::Alphabet;
 use crate::workers::Stage;
@@ -14,7 +14,7 @@ use crate::{Error, Result};
 pub(in crate::body) fn build(
     text: Symbols,
     alphabet: &Alphabet,
-    BodyJob { settings, depth_limit, workers }: BodyJob,
+    BodyJob { settings, fixed_limits, workers }: BodyJob,
     sink: &mut UnitSink,
     words: &mut BodyWords,
 ) -> Result<()> {
@@ -26,20 +26,25 @@ pub(in crate::body) fn build(
         pages.map_err(Error::build)?.iter().try_for_each(|page| sink(page))
     })?;
 
-    let depth_limit = match depth_limit {
-        DepthLimit::AsNeeded => None,
-        DepthLimit::Fixed(limit) => limit,
-    };
-    words.resident.push(depth_limit.unwrap_or(0) as u64);
-    writer.finish().map_err(Error::build)?.store(&mut words.resident);
+    let table = writer.finish().map_err(Error::build)?;
 
     workers.report(Stage::Partitioning, 0.0)?;
-    let (settings, layout) =
-        (*settings, directory::layout(text_len, settings, alphabet, depth_limit));
-    words.directory = workers.run_unstoppable(move || {
-        let mut out = WordWriter::new();
-        directory::write(&reversed.bwt(), &settings, layout, &mut out).map_err(Error::blocks)?;
-        Ok(out)
+    let (settings, alphabet) = (*settings, alphabet.clone());
+    let (limits, directory) = workers.run_unstoppable(move || {
+        let attempt = |limits: BlockLimits, most_blocks: u64| {
+            let layout = directory::layout(text_len, &alphabet, limits);
+            Ok((limits, directory::build(&reversed.bwt(), &settings, layout, most_blocks)?))
+        };
+        match fixed_limits {
+            Some(limits) => attempt(limits, u64::MAX),
+            None => with_least_block_size(&settings, text_len, |rows, most_blocks| {
+                attempt(BlockLimits { rows, depth: None }, most_blocks)
+            }),
+        }
+        .map_err(Error::blocks)
     })?;
+    limits.store(&settings, &mut words.resident);
+    table.store(&mut words.resident);
+    words.directory = directory;
     Ok(())
 }

@@ -5,7 +5,7 @@ use rosa_blocks::{BlockError, Code, CondensedBwt, DirectoryLayout, Interval, Rev
 use rosa_suffix::Symbol;
 
 use crate::body::bitvectors::with_bitvectors;
-use crate::body::contract::directory_layout;
+use crate::body::block_limits::BlockLimits;
 use crate::format::Settings;
 use crate::text::Alphabet;
 
@@ -13,13 +13,8 @@ use crate::text::Alphabet;
 /// costs little, and keeps a long run from taking an entry for each of its bytes.
 pub(super) const DEPTH: usize = 256;
 
-pub(super) fn layout(
-    text_len: u64,
-    settings: &Settings,
-    alphabet: &Alphabet,
-    depth_limit: Option<usize>,
-) -> DirectoryLayout {
-    directory_layout(text_len, settings, alphabet, depth_limit.or(Some(DEPTH)))
+pub(super) fn layout(text_len: u64, alphabet: &Alphabet, limits: BlockLimits) -> DirectoryLayout {
+    BlockLimits { depth: limits.depth.or(Some(DEPTH)), ..limits }.layout(text_len, alphabet)
 }
 
 /// A [`CondensedBwt`] with any bitvectors.
@@ -52,14 +47,18 @@ impl<B: Bitvector, W: Bitvector> Directory for CondensedBwt<B, W> {
     }
 }
 
-pub(super) fn write<S: Symbol>(
+/// The words of the directory unit.
+pub(super) fn build<S: Symbol>(
     bwt: &ReversedBwt<S>,
     settings: &Settings,
     layout: DirectoryLayout,
-    out: &mut WordWriter,
-) -> Result<(), BlockError> {
-    with_bitvectors!(settings, B, W, CondensedBwt::<B, W>::new(bwt, layout)?.store(out));
-    Ok(())
+    most_blocks: u64,
+) -> Result<WordWriter, BlockError> {
+    let mut out = WordWriter::new();
+    with_bitvectors!(settings, B, W, {
+        CondensedBwt::<B, W>::bounded(bwt, layout, most_blocks)?.store(&mut out)
+    });
+    Ok(out)
 }
 
 pub(super) fn load(

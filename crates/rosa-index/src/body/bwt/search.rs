@@ -46,7 +46,7 @@ impl<'a> Pages<'a> {
     /// How far the directory follows `pattern`, if it is loaded.
     fn walk_directory(self, pattern: &[u8]) -> Result<Option<(&'a dyn Directory, Interval)>> {
         let Some(directory) = self.body.directory.get() else { return Ok(None) };
-        let deepest = self.body.depth_limit.unwrap_or(DEPTH);
+        let deepest = self.body.limits.depth.unwrap_or(DEPTH);
         let codes = self.container.alphabet.encode(&pattern[..pattern.len().min(deepest)]);
         let interval = directory.walk(&codes).map_err(|_| self.container.contradiction())?;
         Ok(Some((&**directory, interval)))
@@ -61,7 +61,7 @@ impl<'a> Pages<'a> {
             Some((depth, Occurrences::Rows(rows))) => (depth, rows),
             None => (0, 0..self.body.table.layout().rows()),
         };
-        if length(&rows) > self.container.settings.block_size.into()
+        if length(&rows) > self.body.limits.rows.get().into()
             && let Some((directory, interval)) = self.walk_directory(pattern)?
             && interval.depth() >= depth
         {

@@ -7,6 +7,7 @@ use rosa_bits::WordReader;
 use rosa_bwt::{Layout, Table};
 
 use super::directory::Directory;
+use crate::body::block_limits::BlockLimits;
 use crate::body::contract::length;
 use crate::error::{Malformed, require};
 use crate::format::Settings;
@@ -14,8 +15,7 @@ use crate::storage::CHECKSUM_BYTES;
 use crate::text::{Alphabet, Container};
 
 pub(crate) struct BwtBody {
-    /// `None` stands for the usual depth.
-    pub(super) depth_limit: Option<usize>,
+    pub(super) limits: BlockLimits,
     /// Where the pages lie in the file.
     pub(super) section: Range<u64>,
     pub(super) table: Table,
@@ -40,7 +40,7 @@ impl BwtBody {
         container: &Container,
         section: Range<u64>,
     ) -> Result<Self, Malformed> {
-        let depth_limit = Some(input.read()? as usize).filter(|&limit| limit > 0);
+        let limits = BlockLimits::load(input, &container.settings)?;
         let table = Table::load(input)?;
         let layout = page_layout(container.text.len(), &container.settings, &container.alphabet)?;
         require(*table.layout() == layout, "the pages are not those of a text of this length")?;
@@ -49,7 +49,7 @@ impl BwtBody {
                 && table.sample_bits() / 8 <= length(&section),
             "the page addresses do not fit the pages",
         )?;
-        Ok(Self { depth_limit, section, table, directory: OnceLock::new() })
+        Ok(Self { limits, section, table, directory: OnceLock::new() })
     }
 
     /// Where page `number` lies in the file. It is empty if there is no such page.

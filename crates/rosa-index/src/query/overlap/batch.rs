@@ -1,20 +1,18 @@
 //! Checks many texts at once, on several threads that each keep many reads in flight.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+use std::convert::Infallible;
 
 use super::finder::SpanFinder;
 use super::options::OverlapOptions;
 use super::places::{FrequentCounts, Places};
 use super::results::{Overlap, Span};
 use super::text::Tokens;
+use crate::parallel::{default_batch_threads, share_among_threads};
 use crate::query::locate::Hit;
 use crate::reads::{IN_FLIGHT, run, together};
 use crate::{Index, Result};
 
-/// A thread may hold a file open, and this many fit under a low `ulimit -n`.
-const MOST_DEFAULT_THREADS: usize = 16;
 /// Less text than this is not worth starting a thread for.
 const LEAST_BYTES_A_THREAD: usize = 8 << 10;
 /// Text takes about one question for this many bytes.
@@ -86,19 +84,17 @@ impl Index {
         let texts: Vec<Tokens> = texts.iter().copied().map(tokens).collect();
         let bytes: usize = texts.iter().map(|text| text.bytes.len()).sum();
         self.expect_questions(bytes.div_ceil(BYTES_A_QUESTION) as u64)?;
-        let cores =
-            || thread::available_parallelism().map_or(1, usize::from).min(MOST_DEFAULT_THREADS);
         let threads = match bytes / LEAST_BYTES_A_THREAD {
             0 | 1 => 1,
-            worthwhile => options.threads.unwrap_or_else(cores).min(worthwhile),
+            worthwhile => options.threads.unwrap_or_else(default_batch_threads).min(worthwhile),
         };
-        let crew = Crew { index: self, threads };
+        let batch = Batch { index: self, threads };
 
         let lanes_of = |(record, text): (usize, &Tokens)| {
             text.lanes().into_iter().map(move |lane| (record, lane))
         };
         let lanes: Vec<_> = texts.iter().enumerate().flat_map(lanes_of).collect();
-        let found = crew.map(&lanes, async |places, (record, lane)| {
+        let found = batch.map(&lanes, async |places, (record, lane)| {
             let text = &texts[*record];
             let least = options.least.min(text.len() as u64 + 1) as usize;
             SpanFinder { places, text, least }.matches(lane.clone()).await
@@ -125,17 +121,17 @@ impl Index {
                 (Overlap::new(spans, text.bytes.len() as u64, reads), originals)
             })
             .unzip();
-        crew.add_sources(&mut overlaps, &originals, &texts, options)?;
+        batch.add_sources(&mut overlaps, &originals, &texts, options)?;
         Ok(overlaps)
     }
 }
 
-struct Crew<'a> {
+struct Batch<'a> {
     index: &'a Index,
     threads: usize,
 }
 
-impl Crew<'_> {
+impl Batch<'_> {
     fn add_sources(
         &self,
         overlaps: &mut [Overlap],
@@ -193,38 +189,22 @@ impl Crew<'_> {
         items: &[I],
         work: impl AsyncFn(Places<'_>, &I) -> Result<T> + Sync,
     ) -> Result<Vec<(T, u64)>> {
-        let (index, next) = (self.index, AtomicUsize::new(0));
-        let (shards, threads) = (index.0.shards.len().max(1), self.threads.min(items.len()).max(1));
-        let on_one_thread = || {
+        let (index, shards) = (self.index, self.index.0.shards.len().max(1));
+        let side_by_side = IN_FLIGHT.div_ceil(shards).min(items.len().div_ceil(self.threads));
+        share_among_threads(items, self.threads, |list| {
             let frequent = FrequentCounts::default();
-            let take_items = async |_| -> Result<Vec<_>> {
+            let take_items = async |_| {
                 let mut done = Vec::new();
-                loop {
-                    let place = next.fetch_add(1, Ordering::Relaxed);
-                    let Some(item) = items.get(place) else { return Ok(done) };
+                while let Some((place, item)) = list.take() {
                     let reads = index.reads(items.len() > 1 || shards > 1);
-                    let result =
-                        work(Places { index, reads: &reads, frequent: &frequent }, item).await;
-                    let result = result
-                        .inspect_err(|_| _ = next.fetch_max(items.len(), Ordering::Relaxed))?;
-                    done.push((place, (result, reads.count())));
+                    let places = Places { index, reads: &reads, frequent: &frequent };
+                    let result = list.note(work(places, item).await);
+                    done.push((place, result.map(|found| (found, reads.count()))));
                 }
+                Ok::<_, Infallible>(done)
             };
-            let side_by_side = IN_FLIGHT.div_ceil(shards).min(items.len().div_ceil(threads));
-            run(together((0..side_by_side).map(&take_items)))
-        };
-        let mut done: Vec<_> = thread::scope(|scope| {
-            // This thread works too, so it does no harm if no other can be started.
-            let start = |_| thread::Builder::new().spawn_scoped(scope, on_one_thread).ok();
-            let others: Vec<_> = (1..threads).map_while(start).collect();
-            let mut done = on_one_thread()?;
-            for other in others {
-                done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
-            }
-            Ok(done.into_iter().flatten().collect())
+            let Ok(done) = run(together((0..side_by_side).map(&take_items)));
+            done.into_iter().flatten().collect()
         })
-        .map_err(|error: crate::Error| error)?;
-        done.sort_unstable_by_key(|&(place, _)| place);
-        Ok(done.into_iter().map(|(_, result)| result).collect())
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rosa_index::storage::{MemoryStorage, Storage};
 use rosa_index::{BuildOptions, BuildSummary, Builder, Index, Result};
 
-use super::scan::Document;
+use super::samples::Document;
 
 /// Each file's name and bytes.
 pub type Folder = BTreeMap<String, Vec<u8>>;

@@ -2,6 +2,7 @@
 
 #[allow(unsafe_code, reason = "an allocator cannot be written without it")]
 pub mod allocation;
+pub mod exam;
 pub mod folder;
 pub mod questions;
 pub mod samples;

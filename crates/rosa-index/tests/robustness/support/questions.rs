@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rosa_index::{DocumentQuery, Index, Result, SearchOptions};
 
-use super::scan::Document;
+use super::samples::Document;
 
 /// The context of a [`Question::Search`].
 pub const CONTEXT: usize = 3;

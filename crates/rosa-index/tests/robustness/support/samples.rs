@@ -2,7 +2,8 @@
 
 use rosa_index::{BitvectorKind, BuildOptions, DirectoryKind, Profile, inspect};
 
-use super::scan::Document;
+/// A name and a text.
+pub type Document = (Vec<u8>, Vec<u8>);
 
 /// Words in an order that only `seed` decides. The fixtures hold this text, so it must never change.
 pub fn prose(seed: u64, length: usize) -> Vec<u8> {

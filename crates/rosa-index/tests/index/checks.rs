@@ -1,11 +1,12 @@
-//! The slow, obvious answers, and checks of an index against them.
+//! Builds indexes, and checks them against a scan.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rosa_index::storage::Storage;
 use rosa_index::{BuildOptions, Builder, DocumentQuery, Hit, Index, SearchOptions};
+
+pub use crate::scan::Scan;
 
 pub fn build(documents: &[impl AsRef<[u8]>], options: BuildOptions) -> Index {
     fill(Builder::in_memory(options).unwrap(), documents).finish_and_open().unwrap()
@@ -30,49 +31,7 @@ pub fn pairs(hits: impl Iterator<Item = rosa_index::Result<Hit>>) -> Vec<(u64, u
     hits.map(|hit| hit.map(|hit| (hit.document, hit.offset)).unwrap()).collect()
 }
 
-pub struct Scan {
-    documents: Vec<Vec<u8>>,
-    folded: Vec<Vec<u8>>,
-    fold_case: bool,
-}
-
 impl Scan {
-    pub fn new(documents: &[impl AsRef<[u8]>], fold_case: bool) -> Self {
-        let documents: Vec<Vec<u8>> = documents.iter().map(|text| text.as_ref().to_vec()).collect();
-        let mut scan = Self { folded: Vec::new(), documents, fold_case };
-        scan.folded = scan.documents.iter().map(|text| scan.fold(text)).collect();
-        scan
-    }
-
-    fn fold(&self, bytes: &[u8]) -> Vec<u8> {
-        if self.fold_case { bytes.to_ascii_lowercase() } else { bytes.to_vec() }
-    }
-
-    pub fn hits(&self, pattern: &[u8]) -> Vec<(u64, u64)> {
-        let (pattern, mut hits) = (self.fold(pattern), Vec::new());
-        for (document, text) in (0..).zip(&self.folded) {
-            let matches =
-                (0..).zip(text.windows(pattern.len())).filter(|(_, window)| *window == pattern);
-            hits.extend(matches.map(|(offset, _)| (document, offset)));
-        }
-        hits
-    }
-
-    /// The length and count of the longest prefix that occurs.
-    fn longest_prefix(&self, pattern: &[u8]) -> (u64, u64) {
-        let pattern = self.fold(pattern);
-        let suffixes =
-            self.folded.iter().flat_map(|text| (0..text.len()).map(|start| &text[start..]));
-        let shared: Vec<usize> = suffixes
-            .map(|suffix| suffix.iter().zip(&pattern).take_while(|(a, b)| a == b).count())
-            .collect();
-        let longest = shared.iter().copied().max().unwrap_or(0);
-        (
-            longest as u64,
-            shared.iter().filter(|&&length| length == longest && length > 0).count() as u64,
-        )
-    }
-
     /// Checks every query that takes one pattern.
     pub fn check_pattern(&self, index: &Index, pattern: &[u8]) {
         let (hits, shown) = (self.hits(pattern), pattern.escape_ascii().to_string());
@@ -96,39 +55,22 @@ impl Scan {
         assert_eq!(passages.total(), hits.len() as u64);
         let passages: Vec<_> = passages.take(200).map(Result::unwrap).collect();
         assert_eq!(passages.len(), hits.len().min(200));
-        for (passage, &(document, offset)) in passages.iter().zip(&hits) {
-            let (text, start) = (&self.documents[document as usize], offset as usize);
-            let end = start + pattern.len();
-            assert_eq!((passage.document, passage.offset), (document, offset));
-            assert_eq!(passage.before, text[start.saturating_sub(3)..start]);
-            assert_eq!(passage.matched, text[start..end]);
-            assert_eq!(passage.after, text[end..text.len().min(end + 3)]);
+        for (passage, &hit) in passages.iter().zip(&hits) {
+            assert_eq!((passage.document, passage.offset), hit);
+            let parts = [&passage.before[..], &passage.matched, &passage.after];
+            assert_eq!(parts, self.passage(hit, pattern.len(), 3));
         }
 
-        let mut followers = BTreeMap::new();
-        for &(document, offset) in &hits {
-            let next = self.folded[document as usize].get(offset as usize + pattern.len()).copied();
-            *followers.entry(next).or_insert(0) += 1;
-        }
-        let mut followers: Vec<(Option<u8>, u64)> = followers.into_iter().collect();
-        followers.sort_by_key(|&(byte, count)| (Reverse(count), byte.is_none(), byte));
         let found: Vec<_> =
             index.next_bytes(pattern).unwrap().iter().map(|next| (next.byte, next.count)).collect();
-        assert_eq!(found, followers, "next {shown}");
+        assert_eq!(found, self.next_bytes(pattern), "next {shown}");
 
         let prefix = index.longest_prefix(pattern).unwrap();
         assert_eq!((prefix.length, prefix.count), self.longest_prefix(pattern), "prefix {shown}");
     }
 
     pub fn check_overlap(&self, index: &Index, text: &[u8], min_length: u64) {
-        let (mut spans, mut reached) = (Vec::new(), 0);
-        for start in 0..text.len() as u64 {
-            let (length, count) = self.longest_prefix(&text[start as usize..]);
-            if start + length > reached && length >= min_length {
-                spans.push((start, start + length, count));
-            }
-            reached = reached.max(start + length);
-        }
+        let spans = self.spans(text, min_length);
         let overlap = index.overlap(text, min_length).unwrap();
         let found: Vec<_> =
             overlap.spans.iter().map(|span| (span.start, span.end, span.count)).collect();
@@ -139,25 +81,19 @@ impl Scan {
     }
 
     pub fn check_documents(&self, index: &Index, wanted: &[Vec<u8>], excluded: &[Vec<u8>]) {
-        let holds = |document: u64| {
-            move |pattern: &Vec<u8>| self.hits(pattern).iter().any(|hit| hit.0 == document)
-        };
-        let allowed =
-            || (0..self.documents.len() as u64).filter(|&id| !excluded.iter().any(holds(id)));
-        let all: Vec<u64> = allowed().filter(|&id| wanted.iter().all(holds(id))).collect();
-        let any: Vec<u64> = allowed().filter(|&id| wanted.iter().any(holds(id))).collect();
+        let [all, any] = [false, true].map(|any| self.documents(wanted, any, excluded));
         assert_eq!(index.documents(&DocumentQuery::all_of(wanted).none_of(excluded)).unwrap(), all);
         assert_eq!(index.documents(&DocumentQuery::any_of(wanted).none_of(excluded)).unwrap(), any);
     }
 
     pub fn check_text(&self, index: &Index) {
-        assert_eq!(index.document_count(), self.documents.len() as u64);
+        assert_eq!(index.document_count(), self.texts.len() as u64);
         let mut streamed = BTreeMap::<u64, Vec<u8>>::new();
         for chunk in index.text(..).unwrap().map(Result::unwrap) {
             streamed.entry(chunk.document).or_default().extend(chunk.bytes);
         }
-        assert_eq!(streamed.into_values().collect::<Vec<_>>(), self.documents);
-        for (id, text) in (0..).zip(&self.documents) {
+        assert_eq!(streamed.into_values().collect::<Vec<_>>(), self.texts);
+        for (id, text) in (0..).zip(&self.texts) {
             let (start, end) = (text.len() / 3, text.len() - text.len() / 4);
             assert_eq!(index.document_len(id).unwrap(), text.len() as u64);
             assert_eq!(index.extract(id, ..).unwrap(), *text);
