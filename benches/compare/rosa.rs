@@ -1,12 +1,14 @@
 //! RoSA, through its public interface.
 
+use std::fs;
 use std::path::Path;
+use std::process::Command;
 use std::time::Instant;
 
 use anyhow::Result;
 use rosa_index::{BuildOptions, Index, SearchOptions};
 
-use crate::child::{Job, Layout};
+use crate::child::{Job, Layout, time_command};
 use crate::latency::{CONTEXT_BYTES, Engine, check_counts};
 use crate::queries::Query;
 use crate::results::{Row, empty_folder};
@@ -103,4 +105,22 @@ impl Engine for Index {
             })
             .collect()
     }
+}
+
+/// The seconds for each query of a whole `rosa count -f` on one thread.
+pub fn time_command_counts(command: &Path, index: &Path, queries: &[Query]) -> Result<f64> {
+    let as_hex = |query: &Query| {
+        query.pattern.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "\n"
+    };
+    let patterns = tempfile::NamedTempFile::new()?;
+    fs::write(&patterns, queries.iter().map(as_hex).collect::<String>())?;
+    let mut count = Command::new(command);
+    let (seconds, printed) = time_command(
+        count.arg("count").arg(index).args(["--threads", "1", "--hex", "-f"]).arg(patterns.path()),
+    )?;
+    let first_number = |line: &str| line.split('\t').next().unwrap_or_default().parse();
+    let counts: Vec<u64> =
+        String::from_utf8(printed)?.lines().map(first_number).collect::<Result<_, _>>()?;
+    check_counts(queries, counts.into_iter())?;
+    Ok(seconds / queries.len() as f64)
 }

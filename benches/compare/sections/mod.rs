@@ -3,6 +3,7 @@
 mod blocks;
 mod budget;
 mod build;
+mod command;
 mod context;
 mod count;
 mod documents;
@@ -36,6 +37,7 @@ pub const ALL: &[Section] = &[
     first_answer::SECTION,
     many_shards::SECTION,
     count::SECTION,
+    command::SECTION,
     grid::SECTION,
     long::SECTION,
     locate::SECTION,

@@ -1,15 +1,10 @@
 //! This command beside that of another release.
 
-use std::fs;
-use std::path::Path;
 use std::process::Command;
 
-use anyhow::Result;
-
 use crate::child::time_command;
-use crate::latency::check_counts;
 use crate::machine;
-use crate::queries::{Query, SET_SIZE, SETS};
+use crate::queries::{SET_SIZE, SETS};
 use crate::report::layouts::system_rows;
 use crate::report::table::{Table, fixed, micros};
 use crate::results::{Row, Saved};
@@ -68,8 +63,10 @@ fn measure(subject: &Subject) {
                             _ if run == 0 => machine::warm(index)?,
                             _ => {}
                         }
-                        let (figure, time) =
-                            (format!("{side}.{state}"), time_counts(command, index, queries)?);
+                        let (figure, time) = (
+                            format!("{side}.{state}"),
+                            rosa::time_command_counts(command, index, queries)?,
+                        );
                         row.set(&figure, time.min(row.get(&figure).unwrap_or(time)));
                         row.set(format!("{side}.bytes"), machine::folder_bytes(index)? as f64);
                     }
@@ -78,23 +75,6 @@ fn measure(subject: &Subject) {
             Ok(row)
         },
     );
-}
-
-fn time_counts(command: &Path, index: &Path, queries: &[Query]) -> Result<f64> {
-    let as_hex = |query: &Query| {
-        query.pattern.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "\n"
-    };
-    let patterns = tempfile::NamedTempFile::new()?;
-    fs::write(&patterns, queries.iter().map(as_hex).collect::<String>())?;
-    let mut count = Command::new(command);
-    let (seconds, printed) = time_command(
-        count.arg("count").arg(index).args(["--threads", "1", "--hex", "-f"]).arg(patterns.path()),
-    )?;
-    let first_number = |line: &str| line.split('\t').next().unwrap_or_default().parse();
-    let counts: Vec<u64> =
-        String::from_utf8(printed)?.lines().map(first_number).collect::<Result<_, _>>()?;
-    check_counts(queries, counts.into_iter())?;
-    Ok(seconds / queries.len() as f64)
 }
 
 fn report(all: &[Saved]) -> String {

@@ -9,7 +9,19 @@ use std::{fmt, mem, panic, thread};
 /// As on a main thread, since the JSON reader recurses.
 const STACK_BYTES: usize = 8 << 20;
 
-/// One whole document, from [`Corpus::batches`], which has an example.
+/// One whole document, from [`Corpus::batches`].
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let mut batches = Corpus::discover([&path], &Options::new())?.batches(100, 1 << 20)?;
+/// let document = batches.next().unwrap()?.documents.remove(0);
+/// assert_eq!([document.name, document.text], ["gene", "GATTACA"].map(str::as_bytes));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Document {
@@ -21,7 +33,19 @@ pub struct Document {
     pub layout: Layout,
 }
 
-/// Some documents in order, from [`Corpus::batches`], which has an example.
+/// Some documents in order, from [`Corpus::batches`].
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let mut batches = Corpus::discover([&path], &Options::new())?.batches(100, 1 << 20)?;
+/// let batch = batches.next().unwrap()?;
+/// assert_eq!((batch.documents.len(), batch.warnings.len()), (1, 0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Batch {
@@ -34,6 +58,20 @@ pub struct Batch {
 }
 
 /// The iterator of [`Corpus::batches`]. An error is its last item.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let mut batches = Corpus::discover([&path], &Options::new())?.batches(100, 1 << 20)?;
+/// for batch in batches.by_ref() {
+///     println!("{} documents", batch?.documents.len());
+/// }
+/// assert_eq!(batches.summary().unwrap().documents, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Batches {
     shared: Arc<Shared>,
     reading: Option<thread::JoinHandle<()>>,

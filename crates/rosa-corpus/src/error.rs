@@ -131,6 +131,17 @@ impl Error {
 }
 
 /// Why reading stopped: the input's fault, or the sink's own error, untouched.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Format, Options, ReadError};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, "not JSON")?;
+/// let corpus = Corpus::discover([&path], &Options::new().format(Format::Jsonl))?;
+/// assert!(matches!(corpus.read(&mut Vec::new()), Err(ReadError::Input(_))));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError<E> {
     /// The input could not be read.

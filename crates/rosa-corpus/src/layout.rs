@@ -119,7 +119,18 @@ impl FromStr for Format {
     }
 }
 
-/// How one file is divided into documents. [`Source`](crate::Source) has an example.
+/// How one file is divided into documents.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Layout, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let corpus = Corpus::discover([&path], &Options::new())?;
+/// assert_eq!(corpus.sources()[0].layout(), Layout::Fasta);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]

@@ -1,6 +1,18 @@
 use std::{fmt, path::PathBuf};
 
-/// Why a file or folder is not read. [`LeftOut`] has an example.
+/// Why a file or folder is not read.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options, Reason};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// # std::fs::write(&path, "text")?;
+/// std::fs::write(folder.path().join("main.o"), "object code")?;
+/// let corpus = Corpus::discover([folder.path()], &Options::new().exclude("*.o"))?;
+/// assert_eq!(corpus.left_out()[0].reason, Reason::Excluded);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Reason {

@@ -19,7 +19,21 @@ use std::{io::Read, path::PathBuf, rc::Rc};
 const TRIED_TEXT_BYTES: u64 = 256 << 20;
 
 /// Reads sources one at a time, adding up a [`Summary`] and giving each warning once.
-/// The [crate's first page](crate#on-many-machines) has an example.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options, Reader};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let options = Options::new();
+/// let (mut reader, mut documents) = (Reader::new(&options), Vec::new());
+/// for source in Corpus::discover([&path], &options)?.sources() {
+///     reader.read(source, &mut documents)?;
+/// }
+/// assert_eq!(documents, [(b"gene".to_vec(), b"GATTACA".to_vec())]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Reader {
     options: Options,

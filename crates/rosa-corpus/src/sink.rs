@@ -2,10 +2,36 @@ use crate::{layout::Layout, warning::Warning};
 use std::convert::Infallible;
 
 /// Receives documents in order. An error from any method stops the reading at once.
-/// The [crate's first page](crate) has an example.
 ///
 /// A document ends where the next begins or the reading returns. A skipped record never reaches
 /// the sink, but after an error the last document may be incomplete.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options, Sink};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// struct Length(usize);
+///
+/// impl Sink for Length {
+///     type Error = std::convert::Infallible;
+///
+///     fn begin(&mut self, _name: &[u8]) -> Result<(), Self::Error> {
+///         Ok(())
+///     }
+///
+///     fn write(&mut self, bytes: &[u8]) -> Result<(), Self::Error> {
+///         self.0 += bytes.len();
+///         Ok(())
+///     }
+/// }
+///
+/// let mut length = Length(0);
+/// Corpus::discover([&path], &Options::new())?.read(&mut length)?;
+/// assert_eq!(length.0, "GATTACA".len());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Sink {
     /// Comes back untouched in [`ReadError::Sink`](crate::ReadError::Sink).
     type Error;

@@ -2,9 +2,19 @@ use crate::layout::Layout;
 use std::{collections::BTreeMap, fmt, ops::AddAssign};
 
 /// What has been read. `Display` gives a line for the user.
-/// [`Corpus`](crate::Corpus) has an example.
 ///
 /// A file that was split counts with its first piece, so the summaries of all pieces add up with `+=`.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let summary = Corpus::discover([&path], &Options::new())?.read(&mut Vec::new())?;
+/// assert_eq!((summary.documents, summary.text_bytes), (1, 7));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct Summary {

@@ -4,9 +4,19 @@ use crate::left_out::LeftOut;
 use std::{fmt, path::PathBuf};
 
 /// Something that did not stop the reading. `Display` gives a line for the user.
-/// The [crate's first page](crate) has an example.
 ///
 /// A [`Reader`](crate::Reader) gives each kind once, for its first case, unless stated otherwise.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options, Warning};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("input");
+/// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
+/// let warnings = Corpus::discover([&path, &path], &Options::new())?.warnings();
+/// assert!(matches!(warnings[..], [Warning::Repeated { count: 1, .. }]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Warning {

@@ -64,6 +64,18 @@ static RANK_MASKS: [[u64; 2]; 256] = {
     masks
 };
 
+/// Whether those bits are added to the count at the nearer end or taken from it. A table takes
+/// fewer instructions than a comparison, and so lets more queries wait for memory at once.
+static RANK_SIGNS: [i8; 256] = {
+    let mut signs = [-1; 256];
+    let mut offset = 0;
+    while offset < 128 {
+        signs[offset] = 1;
+        offset += 1;
+    }
+    signs
+};
+
 impl PlainBits {
     /// The bits: bit `i` is bit `i % 64` of word `i / 64`, and the padding is zero.
     #[inline]
@@ -120,11 +132,11 @@ impl PlainBits {
         else {
             return self.ones;
         };
-        let [low_mask, high_mask] = RANK_MASKS[(i % BLOCK_BITS) as usize];
+        let offset = (i % BLOCK_BITS) as usize;
+        let [low_mask, high_mask] = RANK_MASKS[offset];
         let between = ops.popcount(low & low_mask) + ops.popcount(high & high_mask);
-        let signed =
-            std::hint::select_unpredictable(half & 1 == 0, between, between.wrapping_neg());
-        self.before::<true>(half.div_ceil(2)).wrapping_add(signed)
+        let signed = between.wrapping_mul(RANK_SIGNS[offset] as u64);
+        self.before::<true>((i + BLOCK_BITS / 2) / BLOCK_BITS).wrapping_add(signed)
     }
 
     #[inline(always)]

@@ -81,6 +81,9 @@ impl Index {
             let count = self.count_prepared(&self.prepare(pattern)?, &reads).await?;
             Ok(Count { count, reads: reads.count(), bytes_read: reads.bytes() })
         };
+        if let [only] = patterns {
+            return Ok(vec![run(count_one(only))?]);
+        }
         let mut counts = Vec::with_capacity(patterns.len());
         for round in patterns.chunks(IN_FLIGHT.div_ceil(shards)) {
             let answers: Result<Vec<Count>> =
