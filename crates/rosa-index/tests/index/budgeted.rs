@@ -18,6 +18,10 @@ const MIB: u64 = 1 << 20;
 fn files(documents: &[Vec<u8>], options: BuildOptions) -> Vec<Vec<u8>> {
     let storage = Arc::new(MemoryStorage::new());
     build_in(storage.clone(), documents, options);
+    contents(&storage)
+}
+
+fn contents(storage: &MemoryStorage) -> Vec<Vec<u8>> {
     let read = |name: &String| storage.read_whole(name, u64::MAX).unwrap();
     storage.list().unwrap().iter().map(read).collect()
 }
@@ -52,6 +56,29 @@ fn long_shards_have_the_same_bytes_in_every_profile() {
         let built =
             |options: BuildOptions| files(&documents, options.profile(profile).block_size(64));
         assert!(built(on_disk()) == built(BuildOptions::new()), "{profile:?}");
+    }
+}
+
+#[test]
+fn merging_and_removing_write_the_same_bytes_with_either_sorter() {
+    let documents = [words(1, 9000), words(2, 7000), words(3, 8000)];
+    for &profile in Profile::ALL {
+        let changed = |options: BuildOptions| {
+            let storage = Arc::new(MemoryStorage::new());
+            build_in(
+                storage.clone(),
+                &documents,
+                BuildOptions::new().profile(profile).shard_size(9000),
+            );
+            assert_eq!(rosa_index::merge(storage.clone(), &options).unwrap().shards, 1);
+            rosa_index::remove(storage.clone(), &["document 1"], &options).unwrap();
+            contents(&storage)
+        };
+        let scratch_bytes = Arc::new(Mutex::new(Vec::new()));
+        let seen = scratch_bytes.clone();
+        let watched = on_disk().on_progress(move |at| seen.lock().unwrap().push(at.scratch_bytes));
+        assert!(changed(watched) == changed(BuildOptions::new()), "{profile:?}");
+        assert!(scratch_bytes.lock().unwrap().iter().any(|&bytes| bytes > 24_000));
     }
 }
 

@@ -17,7 +17,7 @@ use crate::support::{exam::Exam, samples::Document};
 use crate::support::{folder, questions};
 
 /// The versions whose fixtures are committed, which is all that a release has written.
-const VERSIONS: [u32; 1] = [1];
+const VERSIONS: [u32; 2] = [1, 2];
 
 struct Fixture {
     name: String,
@@ -39,7 +39,7 @@ fn ordinary(length: usize) -> Vec<Document> {
     (0..66).map(note).chain([document("book", prose(99, length))]).collect()
 }
 
-fn fixtures() -> Vec<Fixture> {
+fn fixtures(version: u32) -> Vec<Fixture> {
     let (mut fixtures, base) = (Vec::new(), || BuildOptions::new().block_size(200));
     let mut add = |name: &str, options, documents| {
         fixtures.push(Fixture { name: name.into(), options, documents });
@@ -63,7 +63,18 @@ fn fixtures() -> Vec<Fixture> {
     add("wide-alphabet", base(), vec![mixed[0].clone(), document("book", prose(8, 1000))]);
     // Only over half a megabyte of text gets a dictionary, and repeats keep its files small.
     add("dictionary", base().block_size(2048), vec![document("copies", passage().repeat(1400))]);
+    if version > 1 {
+        add("tiny", base().profile(Profile::Tiny), ordinary(40_000));
+        let tiny = base().profile(Profile::Tiny).block_size(16).shard_size(3000).fold_case(true);
+        add("tiny-shards", tiny, mixed);
+        let shouted = document("shouted", "The ＴＩＤＥ,  turns!\nThe tide: turns.");
+        add("normalized", base().normalize(true), vec![shouted]);
+    }
     fixtures
+}
+
+fn fixture(name: &str) -> Fixture {
+    fixtures(FORMAT_VERSION).into_iter().find(|fixture| fixture.name == name).unwrap()
 }
 
 /// Letters that do not compress until they repeat.
@@ -74,18 +85,19 @@ fn passage() -> Vec<u8> {
 #[test]
 fn every_fixture_of_every_version_answers_as_a_scan_does() {
     for version in VERSIONS {
-        for fixture in fixtures() {
+        for fixture in fixtures(version).into_iter().filter(|it| it.name != "normalized") {
             let (path, documents) = (fixture.path(version), &fixture.documents);
             let index = Index::open(&path).unwrap();
             let (info, name) = (index.info(), &fixture.name[..]);
             assert_eq!(info.format_version, version);
-            assert!(info.blocks.irreducible + info.blocks.reducible > 1, "{name}");
+            let has_blocks = info.blocks.irreducible + info.blocks.reducible > 1;
+            assert_eq!(has_blocks, info.profile != Profile::Tiny, "{name}");
 
             let questions = match name {
                 "dictionary" => questions::about(&passage()[390..]),
                 _ => questions::survey(documents, 7),
             };
-            let exam = Exam::new(documents, name == "shards", questions);
+            let exam = Exam::new(documents, name.ends_with("shards"), questions);
             let marks = exam.mark(&index);
             assert!(marks.is_perfect(), "{name}: {marks:?}");
             let unloaded = OpenOptions::new().preload(Preload::Never).open(&path).unwrap();
@@ -102,9 +114,19 @@ fn every_fixture_of_every_version_answers_as_a_scan_does() {
 }
 
 #[test]
+fn a_normalized_fixture_keeps_its_text_and_its_rule() {
+    let path = fixture("normalized").path(2);
+    let index = Index::open(&path).unwrap();
+    assert_eq!(index.extract(0, ..).unwrap(), b"the tide turns the tide turns");
+    assert_eq!(index.count("Tide... TURNS").unwrap(), 2);
+    let found = verify(Arc::new(LocalStorage::new(&path)), VerifyDepth::Deep).unwrap();
+    assert!(found.problems.is_empty(), "{found:?}");
+}
+
+#[test]
 fn an_index_of_every_version_can_be_changed() {
     for version in VERSIONS {
-        let fixture = fixtures().into_iter().find(|fixture| fixture.name == "shards").unwrap();
+        let fixture = fixture("shards");
         let storage = folder::mount(&folder::files_of(&LocalStorage::new(fixture.path(version))));
         let mut documents = fixture.documents;
         documents.push(document("later", prose(11, 500)));
@@ -127,7 +149,7 @@ fn an_index_of_every_version_can_be_changed() {
 
 #[test]
 fn converting_brings_every_version_to_the_present_format() {
-    let fixture = fixtures().into_iter().find(|fixture| fixture.name == "balanced-bwt").unwrap();
+    let fixture = fixture("balanced-bwt");
     for (version, &profile) in
         VERSIONS.iter().flat_map(|at| std::iter::repeat(*at).zip(Profile::ALL))
     {
@@ -141,7 +163,7 @@ fn converting_brings_every_version_to_the_present_format() {
 #[test]
 #[ignore = "writes into the source tree; see tests/fixtures/README.md"]
 fn write_fixtures() {
-    for fixture in fixtures() {
+    for fixture in fixtures(FORMAT_VERSION) {
         let path = fixture.path(FORMAT_VERSION);
         assert!(!path.exists(), "{} is there already", path.display());
         folder::fill(Builder::new(path, fixture.options).unwrap(), &fixture.documents).unwrap();
