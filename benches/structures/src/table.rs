@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 /// The contenders take turns this many times, so that a slow spell of the machine hits them all.
-const ROUNDS: usize = 7;
+const ROUNDS: usize = 21;
 /// The queries between two looks at the clock, and in one batch.
 const BATCH: usize = 1024;
 

@@ -63,8 +63,11 @@ impl Schedule {
             (BodyKind::Blocks, true) => {
                 &[(StoringText, 0.08), (Sorting, 0.72), (Partitioning, 0.82), (WritingBlocks, 1.0)]
             }
-            (BodyKind::Bwt, _) => {
+            (BodyKind::Bwt, false) => {
                 &[(StoringText, 0.15), (Sorting, 0.75), (WritingBlocks, 0.95), (Partitioning, 1.0)]
+            }
+            (BodyKind::Bwt, true) => {
+                &[(StoringText, 0.06), (Sorting, 0.80), (WritingBlocks, 0.97), (Partitioning, 1.0)]
             }
         })
     }
