@@ -5,8 +5,8 @@
 #![no_main]
 
 use rosa_fuzz::support::questions::{self, Question};
-use rosa_fuzz::support::{exam::Exam, samples::Document};
 use rosa_fuzz::support::{allocation, folder, samples};
+use rosa_fuzz::support::{exam::Exam, samples::Document};
 use rosa_fuzz::write_seeds;
 use rosa_index::{
     BitvectorKind, BuildOptions, DirectoryKind, Profile, VerifyDepth, inspect, merge, verify,

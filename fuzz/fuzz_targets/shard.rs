@@ -7,8 +7,8 @@
 
 use std::sync::LazyLock;
 
-use rosa_fuzz::support::folder::{self, Folder};
 use rosa_fuzz::support::exam::Exam;
+use rosa_fuzz::support::folder::{self, Folder};
 use rosa_fuzz::support::{allocation, questions, samples, sealing};
 use rosa_index::storage::MANIFEST_NAME;
 use rosa_index::{BuildOptions, Index, VerifyDepth, inspect, verify};
