@@ -4,7 +4,7 @@ use crate::peers::{prefetching, sucds_bytes, sux_bytes};
 use crate::random::Random;
 use crate::table::{Table, Workload};
 use dyn_size_of::GetSize;
-use rosa_bits::{BitBuffer, Bitvector, PlainBits, Rank, RankBits, RrrBits, Store};
+use rosa_bits::{BitBuffer, Bitvector, PlainBits, RrrBits};
 
 struct Workloads {
     rank: Workload<u64, u64>,
@@ -57,11 +57,6 @@ pub fn compare(table: &mut Table, len: u64, percent: u64, queries: usize) {
     let work = workloads(random, &bits, queries);
     table.space_per("Bits a bit", len);
     ours::<PlainBits>(table, "`PlainBits`", &bits, &work);
-    table
-        .row("`RankBits`", || RankBits::from_bits(bits.clone()), Store::memory_bytes)
-        .time(&work.rank, |bits, i| bits.rank1(i))
-        .also("batched")
-        .time_batches(&work.rank, RankBits::rank1_batch);
     quadrank::<quadrank::BiRank16>(table, "quadrank `BiRank16`", &bits, &work);
     quadrank::<quadrank::BiRank16x2>(table, "quadrank `BiRank16x2`", &bits, &work);
     sux(table, &bits, &work);

@@ -16,7 +16,6 @@ mod packed;
 mod plain;
 mod quad;
 mod range;
-mod rank_bits;
 #[allow(unsafe_code)]
 mod raw;
 mod rrr;
@@ -42,7 +41,6 @@ pub use packed::PackedInts;
 pub use plain::PlainBits;
 pub use quad::QuadVector;
 pub use range::clamp_range;
-pub use rank_bits::RankBits;
 pub use raw::prefetch;
 pub use rrr::RrrBits;
 pub use sparse::SparseBits;

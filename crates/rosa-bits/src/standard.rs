@@ -2,7 +2,7 @@
 
 use crate::{
     Access, BitBuffer, Bitvector, DeltaSequence, EliasFano, PackedInts, PlainBits, QuadVector,
-    RankBits, RrrBits, SparseBits,
+    RrrBits, SparseBits,
 };
 use std::fmt;
 
@@ -24,12 +24,17 @@ macro_rules! serde_by_store {
     )+};
 }
 
-macro_rules! bits {
+macro_rules! bitvectors {
     ($($name:ident),+) => {$(
         impl $name {
             /// The bits in order. [`Access::bits_in`] starts and ends anywhere.
             pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + '_ {
                 self.bits_in(..)
+            }
+
+            /// The positions of the ones, rising. [`Bitvector::ones_in`] starts and ends anywhere.
+            pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
+                self.ones_in(..)
             }
         }
 
@@ -61,19 +66,6 @@ macro_rules! bits {
         }
 
         serde_by_store!($name);
-    )+};
-}
-
-macro_rules! bitvectors {
-    ($($name:ident),+) => {$(
-        impl $name {
-            /// The positions of the ones, rising. [`Bitvector::ones_in`] starts and ends anywhere.
-            pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
-                self.ones_in(..)
-            }
-        }
-
-        bits!($name);
     )+};
 }
 
@@ -120,7 +112,6 @@ macro_rules! sequences {
 }
 
 serde_by_store!(BitBuffer);
-bits!(RankBits);
 bitvectors!(PlainBits, SparseBits, RrrBits);
 sequences!(PackedInts, EliasFano, DeltaSequence, QuadVector);
 #[cfg(feature = "bitm")]

@@ -7,7 +7,6 @@ mod files;
 mod huge;
 mod integers;
 mod large;
-mod rank_only;
 mod standard;
 mod stored_form;
 mod support;

@@ -36,7 +36,6 @@ fn every_structure_has_the_standard_traits() {
     check::<VersBits>(odd);
     #[cfg(feature = "vers-vecs")]
     check::<VersSparseBits>(odd);
-    check::<RankBits>(odd);
     check(|values| PackedInts::from_iter(values.iter().copied()));
     check(|values| EliasFano::new(values).unwrap());
     check(|values| DeltaSequence::new(values).unwrap());
