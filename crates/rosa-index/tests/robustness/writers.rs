@@ -8,6 +8,7 @@ use rosa_index::storage::{LOCK_NAME, LocalStorage, MANIFEST_NAME, Storage, UNFIN
 use rosa_index::{Builder, Error, Index};
 
 use crate::changes::{Change, Outcome, options};
+#[cfg(unix)]
 use crate::subject::Subject;
 use crate::support::folder::{self, Folder};
 use crate::support::samples;
