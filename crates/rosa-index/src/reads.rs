@@ -105,8 +105,10 @@ pub(crate) async fn together<T, E, F>(queries: impl Iterator<Item = F>) -> Resul
 where
     F: Future<Output = Result<T, E>>,
 {
-    let mut waiting = queries.map(Box::pin).enumerate().fuse();
+    let mut waiting = queries.enumerate().fuse();
     let (mut running, mut answers) = (Vec::new(), Vec::new());
+    // A query whose reads are all cached ends at once, and leaves its box to the next.
+    let mut spare: Option<Pin<Box<F>>> = None;
     poll_fn(|context| {
         let mut failure = None;
         let mut advance = |(place, query): &mut (usize, Pin<Box<F>>)| {
@@ -122,10 +124,19 @@ where
         };
         running.retain_mut(&mut advance);
         while running.len() < IN_FLIGHT
-            && let Some(mut query) = waiting.next()
+            && let Some((place, query)) = waiting.next()
         {
-            if advance(&mut query) {
-                running.push(query);
+            let boxed = match spare.take() {
+                Some(mut boxed) => {
+                    boxed.set(query);
+                    boxed
+                }
+                None => Box::pin(query),
+            };
+            let mut query = (place, boxed);
+            match advance(&mut query) {
+                true => running.push(query),
+                false => spare = Some(query.1),
             }
         }
         match failure {

@@ -189,9 +189,8 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
     ///
     /// If the structure contradicts itself.
     pub fn walk(&self, pattern: &[Code]) -> Result<Interval, BlockError> {
-        let (rows, depth) = self.shortcuts.longest(pattern).unwrap_or((0..self.layout.rows, 0));
-        let mut interval = self.interval(rows, depth)?;
-        for &code in &pattern[depth..] {
+        let mut interval = self.shortcut(pattern)?;
+        for &code in &pattern[interval.depth..] {
             if self.is_block(&interval) {
                 break;
             }
@@ -205,6 +204,56 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
         Ok(interval)
     }
 
+    /// [`Self::walk`] for each pattern. They take their steps together, so that each part of a step
+    /// is one batch, which prefetches.
+    pub(super) fn walk_batch(&self, patterns: &[&[Code]]) -> Result<Vec<Interval>, BlockError> {
+        let mut intervals: Vec<Interval> =
+            patterns.iter().map(|pattern| self.shortcut(pattern)).collect::<Result<_, _>>()?;
+        let next_step = |slot: usize, interval: &Interval| {
+            let code = patterns[slot].get(interval.depth).filter(|_| !self.is_block(interval))?;
+            Some((slot, u32::from(*code)))
+        };
+        let mut steps: Vec<(usize, u32)> =
+            intervals.iter().enumerate().filter_map(|(slot, at)| next_step(slot, at)).collect();
+        while !steps.is_empty() {
+            let ends =
+                |&(slot, _): &(usize, u32)| [intervals[slot].rows.start, intervals[slot].rows.end];
+            let kept = self.kept_rows.rank1_batch(&steps.iter().flat_map(ends).collect::<Vec<_>>());
+            let codes = steps.iter().flat_map(|&(_, code)| [code; 2]);
+            let ranks = self.kept_codes.rank_batch(&codes.zip(kept).collect::<Vec<_>>());
+
+            let (mut extended, mut numbers) = (Vec::new(), Vec::with_capacity(ranks.len()));
+            for (&(slot, code), &[first, last]) in steps.iter().zip(ranks.as_chunks().0) {
+                if first != last {
+                    extended.push(slot);
+                    numbers.push(self.bound_number(code, first).ok_or(CONTRADICTION)?);
+                    numbers.push(self.bound_number(code, last).ok_or(CONTRADICTION)?);
+                }
+            }
+            let bounds = self.interval_bounds.select1_batch(&numbers);
+            steps.clear();
+            for (slot, &[start, end]) in extended.into_iter().zip(bounds.as_chunks().0) {
+                let (start, end) = start.zip(end).ok_or(CONTRADICTION)?;
+                intervals[slot] = self.interval(start..end, intervals[slot].depth + 1)?;
+                steps.extend(next_step(slot, &intervals[slot]));
+            }
+        }
+        Ok(intervals)
+    }
+
+    /// Where the walk of `pattern` can start.
+    #[inline]
+    fn shortcut(&self, pattern: &[Code]) -> Result<Interval, BlockError> {
+        let (rows, depth) = self.shortcuts.longest(pattern).unwrap_or((0..self.layout.rows, 0));
+        self.interval(rows, depth)
+    }
+
+    /// Which interval bound the kept `code` of this `rank` leads to.
+    #[inline]
+    fn bound_number(&self, code: u32, rank: u64) -> Option<u64> {
+        self.smaller_codes.get(code as usize)?.checked_add(rank)
+    }
+
     #[inline]
     fn extend(
         &self,
@@ -212,9 +261,7 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
         code: u32,
         ranks: Range<u64>,
     ) -> Result<Interval, BlockError> {
-        let bound = |rank: u64| {
-            self.interval_bounds.select1(self.smaller_codes.get(code as usize)?.checked_add(rank)?)
-        };
+        let bound = |rank: u64| self.interval_bounds.select1(self.bound_number(code, rank)?);
         let (start, end) = bound(ranks.start).zip(bound(ranks.end)).ok_or(CONTRADICTION)?;
         self.interval(start..end, parent.depth + 1)
     }

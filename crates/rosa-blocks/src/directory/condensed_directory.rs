@@ -76,15 +76,24 @@ impl<B: Bitvector, W: Bitvector> CondensedDirectory<B, W> {
         let id = self.block_ids.id(self.bwt.bounds_before(interval), interval.depth() as u64)?;
         Some(BlockRef::new(id, interval.size()))
     }
+
+    /// What it means that the walk of `pattern` ended at `interval`.
+    fn outcome(&self, pattern: &[Code], interval: &Interval) -> Result<Lookup, BlockError> {
+        Ok(match interval.depth() < pattern.len() && self.bwt.is_block(interval) {
+            true => Lookup::Within(self.block(interval).ok_or(CONTRADICTION)?),
+            false => Lookup::Certain { matched: interval.depth(), count: interval.size() },
+        })
+    }
 }
 
 impl<B: Bitvector, W: Bitvector> Directory for CondensedDirectory<B, W> {
     fn look_up(&self, pattern: &[Code]) -> Result<Lookup, BlockError> {
-        let interval = self.bwt.walk(pattern)?;
-        Ok(match interval.depth() < pattern.len() && self.bwt.is_block(&interval) {
-            true => Lookup::Within(self.block(&interval).ok_or(CONTRADICTION)?),
-            false => Lookup::Certain { matched: interval.depth(), count: interval.size() },
-        })
+        self.outcome(pattern, &self.bwt.walk(pattern)?)
+    }
+
+    fn look_up_batch(&self, patterns: &[&[Code]]) -> Result<Vec<Lookup>, BlockError> {
+        let walks = patterns.iter().zip(self.bwt.walk_batch(patterns)?);
+        walks.map(|(pattern, interval)| self.outcome(pattern, &interval)).collect()
     }
 
     fn blocks_under(&self, pattern: &[Code], wanted: u64, mut steps: u64) -> Option<Vec<BlockRef>> {

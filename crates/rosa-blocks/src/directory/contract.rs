@@ -103,6 +103,15 @@ pub trait Directory: Send + Sync {
     /// If the directory contradicts itself.
     fn look_up(&self, pattern: &[Code]) -> Result<Lookup, BlockError>;
 
+    /// Where each pattern leads, in order. It may overlap the patterns' waits for memory.
+    ///
+    /// # Errors
+    ///
+    /// If the directory contradicts itself.
+    fn look_up_batch(&self, patterns: &[&[Code]]) -> Result<Vec<Lookup>, BlockError> {
+        patterns.iter().map(|pattern| self.look_up(pattern)).collect()
+    }
+
     /// In row order, the first blocks that hold `wanted` occurrences of a pattern that occurs, and
     /// that ends at or above a block. `None` if finding them takes more than `steps`, or fails.
     fn blocks_under(&self, pattern: &[Code], wanted: u64, steps: u64) -> Option<Vec<BlockRef>>;

@@ -59,6 +59,16 @@ proptest! {
                     }
                 }
             }
+
+            // Reversed windows leave the directory early, and the empty pattern never enters it.
+            let mut patterns = vec![Vec::new()];
+            for window in text.chunks(length) {
+                let reversed: Vec<u8> = window.iter().rev().copied().collect();
+                patterns.extend([Code::of_all(window), Code::of_all(&reversed)]);
+            }
+            let patterns: Vec<&[Code]> = patterns.iter().map(|codes| &codes[..]).collect();
+            let one_by_one: Vec<_> = patterns.iter().map(|codes| directory.look_up(codes).unwrap()).collect();
+            prop_assert_eq!(directory.look_up_batch(&patterns).unwrap(), one_by_one);
         }
     }
 }

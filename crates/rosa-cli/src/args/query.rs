@@ -22,8 +22,8 @@ pub struct Query {
     #[arg(long)]
     pub hex: bool,
 
-    /// The most threads for a batch of patterns, or for an inexact one; 1 asks one count at a time
-    /// [default: the cores; for plain counts, up to 16]
+    /// The most threads for a batch of patterns, or for an inexact one; 1 asks a server one count
+    /// at a time [default: the cores; for plain counts, up to 16]
     #[arg(long, value_name = "N", value_parser = thread_count())]
     pub threads: Option<usize>,
 
@@ -53,8 +53,12 @@ impl Query {
 
 /// Spaces and line breaks between the digits are ignored.
 pub fn decode_hex(text: &[u8]) -> Result<Vec<u8>, &'static str> {
-    let digits: Vec<u8> = text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
-    hex::decode(digits).map_err(|_| "not hexadecimal: --hex takes two digits, 0-9 or a-f, a byte")
+    let mut digits = text.to_vec();
+    digits.retain(|byte| !byte.is_ascii_whitespace());
+    let mut bytes = vec![0; digits.len() / 2];
+    hex::decode_to_slice(digits, &mut bytes)
+        .map_err(|_| "not hexadecimal: --hex takes two digits, 0-9 or a-f, a byte")?;
+    Ok(bytes)
 }
 
 /// The value of `--limit`.

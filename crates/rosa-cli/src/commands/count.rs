@@ -84,8 +84,11 @@ impl Args {
         options: &MatchOptions,
         out: &mut Output,
     ) -> Result<()> {
+        let is_remote = rosa_pipeline::is_url(&self.index.location);
         let counts = match self.query.threads {
-            Some(1) if self.matching.is_plain() => count_one_at_a_time(index, patterns)?,
+            Some(1) if is_remote && self.matching.is_plain() => {
+                count_one_at_a_time(index, patterns)?
+            }
             _ => index.count_matches_many(patterns, options)?,
         };
         for (pattern, answer) in patterns.iter().zip(counts) {

@@ -9,6 +9,12 @@ pub struct Escaped<'a>(pub &'a [u8]);
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Most text needs nothing, and this test takes many bytes at a time.
+        if self.0.iter().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'))
+            && let Ok(printable) = str::from_utf8(self.0)
+        {
+            return out.write_str(printable);
+        }
         for chunk in self.0.utf8_chunks() {
             let mut rest = chunk.valid();
             while let Some((place, unsafe_one)) = rest.char_indices().find(|c| is_unsafe(c.1)) {

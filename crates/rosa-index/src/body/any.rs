@@ -100,6 +100,14 @@ impl Body for AnyBody {
         })
     }
 
+    async fn count_batch(
+        &self,
+        container: &Container,
+        patterns: &[(&[u8], &Reads)],
+    ) -> Result<Option<Vec<u64>>> {
+        each_body!(self, body => body.count_batch(container, patterns).await)
+    }
+
     async fn followers(
         &self,
         container: &Container,

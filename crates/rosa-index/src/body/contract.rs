@@ -42,6 +42,16 @@ pub(crate) trait Body: Send + Sync {
         reads: &Reads,
     ) -> Result<Matches<Self::State>>;
 
+    /// How often each pattern occurs, with the reads that go to its account. It is `None` unless
+    /// the body has a quicker way than to [find](Self::find) each.
+    async fn count_batch(
+        &self,
+        _container: &Container,
+        _patterns: &[(&[u8], &Reads)],
+    ) -> Result<Option<Vec<u64>>> {
+        Ok(None)
+    }
+
     /// What follows `pattern`.
     async fn followers(
         &self,

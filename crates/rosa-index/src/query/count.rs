@@ -1,6 +1,9 @@
 use crate::reads::{IN_FLIGHT, Reads, run, together};
 use crate::{Index, Result};
 
+/// Reads push the directory out of the processor's cache, so many patterns pass through it first.
+const PATTERNS_A_ROUND: usize = 4096;
+
 /// A count, and the reads that it took.
 ///
 /// ```
@@ -22,6 +25,12 @@ pub struct Count {
     pub reads: u64,
     /// Their total length.
     pub bytes_read: u64,
+}
+
+impl Count {
+    fn new(count: u64, reads: &Reads) -> Self {
+        Self { count, reads: reads.count(), bytes_read: reads.bytes() }
+    }
 }
 
 impl Index {
@@ -75,22 +84,45 @@ impl Index {
 
     fn count_batch(&self, patterns: &[&[u8]]) -> Result<Vec<Count>> {
         self.expect_questions(patterns.len() as u64)?;
-        let shards = self.0.shards.len().max(1);
-        let count_one = async |pattern: &[u8]| {
-            let reads = self.reads(patterns.len() > 1 || shards > 1);
-            let count = self.count_prepared(&self.prepare(pattern)?, &reads).await?;
-            Ok(Count { count, reads: reads.count(), bytes_read: reads.bytes() })
-        };
         if let [only] = patterns {
-            return Ok(vec![run(count_one(only))?]);
+            let reads = self.new_reads();
+            let count = run(self.count_prepared(&self.prepare(only)?, &reads))?;
+            return Ok(vec![Count::new(count, &reads)]);
         }
         let mut counts = Vec::with_capacity(patterns.len());
-        for round in patterns.chunks(IN_FLIGHT.div_ceil(shards)) {
-            let answers: Result<Vec<Count>> =
-                run(together(round.iter().map(|pattern| count_one(pattern))));
-            counts.extend(answers?);
+        let at_once = match self.0.shards.len() {
+            0 | 1 => PATTERNS_A_ROUND,
+            // Each shard limits only its own reads in flight.
+            shards => IN_FLIGHT.div_ceil(shards),
+        };
+        for round in patterns.chunks(at_once) {
+            counts.extend(run(self.count_round(round))?);
         }
         Ok(counts)
+    }
+
+    /// Puts all the patterns to all the shards at once.
+    async fn count_round(&self, patterns: &[&[u8]]) -> Result<Vec<Count>> {
+        let prepare = |pattern| Ok((self.prepare(pattern)?, self.reads(true)));
+        let prepared: Vec<_> = patterns.iter().copied().map(prepare).collect::<Result<_>>()?;
+        let patterns: Vec<(&[u8], &Reads)> =
+            prepared.iter().map(|(pattern, reads)| (&pattern[..], reads)).collect();
+        let in_shard = async |number: usize| {
+            let mut counts = self.0.shards[number].shard.count_batch(&patterns).await?;
+            if self.0.shards.len() > 1 {
+                let crossing = |&(pattern, reads)| self.crossing_hits(number, pattern, reads);
+                let hits = together(patterns.iter().map(crossing)).await?;
+                counts.iter_mut().zip(hits).for_each(|(count, hits)| *count += hits.len() as u64);
+            }
+            Ok(counts)
+        };
+        let by_shard = self.ask_all(&in_shard).await?;
+        let total = |slot: usize| by_shard.iter().map(|counts| counts[slot]).sum();
+        Ok(patterns
+            .iter()
+            .enumerate()
+            .map(|(slot, (_, reads))| Count::new(total(slot), reads))
+            .collect())
     }
 
     pub(super) async fn count_prepared(&self, pattern: &[u8], reads: &Reads) -> Result<u64> {

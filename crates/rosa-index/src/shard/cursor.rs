@@ -34,6 +34,16 @@ impl Shard {
         self.body.find(&self.container, pattern, None, reads).await
     }
 
+    /// The count of each pattern, none of which is empty, with the reads that go to its account.
+    pub async fn count_batch(&self, patterns: &[(&[u8], &Reads)]) -> Result<Vec<u64>> {
+        if let Some(counts) = self.body.count_batch(&self.container, patterns).await? {
+            return Ok(counts);
+        }
+        let count =
+            async |pattern: &[u8], reads: &Reads| Ok(self.find(pattern, reads).await?.count);
+        together(patterns.iter().map(|(pattern, reads)| count(pattern, reads))).await
+    }
+
     /// `pattern` is not empty.
     pub async fn followers(&self, pattern: &[u8], reads: &Reads) -> Result<Followers> {
         reads.check()?;

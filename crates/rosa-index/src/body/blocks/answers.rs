@@ -1,6 +1,7 @@
 //! The blocks as a [`Body`].
 
 use rosa_bits::WordReader;
+use rosa_blocks::Code;
 
 use super::oversized::PageLayout;
 use super::search::{BlockSearch, PART, Suffixes};
@@ -28,6 +29,23 @@ impl Body for BlockBody {
     ) -> Result<Matches<Suffixes>> {
         let opened = prefix.and_then(|(matches, _)| matches.state.clone());
         BlockSearch { body: self, container, reads }.find(pattern, opened).await
+    }
+
+    async fn count_batch(
+        &self,
+        container: &Container,
+        patterns: &[(&[u8], &Reads)],
+    ) -> Result<Option<Vec<u64>>> {
+        let Some(loaded) = self.directory.get() else { return Ok(None) };
+        let codes: Vec<_> =
+            patterns.iter().map(|(pattern, _)| container.alphabet.encode(pattern)).collect();
+        let codes: Vec<&[Code]> = codes.iter().map(|codes| &codes[..]).collect();
+        let lookups = loaded.look_up_batch(&codes).ok_or_else(|| container.contradiction())?;
+        let counts = lookups.into_iter().enumerate().map(|(slot, lookup)| {
+            let (pattern, reads) = patterns[slot];
+            BlockSearch { body: self, container, reads }.count_from(lookup, pattern, codes[slot])
+        });
+        together(counts).await.map(Some)
     }
 
     async fn followers(

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use rosa_blocks::{BlockError, BlockFormat, BlockRef, BlockView, Code, Lookup, Region};
+use rosa_blocks::{BlockError, BlockFormat, BlockView, Code, Lookup, Region};
 
 use super::addresses::{Address, GuestKey, StoredBlock};
 use super::oversized::OversizedBlock;
-use super::stored::{BlockBody, MemoryDirectory};
+use super::stored::BlockBody;
 use crate::body::contract::Matches;
 use crate::reads::Reads;
 use crate::storage::Unit;
@@ -50,29 +50,55 @@ impl BlockSearch<'_> {
         if codes.len() < pattern.len() {
             return Ok(Matches::counted(0));
         }
-        let (mut suffixes, whole_blocks) = match opened {
-            Some(suffixes) => (suffixes, None),
-            None => {
-                let (block, count) = match self.look_up(&codes).await? {
-                    Lookup::Certain { matched, count } => {
-                        return Ok(Matches::counted(if matched == codes.len() {
-                            count
-                        } else {
-                            0
-                        }));
-                    }
-                    Lookup::Unconfirmed { count, witness } => (witness, Some(count)),
-                    Lookup::Within(block) => (block, None),
-                };
-                (self.open_block(&block).await?, count)
+        match opened {
+            Some(suffixes) => self.find_among(suffixes, pattern, &codes).await,
+            None => self.find_from(self.look_up(&codes).await?, pattern, &codes).await,
+        }
+    }
+
+    /// The count of `pattern`, whose `codes` the directory has led to `lookup`.
+    pub async fn count_from(
+        self,
+        lookup: Lookup<StoredBlock>,
+        pattern: &[u8],
+        codes: &[Code],
+    ) -> Result<u64> {
+        self.reads.check()?;
+        if codes.len() < pattern.len() {
+            return Ok(0);
+        }
+        Ok(self.find_from(lookup, pattern, codes).await?.count)
+    }
+
+    async fn find_from(
+        self,
+        lookup: Lookup<StoredBlock>,
+        pattern: &[u8],
+        codes: &[Code],
+    ) -> Result<Matches<Suffixes>> {
+        let (occurs, count) = match lookup {
+            Lookup::Within(block) => {
+                return self.find_among(self.open_block(&block).await?, pattern, codes).await;
+            }
+            Lookup::Certain { matched, count } => (matched == codes.len(), count),
+            Lookup::Unconfirmed { count, witness } => {
+                let candidate = self.candidate(&mut self.open_block(&witness).await?).await?;
+                (self.confirm(candidate, pattern).await?, count)
             }
         };
-        let settled = whole_blocks.is_none() && self.narrow(&mut suffixes, pattern, &codes).await?;
-        let occurs = settled || self.confirm(self.candidate(&mut suffixes).await?, pattern).await?;
-        Ok(match whole_blocks {
-            _ if !occurs => Matches::counted(0),
-            Some(count) => Matches::counted(count),
-            None => Matches { count: suffixes.count(), state: Some(suffixes) },
+        Ok(Matches::counted(if occurs { count } else { 0 }))
+    }
+
+    async fn find_among(
+        self,
+        mut suffixes: Suffixes,
+        pattern: &[u8],
+        codes: &[Code],
+    ) -> Result<Matches<Suffixes>> {
+        let settled = self.narrow(&mut suffixes, pattern, codes).await?;
+        Ok(match settled || self.confirm(self.candidate(&mut suffixes).await?, pattern).await? {
+            true => Matches { count: suffixes.count(), state: Some(suffixes) },
+            false => Matches::counted(0),
         })
     }
 
@@ -86,13 +112,7 @@ impl BlockSearch<'_> {
             }
             (None, None) => return Err(self.container.contradiction()),
         };
-        Ok(match loaded.directory.look_up(codes).map_err(|_| self.container.contradiction())? {
-            Lookup::Certain { matched, count } => Lookup::Certain { matched, count },
-            Lookup::Unconfirmed { count, witness } => {
-                Lookup::Unconfirmed { count, witness: self.address(loaded, witness)? }
-            }
-            Lookup::Within(block) => Lookup::Within(self.address(loaded, block)?),
-        })
+        loaded.look_up(codes).ok_or_else(|| self.container.contradiction())
     }
 
     /// In row order, the first blocks that hold `wanted` occurrences of a pattern that occurs, and
@@ -106,16 +126,11 @@ impl BlockSearch<'_> {
         if let Some(loaded) = self.body.directory.get()
             && let Some(blocks) = loaded.directory.blocks_under(codes, wanted, steps)
         {
-            return blocks.into_iter().map(|block| self.address(loaded, block).map(Some)).collect();
+            let stored = |block| loaded.stored(block).ok_or_else(|| self.container.contradiction());
+            return blocks.into_iter().map(|block| stored(block).map(Some)).collect();
         }
         let Some(pages) = &self.body.pages else { return Ok(None) };
         pages.blocks_under(self.container, codes, wanted, self.reads).await.map(Some)
-    }
-
-    fn address(self, loaded: &MemoryDirectory, block: BlockRef) -> Result<StoredBlock> {
-        let address =
-            loaded.addresses.get(block.id()).ok_or_else(|| self.container.contradiction());
-        Ok(StoredBlock { size: block.size(), address: address? })
     }
 
     fn in_file(self, bytes: &Range<u64>) -> Range<u64> {

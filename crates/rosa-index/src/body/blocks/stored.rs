@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rosa_bits::{WordReader, WordWriter};
-use rosa_blocks::{BlindDirectory, CondensedDirectory, Directory};
+use rosa_blocks::{BlindDirectory, BlockRef, Code, CondensedDirectory, Directory, Lookup};
 
-use super::addresses::Addresses;
+use super::addresses::{Addresses, StoredBlock};
 use super::paged_directory::PagedDirectory;
 use crate::DirectoryKind;
 use crate::body::bitvectors::with_bitvectors;
@@ -55,7 +55,31 @@ pub(in crate::body) struct MemoryDirectory {
     pub(super) addresses: Addresses,
 }
 
+/// A search gives `None` if the directory contradicts itself.
 impl MemoryDirectory {
+    pub(super) fn look_up(&self, codes: &[Code]) -> Option<Lookup<StoredBlock>> {
+        self.with_address(self.directory.look_up(codes).ok()?)
+    }
+
+    pub(super) fn look_up_batch(&self, patterns: &[&[Code]]) -> Option<Vec<Lookup<StoredBlock>>> {
+        let lookups = self.directory.look_up_batch(patterns).ok()?;
+        lookups.into_iter().map(|lookup| self.with_address(lookup)).collect()
+    }
+
+    fn with_address(&self, lookup: Lookup) -> Option<Lookup<StoredBlock>> {
+        Some(match lookup {
+            Lookup::Certain { matched, count } => Lookup::Certain { matched, count },
+            Lookup::Unconfirmed { count, witness } => {
+                Lookup::Unconfirmed { count, witness: self.stored(witness)? }
+            }
+            Lookup::Within(block) => Lookup::Within(self.stored(block)?),
+        })
+    }
+
+    pub(super) fn stored(&self, block: BlockRef) -> Option<StoredBlock> {
+        Some(StoredBlock { size: block.size(), address: self.addresses.get(block.id())? })
+    }
+
     pub fn store(&self, out: &mut WordWriter) {
         self.directory.store(out);
         self.addresses.store(out);
