@@ -51,8 +51,8 @@ macro_rules! named_choice {
 }
 
 named_choice! {
-    /// How size is traded for time. Answers are the same in each. A count takes two reads, except
-    /// in `Tiny`.
+    /// How size is traded for time. Answers are the same in each. A count of up to 256 bytes takes
+    /// at most two reads of each shard, except in `Tiny`.
     Profile, "profile" {
         /// Text as it is and exact pointers: the paper's layout, and the least CPU time.
         Fast = "fast",

@@ -34,9 +34,9 @@ impl Count {
 }
 
 impl Index {
-    /// How often `pattern` occurs. With the directory loaded, that takes at most two reads of each
-    /// shard, or in `tiny` up to one for each byte. With the default directory it takes none if the
-    /// pattern has more occurrences than the block size.
+    /// How often `pattern` occurs. With the directory loaded, a pattern of up to 256 bytes takes at
+    /// most two reads of each shard, or in `tiny` about one for each byte. With the default
+    /// directory it takes none if it has more occurrences than the block size.
     ///
     /// # Errors
     ///

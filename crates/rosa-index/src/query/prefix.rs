@@ -37,7 +37,8 @@ impl PrefixMatch {
 }
 
 impl Index {
-    /// The longest prefix of `pattern` that occurs, with its count, in at most two reads.
+    /// The longest prefix of `pattern` that occurs, with its count, in about the reads of
+    /// [`Self::count`].
     ///
     /// # Errors
     ///
