@@ -63,7 +63,7 @@ pub(crate) mod sais {
             #[cfg(not(feature = "openmp"))]
             let code = $module::$serial($($pointer.cast()),+, $len, 0, null_mut());
             #[cfg(feature = "openmp")]
-            let code = $module::$parallel($($pointer.cast()),+, $len, 0, null_mut(), crate::threads::limit());
+            let code = $module::$parallel($($pointer.cast()),+, $len, 0, null_mut(), crate::threads::limit() as _);
             i64::from(code)
         }};
     }
