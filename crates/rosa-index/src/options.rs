@@ -53,6 +53,14 @@ macro_rules! named_choice {
 named_choice! {
     /// How size is traded for time. Answers are the same in each. A count of up to 256 bytes takes
     /// at most two reads of each shard, except in `Tiny`.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Profile};
+    ///
+    /// let options = BuildOptions::new().profile("tiny".parse()?);
+    /// assert_eq!(Profile::default().name(), "balanced");
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
     Profile, "profile" {
         /// Text as it is and exact pointers: the paper's layout, and the least CPU time.
         Fast = "fast",
@@ -69,6 +77,13 @@ named_choice! {
 
 named_choice! {
     /// The structure in memory that leads a pattern to its block.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, DirectoryKind};
+    ///
+    /// let options = BuildOptions::new().directory(DirectoryKind::BlindTree);
+    /// assert_eq!(DirectoryKind::BlindTree.name(), "blind");
+    /// ```
     DirectoryKind, "directory" {
         /// The condensed BWT, which counts a frequent pattern with no read.
         #[default]
@@ -81,6 +96,14 @@ named_choice! {
 
 named_choice! {
     /// How the condensed BWT keeps its bitvectors.
+    ///
+    /// ```
+    /// use rosa_index::{BitvectorKind, BuildOptions};
+    ///
+    /// let options = BuildOptions::new().bitvectors(BitvectorKind::Rrr);
+    /// assert_eq!("rrr".parse::<BitvectorKind>()?, BitvectorKind::Rrr);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
     BitvectorKind, "bitvector" {
         /// Elias-Fano: space that follows the number of ones.
         #[default]
@@ -97,6 +120,14 @@ named_choice! {
     ///
     /// A directory takes a few percent of the text's size, and saves reads. A version 1 shard cannot
     /// answer without it, so that is loaded in every mode.
+    ///
+    /// ```
+    /// use rosa_index::{OpenOptions, Preload};
+    ///
+    /// let options = OpenOptions::new().preload(Preload::Never);
+    /// assert_eq!("auto".parse::<Preload>()?, Preload::Auto);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
     Preload, "preload mode" {
         /// Once there have been enough questions to repay it, and only as many as memory allows.
         Auto = "auto",

@@ -6,6 +6,16 @@ use crate::{Flat, Omitted, Text, record};
 
 record! {
     /// How often a pattern occurs.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// // The index holds one document, "she sells sea shells".
+    /// let count = rosa_json::Count::new(b"ells", &index.count_many_with_reads(&["ells"])?[0]);
+    /// assert_eq!(serde_json::to_value(count)?["count"], 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub struct Count<'a> {
         /// The pattern.
         pattern: Text<'a>,
@@ -20,6 +30,12 @@ record! {
     }
 
     /// A document.
+    ///
+    /// ```
+    /// let document = rosa_json::Document::new(7, b"a.txt");
+    /// assert_eq!(serde_json::to_string(&document)?, r#"{"document":7,"name":"a.txt"}"#);
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
     pub struct Document<'a> {
         /// Its id, from 0.
         document: u64,
@@ -28,6 +44,12 @@ record! {
     }
 
     /// One occurrence of a span.
+    ///
+    /// ```
+    /// let source = rosa_json::Source::new(b"a.txt", 12);
+    /// assert_eq!(serde_json::to_string(&source)?, r#"{"name":"a.txt","offset":12}"#);
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
     pub struct Source<'a> {
         /// The document's id.
         document: Omitted<u64>,
@@ -38,6 +60,17 @@ record! {
     }
 
     /// How a hit differs from its pattern.
+    ///
+    /// ```
+    /// # use rosa_index::pattern::MatchOptions;
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// // The index holds one document, "she sells sea shells".
+    /// let hit = index.matches("sexls", &MatchOptions::new().mismatches(1))?.next().unwrap()?;
+    /// assert_eq!(serde_json::to_value(rosa_json::Inexact::new(&hit))?["mismatches"], 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub struct Inexact {
         /// For an inexact pattern, the bytes of the hit.
         length: u64,
@@ -48,6 +81,17 @@ record! {
     }
 
     /// A hit with its context.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// // The index holds one document, "she sells sea shells".
+    /// let found = index.search("sea", &rosa_index::SearchOptions::new().context(3))?.next().unwrap()?;
+    /// let passage = rosa_json::Passage::new(b"shore.txt", &found, None);
+    /// assert_eq!(serde_json::to_value(passage)?["after"], " sh");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub struct Passage<'a> {
         /// The document that holds it.
         document: Flat<Document<'a>>,
@@ -64,6 +108,16 @@ record! {
     }
 
     /// One thing that follows a pattern.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// // The index holds one document, "she sells sea shells".
+    /// let next = rosa_json::NextByte::new(&index.next_bytes("el")?[0]);
+    /// assert_eq!(serde_json::to_string(&next)?, r#"{"byte":108,"count":2}"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub struct NextByte {
         /// The byte, or null for the end of a document.
         byte: Option<u8>,
@@ -72,6 +126,16 @@ record! {
     }
 
     /// A stretch of a text that also occurs in the index.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// // The index holds one document, "she sells sea shells".
+    /// let span = rosa_json::Span::new(&index.overlap("my sea shore", 5)?.spans[0], None);
+    /// assert_eq!(serde_json::to_string(&span)?, r#"{"start":2,"end":9,"count":1}"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub struct Span<'a> {
         /// The name of the record that it is in, if the text came from one.
         record: Omitted<Text<'a>>,

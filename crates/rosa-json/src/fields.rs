@@ -169,6 +169,8 @@ impl ObjectSchema {
         let mut schema = Self::default();
         T::describe_fields(&mut schema);
         let Self { properties, required } = schema;
+        // An example in Rust means nothing to a reader of the schema.
+        let about = about.split("```").next().unwrap_or(about).trim_end();
         json!({"type": "object", "description": about, "properties": properties, "required": required})
     }
 }

@@ -8,6 +8,12 @@ use crate::{Omitted, record};
 
 record! {
     /// Any bytes, in exactly one of two forms.
+    ///
+    /// ```
+    /// let data = rosa_json::grep::Data::new(b"\xff");
+    /// assert_eq!(serde_json::to_string(&data)?, r#"{"bytes":"/w=="}"#);
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
     pub struct Data {
         /// The bytes, if they are UTF-8.
         text: Omitted<String>,
@@ -16,6 +22,12 @@ record! {
     }
 
     /// The `data` of a `match` or `context` message.
+    ///
+    /// ```
+    /// let line = rosa_json::grep::LineData::new(b"a.c", b"int x;\n", Some(1), 0, &[4..5]);
+    /// assert_eq!(serde_json::to_value(&line)?["path"]["text"], "a.c");
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
     pub struct LineData {
         /// The document's name.
         path: Data,
@@ -30,6 +42,12 @@ record! {
     }
 
     /// A match within a line.
+    ///
+    /// ```
+    /// let line = rosa_json::grep::LineData::new(b"a.c", b"int x;\n", Some(1), 0, &[4..5]);
+    /// assert_eq!(serde_json::to_value(&line)?["submatches"][0]["match"]["text"], "x");
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
     pub struct Submatch {
         /// What matched.
         r#match: Data,
@@ -42,12 +60,6 @@ record! {
 
 impl Data {
     /// The form that suits `bytes`.
-    ///
-    /// ```
-    /// let data = rosa_json::grep::Data::new(b"\xff");
-    /// assert_eq!(serde_json::to_string(&data)?, r#"{"bytes":"/w=="}"#);
-    /// # Ok::<(), serde_json::Error>(())
-    /// ```
     pub fn new(bytes: &[u8]) -> Self {
         let text = str::from_utf8(bytes).ok().map(str::to_owned);
         let encoded = text.is_none().then(|| BASE64_STANDARD.encode(bytes));
@@ -57,12 +69,6 @@ impl Data {
 
 impl LineData {
     /// A line that starts at `offset` of the document `name`. `matches` count from its start.
-    ///
-    /// ```
-    /// let line = rosa_json::grep::LineData::new(b"a.c", b"int x;\n", Some(1), 0, &[4..5]);
-    /// assert_eq!(serde_json::to_value(&line)?["submatches"][0]["match"]["text"], "x");
-    /// # Ok::<(), serde_json::Error>(())
-    /// ```
     pub fn new(
         name: &[u8],
         text: &[u8],

@@ -11,6 +11,19 @@ use rosa_index::storage::{LocalStorage, Storage};
 use crate::{Error, Result};
 
 /// How to reach an index. Only the grace period matters for a local folder.
+///
+/// ```
+/// use rosa_pipeline::{Pipeline, StorageOptions};
+///
+/// let folder = tempfile::tempdir()?;
+/// let (input, location) = (folder.path().join("shore.txt"), folder.path().join("shore.rosa"));
+/// std::fs::write(&input, "she sells sea shells")?;
+/// Pipeline::new().build([&input], &location)?;
+///
+/// // The location may also be a URL.
+/// assert_eq!(StorageOptions::new().open(&location)?.count("ells")?, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct StorageOptions {

@@ -11,10 +11,21 @@ pub(super) fn unsearched(offset: u64, text: &[u8]) -> usize {
     if offset == 0 && text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
 }
 
-/// A line of a document, without its `\n`. The [module](super) has an example.
+/// A line of a document, without its `\n`.
 ///
 /// With [`GrepOptions::in_parts`](super::GrepOptions::in_parts), a long line comes as several of
 /// these in a row, which differ only in `skipped`, `text` and `matches`.
+///
+/// ```
+/// # use rosa_index::grep::{GrepOptions, Regex};
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let line = index.grep(&Regex::new("s.a")?, &GrepOptions::new())?.next().unwrap()?;
+/// assert_eq!((line.number, line.matches), (Some(1), vec![10..13]));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Line {

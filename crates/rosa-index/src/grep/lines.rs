@@ -36,6 +36,18 @@ impl Index {
 /// The iterator of [`Index::grep`]. It ends after an error.
 ///
 /// Its memory does not grow with the number of lines, and dropping it ends the search.
+///
+/// ```
+/// # use rosa_index::grep::{GrepOptions, Regex};
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// for line in index.grep(&Regex::new("sh.lls$")?, &GrepOptions::new())? {
+///     assert_eq!(line?.text, b"she sells sea shells");
+/// }
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 pub struct Lines {
     source: WithContext,
     list_matches: bool,

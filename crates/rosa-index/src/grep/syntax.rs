@@ -18,7 +18,13 @@ const SHOWN_CHARACTERS: usize = 30;
 
 /// Whether a regular expression tells capitals from small letters.
 ///
-/// See [`RegexOptions`] for an example.
+/// ```
+/// use rosa_index::grep::{Case, Regex, RegexOptions};
+///
+/// let regex = Regex::with_options(&["Todo"], &RegexOptions::new().case(Case::Smart))?;
+/// assert!(regex.is_match(b"Todo") && !regex.is_match(b"TODO"));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Case {

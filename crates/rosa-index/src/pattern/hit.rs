@@ -31,7 +31,18 @@ impl fmt::Display for Strand {
     }
 }
 
-/// A start and a strand at which a pattern matches. The [module](super) has an example.
+/// A start and a strand at which a pattern matches.
+///
+/// ```
+/// # use rosa_index::pattern::MatchOptions;
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let hit = index.matches("sexls", &MatchOptions::new().mismatches(1))?.next().unwrap()?;
+/// assert_eq!((hit.offset, hit.length, hit.mismatches), (4, 5, 1));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Match {

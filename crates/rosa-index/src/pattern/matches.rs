@@ -70,6 +70,18 @@ pub(super) fn count_up_to(sweep: &mut Sweep<Finder>, enough: u64) -> Result<u64>
 /// The iterator of [`Index::matches`]. It ends after an error.
 ///
 /// Its memory does not grow with the number of matches, and dropping it ends the search.
+///
+/// ```
+/// # use rosa_index::pattern::MatchOptions;
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let matches = index.matches("sells", &MatchOptions::new().mismatches(1))?;
+/// let offsets: Vec<u64> = matches.map(|hit| Ok(hit?.offset)).collect::<rosa_index::Result<_>>()?;
+/// assert_eq!(offsets, [4, 15]);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 pub struct Matches {
     sweep: Sweep<Finder>,
     placing: Placing,

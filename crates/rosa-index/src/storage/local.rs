@@ -25,6 +25,19 @@ static KEPT_OPEN: AtomicU64 = AtomicU64::new(0);
 /// Reads are positioned reads, never a memory map, so a file that is cut short gives an error and
 /// not a signal. Shards stay open, up to half of the process's descriptor limit; any further ones
 /// are opened for each read.
+///
+/// ```
+/// use std::sync::Arc;
+/// use rosa_index::{BuildOptions, Builder, Index, storage::LocalStorage};
+///
+/// let folder = tempfile::tempdir()?;
+/// let storage = Arc::new(LocalStorage::new(folder.path()));
+/// let mut builder = Builder::with_storage(storage.clone(), BuildOptions::new())?;
+/// builder.add_document("shore.txt", "she sells sea shells")?;
+/// builder.finish()?;
+/// assert_eq!(Index::with_storage(storage)?.count("ells")?, 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct LocalStorage {
     /// As the user gave it, for messages.

@@ -38,6 +38,29 @@ pub type PendingRead<'a> = Box<dyn FnOnce() -> io::Result<Vec<u8>> + 'a>;
 pub type WriterLock = Box<dyn Send + Sync>;
 
 /// One flat folder of files. A read-only storage needs only the first three methods.
+///
+/// ```
+/// use std::io;
+/// use rosa_index::storage::{LocalStorage, Storage, StoredFile};
+///
+/// struct ReadOnly(LocalStorage);
+///
+/// impl Storage for ReadOnly {
+///     fn location(&self, name: &str) -> String {
+///         self.0.location(name)
+///     }
+///
+///     fn read_whole(&self, name: &str, limit: u64) -> io::Result<Vec<u8>> {
+///         self.0.read_whole(name, limit)
+///     }
+///
+///     fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>> {
+///         self.0.open(name)
+///     }
+/// }
+///
+/// assert!(ReadOnly(LocalStorage::new("books.rosa")).create().is_err());
+/// ```
 pub trait Storage: Send + Sync {
     /// The path or URL of the file `name`, or of the folder if `name` is empty, for messages.
     fn location(&self, name: &str) -> String;
@@ -85,6 +108,16 @@ pub trait Storage: Send + Sync {
 }
 
 /// An open file that never changes.
+///
+/// ```
+/// use rosa_index::storage::{LocalStorage, Storage};
+///
+/// let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("notes"), "sea shells")?;
+/// let file = LocalStorage::new(folder.path()).open("notes")?;
+/// assert_eq!((file.size(), file.start_read(4..10)()?), (10, b"shells".to_vec()));
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub trait StoredFile: Send + Sync {
     /// Its length when it was opened.
     fn size(&self) -> u64;
@@ -121,6 +154,20 @@ fn read_in_the_wait(file: &(impl StoredFile + ?Sized), range: Range<u64>) -> Pen
 }
 
 /// A file that is being written. Dropping it discards it.
+///
+/// ```
+/// use std::io::Write;
+/// use rosa_index::storage::{LocalStorage, Storage};
+///
+/// let folder = tempfile::tempdir()?;
+/// let storage = LocalStorage::new(folder.path());
+/// let mut file = storage.create()?;
+/// file.write_all(b"sea shells")?;
+/// file.sync()?;
+/// file.rename("notes")?;
+/// assert_eq!(storage.read_whole("notes", 3)?, b"sea");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub trait NewFile: Write + Send {
     /// Makes the bytes written so far survive a crash.
     fn sync(&mut self) -> io::Result<()>;

@@ -8,7 +8,18 @@ const MOST_LITERALS: usize = 32;
 /// How a search has been answered so far. Each shard is planned by itself, so the index can answer
 /// for some and a scan for others.
 ///
-/// See [`Lines::statistics`](crate::grep::Lines::statistics) for an example.
+/// ```
+/// # use rosa_index::grep::{GrepOptions, Regex};
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let mut lines = index.grep(&Regex::new(r"\w{6}")?, &GrepOptions::new())?;
+/// assert_eq!(lines.by_ref().count(), 1);
+/// // The expression has no text to look up.
+/// assert_eq!(lines.statistics().scanned_shards, 1);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statistics {
