@@ -37,17 +37,33 @@ pub trait Sink {
     type Error;
 
     /// Starts a document. The name has at most [`MAX_NAME_BYTES`](crate::MAX_NAME_BYTES) bytes.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn begin(&mut self, name: &[u8]) -> Result<(), Self::Error>;
 
     /// Adds bytes to the document: never none, and at most 1 MiB.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn write(&mut self, bytes: &[u8]) -> Result<(), Self::Error>;
 
     /// Tells that the document is whole, for a sink that cannot wait for the next to begin.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn end(&mut self) -> Result<(), Self::Error> {
         Ok(())
     }
 
     /// Tells that the next documents come from a file, or an archive's member, with this layout.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn start_file(&mut self, layout: Layout) -> Result<(), Self::Error> {
         let _ = layout;
         Ok(())
@@ -55,6 +71,10 @@ pub trait Sink {
 
     /// Called in place of `begin` for a piece that continues a document at `offset`. The default
     /// does nothing, which is right only for a sink that has just received the previous piece.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn resume(&mut self, name: &[u8], offset: u64) -> Result<(), Self::Error> {
         let _ = (name, offset);
         Ok(())
@@ -63,12 +83,20 @@ pub trait Sink {
     /// Tells how many input bytes the [`Reader`](crate::Reader) has consumed in all, about every
     /// 64 KiB and after each source. It ends at the sum of the sources' sizes. A good place to
     /// notice a cancellation.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn progress(&mut self, input_bytes: u64) -> Result<(), Self::Error> {
         let _ = input_bytes;
         Ok(())
     }
 
     /// Tells of something that the user should see.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
     fn warning(&mut self, warning: Warning) -> Result<(), Self::Error> {
         let _ = warning;
         Ok(())

@@ -89,6 +89,10 @@ pub struct Flat<T>(pub T);
 /// A struct that `record!` has declared.
 pub trait Record {
     /// Adds its fields to an object that is being written.
+    ///
+    /// # Errors
+    ///
+    /// Those of `map`.
     fn write_fields<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error>;
 
     /// Adds them to the object's schema.
@@ -98,6 +102,10 @@ pub trait Record {
 /// A member of a record, which stands for any number of JSON fields.
 pub trait Field {
     /// Adds them to an object that is being written.
+    ///
+    /// # Errors
+    ///
+    /// Those of `map`.
     fn write<M: SerializeMap>(&self, key: &str, map: &mut M) -> Result<(), M::Error>;
 
     /// Adds them to the object's schema.

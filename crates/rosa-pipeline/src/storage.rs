@@ -87,11 +87,19 @@ impl StorageOptions {
     }
 
     /// Opens the index at a folder or a URL.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::storage`], or if there is no sound index there.
     pub fn open(&self, location: impl AsRef<Path>) -> Result<Index> {
         Ok(Index::with_storage(self.storage(location)?)?)
     }
 
     /// The storage at a folder or a URL. Nothing is read or written there yet.
+    ///
+    /// # Errors
+    ///
+    /// If the URL or the remote settings are wrong, or a URL needs the feature `remote`.
     pub fn storage(&self, location: impl AsRef<Path>) -> Result<Arc<dyn Storage>> {
         let location = location.as_ref();
         match location.to_str() {

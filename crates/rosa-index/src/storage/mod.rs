@@ -66,32 +66,60 @@ pub trait Storage: Send + Sync {
     fn location(&self, name: &str) -> String;
 
     /// The present bytes of a small file, but no more than `limit` of them.
+    ///
+    /// # Errors
+    ///
+    /// [`io::ErrorKind::NotFound`] if there is no such file, or the cause of a failed read.
     fn read_whole(&self, name: &str, limit: u64) -> io::Result<Vec<u8>>;
 
-    /// Opens a file that never changes. Fails with [`io::ErrorKind::NotFound`] if there is none.
+    /// Opens a file that never changes.
+    ///
+    /// # Errors
+    ///
+    /// [`io::ErrorKind::NotFound`] if there is no such file, or why else it cannot be opened.
     fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>>;
 
     /// The names of all entries. A folder that does not exist has none.
+    ///
+    /// # Errors
+    ///
+    /// If the folder cannot be listed, or the storage is read-only.
     fn list(&self) -> io::Result<Vec<String>> {
         Err(read_only())
     }
 
-    /// Shuts out other writers. Fails at once with [`io::ErrorKind::WouldBlock`] if there is one.
+    /// Shuts out other writers.
+    ///
+    /// # Errors
+    ///
+    /// [`io::ErrorKind::WouldBlock`], at once, if there is one. Also if the storage is read-only.
     fn lock(&self) -> io::Result<WriterLock> {
         Err(read_only())
     }
 
     /// Starts a file that readers cannot open yet.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be made, or the storage is read-only.
     fn create(&self) -> io::Result<Box<dyn NewFile>> {
         Err(read_only())
     }
 
     /// Deletes a file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be deleted, or the storage is read-only.
     fn remove(&self, _name: &str) -> io::Result<()> {
         Err(read_only())
     }
 
     /// Makes the renames and removals so far survive a crash.
+    ///
+    /// # Errors
+    ///
+    /// If the storage fails, or is read-only.
     fn sync(&self) -> io::Result<()> {
         Err(read_only())
     }
@@ -123,10 +151,18 @@ pub trait StoredFile: Send + Sync {
     fn size(&self) -> u64;
 
     /// Reads at `offset`, and returns how many bytes were read: 0 only at the end of the file.
+    ///
+    /// # Errors
+    ///
+    /// [`io::ErrorKind::NotFound`] if the file is gone, or the cause of a failed read.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
 
     /// As [`Self::read_at`], for a shard's directory and for the unit that opens it. These are
     /// worth caching if remote.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::read_at`].
     fn read_directory_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.read_at(offset, buffer)
     }
@@ -170,9 +206,17 @@ fn read_in_the_wait(file: &(impl StoredFile + ?Sized), range: Range<u64>) -> Pen
 /// ```
 pub trait NewFile: Write + Send {
     /// Makes the bytes written so far survive a crash.
+    ///
+    /// # Errors
+    ///
+    /// If they cannot be written, as on a full disk.
     fn sync(&mut self) -> io::Result<()>;
 
     /// Gives the file its name in one step, replacing any file of that name.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be given that name.
     fn rename(self: Box<Self>, name: &str) -> io::Result<()>;
 }
 
