@@ -1,8 +1,8 @@
 use std::ffi::OsString;
 use std::io::Write;
 
+use rosa_index::Index;
 use rosa_index::pattern::MatchOptions;
-use rosa_index::{Count, Index};
 
 use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
@@ -71,9 +71,11 @@ impl Args {
 
     /// A server can fail halfway through a batch, and the answers until then should not be lost.
     fn patterns_at_once(&self) -> usize {
-        match rosa_pipeline::is_url(&self.index.location) {
-            true => REMOTE_PATTERNS_A_THREAD * self.query.threads.unwrap_or(1),
-            false => usize::MAX,
+        match self.query.threads {
+            _ if !rosa_pipeline::is_url(&self.index.location) => usize::MAX,
+            // Whoever asks for one thread wants to spare the server.
+            Some(1) => 1,
+            threads => REMOTE_PATTERNS_A_THREAD * threads.unwrap_or(1),
         }
     }
 
@@ -84,13 +86,7 @@ impl Args {
         options: &MatchOptions,
         out: &mut Output,
     ) -> Result<()> {
-        let is_remote = rosa_pipeline::is_url(&self.index.location);
-        let counts = match self.query.threads {
-            Some(1) if is_remote && self.matching.is_plain() => {
-                count_one_at_a_time(index, patterns)?
-            }
-            _ => index.count_matches_many(patterns, options)?,
-        };
+        let counts = index.count_matches_many(patterns, options)?;
         for (pattern, answer) in patterns.iter().zip(counts) {
             if self.json {
                 let count = rosa_json::Count::new(&pattern.bytes, &answer);
@@ -103,12 +99,4 @@ impl Args {
         }
         Ok(out.flush()?)
     }
-}
-
-fn count_one_at_a_time(index: &Index, patterns: &[Pattern]) -> Result<Vec<Count>> {
-    let mut counts = Vec::with_capacity(patterns.len());
-    for pattern in patterns {
-        counts.extend(index.count_many_with_reads(&[pattern])?);
-    }
-    Ok(counts)
 }
