@@ -17,8 +17,9 @@ pub const SECTION: Section = Section {
     name: "releases",
     title: "Beside another release",
     method: "Each command builds its own index, and counts random substrings of 20 bytes with `count \
-        -f`: 5,000 cold and 100,000 cached. A time is that of the whole process over the \
-        patterns, and the best of three runs, in which the two commands take turns.",
+        -f --threads 1`: 5,000 cold and 100,000 cached. A time is that of the whole process over \
+        the patterns, and the best of three runs, in which the two commands take turns. Version \
+        0.1.0 waits for each cold read, while later ones keep many in flight on their one thread.",
     takes: Takes::Files,
     by_default: false,
     measure,
