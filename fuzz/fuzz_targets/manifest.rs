@@ -16,7 +16,8 @@ static INDEXES: LazyLock<Vec<Folder>> = LazyLock::new(|| {
     let built = [(5, 0), (5, 3), (2, 4), (0, 1)];
     built.map(|(count, layout)| folder::build(&documents[..count], &layouts[layout])).into()
 });
-static SHARDS: LazyLock<Folder> = LazyLock::new(|| INDEXES.iter().cloned().flatten().collect());
+static SHARDS: LazyLock<Folder> =
+    LazyLock::new(|| INDEXES.iter().flat_map(Folder::clone).collect());
 static QUESTIONS: LazyLock<Vec<Question>> =
     LazyLock::new(|| questions::survey(&samples::documents(), 1));
 

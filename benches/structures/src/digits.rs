@@ -43,7 +43,7 @@ pub fn compare(table: &mut Table, len: u64, queries: usize) {
         .time_batches(&select, QuadVector::select_batch);
 
     let answer = |peer: &quadrank::QuadRank16, (digit, i): (u8, u64)| unsafe {
-        peer.rank1_unchecked(i as usize, digit) as u64
+        peer.rank1_unchecked(i as usize, digit)
     };
     table
         .row(

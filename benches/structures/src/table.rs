@@ -86,7 +86,9 @@ impl<T: 'static> Contender<'_, T> {
         let mut found = workload.answers.clone();
         found.rotate_left(1);
         answer_all(subject, &workload.queries, &mut found);
-        for ((found, expected), query) in found.iter().zip(&workload.answers).zip(&*workload.queries) {
+        for ((found, expected), query) in
+            found.iter().zip(&workload.answers).zip(&*workload.queries)
+        {
             assert_eq!(found, expected, "{} of {query:?}", workload.name);
         }
         let mut found = found[..BATCH].to_vec();
