@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::context::Limits;
-use crate::format::Manifest;
 use crate::limits::{self, MAX_PATTERN_BYTES};
-use crate::normalize::normalized;
 use crate::preload::Preloader;
-use crate::reads::{Reads, together};
 use crate::shard::Shard;
+use crate::shard::format::Manifest;
+use crate::shard::text::normalize::normalized;
 use crate::storage::Storage;
+use crate::storage::context::Limits;
+use crate::storage::reads::{Reads, together};
 use crate::{Error, QueryContext, Result};
 
 /// An open index. It answers from the state that it opened, until [`reload`](Self::reload). A clone

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::body::{Body, length};
 use crate::shard::Shard;
+use crate::shard::body::{Body, length};
 use crate::{BitvectorKind, DirectoryKind, Index, Profile};
 
 /// The sizes and options of an index. Its JSON form is the output of `rosa info --json`.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::format::file::HEADER_BYTES;
+use crate::shard::format::file::HEADER_BYTES;
 use crate::{BuildOptions, Index, OpenOptions};
 
 /// Shrinks frames, windows, pages and edges, so that a short text crosses many boundaries.

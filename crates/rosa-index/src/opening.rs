@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::format::{Manifest, ShardEntry};
 use crate::index::{Opened, PlacedShard};
-use crate::parallel::{map_on_threads, waiting_threads};
 use crate::preload::{OpenOptions, Preloader};
 use crate::shard::Shard;
+use crate::shard::format::{Manifest, ShardEntry};
+use crate::storage::parallel::{map_on_threads, waiting_threads};
 use crate::storage::{LocalStorage, Storage};
 use crate::{Error, Index, Result};
 

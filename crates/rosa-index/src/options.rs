@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_BLOCK_SIZE};
-use crate::normalize::UnicodeVersion;
+use crate::shard::text::normalize::UnicodeVersion;
 use crate::{Error, Result};
 
 /// Declares an enum whose values have one name in text, in JSON and on the command line.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::memory::spare_memory;
-use crate::parallel::{map_on_threads, waiting_threads};
 use crate::shard::Shard;
 use crate::storage::UnitCache;
+use crate::storage::parallel::{map_on_threads, waiting_threads};
 use crate::{Preload, Result};
 
 const DEFAULT_CACHE_BYTES: u64 = 64 << 20;

@@ -2,9 +2,9 @@
 
 use super::Shard;
 use crate::Error;
-use crate::body::Body;
+use crate::shard::body::Body;
+use crate::shard::text::{documents, frames};
 use crate::storage::Section;
-use crate::text::{documents, frames};
 
 impl Shard {
     /// The units between the header and the directory, in order. The directory must be loaded.

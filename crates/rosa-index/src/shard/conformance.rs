@@ -7,8 +7,8 @@ use proptest::test_runner::RngSeed;
 
 use super::Shard;
 use super::cursor::Cursor;
-use crate::reads::{Reads, run};
 use crate::storage::MemoryStorage;
+use crate::storage::reads::{Reads, run};
 use crate::{BuildOptions, Builder, OpenOptions, Preload, Profile, inspect};
 
 const BYTES: &[u8] = b"ab\n";

@@ -1,12 +1,11 @@
 //! Searching a shard: for a whole pattern, or a few bytes at a time.
-#![cfg_attr(not(feature = "patterns"), allow(dead_code))]
 
 use std::sync::Arc;
 
 use super::Shard;
 use crate::Result;
-use crate::body::{AnyMatches, Body, DOCUMENT_END, Followers};
-use crate::reads::{Reads, together};
+use crate::shard::body::{AnyMatches, Body, DOCUMENT_END, Followers};
+use crate::storage::reads::{Reads, together};
 
 /// A string and its occurrences in one shard. An automaton drives it by extending the string.
 #[derive(Clone)]

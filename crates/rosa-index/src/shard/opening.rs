@@ -3,13 +3,13 @@
 use std::ops::{Deref, Range};
 
 use crate::Result;
-use crate::body::{AnyBody, Body};
 use crate::error::{Malformed, require};
-use crate::format::ShardEntry;
-use crate::format::file::{self, DIRECTORY_PART, ShardFile};
 use crate::options::IndexOptions;
+use crate::shard::body::{AnyBody, Body};
+use crate::shard::format::ShardEntry;
+use crate::shard::format::file::{self, DIRECTORY_PART, ShardFile};
+use crate::shard::text::Container;
 use crate::storage::Storage;
-use crate::text::Container;
 
 pub(crate) struct Shard {
     pub container: Container,

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::Shard;
 use super::cursor::Cursor;
 use crate::Result;
-use crate::body::{AnyMatches, Body, Pointers};
-use crate::context::Limits;
-use crate::reads::{IN_FLIGHT, Reads, run, together};
-use crate::text::matcher::occurrences;
-use crate::text::reach;
+use crate::shard::body::{AnyMatches, Body, Pointers};
+use crate::shard::text::matcher::occurrences;
+use crate::shard::text::reach;
+use crate::storage::context::Limits;
+use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
 
 /// The most pointers that are gathered and sorted: 32 MiB of them.
 const MAX_GATHERED: u64 = 4 << 20;
@@ -110,7 +110,6 @@ impl Positions {
     }
 }
 
-#[cfg_attr(not(feature = "patterns"), allow(dead_code))]
 impl Shard {
     /// Locating one occurrence takes about as long as scanning this many bytes of the text.
     pub fn locate_cost(&self) -> u64 {

@@ -5,9 +5,12 @@
 
 mod cache;
 mod checksum;
+pub(crate) mod context;
 mod local;
 mod lock;
 mod memory;
+pub(crate) mod parallel;
+pub(crate) mod reads;
 mod system;
 mod units;
 

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::StoredFile;
 use super::cache::{FileCache, Unit};
 use super::checksum::{CHECKSUM_BYTES, ShardId};
-use crate::reads::{Reads, take_turns};
+use crate::storage::reads::{Reads, take_turns};
 use crate::{Error, Result};
 
 /// How much a pass over many units reads at once.
@@ -224,7 +224,11 @@ impl UnitReader {
             }
             if end > buffered.end {
                 buffered = start..(start + PASS_BYTES).min(section.end).max(end);
-                buffer = crate::reads::run(self.read(buffered.clone(), part, &Reads::default()))?;
+                buffer = crate::storage::reads::run(self.read(
+                    buffered.clone(),
+                    part,
+                    &Reads::default(),
+                ))?;
             }
             let unit = &buffer[(start - buffered.start) as usize..(end - buffered.start) as usize];
             visit(self.payload(unit, start, part)?)?;

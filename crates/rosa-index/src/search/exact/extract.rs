@@ -1,0 +1,223 @@
+//! Names and text, by document.
+
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds};
+
+use crate::shard::text::PieceCursor;
+use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
+use crate::{Error, Index, Result};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    Storage,
+    /// The ends of each shard's text that are held in memory, where they suffice.
+    EdgesFirst,
+}
+
+impl Index {
+    /// The name of a document, in one read.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such document, a read fails or finds damage, or the query's context stops it.
+    pub fn name(&self, document: u64) -> Result<Vec<u8>> {
+        Ok(self.names(&[document])?.swap_remove(0))
+    }
+
+    /// The names of many documents. Neighbouring ones share a read, and the reads overlap.
+    ///
+    /// # Errors
+    ///
+    /// If one of the documents does not exist, a read fails or finds damage, or the query's context
+    /// stops it.
+    pub fn names(&self, documents: &[u64]) -> Result<Vec<Vec<u8>>> {
+        let place = |&document: &u64| {
+            let number = self.shard_with(self.checked(document)?, 0);
+            let placed = &self.0.shards[number];
+            let (page, entry) = placed.shard.documents.page_of(document - placed.first_document);
+            Ok(((number, page), entry))
+        };
+        let places = documents.iter().map(place).collect::<Result<Vec<_>>>()?;
+        let by_page: Vec<_> = places.chunk_by(|a, b| a.0 == b.0).collect();
+        let reads = self.reads(by_page.len() > 1);
+        let mut names = Vec::with_capacity(documents.len());
+        for round in by_page.chunks(IN_FLIGHT) {
+            let pages = round.iter().map(|group| {
+                let (number, page) = group[0].0;
+                let shard = &self.0.shards[number].shard;
+                shard.documents.read_page(page, &shard.units, &reads)
+            });
+            for (page, group) in run(together(pages))?.iter().zip(round) {
+                names.extend(group.iter().map(|&(_, entry)| page[entry].clone()));
+            }
+        }
+        Ok(names)
+    }
+
+    /// The length of a document in bytes, with no read.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such document.
+    pub fn document_len(&self, document: u64) -> Result<u64> {
+        let placed = &self.0.shards[self.shard_with(self.checked(document)?, u64::MAX)];
+        Ok(placed.end_of(document - placed.first_document))
+    }
+
+    /// The original bytes of a document at `range`, in one read. The range is clipped to the document.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such document, a read fails or finds damage, or the query's context stops it.
+    pub fn extract(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Vec<u8>> {
+        let range = half_open(range, u64::MAX);
+        run(self.read_document(self.checked(document)?, range, Source::Storage, &self.reads(false)))
+    }
+
+    /// Streams the original bytes of a range of documents, in order.
+    ///
+    /// # Errors
+    ///
+    /// If the range reaches past the last document. The iterator yields the errors of its reads.
+    pub fn text(&self, documents: impl RangeBounds<u64>) -> Result<TextChunks> {
+        let documents = half_open(documents, self.document_count());
+        let mut shards = 0..0;
+        if !documents.is_empty() {
+            let last = self.shard_with(self.checked(documents.end - 1)?, u64::MAX);
+            shards = self.shard_with(documents.start, 0)..last + 1;
+        }
+        Ok(TextChunks { index: self.clone(), documents, shards, cursor: None })
+    }
+
+    fn checked(&self, id: u64) -> Result<u64> {
+        let documents = self.document_count();
+        if id < documents { Ok(id) } else { Err(Error::NoSuchDocument { id, documents }) }
+    }
+
+    /// The shard that holds `offset` of a document, or the document's end if that comes first.
+    pub(crate) fn shard_with(&self, document: u64, offset: u64) -> usize {
+        self.0.shards.partition_point(|placed| {
+            (placed.first_document, placed.first_offset) <= (document, offset)
+        }) - 1
+    }
+
+    pub(crate) async fn read_document(
+        &self,
+        document: u64,
+        range: Range<u64>,
+        source: Source,
+        reads: &Reads,
+    ) -> Result<Vec<u8>> {
+        let mut text = Vec::new();
+        for placed in &self.0.shards[self.shard_with(document, range.start)..] {
+            if (placed.first_document, placed.first_offset) >= (document, range.end) {
+                break;
+            }
+            let piece = document - placed.first_document;
+            let (positions, skipped) =
+                (placed.shard.documents.piece(piece), placed.offset_of(piece));
+            let position = |offset: u64| {
+                positions.start.saturating_add(offset.saturating_sub(skipped)).min(positions.end)
+            };
+            let wanted = position(range.start)..position(range.end);
+            match placed.shard.text.at_edge(wanted.clone()).filter(|_| source == Source::EdgesFirst)
+            {
+                Some(held) => text.extend_from_slice(held),
+                None if text.is_empty() => text = placed.shard.read_text(wanted, reads).await?,
+                None => text.extend(placed.shard.read_text(wanted, reads).await?),
+            }
+        }
+        Ok(text)
+    }
+}
+
+fn half_open(range: impl RangeBounds<u64>, unbounded_end: u64) -> Range<u64> {
+    let start = match range.start_bound() {
+        Bound::Included(&start) => start,
+        Bound::Excluded(&before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    start..match range.end_bound() {
+        Bound::Included(&last) => last.saturating_add(1),
+        Bound::Excluded(&end) => end,
+        Bound::Unbounded => unbounded_end,
+    }
+}
+
+/// Up to 1 MiB of one document.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let chunk = index.text(..)?.next().unwrap()?;
+/// assert_eq!((chunk.document, &chunk.bytes[..3]), (0, &b"she"[..]));
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TextChunk {
+    /// The document's id.
+    pub document: u64,
+    /// Its next bytes.
+    pub bytes: Vec<u8>,
+}
+
+/// The iterator of [`Index::text`]. Every document gives at least one chunk, even if it is empty.
+/// It ends after an error.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let mut text = Vec::new();
+/// for chunk in index.text(0..1)? {
+///     text.extend(chunk?.bytes);
+/// }
+/// assert_eq!(text, b"she sells sea shells");
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+pub struct TextChunks {
+    index: Index,
+    documents: Range<u64>,
+    shards: Range<usize>,
+    cursor: Option<PieceCursor>,
+}
+
+impl Iterator for TextChunks {
+    type Item = Result<TextChunk>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.shards.is_empty() {
+            let placed = &self.index.0.shards[self.shards.start];
+            let piece = |document: u64| {
+                document.saturating_sub(placed.first_document).min(placed.last_piece() + 1)
+            };
+            let pieces = piece(self.documents.start)..piece(self.documents.end);
+            match self
+                .cursor
+                .get_or_insert_with(|| PieceCursor::new(pieces))
+                .next(&placed.shard, &self.index.reads(false))
+            {
+                Ok(Some(chunk)) => {
+                    let document = placed.first_document + chunk.piece;
+                    return Some(Ok(TextChunk { document, bytes: chunk.bytes.to_vec() }));
+                }
+                Ok(None) => (self.shards.start, self.cursor) = (self.shards.start + 1, None),
+                Err(error) => {
+                    self.shards = 0..0;
+                    return Some(Err(error));
+                }
+            }
+        }
+        None
+    }
+}
+
+impl fmt::Debug for TextChunks {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("TextChunks").field("documents", &self.documents).finish_non_exhaustive()
+    }
+}

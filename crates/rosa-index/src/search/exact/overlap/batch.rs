@@ -1,0 +1,210 @@
+//! Checks many texts at once, on several threads that each keep many reads in flight.
+
+use std::collections::BTreeMap;
+use std::convert::Infallible;
+
+use super::finder::SpanFinder;
+use super::options::OverlapOptions;
+use super::places::{FrequentCounts, Places};
+use super::results::{Overlap, Span};
+use super::text::Tokens;
+use crate::search::exact::locate::Hit;
+use crate::storage::parallel::{default_batch_threads, share_among_threads};
+use crate::storage::reads::{IN_FLIGHT, run, together};
+use crate::{Index, Result};
+
+/// Less text than this is not worth starting a thread for.
+const LEAST_BYTES_A_THREAD: usize = 8 << 10;
+/// Text takes about one question for this many bytes.
+const BYTES_A_QUESTION: usize = 32;
+
+impl Index {
+    /// The maximal spans of `text` that occur in the index and have at least `min_length` bytes.
+    ///
+    /// Text with no such span takes about three reads for each `min_length` bytes.
+    ///
+    /// # Errors
+    ///
+    /// If `min_length` is 0, or a read fails.
+    pub fn overlap(&self, text: impl AsRef<[u8]>, min_length: u64) -> Result<Overlap> {
+        let options = OverlapOptions::new().min_length(min_length).threads(1);
+        Ok(self.overlap_batch(&[text.as_ref()], &options)?.swap_remove(0))
+    }
+
+    /// What each of `texts` shares with the index, in order. No span runs from one into the next.
+    ///
+    /// The texts are checked side by side, so a few thousand records a call make good use of a
+    /// disk or a remote index.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder, OverlapOptions};
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new().normalize(true))?;
+    /// builder.add_document("shore", "She sells sea shells by the sea shore.")?;
+    /// let index = builder.finish_and_open()?;
+    ///
+    /// let options = OverlapOptions::new().min_words(3).locate_longest(true);
+    /// let found = index.overlap_many(&["Who sells SEA shells?", "ells sea shells"], &options)?;
+    /// assert_eq!(found[0].covered_bytes, "sells sea shells".len() as u64);
+    /// assert_eq!(found[0].longest_source.map(|hit| hit.offset), Some(4));
+    /// assert!(found[1].spans.is_empty());
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If an option is 0 that must not be, or a read fails.
+    pub fn overlap_many(
+        &self,
+        texts: &[impl AsRef<[u8]>],
+        options: &OverlapOptions,
+    ) -> Result<Vec<Overlap>> {
+        self.overlap_batch(&texts.iter().map(AsRef::as_ref).collect::<Vec<_>>(), options)
+    }
+
+    /// The name of each document that is a source in one of `overlaps`, by its id.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails, or an overlap is from another index.
+    pub fn source_names(&self, overlaps: &[Overlap]) -> Result<BTreeMap<u64, Vec<u8>>> {
+        let hits = overlaps
+            .iter()
+            .flat_map(|found| found.sources.iter().flatten().chain(&found.longest_source));
+        let mut documents: Vec<u64> = hits.map(|hit| hit.document).collect();
+        documents.sort_unstable();
+        documents.dedup();
+        let names = self.names(&documents)?;
+        Ok(documents.into_iter().zip(names).collect())
+    }
+
+    fn overlap_batch(&self, texts: &[&[u8]], options: &OverlapOptions) -> Result<Vec<Overlap>> {
+        options.check()?;
+        let tokens = |text| Tokens::new(self.as_compared(text), options.counts_words);
+        let texts: Vec<Tokens> = texts.iter().copied().map(tokens).collect();
+        let bytes: usize = texts.iter().map(|text| text.bytes.len()).sum();
+        self.expect_questions(bytes.div_ceil(BYTES_A_QUESTION) as u64)?;
+        let threads = match bytes / LEAST_BYTES_A_THREAD {
+            0 | 1 => 1,
+            worthwhile => options.threads.unwrap_or_else(default_batch_threads).min(worthwhile),
+        };
+        let batch = Batch { index: self, threads };
+
+        let lanes_of = |(record, text): (usize, &Tokens)| {
+            text.lanes().into_iter().map(move |lane| (record, lane))
+        };
+        let lanes: Vec<_> = texts.iter().enumerate().flat_map(lanes_of).collect();
+        let found = batch.map(&lanes, async |places, (record, lane)| {
+            let text = &texts[*record];
+            let least = options.least.min(text.len() as u64 + 1) as usize;
+            SpanFinder { places, text, least }.matches(lane.clone()).await
+        })?;
+
+        // For each span, the first with the same text, so that their sources are found once.
+        let mut records = vec![(Vec::new(), Vec::new(), 0); texts.len()];
+        for ((record, _), (matches, reads)) in lanes.iter().zip(found) {
+            let (spans, originals, all_reads) = &mut records[*record];
+            let mut span_of = vec![None; matches.len()];
+            for found in matches.into_iter().filter(|found| found.is_span) {
+                let offsets = texts[*record].offsets(found.tokens);
+                originals.push(*span_of[found.original].get_or_insert(spans.len()));
+                spans.push(Span {
+                    start: offsets.start as u64,
+                    end: offsets.end as u64,
+                    count: found.count,
+                });
+            }
+            *all_reads += reads;
+        }
+        let (mut overlaps, originals): (Vec<_>, Vec<_>) = (records.into_iter().zip(&texts))
+            .map(|((spans, originals, reads), text)| {
+                (Overlap::new(spans, text.bytes.len() as u64, reads), originals)
+            })
+            .unzip();
+        batch.add_sources(&mut overlaps, &originals, &texts, options)?;
+        Ok(overlaps)
+    }
+}
+
+struct Batch<'a> {
+    index: &'a Index,
+    threads: usize,
+}
+
+impl Batch<'_> {
+    fn add_sources(
+        &self,
+        overlaps: &mut [Overlap],
+        originals: &[Vec<usize>],
+        texts: &[Tokens],
+        options: &OverlapOptions,
+    ) -> Result<()> {
+        let mut wanted = Vec::new();
+        for (record, overlap) in overlaps.iter().enumerate() {
+            if options.sources > 0 {
+                let firsts = originals[record]
+                    .iter()
+                    .enumerate()
+                    .filter(|(span, original)| span == *original);
+                wanted.extend(firsts.map(|(span, _)| (record, overlap.spans[span])));
+            } else if options.locate_longest {
+                wanted.extend(overlap.longest().map(|span| (record, span)));
+            }
+        }
+        let limit = options.sources.max(1);
+        let found = self.map(&wanted, async |places, (record, span)| {
+            let pattern = &texts[*record].bytes[span.start as usize..span.end as usize];
+            match options.counts_words {
+                true => places.hits_as_words(pattern, span.count, limit).await,
+                false => places.hits(pattern, limit).await,
+            }
+        })?;
+        let mut found = found.into_iter();
+        for (overlap, originals) in overlaps.iter_mut().zip(originals) {
+            let longest = overlap.longest().filter(|_| options.locate_longest);
+            let mut next_hits = || -> Vec<Hit> {
+                let (hits, reads) = found.next().unwrap_or_default();
+                overlap.reads += reads;
+                hits
+            };
+            if options.sources == 0 {
+                overlap.longest_source = longest.and_then(|_| next_hits().pop());
+                continue;
+            }
+            for (span, &original) in originals.iter().enumerate() {
+                let hits =
+                    if span == original { next_hits() } else { overlap.sources[original].clone() };
+                overlap.sources.push(hits);
+            }
+            let place = overlap.spans.iter().position(|&span| Some(span) == longest);
+            overlap.longest_source =
+                place.and_then(|place| overlap.sources[place].first().copied());
+        }
+        Ok(())
+    }
+
+    /// The result of `work` for each item in order, with the reads that it took.
+    fn map<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl AsyncFn(Places<'_>, &I) -> Result<T> + Sync,
+    ) -> Result<Vec<(T, u64)>> {
+        let (index, shards) = (self.index, self.index.0.shards.len().max(1));
+        let side_by_side = IN_FLIGHT.div_ceil(shards).min(items.len().div_ceil(self.threads));
+        share_among_threads(items, self.threads, |list| {
+            let frequent = FrequentCounts::default();
+            let take_items = async |_| {
+                let mut done = Vec::new();
+                while let Some((place, item)) = list.take() {
+                    let reads = index.reads(items.len() > 1 || shards > 1);
+                    let places = Places { index, reads: &reads, frequent: &frequent };
+                    let result = list.note(work(places, item).await);
+                    done.push((place, result.map(|found| (found, reads.count()))));
+                }
+                Ok::<_, Infallible>(done)
+            };
+            let Ok(done) = run(together((0..side_by_side).map(&take_items)));
+            done.into_iter().flatten().collect()
+        })
+    }
+}

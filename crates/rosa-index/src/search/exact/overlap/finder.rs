@@ -1,0 +1,168 @@
+//! Finds the spans that start in one stretch of a text.
+//!
+//! The end of the longest match never falls as its start moves right. So if a short probe that
+//! ends where the next span must reach does not occur, no span starts at or before the probe.
+//!
+//! What is found at a place depends only on the text there. So where the text repeats itself, the
+//! earlier findings are copied, which keeps the time linear on runs and periodic text.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use rosa_suffix::common_prefix;
+
+use super::places::Places;
+use super::text::Tokens;
+use crate::Result;
+use crate::search::exact::prefix::PrefixMatch;
+
+/// How much of the text is first compared at a span's start. Most spans end sooner.
+const FIRST_COMPARISON_BYTES: usize = 256;
+
+/// The longest match from one token.
+#[derive(Clone)]
+pub(super) struct Match {
+    pub tokens: Range<usize>,
+    pub count: u64,
+    /// Whether it is long enough, and lies in no earlier match.
+    pub is_span: bool,
+    /// The place among the matches of the one that this is a copy of, or else its own.
+    pub original: usize,
+}
+
+pub(super) struct SpanFinder<'a> {
+    pub places: Places<'a>,
+    pub text: &'a Tokens<'a>,
+    /// The fewest tokens in a span.
+    pub least: usize,
+}
+
+/// What the probes that end at one token have shown.
+enum Reach {
+    /// No match from before this token gets there.
+    NotBefore(usize),
+    /// Nor does one, but from this token it is likely to.
+    From(usize),
+}
+
+impl SpanFinder<'_> {
+    /// Some matches that start within `starts`, in order. Every span is among them.
+    pub async fn matches(&self, starts: Range<usize>) -> Result<Vec<Match>> {
+        let (mut matches, mut start) = (Vec::<Match>::new(), starts.start);
+        let mut latest_with_text = HashMap::new();
+        // Where the longest match from an earlier start ends. A new span must end later.
+        let mut reached = match start.checked_sub(1) {
+            Some(before) => self.longest_at(before).await?.0,
+            None => 0,
+        };
+        while start < starts.end {
+            let end = start.saturating_add(self.least).max(reached + 1);
+            if end > self.text.len() {
+                break;
+            }
+            let first = match self.first_start_reaching(start..end).await? {
+                Reach::From(first) if first < starts.end => first,
+                Reach::From(later) | Reach::NotBefore(later) => {
+                    start = later;
+                    continue;
+                }
+            };
+            let (end, count) = self.longest_at(first).await?;
+            let is_span = end - first >= self.least && end > reached;
+            (start, reached) = (first + 1, reached.max(end));
+            if end > first {
+                let original = matches.len();
+                matches.push(Match { tokens: first..end, count, is_span, original });
+                if let Some(earlier) = latest_with_text.insert(self.text.text(first..end), original)
+                {
+                    self.copy_repeats(&mut matches, earlier, starts.end);
+                    let last = &matches[matches.len() - 1].tokens;
+                    (start, reached) = (last.start + 1, reached.max(last.end));
+                }
+            }
+        }
+        Ok(matches)
+    }
+
+    /// The last match has the text of the one at `earlier`. For as long as the text goes on as it
+    /// did there, so do the matches.
+    fn copy_repeats(&self, matches: &mut Vec<Match>, earlier: usize, end_of_starts: usize) {
+        let (then, now) = (matches[earlier].tokens.start, matches[matches.len() - 1].tokens.start);
+        let (bytes, shift) = (&self.text.bytes, now - then);
+        let repeated =
+            common_prefix(&bytes[self.text.start(then)..], &bytes[self.text.start(now)..]);
+        // A match is settled by the token after it, and a word by the byte after that.
+        let settled = self.text.ending_by(self.text.start(now) + repeated - 1);
+        for next in earlier + 1.. {
+            let Range { start, end } = matches[next].tokens;
+            if end + shift >= settled || start + shift >= end_of_starts {
+                break;
+            }
+            let reached = matches[matches.len() - 1].tokens.end;
+            let is_span = end - start >= self.least && end + shift > reached;
+            matches.push(Match { tokens: start + shift..end + shift, is_span, ..matches[next] });
+        }
+    }
+
+    /// Looks for the first start in `range` from which the text up to its end occurs.
+    async fn first_start_reaching(&self, range: Range<usize>) -> Result<Reach> {
+        let occurs = async |start: usize| -> Result<bool> {
+            Ok(self.places.count(self.text.text(start..range.end)).await? > 0)
+        };
+        // Shorter probes skip further, but occur by chance more often. Most that do, fail when
+        // they are a little longer, and then there is no need to know just where.
+        let (short, longer) = ((self.least * 2).div_ceil(5), (self.least * 3).div_ceil(5));
+        for length in [Some(short), (longer > short).then_some(longer)].into_iter().flatten() {
+            if !occurs(range.end - length).await? {
+                return Ok(Reach::NotBefore(range.end - length + 1));
+            }
+        }
+        let (mut least, mut inside, mut step) = (range.start, range.end - longer, longer);
+        // Long matches that overlap mostly do so by all but a token, as in a run.
+        if range.len() > self.least.max(FIRST_COMPARISON_BYTES) && occurs(least).await? {
+            return Ok(Reach::From(least));
+        }
+        while least < inside {
+            let probe = inside - step.min((inside - least).div_ceil(2));
+            if occurs(probe).await? {
+                (inside, step) = (probe, step.saturating_mul(2));
+            } else {
+                least = probe + 1;
+            }
+        }
+        Ok(Reach::From(inside))
+    }
+
+    /// The token after the longest match from `start`, and that match's count.
+    async fn longest_at(&self, start: usize) -> Result<(usize, u64)> {
+        let offset = self.text.start(start);
+        let PrefixMatch { length, count } = self.longest_bytes(&self.text.bytes[offset..]).await?;
+        let most = self.text.ending_by(offset + length as usize).max(start);
+        if !self.text.are_words() {
+            return Ok((most, count));
+        }
+        // The first or last word may be only part of one in the document. That mostly costs no
+        // more than the last word, so the longest two are tried first.
+        let (mut longest, mut too_long) = ((start, 0), most + 1);
+        while longest.0 + 1 < too_long {
+            let end = if too_long >= most { too_long - 1 } else { longest.0.midpoint(too_long) };
+            match self.places.count_as_words(self.text.text(start..end)).await? {
+                0 => too_long = end,
+                count => longest = (end, count),
+            }
+        }
+        Ok(longest)
+    }
+
+    async fn longest_bytes(&self, rest: &[u8]) -> Result<PrefixMatch> {
+        let mut compared = FIRST_COMPARISON_BYTES.min(rest.len());
+        loop {
+            let found =
+                self.places.index.longest_prepared(&rest[..compared], self.places.reads).await?;
+            if found.length < compared as u64 || compared == rest.len() {
+                return Ok(found);
+            }
+            compared = compared.saturating_mul(8).min(rest.len());
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Hits with the text around them.
+
+use super::extract::Source;
+use super::rounds::Rounds;
+use crate::storage::reads::{Reads, run, together};
+use crate::{Hit, Hits, Index, Result};
+
+/// The most passages whose text is read at once, and the most text for them.
+const ROUND_PASSAGES: u64 = 64;
+const ROUND_BYTES: u64 = 4 << 20;
+/// The most bytes of a UTF-8 character that can lie beyond a cut through it.
+const CHARACTER_SLACK: usize = 3;
+
+/// What [`Index::search`] returns for each hit, and how many.
+///
+/// ```
+/// use rosa_index::SearchOptions;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let options = SearchOptions::new().context(10).limit(1);
+/// assert_eq!(index.search("ells", &options)?.count(), 1);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[must_use]
+pub struct SearchOptions {
+    context: u64,
+    pub(crate) limit: u64,
+    whole_characters: bool,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self { context: 40, limit: u64::MAX, whole_characters: false }
+    }
+}
+
+impl SearchOptions {
+    /// Every hit, with 40 bytes on each side.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The bytes to give on each side of a match. Context stops at the document's edges.
+    pub fn context(self, bytes: u64) -> Self {
+        Self { context: bytes, ..self }
+    }
+
+    /// The most hits to give, as for [`Hits::limit`].
+    pub fn limit(self, hits: u64) -> Self {
+        Self { limit: hits, ..self }
+    }
+
+    /// Widens the context by up to three bytes where it would end inside a UTF-8 character.
+    pub fn whole_characters(self, whole: bool) -> Self {
+        Self { whole_characters: whole, ..self }
+    }
+
+    /// How many passages are read at once, for matches of `length` bytes.
+    pub(crate) fn round(&self, length: u64) -> usize {
+        let bytes = self.context.saturating_mul(2).saturating_add(length);
+        (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize
+    }
+}
+
+/// A hit with its context, in the document's original bytes.
+///
+/// ```
+/// use rosa_index::SearchOptions;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let passage = index.search("sea", &SearchOptions::new().context(3))?.next().unwrap()?;
+/// assert_eq!([passage.before, passage.matched, passage.after], [b"ls ", b"sea", b" sh"]);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Passage {
+    /// The document's id.
+    pub document: u64,
+    /// The bytes of the document before the match.
+    pub offset: u64,
+    /// The text just before the match.
+    pub before: Vec<u8>,
+    /// The match, as the document has it.
+    pub matched: Vec<u8>,
+    /// The text just after the match.
+    pub after: Vec<u8>,
+}
+
+/// The iterator of [`Index::search`]. It ends after an error.
+///
+/// ```
+/// use rosa_index::SearchOptions;
+///
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let passages = index.search("ells", &SearchOptions::new())?;
+/// assert_eq!(passages.total(), 2);
+/// for passage in passages {
+///     assert_eq!(passage?.matched, b"ells");
+/// }
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Passages {
+    hits: Hits,
+    options: SearchOptions,
+    rounds: Rounds<Passage>,
+}
+
+impl Index {
+    /// The hits of `pattern` in context, in order. Each costs one read more than it does in
+    /// [`Self::locate`], and those reads overlap.
+    ///
+    /// # Errors
+    ///
+    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
+    /// stops it. The iterator yields the errors of later reads.
+    pub fn search(&self, pattern: impl AsRef<[u8]>, options: &SearchOptions) -> Result<Passages> {
+        let hits = self.locate(pattern)?.limit(options.limit);
+        Ok(Passages { hits, options: options.clone(), rounds: Rounds::new() })
+    }
+}
+
+impl Passages {
+    /// The number of occurrences, whatever the limit.
+    pub fn total(&self) -> u64 {
+        self.hits.total()
+    }
+}
+
+impl Index {
+    /// The passage of a match of `length` bytes.
+    pub(crate) async fn read_passage(
+        &self,
+        Hit { document, offset }: Hit,
+        length: u64,
+        options: &SearchOptions,
+        reads: &Reads,
+    ) -> Result<Passage> {
+        let SearchOptions { context, whole_characters, .. } = *options;
+        let margin =
+            context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
+        let (first, match_end) = (offset.saturating_sub(margin), offset + length);
+        let range = first..match_end.saturating_add(margin);
+        let text = self.read_document(document, range, Source::Storage, reads).await?;
+
+        let place = |offset: u64| (offset - first).min(text.len() as u64) as usize;
+        let (mut start, mut end) =
+            (place(offset.saturating_sub(context)), place(match_end.saturating_add(context)));
+        if whole_characters {
+            (start, end) = (character_around(&text, start).start, character_around(&text, end).end);
+        }
+        Ok(Passage {
+            document,
+            offset,
+            before: text[start..place(offset)].to_vec(),
+            matched: text[place(offset)..place(match_end)].to_vec(),
+            after: text[place(match_end)..end].to_vec(),
+        })
+    }
+}
+
+/// The UTF-8 character that a cut at `place` would split, or the empty range there.
+fn character_around(text: &[u8], place: usize) -> std::ops::Range<usize> {
+    let character_at = |start: usize| {
+        let first_chunk = text[start..text.len().min(start + 4)].utf8_chunks().next()?;
+        Some(start..start + first_chunk.valid().chars().next()?.len_utf8())
+    };
+    let mut nearby = (place.saturating_sub(CHARACTER_SLACK)..place).filter_map(character_at);
+    nearby.find(|character| character.end > place).unwrap_or(place..place)
+}
+
+impl Iterator for Passages {
+    type Item = Result<Passage>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Self { hits, options, rounds } = self;
+        rounds.next(|| {
+            let length = hits.pattern.len() as u64;
+            let round = hits.by_ref().take(options.round(length)).collect::<Result<Vec<Hit>>>()?;
+            let reads = hits.index.reads(round.len() > 1);
+            let read = |hit| hits.index.read_passage(hit, length, options, &reads);
+            run(together(round.into_iter().map(read)))
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! Which lines a search gives, and what it says of each.
+
+use crate::search::sweep::Scope;
+
+/// The options of [`Index::grep`](crate::Index::grep).
+///
+/// ```
+/// use rosa_index::grep::{GrepOptions, Scope};
+///
+/// // As `rg -C 2 -m 5 -g '*.rs'`.
+/// let rust = Scope::new().globs(["*.rs"])?;
+/// let options = GrepOptions::new().before(2).after(2).max_count(5).scope(rust);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct GrepOptions {
+    pub(super) scope: Scope,
+    pub(super) before: u64,
+    pub(super) after: u64,
+    pub(super) max_count: u64,
+    pub(super) line_numbers: bool,
+    pub(super) list_matches: bool,
+    pub(super) in_parts: bool,
+}
+
+impl Default for GrepOptions {
+    fn default() -> Self {
+        Self {
+            scope: Scope::new(),
+            before: 0,
+            after: 0,
+            max_count: u64::MAX,
+            line_numbers: true,
+            list_matches: true,
+            in_parts: false,
+        }
+    }
+}
+
+impl GrepOptions {
+    /// Every matching line, whole, with its number and its matches.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The documents to search, the place to start, and the threads to use.
+    pub fn scope(self, scope: Scope) -> Self {
+        Self { scope, ..self }
+    }
+
+    /// Also gives this many lines before each matching one.
+    pub fn before(self, lines: u64) -> Self {
+        Self { before: lines, ..self }
+    }
+
+    /// Also gives this many lines after each matching one.
+    pub fn after(self, lines: u64) -> Self {
+        Self { after: lines, ..self }
+    }
+
+    /// Leaves a document after this many matching lines and their context.
+    pub fn max_count(self, lines: u64) -> Self {
+        Self { max_count: lines, ..self }
+    }
+
+    /// Whether to fill [`Line::number`](super::Line::number). An index of format 1 has no line
+    /// counts, so there each document with a match is read from its start.
+    pub fn line_numbers(self, line_numbers: bool) -> Self {
+        Self { line_numbers, ..self }
+    }
+
+    /// Whether to fill [`Line::matches`](super::Line::matches), which takes a second search of the
+    /// line.
+    pub fn list_matches(self, list_matches: bool) -> Self {
+        Self { list_matches, ..self }
+    }
+
+    /// Gives a line of over 1 MiB in several parts, so that memory does not grow with a line.
+    pub fn in_parts(self, in_parts: bool) -> Self {
+        Self { in_parts, ..self }
+    }
+}

@@ -1,0 +1,317 @@
+//! A regular expression as a [`Searcher`]: the part of a search that runs on many threads.
+//!
+//! It settles each line that is short, lies within one shard and has no byte-order mark. Any other
+//! line that may match is reported as unsettled, for the reader's thread to stream.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use memchr::{memchr, memmem, memrchr};
+use regex_automata::Input;
+
+use super::line::{BYTE_ORDER_MARK, unsearched};
+use super::regex::Regex;
+use super::seeds::Seeds;
+use super::window::{LineEnd, LinesSince, Window};
+use crate::Result;
+use crate::search::exact::Source;
+use crate::search::sweep::{
+    Group, HitPrices, Plan, Prices, Searcher, Seed, Site, TAG_BITS, Walk, explore,
+};
+use crate::shard::Cursor;
+use crate::storage::reads::together;
+
+/// Planning may cost an eighth of what it could save, since a scan must stay near ripgrep's speed.
+const THRIFT: u64 = 8;
+/// If no match is longer than this, a look at the text around a cut shows whether one crosses it.
+const LONGEST_TESTED_AT_CUT: usize = 4096;
+/// An assertion looks at one character on each side.
+const CHARACTER_BYTES: u64 = 4;
+
+pub(super) struct LineSearcher {
+    pub regex: Regex,
+    pub seeds: Seeds,
+    pub keeps_text: bool,
+    pub numbers_lines: bool,
+    /// No more matching lines than this are wanted from one document.
+    pub max_count: u64,
+}
+
+/// The lines of one piece of work, in order. One line can be reported twice.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub shard: usize,
+    pub lines: Vec<Report>,
+    pub text: Vec<u8>,
+    /// Their documents and the names of those, if the text is kept.
+    pub names: Vec<(u64, Arc<[u8]>)>,
+}
+
+impl Batch {
+    fn append(&mut self, mut later: Self) {
+        let settled = later.lines.iter_mut().filter_map(|line| line.settled.as_mut());
+        settled.for_each(|line| line.text_start += self.text.len());
+        self.lines.extend(later.lines);
+        self.text.extend(later.text);
+    }
+}
+
+impl LineSearcher {
+    /// Names are read here, so that their reads overlap and the reader's thread is spared them.
+    fn named(&self, site: &Site<'_>, mut batch: Batch) -> Result<Batch> {
+        if self.keeps_text {
+            let runs = batch.lines.chunk_by(|first, second| first.document == second.document);
+            let documents: Vec<u64> = runs.map(|run| run[0].document).collect();
+            let names = site.index.names(&documents)?.into_iter().map(Arc::from);
+            batch.names = documents.into_iter().zip(names).collect();
+        }
+        Ok(Batch { shard: site.number, ..batch })
+    }
+}
+
+pub(super) struct Report {
+    pub document: u64,
+    /// The start of a settled line, or any byte of an unsettled one.
+    pub offset: u64,
+    pub settled: Option<Settled>,
+}
+
+/// A line that matches.
+pub(super) struct Settled {
+    pub length: u64,
+    /// Where it starts in the batch's text, if that is kept.
+    pub text_start: usize,
+    pub lines_before: Option<LinesSince>,
+}
+
+/// Fills a batch with lines that are given in order.
+struct Collector<'a> {
+    searcher: &'a LineSearcher,
+    site: &'a Site<'a>,
+    batch: Batch,
+    /// The piece of the last line, its positions, and its matching lines so far.
+    piece: u64,
+    positions: Range<u64>,
+    count: u64,
+}
+
+impl<'a> Collector<'a> {
+    fn new(searcher: &'a LineSearcher, site: &'a Site<'a>, first_position: u64) -> Self {
+        let (piece, positions) = site.shard().documents.piece_at(first_position);
+        Self { searcher, site, batch: Batch::default(), piece, positions, count: 0 }
+    }
+
+    /// Moves to the piece of `position`. Returns whether that piece needs more lines.
+    fn enter(&mut self, position: u64) -> bool {
+        if !(self.positions.start..=self.positions.end).contains(&position) {
+            (self.piece, self.positions) = self.site.shard().documents.piece_at(position);
+            self.count = 0;
+        }
+        // What follows a document's last line end is no line.
+        self.positions.contains(&position) && self.count < self.searcher.max_count
+    }
+
+    /// The document and offset of `position`, which is in the current piece.
+    fn place(&self, position: u64) -> (u64, u64) {
+        let placed = self.site.placed();
+        let offset = placed.offset_of(self.piece) + (position - self.positions.start);
+        (placed.first_document + self.piece, offset)
+    }
+
+    fn unsettled(&mut self, position: u64) {
+        if self.enter(position) {
+            let (document, offset) = self.place(position);
+            self.batch.lines.push(Report { document, offset, settled: None });
+        }
+    }
+
+    fn matched(&mut self, window: &mut Window<'_>, line: Range<u64>) {
+        if !self.enter(line.start) || self.place(line.start) < self.site.scope.start {
+            return;
+        }
+        let (document, offset) = self.place(line.start);
+        let numbered = self.searcher.numbers_lines;
+        let settled = Settled {
+            length: line.end - line.start,
+            text_start: self.batch.text.len(),
+            lines_before: numbered.then(|| window.lines_before(line.start, self.positions.start)),
+        };
+        if self.searcher.keeps_text {
+            self.batch.text.extend_from_slice(window.text(line));
+        }
+        self.batch.lines.push(Report { document, offset, settled: Some(settled) });
+        self.count += 1;
+    }
+
+    /// Whether part of the line may lie in another shard.
+    fn touches_cut(&self, line: &Range<u64>) -> bool {
+        (line.start == 0 && self.site.placed().continues)
+            || (line.end == self.site.shard().text.len() && self.site.cut().is_some())
+    }
+
+    /// Tests the lines of some candidates, a cluster at a time.
+    async fn verify(mut self, candidates: &[u64]) -> Result<Batch> {
+        let (site, mut done_until) = (self.site, 0);
+        for cluster in site.clusters(candidates) {
+            let (mut held, last) = (None, cluster[cluster.len() - 1] >> TAG_BITS);
+            for position in cluster.iter().map(|candidate| candidate >> TAG_BITS) {
+                if position < done_until || !self.enter(position) {
+                    continue;
+                }
+                let window = match &mut held {
+                    Some(window) => window,
+                    None => held.insert(Window::read(site, position..last + 1).await?),
+                };
+                let start;
+                (start, done_until) = match window.line_end(position).await? {
+                    LineEnd::At(end) => (window.line_start(position).await?, end),
+                    LineEnd::Beyond(reached) => (None, reached),
+                };
+                match start.map(|start| start..done_until).filter(|line| !self.touches_cut(line)) {
+                    None => self.unsettled(position),
+                    Some(line)
+                        if unsearched(self.place(line.start).1, window.text(line.clone())) > 0 =>
+                    {
+                        self.unsettled(position);
+                    }
+                    Some(line) if self.searcher.regex.is_match(window.text(line.clone())) => {
+                        self.matched(window, line);
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        Ok(self.batch)
+    }
+
+    /// Tests the lines that start at `positions`.
+    async fn scan(mut self, positions: Range<u64>) -> Result<Batch> {
+        let (from, last) = (positions.start.saturating_sub(1), positions.end - 1);
+        let mut window = Window::read(self.site, from..positions.end).await?;
+        let after_line_end = |end: usize| from + end as u64 + 1;
+        let mut first = memchr(b'\n', window.text(from..last)).map(after_line_end);
+        let last_start = memrchr(b'\n', window.text(from..last)).map(after_line_end);
+        if positions.start == 0 {
+            if self.site.placed().continues { self.unsettled(0) } else { first = Some(0) }
+        }
+        let Some(first) = first else { return Ok(self.batch) };
+        let last_start = last_start.unwrap_or(first);
+        match window.line_end(last).await? {
+            LineEnd::At(end) if !self.touches_cut(&(last_start..end)) => {
+                self.scan_lines(&mut window, first..end)
+            }
+            _ => {
+                if last_start > first {
+                    self.scan_lines(&mut window, first..last_start - 1);
+                }
+                self.unsettled(last_start);
+            }
+        }
+        Ok(self.batch)
+    }
+
+    /// `lines` are whole ones, without the last line end.
+    fn scan_lines(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
+        let documents = &self.site.shard().documents;
+        let marks = memmem::find_iter(window.text(lines.clone()), BYTE_ORDER_MARK);
+        let marks = marks.map(|at| lines.start + at as u64);
+        let marks: Vec<u64> = marks.filter(|&at| documents.piece_at(at).1.start == at).collect();
+        let mut from = lines.start;
+        for mark in marks {
+            if mark > from {
+                self.scan_unmarked(window, from..mark - 1);
+            }
+            self.unsettled(mark);
+            let Some(length) = memchr(b'\n', window.text(mark..lines.end)) else { return };
+            from = mark + length as u64 + 1;
+        }
+        self.scan_unmarked(window, from..lines.end);
+    }
+
+    fn scan_unmarked(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
+        let regex = &self.searcher.regex;
+        let (filter, mut from) = (regex.filter(), lines.start);
+        while from <= lines.end {
+            let text = window.text(from..lines.end);
+            let input = Input::new(text).earliest(true);
+            let Some(found) = filter.unwrap_or(regex.matcher()).search_half(&input) else { break };
+            let (before, after) = text.split_at(found.offset());
+            let start = memrchr(b'\n', before).map_or(0, |end| end + 1);
+            let end = before.len() + memchr(b'\n', after).unwrap_or(after.len());
+            let line = from + start as u64..from + end as u64;
+            from = line.end + 1;
+            if filter.is_none() || regex.is_match(&text[start..end]) {
+                self.matched(window, line);
+                if self.count >= self.searcher.max_count {
+                    from = from.max(self.positions.end + 1);
+                }
+            }
+        }
+    }
+}
+
+impl Searcher for LineSearcher {
+    type Output = Batch;
+
+    async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
+        let Seeds { need, starts, .. } = &self.seeds;
+        let price = prices.locating(1) + prices.verify;
+        let hit_prices = HitPrices { complete: price, partial: price };
+        let walk = |start: &Vec<_>| Walk::new(&self.seeds, start.clone(), site, prices, hit_prices);
+        let mut walks: Vec<_> = starts.iter().map(walk).collect();
+        let cost = |walks: &[Walk<'_, Seeds>]| need.cost(&|seed| walks[seed].cost());
+        // However small the shard, a few looks at the index are worth a try.
+        let ceiling = prices.scan.max(THRIFT * THRIFT * prices.step);
+        if explore(&mut walks, site, ceiling, THRIFT, cost).await? == u64::MAX {
+            return Ok(None);
+        }
+        let mut chosen = Vec::new();
+        need.choose(&|seed| walks[seed].cost(), &mut chosen);
+        let covers = chosen.iter().flat_map(|&seed| walks[seed].cover());
+        let cursors = without_extensions(covers.map(|(cursor, _)| cursor.clone()).collect());
+        let unverified = cursors.iter().map(|cursor| cursor.count()).fold(0, u64::saturating_add);
+        let group = Group { seeds: vec![Seed { cursors, shift: 0 }], votes: 1, tag: 0, unverified };
+        Ok(Some(Plan { groups: vec![group], counted: 0 }))
+    }
+
+    async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Batch> {
+        // With a limit, a piece's candidates take turns, so that most of them need not be read.
+        let piece = |candidate: &u64| site.shard().documents.piece_at(candidate >> TAG_BITS).0;
+        let groups: Vec<&[u64]> = match self.max_count {
+            u64::MAX => site.clusters(candidates).collect(),
+            _ => candidates.chunk_by(|first, second| piece(first) == piece(second)).collect(),
+        };
+        let collector = |group: &[u64]| Collector::new(self, site, group[0] >> TAG_BITS);
+        let batches = together(groups.iter().map(|group| collector(group).verify(group))).await?;
+        let mut all = Batch::default();
+        batches.into_iter().for_each(|batch| all.append(batch));
+        self.named(site, all)
+    }
+
+    async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Batch> {
+        self.named(site, Collector::new(self, site, positions.start).scan(positions).await?)
+    }
+
+    async fn cross(&self, site: &Site<'_>, (document, cut): (u64, u64)) -> Result<Batch> {
+        let longest = self.regex.hir().properties().maximum_len();
+        let longest = longest.filter(|&longest| longest <= LONGEST_TESTED_AT_CUT);
+        let reach = longest.map(|longest| longest as u64 + CHARACTER_BYTES);
+        // Nearer to the document's start, a byte-order mark could hide a match.
+        if let Some(reach) = reach.filter(|&reach| reach < cut) {
+            let around = cut - reach..cut + reach;
+            let text = site.index.read_document(document, around, Source::EdgesFirst, site.reads);
+            if !text.await?.split(|&byte| byte == b'\n').any(|line| self.regex.is_match(line)) {
+                return Ok(Batch::default());
+            }
+        }
+        let lines = vec![Report { document, offset: cut, settled: None }];
+        self.named(site, Batch { lines, ..Batch::default() })
+    }
+}
+
+/// Drops each cursor whose string starts with that of another, since it adds no position.
+fn without_extensions(mut cursors: Vec<Cursor>) -> Vec<Cursor> {
+    cursors.sort_by(|first, second| first.string().cmp(second.string()));
+    cursors.dedup_by(|longer, shorter| longer.string().starts_with(shorter.string()));
+    cursors
+}

@@ -1,0 +1,173 @@
+//! Runs a search on several threads, a little ahead of its reader, and keeps the results in order.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::route::{MAX_LOCATED, Route, Way, Work};
+use super::searcher::{Search, Searcher};
+use super::site::position_from;
+use super::statistics::Statistics;
+use super::workers::{Pending, Workers};
+use crate::Result;
+use crate::storage::reads::{Reads, run};
+
+/// The most shards that one job plans. Their reads overlap, which hides a server's latency.
+const MOST_SHARDS_A_JOB: usize = 16;
+/// How many tasks are under way for each thread.
+const TASKS_A_THREAD: usize = 3;
+/// The text of later candidates does not go into the cache.
+const MOST_CACHED_CANDIDATES: u64 = 256;
+
+/// A job's result, with the number of its reads and their bytes.
+type Job<T> = Pending<(Result<Vec<T>>, u64, u64)>;
+
+pub(crate) struct Sweep<S: Searcher> {
+    search: Arc<Search<S>>,
+    workers: Workers,
+    threads: usize,
+    /// No work before this document and offset is started.
+    start: (u64, u64),
+    unplanned: Range<usize>,
+    planning: VecDeque<Job<Route>>,
+    routes: VecDeque<Route>,
+    running: VecDeque<Job<S::Output>>,
+    ready: std::vec::IntoIter<S::Output>,
+    /// The matches that were counted and not listed, in the shards planned so far.
+    pub counted: u64,
+    pub statistics: Statistics,
+}
+
+impl<S: Searcher> Sweep<S> {
+    pub fn new(search: Search<S>) -> Self {
+        let (threads, start) = (search.scope.thread_count(), search.scope.start);
+        Self {
+            unplanned: search.shards_from(start),
+            search: Arc::new(search),
+            workers: Workers::new(threads),
+            threads,
+            start,
+            planning: VecDeque::new(),
+            routes: VecDeque::new(),
+            running: VecDeque::new(),
+            ready: Vec::new().into_iter(),
+            counted: 0,
+            statistics: Statistics::default(),
+        }
+    }
+
+    pub fn search(&self) -> &Search<S> {
+        &self.search
+    }
+
+    /// Saves the work before this place that has not started. Some matches there may still come.
+    pub fn skip_to(&mut self, document: u64, offset: u64) {
+        self.start = self.start.max((document, offset));
+    }
+
+    pub fn next(&mut self) -> Result<Option<S::Output>> {
+        loop {
+            if let Some(output) = self.ready.next() {
+                return Ok(Some(output));
+            }
+            while self.running.len() < TASKS_A_THREAD * self.threads {
+                let task = self.next_task()?;
+                if task.is_empty() {
+                    break;
+                }
+                let job = self.submit(move |search, reads| run(search.perform(&task, reads)));
+                self.running.push_back(job);
+            }
+            let Some(job) = self.running.pop_front() else { return Ok(None) };
+            self.ready = self.wait(job)?.into_iter();
+        }
+    }
+
+    /// Waits for a plan only if nothing else is to be done, so that results are not held back.
+    fn next_task(&mut self) -> Result<Vec<(usize, Work)>> {
+        let (mut task, mut weight, tuning) = (Vec::new(), 0, self.search.scope.tuning);
+        while weight < u64::from(u16::MAX / 2) {
+            let Some(route) = self.routes.front_mut() else {
+                match self.fetch_routes(task.is_empty() && self.running.is_empty())? {
+                    true => continue,
+                    false => break,
+                }
+            };
+            if matches!(route.way, Way::Unlocated(_)) {
+                let reads = self.search.index.reads(true);
+                run(route.locate(&self.search.site(route.shard, &reads), MAX_LOCATED))?;
+                self.statistics.reads += reads.count();
+                self.statistics.bytes_read += reads.bytes();
+            }
+            let first = position_from(&self.search.index.0.shards[route.shard], self.start);
+            let Some(work) = route.next_work(first, &tuning) else {
+                self.routes.pop_front();
+                continue;
+            };
+            match &work {
+                Work::Verify(candidates) => self.statistics.candidates += candidates.len() as u64,
+                Work::Scan(range) => self.statistics.scanned_bytes += range.end - range.start,
+                Work::Cut => {}
+            }
+            weight += work.weight(&tuning);
+            task.push((route.shard, work));
+        }
+        Ok(task)
+    }
+
+    /// Returns whether there are new routes.
+    fn fetch_routes(&mut self, may_wait: bool) -> Result<bool> {
+        self.plan_ahead();
+        if !self.planning.front().is_some_and(|job| may_wait || job.is_ready()) {
+            return Ok(false);
+        }
+        let Some(job) = self.planning.pop_front() else { return Ok(false) };
+        for mut route in self.wait(job)? {
+            self.counted += route.counted;
+            self.statistics.add_literals(std::mem::take(&mut route.literals));
+            match route.way {
+                Way::Scan(_) => self.statistics.scanned_shards += 1,
+                _ => self.statistics.indexed_shards += 1,
+            }
+            self.routes.push_back(route);
+        }
+        if self.threads > 1 {
+            self.plan_ahead();
+        }
+        Ok(true)
+    }
+
+    fn plan_ahead(&mut self) {
+        let shards = self.search.index.0.shards.len();
+        let share = (shards / (4 * self.threads)).clamp(1, MOST_SHARDS_A_JOB);
+        self.unplanned.start = self.unplanned.start.max(self.search.shards_from(self.start).start);
+        while self.planning.len() < 2 * self.threads - 1 && !self.unplanned.is_empty() {
+            let group = self.unplanned.start..self.unplanned.end.min(self.unplanned.start + share);
+            self.unplanned.start = group.end;
+            let most_located = MAX_LOCATED / share as u64;
+            let job =
+                self.submit(move |search, reads| run(search.routes(group, most_located, reads)));
+            self.planning.push_back(job);
+        }
+    }
+
+    fn submit<T: Send + 'static>(
+        &mut self,
+        job: impl FnOnce(&Search<S>, &Reads) -> Result<Vec<T>> + Send + 'static,
+    ) -> Job<T> {
+        let search = self.search.clone();
+        let passes_over_text = self.statistics.candidates > MOST_CACHED_CANDIDATES;
+        self.workers.submit(move || {
+            let mut reads = search.index.reads(true);
+            reads.passes_over_text = passes_over_text;
+            (job(&search, &reads), reads.count(), reads.bytes())
+        })
+    }
+
+    fn wait<T>(&mut self, job: Job<T>) -> Result<Vec<T>> {
+        let (result, reads, bytes) = self.workers.wait(job);
+        self.statistics.reads += reads;
+        self.statistics.bytes_read += bytes;
+        result
+    }
+}

@@ -1,0 +1,117 @@
+//! What a kind of pattern must supply, and one search with it.
+
+use std::ops::Range;
+
+use super::plan::Plan;
+use super::prices::Prices;
+use super::route::{MAX_LOCATED, Route, Way, Work};
+use super::scope::Scope;
+use super::site::{Site, position_from};
+use crate::storage::reads::{Reads, together};
+use crate::{Index, Result};
+
+/// The most tasks' worth of work that [`Search::finish_if_small`] takes on.
+const SMALL_TASKS: u64 = 16;
+
+/// Finds the matches of one pattern. Each match belongs to the shard in which it starts.
+pub(crate) trait Searcher: Send + Sync + 'static {
+    /// The matches of one piece of work, in order.
+    type Output: Send + 'static;
+
+    /// `None` if no strings are known that every match within the shard holds.
+    async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>>;
+
+    async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Self::Output>;
+
+    /// The matches that start at `positions`.
+    async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Self::Output>;
+
+    /// The matches that cross `cut`, which is the shard's last document and the offset of its end.
+    async fn cross(&self, site: &Site<'_>, cut: (u64, u64)) -> Result<Self::Output>;
+}
+
+pub(crate) struct Search<S> {
+    pub index: Index,
+    pub scope: Scope,
+    pub searcher: S,
+}
+
+impl<S: Searcher> Search<S> {
+    pub(super) fn site<'a>(&'a self, number: usize, reads: &'a Reads) -> Site<'a> {
+        Site { index: &self.index, number, scope: &self.scope, reads }
+    }
+
+    /// The shards that hold text at or after `start`.
+    pub(super) fn shards_from(&self, start: (u64, u64)) -> Range<usize> {
+        let shards = &self.index.0.shards;
+        let ends_before = |placed: &crate::index::PlacedShard| {
+            let last = placed.last_piece();
+            (placed.first_document + last, placed.end_of(last)) <= start
+        };
+        shards.partition_point(ends_before)..shards.len()
+    }
+
+    /// Plans `shards` side by side. Those with at most `most_located` positions are located too.
+    pub(super) async fn routes(
+        &self,
+        shards: Range<usize>,
+        most_located: u64,
+        reads: &Reads,
+    ) -> Result<Vec<Route>> {
+        let route = async |number: usize| {
+            let site = self.site(number, reads);
+            let prices = Prices::new(site.shard(), &self.scope.tuning);
+            let plan = self.searcher.plan(&site, &prices).await?;
+            let mut route = Route::choose(&site, &prices, plan).await?;
+            route.locate(&site, most_located).await?;
+            Ok(route)
+        };
+        together(shards.map(&route)).await
+    }
+
+    /// Does pieces of work, each in its shard, side by side.
+    pub(super) async fn perform(
+        &self,
+        task: &[(usize, Work)],
+        reads: &Reads,
+    ) -> Result<Vec<S::Output>> {
+        let one = async |(number, work): &(usize, Work)| {
+            let site = self.site(*number, reads);
+            reads.check()?;
+            match work {
+                Work::Verify(candidates) => self.searcher.verify(&site, candidates).await,
+                Work::Scan(positions) => self.searcher.scan(&site, positions.clone()).await,
+                Work::Cut => self.searcher.cross(&site, site.cut().unwrap_or_default()).await,
+            }
+        };
+        together(task.iter().map(&one)).await
+    }
+
+    /// The whole search on this thread, for one of `peers` that run side by side: the matches that
+    /// were only counted, and the others. `None` if it is too large for that.
+    pub async fn finish_if_small(
+        &self,
+        peers: usize,
+        reads: &Reads,
+    ) -> Result<Option<(u64, Vec<S::Output>)>> {
+        let (shards, tuning) = (self.shards_from(self.scope.start), &self.scope.tuning);
+        let most_located = MAX_LOCATED / (peers * shards.len()).max(1) as u64;
+        let (mut task, mut weight, mut counted) = (Vec::new(), 0, 0);
+        for mut route in self.routes(shards, most_located, reads).await? {
+            if matches!(route.way, Way::Unlocated(_)) {
+                return Ok(None);
+            }
+            counted += route.counted;
+            let first = position_from(&self.index.0.shards[route.shard], self.scope.start);
+            while let Some(work) = route.next_work(first, tuning) {
+                // A scan can find a match at every byte, so it weighs more here.
+                weight += work.weight(tuning) * if matches!(work, Work::Scan(_)) { 256 } else { 1 };
+                if weight > SMALL_TASKS * u64::from(u16::MAX) {
+                    return Ok(None);
+                }
+                task.push((route.shard, work));
+            }
+        }
+        Ok(Some((counted, self.perform(&task, reads).await?)))
+    }
+}

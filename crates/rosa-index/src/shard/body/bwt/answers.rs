@@ -1,0 +1,106 @@
+//! The pages as a [`Body`].
+
+use rosa_bits::WordReader;
+
+use super::pages::{PART, Pages};
+use super::search::Occurrences;
+use super::stored::BwtBody;
+use super::{directory, locate};
+use crate::Result;
+use crate::error::Malformed;
+use crate::shard::body::block_limits::BlockLimits;
+use crate::shard::body::contract::{Body, BodySizes, Followers, Matches, Pointers, length};
+use crate::shard::text::Container;
+use crate::storage::Section;
+use crate::storage::reads::Reads;
+
+impl Body for BwtBody {
+    type State = Occurrences;
+
+    async fn find(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        prefix: Option<(&Matches<Occurrences>, usize)>,
+        reads: &Reads,
+    ) -> Result<Matches<Occurrences>> {
+        let known = prefix.and_then(|(matches, depth)| Some((depth, matches.state.clone()?)));
+        let rest = &pattern[known.as_ref().map_or(0, |(depth, _)| *depth)..];
+        if rest.iter().any(|&byte| container.alphabet.code_of(byte).is_none()) {
+            return Ok(Matches::counted(0));
+        }
+        let (depth, found) = Pages { body: self, container, reads }.longest(pattern, known).await?;
+        Ok(match depth == pattern.len() {
+            true => Matches { count: found.count(), state: Some(found) },
+            false => Matches::counted(0),
+        })
+    }
+
+    async fn followers(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<Followers> {
+        Pages { body: self, container, reads }.followers(pattern).await
+    }
+
+    async fn longest_prefix(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<(usize, u64)> {
+        let (depth, found) = Pages { body: self, container, reads }.longest(pattern, None).await?;
+        Ok((depth, if depth == 0 { 0 } else { found.count() }))
+    }
+
+    async fn gather(
+        &self,
+        container: &Container,
+        found: &[(&[u8], &Matches<Occurrences>)],
+        limit: u64,
+        reads: &Reads,
+    ) -> Result<Vec<Option<Pointers>>> {
+        Pages { body: self, container, reads }.gather(found, limit).await
+    }
+
+    fn locate_cost(&self, _: &Container) -> u64 {
+        locate::cost(self.table.layout())
+    }
+
+    fn load_directory(
+        &self,
+        Container { settings, text, alphabet, .. }: &Container,
+        input: &mut WordReader,
+    ) -> Result<(), Malformed> {
+        let layout = directory::layout(text.len(), alphabet, self.limits);
+        let loaded = directory::load(input, settings, layout)?;
+        self.directory.get_or_init(|| loaded);
+        Ok(())
+    }
+
+    fn has_directory(&self) -> bool {
+        self.directory.get().is_some()
+    }
+
+    fn sections<'a>(&'a self, _: &'a Container) -> Vec<Section<'a>> {
+        let ends = (0..self.table.layout().pages()).map(|number| self.unit(number).end);
+        vec![Section::new(PART, self.section.clone(), ends)]
+    }
+
+    fn block_limits(&self) -> BlockLimits {
+        self.limits
+    }
+
+    fn sizes(&self) -> BodySizes {
+        let (layout, pointers) = (self.table.layout(), self.table.sample_bits() / 8);
+        BodySizes {
+            resident: vec![("page_table", self.table.memory_bytes())],
+            directory: self.directory.get().map(|loaded| loaded.components()).unwrap_or_default(),
+            disk: vec![("pointers", pointers), ("bwt", length(&self.section) - pointers)],
+            stored_pointers: layout.rows().div_ceil(layout.sample_gap()),
+            ..BodySizes::default()
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! A shard's text: its frames, its documents and their names, its lines and its alphabet.
+
+mod alphabet;
+mod compression;
+mod container;
+pub(crate) mod documents;
+pub(crate) mod frames;
+mod joined;
+pub(crate) mod matcher;
+pub(crate) mod normalize;
+mod pieces;
+mod stored_bytes;
+
+pub(crate) use alphabet::{Alphabet, SEPARATOR_STAND_IN};
+pub(crate) use container::{Container, reach};
+pub(crate) use joined::JoinedText;
+pub(crate) use pieces::PieceCursor;

@@ -1,0 +1,52 @@
+//! A pass over the text of a shard's pieces.
+
+use std::ops::Range;
+
+use super::container::Container;
+use crate::Result;
+use crate::storage::reads::{Reads, run};
+
+const READ_BYTES: u64 = 1 << 20;
+
+/// Reads ahead, so that short pieces share their reads.
+pub(crate) struct PieceCursor {
+    pieces: Range<u64>,
+    /// How much of the first of `pieces` has been given out.
+    given: u64,
+    buffer: Vec<u8>,
+    buffer_start: u64,
+}
+
+pub(crate) struct PieceChunk<'a> {
+    pub piece: u64,
+    pub is_first: bool,
+    pub bytes: &'a [u8],
+}
+
+impl PieceCursor {
+    pub fn new(pieces: Range<u64>) -> Self {
+        Self { pieces, given: 0, buffer: Vec::new(), buffer_start: 0 }
+    }
+
+    /// The next stretch of text. Every piece gives at least one, even if it is empty.
+    pub fn next(&mut self, shard: &Container, reads: &Reads) -> Result<Option<PieceChunk<'_>>> {
+        if self.pieces.is_empty() {
+            return Ok(None);
+        }
+        let (piece, is_first) = (self.pieces.start, self.given == 0);
+        let positions = shard.documents.piece(piece);
+        let start = positions.start + self.given;
+        if !(self.buffer_start..self.buffer_start + self.buffer.len() as u64).contains(&start) {
+            let last_wanted = shard.documents.piece(self.pieces.end - 1).end.max(positions.end);
+            let range = start..last_wanted.min(start + READ_BYTES);
+            (self.buffer, self.buffer_start) = (run(shard.read_text(range, reads))?, start);
+        }
+        let bytes = &self.buffer[(start - self.buffer_start) as usize..];
+        let bytes = &bytes[..(positions.end - start).min(bytes.len() as u64) as usize];
+        self.given += bytes.len() as u64;
+        if positions.start + self.given == positions.end {
+            (self.pieces.start, self.given) = (piece + 1, 0);
+        }
+        Ok(Some(PieceChunk { piece, is_first, bytes }))
+    }
+}

@@ -1,0 +1,151 @@
+//! Keeps many reads in flight on one thread.
+//!
+//! Each query is written once, as an `async fn` that starts a read, yields, and then waits for it.
+//! Polling many of them in turn starts all their first reads before any is waited for. No runtime
+//! is involved: nothing ever needs waking.
+
+use std::cell::Cell;
+use std::future::poll_fn;
+use std::ops::Deref;
+use std::pin::{Pin, pin};
+use std::task::{Context, Poll, Waker};
+
+use crate::Result;
+use crate::storage::context::Limits;
+
+/// Enough reads at once to fill a disk's queue or hide an object store's latency.
+pub(crate) const IN_FLIGHT: usize = 256;
+
+/// The reads of one query, and what may stop it.
+#[derive(Debug, Default)]
+pub(crate) struct Reads {
+    /// Whether other reads can be in flight. If not, a plain blocking read is quicker.
+    pub overlapped: bool,
+    /// Whether the query reads so much text, each place once, that caching it would be a waste.
+    pub passes_over_text: bool,
+    count: Cell<u64>,
+    bytes: Cell<u64>,
+    pub limits: Limits,
+}
+
+impl Reads {
+    pub fn new(overlapped: bool, limits: &Limits) -> Self {
+        Self { overlapped, limits: limits.clone(), ..Self::default() }
+    }
+
+    /// Fails if the query is cancelled or too late.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        self.limits.check()
+    }
+
+    /// Counts a read that is about to start, unless the query may make no more.
+    pub fn record(&self, bytes: u64) -> Result<()> {
+        self.limits.spend_read()?;
+        self.count.set(self.count.get() + 1);
+        self.bytes.set(self.bytes.get() + bytes);
+        Ok(())
+    }
+
+    pub fn count(&self) -> u64 {
+        self.count.get()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes.get()
+    }
+
+    /// For a part of the query whose reads overlap, even if its others do not.
+    pub fn side_by_side(&self) -> SideBySide<'_> {
+        SideBySide { reads: Self::new(true, &self.limits), whole: self }
+    }
+}
+
+/// Overlapping reads, which count as those of the whole query once this is dropped.
+pub(crate) struct SideBySide<'a> {
+    reads: Reads,
+    whole: &'a Reads,
+}
+
+impl Deref for SideBySide<'_> {
+    type Target = Reads;
+
+    fn deref(&self) -> &Reads {
+        &self.reads
+    }
+}
+
+impl Drop for SideBySide<'_> {
+    fn drop(&mut self) {
+        self.whole.count.set(self.whole.count() + self.reads.count());
+        self.whole.bytes.set(self.whole.bytes() + self.reads.bytes());
+    }
+}
+
+/// Runs a query to its end.
+pub(crate) fn run<T>(query: impl Future<Output = T>) -> T {
+    let mut query = pin!(query);
+    loop {
+        if let Poll::Ready(answer) = query.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            return answer;
+        }
+    }
+}
+
+/// Lets the other queries start their reads.
+pub(crate) async fn take_turns() {
+    let mut waited = false;
+    poll_fn(|_| if std::mem::replace(&mut waited, true) { Poll::Ready(()) } else { Poll::Pending })
+        .await;
+}
+
+/// Runs queries side by side, up to [`IN_FLIGHT`] of them. Gives their answers in order, or the
+/// first error.
+pub(crate) async fn together<T, E, F>(queries: impl Iterator<Item = F>) -> Result<Vec<T>, E>
+where
+    F: Future<Output = Result<T, E>>,
+{
+    let mut waiting = queries.enumerate().fuse();
+    let (mut running, mut answers) = (Vec::new(), Vec::new());
+    // A query whose reads are all cached ends at once, and leaves its box to the next.
+    let mut spare: Option<Pin<Box<F>>> = None;
+    poll_fn(|context| {
+        let mut failure = None;
+        let mut advance = |(place, query): &mut (usize, Pin<Box<F>>)| {
+            if failure.is_some() {
+                return false;
+            }
+            match query.as_mut().poll(context) {
+                Poll::Pending => return true,
+                Poll::Ready(Ok(answer)) => answers.push((*place, answer)),
+                Poll::Ready(Err(error)) => failure = Some(error),
+            }
+            false
+        };
+        running.retain_mut(&mut advance);
+        while running.len() < IN_FLIGHT
+            && let Some((place, query)) = waiting.next()
+        {
+            let boxed = match spare.take() {
+                Some(mut boxed) => {
+                    boxed.set(query);
+                    boxed
+                }
+                None => Box::pin(query),
+            };
+            let mut query = (place, boxed);
+            match advance(&mut query) {
+                true => running.push(query),
+                false => spare = Some(query.1),
+            }
+        }
+        match failure {
+            Some(error) => Poll::Ready(Err(error)),
+            None if running.is_empty() => Poll::Ready(Ok(())),
+            None => Poll::Pending,
+        }
+    })
+    .await?;
+    answers.sort_by_key(|&(place, _)| place);
+    Ok(answers.into_iter().map(|(_, answer)| answer).collect())
+}

@@ -1,0 +1,222 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rosa_suffix::SuffixSorter;
+use serde::{Deserialize, Serialize};
+
+use crate::limits::{self, MAX_THREADS};
+use crate::options::IndexOptions;
+use crate::shard::text::normalize::UnicodeVersion;
+use crate::shard::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
+use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
+
+/// How to build or change an index. The values are checked when they are used.
+///
+/// The profile, block size, directory, bitvectors, case folding and normalising are fixed by the first build;
+/// appending, removing and merging inherit them. The same input, options and explicit
+/// [`memory`](Self::memory) give the same bytes, whatever the number of threads.
+///
+/// It can be serialised for another machine, without the progress callback, the cancel flag and
+/// the sorter.
+///
+/// ```
+/// use rosa_index::{BuildOptions, Builder, Profile};
+///
+/// let options = BuildOptions::new().profile(Profile::Small).fold_case(true).memory(1 << 30);
+/// let mut builder = Builder::in_memory(options)?;
+/// builder.add_document("shore.txt", "She sells sea shells")?;
+/// assert_eq!(builder.finish_and_open()?.count("SHE")?, 2);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[must_use]
+pub struct BuildOptions {
+    pub(super) index: IndexOptions,
+    pub(super) memory: Option<u64>,
+    pub(super) shard_size: Option<u64>,
+    pub(super) threads: Option<usize>,
+    pub(super) force: bool,
+    /// Empty for the default.
+    #[serde(skip_serializing_if = "is_default_folder")]
+    pub(super) scratch: PathBuf,
+    #[serde(skip)]
+    pub(super) watcher: Watcher,
+    #[serde(skip)]
+    pub(super) sorter: ChosenSorter,
+    #[serde(skip)]
+    pub(crate) overrides: TestOverrides,
+}
+
+fn is_default_folder(folder: &std::path::Path) -> bool {
+    folder.as_os_str().is_empty()
+}
+
+impl BuildOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How size is traded for time. The default is [`Profile::Balanced`].
+    pub fn profile(mut self, profile: Profile) -> Self {
+        self.index.profile = profile;
+        self
+    }
+
+    /// The most suffixes in a block: the paper's `b`, 4,096 by default. Doubling it about halves
+    /// the memory of the open index and doubles the length of a count's first read.
+    pub fn block_size(mut self, suffixes: u32) -> Self {
+        self.index.block_size = suffixes;
+        self
+    }
+
+    /// The structure in memory. The default is [`DirectoryKind::CondensedBwt`].
+    pub fn directory(mut self, directory: DirectoryKind) -> Self {
+        self.index.directory = directory;
+        self
+    }
+
+    /// The condensed BWT's two long bitvectors. The default is [`BitvectorKind::Sparse`].
+    pub fn bitvectors(mut self, kind: BitvectorKind) -> Self {
+        self.index.bitvectors = kind;
+        self
+    }
+
+    /// The bitvectors of its wavelet tree: [`BitvectorKind::Plain`], the default, or
+    /// [`BitvectorKind::Rrr`].
+    pub fn wavelet_bitvectors(mut self, kind: BitvectorKind) -> Self {
+        self.index.wavelet_bitvectors = kind;
+        self
+    }
+
+    /// Makes every query ignore the case of the ASCII letters, and of no others. The text is kept
+    /// as it is.
+    pub fn fold_case(mut self, fold: bool) -> Self {
+        self.index.fold_case = fold;
+        self
+    }
+
+    /// Whether [`Self::fold_case`] is on.
+    pub fn folds_case(&self) -> bool {
+        self.index.fold_case
+    }
+
+    /// Makes case, punctuation, white space and Unicode forms not matter.
+    ///
+    /// Text is put in NFKC and in lower case, punctuation and the ASCII symbols are deleted, and each
+    /// run of white space becomes one space, with none at a document's ends. The index stores that
+    /// text, offsets count it, and every pattern passes through the same rule.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder};
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new().normalize(true))?;
+    /// builder.add_document("shore", "She sells\r\n  “sea shells”!")?;
+    /// let index = builder.finish_and_open()?;
+    /// assert_eq!(index.extract(0, ..)?, b"she sells sea shells");
+    /// assert_eq!(index.count("SELLS, sea")?, 1);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    pub fn normalize(mut self, normalize: bool) -> Self {
+        self.index.normalize = normalize.then_some(UnicodeVersion::CURRENT);
+        self
+    }
+
+    /// Whether [`Self::normalize`] is on.
+    pub fn normalizes(&self) -> bool {
+        self.index.normalize.is_some()
+    }
+
+    /// The most memory for the whole process, in bytes. The default is 60% of what the machine or its
+    /// container allows.
+    ///
+    /// A shard takes two fifths of what is left after 64 MiB. One of more than about an eighth of the
+    /// budget is sorted with the help of a [`scratch`](Self::scratch) file, which takes longer.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// The most text in a shard, in bytes, if that is less than the memory budget allows.
+    pub fn shard_size(mut self, bytes: u64) -> Self {
+        self.shard_size = Some(bytes);
+        self
+    }
+
+    /// The folder for the scratch file, which a shard needs if it is too long to sort in memory.
+    /// [`Estimate::scratch_bytes`](crate::Estimate::scratch_bytes) says how large it gets.
+    ///
+    /// The default, which an empty path restores, is the index's own folder, or the system's temporary
+    /// folder if the index is not local. The file has no name, so it cannot outlive the process.
+    pub fn scratch(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.scratch = folder.into();
+        self
+    }
+
+    /// The most threads to use. The default is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Sorts suffixes with `sorter` in place of the built-in one. The index has the same bytes.
+    ///
+    /// It sorts a whole shard, or chunks of one that is too long for that. The memory budget leaves
+    /// room for that text and its suffix array, and for nothing more that the sorter needs.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder};
+    /// use rosa_suffix::{Position, SortError, SuffixSorter, Symbol};
+    ///
+    /// struct Plain;
+    ///
+    /// impl SuffixSorter for Plain {
+    ///     fn sort_into<S: Symbol, P: Position>(&self, text: &[S], rows: &mut [P]) -> Result<(), SortError> {
+    ///         rows.iter_mut().enumerate().for_each(|(start, row)| *row = P::from_index(start));
+    ///         rows.sort_by_key(|start| &text[start.index()..]);
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new().sorter(Plain))?;
+    /// builder.add_document("fruit", "banana")?;
+    /// assert_eq!(builder.finish_and_open()?.count("ana")?, 2);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    pub fn sorter(mut self, sorter: impl SuffixSorter + Send + 'static) -> Self {
+        self.sorter = ChosenSorter::new(sorter);
+        self
+    }
+
+    /// Replaces the index at the destination, if there is one. Nothing else is ever replaced.
+    pub fn force(mut self, force: bool) -> Self {
+        self.force = force;
+        self
+    }
+
+    /// Calls `callback` as the work goes on, from any thread.
+    pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.watcher.on_progress = Some(Arc::new(callback));
+        self
+    }
+
+    /// Ends the build with [`Error::Cancelled`] soon after `flag` is set. A sort in memory, of
+    /// a shard or of one chunk, cannot be stopped, so it runs to its end in the background.
+    pub fn cancel_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.watcher.cancelled = Some(flag);
+        self
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.index.check()?;
+        if self.threads == Some(0) {
+            return Err(Error::invalid("the number of threads must be at least 1"));
+        }
+        if self.shard_size == Some(0) {
+            return Err(Error::invalid("the shard size must be at least 1"));
+        }
+        limits::check("the number of threads", self.threads.unwrap_or(1) as u64, MAX_THREADS as u64)
+    }
+}

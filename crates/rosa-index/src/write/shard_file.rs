@@ -1,0 +1,69 @@
+//! Writes one shard's file, unless an earlier build left the same one.
+
+use std::io::{BufWriter, IntoInnerError};
+
+use rosa_bits::WordWriter;
+
+use super::pending::Pending;
+use crate::shard::Shard;
+use crate::shard::body::{self, BlockLimits, BodyJob};
+use crate::shard::format::{Settings, file};
+use crate::shard::text::{documents, frames};
+use crate::shard::workers::{Stage, Workers};
+use crate::storage::{ShardId, Storage, UnitWriter};
+use crate::{Error, Result};
+
+const WRITE_BUFFER_BYTES: usize = 1 << 20;
+
+pub(super) struct FileSizes {
+    pub file_bytes: u64,
+    pub resident_bytes: u64,
+}
+
+/// The shard `id`, if it is there already and every byte of it is sound.
+pub(super) fn find_finished(storage: &dyn Storage, id: ShardId) -> Option<FileSizes> {
+    let file = file::open(storage, id).ok()?;
+    let sizes = FileSizes {
+        file_bytes: file.units.size(),
+        resident_bytes: file::stated_resident_bytes(&file.units).ok()?,
+    };
+    Shard::load(file, sizes.resident_bytes).ok()?.checksum_problems().is_empty().then_some(sizes)
+}
+
+pub(super) fn write(
+    storage: &dyn Storage,
+    id: ShardId,
+    mut pending: Pending,
+    settings: &Settings,
+    workers: &Workers,
+) -> Result<FileSizes> {
+    let location = storage.location(&id.file_name());
+    let failed = |cause| Error::io(&location, cause);
+    let mut buffered =
+        BufWriter::with_capacity(WRITE_BUFFER_BYTES, storage.create().map_err(failed)?);
+    let mut out = UnitWriter::new(&mut buffered, &location, id);
+    let mut resident = WordWriter::new();
+    file::write_header(id, &mut out)?;
+    settings.store(&mut resident);
+
+    let (starts, text) = (pending.piece_starts()?, pending.text());
+    let advance =
+        |done: usize| workers.report(Stage::StoringText, done as f64 / text.len().max(1) as f64);
+    advance(0)?;
+    let dictionary = workers
+        .pool
+        .install(|| frames::write(text, &starts, settings, &mut out, &mut resident, advance))?;
+    documents::write(pending.names(), &starts, settings, &mut out, &mut resident)?;
+
+    let fixed_limits = (workers.overrides().depth_limit)
+        .map(|depth| BlockLimits { rows: settings.block_rows(), depth: Some(depth) });
+    let job = BodyJob { settings, fixed_limits, workers };
+    let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;
+    let resident_bytes =
+        file::write_ending(body.directory, [resident, body.resident], &dictionary, &mut out)?;
+    let file_bytes = out.offset();
+
+    let mut file = buffered.into_inner().map_err(IntoInnerError::into_error).map_err(failed)?;
+    file.sync().and_then(|()| file.rename(&id.file_name())).map_err(failed)?;
+    Ok(FileSizes { file_bytes, resident_bytes })
+}
