@@ -141,15 +141,15 @@ impl Corpus {
             changed: Condvar::new(),
             most_documents: most_documents.max(1),
             most_bytes: most_bytes.max(1),
-            is_interactive: options.patterns && self.input_bytes().is_none(),
+            is_interactive: options.run.patterns && self.input_bytes().is_none(),
         });
         let mut collector = Collector {
             shared: shared.clone(),
             document: None,
             layout: Layout::Plain,
-            most_bytes: if options.patterns { options.record_limit() } else { usize::MAX },
+            most_bytes: if options.run.patterns { options.record_limit() } else { usize::MAX },
         };
-        let first = self.sources()[0].label();
+        let first = self.inputs()[0].given().to_owned();
         let reading = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             let outcome = panic::catch_unwind(panic::AssertUnwindSafe(|| collector.read(&self)));
             collector.shared.lock().outcome = Some(outcome);
@@ -241,7 +241,7 @@ impl Collector {
 impl Sink for Collector {
     type Error = Stop;
 
-    fn start_file(&mut self, layout: Layout) -> Result<(), Stop> {
+    fn start_file(&mut self, _file: &[u8], layout: Layout) -> Result<(), Stop> {
         self.layout = layout;
         Ok(())
     }

@@ -1,5 +1,6 @@
 use crate::error::{Error, ReadError};
 use crate::estimate::{self, Amount};
+use crate::input::{Input, InputKind};
 use crate::left_out::{LeftOut, Reason};
 use crate::source::{Source, Stamp};
 use crate::unused::{Seen, unused_options};
@@ -26,6 +27,7 @@ use std::{collections::HashSet, fs, sync::OnceLock};
 #[derive(Clone, Debug)]
 pub struct Corpus {
     options: Options,
+    inputs: Vec<Input>,
     sources: Vec<Source>,
     left_out: Vec<LeftOut>,
     has_folder: bool,
@@ -49,10 +51,24 @@ impl Corpus {
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
     ) -> Result<Self, Error> {
+        let inputs: Result<Vec<_>, _> = inputs.into_iter().map(Input::new).collect();
+        Self::discover_inputs(inputs?, options)
+    }
+
+    /// As [`Self::discover`], for inputs that were stored or whose kind is settled.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::discover`].
+    pub fn discover_inputs(
+        inputs: impl IntoIterator<Item = Input>,
+        options: &Options,
+    ) -> Result<Self, Error> {
         options.check()?;
         let lister = Lister::new(options)?;
         let mut corpus = Self {
             options: options.clone(),
+            inputs: Vec::new(),
             sources: Vec::new(),
             left_out: Vec::new(),
             has_folder: false,
@@ -60,73 +76,107 @@ impl Corpus {
             amount: OnceLock::new(),
         };
         let mut seen = HashSet::new();
-        let mut first = None;
         for input in inputs {
-            first.get_or_insert_with(|| input.as_ref().to_owned());
-            corpus.add(input.as_ref(), &lister, &mut seen)?;
+            let kind = corpus.add(&input, &lister, &mut seen)?;
+            corpus.inputs.push(input.with_kind(kind));
         }
-        match first {
+        match corpus.inputs.first() {
             None => Err(Error::InvalidOption("no input was given".into())),
-            Some(path) if corpus.sources.is_empty() => {
-                Err(Error::NoFiles { path, left_out: corpus.left_out.len() })
+            Some(first) if corpus.sources.is_empty() => {
+                Err(Error::NoFiles { path: first.given().into(), left_out: corpus.left_out.len() })
             }
             Some(_) => Ok(corpus),
         }
     }
 
-    fn add(&mut self, input: &Path, lister: &Lister, seen: &mut HashSet<u64>) -> Result<(), Error> {
-        let first = self.sources.len();
+    fn add(
+        &mut self,
+        input: &Input,
+        lister: &Lister,
+        seen: &mut HashSet<u64>,
+    ) -> Result<InputKind, Error> {
+        let (first, given) = (self.sources.len(), input.given());
         let mut in_folder = false;
-        if input.as_os_str() == "-" {
-            if self.sources.iter().any(|source| source.path.is_none()) {
-                return Err(Error::InvalidOption(
-                    "standard input (-) can be given only once".into(),
-                ));
-            }
-            self.sources.push(Source::new(input.into(), None, None));
-        } else {
-            let metadata = fs::metadata(input).map_err(|cause| Error::io(input, cause))?;
+        if let Some(path) = input.path() {
+            let metadata = fs::metadata(path).map_err(|cause| Error::io(given, cause))?;
             in_folder = metadata.is_dir();
-            let canonical = input.canonicalize().unwrap_or_else(|_| input.into());
+            let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
             if lister.is_output(&canonical) {
-                self.left_out.push(LeftOut { path: input.into(), reason: Reason::Output });
+                self.left_out.push(LeftOut { path: given.into(), reason: Reason::Output });
             } else if in_folder {
                 let left_out = self.left_out.len();
-                let files = lister.walk(input, &mut self.left_out)?;
+                let files = lister.walk(given, path, &mut self.left_out)?;
                 if files.is_empty() && self.left_out.len() == left_out {
-                    return Err(Error::NoFiles { path: input.into(), left_out: 0 });
+                    return Err(Error::NoFiles { path: given.into(), left_out: 0 });
                 }
                 for file in files {
-                    self.push_file(file.path, Some(file.stamp), seen.insert(file.identity))?;
+                    let source = Source::new(file.name, Some(file.path), Some(file.stamp));
+                    self.push_file(source, seen.insert(file.identity));
                 }
             } else {
                 let stamp = metadata.is_file().then(|| Stamp::of(&metadata));
-                self.push_file(input.into(), stamp, seen.insert(identity(&canonical)))?;
+                let source = Source::new(given.into(), Some(path.into()), stamp);
+                self.push_file(source, seen.insert(identity(&canonical)));
             }
+        } else if self.sources.iter().any(|source| source.path.is_none()) {
+            return Err(Error::InvalidOption("standard input (-) can be given only once".into()));
+        } else {
+            self.sources.push(Source::new(given.into(), None, None));
         }
         self.has_folder |= in_folder;
-        survey::settle(&mut self.sources[first..], in_folder.then_some(input), &self.options)
+        let sources = &mut self.sources[first..];
+        survey::settle(sources, in_folder.then_some(given), &self.options)?;
+        for source in sources.iter_mut() {
+            (source.input, source.is_named) = (self.inputs.len(), !in_folder);
+        }
+        let is_plain = |source: &Source| source.layout == Layout::Plain;
+        Ok(match (&*sources, input.kind()) {
+            ([Source { stamp: None, .. }], _) => InputKind::Pipe,
+            ([file], _) if !in_folder && !file.layout.is_archive() => InputKind::File,
+            (_, Some(kind @ (InputKind::Tree | InputKind::DataSet))) => kind,
+            _ if sources.iter().all(is_plain) => InputKind::Tree,
+            _ => InputKind::DataSet,
+        })
     }
 
-    fn push_file(
-        &mut self,
-        name: PathBuf,
-        stamp: Option<Stamp>,
-        is_new: bool,
-    ) -> Result<(), Error> {
-        let path = std::path::absolute(&name).map_err(|cause| Error::io(&name, cause))?;
+    fn push_file(&mut self, source: Source, is_new: bool) {
         if !is_new {
-            self.repeated.get_or_insert_with(|| (name.clone(), 0)).1 += 1;
+            self.repeated.get_or_insert_with(|| (source.label(), 0)).1 += 1;
         }
-        self.sources.push(Source::new(name, Some(path), stamp));
-        Ok(())
+        self.sources.push(source);
+    }
+
+    /// The inputs in their order, each with its kind.
+    pub fn inputs(&self) -> &[Input] {
+        &self.inputs
+    }
+
+    /// Drops each source for which `why` gives a reason, and lists it in [`Self::left_out`]. The
+    /// corpus may then be empty.
+    ///
+    /// ```
+    /// use rosa_corpus::{Corpus, Options, Reason};
+    ///
+    /// let file = tempfile::NamedTempFile::new()?;
+    /// let mut corpus = Corpus::discover([file.path()], &Options::new())?;
+    /// corpus.leave_out(|_| Some(Reason::Unchanged));
+    /// assert_eq!(corpus.read(&mut Vec::new())?.documents, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn leave_out(&mut self, mut why: impl FnMut(&Source) -> Option<Reason>) {
+        self.sources.retain(|source| {
+            let reason = why(source);
+            self.left_out.extend(reason.map(|reason| LeftOut { path: source.label(), reason }));
+            reason.is_none()
+        });
+        self.amount = OnceLock::new();
     }
 
     pub(crate) fn options(&self) -> &Options {
         &self.options
     }
 
-    /// What will be read; never empty.
+    /// What will be read. Only [`Self::leave_out`] can make it empty.
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }
@@ -138,7 +188,7 @@ impl Corpus {
 
     /// Whether every source is FASTA or FASTQ. Standard input is so only if the format says it.
     pub fn is_all_sequences(&self) -> bool {
-        self.sources.iter().all(|source| source.layout.is_sequences())
+        !self.sources.is_empty() && self.sources.iter().all(|source| source.layout.is_sequences())
     }
 
     /// Whether FASTA and FASTQ are at least half of the input, by its size on disk or by its text.
@@ -177,7 +227,8 @@ impl Corpus {
         let layouts: Vec<_> = self.sources.iter().map(Source::layout).collect();
         let has_unpacked = layouts.contains(&Layout::Warc);
         let seen = Seen { layouts, has_folder: self.has_folder, has_archive: false, has_unpacked };
-        let unused = self.are_layouts_known().then(|| unused_options(&self.options, &seen));
+        let unused = (self.are_layouts_known() && !self.sources.is_empty())
+            .then(|| unused_options(&self.options, &seen));
         repeated.into_iter().chain(unused.into_iter().flatten()).collect()
     }
 
@@ -256,17 +307,13 @@ impl Corpus {
                 other => other,
             })?;
             let Summary { text_bytes, damaged_files, .. } = *reader.summary();
-            let is_named = source.is_input || source.size().is_none();
+            let is_named = source.is_named;
             if is_named && (text_bytes, damaged_files) == (text_before, skipped_before) {
                 self.allow_no_text(source, "it holds no text", &reader)?;
             }
         }
-        if reader.summary().text_bytes == 0 {
-            self.allow_no_text(
-                &self.sources[0],
-                "neither it nor any other file holds text",
-                &reader,
-            )?;
+        if let (Some(first), 0) = (self.sources.first(), reader.summary().text_bytes) {
+            self.allow_no_text(first, "neither it nor any other file holds text", &reader)?;
         }
         let ledger = reader.ledger;
         ledger.all_skipped().map_or(Ok(()), Err)?;
@@ -283,7 +330,7 @@ impl Corpus {
     }
 
     fn allow_no_text(&self, source: &Source, cause: &str, reader: &Reader) -> Result<(), Error> {
-        match self.options.require_text {
+        match self.options.run.require_text {
             true => Err(reader.ledger.all_skipped().unwrap_or_else(|| source.bad_file(cause))),
             false => Ok(()),
         }

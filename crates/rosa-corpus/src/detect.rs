@@ -5,7 +5,7 @@
 //! with an eye on the file's neighbours.
 
 use crate::bytes::codec::opaque_kind;
-use crate::bytes::input::{Decoding, Input};
+use crate::bytes::stream::{Decoding, Stream};
 use crate::bytes::unpacked::{HEAD_BYTES, Unpacked};
 use crate::file_name::FileName;
 use crate::handler::{Content, Handler, Naming};
@@ -20,22 +20,22 @@ pub(crate) fn prepare<'a>(
     mut bytes: Unpacked<'a>,
     source: &Source,
     options: &Options,
-) -> Result<Input<'a>, Error> {
+) -> Result<Stream<'a>, Error> {
     let named = options.named_encoding()?;
-    if options.format == Format::Raw || source.raw {
-        return Ok(Input::new(bytes, Decoding::None));
+    if options.chosen_format() == Format::Raw || source.raw {
+        return Ok(Stream::new(bytes, Decoding::None));
     }
     // Only files that need no conversion are split, and a piece may start with any bytes.
     if source.piece.is_some() {
         let is_checked = named.is_none() && source.continues_at().is_none();
-        return Ok(Input::new(
+        return Ok(Stream::new(
             bytes,
             Decoding::Piece { is_checked, ends_file: source.ends_file() },
         ));
     }
     bytes = bytes.decompressed()?;
     let is_binary = by_magic(bytes.head()).is_some() || opaque_kind(bytes.head()).is_some();
-    Ok(Input::new(bytes, if is_binary { Decoding::None } else { Decoding::Text { named } }))
+    Ok(Stream::new(bytes, if is_binary { Decoding::None } else { Decoding::Text { named } }))
 }
 
 fn by_magic(head: &[u8]) -> Option<&'static Handler> {
@@ -110,9 +110,9 @@ impl Shares {
     }
 }
 
-pub(crate) fn examine(input: &mut Input, source: &Source, options: &Options) -> Finding {
+pub(crate) fn examine(input: &mut Stream, source: &Source, options: &Options) -> Finding {
     let name = FileName::of(&source.name.0);
-    let is_untouched = options.format == Format::Raw;
+    let is_untouched = options.chosen_format() == Format::Raw;
     let (head, is_all) = input.sample_to_end(HEAD_BYTES);
     let head = if is_untouched { &[] } else { &head[..head.len().min(HEAD_BYTES)] };
     let (binary, is_empty) = (by_magic(head), is_all && head.is_empty() && !is_untouched);
@@ -128,12 +128,12 @@ pub(crate) fn examine(input: &mut Input, source: &Source, options: &Options) -> 
     };
     let mut tried = |handler: &'static Handler| {
         // A list of patterns is often named as FASTA is, so only its content can make it that.
-        let is_doubted = options.patterns && handler.layout.is_sequences();
+        let is_doubted = options.run.patterns && handler.layout.is_sequences();
         let naming = if is_doubted { Naming::None } else { name.naming(handler) };
         (handler.layout, (handler.examine)(input, options, naming), naming)
     };
     let is_found = |found: &(Layout, Content, Naming)| found.1 != Content::SomethingElse;
-    let found = match (options.format.layout(), binary) {
+    let found = match (options.chosen_format().layout(), binary) {
         (Some(Layout::Plain), _) => None,
         (None, Some(handler)) => Some(tried(handler)),
         (Some(_), Some(handler)) if handler.layout.is_archive() => Some(tried(handler)),
@@ -157,7 +157,7 @@ pub(crate) fn examine(input: &mut Input, source: &Source, options: &Options) -> 
     };
     let (layout, content, naming) =
         found.unwrap_or((Layout::Plain, Content::SomethingElse, Naming::None));
-    let is_auto = options.format == Format::Auto;
+    let is_auto = options.chosen_format() == Format::Auto;
     let kind = match (layout, name.layout(Naming::Hint)) {
         (Layout::Json, _) => Kind::Of(Layout::Jsonl),
         (Layout::Plain, Some(named)) if is_auto => Kind::Of(named),
@@ -170,7 +170,7 @@ pub(crate) fn examine(input: &mut Input, source: &Source, options: &Options) -> 
         naming,
         promised: name.layout(Naming::Promise).filter(|_| is_auto),
         must_have_field: naming == Naming::Promise
-            || options.field.is_some()
+            || options.has_fields()
             || binary.is_some()
             || name.is_json(),
         compressed: input.compressed,
@@ -204,14 +204,14 @@ impl Finding {
     /// Whether a fault in this file would be no reason to stop, so that it must be tried first.
     pub fn is_stray(&self, standing: Standing, options: &Options) -> bool {
         let is_expected = match self.kind {
-            _ if options.format.layout() == Some(self.layout) && self.layout != Layout::Plain => {
+            _ if options.chosen_format().layout() == Some(self.layout)
+                && self.layout != Layout::Plain =>
+            {
                 true
             }
             Kind::CompressedText | Kind::Of(Layout::Zip | Layout::Tar) => standing.is_data_set,
             Kind::Of(_) if self.layout == Layout::Plain => standing.is_data_set,
-            Kind::Of(_) => {
-                standing.is_bulk && (self.naming > Naming::None || options.field.is_some())
-            }
+            Kind::Of(_) => standing.is_bulk && (self.naming > Naming::None || options.has_fields()),
         };
         !(standing.is_input || is_expected)
     }
@@ -222,8 +222,9 @@ impl Finding {
         let Self {
             layout, mut content, naming, promised, must_have_field, compressed, remark, ..
         } = self;
-        let takes_json_as_lines =
-            options.patterns && options.field.is_none() && options.format == Format::Auto;
+        let takes_json_as_lines = options.run.patterns
+            && !options.has_fields()
+            && options.chosen_format() == Format::Auto;
         if takes_json_as_lines && layout == Layout::Jsonl {
             content = match content {
                 Content::Documents | Content::OneObject => Content::OnRequest(vec!["text".into()]),
@@ -232,9 +233,9 @@ impl Finding {
             };
         }
         let is_binary = |layout: &Layout| formats::handler(*layout).magic.is_some();
-        let promised = promised.filter(|layout| !options.patterns || is_binary(layout));
-        let fallback = match options.format.layout() {
-            None | Some(Layout::Plain) if options.patterns => Layout::Lines,
+        let promised = promised.filter(|layout| !options.run.patterns || is_binary(layout));
+        let fallback = match options.chosen_format().layout() {
+            None | Some(Layout::Plain) if options.run.patterns => Layout::Lines,
             asked => asked.unwrap_or(Layout::Plain),
         };
         let unread = |fields| Some(Remark::Unread { layout, fields });
@@ -263,7 +264,7 @@ impl Finding {
         };
         (source.layout, source.misnamed, source.compressed) = (chosen, misnamed, compressed);
         source.remark = remark.or(hint).map(Box::new);
-        source.is_input = standing.is_input;
+        source.is_named = standing.is_input;
     }
 }
 
@@ -274,7 +275,7 @@ pub(crate) fn has_text(fields: &[String]) -> bool {
 /// Makes a placeholder an error, because it stands for data that the user means to read.
 pub(crate) fn stop_at_placeholder(source: &mut Source, options: &Options) {
     let is_asked_for = options
-        .format
+        .chosen_format()
         .layout()
         .is_some_and(|layout| !matches!(layout, Layout::Plain | Layout::Lines));
     let is_data =

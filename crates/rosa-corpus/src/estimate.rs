@@ -80,7 +80,7 @@ impl Sink for Sample {
         Ok(())
     }
 
-    fn start_file(&mut self, layout: Layout) -> Result<(), Enough> {
+    fn start_file(&mut self, _file: &[u8], layout: Layout) -> Result<(), Enough> {
         self.is_in_sequences = layout.is_sequences();
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What a format tells the rest of the crate about itself.
 
-use crate::bytes::input::Input;
+use crate::bytes::stream::Stream;
 use crate::output::{Output, Step};
 use crate::{error::Error, layout::Layout, options::Options, source::Piece};
 use std::io::Read;
@@ -29,7 +29,7 @@ pub(crate) enum Naming {
     Promise,
 }
 
-pub(crate) type Split = fn(&mut Input, &Options, Cut) -> Result<Vec<Piece>, Error>;
+pub(crate) type Split = fn(&mut Stream, &Options, Cut) -> Result<Vec<Piece>, Error>;
 
 /// A file of `size` bytes is to be cut into pieces of about `target`.
 #[derive(Clone, Copy)]
@@ -46,17 +46,17 @@ pub(crate) struct Handler {
     /// A binary format is known by its first bytes, and is never converted from an encoding.
     pub magic: Option<fn(&[u8]) -> bool>,
     /// Looks at the start of the input, and consumes nothing.
-    pub examine: fn(&mut Input, &Options, Naming) -> Content,
+    pub examine: fn(&mut Stream, &Options, Naming) -> Content,
     pub read: Reading,
     /// Absent if a file goes to one task whole.
     pub split: Option<Split>,
     /// The memory that reading a file on disk takes, beside that for one record.
-    pub buffer_bytes: Option<fn(&mut Input, &Options) -> u64>,
+    pub buffer_bytes: Option<fn(&mut Stream, &Options) -> u64>,
 }
 
 pub(crate) enum Reading {
-    Documents(fn(&mut Input, &mut Output) -> Step),
-    Members(fn(&mut Input, &mut dyn Members) -> Step),
+    Documents(fn(&mut Stream, &mut Output) -> Step),
+    Members(fn(&mut Stream, &mut dyn Members) -> Step),
 }
 
 impl Handler {

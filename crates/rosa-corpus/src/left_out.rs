@@ -38,6 +38,10 @@ pub enum Reason {
     OtherRevision,
     /// A link, a device or a pipe inside an archive.
     NotAFile,
+    /// The index already holds it, as it is now.
+    Unchanged,
+    /// Fewer people may read it than may read the index.
+    Private,
 }
 
 impl fmt::Display for Reason {
@@ -54,6 +58,8 @@ impl fmt::Display for Reason {
             Self::Bookkeeping => "Hugging Face's own bookkeeping",
             Self::OtherRevision => "another revision in a Hugging Face cache",
             Self::NotAFile => "a link, device or pipe in an archive",
+            Self::Unchanged => "already in the index",
+            Self::Private => "less readable than the index",
         })
     }
 }

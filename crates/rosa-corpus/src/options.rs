@@ -26,32 +26,46 @@ const LEAST_UNFORESEEN_BYTES: u64 = 13 * MIB;
 #[serde(default, deny_unknown_fields)]
 #[must_use]
 pub struct Options {
-    pub(crate) format: Format,
-    pub(crate) field: Option<String>,
+    // `None` and an empty list mean that the option was not given, so that it can be inherited.
+    #[serde(skip_serializing_if = "is_default")]
+    format: Option<Format>,
+    #[serde(skip_serializing_if = "is_default")]
+    fields: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) name_field: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) encoding: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) globs: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) excludes: Vec<String>,
-    pub(crate) gitignore: bool,
-    pub(crate) follow_links: bool,
-    pub(crate) skip_bad: bool,
-    pub(crate) leave_out: Vec<AnyPath>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) gitignore: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    follow_links: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    unpack: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    skip_bad: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    skip_damaged: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) run: RunOptions,
+}
+
+/// The options that concern one run, which an index does not keep.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct RunOptions {
+    pub leave_out: Vec<AnyPath>,
+    pub patterns: bool,
+    pub require_text: bool,
+    pub cut_after_words: bool,
+    pub memory: Option<u64>,
     max_record_bytes: Option<usize>,
-    // These are left out at their defaults, since a plan names its parts by a hash of the options.
-    #[serde(skip_serializing_if = "is_default")]
-    further_fields: Vec<String>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) unpack: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) skip_damaged: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) patterns: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) require_text: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) cut_after_words: bool,
-    #[serde(skip_serializing_if = "is_default")]
-    pub(crate) memory: Option<u64>,
+    /// The options as they were before any was inherited.
+    #[serde(skip)]
+    given: Option<Box<Options>>,
 }
 
 pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -66,7 +80,7 @@ impl Options {
 
     /// Reads every file in this format.
     pub fn format(mut self, format: Format) -> Self {
-        self.format = format;
+        self.format = Some(format);
         self
     }
 
@@ -83,9 +97,7 @@ impl Options {
     /// let options = rosa_corpus::Options::new().fields(["question", "choices.text"]);
     /// ```
     pub fn fields(mut self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let mut fields = fields.into_iter().map(Into::into);
-        self.field = fields.next();
-        self.further_fields = fields.collect();
+        self.fields = fields.into_iter().map(Into::into).collect();
         self
     }
 
@@ -118,27 +130,27 @@ impl Options {
 
     /// Honours `.gitignore`, `.ignore` and `.git/info/exclude`, and leaves out `.git`.
     pub fn gitignore(mut self, yes: bool) -> Self {
-        self.gitignore = yes;
+        self.gitignore = Some(yes);
         self
     }
 
     /// Follows symbolic links inside folders. A link given as an input is always followed.
     pub fn follow_links(mut self, yes: bool) -> Self {
-        self.follow_links = yes;
+        self.follow_links = Some(yes);
         self
     }
 
     /// Reads the members of tar archives and the pages of WARC files, which are otherwise one
     /// document each. Zip archives are always read by member.
     pub fn unpack(mut self, yes: bool) -> Self {
-        self.unpack = yes;
+        self.unpack = Some(yes);
         self
     }
 
     /// Goes on after a file that is cut short or damaged, with a warning that names it. What was
     /// read before the damage is kept.
     pub fn skip_damaged(mut self, yes: bool) -> Self {
-        self.skip_damaged = yes;
+        self.skip_damaged = Some(yes);
         self
     }
 
@@ -146,21 +158,21 @@ impl Options {
     /// JSON is read as records only if a field or a format is given. Each line of a pipe is passed
     /// on as soon as it is whole.
     pub fn patterns(mut self, yes: bool) -> Self {
-        self.patterns = yes;
+        self.run.patterns = yes;
         self
     }
 
     /// Makes it an error if a file that is named as an input has no text, or all of them together
     /// have none. That suits queries, where finding nothing would pass for an answer.
     pub fn require_text(mut self, yes: bool) -> Self {
-        self.require_text = yes;
+        self.run.require_text = yes;
         self
     }
 
     /// Lets [`Source::split`](crate::Source::split) cut a plain file only just after a letter or a
     /// digit, where nothing that follows combines with it. Each piece can then be normalised alone.
     pub fn cut_after_words(mut self, yes: bool) -> Self {
-        self.cut_after_words = yes;
+        self.run.cut_after_words = yes;
         self
     }
 
@@ -170,36 +182,116 @@ impl Options {
     /// [`Source::buffer_bytes`](crate::Source::buffer_bytes) says for a decompressor's window or a
     /// table's pages. What discovery cannot foresee, as in a pipe, may take a 16th of the budget.
     pub fn memory(mut self, bytes: u64) -> Self {
-        self.memory = Some(bytes);
+        self.run.memory = Some(bytes);
         self
     }
 
     /// Skips and counts bad records. It is still an error if every record is bad.
     pub fn skip_bad(mut self, yes: bool) -> Self {
-        self.skip_bad = yes;
+        self.skip_bad = Some(yes);
         self
     }
 
     /// Never reads this file or folder, by whatever path it is reached. Meant for the index being
     /// written; it need not exist.
     pub fn leave_out(mut self, path: impl Into<PathBuf>) -> Self {
-        self.leave_out.push(AnyPath(path.into()));
+        self.run.leave_out.push(AnyPath(path.into()));
         self
     }
 
     /// Lowers [`MAX_RECORD_BYTES`] to suit a memory budget. Reading a JSON record takes up to
     /// three times its length.
     pub fn max_record_bytes(mut self, bytes: usize) -> Self {
-        self.max_record_bytes = Some(bytes);
+        self.run.max_record_bytes = Some(bytes);
         self
     }
 
+    /// Takes each option that was not given from those of an earlier build. The excludes of both
+    /// hold, so that a file that was kept out stays out. What concerns one run is not inherited.
+    ///
+    /// ```
+    /// use rosa_corpus::Options;
+    ///
+    /// let build = Options::new().field("content").exclude("*.pem").skip_bad(true);
+    /// let add = Options::new().exclude("*.log").skip_bad(false).inherit(&build);
+    /// let expected = build.exclude("*.log").skip_bad(false);
+    /// assert_eq!(add.lasting(), expected);
+    /// ```
+    pub fn inherit(self, earlier: &Self) -> Self {
+        let (given, earlier) = (self.lasting(), earlier.clone());
+        let either =
+            |own: Vec<String>, earlier: Vec<String>| if own.is_empty() { earlier } else { own };
+        // The last pattern that matches decides, so the newer ones come last.
+        let mut excludes = earlier.excludes;
+        excludes.retain(|glob| !self.excludes.contains(glob));
+        excludes.extend(self.excludes);
+        // `raw` and an encoding rule each other out, and the one that was given wins.
+        let is_raw = |format| format == Some(Format::Raw);
+        let format =
+            earlier.format.filter(|_| !(is_raw(earlier.format) && self.encoding.is_some()));
+        Self {
+            format: self.format.or(format),
+            fields: either(self.fields, earlier.fields),
+            name_field: self.name_field.or(earlier.name_field),
+            encoding: self.encoding.or(earlier.encoding.filter(|_| !is_raw(self.format))),
+            globs: either(self.globs, earlier.globs),
+            excludes,
+            gitignore: self.gitignore.or(earlier.gitignore),
+            follow_links: self.follow_links.or(earlier.follow_links),
+            unpack: self.unpack.or(earlier.unpack),
+            skip_bad: self.skip_bad.or(earlier.skip_bad),
+            skip_damaged: self.skip_damaged.or(earlier.skip_damaged),
+            run: RunOptions { given: Some(Box::new(given)), ..self.run },
+        }
+    }
+
+    /// These options without those that concern one run: `memory`, `leave_out`, `patterns`,
+    /// `require_text` and `cut_after_words`. This is what an index keeps.
+    ///
+    /// ```
+    /// let options = rosa_corpus::Options::new().field("body").memory(1 << 30);
+    /// assert_eq!(serde_json::to_string(&options.lasting())?, r#"{"fields":["body"]}"#);
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
+    pub fn lasting(&self) -> Self {
+        Self { run: RunOptions::default(), ..self.clone() }
+    }
+
+    /// The options that the user gave for this run, without the inherited ones.
+    pub(crate) fn given(&self) -> &Self {
+        self.run.given.as_deref().unwrap_or(self)
+    }
+
+    pub(crate) fn chosen_format(&self) -> Format {
+        self.format.unwrap_or_default()
+    }
+
+    pub(crate) fn has_fields(&self) -> bool {
+        !self.fields.is_empty()
+    }
+
+    pub(crate) fn follows_links(&self) -> bool {
+        self.follow_links == Some(true)
+    }
+
+    pub(crate) fn unpacks(&self) -> bool {
+        self.unpack == Some(true)
+    }
+
+    pub(crate) fn skips_bad(&self) -> bool {
+        self.skip_bad == Some(true)
+    }
+
+    pub(crate) fn skips_damaged(&self) -> bool {
+        self.skip_damaged == Some(true)
+    }
+
     pub(crate) fn record_limit(&self) -> usize {
-        self.max_record_bytes.unwrap_or(usize::MAX).min(self.record_limit_of_budget())
+        self.run.max_record_bytes.unwrap_or(usize::MAX).min(self.record_limit_of_budget())
     }
 
     fn record_limit_of_budget(&self) -> usize {
-        let share = self.memory.map_or(u64::MAX, |memory| memory / RECORD_SHARE);
+        let share = self.run.memory.map_or(u64::MAX, |memory| memory / RECORD_SHARE);
         share.clamp(LEAST_RECORD_BYTES, MAX_RECORD_BYTES as u64) as usize
     }
 
@@ -216,7 +308,7 @@ impl Options {
 
     /// The memory for windows and pages that nobody has set aside.
     pub(crate) fn unforeseen_bytes(&self) -> u64 {
-        let share = self.memory.map_or(u64::MAX, |memory| memory / UNFORESEEN_SHARE);
+        let share = self.run.memory.map_or(u64::MAX, |memory| memory / UNFORESEEN_SHARE);
         share.max(LEAST_UNFORESEEN_BYTES)
     }
 
@@ -226,13 +318,12 @@ impl Options {
     }
 
     pub(crate) fn text_keys(&self) -> impl Iterator<Item = &str> {
-        let further = self.further_fields.iter().map(String::as_str);
-        std::iter::once(self.field.as_deref().unwrap_or("text")).chain(further)
+        self.fields.iter().map(String::as_str).chain(self.fields.is_empty().then_some("text"))
     }
 
     /// Numbers are taken as text only beside other fields, as a question's answer is.
     pub(crate) fn takes_numbers(&self) -> bool {
-        !self.further_fields.is_empty()
+        self.fields.len() > 1
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
@@ -249,7 +340,7 @@ impl Options {
 
     pub(crate) fn named_encoding(&self) -> Result<Option<&'static Encoding>, Error> {
         let Some(label) = &self.encoding else { return Ok(None) };
-        if self.format == Format::Raw {
+        if self.format == Some(Format::Raw) {
             return Err(Error::InvalidOption(
                 "`encoding` cannot be used with `format=raw`, which keeps every byte".into(),
             ));

@@ -168,7 +168,7 @@ impl<'a, 'b> Output<'a, 'b> {
     /// Fails, unless bad records are to be skipped.
     pub fn bad_record(&mut self, line: u64, cause: impl Into<String>) -> Step {
         let error = Error::BadRecord { path: self.source.label(), line, cause: cause.into() };
-        if !self.options.skip_bad {
+        if !self.options.skips_bad() {
             return Err(error.into());
         }
         let is_shown = self.shows_cause();

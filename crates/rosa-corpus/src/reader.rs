@@ -2,7 +2,7 @@
 
 use crate::bytes::held::{Held, MOST_BYTES_IN_MEMORY};
 use crate::bytes::meter::{Meter, is_past_limit, read_error};
-use crate::bytes::{input::Input, unpacked::Unpacked};
+use crate::bytes::{stream::Stream, unpacked::Unpacked};
 use crate::detect::{self, Kind, Shares, Standing};
 use crate::error::{Error, ReadError};
 use crate::file_name::{FileName, is_incidental};
@@ -57,6 +57,7 @@ impl Reader {
         source: &Source,
         sink: &mut S,
     ) -> Result<(), ReadError<S::Error>> {
+        sink.start_source(source).map_err(ReadError::Sink)?;
         let mut erased = Erased { sink, error: None };
         self.read_erased(source, &mut erased).map_err(|error| match error {
             ReadError::Input(error) => ReadError::Input(error),
@@ -100,8 +101,8 @@ pub(crate) fn open(
     source: &Source,
     options: &Options,
     meter: &Rc<Meter>,
-) -> Result<Input<'static>, Error> {
-    detect::prepare(Unpacked::open(source, meter, options.patterns)?, source, options)
+) -> Result<Stream<'static>, Error> {
+    detect::prepare(Unpacked::open(source, meter, options.run.patterns)?, source, options)
 }
 
 /// Runs `read`, and turns damage into a warning if the options say so.
@@ -113,7 +114,7 @@ fn past_damage(
     let documents_before = session.ledger.summary.documents;
     match read(session) {
         Err(ReadError::Input(error))
-            if session.options.skip_damaged && error.is_damage() && can_go_on(&error) =>
+            if session.options.skips_damaged() && error.is_damage() && can_go_on(&error) =>
         {
             let ledger = &mut *session.ledger;
             ledger.summary.damaged_files += 1;
@@ -126,7 +127,7 @@ fn past_damage(
 }
 
 /// Reads a file whose layout is settled.
-fn read_input(source: &Source, input: &mut Input, session: &mut Session) -> Step {
+fn read_input(source: &Source, input: &mut Stream, session: &mut Session) -> Step {
     let handler = formats::handler(source.layout);
     if source.starts_file() {
         remarks::before_reading(source, session)?;
@@ -136,7 +137,7 @@ fn read_input(source: &Source, input: &mut Input, session: &mut Session) -> Step
     let read = match handler.read {
         Reading::Documents(read) => read,
         Reading::Members(read) => {
-            let (globs, depth) = (Globs::new(session.options, source.is_input)?, input.depth + 1);
+            let (globs, depth) = (Globs::new(session.options, source.is_named)?, input.depth + 1);
             session.ledger.summary.archives += 1;
             return read(
                 input,
@@ -147,7 +148,7 @@ fn read_input(source: &Source, input: &mut Input, session: &mut Session) -> Step
     if source.layout != Layout::Plain && handler.magic.is_none() && source.starts_file() {
         input.skip_mark()?;
     }
-    session.sink.start_file(source.layout).map_err(ReadError::Sink)?;
+    session.sink.start_file(&source.file(), source.layout).map_err(ReadError::Sink)?;
     let mut output = Output::new(source, session, &meter);
     let result = read(input, &mut output).and_then(|()| output.end_document());
     // The encoding may be the cause of a bad record, so this comes before the error.
@@ -169,7 +170,7 @@ fn read_input(source: &Source, input: &mut Input, session: &mut Session) -> Step
 pub(crate) fn try_stray<'a>(
     source: &mut Source,
     options: &Options,
-    open: &dyn Fn(&Source) -> Result<Input<'a>, Error>,
+    open: &dyn Fn(&Source) -> Result<Stream<'a>, Error>,
 ) -> Option<Error> {
     let is_plain = |source: &Source| matches!(source.layout, Layout::Plain | Layout::Lines);
     if is_plain(source) && !source.compressed {
@@ -178,7 +179,7 @@ pub(crate) fn try_stray<'a>(
     let options = &options.clone().skip_damaged(false);
     let fault = first_fault(source, options, open)?;
     let was_plain = is_plain(source);
-    source.layout = if options.patterns { Layout::Lines } else { Layout::Plain };
+    source.layout = if options.run.patterns { Layout::Lines } else { Layout::Plain };
     let is_undecodable = was_plain || is_past_limit(&fault);
     if source.compressed && (is_undecodable || first_fault(source, options, open).is_some()) {
         (source.raw, source.compressed) = (true, false);
@@ -191,7 +192,7 @@ pub(crate) fn try_stray<'a>(
 fn first_fault<'a>(
     source: &Source,
     options: &Options,
-    open: &dyn Fn(&Source) -> Result<Input<'a>, Error>,
+    open: &dyn Fn(&Source) -> Result<Stream<'a>, Error>,
 ) -> Option<Error> {
     let (mut sink, mut ledger) = (Discard(TRIED_TEXT_BYTES), Ledger::default());
     let mut session =
@@ -248,7 +249,7 @@ fn open_member<'a>(
     options: &Options,
     meter: &Rc<Meter>,
     depth: usize,
-) -> Result<Input<'a>, Error> {
+) -> Result<Stream<'a>, Error> {
     detect::prepare(Unpacked::of_reader(source, bytes, meter, depth)?, source, options)
 }
 
@@ -311,13 +312,13 @@ impl Members for Archive<'_, '_> {
                 // Only the members so far are known of a tar archive, so any small one may be a stray.
                 if !stands_alone && is_small {
                     standing = Standing {
-                        is_bulk: standing.is_bulk && options.field.is_some(),
+                        is_bulk: standing.is_bulk && options.has_fields(),
                         is_data_set: false,
                         ..standing
                     };
                 }
                 let is_stray = finding.is_stray(standing, options)
-                    || (!stands_alone && is_small && options.format.layout().is_none());
+                    || (!stands_alone && is_small && options.chosen_format().layout().is_none());
                 finding.apply(&mut source, standing, options);
                 if let Some(held) = held.as_ref().filter(|_| is_stray) {
                     let apart =

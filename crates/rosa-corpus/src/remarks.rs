@@ -1,6 +1,6 @@
 //! Tells the user whatever was decided about a file that they might not expect.
 
-use crate::bytes::input::Input;
+use crate::bytes::stream::Stream;
 use crate::detect::has_text;
 use crate::layout::{Format, Layout};
 use crate::output::{REPORTED_FAULTS, Session, Step};
@@ -40,7 +40,7 @@ pub(crate) fn before_reading(source: &Source, session: &mut Session) -> Step {
 }
 
 /// For a file that has been read, to its end or to a fault.
-pub(crate) fn on_encoding(source: &Source, input: &Input, session: &mut Session) -> Step {
+pub(crate) fn on_encoding(source: &Source, input: &Stream, session: &mut Session) -> Step {
     if input.not_utf8 {
         session.ledger.summary.non_utf8_files += u64::from(source.starts_file());
         session.warn_once(match input.unmarked_utf16 {

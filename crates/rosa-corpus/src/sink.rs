@@ -1,4 +1,4 @@
-use crate::{layout::Layout, warning::Warning};
+use crate::{layout::Layout, source::Source, warning::Warning};
 use std::convert::Infallible;
 
 /// Receives documents in order. An error from any method stops the reading at once.
@@ -59,13 +59,24 @@ pub trait Sink {
         Ok(())
     }
 
-    /// Tells that the next documents come from a file, or an archive's member, with this layout.
+    /// Tells that this source, or piece of one, is about to be read.
     ///
     /// # Errors
     ///
     /// The sink's own, which stops the reading.
-    fn start_file(&mut self, layout: Layout) -> Result<(), Self::Error> {
-        let _ = layout;
+    fn start_source(&mut self, source: &Source) -> Result<(), Self::Error> {
+        let _ = source;
+        Ok(())
+    }
+
+    /// Tells that the next documents come from `file`, which has this layout. That is
+    /// [`Source::file`], or `ARCHIVE/MEMBER`. It is also called for a piece that continues a file.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
+    fn start_file(&mut self, file: &[u8], layout: Layout) -> Result<(), Self::Error> {
+        let _ = (file, layout);
         Ok(())
     }
 
@@ -161,8 +172,8 @@ impl<S: Sink + ?Sized> Sink for Erased<'_, S> {
         self.call(S::end)
     }
 
-    fn start_file(&mut self, layout: Layout) -> Result<(), Halted> {
-        self.call(|sink| sink.start_file(layout))
+    fn start_file(&mut self, file: &[u8], layout: Layout) -> Result<(), Halted> {
+        self.call(|sink| sink.start_file(file, layout))
     }
 
     fn resume(&mut self, name: &[u8], offset: u64) -> Result<(), Halted> {

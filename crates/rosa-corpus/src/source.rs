@@ -1,12 +1,12 @@
 use crate::error::Error;
 use crate::layout::Layout;
 use crate::options::is_default;
-use crate::path::{AnyPath, name_of};
+use crate::path::{AnyPath, clean_file, name_of};
 use serde::{Deserialize, Serialize};
 use std::{
     fs, io,
     path::{Path, PathBuf},
-    time::UNIX_EPOCH,
+    time::{Duration, SystemTime, UNIX_EPOCH},
 };
 
 /// A file, a pipe or standard input to read, or a piece of a file.
@@ -48,7 +48,9 @@ pub struct Source {
     pub(crate) raw: bool,
     /// The user named this very file. If it is an archive, globs choose among its members.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) is_input: bool,
+    pub(crate) is_named: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) input: usize,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) buffer_bytes: u64,
 }
@@ -67,14 +69,25 @@ pub(crate) enum Remark {
     Placeholder { what: String, stops: bool },
 }
 
+/// A whole file's size and modification time, by which a change to it is noticed.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options, Stamp};
+///
+/// let file = tempfile::NamedTempFile::new()?;
+/// let corpus = Corpus::discover([file.path()], &Options::new())?;
+/// assert_eq!(corpus.sources()[0].stamp(), Some(Stamp::of(&file.path().metadata()?)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Stamp {
-    pub size: u64,
+pub struct Stamp {
+    pub(crate) size: u64,
     /// Seconds and nanoseconds from 1970, negative before it.
     modified: Option<(i64, u32)>,
 }
 
 impl Stamp {
+    /// The stamp of a file with this metadata.
     pub fn of(metadata: &fs::Metadata) -> Self {
         let modified = metadata.modified().ok().map(|time| match time.duration_since(UNIX_EPOCH) {
             Ok(after) => (after.as_secs() as i64, after.subsec_nanos()),
@@ -83,6 +96,19 @@ impl Stamp {
             }
         });
         Self { size: metadata.len(), modified }
+    }
+
+    /// The file's size in bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// When the file was last modified, if the system says.
+    pub fn modified(&self) -> Option<SystemTime> {
+        let (seconds, nanoseconds) = self.modified?;
+        let span = Duration::from_secs(seconds.unsigned_abs())
+            .checked_add(Duration::from_nanos(nanoseconds.into()))?;
+        if seconds < 0 { UNIX_EPOCH.checked_sub(span) } else { UNIX_EPOCH.checked_add(span) }
     }
 }
 
@@ -113,7 +139,8 @@ impl Source {
             piece: None,
             remark: None,
             raw: false,
-            is_input: false,
+            is_named: false,
+            input: 0,
             buffer_bytes: 0,
         }
     }
@@ -124,7 +151,29 @@ impl Source {
         name_of(&self.name.0)
     }
 
-    /// The absolute path, or `None` for standard input.
+    /// The `file` of its documents: the path as given, cleaned by [`clean_file`]. An archive's
+    /// members add `/MEMBER` to it.
+    pub fn file(&self) -> Vec<u8> {
+        clean_file(&self.name())
+    }
+
+    /// The number of its input in [`Corpus::inputs`](crate::Corpus::inputs), from 0.
+    pub fn input(&self) -> usize {
+        self.input
+    }
+
+    /// Whether the user named this very file or pipe, and not a folder that holds it.
+    pub fn is_named(&self) -> bool {
+        self.is_named
+    }
+
+    /// The size and time of the whole file at discovery. `None` for standard input and pipes.
+    pub fn stamp(&self) -> Option<Stamp> {
+        self.stamp
+    }
+
+    /// The file's identity: its absolute path, with `..` and the links among its folders resolved,
+    /// so that `x`, `./x` and `../d/x` are equal. `None` for standard input.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_ref().map(|path| path.0.as_path())
     }

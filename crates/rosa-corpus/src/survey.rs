@@ -1,6 +1,6 @@
 //! Examines the files of one input before any is read, and settles how each will be.
 
-use crate::bytes::{input::Input, meter::Meter};
+use crate::bytes::{meter::Meter, stream::Stream};
 use crate::detect::{self, Finding, Kind, Shares, Standing};
 use crate::file_name::{FileName, is_incidental};
 use crate::handler::Naming;
@@ -27,7 +27,7 @@ pub(crate) fn settle(
 ) -> Result<(), Error> {
     if let [pipe @ Source { stamp: None, .. }] = sources {
         let promised = || FileName::of(&pipe.name.0).layout(Naming::Promise);
-        pipe.layout = options.format.layout().or_else(promised).unwrap_or(Layout::Plain);
+        pipe.layout = options.chosen_format().layout().or_else(promised).unwrap_or(Layout::Plain);
         return Ok(());
     }
     let is_incidental = |source: &Source| {
@@ -62,14 +62,14 @@ pub(crate) fn settle(
             _ => {
                 is_data_set
                     || (standing.is_data_set && data_files > 0)
-                    || options.format != Format::Auto
+                    || options.chosen_format() != Format::Auto
             }
         };
         if standing.is_input || is_missed {
             detect::stop_at_placeholder(source, options);
         }
         if let (Some(Remark::Placeholder { what, stops: true }), false) =
-            (source.remark.as_deref(), options.skip_damaged)
+            (source.remark.as_deref(), options.skips_damaged())
         {
             return Err(source.bad_file(what));
         }
@@ -83,7 +83,7 @@ pub(crate) fn settle(
                 u32::from(try_stray(source, strict.as_ref().unwrap_or(options), &opened).is_none());
         }
         if let (Some(buffer_bytes), Some(_)) =
-            (formats::handler(source.layout).buffer_bytes, options.memory)
+            (formats::handler(source.layout).buffer_bytes, options.run.memory)
         {
             let mut input = open(source, options, &meter(source, options))?;
             if input.is_on_disk() {
@@ -99,7 +99,7 @@ pub(crate) fn settle(
 
 /// Nothing else takes memory yet, so examining may have half of the budget.
 fn meter(source: &Source, options: &Options) -> std::rc::Rc<Meter> {
-    let half = options.memory.map_or(u64::MAX, |memory| memory / 2);
+    let half = options.run.memory.map_or(u64::MAX, |memory| memory / 2);
     Meter::new(source.size(), half.max(options.unforeseen_bytes()))
 }
 
@@ -110,7 +110,7 @@ fn examine(source: &mut Source, options: &Options) -> Result<Finding, Error> {
         opened => opened?,
     };
     let finding = detect::examine(&mut input, source, options);
-    if options.memory.is_some() {
+    if options.run.memory.is_some() {
         source.buffer_bytes = window_bytes(&mut input, source, options);
     }
     Ok(finding)
@@ -118,7 +118,7 @@ fn examine(source: &mut Source, options: &Options) -> Result<Finding, Error> {
 
 /// What the decompressors' windows will take. A file can be far shorter than the window that it
 /// asks for, so where that matters it is decompressed to see.
-fn window_bytes(input: &mut Input, source: &Source, options: &Options) -> u64 {
+fn window_bytes(input: &mut Stream, source: &Source, options: &Options) -> u64 {
     let claimed = input.meter.claimed();
     if claimed <= options.unforeseen_bytes() || source.size() >= Some(claimed) {
         return claimed;

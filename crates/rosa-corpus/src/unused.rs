@@ -11,22 +11,23 @@ pub(crate) struct Seen {
 }
 
 pub(crate) fn unused_options(options: &Options, seen: &Seen) -> Vec<Warning> {
+    let options = options.given();
     let has_fields = seen.layouts.iter().any(|layout| layout.has_fields());
     let has_text = seen.layouts.iter().any(|&layout| formats::handler(layout).magic.is_none());
     let has_entries = seen.has_folder || seen.has_archive;
     let no_fields = "none is read as records with fields";
     let no_folder = "no input is a folder";
     let cases = [
-        ("field", options.field.is_some() && !has_fields, no_fields),
+        ("field", options.has_fields() && !has_fields, no_fields),
         ("name_field", options.name_field.is_some() && !has_fields, no_fields),
         ("encoding", options.encoding.is_some() && !has_text, "none is a text file"),
         ("glob", !options.globs.is_empty() && !has_entries, no_folder),
         ("exclude", !options.excludes.is_empty() && !has_entries, no_folder),
-        ("gitignore", options.gitignore && !seen.has_folder, no_folder),
-        ("follow_links", options.follow_links && !seen.has_folder, no_folder),
+        ("gitignore", options.gitignore == Some(true) && !seen.has_folder, no_folder),
+        ("follow_links", options.follows_links() && !seen.has_folder, no_folder),
         (
             "unpack",
-            options.unpack && !seen.has_unpacked && !seen.has_archive,
+            options.unpacks() && !seen.has_unpacked && !seen.has_archive,
             "none is tar or WARC",
         ),
     ];

@@ -15,6 +15,8 @@ use std::{
 
 /// A file that a walk has found.
 pub(crate) struct ListedFile {
+    /// Its path, starting with the input as given.
+    pub name: PathBuf,
     pub path: PathBuf,
     pub stamp: Stamp,
     /// The same for every path that leads to this file.
@@ -34,7 +36,7 @@ pub(crate) struct Lister<'a> {
 
 impl<'a> Lister<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
-        let outputs = options.leave_out.iter().filter_map(|path| path.0.canonicalize().ok());
+        let outputs = options.run.leave_out.iter().filter_map(|path| path.0.canonicalize().ok());
         Ok(Self { options, globs: Globs::new(options, true)?, outputs: outputs.collect() })
     }
 
@@ -43,12 +45,16 @@ impl<'a> Lister<'a> {
     }
 
     /// The files below `root`, in the bytewise order of their names.
-    pub fn walk(&self, root: &Path, left_out: &mut Vec<LeftOut>) -> Result<Vec<ListedFile>, Error> {
-        let canonical = root.canonicalize().map_err(|cause| Error::io(root, cause))?;
+    pub fn walk(
+        &self,
+        root: &Path,
+        canonical: &Path,
+        left_out: &mut Vec<LeftOut>,
+    ) -> Result<Vec<ListedFile>, Error> {
         let mut walk = Walk {
             lister: self,
             root,
-            canonical_root: &canonical,
+            canonical_root: canonical,
             open: Vec::new(),
             ignores: Vec::new(),
             files: Vec::new(),
@@ -56,7 +62,7 @@ impl<'a> Lister<'a> {
             left_out: Vec::new(),
         };
         // Ignore files above the folder count only within its repository.
-        if self.options.gitignore
+        if self.options.gitignore == Some(true)
             && let Some(depth) =
                 canonical.ancestors().position(|folder| folder.join(".git").exists())
         {
@@ -65,10 +71,10 @@ impl<'a> Lister<'a> {
                 walk.ignores.push(ignore_files(folder)?);
             }
         }
-        walk.enter(Path::new(""), canonical.clone())?;
+        walk.enter(Path::new(""), canonical.into())?;
         walk.left_out.sort_by_cached_key(|entry| name_of(&entry.path));
         left_out.append(&mut walk.left_out);
-        walk.files.sort_by_cached_key(|file| name_of(&file.path));
+        walk.files.sort_by_cached_key(|file| name_of(&file.name));
         Ok(walk.files)
     }
 }
@@ -90,14 +96,14 @@ impl Walk<'_> {
     fn enter(&mut self, relative: &Path, canonical: PathBuf) -> Result<(), Error> {
         let folder = self.root.join(relative);
         // Listed in full first, so that depth costs no file descriptors.
-        let mut names: Vec<_> = fs::read_dir(&folder)
+        let mut names: Vec<_> = fs::read_dir(&canonical)
             .and_then(|entries| entries.map(|entry| entry.map(|entry| entry.file_name())).collect())
             .map_err(|cause| Error::io(&folder, cause))?;
         // Sorted, so that the same snapshot of a cache gives a shared blob on every machine.
         names.sort();
         let bookkeeping = hugging_face::bookkeeping(&canonical, &names);
         let outer_ignores = self.ignores.len();
-        if self.lister.options.gitignore {
+        if self.lister.options.gitignore == Some(true) {
             self.ignores.push(ignore_files(&self.canonical_root.join(relative))?);
         }
         self.open.push(canonical.clone());
@@ -117,12 +123,12 @@ impl Walk<'_> {
 
     /// Takes a file or enters a folder, or says why not.
     fn visit(&mut self, relative: &Path, mut canonical: PathBuf) -> Result<Option<Reason>, Error> {
-        let path = self.root.join(relative);
-        let failed = |cause| Error::io(&path, cause);
+        let (name, path) = (self.root.join(relative), canonical.clone());
+        let failed = |cause| Error::io(&name, cause);
         let mut metadata = fs::symlink_metadata(&path).map_err(failed)?;
         let snapshot =
             metadata.is_symlink().then(|| hugging_face::snapshot_of(&canonical)).flatten();
-        if metadata.is_symlink() && (self.lister.options.follow_links || snapshot.is_some()) {
+        if metadata.is_symlink() && (self.lister.options.follows_links() || snapshot.is_some()) {
             match fs::metadata(&path) {
                 Ok(target) => {
                     (metadata, canonical) = (target, path.canonicalize().map_err(failed)?)
@@ -138,7 +144,9 @@ impl Walk<'_> {
             Some(Reason::Output)
         } else if let Some(reason) = self.lister.globs.refuses(relative, is_folder) {
             Some(reason)
-        } else if self.lister.options.gitignore && self.is_ignored(relative, is_folder) {
+        } else if self.lister.options.gitignore == Some(true)
+            && self.is_ignored(relative, is_folder)
+        {
             Some(Reason::Ignored)
         } else if metadata.is_symlink() {
             Some(Reason::Link)
@@ -148,7 +156,7 @@ impl Walk<'_> {
             Some(Reason::OtherRevision)
         } else if metadata.is_file() {
             let (stamp, identity) = (Stamp::of(&metadata), identity(&canonical));
-            self.files.push(ListedFile { path, stamp, identity });
+            self.files.push(ListedFile { name, path, stamp, identity });
             None
         } else if !is_folder {
             Some(Reason::Special)

@@ -99,7 +99,7 @@ impl Feed {
 impl Sink for Feed {
     type Error = rosa_index::Error;
 
-    fn start_file(&mut self, layout: Layout) -> Step {
+    fn start_file(&mut self, _file: &[u8], layout: Layout) -> Step {
         match std::mem::take(&mut self.awaits_case) && layout.is_sequences() {
             true => self.with_builder(|builder| builder.fold_case(true)),
             false => Ok(()),

@@ -9,9 +9,10 @@ use super::values::one_of;
 #[command(next_help_heading = "Input")]
 pub struct Decoding {
     /// How files are read. auto goes by each file's content; raw keeps every byte
-    #[arg(long, default_value_t, ignore_case = true)]
+    /// [default: auto]
+    #[arg(long, ignore_case = true)]
     #[arg(value_parser = one_of::<Format>(Format::ALL.iter().map(|format| format.as_str())))]
-    format: Format,
+    format: Option<Format>,
 
     /// The field or column with the text. a.b reaches into objects and lists; can be repeated
     /// [default: text]
@@ -41,12 +42,10 @@ pub struct Decoding {
 
 impl Decoding {
     pub fn options(&self) -> Options {
-        let options = Options::new()
-            .format(self.format)
-            .fields(&self.field)
-            .unpack(self.unpack)
-            .skip_bad(self.skip_bad)
-            .skip_damaged(self.skip_damaged);
+        let options = self.format.into_iter().fold(Options::new(), Options::format);
+        let options = with_flag(options.fields(&self.field), self.unpack, Options::unpack);
+        let options = with_flag(options, self.skip_bad, Options::skip_bad);
+        let options = with_flag(options, self.skip_damaged, Options::skip_damaged);
         let options = self.name_field.iter().fold(options, Options::name_field);
         self.encoding.iter().fold(options, Options::encoding)
     }
@@ -82,9 +81,14 @@ pub struct Input {
 
 impl Input {
     pub fn options(&self) -> Options {
-        let options =
-            self.decoding.options().gitignore(self.gitignore).follow_links(self.follow_links);
+        let options = with_flag(self.decoding.options(), self.gitignore, Options::gitignore);
+        let options = with_flag(options, self.follow_links, Options::follow_links);
         let options = self.glob.iter().fold(options, Options::glob);
         self.exclude.iter().fold(options, Options::exclude)
     }
+}
+
+/// Leaves the option unset if the flag is absent, so that `add` can inherit it.
+fn with_flag(options: Options, is_given: bool, set: fn(Options, bool) -> Options) -> Options {
+    if is_given { set(options, true) } else { options }
 }

@@ -2,7 +2,7 @@
 
 use super::text::{SAMPLE_BYTES, first_byte, header_id, is_base, sampled_lines, trimmed};
 use crate::bytes::decode::UTF8_MARK;
-use crate::bytes::input::{Input, Line};
+use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::{layout::Layout, options::Options};
@@ -46,7 +46,7 @@ impl Sequence {
         Ok(())
     }
 
-    fn start(&mut self, input: &mut Input, line: u64, output: &mut Output) -> Step {
+    fn start(&mut self, input: &mut Stream, line: u64, output: &mut Output) -> Step {
         self.release(output)?;
         (self.state, self.row, self.header_line) = (State::Bad, self.row + 1, line);
         let Some(Line::Fits(range)) = input.line(output.options.record_limit())? else {
@@ -59,7 +59,7 @@ impl Sequence {
         }
         self.held.clear();
         self.state = State::Held;
-        if output.options.skip_bad { Ok(()) } else { self.release(output) }
+        if output.options.skips_bad() { Ok(()) } else { self.release(output) }
     }
 
     fn extend(&mut self, part: &[u8], line: u64, output: &mut Output) -> Step {
@@ -108,7 +108,7 @@ fn fault_in(part: &[u8]) -> Option<String> {
     })
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let mut sequence = Sequence::default();
     for line in 1.. {
         // Enough to see past some indentation, however the reads fell.
@@ -133,7 +133,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
     sequence.release(output)
 }
 
-fn examine(input: &mut Input, _: &Options, naming: Naming) -> Content {
+fn examine(input: &mut Stream, _: &Options, naming: Naming) -> Content {
     let is_fasta = match (first_byte(input), naming) {
         (None | Some(b'>' | b';'), Naming::Promise) | (Some(b'>'), Naming::Hint) => true,
         (Some(b'>' | b';' | b'#'), _) => {

@@ -1,7 +1,7 @@
 //! FASTQ, wrapped or not. A read is held until its qualities prove it whole.
 
 use super::text::{SAMPLE_BYTES, first_byte, header_id, is_base, sampled_lines, trimmed};
-use crate::bytes::input::{Input, Line};
+use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::{layout::Layout, options::Options};
@@ -79,7 +79,7 @@ impl Record {
     }
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let (options, limit) = (output.options, output.options.record_limit());
     let mut record = Record::default();
     let (mut line, mut row) = (0, 0);
@@ -136,7 +136,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
 }
 
 /// Whether a header, lines of bases and a '+' line come next, as far as can be seen.
-fn starts_read(input: &mut Input) -> bool {
+fn starts_read(input: &mut Stream) -> bool {
     if first_byte(input) != Some(b'@') {
         return false;
     }
@@ -145,7 +145,7 @@ fn starts_read(input: &mut Input) -> bool {
     bases > 0 && lines.get(1 + bases).map_or(!is_whole, |line| line[0] == b'+')
 }
 
-fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
+fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_fastq = match (first_byte(input), naming) {
         (None, Naming::Promise) | (Some(b'@'), Naming::Promise | Naming::Hint) => true,
         (Some(b'@'), Naming::None) => starts_with_whole_read(input, options),
@@ -155,7 +155,7 @@ fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
 }
 
 /// Whether the first read has letters for bases and as many qualities, or is too long to see.
-fn starts_with_whole_read(input: &mut Input, options: &Options) -> bool {
+fn starts_with_whole_read(input: &mut Stream, options: &Options) -> bool {
     const LONG_READ_BASES: usize = SAMPLE_BYTES / 4;
     let mut record = Record::default();
     for line in sampled_lines(input, SAMPLE_BYTES).0 {

@@ -3,7 +3,7 @@
 //! Only one object is held at a time, so the array may have any length.
 
 use super::text::{SAMPLE_BYTES, first_byte, trimmed};
-use crate::bytes::input::Input;
+use crate::bytes::stream::Stream;
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::records::{json::Record, json_fields::Fields, json_text::ValueEnd};
@@ -25,7 +25,7 @@ enum After {
     Comma,
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let mut record = Record::new(output.options);
     let (mut after, mut line, mut row) = (After::Value, 1, 0);
     while let Some(next) = skip_space(input, &mut line)? {
@@ -59,7 +59,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
     }
 }
 
-fn cut_short(input: &Input) -> Error {
+fn cut_short(input: &Stream) -> Error {
     input.bad_file("the JSON is cut short: the file ends inside an array or an object")
 }
 
@@ -68,7 +68,7 @@ fn count_lines(text: &[u8]) -> u64 {
 }
 
 /// Gives the next byte that is not white space, without consuming it.
-fn skip_space(input: &mut Input, line: &mut u64) -> Result<Option<u8>, Error> {
+fn skip_space(input: &mut Stream, line: &mut u64) -> Result<Option<u8>, Error> {
     loop {
         let pending = input.peek(1)?;
         let (space, rest) = pending.split_at(pending.len() - pending.trim_ascii_start().len());
@@ -82,7 +82,7 @@ fn skip_space(input: &mut Input, line: &mut u64) -> Result<Option<u8>, Error> {
 }
 
 fn read_value(
-    input: &mut Input,
+    input: &mut Stream,
     record: &mut Record,
     row: u64,
     line: &mut u64,
@@ -123,7 +123,7 @@ fn read_value(
 }
 
 /// Passes a string, number or word, up to the comma or bracket after it.
-fn skip_scalar(input: &mut Input) -> Result<(), Error> {
+fn skip_scalar(input: &mut Stream) -> Result<(), Error> {
     let (mut is_in_string, mut is_escaped) = (false, false);
     while let Some(&byte) = input.peek(1)?.first() {
         if !is_in_string && matches!(byte, b',' | b']' | b'\n') {
@@ -136,10 +136,10 @@ fn skip_scalar(input: &mut Input) -> Result<(), Error> {
     Ok(())
 }
 
-fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
+fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_array = match first_byte(input) {
         Some(b'[') => true,
-        Some(b'{') if options.field.is_some() => false,
+        Some(b'{') if options.has_fields() => false,
         _ => return Content::SomethingElse,
     };
     let mut count = SAMPLE_BYTES;
@@ -154,7 +154,7 @@ fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
             }
             Some(None) if has_more && count < PROBE_BYTES => count *= 4,
             // The user has named a field, and nothing speaks against it.
-            Some(None) if has_more && naming > Naming::None && options.field.is_some() => {
+            Some(None) if has_more && naming > Naming::None && options.has_fields() => {
                 return Content::Documents;
             }
             _ => return Content::SomethingElse,
@@ -165,7 +165,7 @@ fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
 fn examine_first(object: &[u8], is_alone: bool, options: &Options) -> Content {
     let has_text = Record::new(options).parse(object).is_ok();
     let Some(fields) = Fields::of(object) else { return Content::SomethingElse };
-    match (options.field.is_some(), has_text, is_alone) {
+    match (options.has_fields(), has_text, is_alone) {
         (false, ..) => Content::OnRequest(fields.texts()),
         (true, true, true) => Content::OneObject,
         (true, true, false) => Content::Documents,

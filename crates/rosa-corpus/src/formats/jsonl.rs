@@ -1,7 +1,7 @@
 //! JSON Lines: one document for each line that is not blank.
 
 use super::text::{SAMPLE_BYTES, first_byte, sampled_lines, split_at_lines, trimmed};
-use crate::bytes::input::{Input, Line};
+use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::records::{json::Record, json_fields::Fields};
@@ -20,7 +20,7 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Jsonl, Reading::Documents(read))
 };
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let limit = output.options.record_limit();
     let position = output.source.position();
     let (mut line, mut row) = (position.lines_before, position.rows_before);
@@ -43,7 +43,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
     Ok(())
 }
 
-fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
+fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_promised = naming == Naming::Promise;
     match first_byte(input) {
         None if is_promised => return Content::Documents,

@@ -1,7 +1,7 @@
 //! One document a line, which is never held whole.
 
 use super::text::{SAMPLE_BYTES, split_at_lines};
-use crate::bytes::input::Input;
+use crate::bytes::stream::Stream;
 use crate::handler::{Handler, Reading};
 use crate::output::{Output, Step};
 use crate::{layout::Layout, warning::Warning};
@@ -11,11 +11,11 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Lines, Reading::Documents(read))
 };
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let mut ending = b'\n';
     if output.source.starts_file() && has_only_bare_returns(input.sample(SAMPLE_BYTES)) {
         // Pieces are cut at line feeds, which a file of patterns never is.
-        match output.options.patterns {
+        match output.options.run.patterns {
             true => ending = b'\r',
             false => {
                 output.session.warn_once(Warning::BareReturns { path: output.source.label() })?

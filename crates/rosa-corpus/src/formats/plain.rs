@@ -2,7 +2,7 @@
 
 use crate::handler::{Cut, Handler, Reading};
 use crate::output::{Output, Step};
-use crate::{bytes::input::Input, bytes::seekable::Seekable};
+use crate::{bytes::seekable::Seekable, bytes::stream::Stream};
 use crate::{error::Error, layout::Layout, options::Options, source::Piece};
 use std::io::{self, Read};
 
@@ -12,7 +12,7 @@ const MOST_SHIFT_BYTES: u64 = 4096;
 pub const HANDLER: Handler =
     Handler { split: Some(split), ..Handler::new(Layout::Plain, Reading::Documents(read)) };
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     // A file that is damaged from its start leaves no empty document behind.
     input.peek(1)?;
     output.begin_file()?;
@@ -24,12 +24,12 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
 }
 
 fn split(
-    input: &mut Input,
+    input: &mut Stream,
     options: &Options,
     Cut { size, target }: Cut,
 ) -> Result<Vec<Piece>, Error> {
     let mut cuts: Vec<u64> = (1..size.div_ceil(target)).map(|index| index * target).collect();
-    if options.cut_after_words {
+    if options.run.cut_after_words {
         let file = input.seekable()?;
         let moved = cuts.into_iter().filter_map(|aim| after_word(&file, aim).transpose());
         cuts = moved.collect::<io::Result<_>>().map_err(|cause| input.error(cause))?;

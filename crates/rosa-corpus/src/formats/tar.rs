@@ -1,6 +1,6 @@
 //! Tar archives, read from start to end.
 
-use crate::bytes::{input::Input, meter::Fault, meter::read_error};
+use crate::bytes::{meter::Fault, meter::read_error, stream::Stream};
 use crate::handler::{Content, Handler, Member, Members, Reading};
 use crate::{layout::Layout, output::Step};
 use std::cell::Cell;
@@ -13,7 +13,7 @@ const BLOCK_BYTES: usize = 512;
 
 pub const HANDLER: Handler = Handler {
     magic: Some(starts_with_header),
-    examine: |_, options, _| match options.unpack {
+    examine: |_, options, _| match options.unpacks() {
         true => Content::Documents,
         false => Content::OnRequest(Vec::new()),
     },
@@ -32,7 +32,7 @@ fn starts_with_header(head: &[u8]) -> bool {
     tar::Header::from_byte_slice(block).cksum().is_ok_and(|stored| stored == sum)
 }
 
-fn read(input: &mut Input, members: &mut dyn Members) -> Step {
+fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
     let (label, meter) = (input.label().to_owned(), input.meter.clone());
     let damaged = |error| read_error(&label, Fault::in_format("tar", error));
     let header_room = Cell::new(Some(MOST_HEADER_BYTES));

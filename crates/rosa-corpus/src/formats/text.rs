@@ -1,7 +1,7 @@
 //! What the formats that are made of lines share.
 
 use crate::bytes::decode::UTF8_MARK;
-use crate::bytes::input::{Input, Line};
+use crate::bytes::stream::{Line, Stream};
 use crate::bytes::unpacked::HEAD_BYTES;
 use crate::{error::Error, source::Piece};
 
@@ -14,13 +14,13 @@ pub fn trimmed(line: &[u8]) -> &[u8] {
 }
 
 /// The first byte that is not white space.
-pub fn first_byte(input: &mut Input) -> Option<u8> {
+pub fn first_byte(input: &mut Stream) -> Option<u8> {
     trimmed(input.sample(HEAD_BYTES)).first().copied()
 }
 
 /// The lines in the first `count` bytes that are not blank, and whether the last of them is whole.
 /// The same file gives the same lines, however its reads fall.
-pub fn sampled_lines<'a>(input: &'a mut Input, count: usize) -> (Vec<&'a [u8]>, bool) {
+pub fn sampled_lines<'a>(input: &'a mut Stream, count: usize) -> (Vec<&'a [u8]>, bool) {
     let (sample, is_all) = input.sample_to_end(count + 1);
     let is_whole = is_all && sample.len() <= count;
     let sample = &sample[..sample.len().min(count)];
@@ -42,7 +42,7 @@ pub fn is_base(byte: &u8) -> bool {
 }
 
 /// Cuts between lines. One that is blank and has at most `limit` bytes is not counted as a row.
-pub fn split_at_lines(input: &mut Input, target: u64, limit: usize) -> Result<Vec<Piece>, Error> {
+pub fn split_at_lines(input: &mut Stream, target: u64, limit: usize) -> Result<Vec<Piece>, Error> {
     input.skip_mark()?;
     let (mut pieces, mut piece) = (Vec::new(), Piece::default());
     let (mut lines, mut rows) = (0, 0);

@@ -1,7 +1,7 @@
 //! WARC and WET: one document for each page, named by its address.
 
 use crate::bytes::codec::Codec;
-use crate::bytes::input::{Input, Line};
+use crate::bytes::stream::{Line, Stream};
 use crate::bytes::{frames::Frames, lookahead::Lookahead};
 use crate::handler::{Content, Handler, Reading};
 use crate::output::{Output, Step};
@@ -12,7 +12,7 @@ const MOST_HEADER_BYTES: u64 = 1 << 20;
 
 pub const HANDLER: Handler = Handler {
     magic: Some(|head| head.starts_with(b"WARC/1.") || head.starts_with(b"WARC/0.1")),
-    examine: |_, options, _| match options.unpack {
+    examine: |_, options, _| match options.unpacks() {
         true => Content::Documents,
         false => Content::OnRequest(Vec::new()),
     },
@@ -24,7 +24,7 @@ struct Header(Vec<(String, String)>);
 
 impl Header {
     /// Reads up to the blank line. `None` if that is not within the next `most` bytes.
-    fn read(input: &mut Input, most: u64) -> Result<Option<Self>, Error> {
+    fn read(input: &mut Stream, most: u64) -> Result<Option<Self>, Error> {
         let (mut fields, end) = (Vec::new(), input.offset() + most.min(MOST_HEADER_BYTES));
         while let Some(room @ 1..) = end.checked_sub(input.offset()) {
             let Some(Line::Fits(range)) = input.line(room as usize - 1)? else { break };
@@ -45,7 +45,7 @@ impl Header {
     }
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let mut row = 0;
     loop {
         while let Some(b'\r' | b'\n') = input.peek(1)?.first() {
@@ -56,7 +56,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
         }
         row += 1;
         let damaged =
-            |input: &Input, cause: &str| input.bad_file(format!("WARC record {row} {cause}"));
+            |input: &Stream, cause: &str| input.bad_file(format!("WARC record {row} {cause}"));
         if !input.peek(5)?.starts_with(b"WARC/") {
             return Err(damaged(input, "does not start with \"WARC/\"").into());
         }
@@ -75,7 +75,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
     }
 }
 
-fn copy_up_to(input: &mut Input, end: u64, mut take: impl FnMut(&[u8]) -> Step) -> Step {
+fn copy_up_to(input: &mut Stream, end: u64, mut take: impl FnMut(&[u8]) -> Step) -> Step {
     while let Some(left @ 1..) = end.checked_sub(input.offset()) {
         match input.chunk_up_to(usize::try_from(left).unwrap_or(usize::MAX))? {
             [] => break,
@@ -85,7 +85,7 @@ fn copy_up_to(input: &mut Input, end: u64, mut take: impl FnMut(&[u8]) -> Step) 
     Ok(())
 }
 
-fn read_page(input: &mut Input, header: &Header, end: u64, row: u64, output: &mut Output) -> Step {
+fn read_page(input: &mut Stream, header: &Header, end: u64, row: u64, output: &mut Output) -> Step {
     let address = header.get("warc-target-uri").trim_matches(['<', '>']).as_bytes();
     let mut http = Header(Vec::new());
     if header.get("warc-type") == "response"
@@ -142,7 +142,7 @@ fn unchunked(mut body: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// The page, or more than `limit` bytes of it.
-fn decoded(body: Vec<u8>, coding: &str, input: &Input, limit: usize) -> io::Result<Vec<u8>> {
+fn decoded(body: Vec<u8>, coding: &str, input: &Stream, limit: usize) -> io::Result<Vec<u8>> {
     let extension = if coding == "br" { coding } else { "" };
     let decoder: Box<dyn Read> = match Codec::detect(&body, true, extension) {
         Some(codec) => Box::new(Frames::new(codec, Lookahead::new(&body[..]), &input.meter)),

@@ -2,7 +2,7 @@
 
 use crate::bytes::codec::Codec;
 use crate::bytes::meter::{Counted, Fault, Meter};
-use crate::bytes::{frames::Frames, input::Input, lookahead::Lookahead};
+use crate::bytes::{frames::Frames, lookahead::Lookahead, stream::Stream};
 use crate::handler::{Content, Handler, Member, Members, Reading};
 use crate::{layout::Layout, output::Step};
 use rawzip::{
@@ -18,7 +18,7 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Zip, Reading::Members(read))
 };
 
-fn read(input: &mut Input, members: &mut dyn Members) -> Step {
+fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
     let file = input.seekable()?;
     let damaged = |error| input.error(Fault::in_format("zip", io::Error::other(error)));
     let mut buffer = vec![0; MAX_CENTRAL_DIRECTORY_RECORD_SIZE];

@@ -15,6 +15,7 @@ mod parquet_files;
 mod patterns;
 mod plain;
 mod sequences;
+mod stored;
 mod support;
 mod tables;
 mod tasks;

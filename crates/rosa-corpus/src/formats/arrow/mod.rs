@@ -8,9 +8,9 @@ mod flat;
 mod messages;
 mod schema;
 
-use crate::bytes::input::Input;
 use crate::bytes::meter::{Fault, Lease, Meter};
 use crate::bytes::seekable::Seekable;
+use crate::bytes::stream::Stream;
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::records::columns::{self, Row};
@@ -34,7 +34,7 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Arrow, Reading::Documents(read))
 };
 
-fn examine(input: &mut Input, options: &Options, _: Naming) -> Content {
+fn examine(input: &mut Stream, options: &Options, _: Naming) -> Content {
     // Whatever cannot be seen now, the reading will tell.
     let file = input.is_on_disk().then(|| input.seekable().ok()).flatten();
     match file.as_ref().map(Messages::open) {
@@ -43,7 +43,7 @@ fn examine(input: &mut Input, options: &Options, _: Naming) -> Content {
     }
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let file = input.seekable()?;
     let failed = |error| input.error(Fault::in_format("Arrow", error));
     let mut messages = Messages::open(&file).map_err(failed)?;

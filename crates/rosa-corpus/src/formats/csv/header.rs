@@ -1,7 +1,7 @@
 //! Finds a table's delimiter and its header, which may lie below some titles.
 
 use super::cells::Cells;
-use crate::bytes::{decode::UTF8_MARK, input::Input};
+use crate::bytes::{decode::UTF8_MARK, stream::Stream};
 use crate::formats::text::SAMPLE_BYTES;
 use crate::{layout::Format, options::Options};
 
@@ -17,10 +17,11 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn all(input: &mut Input, options: &Options) -> Vec<Self> {
+    pub fn all(input: &mut Stream, options: &Options) -> Vec<Self> {
         let (text, is_all) = input.sample_to_end(SAMPLE_BYTES);
         let text = text.strip_prefix(UTF8_MARK).unwrap_or(text);
-        let delimiters: &[u8] = if options.format == Format::Tsv { b"\t" } else { &DELIMITERS };
+        let delimiters: &[u8] =
+            if options.chosen_format() == Format::Tsv { b"\t" } else { &DELIMITERS };
         delimiters.iter().map(|&delimiter| Self::new(text, is_all, delimiter)).collect()
     }
 

@@ -5,7 +5,7 @@ mod header;
 
 use super::text::SAMPLE_BYTES;
 use crate::bytes::decode::is_binary;
-use crate::bytes::{input::Input, unpacked::HEAD_BYTES};
+use crate::bytes::{stream::Stream, unpacked::HEAD_BYTES};
 use crate::error::{Error, missing_field};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::layout::Layout;
@@ -21,14 +21,13 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Csv, Reading::Documents(read))
 };
 
-fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
+fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_named = naming > Naming::None;
     let head = input.sample(HEAD_BYTES);
     // A stray control code may lie in a cell, but UTF-16 and binary data have many.
     let has_many_controls = 20 * head.chunks(1).filter(|byte| is_binary(byte)).count() > head.len();
     let is_mentioned = |key: &str| memchr::memmem::find(head, key.as_bytes()).is_some();
-    let is_candidate =
-        is_named || (options.field.is_some() && options.text_keys().all(is_mentioned));
+    let is_candidate = is_named || (options.has_fields() && options.text_keys().all(is_mentioned));
     if !is_candidate || has_many_controls || head.trim_ascii().is_empty() {
         return Content::SomethingElse;
     }
@@ -39,7 +38,7 @@ fn examine(input: &mut Input, options: &Options, naming: Naming) -> Content {
             && sample.is_followed_evenly(row)
     };
     match Sample::header(&samples, options) {
-        _ if options.field.is_none() => Content::OnRequest(Sample::likely_titles(&samples)),
+        _ if !options.has_fields() => Content::OnRequest(Sample::likely_titles(&samples)),
         Some(header) if is_named || is_table(header) => Content::Documents,
         None if is_named => Content::OtherRecords(Sample::likely_titles(&samples)),
         _ => Content::SomethingElse,
@@ -65,7 +64,7 @@ enum Next {
 
 impl Table {
     /// Consumes the header. `None` if there is not even that.
-    fn open(input: &mut Input, output: &mut Output) -> Step<Option<Self>> {
+    fn open(input: &mut Stream, output: &mut Output) -> Step<Option<Self>> {
         let options = output.options;
         let samples = Sample::all(input, options);
         let Some((sample, row)) = Sample::header(&samples, options) else {
@@ -112,7 +111,7 @@ impl Table {
     }
 
     /// Splits the next row into cells, and gives the line on which it starts.
-    fn next(&mut self, input: &mut Input, options: &Options) -> Result<(Next, u64), Error> {
+    fn next(&mut self, input: &mut Stream, options: &Options) -> Result<(Next, u64), Error> {
         while let Some(b'\r' | b'\n') = input.peek(1)?.first() {
             input.advance(1);
             skip_line_feed(input)?;
@@ -171,14 +170,14 @@ impl Table {
 }
 
 /// Passes the second half of a CRLF, since the parser ends a row at the first.
-fn skip_line_feed(input: &mut Input) -> Result<(), Error> {
+fn skip_line_feed(input: &mut Stream) -> Result<(), Error> {
     if input.last_consumed() == Some(b'\r') && input.peek(1)?.starts_with(b"\n") {
         input.advance(1);
     }
     Ok(())
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let Some(mut table) = Table::open(input, output)? else { return Ok(()) };
     let (mut values, mut row) = (Row::new(output.options), 0);
     loop {

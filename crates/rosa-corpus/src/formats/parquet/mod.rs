@@ -4,7 +4,7 @@ mod column;
 mod pages;
 mod schema;
 
-use crate::bytes::{input::Input, meter::Lease, seekable::Seekable};
+use crate::bytes::{meter::Lease, seekable::Seekable, stream::Stream};
 use crate::handler::{Content, Cut, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::records::columns::{self, Chosen, Leaf, Row};
@@ -37,7 +37,7 @@ struct Table {
 }
 
 impl Table {
-    fn open(input: &mut Input) -> Result<Self, Error> {
+    fn open(input: &mut Stream) -> Result<Self, Error> {
         let bytes = input.seekable()?;
         let copy = bytes.file.try_clone().map_err(|cause| input.error(cause))?;
         let file = guarded(input, || SerializedFileReader::new(copy))?;
@@ -46,7 +46,7 @@ impl Table {
         Ok(Self { bytes, file, leaves })
     }
 
-    fn choose(&self, input: &Input, options: &Options) -> Result<Chosen, Error> {
+    fn choose(&self, input: &Stream, options: &Options) -> Result<Chosen, Error> {
         columns::choose(&self.leaves, options).map_err(|cause| input.bad_file(cause))
     }
 
@@ -75,7 +75,7 @@ impl Table {
     }
 }
 
-fn read(input: &mut Input, output: &mut Output) -> Step {
+fn read(input: &mut Stream, output: &mut Output) -> Step {
     let (source, options) = (output.source, output.options);
     let table = Table::open(input)?;
     let chosen = table.choose(input, options)?;
@@ -108,7 +108,7 @@ fn read(input: &mut Input, output: &mut Output) -> Step {
     Ok(())
 }
 
-fn examine(input: &mut Input, options: &Options, _: Naming) -> Content {
+fn examine(input: &mut Stream, options: &Options, _: Naming) -> Content {
     // Whatever cannot be seen now, the reading will tell.
     match input.is_on_disk().then(|| Table::open(input)) {
         Some(Ok(table)) => columns::content(&table.leaves, options),
@@ -116,7 +116,7 @@ fn examine(input: &mut Input, options: &Options, _: Naming) -> Content {
     }
 }
 
-fn buffer_bytes(input: &mut Input, options: &Options) -> u64 {
+fn buffer_bytes(input: &mut Stream, options: &Options) -> u64 {
     let Ok(table) = Table::open(input) else { return 0 };
     let Ok(chosen) = table.choose(input, options) else { return 0 };
     (0..table.file.num_row_groups())
@@ -127,7 +127,7 @@ fn buffer_bytes(input: &mut Input, options: &Options) -> u64 {
 
 /// Gathers row groups into pieces.
 fn split(
-    input: &mut Input,
+    input: &mut Stream,
     options: &Options,
     Cut { size, target }: Cut,
 ) -> Result<Vec<Piece>, Error> {
@@ -154,7 +154,7 @@ fn split(
 }
 
 /// Runs the Parquet library, which panics on some damaged files.
-fn guarded<T>(input: &Input, call: impl FnOnce() -> ParquetResult<T>) -> Result<T, Error> {
+fn guarded<T>(input: &Stream, call: impl FnOnce() -> ParquetResult<T>) -> Result<T, Error> {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(error)) => {

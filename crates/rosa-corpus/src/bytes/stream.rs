@@ -14,7 +14,7 @@ use std::{fs::File, ops::Range, rc::Rc};
 /// Large enough to hide system calls, small enough to stay in cache.
 const CHUNK_BYTES: usize = 64 << 10;
 
-enum Stream<'a> {
+enum Reader<'a> {
     Verbatim(Lookahead<'a>),
     Decoded(Box<Decoded<Lookahead<'a>>>, &'static Encoding),
 }
@@ -31,15 +31,15 @@ pub(crate) enum Decoding {
 }
 
 pub(crate) enum Line {
-    /// Where [`Input::slice`] has the line, without its ending, until the next read.
+    /// Where [`Stream::slice`] has the line, without its ending, until the next read.
     Fits(Range<usize>),
-    /// Nothing was consumed; [`Input::skip_line`] passes it.
+    /// Nothing was consumed; [`Stream::skip_line`] passes it.
     TooLong,
 }
 
-pub(crate) struct Input<'a> {
+pub(crate) struct Stream<'a> {
     label: PathBuf,
-    stream: Stream<'a>,
+    stream: Reader<'a>,
     pub meter: Rc<Meter>,
     /// The layers of compression and archives around these bytes.
     pub depth: usize,
@@ -63,7 +63,7 @@ pub(crate) struct Input<'a> {
     pub compressed: bool,
 }
 
-impl<'a> Input<'a> {
+impl<'a> Stream<'a> {
     pub fn new(mut bytes: Unpacked<'a>, decoding: Decoding) -> Self {
         let head = bytes.head();
         let (encoding, is_checked, ends_file) = match decoding {
@@ -83,9 +83,9 @@ impl<'a> Input<'a> {
             label,
             stream: match encoding {
                 Some(encoding) => {
-                    Stream::Decoded(Box::new(Decoded::from_encoding(reader, encoding)), encoding)
+                    Reader::Decoded(Box::new(Decoded::from_encoding(reader, encoding)), encoding)
                 }
-                None => Stream::Verbatim(reader),
+                None => Reader::Verbatim(reader),
             },
             meter,
             depth,
@@ -157,13 +157,13 @@ impl<'a> Input<'a> {
     }
 
     pub fn is_decoded(&self) -> bool {
-        matches!(self.stream, Stream::Decoded(..))
+        matches!(self.stream, Reader::Decoded(..))
     }
 
     /// The encoding, if the file has had bytes that are malformed in it.
     pub fn malformed_in(&self) -> Option<&'static Encoding> {
         match &self.stream {
-            Stream::Decoded(decoded, encoding) if decoded.replaced => Some(encoding),
+            Reader::Decoded(decoded, encoding) if decoded.replaced => Some(encoding),
             _ => None,
         }
     }
@@ -171,7 +171,7 @@ impl<'a> Input<'a> {
     /// The encoding from which the file was converted, if it was UTF-8 all along.
     pub fn garbled_by(&self) -> Option<&'static Encoding> {
         match &self.stream {
-            Stream::Decoded(decoded, encoding) if decoded.has_garbled_utf8() => Some(encoding),
+            Reader::Decoded(decoded, encoding) if decoded.has_garbled_utf8() => Some(encoding),
             _ => None,
         }
     }
@@ -301,8 +301,8 @@ impl<'a> Input<'a> {
         self.buffer.resize(self.end + CHUNK_BYTES, 0);
         let room = &mut self.buffer[self.end..];
         let count = match &mut self.stream {
-            Stream::Verbatim(reader) => reader.read(room),
-            Stream::Decoded(reader, _) => reader.read(room),
+            Reader::Verbatim(reader) => reader.read(room),
+            Reader::Decoded(reader, _) => reader.read(room),
         }?;
         self.end += count;
         self.ended = count == 0;
@@ -321,7 +321,7 @@ fn without_return(line: &[u8]) -> usize {
     line.strip_suffix(b"\r").unwrap_or(line).len()
 }
 
-impl Read for Input<'_> {
+impl Read for Stream<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.start == self.end {
             self.read_more()?;
