@@ -1,186 +1,197 @@
 //! The answers to queries.
 
 use rosa_index::pattern::Match;
+use schemars::JsonSchema;
+use serde::Serialize;
 
-use crate::{Flat, Omitted, Text, record};
+use crate::text::{After, Before, Matched, Name, Pattern, PatternName, Record};
 
-record! {
-    /// How often a pattern occurs.
-    ///
-    /// ```
-    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
-    /// # builder.add_document("shore.txt", "she sells sea shells")?;
-    /// # let index = builder.finish_and_open()?;
-    /// // The index holds one document, "she sells sea shells".
-    /// let count = rosa_json::Count::new(b"ells", &index.count_many_with_reads(&["ells"])?[0]);
-    /// assert_eq!(serde_json::to_value(count)?["count"], 2);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub struct Count<'a> {
-        /// The pattern.
-        pattern: Text<'a>,
-        /// Its name, if it came from a record of a file.
-        pattern_name: Omitted<Text<'a>>,
-        /// Its occurrences. Overlapping ones all count.
-        count: u64,
-        /// The reads that the count took.
-        reads: u64,
-        /// The bytes of those reads.
-        bytes_read: u64,
-    }
+/// How often a pattern occurs.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let count = rosa_json::Count::new(b"ells", &index.count_many_with_reads(&["ells"])?[0]);
+/// assert_eq!(serde_json::to_value(count)?["count"], 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Count<'a> {
+    #[serde(flatten)]
+    pattern: Pattern<'a>,
+    #[serde(flatten)]
+    pattern_name: Option<PatternName<'a>>,
+    /// Its occurrences. Overlapping ones all count.
+    count: u64,
+    /// The reads that the count took.
+    reads: u64,
+    /// The bytes of those reads.
+    bytes_read: u64,
+}
 
-    /// A document.
-    ///
-    /// ```
-    /// let document = rosa_json::Document::new(7, b"a.txt");
-    /// assert_eq!(serde_json::to_string(&document)?, r#"{"document":7,"name":"a.txt"}"#);
-    /// # Ok::<(), serde_json::Error>(())
-    /// ```
-    pub struct Document<'a> {
-        /// Its id, from 0.
-        document: u64,
-        /// Its name.
-        name: Text<'a>,
-    }
+/// A document.
+///
+/// ```
+/// let document = rosa_json::Document::new(7, b"a.txt");
+/// assert_eq!(serde_json::to_string(&document)?, r#"{"document":7,"name":"a.txt"}"#);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Document<'a> {
+    /// Its id, from 0.
+    document: u64,
+    #[serde(flatten)]
+    name: Name<'a>,
+}
 
-    /// One occurrence of a span.
-    ///
-    /// ```
-    /// let source = rosa_json::Source::new(b"a.txt", 12);
-    /// assert_eq!(serde_json::to_string(&source)?, r#"{"name":"a.txt","offset":12}"#);
-    /// # Ok::<(), serde_json::Error>(())
-    /// ```
-    pub struct Source<'a> {
-        /// The document's id.
-        document: Omitted<u64>,
-        /// Its name.
-        name: Text<'a>,
-        /// The bytes of the document before the occurrence.
-        offset: u64,
-    }
+/// One occurrence of a span.
+///
+/// ```
+/// let source = rosa_json::Source::new(b"a.txt", 12);
+/// assert_eq!(serde_json::to_string(&source)?, r#"{"name":"a.txt","offset":12}"#);
+/// # Ok::<(), serde_json::Error>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Source<'a> {
+    /// The document's id.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    document: Option<u64>,
+    #[serde(flatten)]
+    name: Name<'a>,
+    /// The bytes of the document before the occurrence.
+    offset: u64,
+}
 
-    /// How a hit differs from its pattern.
-    ///
-    /// ```
-    /// # use rosa_index::pattern::MatchOptions;
-    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
-    /// # builder.add_document("shore.txt", "she sells sea shells")?;
-    /// # let index = builder.finish_and_open()?;
-    /// // The index holds one document, "she sells sea shells".
-    /// let hit = index.matches("sexls", &MatchOptions::new().mismatches(1))?.next().unwrap()?;
-    /// assert_eq!(serde_json::to_value(rosa_json::Inexact::new(&hit))?["mismatches"], 1);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub struct Inexact {
-        /// For an inexact pattern, the bytes of the hit.
-        length: u64,
-        /// For an inexact pattern, how many of those it does not allow.
-        mismatches: u8,
-        /// For an inexact pattern, `-` if its reverse complement matched, and otherwise `+`.
-        strand: &'static str,
-    }
+/// How a hit differs from its pattern.
+///
+/// ```
+/// # use rosa_index::pattern::MatchOptions;
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let hit = index.matches("sexls", &MatchOptions::new().mismatches(1))?.next().unwrap()?;
+/// assert_eq!(serde_json::to_value(rosa_json::Inexact::new(&hit))?["mismatches"], 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Inexact {
+    /// For an inexact pattern, the bytes of the hit.
+    length: u64,
+    /// For an inexact pattern, how many of those it does not allow.
+    mismatches: u8,
+    /// For an inexact pattern, `-` if its reverse complement matched, and otherwise `+`.
+    strand: &'static str,
+}
 
-    /// A hit with its context.
-    ///
-    /// ```
-    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
-    /// # builder.add_document("shore.txt", "she sells sea shells")?;
-    /// # let index = builder.finish_and_open()?;
-    /// // The index holds one document, "she sells sea shells".
-    /// let found = index.search("sea", &rosa_index::SearchOptions::new().context(3))?.next().unwrap()?;
-    /// let passage = rosa_json::Passage::new(b"shore.txt", &found, None);
-    /// assert_eq!(serde_json::to_value(passage)?["after"], " sh");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub struct Passage<'a> {
-        /// The document that holds it.
-        document: Flat<Document<'a>>,
-        /// The bytes of the document before it.
-        offset: u64,
-        /// The text just before it.
-        before: Text<'a>,
-        /// The hit, as the document has it.
-        r#match: Text<'a>,
-        /// The text just after it.
-        after: Text<'a>,
-        /// For an inexact pattern.
-        inexact: Omitted<Flat<Inexact>>,
-    }
+/// A hit with its context.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let found = index.search("sea", &rosa_index::SearchOptions::new().context(3))?.next().unwrap()?;
+/// let passage = rosa_json::Passage::new(b"shore.txt", &found, None);
+/// assert_eq!(serde_json::to_value(passage)?["after"], " sh");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Passage<'a> {
+    /// The document that holds it.
+    #[serde(flatten)]
+    document: Document<'a>,
+    /// The bytes of the document before it.
+    offset: u64,
+    #[serde(flatten)]
+    before: Before<'a>,
+    #[serde(flatten)]
+    matched: Matched<'a>,
+    #[serde(flatten)]
+    after: After<'a>,
+    /// For an inexact pattern.
+    #[serde(flatten)]
+    inexact: Option<Inexact>,
+}
 
-    /// One thing that follows a pattern.
-    ///
-    /// ```
-    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
-    /// # builder.add_document("shore.txt", "she sells sea shells")?;
-    /// # let index = builder.finish_and_open()?;
-    /// // The index holds one document, "she sells sea shells".
-    /// let next = rosa_json::NextByte::new(&index.next_bytes("el")?[0]);
-    /// assert_eq!(serde_json::to_string(&next)?, r#"{"byte":108,"count":2}"#);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub struct NextByte {
-        /// The byte, or null for the end of a document.
-        byte: Option<u8>,
-        /// How many occurrences of the pattern it follows.
-        count: u64,
-    }
+/// One thing that follows a pattern.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let next = rosa_json::NextByte::new(&index.next_bytes("el")?[0]);
+/// assert_eq!(serde_json::to_string(&next)?, r#"{"byte":108,"count":2}"#);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct NextByte {
+    /// The byte, or null for the end of a document.
+    byte: Option<u8>,
+    /// How many occurrences of the pattern it follows.
+    count: u64,
+}
 
-    /// A stretch of a text that also occurs in the index.
-    ///
-    /// ```
-    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
-    /// # builder.add_document("shore.txt", "she sells sea shells")?;
-    /// # let index = builder.finish_and_open()?;
-    /// // The index holds one document, "she sells sea shells".
-    /// let span = rosa_json::Span::new(&index.overlap("my sea shore", 5)?.spans[0], None);
-    /// assert_eq!(serde_json::to_string(&span)?, r#"{"start":2,"end":9,"count":1}"#);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub struct Span<'a> {
-        /// The name of the record that it is in, if the text came from one.
-        record: Omitted<Text<'a>>,
-        /// The offset of its first byte in the text.
-        start: u64,
-        /// The offset just after its last byte.
-        end: u64,
-        /// How often it occurs in the index.
-        count: u64,
-        /// Some of those occurrences, if they were asked for.
-        sources: Omitted<Vec<Source<'a>>>,
-    }
+/// A stretch of a text that also occurs in the index.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let span = rosa_json::Span::new(&index.overlap("my sea shore", 5)?.spans[0], None);
+/// assert_eq!(serde_json::to_string(&span)?, r#"{"start":2,"end":9,"count":1}"#);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Span<'a> {
+    #[serde(flatten)]
+    record: Option<Record<'a>>,
+    /// The offset of its first byte in the text.
+    start: u64,
+    /// The offset just after its last byte.
+    end: u64,
+    /// How often it occurs in the index.
+    count: u64,
+    /// Some of those occurrences, if they were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sources: Option<Vec<Source<'a>>>,
 }
 
 impl<'a> Count<'a> {
     /// The count of `pattern`, with what it cost.
     pub fn new(pattern: &'a [u8], count: &rosa_index::Count) -> Self {
         let &rosa_index::Count { count, reads, bytes_read, .. } = count;
-        Self { pattern: pattern.into(), pattern_name: Omitted(None), count, reads, bytes_read }
+        Self { pattern: Pattern::new(pattern), pattern_name: None, count, reads, bytes_read }
     }
 
     /// Adds the pattern's name, if it has one.
     #[must_use]
     pub fn named(self, name: Option<&'a [u8]>) -> Self {
-        Self { pattern_name: Omitted(name.map(Text::from)), ..self }
+        Self { pattern_name: name.map(PatternName::new), ..self }
     }
 }
 
 impl<'a> Document<'a> {
     /// The document with this id and name.
     pub fn new(document: u64, name: &'a [u8]) -> Self {
-        Self { document, name: name.into() }
+        Self { document, name: Name::new(name) }
     }
 }
 
 impl<'a> Source<'a> {
     /// An offset in the document `name`.
     pub fn new(name: &'a [u8], offset: u64) -> Self {
-        Self { document: Omitted(None), name: name.into(), offset }
+        Self { document: None, name: Name::new(name), offset }
     }
 
     /// Adds the document's id, with which a client can ask for its text.
     #[must_use]
     pub fn with_id(self, document: u64) -> Self {
-        Self { document: Omitted(Some(document)), ..self }
+        Self { document: Some(document), ..self }
     }
 }
 
@@ -195,12 +206,12 @@ impl<'a> Passage<'a> {
     /// A passage of the document `name`. `inexact` is its hit, if the pattern was inexact.
     pub fn new(name: &'a [u8], passage: &'a rosa_index::Passage, inexact: Option<&Match>) -> Self {
         Self {
-            document: Flat(Document::new(passage.document, name)),
+            document: Document::new(passage.document, name),
             offset: passage.offset,
-            before: passage.before[..].into(),
-            r#match: passage.matched[..].into(),
-            after: passage.after[..].into(),
-            inexact: Omitted(inexact.map(Inexact::new).map(Flat)),
+            before: Before::new(&passage.before),
+            matched: Matched::new(&passage.matched),
+            after: After::new(&passage.after),
+            inexact: inexact.map(Inexact::new),
         }
     }
 }
@@ -216,12 +227,12 @@ impl<'a> Span<'a> {
     /// The JSON form of `span`.
     pub fn new(span: &rosa_index::Span, sources: Option<Vec<Source<'a>>>) -> Self {
         let &rosa_index::Span { start, end, count, .. } = span;
-        Self { record: Omitted(None), start, end, count, sources: Omitted(sources) }
+        Self { record: None, start, end, count, sources }
     }
 
     /// Adds the name of its record, if it has one.
     #[must_use]
     pub fn in_record(self, name: Option<&'a [u8]>) -> Self {
-        Self { record: Omitted(name.map(Text::from)), ..self }
+        Self { record: name.map(Record::new), ..self }
     }
 }

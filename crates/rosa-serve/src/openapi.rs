@@ -1,7 +1,9 @@
 //! The OpenAPI description, made from the routes' own tables.
 
 use hyper::Method;
-use rosa_json::{Described, record};
+use rosa_json::Described;
+use schemars::JsonSchema;
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::reply::ErrorBody;
@@ -24,12 +26,11 @@ const ERRORS: [(&str, &str); 11] = [
     ("503", "The server is busy, or the query ran past the time limit."),
 ];
 
-record! {
-    /// The server is up.
-    pub(crate) struct Health {
-        /// Always `ok`.
-        pub status: &'static str,
-    }
+/// The server is up.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Health {
+    /// Always `ok`.
+    pub status: &'static str,
 }
 
 pub(crate) fn description(needs_token: bool) -> Value {

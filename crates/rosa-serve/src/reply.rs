@@ -4,7 +4,7 @@ use bytes::Bytes;
 use http_body_util::Full;
 use hyper::header::{self, HeaderName, HeaderValue};
 use hyper::{Response, StatusCode};
-use rosa_json::record;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::refusal::Refusal;
@@ -16,12 +16,11 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; i
                       connect-src 'self'; base-uri 'none'; form-action 'none'; \
                       frame-ancestors 'none'; require-trusted-types-for 'script'";
 
-record! {
-    /// Why a request was not answered.
-    pub(crate) struct ErrorBody {
-        /// The cause, in words.
-        error: String,
-    }
+/// Why a request was not answered.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct ErrorBody {
+    /// The cause, in words.
+    error: String,
 }
 
 pub(crate) fn to_json(value: &impl Serialize) -> Vec<u8> {

@@ -1,11 +1,10 @@
 //! The flags that let a pattern match more than its own bytes, or in fewer documents.
 
 use rosa_index::limits::MAX_MISMATCHES;
-use rosa_index::pattern::{Match, MatchOptions, Scope};
+use rosa_index::pattern::{MatchOptions, Scope};
 
 use super::Query;
 use crate::failure::Result;
-use crate::output::Object;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Matching")]
@@ -54,11 +53,4 @@ impl Matching {
         patterns.iter().try_for_each(|pattern| options.check(pattern))?;
         Ok(options)
     }
-}
-
-/// Adds the fields that tell how a hit differs from its pattern.
-pub fn with_match_fields(object: Object, hit: &Match) -> Object {
-    (object.field("length", hit.length))
-        .field("mismatches", hit.mismatches)
-        .field("strand", hit.strand.symbol())
 }

@@ -12,7 +12,7 @@ use std::path::Path;
 
 pub use building::{NewIndex, Resources};
 pub use input::{Decoding, Input};
-pub use matching::{Matching, with_match_fields};
+pub use matching::Matching;
 pub use query::{IndexArg, Limit, Query, decode_hex};
 pub use reading::Reading;
 pub use remote::{Grace, Remote};

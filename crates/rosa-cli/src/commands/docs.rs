@@ -6,7 +6,7 @@ use rosa_index::DocumentQuery;
 use crate::args::{IndexArg, Matching, Query};
 use crate::failure::{Result, Status};
 use crate::names;
-use crate::output::{self, Escaped, Object, Output};
+use crate::output::{self, Escaped, Output};
 
 /// List the documents that hold all of some patterns, or any
 #[derive(clap::Args)]
@@ -59,7 +59,7 @@ impl Args {
         let documents = index.matching_documents(&query.none_of(excluded), &options)?;
         let found = documents.len();
         match (self.count, self.json) {
-            (true, true) => Object::new().field("count", found).print(out)?,
+            (true, true) => output::serialized(out, &serde_json::json!({"count": found}))?,
             (true, false) => writeln!(out, "{found}")?,
             (false, json) => {
                 let print = |document: u64, name: &[u8], _: &[u64]| {

@@ -3,11 +3,13 @@ use std::io::Write;
 
 use rosa_index::pattern::{Match, MatchOptions};
 use rosa_index::{Hit, Index};
+use rosa_json::{Document, Inexact, text};
+use serde::Serialize;
 
-use crate::args::{IndexArg, Limit, Matching, Query, with_match_fields};
+use crate::args::{IndexArg, Limit, Matching, Query};
 use crate::failure::{Result, Status};
 use crate::names;
-use crate::output::{self, Escaped, Object, Output};
+use crate::output::{self, Escaped, Output, json_inside};
 use crate::patterns::{Pattern, PatternFiles, usable};
 
 const BATCH_HITS: usize = 16 << 10;
@@ -56,6 +58,17 @@ pub struct Args {
 
 /// How many hits were printed, and how many there are.
 type Tally = (u64, u64);
+
+/// The JSON fields of a hit that follow its offset.
+#[derive(Serialize)]
+struct Ending<'a> {
+    #[serde(flatten)]
+    inexact: Option<Inexact>,
+    #[serde(flatten)]
+    pattern: Option<text::Pattern<'a>>,
+    #[serde(flatten)]
+    name: Option<text::PatternName<'a>>,
+}
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
@@ -182,7 +195,9 @@ impl Args {
     /// A hit's line, up to its offset.
     fn opening(&self, document: u64, name: &[u8]) -> Vec<u8> {
         match self.json {
-            true => Object::new().field("document", document).text("name", name).up_to("offset"),
+            true => {
+                [b"{", &json_inside(&Document::new(document, name))[..], b",\"offset\":"].concat()
+            }
             false => format!("{}\t", Escaped(name)).into_bytes(),
         }
     }
@@ -196,18 +211,12 @@ impl Args {
         let is_from_file = self.pattern.is_none();
         let label = Escaped(pattern.name.as_deref().unwrap_or(pattern.shown()));
         let mut ending = if self.json {
-            let mut fields = Object::continued();
-            if self.matching.is_inexact() || is_from_file {
-                fields = with_match_fields(fields, hit);
-            }
-            if is_from_file {
-                fields = fields.text("pattern", &pattern.bytes);
-            }
-            pattern
-                .name
-                .iter()
-                .fold(fields, |fields, name| fields.text("pattern_name", name))
-                .into_bytes()
+            let fields = json_inside(&Ending {
+                inexact: (self.matching.is_inexact() || is_from_file).then(|| Inexact::new(hit)),
+                pattern: is_from_file.then(|| text::Pattern::new(&pattern.bytes)),
+                name: pattern.name.as_deref().map(text::PatternName::new),
+            });
+            if fields.is_empty() { fields } else { [b",", &fields[..]].concat() }
         } else if self.bed {
             format!("\t{label}\t{}\t{}", hit.mismatches, hit.strand).into_bytes()
         } else {

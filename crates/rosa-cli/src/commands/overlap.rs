@@ -6,11 +6,13 @@ use clap::ValueHint;
 use rosa_corpus::{Corpus, Document, Layout};
 use rosa_index::{Coverage, Hit, Index, Overlap, OverlapOptions};
 use rosa_json::Source;
+use rosa_json::text::Record;
 use rosa_pipeline::Event;
+use serde::Serialize;
 
 use crate::args::{self, IndexArg, Input, Query};
 use crate::failure::{Failure, Result, Status};
-use crate::output::{self, Escaped, Object, Output, counted, percent};
+use crate::output::{self, Escaped, Output, counted, percent};
 use crate::watch::Watch;
 
 const SHOWN_BYTES: usize = 60;
@@ -193,18 +195,15 @@ impl Printer<'_> {
         let (bytes, covered) = (overlap.text_bytes, overlap.covered_bytes);
         let longest = longest.map_or(0, |span| span.end - span.start);
         if self.args.json {
-            let object = (Object::new().text("record", name))
-                .field("bytes", bytes)
-                .field("covered_bytes", covered)
-                .field("longest", longest);
-            let object = overlap
-                .longest_source
-                .iter()
-                .fold(object, |object, hit| self.with_place(object, hit));
-            let listed = self.sources(sources).into_iter();
-            return Ok(listed
-                .fold(object, |object, all| object.field("sources", all))
-                .print(out)?);
+            let report = ReportLine {
+                record: Record::new(name),
+                bytes,
+                covered_bytes: covered,
+                longest,
+                longest_source: overlap.longest_source.as_ref().map(|hit| self.source(hit)),
+                sources: self.sources(sources),
+            };
+            return Ok(output::serialized(out, &report)?);
         }
         write!(out, "{}\t{bytes}\t{covered}\t{longest}", Escaped(name))?;
         self.end_line(
@@ -234,14 +233,13 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn with_place(&self, object: Object, hit: &Hit) -> Object {
-        object.text("name", &self.names[&hit.document]).field("offset", hit.offset)
+    fn source(&self, hit: &Hit) -> Source<'_> {
+        Source::new(&self.names[&hit.document], hit.offset)
     }
 
     /// `None` unless they were asked for.
     fn sources(&self, hits: &[Hit]) -> Option<Vec<Source<'_>>> {
-        let source = |hit: &Hit| Source::new(&self.names[&hit.document], hit.offset);
-        self.args.sources.map(|_| hits.iter().map(source).collect())
+        self.args.sources.map(|_| hits.iter().map(|hit| self.source(hit)).collect())
     }
 
     fn end_line(&self, sources: &[Hit], out: &mut Output) -> Result<()> {
@@ -258,4 +256,18 @@ fn beginning(text: &[u8]) -> (&[u8], &'static str) {
     let end =
         SHOWN_BYTES + text.iter().skip(SHOWN_BYTES).take(3).take_while(is_continuation).count();
     if end < text.len() { (&text[..end], "...") } else { (text, "") }
+}
+
+/// What one record shares with the index, in a JSON report.
+#[derive(Serialize)]
+struct ReportLine<'a> {
+    #[serde(flatten)]
+    record: Record<'a>,
+    bytes: u64,
+    covered_bytes: u64,
+    longest: u64,
+    #[serde(flatten)]
+    longest_source: Option<Source<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sources: Option<Vec<Source<'a>>>,
 }

@@ -6,7 +6,7 @@ use rosa_pipeline::{Task, TaskSize};
 
 use crate::args::{NewIndex, positive_size};
 use crate::failure::{Failure, Result, Status};
-use crate::output::{self, Escaped, Object, Output, counted};
+use crate::output::{self, Escaped, Output, counted};
 use crate::watch::Watch;
 
 /// Divide a build into tasks for many machines
@@ -59,11 +59,13 @@ impl Args {
 
         for (number, task) in plan.tasks().iter().enumerate() {
             if self.json {
-                (Object::new().field("task", number))
-                    .field("memory_bytes", task.memory_bytes())
-                    .field("text_bytes", task.text_bytes())
-                    .field("description", task.description())
-                    .print(out)?;
+                let row = TaskRow {
+                    task: number,
+                    memory_bytes: task.memory_bytes(),
+                    text_bytes: task.text_bytes(),
+                    description: task.description(),
+                };
+                output::serialized(out, &row)?;
             } else {
                 let inputs = Escaped(task.description().as_bytes());
                 writeln!(out, "{number}\t{}M\t{inputs}", mebibytes(task))?;
@@ -80,4 +82,12 @@ impl Args {
 /// The unit that schedulers take.
 fn mebibytes(task: &Task) -> u64 {
     task.memory_bytes().div_ceil(1 << 20)
+}
+
+#[derive(serde::Serialize)]
+struct TaskRow<'a> {
+    task: usize,
+    memory_bytes: u64,
+    text_bytes: u64,
+    description: &'a str,
 }

@@ -6,7 +6,7 @@ use rosa_index::{BuildOptions, VerifyDepth};
 
 use crate::args::{IndexArg, Reading, positive_size, thread_count};
 use crate::failure::{Failure, Result, Status};
-use crate::output::{self, Escaped, Object, Output, Size, counted};
+use crate::output::{self, Escaped, Output, Size, counted};
 use crate::watch::Watch;
 
 /// Check an index for damage
@@ -67,10 +67,9 @@ impl Args {
         drop(watch);
         let problems: Vec<String> = found.problems.iter().map(ToString::to_string).collect();
         let printed = if self.json {
-            (Object::new().field("problems", &problems))
-                .field("shards", found.shards)
-                .field("total_bytes", found.total_bytes)
-                .print(out)
+            let (shards, total_bytes) = (found.shards, found.total_bytes);
+            let report = serde_json::json!({"problems": problems, "shards": shards, "total_bytes": total_bytes});
+            crate::output::serialized(out, &report)
         } else if problems.is_empty() {
             let (size, shards) = (Size(found.total_bytes), counted(found.shards, "shard"));
             writeln!(out, "{}: no damage in {size}, {shards}", Escaped(location.as_bytes()))

@@ -10,7 +10,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 pub use escape::Escaped;
-pub use json::{Object, json_string, serialized};
+pub use json::{json_inside, serialized};
 pub use summary::{changed, read_and_indexed};
 pub use units::{Grouped, Size, counted, percent};
 

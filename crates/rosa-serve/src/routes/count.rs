@@ -1,5 +1,7 @@
 use hyper::Method;
-use rosa_json::{Count, Described, record};
+use rosa_json::{Count, Described};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, MATCHING, PATTERN};
@@ -47,12 +49,11 @@ pub(super) const MANY: Route = Route {
     schema: Counts::schema,
 };
 
-record! {
-    /// The counts of a batch.
-    struct Counts<'a> {
-        /// One for each pattern, in their order.
-        counts: Vec<Count<'a>>,
-    }
+/// The counts of a batch.
+#[derive(Serialize, JsonSchema)]
+struct Counts<'a> {
+    /// One for each pattern, in their order.
+    counts: Vec<Count<'a>>,
 }
 
 fn count<'a>(

@@ -1,6 +1,8 @@
 use hyper::Method;
 use rosa_index::DocumentQuery;
-use rosa_json::{Described, Document, record};
+use rosa_json::{Described, Document};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, MATCHING, PAGING};
@@ -33,18 +35,17 @@ pub(super) const ROUTE: Route = Route {
     schema: Page::schema,
 };
 
-record! {
-    /// A page of documents.
-    struct Page<'a> {
-        /// The documents on all pages.
-        total: u64,
-        /// In order of their ids.
-        documents: Vec<Document<'a>>,
-        /// Where the next page starts, or null on the last.
-        cursor: Option<String>,
-        /// The state of the index that the document ids belong to.
-        version: String,
-    }
+/// A page of documents.
+#[derive(Serialize, JsonSchema)]
+struct Page<'a> {
+    /// The documents on all pages.
+    total: u64,
+    /// In order of their ids.
+    documents: Vec<Document<'a>>,
+    /// Where the next page starts, or null on the last.
+    cursor: Option<String>,
+    /// The state of the index that the document ids belong to.
+    version: String,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {

@@ -3,8 +3,10 @@ use std::ops::Range;
 use hyper::Method;
 use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
 use rosa_index::{Error, Index};
+use rosa_json::Described;
 use rosa_json::grep::LineData;
-use rosa_json::{Described, Flat, Omitted, record};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, GLOB, IGNORE_CASE, PAGING};
@@ -68,38 +70,41 @@ pub(super) const ROUTE: Route = Route {
     schema: Page::schema,
 };
 
-record! {
-    /// A page of lines.
-    struct Page {
-        /// With `count`.
-        totals: Omitted<Flat<Totals>>,
-        /// In order of document and line. `limit` counts only those that match.
-        lines: Vec<ShownLine>,
-        /// Where the next page starts, or null on the last.
-        cursor: Option<String>,
-        /// The state of the index that the document ids belong to.
-        version: String,
-    }
+/// A page of lines.
+#[derive(Serialize, JsonSchema)]
+struct Page {
+    /// With `count`.
+    #[serde(flatten)]
+    totals: Option<Totals>,
+    /// In order of document and line. `limit` counts only those that match.
+    lines: Vec<ShownLine>,
+    /// Where the next page starts, or null on the last.
+    cursor: Option<String>,
+    /// The state of the index that the document ids belong to.
+    version: String,
+}
 
-    /// How much matches in the whole index.
-    struct Totals {
-        /// With `count`, the matching lines on all pages.
-        total: u64,
-        /// With `count`, the documents that hold them.
-        documents: u64,
-    }
+/// How much matches in the whole index.
+#[derive(Serialize, JsonSchema)]
+struct Totals {
+    /// With `count`, the matching lines on all pages.
+    total: u64,
+    /// With `count`, the documents that hold them.
+    documents: u64,
+}
 
-    /// One of the messages of `rosa grep --json`.
-    struct ShownLine {
-        /// `match` or `context`.
-        r#type: &'static str,
-        /// The line.
-        data: LineData,
-        /// The document's id.
-        document: u64,
-        /// If the line was cut, its whole length. `data` then describes only the part that is given.
-        line_bytes: Omitted<u64>,
-    }
+/// One of the messages of `rosa grep --json`.
+#[derive(Serialize, JsonSchema)]
+struct ShownLine {
+    /// `match` or `context`.
+    r#type: &'static str,
+    /// The line.
+    data: LineData,
+    /// The document's id.
+    document: u64,
+    /// If the line was cut, its whole length. `data` then describes only the part that is given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line_bytes: Option<u64>,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
@@ -124,7 +129,6 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let cursor = next.map(|(document, offset)| {
         Cursor { version: question.version, document, offset, ..Cursor::default() }.to_string()
     });
-    let totals = Omitted(totals.map(Flat));
     Ok(to_json(&Page { totals, lines, cursor, version: question.version_text() }))
 }
 
@@ -219,7 +223,7 @@ fn show(index: &Index, line: &Line) -> Result<ShownLine> {
         r#type: if line.is_match { "match" } else { "context" },
         data: LineData::new(&line.name, &text, line.number, line.offset + skipped, &matches),
         document: line.document,
-        line_bytes: Omitted(is_cut.then_some(line.length)),
+        line_bytes: is_cut.then_some(line.length),
     })
 }
 

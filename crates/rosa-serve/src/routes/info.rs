@@ -1,5 +1,6 @@
 use hyper::Method;
-use rosa_json::{Described, record};
+use rosa_json::Described;
+use schemars::JsonSchema;
 
 use super::route::Route;
 use crate::lanes::Lane;
@@ -16,22 +17,22 @@ pub(super) const ROUTE: Route = Route {
     schema: MainFields::schema,
 };
 
-record! {
-    /// What `rosa info --json` prints. These are its main fields.
-    struct MainFields {
-        /// The number of documents.
-        documents: u64,
-        /// Their total length.
-        text_bytes: u64,
-        /// The number of shards.
-        shards: u64,
-        /// The length of all the index's files.
-        total_bytes: u64,
-        /// The memory that the open index holds.
-        memory_bytes: u64,
-        /// How size was traded for time.
-        profile: String,
-        /// Whether queries ignore the case of ASCII letters.
-        fold_case: bool,
-    }
+/// What `rosa info --json` prints. These are its main fields.
+#[derive(JsonSchema)]
+#[expect(dead_code, reason = "only its schema is used")]
+struct MainFields {
+    /// The number of documents.
+    documents: u64,
+    /// Their total length.
+    text_bytes: u64,
+    /// The number of shards.
+    shards: u64,
+    /// The length of all the index's files.
+    total_bytes: u64,
+    /// The memory that the open index holds.
+    memory_bytes: u64,
+    /// How size was traded for time.
+    profile: String,
+    /// Whether queries ignore the case of ASCII letters.
+    fold_case: bool,
 }

@@ -3,7 +3,10 @@ use std::collections::BinaryHeap;
 
 use hyper::Method;
 use rosa_index::Index;
-use rosa_json::{Described, NextByte, Omitted, Text, record};
+use rosa_json::text::Text;
+use rosa_json::{Described, NextByte};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, HEX, PATTERN};
@@ -35,23 +38,30 @@ pub(super) const ROUTE: Route = Route {
     schema: Followers::schema,
 };
 
-record! {
-    /// What follows a pattern.
-    struct Followers<'a> {
-        /// The occurrences of the pattern, which the counts in `next` add up to.
-        total: u64,
-        /// Each byte that follows it, the most frequent first.
-        next: Vec<NextByte>,
-        /// The commonest UTF-8 characters that follow it, if they were asked for.
-        characters: Omitted<Vec<Character<'a>>>,
-    }
+/// What follows a pattern.
+#[derive(Serialize, JsonSchema)]
+struct Followers<'a> {
+    /// The occurrences of the pattern, which the counts in `next` add up to.
+    total: u64,
+    /// Each byte that follows it, the most frequent first.
+    next: Vec<NextByte>,
+    /// The commonest UTF-8 characters that follow it, if they were asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    characters: Option<Vec<Character<'a>>>,
+}
 
-    /// A character that follows a pattern.
-    struct Character<'a> {
-        /// The character; or bytes that are not one; or nothing, for the end of a document.
-        text: Text<'a>,
-        /// How many occurrences it follows.
-        count: u64,
+/// A character that follows a pattern; or bytes that are not one; or no text, for a document's end.
+#[derive(Serialize, JsonSchema)]
+struct Character<'a> {
+    #[serde(flatten)]
+    text: Text<'a>,
+    /// How many occurrences it follows.
+    count: u64,
+}
+
+impl<'a> Character<'a> {
+    fn new((bytes, count): &'a (Vec<u8>, u64)) -> Self {
+        Self { text: Text::new(bytes), count: *count }
     }
 }
 
@@ -64,7 +74,7 @@ fn answer(Question { index, arguments, .. }: &Question) -> Result<Vec<u8>> {
     Ok(to_json(&Followers {
         total: next.iter().map(|follower| follower.count).sum(),
         next: next.iter().map(NextByte::new).collect(),
-        characters: Omitted(characters),
+        characters: characters.as_deref().map(|all| all.iter().map(Character::new).collect()),
     }))
 }
 
@@ -74,7 +84,7 @@ fn characters(
     pattern: &[u8],
     first_bytes: &[rosa_index::NextByte],
     most: usize,
-) -> Result<Vec<Character<'static>>> {
+) -> Result<Vec<(Vec<u8>, u64)>> {
     let extended = |start: &[u8], next: &rosa_index::NextByte| {
         let bytes = [start, next.byte.as_slice()].concat();
         let is_unfinished = str::from_utf8(&bytes).is_err_and(|cause| cause.error_len().is_none());
@@ -89,7 +99,7 @@ fn characters(
             let followers = index.next_bytes([pattern, &bytes].concat())?;
             starts.extend(followers.iter().map(|next| extended(&bytes, next)));
         } else {
-            found.push(Character { text: bytes.into(), count });
+            found.push((bytes, count));
         }
     }
     Ok(found)

@@ -1,6 +1,9 @@
 use hyper::Method;
 use rosa_index::{Hit, OverlapOptions};
-use rosa_json::{Described, Omitted, Source, Span, Text, record};
+use rosa_json::text::Text;
+use rosa_json::{Described, Source, Span};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, HEX};
@@ -48,22 +51,22 @@ pub(super) const IN_BODY: Route = Route {
 pub(super) const IN_URL: Route =
     Route { name: "overlap_of_short_text", method: &Method::GET, ..IN_BODY };
 
-record! {
-    /// What a text shares with the index.
-    struct Overlap<'a> {
-        /// The number of spans, of which the first 1,000 are listed.
-        total: u64,
-        /// The maximal spans, in order. They may overlap, but none holds another.
-        spans: Vec<Span<'a>>,
-        /// The length of the text.
-        bytes: u64,
-        /// The bytes of the text that lie in at least one span.
-        covered_bytes: u64,
-        /// If the index normalises, the text as it was compared. Offsets count this text.
-        text: Omitted<Text<'a>>,
-        /// The state of the index that the document ids belong to.
-        version: String,
-    }
+/// What a text shares with the index. If the index normalises, `text` is the text as it was
+/// compared, and offsets count that.
+#[derive(Serialize, JsonSchema)]
+struct Overlap<'a> {
+    /// The number of spans, of which the first 1,000 are listed.
+    total: u64,
+    /// The maximal spans, in order. They may overlap, but none holds another.
+    spans: Vec<Span<'a>>,
+    /// The length of the text.
+    bytes: u64,
+    /// The bytes of the text that lie in at least one span.
+    covered_bytes: u64,
+    #[serde(flatten)]
+    text: Option<Text<'a>>,
+    /// The state of the index that the document ids belong to.
+    version: String,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
@@ -84,9 +87,9 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     };
     let is_short = text.len() <= SHORT_TEXT_BYTES;
     let mut overlap = find(&text, if is_short { sources } else { 0 })?;
+    let compared = index.normalized(&text);
     let listed = overlap.spans.len().min(MAX_SPANS as usize);
     if let Some(last) = overlap.spans[..listed].last().filter(|_| sources > 0 && !is_short) {
-        let compared = index.normalized(&text);
         overlap.sources =
             find(&compared[..compared.len().min(last.end as usize + 1)], sources)?.sources;
     }
@@ -103,7 +106,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         spans: overlap.spans[..listed].iter().enumerate().map(span).collect(),
         bytes: overlap.text_bytes,
         covered_bytes: overlap.covered_bytes,
-        text: Omitted(index.normalizes().then(|| index.normalized(&text).into_owned().into())),
+        text: index.normalizes().then(|| Text::new(&compared)),
         version: question.version_text(),
     }))
 }

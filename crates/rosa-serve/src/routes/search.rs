@@ -1,7 +1,9 @@
 use hyper::Method;
 use rosa_index::SearchOptions;
 use rosa_index::pattern::Strand;
-use rosa_json::{Described, Passage, record};
+use rosa_json::{Described, Passage};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, MATCHING, PAGING, PATTERN};
@@ -34,18 +36,17 @@ pub(super) const ROUTE: Route = Route {
     schema: Page::schema,
 };
 
-record! {
-    /// A page of hits.
-    struct Page<'a> {
-        /// The hits on all pages.
-        total: u64,
-        /// In order of document, offset and strand.
-        hits: Vec<Passage<'a>>,
-        /// Where the next page starts, or null on the last.
-        cursor: Option<String>,
-        /// The state of the index that the document ids belong to.
-        version: String,
-    }
+/// A page of hits.
+#[derive(Serialize, JsonSchema)]
+struct Page<'a> {
+    /// The hits on all pages.
+    total: u64,
+    /// In order of document, offset and strand.
+    hits: Vec<Passage<'a>>,
+    /// Where the next page starts, or null on the last.
+    cursor: Option<String>,
+    /// The state of the index that the document ids belong to.
+    version: String,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {

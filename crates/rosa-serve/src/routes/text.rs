@@ -1,5 +1,8 @@
 use hyper::Method;
-use rosa_json::{Described, Document, Flat, Text, record};
+use rosa_json::text::Text;
+use rosa_json::{Described, Document};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::{Question, Route};
 use crate::lanes::Lane;
@@ -40,22 +43,23 @@ pub(super) const ROUTE: Route = Route {
     schema: Extract::schema,
 };
 
-record! {
-    /// A range of a document. It is clipped to the document's length.
-    struct Extract<'a> {
-        /// Which it is.
-        document: Flat<Document<'a>>,
-        /// The length of the whole document.
-        length: u64,
-        /// The offset of the text's first byte.
-        start: u64,
-        /// The offset after its last byte.
-        end: u64,
-        /// The original bytes.
-        text: Text<'a>,
-        /// The state of the index that the id belongs to.
-        version: String,
-    }
+/// A range of a document. It is clipped to the document's length.
+#[derive(Serialize, JsonSchema)]
+struct Extract<'a> {
+    /// Which it is.
+    #[serde(flatten)]
+    document: Document<'a>,
+    /// The length of the whole document.
+    length: u64,
+    /// The offset of the text's first byte.
+    start: u64,
+    /// The offset after its last byte.
+    end: u64,
+    /// The original bytes.
+    #[serde(flatten)]
+    text: Text<'a>,
+    /// The state of the index that the id belongs to.
+    version: String,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
@@ -80,11 +84,11 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     });
     let name = index.name(document)?;
     Ok(to_json(&Extract {
-        document: Flat(Document::new(document, &name)),
+        document: Document::new(document, &name),
         length,
         start: first + from as u64,
         end: first + to.max(from) as u64,
-        text: bytes[from..to.max(from)].into(),
+        text: Text::new(&bytes[from..to.max(from)]),
         version: question.version_text(),
     }))
 }

@@ -19,7 +19,7 @@ fn check(value: &Value, schema: &Value, place: &str) {
             for (key, field) in fields {
                 check(field, &schema["properties"][key], &format!("{place}.{key}"));
             }
-            let mut required = schema["required"].as_array().unwrap().iter();
+            let mut required = schema["required"].as_array().into_iter().flatten();
             assert!(required.all(|key| fields.contains_key(key.as_str().unwrap())), "{place}");
             "object"
         }

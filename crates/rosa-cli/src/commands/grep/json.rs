@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rosa_index::Index;
 use rosa_index::grep::{Line, Statistics};
+use rosa_json::grep::Data;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::statistics::{Totals, answered_by, new_matches};
@@ -30,11 +32,17 @@ pub struct JsonPrinter {
 struct Document {
     id: u64,
     length: u64,
-    /// Its name, as JSON.
-    path: Vec<u8>,
+    path: Data,
     started: Instant,
     totals: Totals,
     bytes_printed: u64,
+}
+
+#[derive(Serialize)]
+struct End {
+    path: Data,
+    binary_offset: Option<u64>,
+    stats: Value,
 }
 
 impl JsonPrinter {
@@ -63,7 +71,7 @@ impl JsonPrinter {
         if line.skipped == 0 {
             let kind = if line.is_match { "match" } else { "context" };
             write!(out, r#"{{"type":"{kind}","data":{{"path":"#)?;
-            out.write_all(&document.path)?;
+            rosa_json::write(&mut out, &document.path)?;
             out.write_all(br#","lines":"#)?;
             let line_end: &[u8] =
                 if line.offset + line.length < document.length { b"\n" } else { b"" };
@@ -103,10 +111,8 @@ impl JsonPrinter {
         let Document { length, path, started, totals, bytes_printed, .. } = document;
         self.bytes_printed += bytes_printed;
         self.bytes_searched += length;
-        out.write_all(br#"{"type":"end","data":{"path":"#)?;
-        out.write_all(&path)?;
         let stats = stats(&totals, started.elapsed(), length, bytes_printed);
-        Ok(writeln!(out, r#","binary_offset":null,"stats":{stats}}}}}"#)?)
+        print(out, "end", End { path, binary_offset: None, stats })
     }
 
     pub fn finish(
@@ -120,36 +126,38 @@ impl JsonPrinter {
         }
         let elapsed = self.started.elapsed();
         let stats = stats(totals, elapsed, self.bytes_searched, self.bytes_printed);
-        write!(
-            out,
-            r#"{{"type":"summary","data":{{"elapsed_total":{},"stats":{stats},"#,
-            time(elapsed)
-        )?;
-        let Statistics { indexed_shards, scanned_shards, candidates, scanned_bytes, .. } =
-            statistics;
-        write!(
-            out,
-            r#""plan":{{"answered_by":"{}","indexed_shards":{indexed_shards},"scanned_shards":{scanned_shards},"#,
-            answered_by(statistics),
-        )?;
-        write!(out, r#""candidates":{candidates},"scanned_bytes":{scanned_bytes},"literals":["#)?;
-        for (place, (literal, count)) in statistics.literals.iter().enumerate() {
-            write!(out, r#"{}{{"count":{count},"literal":"#, if place > 0 { "," } else { "" })?;
-            write_data(out, literal)?;
-            out.write_all(b"}")?;
-        }
-        Ok(out.write_all(b"]}}}\n")?)
+        let literal =
+            |(bytes, count): &(Vec<u8>, u64)| json!({"count": count, "literal": Data::new(bytes)});
+        let plan = json!({
+            "answered_by": answered_by(statistics),
+            "indexed_shards": statistics.indexed_shards,
+            "scanned_shards": statistics.scanned_shards,
+            "candidates": statistics.candidates,
+            "scanned_bytes": statistics.scanned_bytes,
+            "literals": statistics.literals.iter().map(literal).collect::<Value>(),
+        });
+        print(out, "summary", json!({"elapsed_total": time(elapsed), "stats": stats, "plan": plan}))
     }
 }
 
 impl Document {
     fn begin(index: &Index, id: u64, name: &[u8], out: &mut impl Write) -> Result<Self> {
-        let mut path = Vec::new();
-        write_data(&mut path, name)?;
-        out.write_all(&[br#"{"type":"begin","data":{"path":"#, &path[..], b"}}\n"].concat())?;
+        let path = Data::new(name);
+        print(out, "begin", json!({"path": path}))?;
         let (length, totals) = (index.document_len(id)?, Totals::new(true));
         Ok(Self { id, length, path, started: Instant::now(), totals, bytes_printed: 0 })
     }
+}
+
+/// Prints a message whole. Only a line's message is written in parts, since a line may not fit in
+/// memory.
+fn print(out: &mut impl Write, kind: &str, data: impl Serialize) -> Result<()> {
+    #[derive(Serialize)]
+    struct Message<'a, T> {
+        r#type: &'a str,
+        data: T,
+    }
+    Ok(output::serialized(out, &Message { r#type: kind, data })?)
 }
 
 fn time(elapsed: Duration) -> Value {
@@ -172,7 +180,7 @@ fn stats(totals: &Totals, elapsed: Duration, bytes_searched: u64, bytes_printed:
 
 /// `{"text": ...}` for UTF-8, and otherwise `{"bytes": ...}` in base64.
 fn write_data(out: &mut impl Write, bytes: &[u8]) -> Result<()> {
-    Ok(rosa_json::write(out, &rosa_json::grep::Data::new(bytes))?)
+    Ok(rosa_json::write(out, &Data::new(bytes))?)
 }
 
 /// As [`write_data`] for a stretch of `line` that is not in memory. It is read twice, since its
@@ -196,10 +204,7 @@ fn stream_data(out: &mut impl Write, index: &Index, line: &Line, within: Range<u
     };
     if each_text(&mut |_| Ok(()))? {
         out.write_all(br#"{"text":""#)?;
-        each_text(&mut |text| {
-            let quoted = output::json_string(text);
-            Ok(out.write_all(&quoted[1..quoted.len() - 1])?)
-        })?;
+        each_text(&mut |text| Ok(out.write_all(&output::json_inside(&text))?))?;
     } else {
         out.write_all(br#"{"bytes":""#)?;
         for from in (start..end).step_by(CHUNK_BYTES as usize) {
