@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::limits::{self, MAX_PATTERN_BYTES};
 use crate::preload::Preloader;
@@ -47,6 +47,8 @@ pub(crate) struct Opened {
     pub documents: u64,
     pub shards: Vec<PlacedShard>,
     pub preloader: Preloader,
+    /// The latest state that [`Index::following`] has opened because this one lost a shard.
+    pub successor: OnceLock<Mutex<Arc<Opened>>>,
 }
 
 pub(crate) struct PlacedShard {

@@ -86,6 +86,10 @@ impl Preloader {
         }
     }
 
+    pub fn options(&self) -> &OpenOptions {
+        &self.options
+    }
+
     pub fn cached_bytes(&self) -> u64 {
         self.cache.as_ref().map_or(0, |cache| cache.held_bytes())
     }

@@ -32,7 +32,7 @@ pub(crate) struct Client {
 }
 
 enum Server {
-    Http { url: String },
+    Http { url: String, is_anonymous: bool },
     S3 { settings: Box<S3Settings>, prefix: Path },
 }
 
@@ -47,7 +47,10 @@ impl Client {
     pub fn new(address: &Address, options: &RemoteOptions, limits: Limits) -> io::Result<Self> {
         let (server, transport) = match &address.place {
             Place::Http(secrets) => (
-                Server::Http { url: address.shown.clone() },
+                Server::Http {
+                    url: address.shown.clone(),
+                    is_anonymous: secrets.login.is_none() && secrets.query.is_none(),
+                },
                 TransportSettings::new(secrets.clone(), None, limits.timeout)?,
             ),
             Place::S3 { bucket, prefix } => {
@@ -66,6 +69,14 @@ impl Client {
 
     pub fn is_s3(&self) -> bool {
         matches!(self.server, Server::S3 { .. })
+    }
+
+    /// Whether requests carry no key, login or query.
+    pub fn is_anonymous(&self) -> bool {
+        match &self.server {
+            Server::Http { is_anonymous, .. } => *is_anonymous,
+            Server::S3 { settings, .. } => settings.is_anonymous(),
+        }
     }
 
     /// Does `work` and waits for its result.
@@ -116,7 +127,7 @@ impl Client {
 
     fn connect(&self) -> io::Result<Folder> {
         Ok(match &self.server {
-            Server::Http { url } => {
+            Server::Http { url, .. } => {
                 let transport = Transport::new(Peer::Http, &self.transport);
                 let store = HttpBuilder::new()
                     .with_url(url)

@@ -130,6 +130,10 @@ impl Storage for RemoteStorage {
         self.check_writable()
     }
 
+    fn is_public(&self, _name: &str) -> bool {
+        self.client.is_anonymous()
+    }
+
     fn grace_period(&self) -> Duration {
         self.grace_period
     }

@@ -104,7 +104,7 @@ def memory(url: str, counts: list[str], process: int) -> None:
 
 
 def main(rosa: str, index: str) -> None:
-    command = [rosa, "serve", index, "--listen", "127.0.0.1:0", "--preload", "always"]
+    command = [rosa, "serve", index, "--listen", "127.0.0.1:0", "--public", "--preload", "always"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None

@@ -67,9 +67,9 @@ impl Lanes {
     ) -> Result<T> {
         let places = &self.0[lane as usize];
         let _share = places.share_of(client)?;
-        let _admitted = places.admitted.try_acquire().map_err(|_| overloaded())?;
+        let _admitted = places.admitted.try_acquire().map_err(|_| Refusal::busy())?;
         let place = timeout(LONGEST_WAIT, places.running.clone().acquire_owned()).await;
-        let place = place.ok().and_then(Result::ok).ok_or_else(overloaded)?;
+        let place = place.ok().and_then(Result::ok).ok_or_else(Refusal::busy)?;
 
         let (sender, answer) = oneshot::channel();
         let job = move || {
@@ -85,7 +85,7 @@ impl Lanes {
                 lower_priority();
                 job();
             });
-            started.map_err(|_| overloaded())?;
+            started.map_err(|_| Refusal::busy())?;
         }
         answer.await.map_err(|_| {
             Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "the query failed because of a bug")
@@ -122,10 +122,6 @@ impl Drop for Share<'_> {
             clients.insert(self.client, queries - 1);
         }
     }
-}
-
-fn overloaded() -> Refusal {
-    Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the server is busy; try again in a moment")
 }
 
 /// Only on Linux does a thread have a priority of its own. The threads that it starts inherit it.

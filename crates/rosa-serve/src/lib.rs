@@ -4,6 +4,7 @@
 mod access;
 mod arguments;
 mod assets;
+mod bodies;
 mod connections;
 mod cursor;
 mod lanes;

@@ -4,6 +4,8 @@ use std::time::Duration;
 
 /// A request's body.
 pub const MAX_BODY_BYTES: usize = 1 << 20;
+/// The bodies of all requests in hand. A request that finds no room is told that the server is busy.
+pub const MAX_ALL_BODIES_BYTES: usize = 32 << 20;
 /// A request's first line and headers.
 pub const MAX_HEAD_BYTES: usize = 64 << 10;
 /// The patterns in a batch of counts.

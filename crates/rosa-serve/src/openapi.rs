@@ -12,18 +12,19 @@ use crate::routes::{ROUTES, Route};
 pub(crate) const PATH: &str = "/api/openapi.json";
 pub(crate) const HEALTH_PATH: &str = "/api/health";
 
-const ERRORS: [(&str, &str); 11] = [
+const ERRORS: [(&str, &str); 12] = [
     ("400", "A parameter is unknown, malformed or over its limit."),
     ("401", "The token is missing or wrong."),
     ("403", "The Host or the origin is not allowed."),
     ("404", "There is no such document."),
     ("408", "The body was sent too slowly."),
     ("409", "The cursor or version is of a state of the index that is no longer kept."),
+    ("410", "The document was removed, or cannot be followed through a change of the index."),
     ("413", "The body is too large."),
     ("415", "The body is not declared as JSON."),
     ("429", "This client has too many queries under way."),
     ("500", "The index is damaged or cannot be read."),
-    ("503", "The server is busy, or the query ran past the time limit."),
+    ("503", "The server is busy, the query ran past the time limit, or the index is gone."),
 ];
 
 /// The server is up.

@@ -1,7 +1,7 @@
 //! What a caller can choose.
 
 use std::fmt;
-use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -33,6 +33,7 @@ pub struct ServeOptions {
     pub(crate) public: bool,
     pub(crate) hosts: Vec<String>,
     pub(crate) origins: Vec<String>,
+    pub(crate) proxies: Vec<IpAddr>,
     pub(crate) time_limit: Duration,
     pub(crate) reload_interval: Duration,
     pub(crate) stop: Arc<AtomicBool>,
@@ -47,6 +48,7 @@ impl Default for ServeOptions {
             public: false,
             hosts: Vec::new(),
             origins: Vec::new(),
+            proxies: Vec::new(),
             time_limit: Duration::from_secs(30),
             reload_interval: Duration::from_secs(1),
             stop: Arc::default(),
@@ -56,7 +58,9 @@ impl Default for ServeOptions {
 }
 
 impl ServeOptions {
-    /// The defaults: [`DEFAULT_ADDRESS`], no token, and no other origin.
+    /// The defaults: [`DEFAULT_ADDRESS`], the token in `ROSA_TOKEN`, and no other origin. With no
+    /// token, the server makes one unless [every local user could read](rosa_index::Index::is_public)
+    /// the index.
     pub fn new() -> Self {
         Self::default()
     }
@@ -67,7 +71,7 @@ impl ServeOptions {
         Self { address, ..self }
     }
 
-    /// Answers only the queries that have `Authorization: Bearer TOKEN`.
+    /// Answers only the queries that have `Authorization: Bearer TOKEN`. Overrides `ROSA_TOKEN`.
     pub fn token(self, token: impl Into<String>) -> Self {
         Self { token: Some(token.into()), ..self }
     }
@@ -78,7 +82,8 @@ impl ServeOptions {
     }
 
     /// Accepts this name in `Host`, as a reverse proxy may send. On loopback, or once one is given,
-    /// no others are accepted but `localhost` and loopback addresses.
+    /// no others are accepted but `localhost` and loopback addresses. It needs [`Self::token`] or
+    /// [`Self::public`].
     pub fn allow_host(mut self, name: impl Into<String>) -> Self {
         self.hosts.push(name.into());
         self
@@ -87,6 +92,13 @@ impl ServeOptions {
     /// Lets the pages of an origin, such as `https://tools.example.org`, call the API. `*` is any.
     pub fn allow_origin(mut self, origin: impl Into<String>) -> Self {
         self.origins.push(origin.into());
+        self
+    }
+
+    /// Believes the `X-Forwarded-For` of the reverse proxy at `address`, so that each of its users
+    /// has a share of the server, and not all of them one.
+    pub fn trust_proxy(mut self, address: IpAddr) -> Self {
+        self.proxies.push(address);
         self
     }
 
@@ -121,6 +133,7 @@ impl fmt::Debug for ServeOptions {
             .field("public", &self.public)
             .field("hosts", &self.hosts)
             .field("origins", &self.origins)
+            .field("proxies", &self.proxies)
             .field("time_limit", &self.time_limit)
             .field("reload_interval", &self.reload_interval)
             .finish_non_exhaustive()

@@ -25,6 +25,16 @@ impl Refusal {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, message)
     }
 
+    pub fn busy() -> Self {
+        Self::new(StatusCode::SERVICE_UNAVAILABLE, "the server is busy; try again in a moment")
+    }
+
+    pub fn rewritten() -> Self {
+        let message = "documents were removed or rewritten since that cursor or version was \
+                       given; start again";
+        Self::new(StatusCode::GONE, message)
+    }
+
     pub fn outdated() -> Self {
         let message = "the index has changed since that cursor or version was given; start again";
         Self::new(StatusCode::CONFLICT, message)
@@ -38,7 +48,6 @@ impl From<Error> for Refusal {
                 StatusCode::BAD_REQUEST
             }
             Error::NoSuchDocument { .. } | Error::NoSuchName { .. } => StatusCode::NOT_FOUND,
-            Error::Changed { .. } => return Self::outdated(),
             Error::DeadlinePassed | Error::QueryCancelled => return Self::out_of_time(),
             _ => StatusCode::INTERNAL_SERVER_ERROR,
         };

@@ -55,6 +55,7 @@ pub struct Server {
     service: Arc<Service>,
     options: ServeOptions,
     address: SocketAddr,
+    has_made_token: bool,
     listener: TcpListener,
     runtime: OwnRuntime,
 }
@@ -75,7 +76,13 @@ impl Server {
     ///
     /// If the address cannot be had, or [`ServeOptions::check`] fails.
     pub fn bind(index: Index, options: &ServeOptions) -> io::Result<Self> {
-        let access = Access::new(options)?;
+        let mut access = Access::new(options)?;
+        let is_undecided = access.token().is_none() && !options.public;
+        let has_made_token = is_undecided && !index.is_public();
+        if has_made_token {
+            access.make_token()?;
+        }
+        let states = States::new(index, is_undecided && !has_made_token);
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .worker_threads(cores.div_ceil(2).min(MOST_NETWORK_THREADS))
@@ -92,9 +99,10 @@ impl Server {
             io::Error::new(cause.kind(), format!("cannot listen on {}: {cause}", options.address))
         })?;
         Ok(Self {
-            service: Arc::new(Service::new(States::new(index), access, options)),
+            service: Arc::new(Service::new(states, access, options)),
             options: options.clone(),
             address: listener.local_addr()?,
+            has_made_token,
             listener,
             runtime,
         })
@@ -105,14 +113,24 @@ impl Server {
         self.address
     }
 
-    /// The URL of the page, as this machine reaches it, with no final slash.
+    /// The token that queries need, whether it was given or made.
+    pub fn token(&self) -> Option<&str> {
+        self.service.access.token()
+    }
+
+    /// The URL of the page, as this machine reaches it, with no final slash. If the server has made
+    /// a token, the URL ends in `/#token=TOKEN`, which signs the page in.
     pub fn url(&self) -> String {
         let ip = match self.address.ip() {
             IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
             IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
             chosen => chosen,
         };
-        format!("http://{}", SocketAddr::new(ip, self.address.port()))
+        let address = SocketAddr::new(ip, self.address.port());
+        match self.token().filter(|_| self.has_made_token) {
+            Some(token) => format!("http://{address}/#token={token}"),
+            None => format!("http://{address}"),
+        }
     }
 
     /// Answers requests until [`ServeOptions::stop_flag`] is set, and then finishes those in hand.
@@ -128,8 +146,8 @@ impl Server {
         thread::Builder::new().name("rosa-reload".into()).spawn(move || {
             let mut result = follower.states.load_directories();
             loop {
-                if let Err(error) = result {
-                    follower.report(&format!("cannot load the index as it is now: {error}"));
+                if let Err(problem) = result {
+                    follower.report(&problem);
                 }
                 if stopped.recv_timeout(interval) != Err(mpsc::RecvTimeoutError::Timeout) {
                     return;
@@ -154,8 +172,8 @@ impl ServeOptions {
     ///
     /// # Errors
     ///
-    /// If an address other than loopback has neither a token nor [`Self::public`], if both are set,
-    /// or if the token, a host or an origin is malformed.
+    /// If other machines can reach the server and it has neither a token nor [`Self::public`], if
+    /// both are set, or if the token, a host or an origin is empty or malformed.
     pub fn check(&self) -> io::Result<()> {
         Access::new(self).map(drop)
     }

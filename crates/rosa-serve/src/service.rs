@@ -6,32 +6,32 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use http_body_util::{BodyExt, LengthLimitError, Limited};
-use hyper::body::{Body, Incoming};
+use hyper::body::Incoming;
 use hyper::http::request::Parts;
 use hyper::{Method, Request, StatusCode, header};
-use rosa_index::{Index, QueryContext};
+use rosa_index::QueryContext;
 use tokio::time::timeout;
 
 use crate::access::Access;
 use crate::arguments::Arguments;
 use crate::assets;
+use crate::bodies::Bodies;
 use crate::connections::Connection;
 use crate::lanes::Lanes;
-use crate::limits::{MAX_BODY_BYTES, SENDING_TIME};
 use crate::openapi::{self, HEALTH_PATH, Health};
 use crate::options::{Reporter, ServeOptions};
 use crate::refusal::{Refusal, Result};
 use crate::reply::{self, Reply, to_json};
 use crate::routes::{self, Question, Route};
-use crate::states::States;
+use crate::states::{State, States};
 
 /// A query sees its deadline only between reads, and may then still give a part of its page.
 const DEADLINE_SLACK: Duration = Duration::from_millis(500);
 
 pub(crate) struct Service {
     pub states: States,
-    access: Access,
+    pub access: Access,
+    bodies: Bodies,
     lanes: Lanes,
     time_limit: Duration,
     openapi: Bytes,
@@ -43,9 +43,10 @@ impl Service {
     pub fn new(states: States, access: Access, options: &ServeOptions) -> Self {
         Self {
             states,
+            bodies: Bodies::new(),
             lanes: Lanes::new(),
             time_limit: options.time_limit,
-            openapi: to_json(&openapi::description(access.needs_token())).into(),
+            openapi: to_json(&openapi::description(access.token().is_some())).into(),
             access,
             report: options.report.clone(),
             last_problem: Mutex::default(),
@@ -109,11 +110,17 @@ impl Service {
             return Ok(wrong_method(allowed));
         };
         self.access.check_token(head)?;
-        let arguments = match head.uri.query().unwrap_or_default() {
-            query if method == Method::GET => Arguments::from_query(route.parameters, query)?,
-            "" => Arguments::from_json(route.parameters, &read_json(head, body).await?)?,
+        let (arguments, _room) = match head.uri.query().unwrap_or_default() {
+            query if method == Method::GET => {
+                (Arguments::from_query(route.parameters, query)?, None)
+            }
+            "" => {
+                let (json, room) = self.bodies.read_json(head, body).await?;
+                (Arguments::from_json(route.parameters, &json)?, Some(room))
+            }
             _ => return Err(Refusal::bad_request("a POST takes its parameters in the body")),
         };
+        let client = self.access.client_behind(client, head);
         let answer = connection.while_busy(self.query(route, arguments, client)).await;
         answer.map(reply::json).inspect_err(|refusal| {
             if refusal.status == StatusCode::INTERNAL_SERVER_ERROR {
@@ -159,28 +166,19 @@ impl Service {
         arguments: &Arguments,
         context: &QueryContext,
     ) -> Result<Vec<u8>> {
-        let ask = |index: Index| {
-            let version = index.fingerprint();
-            (route.answer)(&Question {
-                index: index.with_context(context.clone()),
-                version,
-                arguments,
-            })
+        let version = routes::wanted_version(arguments)?;
+        let ask = |mut state: State| {
+            state.index = state.index.with_context(context.clone());
+            (route.answer)(&Question::new(state, arguments)?)
         };
-        if let Some(version) = routes::wanted_version(arguments)? {
-            return ask(self.states.with_version(version).ok_or_else(Refusal::outdated)?);
-        }
-        match ask(self.states.current()) {
-            // A writer has deleted a shard since the last reload.
-            Err(refusal) if refusal.status == StatusCode::CONFLICT => {
-                self.states.reload()?;
-                ask(self.states.current()).map_err(|refusal| match refusal.status {
-                    StatusCode::CONFLICT => Refusal::new(
-                        StatusCode::INTERNAL_SERVER_ERROR,
-                        "a shard of the index is missing",
-                    ),
-                    _ => refusal,
-                })
+        let state = self.states.get(version)?;
+        let asked = state.index.clone();
+        match ask(state) {
+            // A writer may have deleted or repaired a shard since the last reload.
+            Err(refusal) if refusal.status == StatusCode::INTERNAL_SERVER_ERROR => {
+                self.states.reload().unwrap_or_else(|problem| self.report(&problem));
+                let state = self.states.get(version)?;
+                if state.index.extends(&asked) { Err(refusal) } else { ask(state) }
             }
             answer => answer,
         }
@@ -194,41 +192,6 @@ impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.store(true, Ordering::Relaxed);
     }
-}
-
-async fn read_json(head: &Parts, body: Incoming) -> Result<Bytes> {
-    let declared = head.headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
-    let declared = declared.and_then(|value| value.split(';').next()).unwrap_or_default();
-    if !declared.trim().eq_ignore_ascii_case("application/json") {
-        let message = "send the body with Content-Type: application/json";
-        return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, message));
-    }
-    let too_large = || {
-        let message = format!("the body is over the limit of {MAX_BODY_BYTES} bytes");
-        Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)
-    };
-    let is_too_large = body.size_hint().lower() > MAX_BODY_BYTES as u64;
-    let mut body = std::pin::pin!(body);
-    let read = async {
-        if !is_too_large {
-            match Limited::new(&mut body, MAX_BODY_BYTES).collect().await {
-                Ok(whole) => return Ok(whole.to_bytes()),
-                Err(cause) if cause.is::<LengthLimitError>() => {}
-                Err(cause) => {
-                    return Err(Refusal::bad_request(format!("the body is broken: {cause}")));
-                }
-            }
-        }
-        // A client that is still sending would see a reset, and not the refusal.
-        if !head.headers.contains_key(header::EXPECT) {
-            while let Some(Ok(_)) = body.frame().await {}
-        }
-        Err(too_large())
-    };
-    timeout(SENDING_TIME, read).await.unwrap_or_else(|_| match is_too_large {
-        true => Err(too_large()),
-        false => Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body was sent too slowly")),
-    })
 }
 
 fn wrong_method(allowed: &'static str) -> Reply {

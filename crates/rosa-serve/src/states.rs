@@ -1,72 +1,173 @@
-//! The index as it is now, and as it was a little while ago.
+//! The index as it is now, and how it got there.
 //!
-//! Document ids shift when documents are removed. So each state has a *version*, its
-//! fingerprint, and a cursor or an
-//! id that comes back with one is answered from that state.
+//! Document ids shift when documents are removed. So each state has a *version*, its fingerprint,
+//! which comes back with a cursor or an id. An earlier state is kept only while the index has done
+//! nothing but grow, when it costs no file and holds no removed text. After any other change, its
+//! ids are translated, and the present state answers.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use rosa_index::Index;
+use hyper::StatusCode;
+use rosa_index::storage::Storage;
+use rosa_index::{Error, Index, OpenOptions, Renumbering};
 
 use crate::limits::EARLIER_STATE_TIME;
+use crate::refusal::{Refusal, Result};
 
-/// States share their unchanged shards, so each costs little unless it was merged.
-const MOST_EARLIER_STATES: usize = 64;
+const MOST_CHANGES: usize = 64;
+
+/// It is worked out after the new state is in place, since that reads names. It is `None` if the
+/// documents cannot be followed through the change.
+type Translation = LazyLock<Option<Renumbering>, Box<dyn FnOnce() -> Option<Renumbering> + Send>>;
 
 pub(crate) struct States {
     kept: Mutex<Kept>,
     /// Held during a reload, so that there is one at a time and queries do not wait for it.
     reloading: Mutex<()>,
+    /// These two open the index again after it was gone.
+    storage: Arc<dyn Storage>,
+    options: OpenOptions,
+    /// Whether the server is open to all only because the index is.
+    must_stay_public: bool,
 }
 
 struct Kept {
-    current: Index,
-    /// Each with the time at which it was replaced, the oldest first.
-    earlier: VecDeque<(Instant, Index)>,
+    /// `None` while the index is gone, so that its deleted files give their space back.
+    current: Option<Index>,
+    /// Why the last reload failed. Nothing is served meanwhile, since text may have been removed.
+    outage: Option<String>,
+    /// The oldest first.
+    changes: VecDeque<Change>,
+}
+
+struct Change {
+    time: Instant,
+    /// The version that it replaced.
+    version: u64,
+    /// The state of that version, while the present one extends it.
+    state: Option<Index>,
+    translation: Arc<Translation>,
+}
+
+/// The state that answers a request.
+pub(crate) struct State {
+    pub index: Index,
+    /// These lead from the version that the request names to `index`.
+    translations: Vec<Arc<Translation>>,
+}
+
+/// Where a document that a request names is in the state that answers.
+pub(crate) enum Whereabouts {
+    At(u64),
+    /// It was removed, and `next` is the id of what follows it.
+    Removed {
+        next: u64,
+    },
+}
+
+impl State {
+    pub fn find(&self, document: u64) -> Result<Whereabouts> {
+        let (mut id, mut is_removed) = (document, false);
+        for translation in &self.translations {
+            let found = translation.as_ref().as_ref().ok_or_else(Refusal::rewritten)?.new_id(id);
+            is_removed |= found.is_err();
+            id = found.unwrap_or_else(|next| next);
+        }
+        Ok(if is_removed { Whereabouts::Removed { next: id } } else { Whereabouts::At(id) })
+    }
 }
 
 impl States {
-    pub fn new(index: Index) -> Self {
-        let kept = Kept { current: index, earlier: VecDeque::new() };
-        Self { kept: Mutex::new(kept), reloading: Mutex::new(()) }
-    }
-
-    pub fn current(&self) -> Index {
-        self.kept().current.clone()
-    }
-
-    pub fn with_version(&self, version: u64) -> Option<Index> {
-        let kept = self.kept();
-        let mut all = kept.earlier.iter().map(|(_, state)| state).chain([&kept.current]);
-        all.rfind(|state| state.fingerprint() == version).cloned()
-    }
-
-    /// Reads the manifest, and moves on if it has changed.
-    pub fn reload(&self) -> rosa_index::Result<()> {
-        let _alone = self.reloading.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut index = self.current();
-        let changed = index.reload();
-        let mut kept = self.kept();
-        if let Ok(true) = changed {
-            let replaced = std::mem::replace(&mut kept.current, index);
-            kept.earlier.push_back((Instant::now(), replaced));
+    pub fn new(index: Index, must_stay_public: bool) -> Self {
+        Self {
+            storage: index.storage().clone(),
+            options: index.open_options().clone(),
+            kept: Mutex::new(Kept { current: Some(index), outage: None, changes: VecDeque::new() }),
+            reloading: Mutex::new(()),
+            must_stay_public,
         }
-        let old = kept.earlier.partition_point(|(since, _)| since.elapsed() > EARLIER_STATE_TIME);
-        let surplus = old.max(kept.earlier.len().saturating_sub(MOST_EARLIER_STATES));
-        let dropped: Vec<_> = kept.earlier.drain(..surplus).collect();
-        // Freeing a directory or a deleted file can take a while.
-        drop((kept, dropped));
-        changed.map(drop)
+    }
+
+    /// The state that answers for `version`, or the present one.
+    pub fn get(&self, version: Option<u64>) -> Result<State> {
+        let kept = self.kept();
+        let (Some(current), None) = (&kept.current, &kept.outage) else {
+            let message = kept.outage.clone().unwrap_or_default();
+            return Err(Refusal::new(StatusCode::SERVICE_UNAVAILABLE, message));
+        };
+        let Some(version) = version.filter(|&version| version != current.fingerprint()) else {
+            return Ok(State { index: current.clone(), translations: Vec::new() });
+        };
+        let first = kept.changes.iter().rposition(|change| change.version == version);
+        let first = first.ok_or_else(Refusal::outdated)?;
+        let since = kept.changes.range(first..).map(|change| change.translation.clone());
+        Ok(match &kept.changes[first].state {
+            Some(state) => State { index: state.clone(), translations: Vec::new() },
+            None => State { index: current.clone(), translations: since.collect() },
+        })
+    }
+
+    /// Reads the manifest, and moves on if the index has changed. An error is for the operator.
+    pub fn reload(&self) -> Result<(), String> {
+        let alone = self.reloading.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = self.kept().current.clone();
+        let loaded = match earlier.clone() {
+            Some(mut index) => index.reload().map(|_| index),
+            None => self.options.open_storage(self.storage.clone()),
+        };
+        let outage = match &loaded {
+            Err(error) => Some(format!("cannot load the index as it is now: {error}")),
+            Ok(index) if self.must_stay_public && !index.is_public() => Some(
+                "the index has become private; start the server again, and it makes a token".into(),
+            ),
+            Ok(_) => None,
+        };
+        let mut kept = self.kept();
+        kept.outage.clone_from(&outage);
+        match loaded {
+            Ok(index) => kept.move_on(index),
+            Err(Error::NotAnIndex { .. }) => (kept.current, kept.changes) = Default::default(),
+            Err(_) => {}
+        }
+        let latest = kept.changes.back().map(|change| change.translation.clone());
+        // Freeing a directory or a deleted file can take a while, so `earlier` outlasts the locks.
+        drop((kept, alone, earlier));
+        if let Some(translation) = latest {
+            // The translation holds both states until it has been worked out.
+            LazyLock::force(&translation);
+        }
+        outage.map_or(Ok(()), Err)
     }
 
     /// A server will be asked enough to repay the directories. Queries go on meanwhile.
-    pub fn load_directories(&self) -> rosa_index::Result<()> {
-        self.current().expect_questions(u64::MAX)
+    pub fn load_directories(&self) -> Result<(), String> {
+        let current = self.kept().current.clone();
+        let loaded = current.map_or(Ok(()), |index| index.expect_questions(u64::MAX));
+        loaded.map_err(|error| format!("cannot load a directory: {error}"))
     }
 
     fn kept(&self) -> MutexGuard<'_, Kept> {
         self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Kept {
+    fn move_on(&mut self, index: Index) {
+        if let Some(earlier) = self.current.replace(index.clone())
+            && earlier.fingerprint() != index.fingerprint()
+        {
+            let (version, state, later) = (earlier.fingerprint(), earlier.clone(), index.clone());
+            let translate = move || later.renumbering_since(&earlier).ok().flatten();
+            let translation = Arc::new(Translation::new(Box::new(translate)));
+            let time = Instant::now();
+            self.changes.push_back(Change { time, version, state: Some(state), translation });
+        }
+        let expired = self.changes.partition_point(|it| it.time.elapsed() > EARLIER_STATE_TIME);
+        self.changes.drain(..expired.max(self.changes.len().saturating_sub(MOST_CHANGES)));
+        for change in &mut self.changes {
+            change.state.take_if(|state| !index.extends(state));
+        }
     }
 }

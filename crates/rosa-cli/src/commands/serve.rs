@@ -1,5 +1,5 @@
 use std::io::Write;
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::net::{IpAddr, SocketAddr, ToSocketAddrs};
 use std::time::Duration;
 
 use rosa_serve::{DEFAULT_ADDRESS, ServeOptions, Server};
@@ -14,6 +14,9 @@ use crate::signals;
 /// Prints the page's URL, and answers until Ctrl-C or SIGTERM, after which it finishes the requests
 /// in hand. It never writes to the index, and follows the changes that others make.
 /// /api/openapi.json describes the API.
+///
+/// If not every user of this machine can read the index, and no token is given, it makes one and
+/// puts it in the printed URL.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -37,13 +40,18 @@ pub struct Args {
     #[arg(long)]
     public: bool,
 
-    /// Accept this name in the Host header, as a reverse proxy may send it; can be repeated
+    /// Accept this name in the Host header, as a reverse proxy may send it; can be repeated. It
+    /// needs a token or --public
     #[arg(long, value_name = "NAME")]
     allow_host: Vec<String>,
 
     /// Let the pages of this origin call the API, or of any with '*'; can be repeated
     #[arg(long, value_name = "ORIGIN")]
     allow_origin: Vec<String>,
+
+    /// Tell clients apart by the X-Forwarded-For of the proxy at this IP address; can be repeated
+    #[arg(long, value_name = "ADDRESS")]
+    trust_proxy: Vec<IpAddr>,
 
     /// How long a query may run
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = positive_seconds)]
@@ -59,16 +67,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let inherited = std::env::var_os("ROSA_TOKEN").filter(|token| !token.is_empty());
-        let token = self.token.or(inherited.map(|token| token.to_string_lossy().into_owned()));
         let mut options = (ServeOptions::new().listen(self.listen))
             .public(self.public)
             .time_limit(self.time_limit)
             .reload_interval(self.reload_interval)
             .on_problem(|problem| output::warn(problem));
-        options = token.into_iter().fold(options, ServeOptions::token);
+        options = self.token.into_iter().fold(options, ServeOptions::token);
         options = self.allow_host.into_iter().fold(options, ServeOptions::allow_host);
         options = self.allow_origin.into_iter().fold(options, ServeOptions::allow_origin);
+        options = self.trust_proxy.into_iter().fold(options, ServeOptions::trust_proxy);
         options.check().map_err(failure)?;
 
         let index = self.reading.open(&self.index.location)?;
@@ -88,6 +95,6 @@ fn address(text: &str) -> Result<SocketAddr, String> {
 }
 
 fn failure(cause: std::io::Error) -> Failure {
-    let message = cause.to_string().replace("`token`", "a token (ROSA_TOKEN or --token)");
+    let message = cause.to_string().replace("`token`", "--token");
     Failure::Message(message.replace("`public`", "--public"))
 }

@@ -14,14 +14,18 @@ const FILES: &[(&str, &[u8])] =
 struct Serving {
     child: Option<Child>,
     address: String,
+    /// The token in the printed URL.
+    token: Option<String>,
 }
 
 impl Serving {
-    fn start(sandbox: &Sandbox, variables: &str) -> Self {
-        let script = format!("{variables} exec \"$ROSA\" serve ix --listen 127.0.0.1:0");
+    fn start(sandbox: &Sandbox, before: &str, flags: &str) -> Self {
+        let script = format!("{before} exec \"$ROSA\" serve ix --listen 127.0.0.1:0 {flags}");
         let (mut child, mut url) = (sandbox.spawn_script(&script), String::new());
         BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut url).unwrap();
-        Self { child: Some(child), address: url.trim().strip_prefix("http://").unwrap().into() }
+        let mut parts =
+            url.trim().strip_prefix("http://").unwrap().split("/#token=").map(String::from);
+        Self { child: Some(child), address: parts.next().unwrap(), token: parts.next() }
     }
 
     fn get(&self, query: &str, headers: &str) -> Value {
@@ -44,7 +48,7 @@ impl Drop for Serving {
 fn the_api_gives_what_the_command_prints() {
     let s = Sandbox::indexed(FILES, "--format raw");
     s.write("text", "by the sea shells");
-    let server = Serving::start(&s, "");
+    let server = Serving::start(&s, "", "--public");
     for (command, query, key) in [
         ("search ix ells -C 3", "search?pattern=ells&context=3", "hits"),
         ("search ix she -i", "search?pattern=she&ignore_case", "hits"),
@@ -80,7 +84,7 @@ fn the_api_gives_what_the_command_prints() {
 #[test]
 fn it_takes_its_token_from_the_environment_and_ends_well_on_sigterm() {
     let s = Sandbox::indexed(FILES, "");
-    let mut server = Serving::start(&s, "ROSA_TOKEN=sesame");
+    let mut server = Serving::start(&s, "ROSA_TOKEN=sesame", "");
     assert!(server.get("count?pattern=ells", "")["error"].is_string());
     assert_eq!(server.get("count?pattern=ells", "authorization: Bearer sesame\r\n")["count"], 3);
 
@@ -97,6 +101,29 @@ fn it_takes_its_token_from_the_environment_and_ends_well_on_sigterm() {
 fn an_open_address_is_refused_before_the_index_is_looked_for() {
     let s = Sandbox::new();
     s.run("serve absent --listen 0.0.0.0:0").fails(&["ROSA_TOKEN", "--public"]);
+    s.run("serve absent --allow-host example.org").fails(&[
+        "example.org",
+        "ROSA_TOKEN",
+        "--public",
+    ]);
+    Run::of(s.spawn_script("ROSA_TOKEN= \"$ROSA\" serve absent")).fails(&["ROSA_TOKEN is empty"]);
     s.run("serve absent --listen 7672").fails(&["HOST:PORT"]);
     s.run("serve absent --listen 127.0.0.1:0").fails(&["not an index"]);
+}
+
+#[test]
+fn an_index_that_not_everyone_can_read_gets_a_token() {
+    let s = Sandbox::indexed(FILES, "");
+    let after = |command: &str| Serving::start(&s, &format!("chmod -R a+rX . && {command};"), "");
+    for command in ["chmod 600 ix/*.shard", "chmod 640 ix/*", "chmod 750 ix", "chmod 700 ."] {
+        let server = after(command);
+        assert!(server.get("count?pattern=ells", "")["error"].is_string(), "{command}");
+        let header = format!("authorization: Bearer {}\r\n", server.token.as_ref().unwrap());
+        assert_eq!(server.get("count?pattern=ells", &header)["count"], 3);
+    }
+    let is_reachable =
+        s.path("").canonicalize().unwrap().ancestors().skip(1).all(|folder| {
+            std::os::unix::fs::MetadataExt::mode(&folder.metadata().unwrap()) & 1 != 0
+        });
+    assert_eq!(after("true").token.is_none(), is_reachable);
 }

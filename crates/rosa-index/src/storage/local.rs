@@ -145,6 +145,20 @@ impl Storage for LocalStorage {
         Some(&self.folder)
     }
 
+    /// Others must have the right to read the file, and to enter each folder above it.
+    #[cfg(unix)]
+    fn is_public(&self, name: &str) -> bool {
+        use std::os::unix::fs::MetadataExt;
+
+        let grants = |path: &Path, right| fs::metadata(path).map(|it| it.mode() & right != 0);
+        let found = fs::canonicalize(self.folder.join(name)).and_then(|file| {
+            let mut folders = file.ancestors().skip(1);
+            folders.try_fold(grants(&file, 0o004)?, |all, folder| Ok(all && grants(folder, 0o001)?))
+        });
+        // A file that a writer has just deleted hides nothing.
+        found.unwrap_or_else(|cause| cause.kind() == io::ErrorKind::NotFound)
+    }
+
     fn grace_period(&self) -> Duration {
         self.grace_period
     }
@@ -191,6 +205,16 @@ impl StoredFile for LocalFile {
 
     fn read_if_cached(&self, offset: u64, buffer: &mut [u8]) -> bool {
         self.with_file(|file| Ok(system::read_if_cached(file, offset, buffer))).unwrap_or(false)
+    }
+
+    #[cfg(unix)]
+    fn is_replaced(&self) -> bool {
+        use std::os::unix::fs::MetadataExt;
+
+        let identity = |found: io::Result<fs::Metadata>| found.ok().map(|it| (it.dev(), it.ino()));
+        let Some(kept) = &self.kept else { return false };
+        let named = identity(fs::metadata(&self.path));
+        named.is_some() && named != identity(kept.metadata())
     }
 
     /// The kernel keeps the reads in flight, so no threads are needed.

@@ -132,6 +132,12 @@ pub trait Storage: Send + Sync {
         None
     }
 
+    /// Whether every user of this machine could read the file `name`, with no key of their own. A
+    /// server shows any other index only to those who have a token.
+    fn is_public(&self, _name: &str) -> bool {
+        false
+    }
+
     /// How long a change keeps the shards that it replaces, for readers that are still open.
     fn grace_period(&self) -> Duration {
         Duration::ZERO
@@ -173,6 +179,11 @@ pub trait StoredFile: Send + Sync {
     /// Fills `buffer` from `offset` and returns true, if that needs no wait. A query that gets its
     /// bytes this way goes straight on, while they are still in the CPU's cache.
     fn read_if_cached(&self, _offset: u64, _buffer: &mut [u8]) -> bool {
+        false
+    }
+
+    /// Whether its name has passed to another file, while reads still go to the one that was opened.
+    fn is_replaced(&self) -> bool {
         false
     }
 

@@ -73,6 +73,10 @@ impl UnitReader {
         self.file.size()
     }
 
+    pub fn is_replaced(&self) -> bool {
+        self.file.is_replaced()
+    }
+
     pub fn location(&self) -> &str {
         &self.location
     }

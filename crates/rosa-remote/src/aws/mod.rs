@@ -72,9 +72,13 @@ impl S3Settings {
         })
     }
 
+    pub fn is_anonymous(&self) -> bool {
+        matches!(self.identity, Identity::Anonymous)
+    }
+
     pub fn connect(&self, settings: &TransportSettings) -> io::Result<Bucket> {
         let for_keys = Transport::new(Peer::Credentials, settings);
-        let anonymous = matches!(self.identity, Identity::Anonymous);
+        let anonymous = self.is_anonymous();
         let transport = Transport::new(Peer::S3 { anonymous }, settings);
         let store = (self.builder.clone())
             .with_credentials(self.identity.provider(&self.builder, for_keys)?)

@@ -49,7 +49,7 @@ struct Page<'a> {
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
-    let Question { index, arguments, version } = question;
+    let Question { index, arguments, version, .. } = question;
     let wanted = shared::patterns(arguments, "pattern")?;
     let query = match arguments.flag("any") {
         true => DocumentQuery::any_of(wanted),
@@ -59,7 +59,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let all =
         index.matching_documents(&query, &shared::match_options(arguments, Cursor::default())?)?;
 
-    let start = shared::cursor(arguments)?.unwrap_or_default().document;
+    let start = question.cursor.unwrap_or_default().document;
     let rest = &all[all.partition_point(|&document| document < start)..];
     let (page, later) = rest.split_at(rest.len().min(arguments.number("limit") as usize));
     let names = index.names(page)?;

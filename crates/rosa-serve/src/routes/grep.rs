@@ -109,7 +109,7 @@ struct ShownLine {
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
-    let (regex, start) = (regex(arguments)?, shared::cursor(arguments)?.unwrap_or_default());
+    let (regex, start) = (regex(arguments)?, question.cursor.unwrap_or_default());
     let max_count = arguments.given_number("max_count");
     let options = |start| {
         let scope = shared::scope(arguments, start)?;

@@ -50,9 +50,9 @@ struct Page<'a> {
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
-    let Question { index, arguments, version } = question;
+    let Question { index, arguments, version, .. } = question;
     let (pattern, limit) = (shared::pattern(arguments, "pattern")?, arguments.number("limit"));
-    let given = shared::cursor(arguments)?;
+    let given = question.cursor;
     let start = given.unwrap_or_default();
     let options = shared::match_options(arguments, start)?;
     // One more may be left out for its strand, and one more shows where the next page starts.
@@ -73,9 +73,9 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         found.push((hit, passage));
     }
     let total = match (given, next) {
-        (Some(cursor), _) => cursor.total,
+        (Some(cursor), _) if cursor.version == *version => cursor.total,
         (None, None) => found.len() as u64,
-        (None, Some(_)) => index.count_matches(&pattern, &options)?,
+        _ => index.count_matches(&pattern, &options)?,
     };
 
     let names = index.names(&found.iter().map(|(hit, _)| hit.document).collect::<Vec<_>>())?;

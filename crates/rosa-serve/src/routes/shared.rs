@@ -97,7 +97,7 @@ pub(super) fn cursor(arguments: &Arguments) -> Result<Option<Cursor>> {
     arguments.text("cursor").filter(|text| !text.is_empty()).map(Cursor::parse).transpose()
 }
 
-/// The state of the index that a request must be answered from, if it names one.
+/// The state of the index that a request's ids belong to, if it names one.
 pub(crate) fn wanted_version(arguments: &Arguments) -> Result<Option<u64>> {
     let malformed = || Refusal::bad_request("`version` is not one that this server gave");
     match arguments.text("version") {

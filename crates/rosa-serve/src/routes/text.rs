@@ -64,7 +64,7 @@ struct Extract<'a> {
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
-    let (document, start) = (arguments.number("document"), arguments.number("start"));
+    let (document, start) = (question.document.unwrap_or_default(), arguments.number("start"));
     let end = arguments.given_number("end").unwrap_or(start + MAX_TEXT_BYTES);
     if end < start {
         return Err(Refusal::bad_request("`end` is before `start`"));

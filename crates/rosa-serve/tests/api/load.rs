@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use rosa_index::BuildOptions;
 use rosa_serve::ServeOptions;
+use rosa_serve::limits::{MAX_ALL_BODIES_BYTES, MAX_BODY_BYTES};
 use serde_json::json;
 
 use crate::support::{SHORE, Served, eventually};
@@ -74,6 +75,29 @@ fn clients_that_never_finish_a_request_hold_up_nobody() {
     let _dawdlers: Vec<_> = (0..200).map(dawdle).collect();
     assert_eq!(served.get("/api/count?pattern=sells").ok()["count"], 3);
     served.post("/api/count", &json!({"patterns": ["sells"]})).ok();
+}
+
+#[test]
+fn all_bodies_share_a_limit_that_small_ones_are_free_of() {
+    let served = Served::new(SHORE);
+    let almost_whole = vec![b' '; MAX_BODY_BYTES - 1];
+    let dawdle = |_| {
+        let mut stream = TcpStream::connect(served.address).unwrap();
+        let head = "POST /api/count HTTP/1.1\r\nhost: localhost\r\ncontent-type: application/json";
+        write!(stream, "{head}\r\ncontent-length: {MAX_BODY_BYTES}\r\n\r\n").unwrap();
+        stream.write_all(&almost_whole).map(|()| stream).unwrap()
+    };
+    let large = [&almost_whole[100..], br#"{"patterns": ["sells"]}"#].concat();
+    let post_large =
+        || served.start("POST /api/count", &["content-type: application/json"], &large).wait();
+    let mut dawdlers: Vec<_> = (0..MAX_ALL_BODIES_BYTES / MAX_BODY_BYTES).map(dawdle).collect();
+    eventually(|| {
+        dawdlers.push(dawdle(0));
+        post_large().status == 503
+    });
+    served.post("/api/count", &json!({"patterns": ["sells"]})).ok();
+    drop(dawdlers);
+    eventually(|| post_large().status == 200);
 }
 
 #[test]

@@ -180,6 +180,7 @@ pub struct Brake {
     pub reads: AtomicU64,
     /// Makes each read fail as if the shard had been deleted from a server.
     pub loses_deleted_files: AtomicBool,
+    pub is_private: AtomicBool,
 }
 
 impl Brake {
@@ -208,6 +209,10 @@ impl Storage for Braked<LocalStorage> {
         self.0.read_whole(name, limit)
     }
 
+    fn is_public(&self, _name: &str) -> bool {
+        !self.1.is_private.load(Ordering::SeqCst)
+    }
+
     fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>> {
         Ok(Box::new(Braked((self.0.open(name)?, self.0.location(name)), self.1.clone())))
     }
@@ -216,6 +221,10 @@ impl Storage for Braked<LocalStorage> {
 impl StoredFile for Braked<(Box<dyn StoredFile>, String)> {
     fn size(&self) -> u64 {
         self.0.0.size()
+    }
+
+    fn is_replaced(&self) -> bool {
+        self.0.0.is_replaced()
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {

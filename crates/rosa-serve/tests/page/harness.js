@@ -25,8 +25,9 @@ export function build(files, flags = []) {
   return join(folder, "index");
 }
 
-export async function serve(index, token = "") {
-  const server = spawn(ROSA, ["serve", index, "--listen", "127.0.0.1:0"], {
+export async function serve(index, token) {
+  const access = token ? [] : ["--public"];
+  const server = spawn(ROSA, ["serve", index, "--listen", "127.0.0.1:0", ...access], {
     env: { ...process.env, ROSA_TOKEN: token },
     stdio: ["ignore", "pipe", "inherit"],
   });

@@ -1,18 +1,24 @@
 //! Opening an index, and opening it again after a change.
 
+mod renumbering;
+
+use std::borrow::Cow;
 use std::collections::HashMap;
+use std::io;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+pub use renumbering::Renumbering;
 
 use crate::index::{Opened, PlacedShard};
 use crate::preload::{OpenOptions, Preloader};
 use crate::shard::Shard;
 use crate::shard::format::{Manifest, ShardEntry};
 use crate::storage::parallel::{map_on_threads, waiting_threads};
-use crate::storage::{LocalStorage, Storage};
+use crate::storage::{LocalStorage, MANIFEST_NAME, Storage};
 use crate::{Error, Index, Result};
 
-/// How often opening starts again because a writer replaced the index meanwhile.
+/// How often opening or a question starts again because a writer replaced the index meanwhile.
 const OPENING_ATTEMPTS: usize = 8;
 
 impl Index {
@@ -39,7 +45,8 @@ impl Index {
     /// Returns whether anything changed.
     ///
     /// If nothing did, it reads only the manifest. Shards that did not change stay open, with their
-    /// directories and cached units. Clones and running queries keep the state that they have.
+    /// directories and cached units. A shard whose file has been replaced, as a repair does, is
+    /// opened again. Clones and running queries keep the state that they have.
     ///
     /// ```
     /// # use rosa_index::{BuildOptions, Builder, Index};
@@ -62,12 +69,91 @@ impl Index {
     pub fn reload(&mut self) -> Result<bool> {
         let old = &self.0;
         let manifest = Manifest::read(&*old.storage)?;
-        if manifest.0 == old.manifest {
+        let is_replaced = |placed: &PlacedShard| placed.shard.units.is_replaced();
+        let has_lost_files = old.successor.get().is_some() || old.shards.iter().any(is_replaced);
+        if manifest.0 == old.manifest && !has_lost_files {
             return Ok(false);
         }
         let opened = open(old.storage.clone(), manifest, old.preloader.renewed(), Some(old))?;
         self.0 = Arc::new(opened);
         Ok(true)
+    }
+
+    /// Asks `question` of a state whose shards all exist. That is this one, until a writer deletes
+    /// a shard that is not held open, as on S3. The question is then asked again of the present
+    /// state, and later calls start from that one.
+    ///
+    /// Document ids belong to the `Index` that `question` is given, so use them inside it.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// let names: Vec<_> = index.following(|index| {
+    ///     index.locate("sea")?.map(|hit| index.name(hit?.document)).collect()
+    /// })?;
+    /// assert_eq!(names, [b"shore.txt"]);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of `question`, and of opening the present state.
+    pub fn following<T>(&self, mut question: impl FnMut(&Self) -> Result<T>) -> Result<T> {
+        let in_state = |state: &Arc<Opened>| {
+            let mut index = self.clone();
+            index.0 = state.clone();
+            index
+        };
+        let mut index = self.0.successor.get().map_or(Cow::Borrowed(self), |latest| {
+            Cow::Owned(in_state(&latest.lock().unwrap_or_else(PoisonError::into_inner)))
+        });
+        for _ in 1..OPENING_ATTEMPTS {
+            let error = match question(&index) {
+                Err(error) if may_be_of_deleted_shard(&error) => error,
+                answer => return answer,
+            };
+            let latest = self.0.successor.get();
+            // One thread opens the new state, and those that wait here take it over.
+            let latest = latest.map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
+            let mut newer = latest.as_deref().map_or_else(|| self.clone(), in_state);
+            if Arc::ptr_eq(&newer.0, &index.0) && !newer.reload()? {
+                return Err(match error {
+                    Error::Changed { location } => Error::MissingShard { location },
+                    other => other,
+                });
+            }
+            match latest {
+                Some(mut latest) => *latest = newer.0.clone(),
+                None => drop(self.0.successor.set(Mutex::new(newer.0.clone()))),
+            }
+            index = Cow::Owned(newer);
+        }
+        question(&index)
+    }
+
+    /// Whether this state only adds to `earlier`, and shares all of its open shards.
+    pub fn extends(&self, earlier: &Self) -> bool {
+        let mut pairs = self.0.shards.iter().zip(&earlier.0.shards);
+        self.0.manifest.shards.starts_with(&earlier.0.manifest.shards)
+            && pairs.all(|(own, other)| Arc::ptr_eq(&own.shard, &other.shard))
+    }
+
+    /// Whether every user of this machine could read the index, by [`Storage::is_public`].
+    pub fn is_public(&self) -> bool {
+        let Opened { storage, manifest, .. } = &*self.0;
+        storage.is_public(MANIFEST_NAME)
+            && manifest.shards.iter().all(|entry| storage.is_public(&entry.id.file_name()))
+    }
+
+    /// The storage that it was opened from.
+    pub fn storage(&self) -> &Arc<dyn Storage> {
+        &self.0.storage
+    }
+
+    /// The options that it was opened with.
+    pub fn open_options(&self) -> &OpenOptions {
+        self.0.preloader.options()
     }
 }
 
@@ -105,7 +191,7 @@ fn open(
     let shards = loop {
         let error = match open_shards(&*storage, &manifest, &preloader, old) {
             Ok(shards) => break shards,
-            Err(gone @ (Error::MissingShard { .. } | Error::Changed { .. })) => gone,
+            Err(error) if may_be_of_deleted_shard(&error) => error,
             Err(other) => return Err(other),
         };
         let (newer, newer_bytes) = Manifest::read(&*storage)?;
@@ -126,7 +212,17 @@ fn open(
         documents,
         shards,
         preloader,
+        successor: OnceLock::new(),
     })
+}
+
+fn may_be_of_deleted_shard(error: &Error) -> bool {
+    match error {
+        Error::MissingShard { .. } | Error::Changed { .. } => true,
+        // S3 says this of a missing object to a reader that may not list the bucket.
+        Error::Io { cause, .. } => cause.kind() == io::ErrorKind::PermissionDenied,
+        _ => false,
+    }
 }
 
 fn open_shards(
@@ -140,7 +236,7 @@ fn open_shards(
     let unchanged: HashMap<_, _> =
         old_shards.map(|(entry, placed)| (file_of(entry), &placed.shard)).collect();
     map_on_threads(&manifest.shards, waiting_threads(), |entry| {
-        match unchanged.get(&file_of(entry)) {
+        match unchanged.get(&file_of(entry)).filter(|shard| !shard.units.is_replaced()) {
             Some(&shard) => {
                 shard.check_described_by(entry, &manifest.options).map(|()| shard.clone())
             }

@@ -1,0 +1,125 @@
+//! Where the documents of an earlier state of an index are now.
+//!
+//! Every change but a new build keeps the order of the documents that stay, and puts new ones last.
+//! So one walk over both states finds those that went:
+//!
+//! ```text
+//! earlier   [shard X: 900 documents]  a  b  c  [shard Z: 50 documents]
+//! later     [shard X: 900 documents]  a     c  [shard Z: 50 documents]  d
+//! ```
+//!
+//! A shard that both states have is one step of the walk, and is not read. The other documents are
+//! told apart by their names and lengths. Here `b`, with the id 901, was removed, and each later id
+//! is now one less.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+
+use crate::{Index, Result};
+
+/// The most documents of one state whose names are compared, which bounds the time and the memory.
+const MOST_COMPARED: u64 = 1 << 22;
+const NAMES_AT_ONCE: usize = 4096;
+
+/// Turns the document ids of one state of an index into those of a later one. It holds no file open.
+///
+/// ```
+/// # use rosa_index::{BuildOptions, Builder, Index};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let build = |names: &[&str]| {
+/// #     let mut builder = Builder::new(&folder, BuildOptions::new().force(true))?;
+/// #     names.iter().try_for_each(|name| builder.add_document(name, "text").map(drop))?;
+/// #     builder.finish().and_then(|_| Index::open(&folder))
+/// # };
+/// let (earlier, later) = (build(&["a", "b", "c"])?, build(&["a", "c"])?);
+/// let renumbering = later.renumbering_since(&earlier)?.unwrap();
+/// assert_eq!([0, 1, 2].map(|id| renumbering.new_id(id)), [Ok(0), Err(1), Ok(1)]);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Renumbering {
+    /// The earlier ids that are gone, in order.
+    removed: Vec<Range<u64>>,
+}
+
+/// One document, or all those that start in a shard which both states have.
+struct Step {
+    hash: u64,
+    documents: u64,
+}
+
+impl Renumbering {
+    /// The later id of the document that had `id`.
+    ///
+    /// # Errors
+    ///
+    /// If that document was removed, gives the later id of the place where it was.
+    pub fn new_id(&self, id: u64) -> Result<u64, u64> {
+        let before = &self.removed[..self.removed.partition_point(|gone| gone.start <= id)];
+        let place = id - before.iter().map(|gone| gone.end.min(id) - gone.start).sum::<u64>();
+        if before.last().is_some_and(|gone| gone.contains(&id)) { Err(place) } else { Ok(place) }
+    }
+}
+
+impl Index {
+    /// Finds where the documents of `earlier` are in this state. It reads the names in the shards
+    /// that differ.
+    ///
+    /// Gives `None` if that cannot be told: the order has changed, a removed document has the name
+    /// and length of one that is here, or those shards hold over four million documents.
+    ///
+    /// # Errors
+    ///
+    /// If the names cannot be read, as when a server has deleted a shard of `earlier`.
+    pub fn renumbering_since(&self, earlier: &Self) -> Result<Option<Renumbering>> {
+        if self.extends(earlier) {
+            return Ok(Some(Renumbering { removed: Vec::new() }));
+        }
+        let hasher = RandomState::new();
+        let Some(old_steps) = earlier.steps_beside(self, &hasher)? else { return Ok(None) };
+        let Some(new_steps) = self.steps_beside(earlier, &hasher)? else { return Ok(None) };
+
+        let mut unmatched = new_steps.iter().peekable();
+        let (mut removed, mut removed_hashes) = (Vec::<Range<u64>>::new(), HashSet::new());
+        let mut id = 0;
+        for old in old_steps {
+            if unmatched.next_if(|new| new.hash == old.hash).is_none() {
+                removed_hashes.insert(old.hash);
+                match removed.last_mut() {
+                    Some(last) if last.end == id => last.end += old.documents,
+                    _ => removed.push(id..id + old.documents),
+                }
+            }
+            id += old.documents;
+        }
+        let is_doubtful = new_steps.iter().any(|new| removed_hashes.contains(&new.hash));
+        Ok((!is_doubtful).then_some(Renumbering { removed }))
+    }
+
+    fn steps_beside(&self, other: &Self, hasher: &RandomState) -> Result<Option<Vec<Step>>> {
+        let shared: HashSet<_> = other.0.manifest.shards.iter().map(|entry| entry.id).collect();
+        let (mut steps, mut compared) = (Vec::new(), 0);
+        for (entry, placed) in self.0.manifest.shards.iter().zip(&self.0.shards) {
+            let first = placed.first_document + u64::from(entry.continues);
+            let documents = placed.first_document + entry.pieces - first;
+            if shared.contains(&entry.id) {
+                let step = Step { hash: hasher.hash_one((entry.id, documents)), documents };
+                steps.extend((documents > 0).then_some(step));
+                continue;
+            }
+            compared += documents;
+            if compared > MOST_COMPARED {
+                return Ok(None);
+            }
+            let ids: Vec<u64> = (first..first + documents).collect();
+            for ids in ids.chunks(NAMES_AT_ONCE) {
+                for (&id, name) in ids.iter().zip(self.names(ids)?) {
+                    let hash = hasher.hash_one((name, self.document_len(id)?));
+                    steps.push(Step { hash, documents: 1 });
+                }
+            }
+        }
+        Ok(Some(steps))
+    }
+}
