@@ -38,6 +38,11 @@ pub enum Error {
     #[non_exhaustive]
     TooNew { location: String, found: u64, supported: u32 },
 
+    /// A later release wrote this file, with a feature that this release would misread or lose.
+    #[error("{location}: it needs the feature {feature:?} of a later release, so upgrade this one")]
+    #[non_exhaustive]
+    UnknownFeature { location: String, feature: String },
+
     /// The file ends early.
     #[error("{location}: cut short: it has {found} bytes, and needs at least {expected}")]
     #[non_exhaustive]

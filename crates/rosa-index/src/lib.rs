@@ -28,6 +28,7 @@ pub use search::exact::{
 };
 pub use search::{grep, pattern};
 pub use shard::format::FORMAT_VERSION;
+pub use shard::text::labels::{Label, Origin};
 pub use shard::workers::{Progress, Stage};
 pub use storage::context::QueryContext;
 pub use write::verify::{Verification, VerifyDepth, verify, verify_at, verify_with};

@@ -2,22 +2,27 @@
 
 use std::ops::{Deref, Range};
 
-use crate::Result;
 use crate::error::{Malformed, require};
 use crate::options::IndexOptions;
 use crate::shard::body::{AnyBody, Body};
-use crate::shard::format::ShardEntry;
+use crate::shard::format::contents::{Contents, NeededBy, Tag};
 use crate::shard::format::file::{self, DIRECTORY_PART, ShardFile};
-use crate::shard::text::Container;
-use crate::storage::Storage;
+use crate::shard::format::{Settings, ShardEntry};
+use crate::shard::text::documents::DocumentTable;
+use crate::shard::text::frames::TextStore;
+use crate::shard::text::{Alphabet, Container};
+use crate::storage::{Storage, UnitReader};
+use crate::{Error, Result};
 
 pub(crate) struct Shard {
     pub container: Container,
     pub body: AnyBody,
     /// Where the directory unit lies. It is empty in a version 1 shard.
     pub directory_unit: Range<u64>,
-    /// How many words at the end of the resident unit follow from the text alone.
-    pub derived_words: u64,
+    /// The words of the resident unit that belong to the body, and so follow from the text alone.
+    pub body_words: Range<u64>,
+    /// The tag of a later release's section, which a rebuilt shard would lack.
+    unknown_section: Option<String>,
 }
 
 /// A shard's text and documents are used far more often than it is asked what holds them.
@@ -27,6 +32,14 @@ impl Deref for Shard {
     fn deref(&self) -> &Container {
         &self.container
     }
+}
+
+/// What the sections of a resident unit need to know of the rest of the file.
+struct Surroundings<'a> {
+    version: u32,
+    dictionary: &'a [u8],
+    /// The number of words in the resident unit.
+    all_words: u64,
 }
 
 impl Shard {
@@ -51,18 +64,57 @@ impl Shard {
 
     pub fn load(ShardFile { units, version }: ShardFile, resident_bytes: u64) -> Result<Self> {
         let resident = file::read_resident(&units, version, resident_bytes)?;
-        let (mut input, directory_unit) = (resident.words, resident.directory_unit);
-        let (container, derived_words) =
-            Container::load(units, version, &mut input, &resident.dictionary)?;
-        let section = container.documents.section().end..directory_unit.start;
-        let load_body = || -> Result<_, Malformed> {
-            require(section.start <= section.end, "its sections overlap")?;
-            let body = AnyBody::load(&mut input, &container, section)?;
-            require(input.remaining() == 0, "it has words left over")?;
-            Ok(body)
-        };
-        let body = load_body().map_err(|cause| container.units.damaged(DIRECTORY_PART, cause))?;
-        Ok(Self { container, body, directory_unit, derived_words })
+        let location = units.location().to_owned();
+        let damaged = |cause| Error::damaged(&location, DIRECTORY_PART, cause);
+        let (all_words, directory_unit) = (resident.words.remaining(), resident.directory_unit);
+        let contents =
+            Contents::load(resident.words, version, directory_unit.start).map_err(damaged)?;
+        if let Some(feature) = contents.unknown_to(NeededBy::Readers) {
+            return Err(Error::UnknownFeature { location, feature });
+        }
+        let rest = Surroundings { version, dictionary: &resident.dictionary, all_words };
+        Self::load_sections(units, contents, directory_unit, rest).map_err(damaged)
+    }
+
+    fn load_sections(
+        units: UnitReader,
+        mut contents: Contents,
+        directory_unit: Range<u64>,
+        Surroundings { version, dictionary, all_words }: Surroundings,
+    ) -> Result<Self, Malformed> {
+        let unknown_section = contents.unknown_to(NeededBy::Writers);
+        let settings = contents.section(Tag::Layout, |input, room| {
+            Ok((Settings::load(input, version)?, room.start))
+        })?;
+        let text = contents.section(Tag::Text, |input, room| {
+            let text = TextStore::load(input, &settings, room.start, dictionary)?;
+            let end = text.section().end;
+            Ok((text, end))
+        })?;
+        let documents = contents.section(Tag::Labels, |input, room| {
+            let documents = DocumentTable::load(input, &settings, room.start, text.len())?;
+            let end = documents.section().end;
+            Ok((documents, end))
+        })?;
+        let shard = contents.section(Tag::Body, |input, room| {
+            let first_word = all_words - input.remaining();
+            let alphabet = Alphabet::load(input, documents.pieces() > 1)?;
+            let container = Container { units, settings, text, documents, alphabet };
+            let body = AnyBody::load(input, &container, room.clone())?;
+            let body_words = first_word..all_words - input.remaining();
+            Ok((Self { container, body, directory_unit, body_words, unknown_section }, room.end))
+        })?;
+        contents.finish().map(|()| shard)
+    }
+
+    /// Fails if a shard that is built from this one's text and labels would lack some of its data.
+    pub fn check_rebuildable(&self) -> Result<()> {
+        match self.unknown_section.clone() {
+            Some(feature) => {
+                Err(Error::UnknownFeature { location: self.units.location().into(), feature })
+            }
+            None => Ok(()),
+        }
     }
 
     /// The length of the directory unit, if it is not loaded. That is about the memory it would take.

@@ -6,10 +6,12 @@ use super::edit::{copy_pieces, part_file_name};
 use super::repeats::{NameSearch, RepeatedNames, Repeats};
 use super::sharder::Sharder;
 use super::transaction::Transaction;
+use crate::limits::{self, MAX_NAME_BYTES};
 use crate::shard::Shard;
+use crate::shard::text::labels::StoredOrigin;
 use crate::shard::text::normalize::Normalizer;
 use crate::storage::{LocalStorage, MemoryStorage, Storage};
-use crate::{BuildOptions, BuildSummary, Error, Index, Result, check_destination};
+use crate::{BuildOptions, BuildSummary, Error, Index, Label, Origin, Result, check_destination};
 
 /// Bounds the copy that normalising makes.
 const NORMALIZED_AT_ONCE: usize = 64 << 10;
@@ -42,6 +44,8 @@ pub struct Builder {
     /// How many shards there were, if this adds to an index.
     old_shards: Option<usize>,
     repeated_names: RepeatedNames,
+    /// The origin of the next documents, and the buffer with its path.
+    origin: (StoredOrigin, Vec<u8>),
 }
 
 enum Ending {
@@ -66,6 +70,7 @@ impl Builder {
             normalizer: None,
             old_shards: None,
             repeated_names,
+            origin: Default::default(),
         }
     }
 
@@ -170,6 +175,17 @@ impl Builder {
         Ok(())
     }
 
+    /// Says which file the next documents come from. Until it is called, they have none.
+    ///
+    /// # Errors
+    ///
+    /// If the path is longer than a name may be.
+    pub fn start_file(&mut self, origin: Origin) -> Result<()> {
+        limits::check("the length of a file's path", origin.path.len() as u64, MAX_NAME_BYTES)?;
+        self.origin = (StoredOrigin::new(origin, 0), origin.path.to_vec());
+        Ok(())
+    }
+
     /// Adds a whole document. Names need not differ, and both may be any bytes.
     ///
     /// # Errors
@@ -187,7 +203,7 @@ impl Builder {
     /// If the name is past a limit, or if work on a shard has failed or been cancelled.
     pub fn start_document(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         self.end_document()?;
-        self.attempt(|sharder| sharder.start_document(name.as_ref()))?;
+        self.attempt_with_label(name.as_ref(), Sharder::start_document)?;
         if self.options.normalizes() {
             self.normalizer.get_or_insert_default();
         }
@@ -205,9 +221,13 @@ impl Builder {
     /// [`start_document`](Self::start_document).
     pub fn continue_document(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         let is_part = matches!(self.ending, Ending::Part(_));
-        self.attempt(|sharder| match is_part && sharder.is_empty() {
-            true => sharder.continue_document(name.as_ref()),
-            false => Err(Error::invalid("only the first document of a part can continue another")),
+        self.attempt_with_label(name.as_ref(), |sharder, label| {
+            match is_part && sharder.is_empty() {
+                true => sharder.continue_document(label),
+                false => {
+                    Err(Error::invalid("only the first document of a part can continue another"))
+                }
+            }
         })?;
         self.normalizer = self.options.normalizes().then(Normalizer::after_word);
         Ok(())
@@ -271,6 +291,18 @@ impl Builder {
             sharder.shards.extend(new);
         }
         Ok(repeats)
+    }
+
+    fn attempt_with_label(
+        &mut self,
+        name: &[u8],
+        action: impl FnOnce(&mut Sharder, Label) -> Result<()>,
+    ) -> Result<()> {
+        let (origin, path) = std::mem::take(&mut self.origin);
+        let result =
+            self.attempt(|sharder| action(sharder, Label { name, origin: origin.get(&path) }));
+        self.origin = (origin, path);
+        result
     }
 
     fn attempt(&mut self, action: impl FnOnce(&mut Sharder) -> Result<()>) -> Result<()> {

@@ -12,8 +12,7 @@ use crate::limits::MAX_MANIFEST_BYTES;
 use crate::options::IndexOptions;
 use crate::shard::Shard;
 use crate::shard::format::{FORMAT_VERSION, Manifest, ShardEntry, file};
-use crate::shard::text::PieceCursor;
-use crate::storage::reads::{Reads, run};
+use crate::shard::text::for_each_chunk;
 use crate::storage::{LocalStorage, Storage};
 use crate::{BuildOptions, BuildSummary, Error, Profile, Result};
 
@@ -38,8 +37,8 @@ pub fn remove(
     for (number, entry) in rewrite.old.shards.iter().enumerate() {
         rewrite.sharder.workers.check_cancelled()?;
         let shard = Shard::open(&*rewrite.storage, entry, &rewrite.old.options)?;
-        shard.documents.for_each_name(&shard.units, |name| {
-            if let Some(seen) = seen.get_mut(&name[..]) {
+        shard.documents.for_each_label(&shard.units, |_, label| {
+            if let Some(seen) = seen.get_mut(label.name) {
                 *seen = true;
                 touched.insert(number);
             }
@@ -220,25 +219,18 @@ pub(super) fn copy_pieces(
     sharder: &mut Sharder,
     keep: &dyn Fn(u64, &[u8]) -> bool,
 ) -> Result<()> {
-    let (mut cursor, mut names, mut kept) = (PieceCursor::new(0..entry.pieces), Vec::new(), false);
-    while let Some(chunk) = cursor.next(shard, &Reads::default())? {
-        if chunk.is_first {
-            let (page, place) = shard.documents.page_of(chunk.piece);
-            if place == 0 {
-                names = run(shard.documents.read_page(page, &shard.units, &Reads::default()))?;
-            }
-            kept = keep(chunk.piece, &names[place]);
-            match (kept, chunk.piece == 0 && entry.continues) {
-                (true, true) => sharder.continue_document(&names[place])?,
-                (true, false) => sharder.start_document(&names[place])?,
-                (false, _) => {}
-            }
+    shard.check_rebuildable()?;
+    for_each_chunk(shard, |chunk, label| {
+        if !keep(chunk.piece, label.name) {
+            return Ok(());
         }
-        if kept {
-            sharder.push_text(chunk.bytes)?;
+        match (chunk.is_first, chunk.piece == 0 && entry.continues) {
+            (true, true) => sharder.continue_document(label)?,
+            (true, false) => sharder.start_document(label)?,
+            (false, _) => {}
         }
-    }
-    Ok(())
+        sharder.push_text(chunk.bytes)
+    })
 }
 
 pub(super) fn part_file_name(key: &str) -> Result<String> {

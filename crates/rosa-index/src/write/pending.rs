@@ -4,6 +4,7 @@ use rosa_bits::{EliasFano, WordWriter};
 use rosa_suffix::LargeBuffer;
 
 use crate::shard::format::Settings;
+use crate::shard::text::labels::{Label, Origin, StoredOrigin};
 use crate::shard::text::{JoinedText, SEPARATOR_STAND_IN};
 use crate::storage::ShardId;
 use crate::{Error, Result};
@@ -12,6 +13,7 @@ use crate::{Error, Result};
 pub(crate) struct Size {
     /// The text, and a separator between each two pieces.
     pub joined_bytes: u64,
+    /// The names, and the path of each run of pieces that have one origin.
     pub name_bytes: u64,
     pub pieces: u64,
 }
@@ -59,6 +61,9 @@ pub(crate) struct Pending {
     names: Bytes,
     starts: Vec<u64>,
     name_starts: Vec<usize>,
+    paths: Vec<u8>,
+    /// For each run of pieces that have one origin, its first piece and that origin.
+    origins: Vec<(usize, StoredOrigin)>,
 }
 
 impl Pending {
@@ -68,18 +73,34 @@ impl Pending {
             names: Bytes::new()?,
             starts: Vec::new(),
             name_starts: Vec::new(),
+            paths: Vec::new(),
+            origins: Vec::new(),
         })
     }
 
     pub fn size(&self) -> Size {
         Size {
             joined_bytes: self.text.len as u64,
-            name_bytes: self.names.len as u64,
+            name_bytes: (self.names.len + self.paths.len()) as u64,
             pieces: self.starts.len() as u64,
         }
     }
 
-    pub fn start_piece(&mut self, name: &[u8]) -> Result<()> {
+    /// What one more piece would add, before it has any text.
+    pub fn size_of(&self, label: Label) -> Size {
+        let path_bytes = if self.is_new(label.origin) { label.origin.path.len() } else { 0 };
+        Size { joined_bytes: 0, name_bytes: (label.name.len() + path_bytes) as u64, pieces: 1 }
+    }
+
+    fn is_new(&self, origin: Origin) -> bool {
+        self.origins.last().is_none_or(|(_, last)| last.get(&self.paths) != origin)
+    }
+
+    pub fn start_piece(&mut self, Label { name, origin }: Label) -> Result<()> {
+        if self.is_new(origin) {
+            self.origins.push((self.starts.len(), StoredOrigin::new(origin, self.paths.len())));
+            self.paths.extend_from_slice(origin.path);
+        }
         if !self.starts.is_empty() {
             self.text.push(&[SEPARATOR_STAND_IN])?;
         }
@@ -96,33 +117,50 @@ impl Pending {
         self.text.as_slice()
     }
 
-    pub fn names(&self) -> impl Iterator<Item = &[u8]> {
-        let ends = self.name_starts.iter().copied().skip(1).chain([self.names.len]);
-        self.name_starts.iter().zip(ends).map(|(&start, end)| &self.names.as_slice()[start..end])
+    fn label(&self, piece: usize) -> Label<'_> {
+        let name_end = self.name_starts.get(piece + 1).copied().unwrap_or(self.names.len);
+        let run = self.origins.partition_point(|&(first_piece, _)| first_piece <= piece) - 1;
+        Label {
+            name: &self.names.as_slice()[self.name_starts[piece]..name_end],
+            origin: self.origins[run].1.get(&self.paths),
+        }
     }
 
-    /// The last piece's name and text.
-    pub fn last_piece(&self) -> (&[u8], &[u8]) {
-        let name = &self.names.as_slice()[self.name_starts.last().copied().unwrap_or(0)..];
-        (name, &self.text()[self.starts.last().copied().unwrap_or(0) as usize..])
+    pub fn labels(&self) -> impl DoubleEndedIterator<Item = Label<'_>> {
+        (0..self.starts.len()).map(|piece| self.label(piece))
+    }
+
+    /// The last piece's label and text. There must be one.
+    pub fn last_piece(&self) -> (Label<'_>, &[u8]) {
+        let piece = self.starts.len() - 1;
+        (self.label(piece), &self.text()[self.starts[piece] as usize..])
     }
 
     pub fn drop_last_piece(&mut self) {
         self.text.len = self.starts.pop().unwrap_or(0).saturating_sub(1) as usize;
         self.names.len = self.name_starts.pop().unwrap_or(0);
+        let pieces = self.starts.len();
+        if let Some((_, origin)) = self.origins.pop_if(|(first_piece, _)| *first_piece == pieces) {
+            self.paths.truncate(origin.start());
+        }
     }
 
-    /// The start of a BLAKE3 hash of the settings, the pieces' names and starts, and the text.
+    /// The start of a BLAKE3 hash of the settings, the pieces' labels and starts, and the text.
     pub fn id(&self, settings: &Settings) -> ShardId {
         let mut words = WordWriter::new();
         settings.store(&mut words);
         words.push(self.starts.len() as u64);
         let mut hasher = blake3::Hasher::new();
         hasher.update(&words.into_bytes());
-        for (name, start) in self.names().zip(&self.starts) {
+        for (Label { name, origin }, start) in self.labels().zip(&self.starts) {
             hasher
                 .update([*start, name.len() as u64].map(u64::to_le_bytes).as_flattened())
                 .update(name);
+            if settings.version >= 3 {
+                let lengths = [origin.path.len(), origin.folder_bytes, origin.member_bytes];
+                let lengths = lengths.map(|length| (length as u16).to_le_bytes());
+                hasher.update(lengths.as_flattened()).update(origin.path);
+            }
         }
         let mut id = [0; 16];
         hasher.update(self.text()).finalize_xof().fill(&mut id);
@@ -137,7 +175,7 @@ impl Pending {
         starts
     }
 
-    /// Frees the names. `starts` are the [`Self::piece_starts`].
+    /// Frees the labels. `starts` are the [`Self::piece_starts`].
     pub fn into_joined(self, starts: EliasFano) -> JoinedText {
         JoinedText { starts, buffer: self.text.buffer, len: self.text.len }
     }

@@ -97,10 +97,9 @@ impl NameSearch<'_> {
         mut visit: impl FnMut(usize, Vec<u8>),
     ) -> Result<()> {
         self.workers.check_cancelled()?;
-        let (shard, mut piece) = (Shard::open(self.storage, entry, self.options)?, 0);
-        shard.documents.for_each_name(&shard.units, |name| {
-            visit(piece, name);
-            piece += 1;
+        let shard = Shard::open(self.storage, entry, self.options)?;
+        shard.documents.for_each_label(&shard.units, |piece, label| {
+            visit(piece as usize, label.name.to_vec());
         })
     }
 }

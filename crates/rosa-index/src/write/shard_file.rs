@@ -1,12 +1,14 @@
 //! Writes one shard's file, unless an earlier build left the same one.
 
 use std::io::{BufWriter, IntoInnerError};
+use std::mem::take;
 
 use rosa_bits::WordWriter;
 
 use super::pending::Pending;
 use crate::shard::Shard;
 use crate::shard::body::{self, BlockLimits, BodyJob};
+use crate::shard::format::contents::{ContentsWriter, Tag};
 use crate::shard::format::{Settings, file};
 use crate::shard::text::{documents, frames};
 use crate::shard::workers::{Stage, Workers};
@@ -42,9 +44,10 @@ pub(super) fn write(
     let mut buffered =
         BufWriter::with_capacity(WRITE_BUFFER_BYTES, storage.create().map_err(failed)?);
     let mut out = UnitWriter::new(&mut buffered, &location, id);
-    let mut resident = WordWriter::new();
     file::write_header(id, &mut out)?;
-    settings.store(&mut resident);
+    let (mut contents, mut words) = (ContentsWriter::new(), WordWriter::new());
+    settings.store(&mut words);
+    contents.push(Tag::Layout, take(&mut words), out.offset());
 
     let (starts, text) = (pending.piece_starts()?, pending.text());
     let advance =
@@ -52,15 +55,17 @@ pub(super) fn write(
     advance(0)?;
     let dictionary = workers
         .pool
-        .install(|| frames::write(text, &starts, settings, &mut out, &mut resident, advance))?;
-    documents::write(pending.names(), &starts, settings, &mut out, &mut resident)?;
+        .install(|| frames::write(text, &starts, settings, &mut out, &mut words, advance))?;
+    contents.push(Tag::Text, take(&mut words), out.offset());
+    documents::write(pending.labels(), &starts, settings, &mut out, &mut words)?;
+    contents.push(Tag::Labels, words, out.offset());
 
     let fixed_limits = (workers.overrides().depth_limit)
         .map(|depth| BlockLimits { rows: settings.block_rows(), depth: Some(depth) });
     let job = BodyJob { settings, fixed_limits, workers };
     let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;
-    let resident_bytes =
-        file::write_ending(body.directory, [resident, body.resident], &dictionary, &mut out)?;
+    contents.push(Tag::Body, body.resident, out.offset());
+    let resident_bytes = file::write_ending(body.directory, contents, &dictionary, &mut out)?;
     let file_bytes = out.offset();
 
     let mut file = buffered.into_inner().map_err(IntoInnerError::into_error).map_err(failed)?;

@@ -10,7 +10,7 @@ use crate::options::IndexOptions;
 use crate::shard::format::{Manifest, Settings, ShardEntry};
 use crate::shard::workers::Workers;
 use crate::storage::Storage;
-use crate::{BuildOptions, BuildSummary, Error, Result};
+use crate::{BuildOptions, BuildSummary, Error, Label, Result};
 
 pub(super) struct Sharder {
     storage: Arc<dyn Storage>,
@@ -62,23 +62,23 @@ impl Sharder {
         self.shards.is_empty() && self.pending.size().pieces == 0
     }
 
-    pub fn start_document(&mut self, name: &[u8]) -> Result<()> {
+    pub fn start_document(&mut self, label: Label) -> Result<()> {
         self.workers.check_cancelled()?;
-        limits::check("the length of a document's name", name.len() as u64, MAX_NAME_BYTES)?;
-        let piece = Size { joined_bytes: 0, name_bytes: name.len() as u64, pieces: 1 };
+        limits::check("the length of a document's name", label.name.len() as u64, MAX_NAME_BYTES)?;
+        let piece = self.pending.size_of(label);
         if self.budget.room(self.pending.size().followed_by(piece)).is_none() {
             self.flush()?;
         }
-        self.pending.start_piece(name)
+        self.pending.start_piece(label)
     }
 
     /// Goes on with the last document, which may be in a finished shard.
-    pub fn continue_document(&mut self, name: &[u8]) -> Result<()> {
+    pub fn continue_document(&mut self, label: Label) -> Result<()> {
         if self.pending.size().pieces > 0 {
             return Ok(());
         }
         self.continues = true;
-        self.start_document(name)
+        self.start_document(label)
     }
 
     pub fn push_text(&mut self, mut text: &[u8]) -> Result<()> {
@@ -101,10 +101,10 @@ impl Sharder {
 
     /// Moves the unfinished document to the next shard, or cuts it if that would waste over half of this one.
     fn overflow(&mut self) -> Result<()> {
-        let (size, (name, text)) = (self.pending.size(), self.pending.last_piece());
+        let (size, (label, text)) = (self.pending.size(), self.pending.last_piece());
         let cut = size.pieces == 1 || text.len() as u64 > size.joined_bytes / 2;
         let mut next = Pending::new()?;
-        next.start_piece(name)?;
+        next.start_piece(label)?;
         if !cut {
             next.push_text(text)?;
             self.pending.drop_last_piece();

@@ -1,5 +1,6 @@
 //! Checks a whole index for damage.
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -9,9 +10,8 @@ use crate::shard::Shard;
 use crate::shard::body::{self, Body, BodyJob, BodyWords};
 use crate::shard::format::file::{self, DIRECTORY_PART};
 use crate::shard::format::{Manifest, ShardEntry};
-use crate::shard::text::{JoinedText, PieceCursor};
+use crate::shard::text::{JoinedText, for_each_chunk};
 use crate::shard::workers::{MemoryPlan, Workers};
-use crate::storage::reads::Reads;
 use crate::storage::{LocalStorage, MANIFEST_NAME, Storage};
 use crate::write::Pending;
 use crate::{BuildOptions, Error, Result};
@@ -204,23 +204,23 @@ fn read_checked_text(
     entry: &ShardEntry,
     workers: &Workers,
 ) -> Result<(JoinedText, [Vec<u8>; 2])> {
-    let mut names = Vec::new();
-    shard.documents.for_each_name(&shard.units, |name| names.push(name))?;
-    let (mut pending, mut cursor) = (Pending::new()?, PieceCursor::new(0..entry.pieces));
-    while let Some(chunk) = cursor.next(shard, &Reads::default())? {
+    shard.check_rebuildable()?;
+    let mut pending = Pending::new()?;
+    for_each_chunk(shard, |chunk, label| {
         workers.check_cancelled()?;
         if chunk.is_first {
-            pending.start_piece(&names[chunk.piece as usize])?;
+            pending.start_piece(label)?;
         }
         pending.push_text(chunk.bytes)?;
-        if pending.size().joined_bytes > shard.text.len() {
-            return Err(shard.units.damaged("directory", "its documents overlap"));
+        match pending.size().joined_bytes > shard.text.len() {
+            true => Err(shard.units.damaged("directory", "its documents overlap")),
+            false => Ok(()),
         }
-    }
-    let outer_names = [names.first(), names.last()].map(|name| name.cloned().unwrap_or_default());
-    drop(names);
+    })?;
+    let outer_names = [pending.labels().next(), pending.labels().next_back()]
+        .map(|label| label.unwrap_or_default().name.to_vec());
     let (text, edge) = (pending.text(), shard.text.len().min(shard.settings.edge_bytes));
-    let holds = |range: std::ops::Range<u64>| {
+    let holds = |range: Range<u64>| {
         shard.text.at_edge(range.clone()) == text.get(range.start as usize..range.end as usize)
     };
     if pending.id(&shard.settings) != entry.id
@@ -263,20 +263,20 @@ fn compare_body(
             .damaged(part, format_args!("the {part}s are not those of the text")));
     }
     let resident = file::read_resident(&shard.units, shard.settings.version, entry.resident_bytes)?;
-    let mut same = shard.derived_words == rebuilt.resident.len()
-        && ends_with(resident.words, rebuilt.resident);
+    let mut same = holds_at(resident.words, shard.body_words.clone(), rebuilt.resident);
     if !shard.directory_unit.is_empty() {
         let directory = file::read_directory(&shard.units, shard.directory_unit.clone())?;
-        same &= directory.remaining() == rebuilt.directory.len()
-            && ends_with(directory, rebuilt.directory);
+        let all_words = 0..directory.remaining();
+        same &= holds_at(directory, all_words, rebuilt.directory);
     }
     same.then_some(())
         .ok_or_else(|| shard.units.damaged(DIRECTORY_PART, "it is not that of the text"))
 }
 
-fn ends_with(mut stored: WordReader, expected: WordWriter) -> bool {
+/// Whether the words of `stored` at `place` are just those `expected`.
+fn holds_at(mut stored: WordReader, place: Range<u64>, expected: WordWriter) -> bool {
     let expected = expected.into_bytes();
-    let expected: Vec<u64> =
-        expected.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
-    stored.read_words(stored.remaining()).is_ok_and(|words| words.ends_with(&expected))
+    let expected = expected.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+    let found = stored.read_words(place.end);
+    found.is_ok_and(|words| words[place.start as usize..].iter().copied().eq(expected))
 }

@@ -48,7 +48,7 @@ impl Index {
                 shard.documents.read_page(page, &shard.units, &reads)
             });
             for (page, group) in run(together(pages))?.iter().zip(round) {
-                names.extend(group.iter().map(|&(_, entry)| page[entry].clone()));
+                names.extend(group.iter().map(|&(_, entry)| page.get(entry).name.to_vec()));
             }
         }
         Ok(names)

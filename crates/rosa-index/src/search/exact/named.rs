@@ -1,4 +1,4 @@
-use crate::{Error, Index, Result};
+use crate::{Error, Index, Label, Result};
 
 impl Index {
     /// The ids of the documents that have this name, in order. It reads all the names in the
@@ -19,18 +19,28 @@ impl Index {
         self.find_name(name.as_ref())
     }
 
-    fn find_name(&self, wanted: &[u8]) -> Result<Vec<u64>> {
-        let mut documents = Vec::new();
+    /// Calls `visit` with the id and the label of every document, in order. It takes a few large
+    /// reads for each shard.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or finds damage, or the query's context stops it.
+    pub fn for_each_label(&self, mut visit: impl FnMut(u64, Label)) -> Result<()> {
         for placed in &self.0.shards {
             self.1.check()?;
-            let mut document = placed.first_document;
-            placed.shard.documents.for_each_name(&placed.shard.units, |name| {
-                documents.extend((name == wanted).then_some(document));
-                document += 1;
+            placed.shard.documents.for_each_label(&placed.shard.units, |piece, label| {
+                // A document that is cut between shards has its label in each.
+                if piece > 0 || !placed.continues {
+                    visit(placed.first_document + piece, label);
+                }
             })?;
         }
-        // A document that is cut between shards has its name in each.
-        documents.dedup();
+        Ok(())
+    }
+
+    fn find_name(&self, wanted: &[u8]) -> Result<Vec<u64>> {
+        let mut documents = Vec::new();
+        self.for_each_label(|id, label| documents.extend((label.name == wanted).then_some(id)))?;
         if documents.is_empty() {
             let name = String::from_utf8_lossy(wanted).into_owned();
             return Err(Error::NoSuchName { location: self.0.location.clone(), name });

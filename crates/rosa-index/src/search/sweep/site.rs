@@ -48,9 +48,9 @@ impl<'a> Site<'a> {
         let (mut is_selected, mut ranges) = (globs.tester(), Vec::<Range<u64>>::new());
         for round in pages.chunks(IN_FLIGHT) {
             let reading = round.iter().map(|&page| documents.read_page(page, units, self.reads));
-            for (names, page) in together(reading).await?.iter().zip(round) {
-                let pieces = (page * settings.names_per_page..).zip(names);
-                for (piece, _) in pieces.filter(|(_, name)| is_selected(name)) {
+            for (labels, page) in together(reading).await?.iter().zip(round) {
+                let pieces = (page * settings.names_per_page..).zip(labels.iter());
+                for (piece, _) in pieces.filter(|(_, label)| is_selected(label.name)) {
                     let positions = documents.piece(piece);
                     match ranges.last_mut() {
                         Some(last) if last.end + 1 == positions.start => last.end = positions.end,

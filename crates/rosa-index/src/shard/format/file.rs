@@ -6,6 +6,7 @@ use std::ops::Range;
 use rosa_bits::{WordReader, WordWriter};
 use rosa_suffix::LargeBuffer;
 
+use super::contents::ContentsWriter;
 use super::manifest::ShardEntry;
 use super::version::FORMAT_VERSION;
 use crate::storage::{CHECKSUM_BYTES, ShardId, Storage, StoredFile, UnitReader, UnitWriter};
@@ -40,13 +41,13 @@ pub(crate) fn write_header(id: ShardId, out: &mut UnitWriter) -> Result<()> {
 /// Writes the last two units, and returns the length of the resident one.
 pub(crate) fn write_ending(
     directory: WordWriter,
-    resident: [WordWriter; 2],
+    contents: ContentsWriter,
     dictionary: &[u8],
     out: &mut UnitWriter,
 ) -> Result<u64> {
     let directory_start = out.offset();
     out.write_unit(&directory.into_bytes())?;
-    let mut payload = resident.map(WordWriter::into_bytes).concat();
+    let mut payload = contents.into_bytes();
     payload.extend_from_slice(dictionary);
     payload.extend((out.offset() - directory_start).to_le_bytes());
     payload.extend((dictionary.len() as u64).to_le_bytes());

@@ -1,5 +1,6 @@
 //! The parts of the format that every index has: the manifest, and a shard's frame and settings.
 
+pub(crate) mod contents;
 pub(crate) mod file;
 mod manifest;
 mod settings;

@@ -1,2 +1,2 @@
 /// The version of the on-disk format that this release writes. It reads all earlier ones.
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;

@@ -2,14 +2,11 @@
 
 use std::ops::Range;
 
-use rosa_bits::WordReader;
-
 use super::alphabet::{Alphabet, SEPARATOR_STAND_IN};
 use super::documents::DocumentTable;
 use super::frames::{TextStore, count_line_ends};
-use crate::error::Malformed;
 use crate::shard::format::Settings;
-use crate::shard::format::file::{DIRECTORY_PART, HEADER_BYTES};
+use crate::shard::format::file::DIRECTORY_PART;
 use crate::storage::UnitReader;
 use crate::storage::reads::Reads;
 use crate::{Error, Result};
@@ -23,27 +20,6 @@ pub(crate) struct Container {
 }
 
 impl Container {
-    /// Reads the start of the resident unit. Also gives the words that were left before the
-    /// alphabet, from which on the text alone decides them.
-    pub fn load(
-        units: UnitReader,
-        version: u32,
-        input: &mut WordReader,
-        dictionary: &[u8],
-    ) -> Result<(Self, u64)> {
-        let mut parse = || -> Result<_, Malformed> {
-            let settings = Settings::load(input, version)?;
-            let text = TextStore::load(input, &settings, HEADER_BYTES, dictionary)?;
-            let documents = DocumentTable::load(input, &settings, text.section().end, text.len())?;
-            let derived_words = input.remaining();
-            let alphabet = Alphabet::load(input, documents.pieces() > 1)?;
-            Ok((settings, text, documents, alphabet, derived_words))
-        };
-        let (settings, text, documents, alphabet, derived_words) =
-            parse().map_err(|cause| units.damaged(DIRECTORY_PART, cause))?;
-        Ok((Self { units, settings, text, documents, alphabet }, derived_words))
-    }
-
     /// The original bytes at `range`, in one read.
     pub async fn read_text(&self, range: Range<u64>, reads: &Reads) -> Result<Vec<u8>> {
         self.text.fetch(&self.units, range, reads).await?.decode_all()

@@ -1,15 +1,11 @@
-//! Where a shard's pieces start, in memory, and their names, in pages on disk.
-//!
-//! A page is a bit stream. For each name: δ(1 + the bytes shared with the name before it in the
-//! page), δ(1 + the number of other bytes), and those bytes.
+//! Where a shard's pieces start, in memory, and their labels, in pages on disk.
 
 use std::ops::Range;
 
-use rosa_bits::{BitReader, BitWriter, EliasFano, Store, WordReader, WordWriter};
-use rosa_suffix::common_prefix;
+use rosa_bits::{EliasFano, Store, WordReader, WordWriter};
 
+use super::labels::{Label, LabelPage};
 use crate::error::{Malformed, require};
-use crate::limits::MAX_NAME_BYTES;
 use crate::shard::format::Settings;
 use crate::storage::reads::Reads;
 use crate::storage::{Section, UnitReader, UnitWriter};
@@ -20,24 +16,16 @@ pub(crate) const PART: &str = "name page";
 /// Writes the pages, and appends what stays in memory to `resident`. `starts` ends with the place
 /// at which one more piece would start.
 pub(crate) fn write<'a>(
-    names: impl Iterator<Item = &'a [u8]>,
+    labels: impl Iterator<Item = Label<'a>>,
     starts: &EliasFano,
     settings: &Settings,
     out: &mut UnitWriter,
     resident: &mut WordWriter,
 ) -> Result<()> {
     let (section_start, mut offsets) = (out.offset(), vec![0]);
-    let mut names = names.peekable();
-    while names.peek().is_some() {
-        let (mut page, mut previous) = (BitWriter::new(), &[][..]);
-        for name in names.by_ref().take(settings.names_per_page as usize) {
-            let shared = common_prefix(previous, name);
-            page.write_delta(shared as u64 + 1);
-            page.write_delta((name.len() - shared) as u64 + 1);
-            name[shared..].iter().for_each(|&byte| page.write_bits(byte.into(), 8));
-            previous = name;
-        }
-        out.write_unit(&page.into_bytes())?;
+    let mut labels = labels.peekable();
+    while labels.peek().is_some() {
+        out.write_unit(&LabelPage::encode(labels.by_ref().take(settings.names_per_page as usize)))?;
         offsets.push(out.offset() - section_start);
     }
     starts.store(resident);
@@ -49,6 +37,7 @@ pub(crate) struct DocumentTable {
     starts: EliasFano,
     page_offsets: EliasFano,
     names_per_page: u64,
+    has_origins: bool,
     section_start: u64,
     text_len: u64,
 }
@@ -62,8 +51,9 @@ impl DocumentTable {
     ) -> Result<Self, Malformed> {
         let (starts, page_offsets) = (EliasFano::load(input)?, EliasFano::load(input)?);
         require(starts.len() >= 2, "the document table is empty")?;
-        let names_per_page = settings.names_per_page;
-        let table = Self { starts, page_offsets, names_per_page, section_start, text_len };
+        let (names_per_page, has_origins) = (settings.names_per_page, settings.version >= 3);
+        let table =
+            Self { starts, page_offsets, names_per_page, has_origins, section_start, text_len };
         require(
             table.page_offsets.len() == table.pages() + 1
                 && table.page_offsets.get(0) == Some(0)
@@ -95,7 +85,7 @@ impl DocumentTable {
         self.pieces().div_ceil(self.names_per_page)
     }
 
-    /// The page with the name of `piece`, and the name's place in it.
+    /// The page with the label of `piece`, and the label's place in it.
     pub fn page_of(&self, piece: u64) -> (u64, usize) {
         (piece / self.names_per_page, (piece % self.names_per_page) as usize)
     }
@@ -112,43 +102,39 @@ impl DocumentTable {
         (1..=self.pages()).map(|page| self.page_start(page))
     }
 
-    /// The names in one page, in one read.
+    /// The labels in one page, in one read.
     pub async fn read_page(
         &self,
         page: u64,
         units: &UnitReader,
         reads: &Reads,
-    ) -> Result<Vec<Vec<u8>>> {
+    ) -> Result<LabelPage> {
         let bytes =
             units.read_unit(self.page_start(page)..self.page_start(page + 1), PART, reads).await?;
         self.decode_page(page, &bytes, units)
     }
 
-    /// Every piece's name in order, in a few large reads.
-    pub fn for_each_name(&self, units: &UnitReader, mut visit: impl FnMut(Vec<u8>)) -> Result<()> {
+    /// Every piece's number and label in order, in a few large reads.
+    pub fn for_each_label(
+        &self,
+        units: &UnitReader,
+        mut visit: impl FnMut(u64, Label),
+    ) -> Result<()> {
         let mut page = 0;
         units.for_each_unit(Section::new(PART, self.section(), self.unit_ends()), |bytes| {
-            self.decode_page(page, bytes, units)?.into_iter().for_each(&mut visit);
+            let labels = self.decode_page(page, bytes, units)?;
+            let pieces = (page * self.names_per_page..).zip(labels.iter());
+            pieces.for_each(|(piece, label)| visit(piece, label));
             page += 1;
             Ok(())
         })
     }
 
-    fn decode_page(&self, page: u64, bytes: &[u8], units: &UnitReader) -> Result<Vec<Vec<u8>>> {
+    fn decode_page(&self, page: u64, bytes: &[u8], units: &UnitReader) -> Result<LabelPage> {
         let count =
             self.pieces().saturating_sub(page * self.names_per_page).min(self.names_per_page);
-        let (mut reader, mut name) = (BitReader::new(bytes), Vec::new());
-        let next_name = |_| {
-            let shared = reader.read_delta().filter(|&shared| shared - 1 <= name.len() as u64)? - 1;
-            let more = reader.read_delta().filter(|&more| more - 1 <= MAX_NAME_BYTES - shared)? - 1;
-            name.truncate(shared as usize);
-            for _ in 0..more {
-                name.push(reader.read_bits(8)? as u8);
-            }
-            Some(name.clone())
-        };
-        let names: Option<Vec<_>> = (0..count).map(next_name).collect();
-        names.ok_or_else(|| units.damaged(PART, "it cannot be decoded"))
+        LabelPage::decode(bytes, count as usize, self.has_origins)
+            .ok_or_else(|| units.damaged(PART, "it cannot be decoded"))
     }
 
     pub fn memory_bytes(&self) -> u64 {

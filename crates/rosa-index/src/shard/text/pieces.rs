@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::container::Container;
+use super::labels::{Label, LabelPage};
 use crate::Result;
 use crate::storage::reads::{Reads, run};
 
@@ -49,4 +50,21 @@ impl PieceCursor {
         }
         Ok(Some(PieceChunk { piece, is_first, bytes }))
     }
+}
+
+/// Calls `visit` with each stretch of all the shard's text, and the label of its piece.
+pub(crate) fn for_each_chunk(
+    shard: &Container,
+    mut visit: impl FnMut(PieceChunk, Label) -> Result<()>,
+) -> Result<()> {
+    let (documents, reads) = (&shard.documents, Reads::default());
+    let (mut cursor, mut labels) = (PieceCursor::new(0..documents.pieces()), LabelPage::default());
+    while let Some(chunk) = cursor.next(shard, &reads)? {
+        let (page, place) = documents.page_of(chunk.piece);
+        if chunk.is_first && place == 0 {
+            labels = run(documents.read_page(page, &shard.units, &reads))?;
+        }
+        visit(chunk, labels.get(place))?;
+    }
+    Ok(())
 }
