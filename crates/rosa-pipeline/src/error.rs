@@ -22,7 +22,7 @@ pub enum Error {
     Index(#[from] rosa_index::Error),
 
     /// The input could not be read.
-    #[error(transparent)]
+    #[error("{}", crate::hide_secrets(.0))]
     Input(#[from] rosa_corpus::Error),
 
     /// A location, or a setting for reaching it, cannot be used.
@@ -30,7 +30,7 @@ pub enum Error {
     Location(io::Error),
 
     /// A plan's file could not be read or written.
-    #[error("{path}: {cause}")]
+    #[error("{}: {cause}", crate::hide_secrets(.path.display()))]
     #[non_exhaustive]
     PlanFile { path: PathBuf, cause: io::Error },
 

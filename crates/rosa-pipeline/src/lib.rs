@@ -8,6 +8,7 @@ mod event;
 mod feed;
 mod pipeline;
 mod plan;
+mod secrets;
 mod spelling;
 mod storage;
 
@@ -16,5 +17,6 @@ pub use error::{Error, Result};
 pub use event::{Event, Progress};
 pub use pipeline::{Pipeline, Summary};
 pub use plan::{Plan, Task};
+pub use secrets::hide_secrets;
 pub use spelling::respell_options;
 pub use storage::{StorageOptions, is_url};

@@ -146,10 +146,17 @@ fn next_hop(answer: &Response) -> Result<Option<Url>, Failure> {
     }
     let location = answer.headers().get(LOCATION);
     let location = location.and_then(|value| str::from_utf8(value.as_bytes()).ok());
-    let next = location.and_then(|location| answer.url().join(location).ok());
-    match next.filter(|next| matches!(next.scheme(), "http" | "https")) {
-        Some(next) => Ok(Some(next)),
-        None => Err(bad_redirect("the server redirects to no http:// or https:// URL")),
+    target_of(answer.url(), location).map(Some)
+}
+
+fn target_of(asked: &Url, location: Option<&str>) -> Result<Url, Failure> {
+    match location.and_then(|location| asked.join(location).ok()) {
+        // Anyone on the way could read the text, and see what is being searched for.
+        Some(next) if next.scheme() == "http" && asked.scheme() == "https" => {
+            Err(bad_redirect("the server redirects from https:// to http://, which is not private"))
+        }
+        Some(next) if matches!(next.scheme(), "http" | "https") => Ok(next),
+        _ => Err(bad_redirect("the server redirects to no http:// or https:// URL")),
     }
 }
 
@@ -159,4 +166,19 @@ fn too_many_hops() -> Failure {
 
 fn bad_redirect(message: &str) -> Failure {
     Failure::new(io::ErrorKind::Other, Outlook::Lasting, message)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_redirect_never_leaves_tls() {
+        let is_followed = |from: &str, to| target_of(&from.parse().unwrap(), Some(to)).is_ok();
+        assert!(!is_followed("https://127.0.0.1/a", "HTTP://127.0.0.1/b"));
+        for (from, to) in [("https", "//localhost/b"), ("http", "https://localhost"), ("http", "b")]
+        {
+            assert!(is_followed(&format!("{from}://127.0.0.1/a"), to));
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 use std::{fmt, io};
 
-use rosa_index::storage::{NewFile, Storage, StoredFile, WriterLock};
+use rosa_index::storage::{MANIFEST_NAME, NewFile, Storage, StoredFile, WriterLock};
 
 use crate::address::Address;
 use crate::cache::Cache;
@@ -54,10 +54,11 @@ impl RemoteStorage {
         let located =
             |cause: io::Error| io::Error::new(cause.kind(), format!("{}: {cause}", address.shown));
         let limits = Limits::new(options).map_err(located)?;
+        let cache = options.cache.as_ref().map(|folder| Cache::new(folder, &address.shown));
         Ok(Self {
             client: Arc::new(Client::new(&address, options, limits).map_err(located)?),
             grace_period: limits.grace_period,
-            cache: options.cache.as_deref().map(Cache::new).transpose().map_err(located)?,
+            cache: cache.transpose().map_err(located)?,
             spool: options.spool.clone(),
             lease_term: options.lease,
             lease: Mutex::default(),
@@ -90,8 +91,18 @@ impl Storage for RemoteStorage {
     }
 
     fn read_whole(&self, name: &str, limit: u64) -> io::Result<Vec<u8>> {
-        let name = name.to_owned();
-        self.client.run(|folder| async move { Ok(folder.read_whole(&name, limit).await?.bytes) })
+        let wanted = name.to_owned();
+        let read = self
+            .client
+            .run(|folder| async move { Ok(folder.read_whole(&wanted, limit).await?.bytes) });
+        if let Some(cache) = self.cache.as_ref().filter(|_| name == MANIFEST_NAME) {
+            match &read {
+                Ok(manifest) if (manifest.len() as u64) < limit => cache.keep_only(manifest),
+                Err(cause) if cause.kind() == io::ErrorKind::NotFound => cache.keep_only(b""),
+                _ => {}
+            }
+        }
+        read
     }
 
     fn open(&self, name: &str) -> io::Result<Box<dyn StoredFile>> {
@@ -117,6 +128,7 @@ impl Storage for RemoteStorage {
     }
 
     fn remove(&self, name: &str) -> io::Result<()> {
+        self.cache.iter().for_each(|cache| cache.drop_shards(|shard| shard == name));
         let (name, lease) = (name.to_owned(), self.lease().upgrade());
         self.client.run(|folder| async move {
             match lease {

@@ -28,8 +28,9 @@ pub fn wants_color() -> bool {
 }
 
 /// One line on standard error. A message can hold a file's name, so it is escaped as names are.
+/// It can also hold a URL that was given in the wrong place, so that loses its secrets.
 pub fn note(message: impl Display) {
-    let line = format!("{}\n", Escaped(message.to_string().as_bytes()));
+    let line = format!("{}\n", Escaped(rosa_pipeline::hide_secrets(message).as_bytes()));
     // If this fails there is nowhere left to say so.
     let _ = io::stderr().write_all(line.as_bytes());
 }

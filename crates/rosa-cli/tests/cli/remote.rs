@@ -95,3 +95,22 @@ fn a_published_folder_can_keep_replaced_shards() {
     s.run("merge ix").ok();
     assert_eq!(s.names("ix").len(), 2);
 }
+
+#[test]
+fn a_url_in_the_wrong_place_shows_no_secret() {
+    let s = Sandbox::indexed(&[("a", b"she sells sea shells")], "");
+    let url = format!("'http://me:hush@{}/x?signature=hush'", serve(&s));
+    for command in [
+        "build URL -o new",
+        "add ix URL",
+        "overlap ix URL",
+        "count ix -f URL",
+        "info ix URL",
+        "plan URL -o new --plan plan.json",
+        "commit URL",
+        "build a -o new --memory URL",
+    ] {
+        let run = s.run(&command.replace("URL", &url));
+        assert!(!run.fails(&["127.0.0.1"]).stderr.contains("hush"), "{}", run.stderr);
+    }
+}

@@ -97,3 +97,37 @@ fn a_cache_folder_that_cannot_be_made_is_named() {
     let refused = RemoteStorage::new(&server.url(), &server.options().cache(file.path()));
     assert_has(&message(refused), file.path().to_str().unwrap());
 }
+
+#[test]
+#[cfg(unix)]
+fn only_its_owner_can_read_the_cache() {
+    use std::os::unix::fs::MetadataExt;
+
+    let cached = Cached::new();
+    cached.open().unwrap();
+    let modes = cached.entries().into_iter().chain([cached.folder()]);
+    let modes: Vec<_> = modes.map(|path| path.metadata().unwrap().mode() & 0o777).collect();
+    assert_eq!(modes, [0o600, 0o600, 0o700]);
+}
+
+#[test]
+fn the_entries_of_a_vanished_shard_are_dropped_and_no_others() {
+    let mut cached = Cached::new();
+    cached.open().unwrap();
+    let old = cached.entries();
+    let shard = old[0].file_name().unwrap().to_str().unwrap().split('-').next().unwrap();
+    let [foreign, notes, of_no_index] =
+        [&format!("{shard}-0a-1-2"), "notes", &format!("{shard}-1-2")]
+            .map(|name| cached.folder().join(name));
+    [&foreign, &notes, &of_no_index].iter().for_each(|path| fs::write(path, "text").unwrap());
+
+    cached.documents.pop();
+    build(cached.server.storage(), BuildOptions::new().force(true), &cached.documents);
+    cached.open().unwrap();
+    assert!(old.iter().chain([&of_no_index]).all(|entry| !entry.exists()));
+    assert!(cached.entries().len() > 2);
+
+    cached.server.back_door().remove("manifest.json").unwrap();
+    assert_has(&message(cached.open()), "not an index");
+    assert!(cached.entries().len() == 2 && foreign.exists() && notes.exists());
+}

@@ -245,14 +245,48 @@ fn an_index_is_built_on_a_store_that_wants_bare_tags() {
 fn a_reader_keeps_its_state_until_a_change_after_the_grace_period() {
     let (server, all) = published(Server::s3());
     let reader = Index::with_storage(server.storage()).unwrap();
-    rosa_index::remove(server.storage(), &["2"], &small_shards()).unwrap();
     let merged = rosa_index::merge(server.storage(), &BuildOptions::new()).unwrap();
     assert!(merged.shards_retired >= reader.info().shards);
     assert_answers(&reader, &all);
-
-    build(server.storage(), small_shards().force(true), &all[..1]);
-    assert_answers(&reader, &all);
     rosa_index::merge(without_grace(&server), &BuildOptions::new()).unwrap();
-    assert_holds(&server, &all[..1]);
-    assert_has(&message(reader.count_many(&patterns(&all, 20))), "the shard is gone");
+    assert_holds(&server, &all);
+    assert_has(&message(reader.extract(0, 0..9)), "the index changed");
+}
+
+#[test]
+fn a_reader_follows_the_index_once_its_shards_are_erased() {
+    let (server, all) = published(Server::s3());
+    let mut reader = Index::with_storage(server.storage()).unwrap();
+    let first_text = |index: &Index| index.extract(0, 0..9);
+    for (first, may_list) in [(1, true), (2, false)] {
+        let erased = shard_files(&server);
+        build(without_grace(&server), BuildOptions::new().force(true), &all[first..]);
+        server.inject(move |seen| {
+            let is_erased = erased.iter().any(|name| seen.path.ends_with(name));
+            (is_erased && !may_list).then(|| answer(403, ""))
+        });
+        assert_eq!(reader.following(first_text).unwrap(), all[first].1[..9]);
+        server.requests();
+        reader.following(first_text).unwrap();
+        assert_eq!(server.requests().len(), 1, "the new state is opened once");
+    }
+    assert!(reader.reload().unwrap());
+    assert_answers(&reader, &all[2..]);
+
+    server.back_door().remove(&shard_files(&server)[0]).unwrap();
+    assert_has(&message(reader.following(first_text)), "this shard is missing");
+}
+
+#[test]
+fn an_index_is_public_only_if_it_is_read_with_no_secret() {
+    let (server, _) = published(Server::http());
+    let is_public = |url: &str, anonymous| {
+        let storage = rosa_remote::RemoteStorage::new(url, &server.options().anonymous(anonymous));
+        Index::with_storage(Arc::new(storage.unwrap())).unwrap().is_public()
+    };
+    let (url, on_s3) = (server.url(), crate::server::S3_URL);
+    assert!(is_public(&url, false) && is_public(on_s3, true));
+    for private in [on_s3, &url.replace("://", "://me:hush@"), &format!("{url}?hush")] {
+        assert!(!is_public(private, false), "{private}");
+    }
 }
