@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use bytes::Bytes;
 use object_store::{ObjectStore, PutMode, UpdateVersion};
 
-use crate::failure::{status_of, to_io};
+use crate::failure::{Failure, status_of, to_io};
 use crate::folder::{Folder, Snapshot};
 
 const ADVICE: &str =
@@ -51,7 +51,7 @@ impl Swapper {
                     return folder.put(name, bytes).await.map(|()| true);
                 }
                 (io::ErrorKind::NotFound, _) | (_, Some(304 | 409 | 412)) => {}
-                (_, Some(400)) => {
+                _ if Failure::of(&error).is_some_and(|failure| failure.blames_condition) => {
                     let message = format!("{error}; if it has no conditional puts, {ADVICE}");
                     return Err(io::Error::new(io::ErrorKind::Unsupported, message));
                 }

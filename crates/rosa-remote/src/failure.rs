@@ -42,12 +42,21 @@ pub(crate) struct Failure {
     pub outlook: Outlook,
     /// How long the server asks to be left alone.
     pub wait: Option<Duration>,
+    /// Whether the server may have refused `If-Match` or `If-None-Match` as such.
+    pub blames_condition: bool,
     message: String,
 }
 
 impl Failure {
     pub fn new(kind: io::ErrorKind, outlook: Outlook, message: impl Into<String>) -> Self {
-        Self { kind, status: None, outlook, wait: None, message: message.into() }
+        Self {
+            kind,
+            status: None,
+            outlook,
+            wait: None,
+            blames_condition: false,
+            message: message.into(),
+        }
     }
 
     /// The failure behind an error from [`to_io`].
@@ -58,14 +67,15 @@ impl Failure {
     /// The server answered with an error.
     pub fn refused(peer: Peer, status: StatusCode, headers: &HeaderMap, body: &[u8]) -> Self {
         let body = String::from_utf8_lossy(body);
-        let code = body.split_once("<Code>").and_then(|(_, rest)| rest.split_once("</Code>"));
-        let code = code.map(|(code, _)| code).filter(|code| code.len() < 64 && is_plain_name(code));
+        let code = element(&body, "Code").filter(|code| code.len() < 64 && is_plain_name(code));
         let answer = code.map_or_else(|| status.to_string(), |code| format!("{status} ({code})"));
         let outlook = match (status.as_u16(), code.unwrap_or_default()) {
             (429 | 503, _) | (_, "SlowDown" | "Throttling") => Outlook::Throttled,
             (408 | 500 | 502..=599, _)
             | (_, "RequestTimeout" | "ConditionalRequestConflict" | "OperationAborted")
-            | (_, "InternalError" | "ServiceUnavailable") => Outlook::Passing,
+            | (_, "InternalError" | "ServiceUnavailable" | "IDPCommunicationError") => {
+                Outlook::Passing
+            }
             _ => Outlook::Lasting,
         };
         if peer == Peer::Credentials {
@@ -98,6 +108,7 @@ impl Failure {
             status: Some(status),
             outlook,
             wait: requested_wait(headers).filter(|_| outlook == Outlook::Throttled),
+            blames_condition: status == StatusCode::BAD_REQUEST && blames_condition(code, &body),
             message: format!("the server answered {answer}{advice}"),
         }
     }
@@ -127,6 +138,12 @@ impl Failure {
     pub fn ranges_ignored() -> Self {
         let message = "the server ignores range requests, which an index needs; \
                        use a server that honours them, or download the folder";
+        Self::new(io::ErrorKind::Unsupported, Outlook::Lasting, message)
+    }
+
+    pub fn ranges_compressed() -> Self {
+        let message = "the server compresses a shard, whose ranges then cannot be read; \
+                       turn compression off for the index's folder";
         Self::new(io::ErrorKind::Unsupported, Outlook::Lasting, message)
     }
 
@@ -172,6 +189,20 @@ impl From<Failure> for object_store::Error {
     fn from(failure: Failure) -> Self {
         Self::Generic { store: "S3", source: Box::new(failure) }
     }
+}
+
+/// An answer with no code gives no other cause. The rest of a body is not searched, since it may
+/// quote the whole request.
+fn blames_condition(code: Option<&str>, body: &str) -> bool {
+    let reasons = ["Message", "ArgumentName", "Header"].map(|name| element(body, name));
+    let reasons = reasons.into_iter().flatten().collect::<String>().to_ascii_lowercase();
+    code.is_none_or(|code| code == "NotImplemented")
+        || ["if-match", "if-none-match", "conditional"].iter().any(|word| reasons.contains(word))
+}
+
+/// The text of an element of S3's XML error.
+fn element<'a>(body: &'a str, name: &str) -> Option<&'a str> {
+    Some(body.split_once(&format!("<{name}>"))?.1.split_once("</")?.0)
 }
 
 fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {

@@ -1,21 +1,25 @@
 //! The requests that are made of a remote folder, by file name.
 
-use std::io;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::time::{Duration, SystemTime};
 
 use bytes::Bytes;
+use flate2::read::MultiGzDecoder;
 use futures_util::TryStreamExt;
 use http::StatusCode;
 use object_store::http::HttpStore;
 use object_store::path::Path;
-use object_store::{GetOptions, ObjectStore, ObjectStoreExt};
+use object_store::{Attribute, GetOptions, ObjectStore, ObjectStoreExt};
 
 use crate::aws::Bucket;
 use crate::failure::{Failure, Outlook, status_of, to_io};
 use crate::limits::Limits;
 use crate::retry::{Gate, Tries};
-use crate::transport::ServerTime;
+use crate::transport::{ServerTime, is_gzip};
+
+/// The most by which gzip's headers make a small object longer.
+const GZIP_SLACK: u64 = 64 << 10;
 
 pub(crate) struct Folder {
     store: Store,
@@ -137,7 +141,7 @@ impl Folder {
         }
     }
 
-    /// The first `limit` bytes of an object.
+    /// The first `limit` bytes of an object, which the server may have compressed unasked.
     pub async fn read_whole(&self, name: &str, limit: u64) -> io::Result<Snapshot> {
         let path = self.path(name);
         let attempt = || async {
@@ -145,11 +149,18 @@ impl Folder {
             let now = answer.extensions.get().map_or_else(SystemTime::now, |&ServerTime(now)| now);
             let age = now.duration_since(answer.meta.last_modified.into()).unwrap_or_default();
             let (mut bytes, tag) = (Vec::new(), answer.meta.e_tag.clone());
+            let encoding = answer.attributes.get(&Attribute::ContentEncoding);
+            let is_compressed = encoding.is_some_and(|encoding| is_gzip(encoding));
+            let most = if is_compressed { limit.saturating_add(GZIP_SLACK) } else { limit };
             let mut chunks = answer.into_stream();
             while let Some(chunk) = chunks.try_next().await.map_err(to_io)?
-                && let room @ 1.. = limit - bytes.len() as u64
+                && let room @ 1.. = most - bytes.len() as u64
             {
                 bytes.extend_from_slice(&chunk[..room.min(chunk.len() as u64) as usize]);
+            }
+            if is_compressed {
+                let compressed = std::mem::take(&mut bytes);
+                MultiGzDecoder::new(&compressed[..]).take(limit).read_to_end(&mut bytes)?;
             }
             Ok(Snapshot { bytes, tag, age })
         };

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use std::{fmt, io};
 
 use futures_util::stream;
-use http::header::{CACHE_CONTROL, CONTENT_LENGTH, ETAG, RANGE};
+use http::header::{ACCEPT_ENCODING, CACHE_CONTROL, CONTENT_ENCODING, CONTENT_LENGTH, ETAG, RANGE};
 use http::request::Parts;
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use http_body::Frame;
@@ -135,7 +135,11 @@ impl Transport {
             // A redirect would carry the session token to another host.
             Peer::S3 { .. } | Peer::Credentials => request.send(&url, true).await,
         }?;
+        let encoding = answer.headers().get(CONTENT_ENCODING).and_then(|it| it.to_str().ok());
         match answer.status() {
+            status if ranged && status.is_success() && encoding.is_some_and(is_gzip) => {
+                Err(Failure::ranges_compressed())
+            }
             // Some servers answer so for an empty file, which has no ranges.
             StatusCode::OK if ranged && answer.content_length() == Some(0) => {
                 let status = StatusCode::RANGE_NOT_SATISFIABLE;
@@ -189,6 +193,8 @@ impl Exchange for Outgoing<'_> {
         let Transport { peer, settings, .. } = self.transport;
         let broken = |cause| Failure::broken(*peer, cause);
         let mut headers = self.head.headers.clone();
+        // Without this header a server may choose any compression.
+        headers.insert(ACCEPT_ENCODING, HeaderValue::from_static("identity"));
         if *peer == Peer::Http && !(with_range && headers.contains_key(RANGE)) {
             // A stale manifest names shards that are gone, and a stale redirect has expired.
             headers.remove(RANGE);
@@ -256,6 +262,10 @@ impl fmt::Debug for Transport {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Transport").field("peer", &self.peer).finish_non_exhaustive()
     }
+}
+
+pub(crate) fn is_gzip(content_encoding: &str) -> bool {
+    content_encoding.to_ascii_lowercase().contains("gzip")
 }
 
 /// Whether the host means something else to a proxy than it does to this machine.

@@ -1,4 +1,7 @@
 //! Who signs the requests.
+//!
+//! One source is chosen from the settings alone, before any request. If it then fails, that is an
+//! error, and no other identity takes its place.
 
 use std::io;
 use std::sync::Arc;
@@ -9,13 +12,13 @@ use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey as Key, AwsCredential
 use super::endpoint::Endpoints;
 use super::keys::{KeySource, RefreshedKeys, checked_keys};
 use super::profile::Profile;
+use crate::environment::Environment;
 use crate::failure::{invalid, to_io};
 use crate::options::RemoteOptions;
 use crate::transport::Transport;
 
 /// Profile keys for ways to sign in that need an AWS SDK.
-const UNSUPPORTED_SIGN_INS: [&str; 4] =
-    ["role_arn", "sso_session", "sso_start_url", "login_session"];
+const UNSUPPORTED_SIGN_INS: [&str; 3] = ["sso_session", "sso_start_url", "login_session"];
 /// Variables that name files of keys in formats from before the shared files.
 const UNSUPPORTED_FILES: [&str; 2] = ["AWS_CREDENTIAL_FILE", "BOTO_CONFIG"];
 
@@ -45,18 +48,23 @@ impl Identity {
         if let Some((id, secret)) = options.keys.clone() {
             return Self::keys(id, secret, options.session_token.clone());
         }
-        if options.profile.is_none() {
-            let variable = |key: &str| environment.get(&key.to_ascii_uppercase());
-            if let Some(keys) = Self::stated_keys("the environment", variable)? {
-                return Ok(keys);
-            }
-            if let Some(role) =
-                Self::web_identity(|key| variable(&format!("aws_{key}")), endpoints)?
-            {
-                return Ok(role);
-            }
+        // A profile that the caller chose is not overruled by the environment.
+        let variable = |key: &str| {
+            environment.get(&key.to_ascii_uppercase()).filter(|_| options.profile.is_none())
+        };
+        if let Some(keys) = Self::stated_keys("the environment", variable)? {
+            return Ok(keys);
         }
-        if let Some(identity) = Self::in_profile(options, profile, endpoints)? {
+        let source = format!("the AWS profile {:?}", profile.name);
+        // A role that is assumed with other keys comes before a web identity, such as a pod's.
+        if profile.get("role_arn").is_some() && profile.get("web_identity_token_file").is_none() {
+            return Err(unsupported(&source, "role_arn"));
+        }
+        let setting = |key: &str| variable(&format!("aws_{key}")).or_else(|| profile.get(key));
+        if let Some(role) = Self::web_identity(setting, endpoints)? {
+            return Ok(role);
+        }
+        if let Some(identity) = Self::in_profile(&source, profile, environment)? {
             return Ok(identity);
         }
         if let Some(source) = KeySource::container(environment)? {
@@ -93,27 +101,22 @@ impl Identity {
     }
 
     fn in_profile(
-        options: &RemoteOptions,
+        source: &str,
         profile: &Profile,
-        endpoints: &Endpoints,
+        environment: &Environment,
     ) -> io::Result<Option<Self>> {
-        let (source, get) =
-            (format!("the AWS profile {:?}", profile.name), |key: &str| profile.get(key));
-        if let Some(role) = Self::web_identity(get, endpoints)? {
-            return Ok(Some(role));
-        }
+        let get = |key: &str| profile.get(key);
         let process = get("credential_process");
-        if let Some(key) = UNSUPPORTED_SIGN_INS.into_iter().find(|key| get(key).is_some())
-            // Keys beside a role only serve to assume it; beside the others they are its result.
-            && (key == "role_arn" || get("aws_access_key_id").is_none() && process.is_none())
+        // Keys beside one of these are what the sign-in gave.
+        if get("aws_access_key_id").is_none()
+            && process.is_none()
+            && let Some(key) = UNSUPPORTED_SIGN_INS.into_iter().find(|key| get(key).is_some())
         {
-            return Err(unsupported(&source, key));
+            return Err(unsupported(source, key));
         }
         match process.filter(|_| profile.in_credentials_file("aws_access_key_id").is_none()) {
-            Some(command) => {
-                Ok(Some(Self::Fetched(KeySource::process(&command, &options.environment)?)))
-            }
-            None => Self::stated_keys(&source, get),
+            Some(command) => Ok(Some(Self::Fetched(KeySource::process(&command, environment)?))),
+            None => Self::stated_keys(source, get),
         }
     }
 
@@ -138,9 +141,10 @@ impl Identity {
         get: impl Fn(&str) -> Option<String>,
         endpoints: &Endpoints,
     ) -> io::Result<Option<Self>> {
-        let Some((token_file, role)) = get("web_identity_token_file").zip(get("role_arn")) else {
-            return Ok(None);
-        };
+        let Some(token_file) = get("web_identity_token_file") else { return Ok(None) };
+        let role = get("role_arn").ok_or_else(|| {
+            invalid("a web identity's token file needs AWS_ROLE_ARN, or role_arn in the profile")
+        })?;
         let mut settings = vec![
             (Key::WebIdentityTokenFile, token_file),
             (Key::RoleArn, role),

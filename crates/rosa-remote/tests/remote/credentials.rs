@@ -8,7 +8,7 @@ use rosa_index::storage::Storage;
 use rosa_remote::{RemoteOptions, RemoteStorage};
 use tempfile::TempDir;
 
-use crate::server::{KEY_ID, S3_URL, Seen, Server, answer};
+use crate::server::{Fault, KEY_ID, S3_URL, Seen, Server, answer};
 use crate::{assert_has, message};
 
 const KEYS: [(&str, &str); 2] =
@@ -28,24 +28,7 @@ impl Machine {
             Self { home: TempDir::new().unwrap(), bucket: Server::http(), service: Server::http() };
         fs::create_dir(machine.home.path().join(".aws")).unwrap();
         fs::write(machine.bucket.folder().join("file"), "text").unwrap();
-        machine.service.inject(|seen| {
-            Some(match seen.path.as_str() {
-                "/latest/api/token" => answer(200, "ticket"),
-                "/latest/meta-data/iam/security-credentials/" => answer(200, "role"),
-                "/" => answer(
-                    200,
-                    "<AssumeRoleWithWebIdentityResponse><AssumeRoleWithWebIdentityResult><Credentials>\
-                     <AccessKeyId>WEB</AccessKeyId><SecretAccessKey>x</SecretAccessKey>\
-                     <SessionToken>t</SessionToken><Expiration>2999-01-01T00:00:00Z</Expiration>\
-                     </Credentials></AssumeRoleWithWebIdentityResult></AssumeRoleWithWebIdentityResponse>",
-                ),
-                "/broken/latest/api/token" => answer(404, ""),
-                _ => answer(
-                    200,
-                    r#"{"AccessKeyId":"SERVICE","SecretAccessKey":"x","Token":"t","Expiration":"2999-01-01T00:00:00Z"}"#,
-                ),
-            })
-        });
+        machine.service.inject(hand_out_keys);
         machine
     }
 
@@ -74,6 +57,25 @@ impl Machine {
         let credential = request.header("authorization").split("Credential=").last().unwrap();
         credential.split('/').next().unwrap().into()
     }
+}
+
+fn hand_out_keys(seen: &Seen) -> Option<Fault> {
+    Some(match seen.path.as_str() {
+        "/latest/api/token" => answer(200, "ticket"),
+        "/latest/meta-data/iam/security-credentials/" => answer(200, "role"),
+        "/" => answer(
+            200,
+            "<AssumeRoleWithWebIdentityResponse><AssumeRoleWithWebIdentityResult><Credentials>\
+             <AccessKeyId>WEB</AccessKeyId><SecretAccessKey>x</SecretAccessKey>\
+             <SessionToken>t</SessionToken><Expiration>2999-01-01T00:00:00Z</Expiration>\
+             </Credentials></AssumeRoleWithWebIdentityResult></AssumeRoleWithWebIdentityResponse>",
+        ),
+        "/broken/latest/api/token" => answer(404, ""),
+        _ => answer(
+            200,
+            r#"{"AccessKeyId":"SERVICE","SecretAccessKey":"x","Token":"t","Expiration":"2999-01-01T00:00:00Z"}"#,
+        ),
+    })
 }
 
 fn plain() -> RemoteOptions {
@@ -161,6 +163,55 @@ fn a_pods_role_is_used() {
         assert_eq!(machine.signer(plain(), variables), "SERVICE");
         assert_eq!(machine.service.requests().pop().unwrap().header("authorization"), shown);
     }
+}
+
+#[test]
+fn a_web_identity_may_be_split_between_the_profile_and_the_environment() {
+    let machine = Machine::new();
+    let token = machine.write("token", "ticket");
+    machine.write(".aws/config", &format!("[default]\nweb_identity_token_file = {token}"));
+    assert_has(&message(machine.request(plain(), &[])), "needs AWS_ROLE_ARN");
+    assert_eq!(machine.signer(plain(), &[("AWS_ROLE_ARN", "role")]), "WEB");
+}
+
+#[test]
+fn a_profiles_role_never_gives_way_to_the_pods() {
+    let machine = Machine::new();
+    let token = machine.write("token", "ticket");
+    machine.write(".aws/config", "[default]\nrole_arn = own\nsource_profile = base");
+    let pod = [("AWS_WEB_IDENTITY_TOKEN_FILE", token.as_str()), ("AWS_ROLE_ARN", "pod")];
+    assert_has(&message(machine.request(plain(), &pod)), "signs in through role_arn");
+    assert!(machine.bucket.requests().is_empty() && machine.service.requests().is_empty());
+}
+
+#[test]
+fn an_identity_provider_that_cannot_be_reached_is_tried_again() {
+    let machine = Machine::new();
+    machine.service.heal();
+    machine.service.inject_times(2, answer(400, "<Code>IDPCommunicationError</Code>"), |_| true);
+    machine.service.inject(hand_out_keys);
+    let token = machine.write("token", "ticket");
+    let web = [("AWS_WEB_IDENTITY_TOKEN_FILE", token.as_str()), ("AWS_ROLE_ARN", "role")];
+    assert_eq!(machine.signer(plain(), &web), "WEB");
+    assert_eq!(machine.service.requests().len(), 3);
+}
+
+#[test]
+fn a_source_that_fails_never_hands_over_to_the_next() {
+    let machine = Machine::new();
+    let container = format!("{}/pod", machine.service.origin);
+    let later = [OPT_IN, ("AWS_CONTAINER_CREDENTIALS_FULL_URI", &container)];
+    let keys = "aws_access_key_id = LATER\naws_secret_access_key = x";
+    for failing in ["credential_process = absent", "role_arn = a\nweb_identity_token_file = absent"]
+    {
+        machine.write(".aws/config", &format!("[default]\n{failing}\n{keys}"));
+        assert_has(&message(machine.request(plain(), &later)), "absent");
+    }
+    machine.write(".aws/config", "");
+    let broken = format!("{}/broken/latest/api/token", machine.service.origin);
+    let variables = [OPT_IN, ("AWS_CONTAINER_CREDENTIALS_FULL_URI", &broken)];
+    assert_has(&message(machine.request(plain(), &variables)), "cannot get credentials");
+    assert_eq!((machine.bucket.requests().len(), machine.service.requests().len()), (0, 1));
 }
 
 #[test]

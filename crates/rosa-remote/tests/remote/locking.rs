@@ -207,3 +207,17 @@ fn a_store_that_refuses_sound_conditions_is_named_at_once_and_keeps_no_lock() {
         write(&*storage, MANIFEST_NAME, b"first").unwrap();
     }
 }
+
+#[test]
+fn only_an_error_about_the_condition_advises_going_without() {
+    for (error, advises) in [
+        ("<Code>ExpiredToken</Code><Request>if-none-match: *</Request>", false),
+        ("<Code>InvalidArgument</Code><Message>The KMS key is wrong</Message>", false),
+        ("<Code>InvalidArgument</Code><ArgumentName>If-None-Match</ArgumentName>", true),
+    ] {
+        let server = Server::s3();
+        server.inject(move |seen| is_conditional(seen).then(|| answer(400, error)));
+        let message = message(server.storage().lock());
+        assert_eq!(message.contains("AWS_CONDITIONAL_PUT"), advises, "{message}");
+    }
+}

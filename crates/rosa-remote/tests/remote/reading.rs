@@ -219,3 +219,13 @@ fn tls_needs_a_trusted_certificate() {
     let storage = RemoteStorage::new(S3_URL, &options).unwrap();
     assert_eq!(storage.read_whole("file", u64::MAX).unwrap(), noise(SIZE));
 }
+
+#[test]
+fn a_whole_file_may_come_compressed_and_a_range_may_not() {
+    for server in both() {
+        server.inject(|_| Some(Fault::Gzip));
+        assert_eq!(server.storage().read_whole("file", u64::MAX).unwrap(), noise(SIZE));
+        assert_eq!(server.storage().read_whole("file", 5).unwrap(), noise(5));
+        assert_has(&message(server.storage().open("file")), "compresses");
+    }
+}

@@ -1,14 +1,14 @@
 //! Servers on loopback, behind a layer that records requests and injects faults.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, UNIX_EPOCH};
 
 use bytes::Bytes;
 use futures_util::{StreamExt, stream};
-use http::header::{CONTENT_LENGTH, CONTENT_RANGE, ETAG, RANGE};
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_RANGE, ETAG, RANGE};
 use http::{HeaderMap, Method, Request, Response};
 use http_body::Frame;
 use http_body_util::combinators::UnsyncBoxBody;
@@ -60,6 +60,8 @@ pub enum Fault {
     Delay(Duration),
     CutBody,
     FlipBit,
+    /// Compresses the answer, though it was not asked to.
+    Gzip,
     IgnoreRange,
     /// Matches `If-Match` only if it has no quotes, as Ceph's gateway does.
     BareTagsOnly,
@@ -270,6 +272,13 @@ async fn respond(
         match fault {
             Fault::LoseAnswer => return Err(io::Error::other("hung up")),
             Fault::FlipBit => *body.first_mut().unwrap() ^= 1,
+            Fault::Gzip => {
+                let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+                encoder.write_all(&body)?;
+                body = encoder.finish()?;
+                head.headers.insert(CONTENT_LENGTH, body.len().into());
+                head.headers.insert(CONTENT_ENCODING, "gzip".parse().unwrap());
+            }
             Fault::NoTag => drop(head.headers.remove(ETAG)),
             Fault::OtherTag => {
                 let tag = format!("\"{}\"", shared.log.lock().unwrap().len());
