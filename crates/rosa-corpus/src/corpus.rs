@@ -1,14 +1,18 @@
 use crate::error::{Error, ReadError};
 use crate::estimate::{self, Amount};
-use crate::input::{Input, InputKind};
 use crate::left_out::{LeftOut, Reason};
-use crate::source::{Source, Stamp};
 use crate::unused::{Seen, unused_options};
-use crate::walk::{Lister, identity};
+use crate::{
+    discovery::{Discovered, discover},
+    input::Input,
+    source::Source,
+};
 use crate::{layout::Layout, options::Options, reader::Reader, sink::Sink};
-use crate::{summary::Summary, survey, warning::Warning};
-use std::path::{Path, PathBuf};
-use std::{collections::HashSet, fs, sync::OnceLock};
+use crate::{
+    summary::{Folders, Summary},
+    warning::Warning,
+};
+use std::{path::Path, sync::OnceLock};
 
 /// The sources that some inputs stand for, in the order of their documents.
 ///
@@ -30,23 +34,23 @@ pub struct Corpus {
     inputs: Vec<Input>,
     sources: Vec<Source>,
     left_out: Vec<LeftOut>,
+    folders: Folders,
     has_folder: bool,
-    /// The first file that the inputs reach again, and how many they do.
-    repeated: Option<(PathBuf, u64)>,
     amount: OnceLock<Amount>,
 }
 
 impl Corpus {
     /// Lists files, folders, pipes and `-` (standard input). Inputs keep their order, and a
-    /// folder's files sort bytewise.
+    /// folder's files sort bytewise. A file that the inputs reach twice is read once.
     ///
     /// The start of each file is read, to tell its format. Pipes and standard input are not touched,
     /// and are examined in the same way when they are read.
     ///
     /// # Errors
     ///
-    /// A bad option, a missing input, an unreadable file, a folder with no files and a data set of
-    /// Git LFS pointers are errors here, before any work.
+    /// These are errors here, before any work: a bad option, a missing input, an unreadable file, a
+    /// folder with no files, data in a form that cannot be read, and linked or ignored files of
+    /// records that outweigh the rest.
     pub fn discover(
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
@@ -64,91 +68,20 @@ impl Corpus {
         inputs: impl IntoIterator<Item = Input>,
         options: &Options,
     ) -> Result<Self, Error> {
-        options.check()?;
-        let lister = Lister::new(options)?;
-        let mut corpus = Self {
-            options: options.clone(),
-            inputs: Vec::new(),
-            sources: Vec::new(),
-            left_out: Vec::new(),
-            has_folder: false,
-            repeated: None,
-            amount: OnceLock::new(),
-        };
-        let mut seen = HashSet::new();
-        for input in inputs {
-            let kind = corpus.add(&input, &lister, &mut seen)?;
-            corpus.inputs.push(input.with_kind(kind));
-        }
-        match corpus.inputs.first() {
-            None => Err(Error::InvalidOption("no input was given".into())),
-            Some(first) if corpus.sources.is_empty() => {
-                Err(Error::NoFiles { path: first.given().into(), left_out: corpus.left_out.len() })
-            }
-            Some(_) => Ok(corpus),
-        }
-    }
-
-    fn add(
-        &mut self,
-        input: &Input,
-        lister: &Lister,
-        seen: &mut HashSet<u64>,
-    ) -> Result<InputKind, Error> {
-        let (first, given) = (self.sources.len(), input.given());
-        let mut in_folder = false;
-        if let Some(path) = input.path() {
-            let metadata = fs::metadata(path).map_err(|cause| Error::io(given, cause))?;
-            in_folder = metadata.is_dir();
-            let canonical = path.canonicalize().unwrap_or_else(|_| path.into());
-            if lister.is_output(&canonical) {
-                self.left_out.push(LeftOut { path: given.into(), reason: Reason::Output });
-            } else if in_folder {
-                let left_out = self.left_out.len();
-                let files = lister.walk(given, path, &mut self.left_out)?;
-                if files.is_empty() && self.left_out.len() == left_out {
-                    return Err(Error::NoFiles { path: given.into(), left_out: 0 });
-                }
-                for file in files {
-                    let source = Source::new(file.name, Some(file.path), Some(file.stamp));
-                    self.push_file(source, seen.insert(file.identity));
-                }
-            } else {
-                let stamp = metadata.is_file().then(|| Stamp::of(&metadata));
-                let source = Source::new(given.into(), Some(path.into()), stamp);
-                self.push_file(source, seen.insert(identity(&canonical)));
-            }
-        } else if self.sources.iter().any(|source| source.path.is_none()) {
-            return Err(Error::InvalidOption("standard input (-) can be given only once".into()));
-        } else {
-            self.sources.push(Source::new(given.into(), None, None));
-        }
-        self.has_folder |= in_folder;
-        let sources = &mut self.sources[first..];
-        survey::settle(sources, in_folder.then_some(given), &self.options)?;
-        for source in sources.iter_mut() {
-            (source.input, source.is_named) = (self.inputs.len(), !in_folder);
-        }
-        let is_plain = |source: &Source| source.layout == Layout::Plain;
-        Ok(match (&*sources, input.kind()) {
-            ([Source { stamp: None, .. }], _) => InputKind::Pipe,
-            ([file], _) if !in_folder && !file.layout.is_archive() => InputKind::File,
-            (_, Some(kind @ (InputKind::Tree | InputKind::DataSet))) => kind,
-            _ if sources.iter().all(is_plain) => InputKind::Tree,
-            _ => InputKind::DataSet,
-        })
-    }
-
-    fn push_file(&mut self, source: Source, is_new: bool) {
-        if !is_new {
-            self.repeated.get_or_insert_with(|| (source.label(), 0)).1 += 1;
-        }
-        self.sources.push(source);
+        let Discovered { inputs, sources, left_out, folders, has_folder } =
+            discover(inputs, options)?;
+        let (options, amount) = (options.clone(), OnceLock::new());
+        Ok(Self { options, inputs, sources, left_out, folders, has_folder, amount })
     }
 
     /// The inputs in their order, each with its kind.
     pub fn inputs(&self) -> &[Input] {
         &self.inputs
+    }
+
+    /// How the folders and archives were judged. [`Self::read`] puts this in its summary.
+    pub fn folders(&self) -> &Folders {
+        &self.folders
     }
 
     /// Drops each source for which `why` gives a reason, and lists it in [`Self::left_out`]. The
@@ -220,16 +153,15 @@ impl Corpus {
         *self.amount.get_or_init(|| estimate::amount(&self.sources, &self.options))
     }
 
-    /// What is known to be amiss before anything is read: files that come twice, and options that
-    /// apply to none. [`Self::read`] gives these to its sink.
+    /// What is known to be amiss before anything is read: options that apply to no file.
+    /// [`Self::read`] gives these to its sink.
     pub fn warnings(&self) -> Vec<Warning> {
-        let repeated = self.repeated.clone().map(|(path, count)| Warning::Repeated { path, count });
         let layouts: Vec<_> = self.sources.iter().map(Source::layout).collect();
         let has_unpacked = layouts.contains(&Layout::Warc);
         let seen = Seen { layouts, has_folder: self.has_folder, has_archive: false, has_unpacked };
         let unused = (self.are_layouts_known() && !self.sources.is_empty())
             .then(|| unused_options(&self.options, &seen));
-        repeated.into_iter().chain(unused.into_iter().flatten()).collect()
+        unused.unwrap_or_default()
     }
 
     fn are_layouts_known(&self) -> bool {
@@ -326,7 +258,7 @@ impl Corpus {
             };
             warn(sink, unused_options(&self.options, &seen))?;
         }
-        Ok(ledger.summary)
+        Ok(Summary { folders: self.folders.clone(), ..ledger.summary })
     }
 
     fn allow_no_text(&self, source: &Source, cause: &str, reader: &Reader) -> Result<(), Error> {

@@ -1,3 +1,4 @@
+use crate::left_out::Reason;
 use std::path::{Path, PathBuf};
 use std::{convert::Infallible, io};
 
@@ -28,13 +29,15 @@ pub enum Error {
         cause: io::Error,
     },
     /// There is nothing to read.
-    #[error("{path}: no files to read{}", left_out_note(*.left_out))]
+    #[error("{path}: no files to read{}", left_out_note(*.left_out, .reasons))]
     #[non_exhaustive]
     NoFiles {
         /// The input that gave no files.
         path: PathBuf,
         /// How many files and folders were left out.
         left_out: usize,
+        /// The reasons for that, each once.
+        reasons: Vec<Reason>,
     },
     /// A file as a whole cannot be read in its format.
     #[error("{path}: {cause}")]
@@ -88,12 +91,12 @@ pub enum Error {
     },
 }
 
-fn left_out_note(count: usize) -> String {
-    match count {
-        0 => String::new(),
-        _ => format!(
-            " ({count} left out as links, as special files, as the index, or by `glob`, `exclude` or `gitignore`)"
-        ),
+fn left_out_note(count: usize, reasons: &[Reason]) -> String {
+    let reasons: Vec<_> = reasons.iter().map(Reason::to_string).collect();
+    if count == 0 {
+        String::new()
+    } else {
+        format!("; {count} left out: {}", reasons.join(", or "))
     }
 }
 
@@ -113,6 +116,16 @@ impl Error {
             Self::BadFile { path, cause } => Self::BadFile { path, cause: cause + HINT },
             other => other,
         }
+    }
+
+    /// Adds the option that reads any file, for one that fails from its first record on.
+    pub(crate) fn with_hint_to_read_as_plain(mut self) -> Self {
+        if let Self::BadFile { cause, .. } | Self::BadRecord { cause, .. } = &mut self
+            && !cause.contains("`format=")
+        {
+            cause.push_str("; `format=plain` reads any file as it is");
+        }
+        self
     }
 
     /// Whether this is damage to `file` itself, and not to one of its members.

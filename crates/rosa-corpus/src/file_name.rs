@@ -3,7 +3,7 @@
 use crate::bytes::codec;
 use crate::formats;
 use crate::handler::{Handler, Naming};
-use crate::layout::Layout;
+use crate::{layout::Layout, options::Options};
 use std::path::Path;
 
 /// Endings that say nothing of the content, as in `p.fa.txt`. Numbers are such endings too.
@@ -19,7 +19,7 @@ pub(crate) struct FileName {
 
 impl FileName {
     pub fn of(path: &Path) -> Self {
-        let name = lower_case_name(path);
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         let mut endings = name.rsplit('.').take(name.matches('.').count()).peekable();
         let is_compression = |ending: &&str| codec::EXTENSIONS.contains(ending);
         let is_neutral = |ending: &&str| {
@@ -57,32 +57,27 @@ impl FileName {
 
     /// Whether a file of this name cannot be right if it is empty.
     pub fn is_binary_data(&self) -> bool {
-        let is_binary = |layout| formats::handler(layout).magic.is_some();
-        self.is_compressed || self.layout(Naming::Hint).is_some_and(is_binary)
+        self.is_compressed || self.layout(Naming::Hint).is_some_and(Layout::is_binary)
     }
 
     pub fn is_data(&self) -> bool {
         self.is_compressed || self.layout(Naming::Hint).is_some()
     }
 
+    /// Whether a file of this name is surely one of records, for these options.
+    pub fn promises_records(&self, options: &Options) -> bool {
+        let takes_any_table = options.has_fields() || options.is_for_checking();
+        match self.layout(Naming::Hint) {
+            None | Some(Layout::Zip | Layout::Tar) => false,
+            Some(Layout::Arrow | Layout::Warc) => true,
+            Some(Layout::Jsonl) if self.is_compressed => true,
+            Some(Layout::Jsonl | Layout::Csv) if takes_any_table => true,
+            Some(_) => self.layout(Naming::Promise).is_some(),
+        }
+    }
+
     /// `.json` is usually not JSON Lines, but where it is, it is held to that as `.jsonl` is.
     pub fn is_json(&self) -> bool {
         self.extension == "json"
     }
-}
-
-/// Whether a file with this path below a folder is found beside data sets and source trees alike.
-pub(crate) fn is_incidental(relative: &Path) -> bool {
-    let is_hidden =
-        relative.iter().any(|part| part.len() > 1 && part.as_encoded_bytes()[0] == b'.');
-    let name = lower_case_name(relative);
-    is_hidden
-        || ["readme", "license", "licence", "citation", "_success"]
-            .iter()
-            .any(|start| name.starts_with(start))
-        || [".md", ".json", ".yaml", ".yml"].iter().any(|end| name.ends_with(end))
-}
-
-fn lower_case_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }

@@ -9,14 +9,10 @@ use std::io::Read;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Content {
     Documents,
-    /// One JSON object that has the text field: a corpus of one, or a settings file.
-    OneObject,
     /// Records without the text field. These fields hold text.
     OtherRecords(Vec<String>),
-    /// Records or members that are read only if an option asks for it. These fields hold text.
-    OnRequest(Vec<String>),
-    /// JSON whose first line is too long to examine.
-    Unknown,
+    /// JSON that is no series of records, such as a file of settings. These fields hold text.
+    OtherJson(Vec<String>),
     SomethingElse,
 }
 
@@ -77,9 +73,6 @@ impl Handler {
 
 /// Takes the members of an archive.
 pub(crate) trait Members {
-    /// Tells of each file before it is read, and if possible before any is.
-    fn foresee(&mut self, path: &[u8], size: u64);
-
     fn read(&mut self, member: Member) -> Step;
 
     /// For a link, a device or a pipe.

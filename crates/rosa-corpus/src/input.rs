@@ -57,7 +57,16 @@ impl Input {
     pub fn new(given: impl AsRef<Path>) -> Result<Self, Error> {
         let given = given.as_ref();
         let path = (given.as_os_str() != "-").then(|| resolved(given)).transpose();
-        let path = path.map_err(|cause| Error::io(given, cause))?;
+        let path = path.map_err(|cause| match given.to_string_lossy().split_once("://") {
+            // The rest of an address may hold a password or a signature.
+            Some((scheme, _)) => Error::BadFile {
+                path: format!("{scheme}://...").into(),
+                cause:
+                    "an input must be a local file or a pipe; download it first, or pipe it to -"
+                        .into(),
+            },
+            None => Error::io(given, cause),
+        })?;
         Ok(Self { given: AnyPath(given.into()), path: path.map(AnyPath), kind: None })
     }
 

@@ -31,7 +31,7 @@ pub enum Format {
     Parquet,
     /// One document a file, decompressed and decoded, whatever it holds.
     Plain,
-    /// An array of objects, or objects one after another: one document an object.
+    /// An array of objects or strings, or objects one after another: one document each.
     Json,
     /// A table with commas, semicolons, tabs or bars between its cells: one document a row.
     Csv,
@@ -78,6 +78,11 @@ impl Format {
             Self::Arrow => "arrow",
             Self::Warc => "warc",
         }
+    }
+
+    /// Whether this asks for every file to be read as records.
+    pub(crate) fn has_records(self) -> bool {
+        !matches!(self, Self::Auto | Self::Raw | Self::Plain | Self::Lines)
     }
 
     /// The layout that this format gives every file, unless it leaves that open.
@@ -169,6 +174,11 @@ impl Layout {
 
     pub(crate) fn is_archive(self) -> bool {
         matches!(self, Self::Zip | Self::Tar)
+    }
+
+    /// Whether it is known by its magic bytes, and never converted from an encoding.
+    pub(crate) fn is_binary(self) -> bool {
+        crate::formats::handler(self).magic.is_some()
     }
 
     pub(crate) fn has_fields(self) -> bool {

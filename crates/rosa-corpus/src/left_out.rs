@@ -28,8 +28,16 @@ pub enum Reason {
     Glob,
     /// Matched by [`Options::exclude`](crate::Options::exclude).
     Excluded,
-    /// Matched by an ignore file, or `.git` itself.
+    /// Matched by an ignore file, under [`Options::gitignore`](crate::Options::gitignore).
     Ignored,
+    /// Ignored by git, in a checkout.
+    IgnoredByGit,
+    /// `.git` itself.
+    Git,
+    /// Another RoSA index, or a file of one or of its cache.
+    Index,
+    /// The inputs have reached the same file by another path.
+    Repeated,
     /// Named by [`Options::leave_out`](crate::Options::leave_out).
     Output,
     /// What a Hugging Face cache or saved data set keeps beside its data.
@@ -54,6 +62,10 @@ impl fmt::Display for Reason {
             Self::Glob => "not chosen by `glob`",
             Self::Excluded => "matched by `exclude`",
             Self::Ignored => "ignored by `gitignore`",
+            Self::IgnoredByGit => "ignored by git (see `no_ignore`)",
+            Self::Git => "git's own files (see `no_ignore`)",
+            Self::Index => "a RoSA index",
+            Self::Repeated => "the same file as one that is read",
             Self::Output => "the index itself",
             Self::Bookkeeping => "Hugging Face's own bookkeeping",
             Self::OtherRevision => "another revision in a Hugging Face cache",

@@ -1,20 +1,21 @@
 #![doc = include_str!("../README.md")]
 
+mod archive;
 mod batches;
 mod bytes;
 mod corpus;
 mod detect;
+mod discovery;
 mod error;
 mod estimate;
 mod file_name;
 mod formats;
-mod globs;
 mod handler;
-mod hugging_face;
 mod input;
 mod layout;
 mod left_out;
 mod limits;
+mod listing;
 mod options;
 mod output;
 mod path;
@@ -27,8 +28,8 @@ mod split;
 mod summary;
 mod survey;
 mod unused;
-mod walk;
 mod warning;
+mod weight;
 
 pub use batches::{Batch, Batches, Document};
 pub use bytes::decode::{decode_lines, decode_text};
@@ -43,5 +44,5 @@ pub use path::clean_file;
 pub use reader::Reader;
 pub use sink::Sink;
 pub use source::{Source, Stamp};
-pub use summary::Summary;
+pub use summary::{Folders, Summary};
 pub use warning::Warning;

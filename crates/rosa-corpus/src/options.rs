@@ -42,7 +42,7 @@ pub struct Options {
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) gitignore: Option<bool>,
     #[serde(skip_serializing_if = "is_default")]
-    follow_links: Option<bool>,
+    pub(crate) follow_links: Option<bool>,
     #[serde(skip_serializing_if = "is_default")]
     unpack: Option<bool>,
     #[serde(skip_serializing_if = "is_default")]
@@ -73,7 +73,7 @@ pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 }
 
 impl Options {
-    /// The defaults: [`Format::Auto`], every file, no links followed, stop at a bad record.
+    /// The defaults: [`Format::Auto`], no ignored files, no links followed, stop at a bad record.
     pub fn new() -> Self {
         Self::default()
     }
@@ -128,10 +128,16 @@ impl Options {
         self
     }
 
-    /// Honours `.gitignore`, `.ignore` and `.git/info/exclude`, and leaves out `.git`.
+    /// By default, `.git` and what git ignores are left out in a git checkout. `true` honours
+    /// `.gitignore` in any folder, and `.ignore` too. `false` reads all of these files.
     pub fn gitignore(mut self, yes: bool) -> Self {
         self.gitignore = Some(yes);
         self
+    }
+
+    /// Reads `.git` and the files that git ignores, as `gitignore(false)` does.
+    pub fn no_ignore(self, yes: bool) -> Self {
+        if yes { self.gitignore(false) } else { self }
     }
 
     /// Follows symbolic links inside folders. A link given as an input is always followed.
@@ -140,8 +146,8 @@ impl Options {
         self
     }
 
-    /// Reads the members of tar archives and the pages of WARC files, which are otherwise one
-    /// document each. Zip archives are always read by member.
+    /// Reads the members of tar archives and the pages of WARC files in a tree too, where they are
+    /// otherwise one document each. With [`Format::Plain`], it reads each member as a plain file.
     pub fn unpack(mut self, yes: bool) -> Self {
         self.unpack = Some(yes);
         self
@@ -162,8 +168,10 @@ impl Options {
         self
     }
 
-    /// Makes it an error if a file that is named as an input has no text, or all of them together
-    /// have none. That suits queries, where finding nothing would pass for an answer.
+    /// Reads texts to check, where finding nothing would pass for an answer. It is an error if a
+    /// named file has no text, or all the inputs together have none. JSON and CSV are always
+    /// records, so that their quotes and escapes hide nothing, and it is an error if they lack the
+    /// text field.
     pub fn require_text(mut self, yes: bool) -> Self {
         self.run.require_text = yes;
         self
@@ -268,6 +276,11 @@ impl Options {
 
     pub(crate) fn has_fields(&self) -> bool {
         !self.fields.is_empty()
+    }
+
+    /// Whether the documents are texts to check against an index.
+    pub(crate) fn is_for_checking(&self) -> bool {
+        self.run.require_text
     }
 
     pub(crate) fn follows_links(&self) -> bool {

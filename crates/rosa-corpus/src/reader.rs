@@ -1,22 +1,24 @@
 //! Reads sources into a sink, and the members of archives as if they were sources.
 
-use crate::bytes::held::{Held, MOST_BYTES_IN_MEMORY};
-use crate::bytes::meter::{Meter, is_past_limit, read_error};
+use crate::bytes::meter::{Meter, is_past_limit};
 use crate::bytes::{stream::Stream, unpacked::Unpacked};
-use crate::detect::{self, Kind, Shares, Standing};
+use crate::detect::{self, Place};
 use crate::error::{Error, ReadError};
-use crate::file_name::{FileName, is_incidental};
 use crate::handler::{Member, Members, Reading};
 use crate::left_out::{LeftOut, Reason};
 use crate::output::{Ledger, Output, Session, Step};
 use crate::sink::{Erased, Halted, Sink};
-use crate::source::{Remark, Source};
-use crate::{formats, globs::Globs, layout::Layout, options::Options, path::path_of};
+use crate::weight::{Weight, place_by_options};
+use crate::{
+    archive::Archive,
+    formats,
+    layout::{Format, Layout},
+    options::Options,
+    source::Source,
+};
 use crate::{remarks, summary::Summary, warning::Warning};
-use std::{io::Read, path::PathBuf, rc::Rc};
-
-/// A file that gives this much text without a fault is no stray.
-const TRIED_TEXT_BYTES: u64 = 256 << 20;
+use std::io::{self, Read};
+use std::{cell::Cell, rc::Rc};
 
 /// Reads sources one at a time, adding up a [`Summary`] and giving each warning once.
 ///
@@ -76,16 +78,13 @@ impl Reader {
             source.size(),
             options.unforeseen_bytes().saturating_add(source.buffer_bytes),
         );
-        let can_go_on = |_: &Error| true;
+        let can_go_on = |error: &Error| source.goes_on_after(error, options);
         past_damage(&mut session, can_go_on, |session| {
-            let mut input = open(source, options, &meter)?;
-            if source.stamp.is_some() {
-                return read_input(source, &mut input, session);
+            let mut stream = open(source, options, &meter)?;
+            match source.stamp {
+                Some(_) => read_input(source, &mut stream, session),
+                None => read_pipe(source.clone(), &mut stream, session),
             }
-            let mut pipe = source.clone();
-            detect::examine(&mut input, source, options).apply(&mut pipe, Standing::INPUT, options);
-            detect::stop_at_placeholder(&mut pipe, options);
-            read_input(&pipe, &mut input, session)
         })?;
         session.progress(meter.taken().max(source.size().unwrap_or_default()))?;
         Ok(check_piece()?)
@@ -105,7 +104,7 @@ pub(crate) fn open(
     detect::prepare(Unpacked::open(source, meter, options.run.patterns)?, source, options)
 }
 
-/// Runs `read`, and turns damage into a warning if the options say so.
+/// Runs `read`, and turns damage into a warning if `can_go_on` allows that.
 fn past_damage(
     session: &mut Session,
     can_go_on: impl Fn(&Error) -> bool,
@@ -113,9 +112,7 @@ fn past_damage(
 ) -> Step {
     let documents_before = session.ledger.summary.documents;
     match read(session) {
-        Err(ReadError::Input(error))
-            if session.options.skips_damaged() && error.is_damage() && can_go_on(&error) =>
-        {
+        Err(ReadError::Input(error)) if can_go_on(&error) => {
             let ledger = &mut *session.ledger;
             ledger.summary.damaged_files += 1;
             ledger.first_skipped.get_or_insert_with(|| error.to_string());
@@ -124,6 +121,30 @@ fn past_damage(
         }
         result => result,
     }
+}
+
+/// Settles a pipe's layout, which discovery could not, and reads it.
+fn read_pipe(mut pipe: Source, stream: &mut Stream, session: &mut Session) -> Step {
+    let options = session.options;
+    let finding = detect::examine(stream, &pipe, options);
+    finding.apply(&mut pipe, Place::Named, options);
+    if !pipe.layout.is_archive() {
+        return read_input(&pipe, stream, session);
+    }
+    if let Some(place) = place_by_options(options) {
+        pipe.in_tree = place == Place::Tree;
+        return read_input(&pipe, stream, session);
+    }
+    // The members are weighed before any is read, so the archive must be kept.
+    let (copy, mut weight) = (stream.seekable()?, Weight::default());
+    let reopened = |meter: &Rc<Meter>| {
+        let bytes = Unpacked::of_reader(&pipe, copy.whole(), meter, stream.depth)?;
+        detect::prepare(bytes, &pipe, options)
+    };
+    let apart = Rc::new(Meter::clone(&stream.meter));
+    weight.add(&pipe, copy.length, &finding, &mut reopened(&apart)?, options);
+    let settled = Source { in_tree: weight.place() == Place::Tree, ..pipe.clone() };
+    read_input(&settled, &mut reopened(&stream.meter)?, session)
 }
 
 /// Reads a file whose layout is settled.
@@ -137,25 +158,30 @@ fn read_input(source: &Source, input: &mut Stream, session: &mut Session) -> Ste
     let read = match handler.read {
         Reading::Documents(read) => read,
         Reading::Members(read) => {
-            let (globs, depth) = (Globs::new(session.options, source.is_named)?, input.depth + 1);
+            let archive = Archive::new(source, input, session.options)?;
             session.ledger.summary.archives += 1;
-            return read(
-                input,
-                &mut Archive { source, session, meter, depth, globs, shares: Shares::default() },
-            );
+            return read(input, &mut MemberReader { archive, session });
         }
     };
     if source.layout != Layout::Plain && handler.magic.is_none() && source.starts_file() {
         input.skip_mark()?;
     }
     session.sink.start_file(&source.file(), source.layout).map_err(ReadError::Sink)?;
+    let documents_before = session.ledger.summary.documents;
     let mut output = Output::new(source, session, &meter);
     let result = read(input, &mut output).and_then(|()| output.end_document());
     // The encoding may be the cause of a bad record, so this comes before the error.
     if !matches!(result, Err(ReadError::Sink(_))) {
         remarks::on_encoding(source, input, session)?;
     }
-    result?;
+    let is_doubtful = session.options.chosen_format() == Format::Auto
+        && !source.layout.is_binary()
+        && source.starts_file()
+        && session.ledger.summary.documents == documents_before;
+    result.map_err(|error| match error {
+        ReadError::Input(error) if is_doubtful => error.with_hint_to_read_as_plain().into(),
+        other => other,
+    })?;
     let summary = &mut session.ledger.summary;
     summary.decompressed_files += u64::from(input.compressed);
     summary.converted_files += u64::from(input.is_decoded());
@@ -165,173 +191,57 @@ fn read_input(source: &Source, input: &mut Stream, session: &mut Session) -> Ste
     Ok(())
 }
 
-/// Reads a stray file without keeping anything. If that fails, it becomes one plain document: of
-/// its text if that can be had, and otherwise of its bytes. Gives the error with which it failed.
-pub(crate) fn try_stray<'a>(
-    source: &mut Source,
-    options: &Options,
-    open: &dyn Fn(&Source) -> Result<Stream<'a>, Error>,
-) -> Option<Error> {
-    let is_plain = |source: &Source| matches!(source.layout, Layout::Plain | Layout::Lines);
-    if is_plain(source) && !source.compressed {
-        return None;
-    }
-    let options = &options.clone().skip_damaged(false);
-    let fault = first_fault(source, options, open)?;
-    let was_plain = is_plain(source);
-    source.layout = if options.run.patterns { Layout::Lines } else { Layout::Plain };
-    let is_undecodable = was_plain || is_past_limit(&fault);
-    if source.compressed && (is_undecodable || first_fault(source, options, open).is_some()) {
-        (source.raw, source.compressed) = (true, false);
-    }
-    source.misnamed = None;
-    source.remark = Some(Box::new(Remark::Broken { fault: fault.to_string() }));
-    Some(fault)
-}
-
-fn first_fault<'a>(
-    source: &Source,
-    options: &Options,
-    open: &dyn Fn(&Source) -> Result<Stream<'a>, Error>,
-) -> Option<Error> {
-    let (mut sink, mut ledger) = (Discard(TRIED_TEXT_BYTES), Ledger::default());
-    let mut session =
-        Session { options, sink: &mut sink, ledger: &mut ledger, bytes_before: 0, most_bytes: 0 };
-    let result = open(source)
-        .map_err(ReadError::Input)
-        .and_then(|mut input| read_input(source, &mut input, &mut session));
-    match result {
-        // The real reading says what to do about that.
-        Err(ReadError::Input(Error::NeedsMemory { .. }) | ReadError::Sink(Halted)) => None,
-        Err(ReadError::Input(error)) => Some(error),
-        Ok(()) => ledger.all_skipped(),
-    }
-}
-
-/// Takes this many bytes, and keeps none.
-struct Discard(u64);
-
-impl Sink for Discard {
-    type Error = Halted;
-
-    fn begin(&mut self, name: &[u8]) -> Result<(), Halted> {
-        self.write(name)
-    }
-
-    fn write(&mut self, bytes: &[u8]) -> Result<(), Halted> {
-        self.0 = self.0.checked_sub(bytes.len() as u64).ok_or(Halted)?;
-        Ok(())
-    }
-}
-
-struct Archive<'a, 'b> {
-    source: &'a Source,
+struct MemberReader<'a, 'b> {
+    archive: Archive<'a>,
     session: &'a mut Session<'b>,
-    meter: Rc<Meter>,
-    /// The layers around each member.
-    depth: usize,
-    globs: Globs,
-    /// Members are sorted into kinds by name alone, since they can be read only once.
-    shares: Shares,
 }
 
-/// Names are never used on disk, so `..` in one does no harm.
-fn relative_path(mut path: &[u8]) -> PathBuf {
-    while let Some(rest) = path.strip_prefix(b"/").or(path.strip_prefix(b"./")) {
-        path = rest;
-    }
-    path_of(path.into())
-}
-
-fn open_member<'a>(
-    bytes: impl Read + 'a,
-    source: &Source,
-    options: &Options,
-    meter: &Rc<Meter>,
-    depth: usize,
-) -> Result<Stream<'a>, Error> {
-    detect::prepare(Unpacked::of_reader(source, bytes, meter, depth)?, source, options)
-}
-
-impl Archive<'_, '_> {
-    fn source_of(&self, path: &[u8]) -> Source {
-        let mut name = self.source.name.0.clone().into_os_string();
-        name.extend(["/".as_ref(), relative_path(path).as_os_str()]);
-        Source::new(name.into(), None, None)
-    }
-
+impl MemberReader<'_, '_> {
     fn refuse(&mut self, path: &[u8], reason: Reason) -> Step {
         self.session.ledger.summary.members_left_out += 1;
-        let member = LeftOut { path: self.source_of(path).label(), reason };
+        let member = LeftOut { path: self.archive.source_of(path).label(), reason };
         self.session.warn_once_about(reason.to_string(), Warning::MemberLeftOut(member))
     }
 }
 
-impl Members for Archive<'_, '_> {
-    fn foresee(&mut self, path: &[u8], size: u64) {
-        let path = relative_path(path);
-        if self.globs.refuses_member(&path).is_none() {
-            let kind = Kind::by_name(&FileName::of(&path)).unwrap_or(Kind::Of(Layout::Plain));
-            self.shares.add(kind, size, is_incidental(&path));
-        }
-    }
-
+impl Members for MemberReader<'_, '_> {
     fn leave_out(&mut self, path: &[u8]) -> Step {
         self.refuse(path, Reason::NotAFile)
     }
 
-    fn read(&mut self, Member { path, size, bytes, stands_alone }: Member) -> Step {
-        if let Some(reason) = self.globs.refuses_member(&relative_path(path)) {
+    fn read(&mut self, Member { path, bytes, stands_alone, .. }: Member) -> Step {
+        if let Some(reason) = self.archive.refuses(path) {
             return self.refuse(path, reason);
         }
-        let mut source = self.source_of(path);
-        let (options, meter, depth, shares) =
-            (self.session.options, &self.meter, self.depth, &self.shares);
-        let is_small = size <= MOST_BYTES_IN_MEMORY;
-        let is_named_as_data = Kind::by_name(&FileName::of(&source.name.0))
-            .is_some_and(|kind| shares.standing(kind).is_data_set);
-        // A member that may be a stray is held, so that it can be tried before it is read.
-        let is_held = is_small || (size <= TRIED_TEXT_BYTES && !is_named_as_data);
-        let holding = is_held
-            .then(|| Held::new(bytes, size).map_err(|cause| read_error(&source.label(), cause)));
-        let can_go_on = stands_alone || matches!(holding, Some(Ok(_)));
-        past_damage(
-            self.session,
-            |error| can_go_on && !is_past_limit(error),
-            |session| {
-                let held = holding.transpose()?;
-                let open_held = |held, source: &Source, meter: &Rc<Meter>| {
-                    open_member(Held::reader(held), source, options, meter, depth)
-                };
-                let mut input = match &held {
-                    Some(held) => open_held(held, &source, meter)?,
-                    None => open_member(bytes, &source, options, meter, depth)?,
-                };
-                let finding = detect::examine(&mut input, &source, options);
-                let mut standing = shares.standing(finding.kind);
-                // Only the members so far are known of a tar archive, so any small one may be a stray.
-                if !stands_alone && is_small {
-                    standing = Standing {
-                        is_bulk: standing.is_bulk && options.has_fields(),
-                        is_data_set: false,
-                        ..standing
-                    };
-                }
-                let is_stray = finding.is_stray(standing, options)
-                    || (!stands_alone && is_small && options.chosen_format().layout().is_none());
-                finding.apply(&mut source, standing, options);
-                if let Some(held) = held.as_ref().filter(|_| is_stray) {
-                    let apart =
-                        |source: &Source| open_held(held, source, &Rc::new(Meter::clone(meter)));
-                    match try_stray(&mut source, options, &apart) {
-                        Some(fault) if is_past_limit(&fault) => return Err(fault.into()),
-                        Some(_) => input = open_held(held, &source, meter)?,
-                        None => {}
-                    }
-                }
-                read_input(&source, &mut input, session)
-            },
-        )?;
-        self.session.progress(self.meter.taken())
+        let (archive, options) = (&self.archive, self.archive.options);
+        let member = archive.source_of(path);
+        let place = if member.in_tree { Place::Tree } else { Place::DataSet };
+        // Damage to the archive's own bytes is judged as the archive is, and not as the member is.
+        let is_archive_damaged = Cell::new(false);
+        let can_go_on = |error: &Error| match is_archive_damaged.get() {
+            _ if is_past_limit(error) => false,
+            true => stands_alone && archive.source.goes_on_after(error, options),
+            false => member.goes_on_after(error, options),
+        };
+        past_damage(self.session, can_go_on, |session| {
+            let mut stream =
+                archive.open(&member, Watched { bytes, has_failed: &is_archive_damaged })?;
+            let mut settled = member.clone();
+            detect::examine(&mut stream, &member, options).apply(&mut settled, place, options);
+            read_input(&settled, &mut stream, session)
+        })?;
+        self.session.progress(archive.meter.taken())
+    }
+}
+
+/// Notes whether reading `bytes` has failed.
+struct Watched<'a> {
+    bytes: &'a mut dyn Read,
+    has_failed: &'a Cell<bool>,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.bytes.read(buffer).inspect_err(|_| self.has_failed.set(true))
     }
 }

@@ -1,25 +1,14 @@
 //! Tells the user whatever was decided about a file that they might not expect.
 
 use crate::bytes::stream::Stream;
-use crate::detect::has_text;
-use crate::layout::{Format, Layout};
 use crate::output::{REPORTED_FAULTS, Session, Step};
 use crate::source::{Remark, Source};
 use crate::warning::Warning;
 
 pub(crate) fn before_reading(source: &Source, session: &mut Session) -> Step {
-    if let Some(expected) = source.misnamed {
-        session.warn(Warning::ReadAsPlain { path: source.label(), expected })?;
-    }
     let Some(remark) = source.remark.as_deref().cloned() else { return Ok(()) };
     let path = source.label();
     match remark {
-        Remark::Unread { layout: Layout::Warc, .. } => {
-            session.warn_once(Warning::FormatNotGiven { path, likely: Format::Warc })
-        }
-        Remark::Unread { layout: Layout::Json, fields } if has_text(&fields) => {
-            session.warn_once(Warning::JsonArray { path })
-        }
         Remark::Unread { layout, fields } => {
             session.warn_once_about(layout.to_string(), Warning::Unread { path, layout, fields })
         }
@@ -27,9 +16,8 @@ pub(crate) fn before_reading(source: &Source, session: &mut Session) -> Step {
             session.ledger.summary.opaque_files += 1;
             session.warn_once_about(kind.clone(), Warning::Opaque { path, kind })
         }
-        Remark::Broken { fault } => session.warn(Warning::Broken { path, fault }),
-        Remark::Placeholder { what, stops: true } => Err(source.bad_file(what).into()),
-        Remark::Placeholder { what, stops: false } => {
+        Remark::Refused { cause } => Err(source.bad_file(cause).into()),
+        Remark::Placeholder { what } => {
             session.ledger.placeholders += 1;
             match session.ledger.placeholders {
                 ..=REPORTED_FAULTS => session.warn(Warning::Placeholder { path, what }),

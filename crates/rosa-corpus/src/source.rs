@@ -1,6 +1,6 @@
 use crate::error::Error;
 use crate::layout::Layout;
-use crate::options::is_default;
+use crate::options::{Options, is_default};
 use crate::path::{AnyPath, clean_file, name_of};
 use serde::{Deserialize, Serialize};
 use std::{
@@ -36,16 +36,13 @@ pub struct Source {
     pub(crate) stamp: Option<Stamp>,
     pub(crate) layout: Layout,
     pub(crate) compressed: bool,
-    /// The layout that the file's name promised in vain.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) misnamed: Option<Layout>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) piece: Option<Box<Piece>>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) remark: Option<Box<Remark>>,
-    /// Its bytes are taken as they are, since they cannot be decompressed or unpacked.
+    /// It lies in a tree, or is a named archive whose members make one.
     #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) raw: bool,
+    pub(crate) in_tree: bool,
     /// The user named this very file. If it is an archive, globs choose among its members.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) is_named: bool,
@@ -63,10 +60,10 @@ pub(crate) enum Remark {
     Unread { layout: Layout, fields: Vec<String> },
     /// It is compressed or packed in a way that is known, but not read.
     Opaque { kind: String },
-    /// It is a stray among other files, and failed in its own format with this message.
-    Broken { fault: String },
-    /// It stands in for data that is not there. If that `stops` the reading, it is damage.
-    Placeholder { what: String, stops: bool },
+    /// It stands in for data that is not there.
+    Placeholder { what: String },
+    /// It holds data that the user means to read, and that cannot be.
+    Refused { cause: String },
 }
 
 /// A whole file's size and modification time, by which a change to it is noticed.
@@ -135,10 +132,9 @@ impl Source {
             stamp,
             layout: Layout::Plain,
             compressed: false,
-            misnamed: None,
             piece: None,
             remark: None,
-            raw: false,
+            in_tree: false,
             is_named: false,
             input: 0,
             buffer_bytes: 0,
@@ -185,7 +181,7 @@ impl Source {
     }
 
     /// The memory that reading it takes for a decompressor's window or a table's pages, as far as
-    /// discovery could see. It is 0 unless [`Options::memory`](crate::Options::memory) was given.
+    /// discovery could see. It is 0 unless [`Options::memory`] was given.
     pub fn buffer_bytes(&self) -> u64 {
         self.buffer_bytes
     }
@@ -221,6 +217,14 @@ impl Source {
             }
         }
         Err(Error::Changed { path: self.label() })
+    }
+
+    /// Whether the reading goes on with the next file after `error` in this one.
+    pub(crate) fn goes_on_after(&self, error: &Error, options: &Options) -> bool {
+        match self.in_tree && !self.is_named {
+            true => error.is_damage() || matches!(error, Error::BadRecord { .. }),
+            false => error.is_damage() && options.skips_damaged(),
+        }
     }
 
     pub(crate) fn position(&self) -> Piece {

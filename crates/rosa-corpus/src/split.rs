@@ -25,7 +25,7 @@ impl Source {
         let mut input = reader::open(self, options, &Meter::new(self.size(), u64::MAX))?;
         let pieces = match (!input.is_decoded()).then(|| split(&mut input, options, cut)) {
             // Its reading lists it as damaged.
-            Some(Err(error)) if options.skips_damaged() && error.is_damage() => Vec::new(),
+            Some(Err(error)) if self.goes_on_after(&error, options) => Vec::new(),
             pieces => pieces.transpose()?.unwrap_or_default(),
         };
         if pieces.len() < 2 {

@@ -48,6 +48,57 @@ pub struct Summary {
     /// Damaged files whose rest was skipped.
     #[serde(default)]
     pub damaged_files: u64,
+    /// How the folders and archives among the inputs were judged.
+    #[serde(default)]
+    pub folders: Folders,
+}
+
+/// How the folders and archives among the inputs were judged. `Display` gives a line for the user,
+/// which is empty if there were none.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Options};
+///
+/// # let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("genome.fa"), ">gene\nGATTACA\n")?;
+/// let corpus = Corpus::discover([&folder], &Options::new())?;
+/// assert_eq!(corpus.folders().to_string(), "1 input is a data set, whose records are documents");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct Folders {
+    /// How many are trees.
+    pub trees: u64,
+    /// How many are data sets.
+    pub data_sets: u64,
+    /// The folders inside them that were not entered because of an ignore file.
+    pub ignored: Vec<String>,
+}
+
+impl fmt::Display for Folders {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 10;
+        let mut parts = Vec::new();
+        for (count, kind, unit) in
+            [(self.trees, "tree", "files"), (self.data_sets, "data set", "records")]
+        {
+            match count {
+                0 => {}
+                1 => parts.push(format!("1 input is a {kind}, whose {unit} are documents")),
+                _ => parts.push(format!("{count} inputs are {kind}s, whose {unit} are documents")),
+            }
+        }
+        if !self.ignored.is_empty() {
+            // Data lies near the top, and the many folders of build products further down.
+            let mut names = self.ignored.clone();
+            names.sort_by_key(|name| name.matches('/').count());
+            let more = names.drain(names.len().min(SHOWN)..).count();
+            names.extend((more > 0).then(|| format!("and {more} more")));
+            parts.push(format!("ignored folders: {}", names.join(", ")));
+        }
+        f.write_str(&parts.join("; "))
+    }
 }
 
 impl AddAssign<&Summary> for Summary {
@@ -67,6 +118,9 @@ impl AddAssign<&Summary> for Summary {
         self.members_left_out += other.members_left_out;
         self.opaque_files += other.opaque_files;
         self.damaged_files += other.damaged_files;
+        self.folders.trees += other.folders.trees;
+        self.folders.data_sets += other.folders.data_sets;
+        self.folders.ignored.extend_from_slice(&other.folders.ignored);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Finds the options that apply to no file.
 
-use crate::{formats, layout::Layout, options::Options, warning::Warning};
+use crate::{layout::Layout, options::Options, warning::Warning};
 
 /// What the inputs turned out to hold.
 pub(crate) struct Seen {
@@ -13,7 +13,7 @@ pub(crate) struct Seen {
 pub(crate) fn unused_options(options: &Options, seen: &Seen) -> Vec<Warning> {
     let options = options.given();
     let has_fields = seen.layouts.iter().any(|layout| layout.has_fields());
-    let has_text = seen.layouts.iter().any(|&layout| formats::handler(layout).magic.is_none());
+    let has_text = seen.layouts.iter().any(|&layout| !layout.is_binary());
     let has_entries = seen.has_folder || seen.has_archive;
     let no_fields = "none is read as records with fields";
     let no_folder = "no input is a folder";
@@ -24,6 +24,7 @@ pub(crate) fn unused_options(options: &Options, seen: &Seen) -> Vec<Warning> {
         ("glob", !options.globs.is_empty() && !has_entries, no_folder),
         ("exclude", !options.excludes.is_empty() && !has_entries, no_folder),
         ("gitignore", options.gitignore == Some(true) && !seen.has_folder, no_folder),
+        ("no_ignore", options.gitignore == Some(false) && !has_entries, no_folder),
         ("follow_links", options.follows_links() && !seen.has_folder, no_folder),
         (
             "unpack",

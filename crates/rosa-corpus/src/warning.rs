@@ -1,5 +1,5 @@
 use crate::error::{Error, offer};
-use crate::layout::{Format, Layout};
+use crate::layout::Layout;
 use crate::left_out::LeftOut;
 use std::{fmt, path::PathBuf};
 
@@ -13,8 +13,8 @@ use std::{fmt, path::PathBuf};
 /// # let folder = tempfile::tempdir()?;
 /// # let path = folder.path().join("input");
 /// std::fs::write(&path, ">gene\nGATT\nACA\n")?;
-/// let warnings = Corpus::discover([&path, &path], &Options::new())?.warnings();
-/// assert!(matches!(warnings[..], [Warning::Repeated { count: 1, .. }]));
+/// let warnings = Corpus::discover([&path], &Options::new().field("body"))?.warnings();
+/// assert!(matches!(warnings[..], [Warning::UnusedOption { option: "field", .. }]));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug)]
@@ -46,30 +46,10 @@ pub enum Warning {
         /// The line.
         line: u64,
     },
-    /// A file's name promises records that it does not hold, so it is one document. Given for each
-    /// such file.
-    ReadAsPlain {
-        /// The file.
-        path: PathBuf,
-        /// What the name promised.
-        expected: Layout,
-    },
     /// A file of lines seems to end them with a bare carriage return, which does not end a line.
     BareReturns {
         /// The file.
         path: PathBuf,
-    },
-    /// A file is a JSON array of records, and is one document since no field was given.
-    JsonArray {
-        /// The file.
-        path: PathBuf,
-    },
-    /// A file is read as one document, though it holds records that a format would read.
-    FormatNotGiven {
-        /// The file or pipe.
-        path: PathBuf,
-        /// What it seems to hold.
-        likely: Format,
     },
     /// A bad record was skipped. Given for the first 20; the summary counts all.
     Skipped(Error),
@@ -80,14 +60,6 @@ pub enum Warning {
         error: Error,
         /// How many documents it gave before that. The last may be incomplete.
         documents: u64,
-    },
-    /// A stray file cannot be read in its own format, so it is one document. Given for each.
-    #[non_exhaustive]
-    Broken {
-        /// The file.
-        path: PathBuf,
-        /// The message with which it failed.
-        fault: String,
     },
     /// A file holds records or members, which another option would read. Given once a layout.
     #[non_exhaustive]
@@ -141,14 +113,6 @@ pub enum Warning {
     },
     /// A member of an archive was left out. Given once for each reason.
     MemberLeftOut(LeftOut),
-    /// The inputs reach some files more than once, and each is read as often.
-    #[non_exhaustive]
-    Repeated {
-        /// The first file to come again.
-        path: PathBuf,
-        /// How many files come again.
-        count: u64,
-    },
     /// An option applies to no file. Given for each such option.
     #[non_exhaustive]
     UnusedOption {
@@ -182,32 +146,9 @@ impl fmt::Display for Warning {
                 "{}:{line}: an escape is half of a surrogate pair; each such half is kept as three bytes (WTF-8)",
                 path.display()
             ),
-            Self::ReadAsPlain { path, expected } => {
-                write!(
-                    f,
-                    "{}: read as one plain document, since it does not start as {expected}",
-                    path.display()
-                )?;
-                match expected {
-                    layout if layout.has_fields() => {
-                        f.write_str(" with the text field (see `field` and `format`)")
-                    }
-                    _ => f.write_str(" (see `format`)"),
-                }
-            }
             Self::BareReturns { path } => write!(
                 f,
                 "{}: a bare carriage return does not end a line; if it should, convert the file to LF or CRLF",
-                path.display()
-            ),
-            Self::JsonArray { path } => write!(
-                f,
-                "{}: a JSON array is read as one plain document; for one document a record, use `field=text`",
-                path.display()
-            ),
-            Self::FormatNotGiven { path, likely } => write!(
-                f,
-                "{}: read as one plain document; to read its records, use `format={likely}`, or `unpack` if there are other files",
                 path.display()
             ),
             Self::Skipped(error) => write!(f, "skipped {error}"),
@@ -215,12 +156,9 @@ impl fmt::Display for Warning {
             Self::SkippedFile { error, .. } => {
                 write!(f, "skipped the rest of {error}; what came before the damage is kept")
             }
-            Self::Broken { path, fault } => {
-                write!(f, "{}: read as one plain document, because of {fault}", path.display())
-            }
-            Self::Unread { path, layout: Layout::Tar, .. } => write!(
+            Self::Unread { path, layout: layout @ (Layout::Tar | Layout::Warc), .. } => write!(
                 f,
-                "{}: a tar archive is read as a single file; to read its members, use `unpack`",
+                "{}: in a tree, a {layout} file is one document; to read what it holds, use `unpack`",
                 path.display()
             ),
             Self::Unread { path, layout, fields } => write!(
@@ -251,13 +189,6 @@ impl fmt::Display for Warning {
                 path.display()
             ),
             Self::MemberLeftOut(member) => write!(f, "left out {member}"),
-            Self::Repeated { path, count } => {
-                write!(f, "{}: the inputs reach this file", path.display())?;
-                if *count > 1 {
-                    write!(f, " and {} more", count - 1)?;
-                }
-                f.write_str(" twice, so its text counts twice")
-            }
             Self::UnusedOption { option, reason } => {
                 write!(f, "`{option}` applies to no file, since {reason}")
             }

@@ -14,6 +14,7 @@ const OPTIONS: &[&str] = &[
     "max_record_bytes",
     "memory",
     "name_field",
+    "no_ignore",
     "normalize",
     "replace",
     "scratch",

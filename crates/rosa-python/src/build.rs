@@ -254,7 +254,12 @@ fn activity(stage: Stage, shards_done: u64) -> String {
 pub(crate) fn was_asked_for(entry: &LeftOut) -> bool {
     matches!(
         entry.reason,
-        Reason::Glob | Reason::Excluded | Reason::Ignored | Reason::Output | Reason::Bookkeeping
+        Reason::Glob
+            | Reason::Excluded
+            | Reason::Ignored
+            | Reason::Git
+            | Reason::Output
+            | Reason::Bookkeeping
     )
 }
 

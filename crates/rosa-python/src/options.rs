@@ -62,6 +62,10 @@ impl<'py> Keywords<'py> {
         input = self.apply::<_, String>(input, "name_field", InputOptions::name_field)?;
         input = self.apply::<_, String>(input, "encoding", InputOptions::encoding)?;
         input = self.apply(input, "gitignore", InputOptions::gitignore)?;
+        if self.get("no_ignore")? == Some(true) && self.get("gitignore")? == Some(true) {
+            return Err(PyValueError::new_err("give only one of gitignore and no_ignore"));
+        }
+        input = self.apply(input, "no_ignore", InputOptions::no_ignore)?;
         input = self.apply(input, "follow_links", InputOptions::follow_links)?;
         input = self.apply(input, "skip_bad", InputOptions::skip_bad)?;
         input = self.apply(input, "skip_damaged", InputOptions::skip_damaged)?;

@@ -55,8 +55,8 @@ def test_a_link_is_reported_or_followed(out: Path) -> None:
     with pytest.warns(UserWarning, match="left out in/link.*`follow_links`") as caught:
         assert rosa.build("in", out).documents == 2
     assert caught[0].filename == __file__
-    with pytest.warns(UserWarning, match="in/link.*counts twice"):
-        assert rosa.build("in", out, follow_links=True, force=True).documents == 3
+    with pytest.warns(UserWarning, match="in/link.*the same file"):
+        assert rosa.build("in", out, follow_links=True, force=True).documents == 2
 
 
 def test_records(out: Path) -> None:

@@ -27,9 +27,13 @@ pub struct Decoding {
     #[arg(long)]
     pub encoding: Option<String>,
 
-    /// Read the members of tar archives and the pages of WARC files. Zip is always read so
+    /// Unpack tar and WARC files in a source tree too, as they are when named or in a data set
     #[arg(long)]
     unpack: bool,
+
+    /// In a git checkout, also read .git and the files that git ignores
+    #[arg(long)]
+    no_ignore: bool,
 
     /// Skip bad records, and report their count
     #[arg(long)]
@@ -46,6 +50,7 @@ impl Decoding {
         let options = with_flag(options.fields(&self.field), self.unpack, Options::unpack);
         let options = with_flag(options, self.skip_bad, Options::skip_bad);
         let options = with_flag(options, self.skip_damaged, Options::skip_damaged);
+        let options = options.no_ignore(self.no_ignore);
         let options = self.name_field.iter().fold(options, Options::name_field);
         self.encoding.iter().fold(options, Options::encoding)
     }
@@ -66,8 +71,8 @@ pub struct Input {
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
 
-    /// Honour .gitignore and .ignore files, and leave out .git
-    #[arg(long)]
+    /// Honour .gitignore outside a git checkout too, and .ignore files
+    #[arg(long, conflicts_with = "no_ignore")]
     gitignore: bool,
 
     /// Follow symbolic links inside folders

@@ -28,6 +28,10 @@ pub fn read_and_indexed(
         0 => writeln!(out, "read {}; {case}", summary.input),
         left_out => writeln!(out, "read {}; {left_out} left out; {case}", summary.input),
     }?;
+    let folders = summary.input.folders.to_string();
+    if !folders.is_empty() {
+        writeln!(out, "{}", Escaped(folders.as_bytes()))?;
+    }
     changed(out, label, &summary.index, false)?;
     if [Layout::Fasta, Layout::Fastq].iter().any(|layout| summary.input.files.contains_key(layout))
     {

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use crate::support::{Sandbox, text, utf16};
+use crate::support::{Run, Sandbox, text, utf16};
 
 #[test]
 fn long_lines_zero_bytes_and_hidden_files_are_indexed() {
@@ -196,14 +196,16 @@ fn standard_input() {
 fn each_hint_works_when_it_is_followed() {
     let s = Sandbox::new();
     s.write("t.csv", "id;body\n1;\"x\ny\"\n");
-    s.write("a.json", "[{\"text\":\"x\\ny\"}]");
     s.write("wide", &utf16("x\ny, and more")[2..]);
-    s.write("a.wet", "WARC/1.0\r\nWARC-Type: conversion\r\nContent-Length: 3\r\n\r\nx\ny\r\n\r\n");
+    s.write("tree/main.c", "code ".repeat(999));
+    s.write(
+        "tree/a.wet",
+        "WARC/1.0\r\nWARC-Type: conversion\r\nContent-Length: 3\r\n\r\nx\ny\r\n\r\n",
+    );
     for (file, hint, flags) in [
         ("t.csv", "\"body\" with --field", "--field body"),
-        ("a.json", "--field text", "--field text"),
         ("wide", "--encoding utf-16le", "--encoding utf-16le"),
-        ("a.wet", "--format warc, or --unpack", "--unpack"),
+        ("tree", "use --unpack", "--unpack"),
     ] {
         s.run(&format!("build {file} -o ix --force")).says(hint).ok();
         let run = s.run(&format!("build {file} -o ix --force {flags}"));
@@ -234,12 +236,54 @@ fn adding_a_folder_again_warns_or_replaces() {
     let s = Sandbox::new();
     s.write("in/a", "old text");
     s.write("in/b", "same text");
-    s.run("build in in/a -o ix").says("in/a: the inputs reach this file twice").ok();
+    s.run("build in in/a -o ix").says("in/a: the same file as one that is read").ok();
     s.write("in/a", "new text");
     s.run("add ix in").says("--replace").ok();
-    assert_eq!(s.run("cat ix --name in/a --end 4").ok(), "old old new ");
-    assert!(s.run("add ix in --replace").ok().starts_with("replaced 5 documents"));
+    assert_eq!(s.run("cat ix --name in/a --end 4").ok(), "old new ");
+    assert!(s.run("add ix in --replace").ok().starts_with("replaced 4 documents"));
     assert_eq!(s.run("locate ix text").ok(), "in/a\t4\nin/b\t5\n");
     assert_eq!(s.run("cat ix --name in/a").ok(), "new text");
     s.run("cat ix --name in/c").fails(&["no document is named \"in/c\""]);
+}
+
+#[test]
+fn a_checkout_is_indexed_without_its_secrets() {
+    let s = Sandbox::new();
+    s.write("home/git/ignore", "*.pem\n");
+    s.write("in/.gitignore", ".env\ndata/\n");
+    for name in [".env", ".git/config", "key.pem", "data/a", "main.c"] {
+        s.write(format!("in/{name}"), "token");
+    }
+    let build = |flags: &str| {
+        let script = format!("XDG_CONFIG_HOME=$PWD/home $ROSA build in -o ix --force {flags}");
+        Run::of(s.spawn_script(&script)).ok().to_owned()
+    };
+    let summary = build("");
+    assert!(summary.contains("4 left out") && summary.contains("is a tree"), "{summary}");
+    assert!(summary.contains("ignored folders: in/data"), "{summary}");
+    assert_eq!(s.run("docs ix token").ok(), "in/main.c\n");
+    build("--no-ignore");
+    assert_eq!(s.count("token"), 5);
+    s.run("build in -o other --no-ignore --gitignore").fails(&["--no-ignore"]);
+}
+
+#[test]
+fn an_older_index_in_the_input_gives_away_no_deleted_text() {
+    let s = Sandbox::new();
+    s.write("a", "public");
+    s.write("secret.txt", "password");
+    s.run("build . -o old.rosa --profile fast").ok();
+    fs::remove_file(s.path("secret.txt")).unwrap();
+    s.run("build . -o new.rosa").says("old.rosa: a RoSA index").ok();
+    assert_eq!(s.run("cat new.rosa").ok(), "public");
+}
+
+#[test]
+fn a_test_set_in_json_is_checked_by_its_records() {
+    let s = Sandbox::indexed(&[("a", "Он сказал \"да\".".as_bytes())], "");
+    let question = r#""\u041e\u043d \u0441\u043a\u0430\u0437\u0430\u043b \"\u0434\u0430\".""#;
+    s.write("test.json", format!("[{{\"text\": {question}}}]"));
+    assert!(s.run("overlap ix test.json --min-length 20").ok().starts_with("test.json:1\t0\t25\t"));
+    s.write("test.json", format!("[{{\"question\": {question}}}]"));
+    s.run("overlap ix test.json --report").fails(&["\"question\" with --field", "--format plain"]);
 }

@@ -15,7 +15,18 @@ const XZ: &[u8] = b"\xfd7zXZ\0";
 const LZ4: &[u8] = b"\x04\x22\x4d\x18";
 pub(crate) const LEGACY_LZ4: &[u8] = b"\x02\x21\x4c\x18";
 
-/// Other containers, by their magic bytes. They are known only to warn of.
+/// Formats of records that are known by their magic bytes, but not read.
+const UNREAD_RECORDS: &[(&[u8], &str)] = &[
+    (b"ORC", "ORC"),
+    (b"Obj\x01", "Avro"),
+    (b"FEA1", "Feather version 1"),
+    (b"PARE", "encrypted Parquet"),
+    (b"BAM\x01", "BAM"),
+    (b"CRAM", "CRAM"),
+    (b"\x43\x27\x41\x1a", "2bit"),
+];
+
+/// Other containers that are known, but not read.
 const OPAQUE: &[(&[u8], &str)] = &[
     (b"7z\xbc\xaf\x27\x1c", "7-Zip"),
     (b"Rar!\x1a\x07", "RAR"),
@@ -29,14 +40,8 @@ const OPAQUE: &[(&[u8], &str)] = &[
     (b"\xed\xab\xee\xdb", "RPM"),
     (b"hsqs", "SquashFS"),
     (b"%PDF-", "PDF"),
-    (b"ORC", "ORC"),
-    (b"Obj\x01", "Avro"),
-    (b"FEA1", "Feather version 1"),
-    (b"PARE", "encrypted Parquet"),
     (b"\x89HDF\r\n", "HDF5"),
-    (b"BAM\x01", "BAM"),
-    (b"CRAM", "CRAM"),
-    (b"\x43\x27\x41\x1a", "2bit"),
+    (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "legacy Microsoft Office"),
     (b"\x78\x9c", "zlib"),
     (b"\x78\xda", "zlib"),
     (b"\x78\x01", "zlib"),
@@ -44,9 +49,15 @@ const OPAQUE: &[(&[u8], &str)] = &[
 
 /// The name of a container that is known but not read.
 pub(crate) fn opaque_kind(head: &[u8]) -> Option<&'static str> {
-    let (_, kind) = OPAQUE.iter().find(|(magic, _)| head.starts_with(magic))?;
-    // A text may start with "ORC" too.
-    (!is_text(head)).then_some(kind)
+    let (_, kind) =
+        OPAQUE.iter().chain(UNREAD_RECORDS).find(|(magic, _)| head.starts_with(magic))?;
+    // A text may start with "ORC" too, and a PDF may start with nothing but text.
+    (!is_text(head) || head.starts_with(b"%PDF-1.")).then_some(kind)
+}
+
+/// Whether a container of this name holds records.
+pub(crate) fn holds_records(kind: &str) -> bool {
+    UNREAD_RECORDS.iter().any(|&(_, name)| name == kind)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -3,7 +3,6 @@
 pub mod codec;
 pub mod decode;
 pub mod frames;
-pub mod held;
 pub mod lookahead;
 pub mod meter;
 pub mod seekable;

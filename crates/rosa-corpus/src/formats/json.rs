@@ -1,4 +1,4 @@
-//! JSON that is not a record a line: an array of objects, or objects that span lines.
+//! JSON that is not a record a line: an array of objects or of strings, or objects that span lines.
 //!
 //! Only one object is held at a time, so the array may have any length.
 
@@ -8,9 +8,11 @@ use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::records::{json::Record, json_fields::Fields, json_text::ValueEnd};
 use crate::{error::Error, layout::Layout, options::Options};
+use serde::de::IgnoredAny;
 
 /// A longer first object is not parsed to learn the format.
 const PROBE_BYTES: usize = 8 << 20;
+const NOT_A_RECORD: &str = "expected a JSON object in the array";
 
 pub const HANDLER: Handler =
     Handler { hints: &["json"], examine, ..Handler::new(Layout::Json, Reading::Documents(read)) };
@@ -41,9 +43,9 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
             (_, first) => {
                 row += 1;
                 match first {
-                    b'{' | b'[' => read_value(input, &mut record, row, &mut line, output)?,
+                    b'{' | b'[' | b'"' => read_value(input, &mut record, row, &mut line, output)?,
                     _ => {
-                        output.bad_record(line, "expected a JSON object in the array")?;
+                        output.bad_record(line, NOT_A_RECORD)?;
                         skip_scalar(input)?;
                     }
                 }
@@ -114,32 +116,31 @@ fn read_value(
     match is_too_long {
         true => {}
         false if length > limit => output.record_too_long(first_line)?,
-        false if json[0] == b'[' => {
-            output.bad_record(first_line, "expected a JSON object in the array")?
+        false if json[0] == b'"' && !output.options.has_fields() => {
+            match serde_json::from_slice::<String>(json) {
+                Ok(text) => output.record(b"", Some(text.as_bytes()), row, first_line)?,
+                Err(cause) => output.bad_record(first_line, format!("invalid JSON: {cause}"))?,
+            }
         }
+        false if json[0] != b'{' => output.bad_record(first_line, NOT_A_RECORD)?,
         false => record.read(json, row, first_line, output)?,
     }
     output.progress()
 }
 
-/// Passes a string, number or word, up to the comma or bracket after it.
+/// Passes a number or a word, up to the comma or bracket after it.
 fn skip_scalar(input: &mut Stream) -> Result<(), Error> {
-    let (mut is_in_string, mut is_escaped) = (false, false);
-    while let Some(&byte) = input.peek(1)?.first() {
-        if !is_in_string && matches!(byte, b',' | b']' | b'\n') {
-            break;
-        }
-        is_in_string ^= byte == b'"' && !is_escaped;
-        is_escaped = is_in_string && byte == b'\\' && !is_escaped;
+    while input.peek(1)?.first().is_some_and(|byte| !matches!(byte, b',' | b']' | b'\n')) {
         input.advance(1);
     }
     Ok(())
 }
 
 fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
+    let is_expected = naming > Naming::None || options.has_fields() || options.is_for_checking();
     let is_array = match first_byte(input) {
         Some(b'[') => true,
-        Some(b'{') if options.has_fields() => false,
+        Some(b'{') if is_expected => false,
         _ => return Content::SomethingElse,
     };
     let mut count = SAMPLE_BYTES;
@@ -147,29 +148,38 @@ fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
         let sample = input.sample(count);
         let has_more = sample.len() >= count;
         let text = trimmed(sample)[usize::from(is_array)..].trim_ascii_start();
-        match text.starts_with(b"{").then(|| ValueEnd::default().find(text)) {
-            Some(Some(length)) => {
+        if !text.starts_with(b"{") {
+            // Without the name, only a list of strings or of lists is told from text in brackets.
+            let is_json = naming > Naming::None
+                || ValueEnd::default().find(text).is_some_and(|length| {
+                    matches!(text[length..].trim_ascii_start(), [b',' | b']', ..])
+                        && serde_json::from_slice::<IgnoredAny>(&text[..length]).is_ok()
+                        && matches!(text[0], b'"' | b'[')
+                });
+            return if is_json { Content::OtherJson(Vec::new()) } else { Content::SomethingElse };
+        }
+        match ValueEnd::default().find(text) {
+            Some(length) => {
                 let is_alone = !is_array && !text[length..].trim_ascii_start().starts_with(b"{");
-                return examine_first(&text[..length], is_alone, options);
+                return examine_first(&text[..length], is_alone, naming, options);
             }
-            Some(None) if has_more && count < PROBE_BYTES => count *= 4,
+            None if has_more && count < PROBE_BYTES => count *= 4,
             // The user has named a field, and nothing speaks against it.
-            Some(None) if has_more && naming > Naming::None && options.has_fields() => {
+            None if has_more && naming > Naming::None && options.has_fields() => {
                 return Content::Documents;
             }
-            _ => return Content::SomethingElse,
+            None if has_more || naming > Naming::None => return Content::OtherJson(Vec::new()),
+            None => return Content::SomethingElse,
         }
     }
 }
 
-fn examine_first(object: &[u8], is_alone: bool, options: &Options) -> Content {
-    let has_text = Record::new(options).parse(object).is_ok();
-    let Some(fields) = Fields::of(object) else { return Content::SomethingElse };
-    match (options.has_fields(), has_text, is_alone) {
-        (false, ..) => Content::OnRequest(fields.texts()),
-        (true, true, true) => Content::OneObject,
-        (true, true, false) => Content::Documents,
-        (true, false, true) => Content::SomethingElse,
-        (true, false, false) => Content::OtherRecords(fields.texts()),
+fn examine_first(object: &[u8], is_alone: bool, naming: Naming, options: &Options) -> Content {
+    match Fields::of(object) {
+        None if naming > Naming::None => Content::OtherJson(Vec::new()),
+        None => Content::SomethingElse,
+        Some(_) if Record::new(options).parse(object).is_ok() => Content::Documents,
+        Some(fields) if is_alone => Content::OtherJson(fields.texts()),
+        Some(fields) => Content::OtherRecords(fields.texts()),
     }
 }

@@ -75,8 +75,7 @@ fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     match naming {
         Naming::Promise if lines.is_empty() || records > 0 => Content::Documents,
         Naming::Promise if !objects.is_empty() => other_records(),
-        Naming::Hint if lines.is_empty() => Content::Unknown,
-        _ if is_alone && records == 1 => Content::OneObject,
+        _ if is_alone && records == 1 => Content::Documents,
         // One object without the text is ordinary JSON.
         _ if lines.is_empty() || is_alone || !starts_with_object() => Content::SomethingElse,
         Naming::Hint if records > 0 => Content::Documents,

@@ -12,11 +12,9 @@ const MOST_HEADER_BYTES: u64 = 4 << 20;
 const BLOCK_BYTES: usize = 512;
 
 pub const HANDLER: Handler = Handler {
+    hints: &["tar"],
     magic: Some(starts_with_header),
-    examine: |_, options, _| match options.unpacks() {
-        true => Content::Documents,
-        false => Content::OnRequest(Vec::new()),
-    },
+    examine: |_, _, _| Content::Documents,
     ..Handler::new(Layout::Tar, Reading::Members(read))
 };
 
@@ -53,7 +51,6 @@ fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
             EntryType::Directory | EntryType::XGlobalHeader => {}
             EntryType::Regular if path.ends_with(b"/") => {}
             EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => {
-                members.foresee(&path, size);
                 members.read(Member {
                     path: &path,
                     size,

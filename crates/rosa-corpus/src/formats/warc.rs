@@ -11,11 +11,9 @@ use std::io::{self, Read};
 const MOST_HEADER_BYTES: u64 = 1 << 20;
 
 pub const HANDLER: Handler = Handler {
+    hints: &["warc", "wet"],
     magic: Some(|head| head.starts_with(b"WARC/1.") || head.starts_with(b"WARC/0.1")),
-    examine: |_, options, _| match options.unpacks() {
-        true => Content::Documents,
-        false => Content::OnRequest(Vec::new()),
-    },
+    examine: |_, _, _| Content::Documents,
     ..Handler::new(Layout::Warc, Reading::Documents(read))
 };
 

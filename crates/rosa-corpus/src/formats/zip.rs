@@ -30,7 +30,6 @@ fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
     let (mut entries, mut count) = (archive.entries(&mut buffer), 0);
     while let Some(entry) = entries.next_entry().map_err(damaged)? {
         input.meter.expand(entry.uncompressed_size_hint()).map_err(|cause| input.error(cause))?;
-        members.foresee(entry.file_path().as_bytes(), entry.uncompressed_size_hint());
         count += 1;
     }
     if count < archive.entries_hint() {

@@ -47,6 +47,12 @@ impl Joined {
         self.has_value.then_some(&self.bytes)
     }
 
+    /// Notes that the values are too many to be added at all.
+    #[cfg(feature = "parquet")]
+    pub fn overflow(&mut self) {
+        self.is_too_long = true;
+    }
+
     pub fn is_too_long(&self) -> bool {
         self.is_too_long
     }

@@ -46,7 +46,7 @@ pub fn nonfinite_as_null(json: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(repaired)
 }
 
-/// Finds where an object or array ends, in text that comes in parts.
+/// Finds where an object, an array or a string ends, in text that comes in parts.
 #[derive(Default)]
 pub struct ValueEnd {
     depth: usize,
@@ -65,6 +65,9 @@ impl ValueEnd {
                 at += memchr::memchr2(b'"', b'\\', &part[at..])? + 1;
                 self.is_escaped = part[at - 1] == b'\\';
                 self.is_in_string = self.is_escaped;
+                if !self.is_in_string && self.depth == 0 {
+                    return Some(at);
+                }
             } else {
                 at += 1;
                 match part[at - 1] {

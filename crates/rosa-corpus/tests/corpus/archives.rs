@@ -31,11 +31,33 @@ fn a_member_too_large_to_hold_is_streamed() {
 }
 
 #[test]
-fn tar_stays_one_document_unless_it_is_asked_for() {
-    let file = tar(&[("a", b"one")]);
-    let outcome = read("a.tar.gz", gzip(&file)).unwrap();
+fn a_tar_is_unpacked_when_it_is_named_or_in_a_data_set() {
+    let file = tar(&[("a.jsonl.gz", &gzip(RECORDS))]);
+    let folder = Folder::with(&[("README", "A data set.")]);
+    folder.write("d.tar", &file);
+    assert_eq!(folder.read(&["d.tar"], &Options::new()).unwrap().texts[0], "café".as_bytes());
+    assert_eq!(folder.read(&[""], &Options::new()).unwrap().texts[1], "café".as_bytes());
+    let plain = || Options::new().format(Format::Plain);
+    assert_eq!(folder.read(&["d.tar"], &plain()).unwrap().texts, [file]);
+    assert_eq!(folder.read(&["d.tar"], &plain().unpack(true)).unwrap().texts, [RECORDS]);
+}
+
+#[test]
+fn a_tar_in_a_tree_is_one_document_unless_it_is_asked_for() {
+    let (folder, file) = (Folder::new(), tar(&[("a", b"one")]));
+    folder.write("a.tar.gz", gzip(&file));
+    let outcome = folder.read(&[""], &Options::new()).unwrap();
     assert_eq!(outcome.texts, [file]);
     outcome.assert_one_warning(&["a.tar.gz: ", "`unpack`"]);
+    assert_eq!(folder.read(&[""], &unpacking()).unwrap().shown(), ["a.tar.gz/a=one"]);
+}
+
+#[test]
+fn gits_files_and_indexes_are_left_out_of_an_archive() {
+    let shard = format!("old.rosa/{}.shard", "0f".repeat(16));
+    let file = tar(&[("p/.git/config", b"token"), ("p/a.c", b"int"), (&shard, b"secret")]);
+    assert_eq!(read("p.tar", &file).unwrap().texts, [b"int"]);
+    assert_eq!(read_with("p.tar", &file, &Options::new().no_ignore(true)).unwrap().texts.len(), 2);
 }
 
 #[test]
@@ -55,29 +77,21 @@ fn options_reach_the_members() {
 }
 
 #[test]
-fn a_stray_member_stops_nothing_and_a_data_set_with_a_fault_does() {
+fn the_members_of_an_archive_are_judged_as_a_folders_files_are() {
     let (code, broken) = ("code ".repeat(99), [RECORDS, b"{\"te"].concat());
     let tree =
-        [("bad.jsonl", &broken[..]), ("cut.gz", &gzip(b"text")[..15]), ("a.c", code.as_bytes())];
-    for file in [zip(&tree), tar(&tree)] {
-        let outcome = read_with("a", file, &unpacking()).unwrap();
-        assert_eq!(outcome.texts, tree.map(|member| member.1));
-        assert_mentions(&outcome.warnings[0], &["a/bad.jsonl:3: "]);
-    }
-    assert_fails(read("a", zip(&tree[..1])), &["a/bad.jsonl:3: "]);
-}
-
-#[test]
-fn a_large_stray_stops_nothing_in_a_folder_or_an_archive() {
-    let broken = format!("{{\"text\":\"{}\"}}\n", "a".repeat(9000)).repeat(1900) + "{\"te";
-    let code = "code ".repeat(4 << 20);
-    let tree = [("a.c", code.as_bytes()), ("bad.jsonl", broken.as_bytes())];
-    let folder = Folder::with(&[("a.c", &code), ("bad.jsonl", &broken)]);
-    let archives = [zip(&tree), tar(&tree)].map(|file| read_with("a", file, &unpacking()));
-    for outcome in archives.into_iter().chain([folder.read(&[""], &Options::new())]) {
-        let outcome = outcome.unwrap();
-        assert!(outcome.texts == tree.map(|member| member.1));
-        outcome.assert_one_warning(&["bad.jsonl:1901: "]);
+        [("bad.jsonl", &broken[..]), ("cut.gz", &gzip(b"text")[..10]), ("a.c", code.as_bytes())];
+    for pack in [zip, tar] {
+        for (whole, part) in [
+            (read("a", pack(&tree)), read("a", pack(&tree[..2]))),
+            #[cfg(unix)]
+            (read_piped("a", pack(&tree)), read_piped("a", pack(&tree[..2]))),
+        ] {
+            let whole = whole.unwrap();
+            assert_eq!(whole.texts, [&broken, code.as_bytes()]);
+            whole.assert_one_warning(&["skipped a/cut.gz: "]);
+            assert_fails(part, &["a/bad.jsonl:3: "]);
+        }
     }
 }
 
@@ -121,7 +135,7 @@ fn warc_record(kind: &str, address: &str, body: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn the_pages_of_a_crawl_are_documents_on_request() {
+fn the_pages_of_a_crawl_are_documents() {
     let packed = gzip(b"packed page");
     let (first, second) = packed.split_at(10);
     let coded =
@@ -139,10 +153,7 @@ fn the_pages_of_a_crawl_are_documents_on_request() {
         ),
     ];
     let file = records.iter().flat_map(|record| gzip(record)).collect::<Vec<_>>();
-    let whole = read("a.warc.gz", &file).unwrap();
-    assert_eq!(whole.texts, [records.concat()]);
-    whole.assert_one_warning(&["`format=warc`"]);
-    for options in [unpacking(), Options::new().format(Format::Warc)] {
+    for options in [Options::new(), Options::new().format(Format::Warc)] {
         let pages = read_with("a.warc.gz", &file, &options).unwrap().shown();
         assert_eq!(
             pages,

@@ -66,13 +66,20 @@ fn zeros_may_follow_and_other_bytes_are_named() {
 }
 
 #[test]
-fn a_container_that_is_not_read_gets_a_warning() {
+fn a_container_that_is_not_read_is_refused_if_it_is_named_or_holds_the_records() {
+    let (bam, raw) = (gzip(b"BAM\x01\0\0"), Options::new().format(Format::Raw));
     for (file, kind) in
-        [(&b"7z\xbc\xaf\x27\x1c\0\x04"[..], "7-Zip"), (&gzip(b"BAM\x01\0\0"), "BAM")]
+        [(&b"7z\xbc\xaf\x27\x1c\0\x04"[..], "7-Zip"), (&bam, "BAM"), (b"Obj\x01\x04", "Avro")]
     {
-        let outcome = read("a", file).unwrap();
-        outcome.assert_one_warning(&["a: ", kind]);
-        assert_eq!(outcome.summary.opaque_files, 1);
+        assert_fails(read("a", file), &["a: ", kind, "`format=raw`"]);
+        assert_eq!(read_with("a", file, &raw).unwrap().texts, [file]);
+        let folder = Folder::new();
+        folder.write("a", file);
+        assert_eq!(folder.read(&[""], &Options::new()).is_ok(), kind == "7-Zip");
+        folder.write("main.c", "code ".repeat(99));
+        let tree = folder.read(&[""], &Options::new()).unwrap();
+        tree.assert_one_warning(&["a: ", kind]);
+        assert_eq!(tree.summary.opaque_files, 1);
     }
     assert!(read("a", "ORCHESTRA").unwrap().warnings.is_empty());
 }

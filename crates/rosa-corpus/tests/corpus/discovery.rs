@@ -6,8 +6,8 @@ fn arguments_keep_their_order_and_folders_sort_bytewise() {
     let names = ["z", "d/b", "d/a/x", "d/a.txt", "d/a0", "d/B", "d/.hidden", "d/é"];
     let folder = Folder::with(&names.map(|name| (name, "")));
     assert_eq!(
-        folder.read(&["z", "d/", "z"], &Options::new()).unwrap().names,
-        ["z", "d/.hidden", "d/B", "d/a.txt", "d/a/x", "d/a0", "d/b", "d/é", "z"]
+        folder.read(&["z", "d/"], &Options::new()).unwrap().names,
+        ["z", "d/.hidden", "d/B", "d/a.txt", "d/a/x", "d/a0", "d/b", "d/é"]
     );
 }
 
@@ -57,38 +57,43 @@ fn globs_and_excludes_give_their_reasons() {
 }
 
 #[test]
-fn ignore_files_count_only_when_asked() {
+fn every_index_and_cache_is_left_out() {
+    let hash = "0f".repeat(16);
+    let manifest = "{\n  \"format\": \"rosa-index\",\n";
     let folder = Folder::with(&[
-        (".git/HEAD", ""),
-        (".gitignore", "\u{feff}*.o\r\n"),
-        ("src/.gitignore", "!keep.o"),
-        ("src/drop.o", ""),
-        ("src/keep.o", ""),
+        (&format!("old/{hash}.shard"), "secret"),
+        (&format!("old/{hash}.recipe"), "secret"),
+        ("old/manifest.json", manifest),
+        ("old/writer.lock", ""),
+        ("unfinished/.rosa-unfinished-1", "secret"),
+        ("unfinished/key.rosa-part", "secret"),
+        (&format!("cache/{hash}.shard-900-0"), "secret"),
+        ("shared/manifest.json", manifest),
+        ("shared/notes", "mine"),
+        ("web/manifest.json", "{}"),
+        ("web/db.shard", "mine"),
     ]);
-    assert_eq!(folder.read(&[""], &Options::new()).unwrap().names.len(), 5);
-    let options = Options::new().gitignore(true);
-    let outcome = folder.read(&[""], &options).unwrap();
-    assert_eq!(
-        outcome.left_out,
-        [".git: ignored by `gitignore`", "src/drop.o: ignored by `gitignore`"]
-    );
-    assert_eq!(folder.read(&["src"], &options).unwrap().names, ["src/.gitignore", "src/keep.o"]);
+    let outcome = folder.read(&[""], &Options::new().no_ignore(true)).unwrap();
+    assert_eq!(outcome.names, ["shared/notes", "web/db.shard", "web/manifest.json"]);
+    let indexes = ["cache", "old", "shared/manifest.json", "unfinished"];
+    assert_eq!(outcome.left_out, indexes.map(|path| format!("{path}: a RoSA index")));
+    for named in ["old", &format!("old/{hash}.shard")] {
+        assert_fails(folder.read(&[named], &Options::new()), &["no files", "a RoSA index"]);
+    }
 }
 
 #[test]
-fn braces_in_a_gitignore_are_literal() {
-    let rules = "*.py{}\n{a,b}.c\n[{]x\n";
-    let files = [".gitignore", "a.c", "a.py", "a.py{}", "{a,b}.c", "{x"].map(|name| (name, rules));
-    let outcome = Folder::with(&files).read(&[""], &Options::new().gitignore(true)).unwrap();
-    assert_eq!(outcome.names, [".gitignore", "a.c", "a.py"]);
+fn a_file_is_read_once() {
+    let folder = Folder::with(&[("d/a", "a"), ("d/e/b", "b")]);
+    let outcome = folder.read(&["d", "d/a", "d/../d/e"], &Options::new()).unwrap();
+    assert_eq!(outcome.names, ["d/a", "d/e/b"]);
+    assert_eq!(outcome.left_out[0], "d/a: the same file as one that is read");
 }
 
 #[test]
-fn a_file_that_comes_twice_gets_a_warning() {
-    let folder = Folder::with(&[("src/a/x", "x"), ("src/a/y", "y"), ("src/b", "b")]);
-    let outcome = folder.read(&["src", "src/../src/a"], &Options::new()).unwrap();
-    outcome.assert_one_warning(&["src/../src/a/x: ", "1 more twice"]);
-    assert!(folder.read(&["src/b", "src/a"], &Options::new()).unwrap().warnings.is_empty());
+fn an_address_is_refused_without_its_secrets() {
+    let error = Corpus::discover(["http://me:pw@127.0.0.1/x?sig=s"], &Options::new()).unwrap_err();
+    assert!(error.to_string().starts_with("http://...: an input must be a local file"));
 }
 
 #[test]
@@ -100,6 +105,7 @@ fn an_option_that_applies_to_no_file_gets_a_warning() {
         (new().glob("*.c"), "`glob`"),
         (new().exclude("*.c"), "`exclude`"),
         (new().gitignore(true), "`gitignore`"),
+        (new().no_ignore(true), "`no_ignore`"),
         (new().follow_links(true), "`follow_links`"),
         (new().unpack(true), "`unpack`"),
     ] {
@@ -134,22 +140,21 @@ fn a_mixed_folder_says_how_each_file_was_read() {
         ("c.json", "{\"text\":\"Save\",\"tooltip\":\"Saves the file\"}\n"),
         ("d.json", "{\"version\":1}"),
         ("e.FA", ">s\nAC\n"),
-        ("f.fa", "Persian, not FASTA"),
-        ("g.jsonl", "{\"event\":1}\n"),
+        ("g.log", "{\"event\":\"a\"}\n{\"event\":\"b\"}\n"),
         ("h.txt", &"prose ".repeat(100)),
     ]);
     let outcome = folder.read(&[""], &Options::new()).unwrap();
     assert_eq!(
         outcome.names,
-        ["a.json:1", "a.json:2", "b.json", "c.json", "d.json", "s", "f.fa", "g.jsonl", "h.txt"]
+        ["a.json:1", "a.json:2", "b.json:1", "c.json:1", "d.json", "s", "g.log", "h.txt"]
     );
     assert_eq!(
         outcome.summary.to_string(),
-        "9 documents from 8 files (6 as plain text, 1 as JSON Lines, 1 as FASTA)"
+        "8 documents from 7 files (3 as plain text, 2 as JSON Lines, 1 as FASTA, 1 as JSON)"
     );
-    assert_eq!(outcome.warnings.len(), 2);
-    assert_mentions(&outcome.warnings[0], &["f.fa", "FASTA"]);
-    assert_mentions(&outcome.warnings[1], &["g.jsonl", "`field`"]);
+    outcome.assert_one_warning(&["g.log", "\"event\" with `field`"]);
+    folder.write("i.jsonl", "<html>404</html>");
+    assert_fails(folder.read(&[""], &Options::new()), &["i.jsonl:1: ", "`format=plain`"]);
 }
 
 #[test]
@@ -219,6 +224,36 @@ mod unix {
             ["in/broken: a broken symbolic link", "in/self: a link back into a folder being read"]
         );
         assert_eq!(folder.read(&["in/out"], &Options::new()).unwrap().names, ["in/out/b"]);
+    }
+
+    #[test]
+    fn links_give_no_file_twice() {
+        let folder = Folder::with(&[("tree/z", "z"), ("data/z.jsonl", "{\"text\":\"z\"}")]);
+        symlink("z", folder.path("tree/soft")).unwrap();
+        fs::hard_link(folder.path("tree/z"), folder.path("tree/hard")).unwrap();
+        fs::hard_link(folder.path("data/z.jsonl"), folder.path("data/hard.jsonl")).unwrap();
+        let names =
+            |input| folder.read(&[input], &Options::new().follow_links(true)).unwrap().names;
+        assert_eq!(names("tree"), ["tree/hard", "tree/z"]);
+        assert_eq!(names("data"), ["data/hard.jsonl:1"]);
+    }
+
+    #[test]
+    fn linked_records_that_outweigh_the_text_stop_the_reading() {
+        let folder =
+            Folder::with(&[("d/README", "A data set."), ("blob", "{\"text\":\"a record\"}")]);
+        symlink("../blob", folder.path("d/a.jsonl")).unwrap();
+        let count =
+            |inputs: &[&str], options| folder.read(inputs, &options).map(|read| read.names.len());
+        assert_fails(
+            folder.read(&["d"], &Options::new()),
+            &["d/a.jsonl: ", "`follow_links`", "`exclude`"],
+        );
+        assert_eq!(count(&["d"], Options::new().follow_links(true)), Ok(2));
+        assert_eq!(count(&["d"], Options::new().exclude("*.jsonl")), Ok(1));
+        assert_eq!(count(&["d", "d/a.jsonl"], Options::new()), Ok(2));
+        folder.write("d/main.c", "code ".repeat(9));
+        assert_eq!(count(&["d"], Options::new()), Ok(2));
     }
 
     #[test]

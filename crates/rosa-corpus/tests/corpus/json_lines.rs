@@ -89,9 +89,7 @@ fn no_byte_of_a_doubtful_string_is_lost() {
 #[test]
 fn other_shapes_of_json_are_explained() {
     let array = r#"[ {"text": "a"}, {"text": "b"} ]"#;
-    let outcome = read("a.json", array).unwrap();
-    assert_eq!(outcome.texts, [array.as_bytes()]);
-    outcome.assert_one_warning(&["a.json: ", "`field=text`"]);
+    assert_eq!(read("a.json", array).unwrap().texts, [b"a", b"b"]);
     assert_fails(read_with("a.json", array, &Options::new().format(Format::Jsonl)), &["array"]);
     assert_fails(read("a.jsonl", "{\"text\":\"a\"}\r{\"text\":\"b\"}\r"), &["carriage return"]);
 }

@@ -7,6 +7,7 @@ mod detection;
 mod discovery;
 mod encodings;
 mod fields;
+mod git;
 mod hugging_face;
 mod json_lines;
 mod memory;

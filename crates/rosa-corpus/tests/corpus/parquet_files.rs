@@ -127,3 +127,31 @@ fn the_largest_page_is_known_before_any_is_read() {
     assert_eq!(mebibytes, [16, 2]);
     assert_fails(read_with("piped.gz", gzip(&written(16)), &options), &["takes 17M", "`memory`"]);
 }
+
+#[test]
+fn a_row_of_too_many_values_is_a_bad_record_that_is_never_held() {
+    use parquet::file::properties::WriterVersion;
+    let schema = "message m { repeated binary text (UTF8); }";
+    let schema = Arc::new(parquet::schema::parser::parse_message_type(schema).unwrap());
+    // The empty strings take 120 KB as text, and over 4 MiB in the library.
+    let rows = [vec!["a", "b"], vec!["c"], vec![""; 120_000], vec!["d", "e"]];
+    let values: Vec<_> = rows.concat().into_iter().map(ByteArray::from).collect();
+    let levels: Vec<_> =
+        rows.iter().flat_map(|row| (0..row.len()).map(|at| i16::from(at > 0))).collect();
+    for version in [WriterVersion::PARQUET_1_0, WriterVersion::PARQUET_2_0] {
+        let properties = Arc::new(WriterProperties::builder().set_writer_version(version).build());
+        let mut writer = SerializedFileWriter::new(Vec::new(), schema.clone(), properties).unwrap();
+        let mut group = writer.next_row_group().unwrap();
+        let mut column = group.next_column().unwrap().unwrap();
+        column
+            .typed::<ByteArrayType>()
+            .write_batch(&values, Some(&vec![1; values.len()]), Some(&levels))
+            .unwrap();
+        column.close().unwrap();
+        group.close().unwrap();
+        let (file, options) = (writer.into_inner().unwrap(), Options::new().memory(48 << 20));
+        assert_fails(read_with("a.pq", &file, &options), &["a.pq:3: ", "`memory`"]);
+        let outcome = read_with("a.pq", &file, &options.skip_bad(true)).unwrap();
+        assert_eq!(outcome.shown(), ["a.pq:1=a\nb", "a.pq:2=c", "a.pq:4=d\ne"]);
+    }
+}

@@ -68,7 +68,7 @@ fn a_corpus_from_which_all_is_left_out_reads_as_empty() {
     let mut corpus = folder.discover(&[""], &Options::new().require_text(true)).unwrap();
     corpus.leave_out(|_| Some(Reason::Unchanged));
     assert_eq!(corpus.left_out()[0].reason, Reason::Unchanged);
-    assert_eq!(corpus.read(&mut Documents::new()).unwrap(), Default::default());
+    assert_eq!(corpus.read(&mut Documents::new()).unwrap().to_string(), "0 documents from 0 files");
     assert_eq!(corpus.batches(1, 1).unwrap().count(), 0);
 }
 

@@ -181,3 +181,13 @@ pub fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
     }
     archive.into_inner().unwrap()
 }
+
+/// Reads `bytes` through a named pipe.
+#[cfg(unix)]
+pub fn read_piped(name: &str, bytes: Vec<u8>) -> Result<Outcome, String> {
+    let folder = Folder::new();
+    let path = folder.path(name);
+    assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
+    std::thread::spawn(|| fs::write(path, bytes));
+    folder.read(&[name], &Options::new())
+}

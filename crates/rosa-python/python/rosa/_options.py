@@ -60,6 +60,7 @@ class InputOptions(TypedDict, total=False):
     glob: str | Iterable[str]
     exclude: str | Iterable[str]
     gitignore: bool
+    no_ignore: bool
     follow_links: bool
     unpack: bool
     skip_bad: bool

@@ -27,18 +27,19 @@ fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     // A stray control code may lie in a cell, but UTF-16 and binary data have many.
     let has_many_controls = 20 * head.chunks(1).filter(|byte| is_binary(byte)).count() > head.len();
     let is_mentioned = |key: &str| memchr::memmem::find(head, key.as_bytes()).is_some();
-    let is_candidate = is_named || (options.has_fields() && options.text_keys().all(is_mentioned));
+    let is_sought = options.has_fields() || options.is_for_checking();
+    let is_candidate = is_named || (is_sought && options.text_keys().all(is_mentioned));
     if !is_candidate || has_many_controls || head.trim_ascii().is_empty() {
         return Content::SomethingElse;
     }
     let samples = Sample::all(input, options);
     let is_table = |(sample, row): (&Sample, usize)| {
-        (row == 0 || sample.rows[row].0.len() > 1)
+        ((row == 0 && options.has_fields()) || sample.rows[row].0.len() > 1)
             && row + 1 < sample.rows.len()
             && sample.is_followed_evenly(row)
     };
     match Sample::header(&samples, options) {
-        _ if !options.has_fields() => Content::OnRequest(Sample::likely_titles(&samples)),
+        _ if !is_sought => Content::OtherRecords(Sample::likely_titles(&samples)),
         Some(header) if is_named || is_table(header) => Content::Documents,
         None if is_named => Content::OtherRecords(Sample::likely_titles(&samples)),
         _ => Content::SomethingElse,

@@ -8,6 +8,11 @@ use parquet::errors::{ParquetError, Result};
 pub struct Column {
     rows: AnyRows,
     scalar: Scalar,
+    /// The rows that are passed over because they have too many values, in order.
+    too_long: Vec<u64>,
+    /// The number of the next row, and how many just before it are yet to be passed over.
+    row: u64,
+    unskipped: usize,
 }
 
 enum AnyRows {
@@ -18,7 +23,7 @@ enum AnyRows {
 }
 
 impl Column {
-    pub fn new(reader: ColumnReader, scalar: Option<Scalar>) -> Result<Self> {
+    pub fn new(reader: ColumnReader, scalar: Option<Scalar>, too_long: Vec<u64>) -> Result<Self> {
         let mismatch = || ParquetError::General("a column's type differs from the schema".into());
         let rows = match reader {
             ColumnReader::ByteArrayColumnReader(reader) => AnyRows::Strings(Rows::new(reader)),
@@ -29,23 +34,33 @@ impl Column {
             ColumnReader::Int64ColumnReader(reader) => AnyRows::Longs(Rows::new(reader)),
             _ => return Err(mismatch()),
         };
-        Ok(Self { rows, scalar: scalar.ok_or_else(mismatch)? })
+        Ok(Self { rows, scalar: scalar.ok_or_else(mismatch)?, too_long, row: 0, unskipped: 0 })
     }
 
     /// Adds the values of the next row that are not null.
     pub fn next_row(&mut self, joined: &mut Joined) -> Result<()> {
-        let scalar = self.scalar;
+        self.row += 1;
+        if self.too_long.binary_search(&(self.row - 1)).is_ok() {
+            self.unskipped += 1;
+            joined.overflow();
+            return Ok(());
+        }
+        let (scalar, skipped) = (self.scalar, std::mem::take(&mut self.unskipped));
         let is_unsigned = scalar == Scalar::Integer { signed: false };
         match &mut self.rows {
-            AnyRows::Strings(rows) => rows.next(|value| scalar.push_bytes(value.data(), joined)),
-            AnyRows::Fixed(rows) => rows.next(|value| scalar.push_bytes(value.data(), joined)),
-            AnyRows::Ints(rows) => rows.next(|&number| {
+            AnyRows::Strings(rows) => {
+                rows.next(skipped, |value| scalar.push_bytes(value.data(), joined))
+            }
+            AnyRows::Fixed(rows) => {
+                rows.next(skipped, |value| scalar.push_bytes(value.data(), joined))
+            }
+            AnyRows::Ints(rows) => rows.next(skipped, |&number| {
                 scalar.push_number(
                     if is_unsigned { (number as u32).into() } else { number.into() },
                     joined,
                 )
             }),
-            AnyRows::Longs(rows) => rows.next(|&number| {
+            AnyRows::Longs(rows) => rows.next(skipped, |&number| {
                 scalar.push_number(
                     if is_unsigned { (number as u64).into() } else { number.into() },
                     joined,
@@ -68,8 +83,11 @@ impl<T: DataType> Rows<T> {
     }
 
     /// Reads a single row, since each value of a batch would keep its whole page in memory.
-    fn next(&mut self, take: impl FnMut(&T::T)) -> Result<()> {
+    fn next(&mut self, skipped: usize, take: impl FnMut(&T::T)) -> Result<()> {
         let Self { reader, definitions, repetitions, values } = self;
+        if skipped > 0 {
+            reader.skip_records(skipped)?;
+        }
         definitions.clear();
         repetitions.clear();
         if reader.read_records(1, Some(definitions), Some(repetitions), values)?.0 != 1 {

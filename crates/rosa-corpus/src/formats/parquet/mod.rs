@@ -1,6 +1,7 @@
 //! Parquet, read a page at a time from the chosen columns alone.
 
 mod column;
+mod long_rows;
 mod pages;
 mod schema;
 
@@ -54,11 +55,17 @@ impl Table {
         self.file.metadata().row_group(group).num_rows().max(0) as u64
     }
 
-    fn column(&self, group: usize, leaf: usize) -> ParquetResult<Column> {
-        Column::new(
-            self.file.get_row_group(group)?.get_column_reader(leaf)?,
-            self.leaves[leaf].scalar,
-        )
+    fn column(&self, group: usize, leaf: usize, options: &Options) -> ParquetResult<Column> {
+        let group = self.file.get_row_group(group)?;
+        let (chunk, most) =
+            (group.metadata().column(leaf), options.record_limit() as u64 / long_rows::VALUE_BYTES);
+        let too_long = match chunk.column_descr().max_rep_level() {
+            level @ 1.. if chunk.num_values() as u64 > most => {
+                long_rows::find(group.get_column_page_reader(leaf)?, level, most)?
+            }
+            _ => Vec::new(),
+        };
+        Column::new(group.get_column_reader(leaf)?, self.leaves[leaf].scalar, too_long)
     }
 
     /// The most memory that the pages of the chosen columns take at once, in one row group.
@@ -91,7 +98,7 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
     for group in groups.filter(|&group| table.rows(group) > 0) {
         let page_bytes = table.page_bytes(group, &chosen, options);
         lease.set(page_bytes, page_bytes).map_err(|cause| input.error(cause))?;
-        let open = |&leaf: &usize| guarded(input, || table.column(group, leaf));
+        let open = |&leaf: &usize| guarded(input, || table.column(group, leaf, options));
         let mut texts = chosen.texts.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         let mut name = chosen.name.as_ref().map(open).transpose()?;
         for _ in 0..table.rows(group) {

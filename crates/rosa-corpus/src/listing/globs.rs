@@ -1,10 +1,9 @@
-//! The patterns that choose files: the options', and those of ignore files.
+//! The patterns with which the options choose files.
 
-use crate::bytes::decode::decode_text;
 use crate::{error::Error, left_out::Reason, options::Options};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use ignore::overrides::{Override, OverrideBuilder};
-use std::{fs, path::Path};
+use std::path::Path;
 
 #[derive(Debug)]
 pub(crate) struct Globs {
@@ -53,45 +52,4 @@ fn as_ignore_line(glob: &str) -> String {
         [b'#', ..] => format!("\\{glob}"),
         _ => glob.into(),
     }
-}
-
-pub(crate) fn ignore_files(folder: &Path) -> Result<Gitignore, Error> {
-    let mut builder = GitignoreBuilder::new(folder);
-    for path in [".git/info/exclude", ".gitignore", ".ignore"].map(|name| folder.join(name)) {
-        if path.is_file() {
-            let text = fs::File::open(&path).and_then(|file| {
-                let mut bytes = Vec::new();
-                std::io::copy(&mut decode_text(file), &mut bytes).map(|_| bytes)
-            });
-            for line in
-                String::from_utf8_lossy(&text.map_err(|cause| Error::io(&path, cause))?).lines()
-            {
-                let is_gits = !path.ends_with(".ignore");
-                let line = if is_gits { with_literal_braces(line) } else { line.into() };
-                // As in Git, a malformed pattern matches nothing.
-                let _ = builder.add_line(None, &line);
-            }
-        }
-    }
-    builder.build().map_err(|error| Error::BadFile {
-        path: folder.into(),
-        cause: format!("its ignore files cannot be used: {error}"),
-    })
-}
-
-/// Git takes braces as they stand, where the glob library would read alternatives.
-fn with_literal_braces(line: &str) -> String {
-    let (mut literal, mut escaped, mut in_class) = (String::new(), false, false);
-    for character in line.chars() {
-        match character {
-            _ if escaped => {}
-            '[' => in_class = true,
-            ']' => in_class = false,
-            '{' | '}' if !in_class => literal.push('\\'),
-            _ => {}
-        }
-        escaped = character == '\\' && !escaped;
-        literal.push(character);
-    }
-    literal
 }
