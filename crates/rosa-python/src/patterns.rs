@@ -1,5 +1,6 @@
 //! Inexact patterns and regular expressions.
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rosa_index::grep::{Case, GrepOptions, Regex, RegexOptions};
@@ -48,9 +49,7 @@ impl Search {
         start: fn(&Index, &Regex, &GrepOptions) -> rosa_index::Result<Source>,
     ) -> PyResult<Rows> {
         let (syntax, options) = (self.regex.clone(), self.grep.clone());
-        self.rows(py, move |index, _| {
-            start(index, &Regex::with_options(&patterns, &syntax)?, &options)
-        })
+        self.rows(py, move |index, _| start(index, &index.regex(&patterns, &syntax)?, &options))
     }
 }
 
@@ -76,10 +75,15 @@ impl Search {
             .both_strands(flag("both_strands")?)
             .iupac(flag("iupac")?)
             .scope(scope.clone());
-        let case = match (flag("ignore_case")?, flag("smart_case")?) {
-            (true, _) => Case::Insensitive,
-            (_, true) => Case::Smart,
-            _ => Case::Sensitive,
+        let case = match (flag("ignore_case")?, flag("smart_case")?, flag("case_sensitive")?) {
+            (true, _, false) => Case::Insensitive,
+            (false, true, false) => Case::Smart,
+            (false, false, true) => Case::Sensitive,
+            (false, false, false) => Case::AsIndexed,
+            _ => {
+                let cause = "case_sensitive cannot go with ignore_case or smart_case";
+                return Err(PyValueError::new_err(cause));
+            }
         };
         let regex = RegexOptions::new()
             .case(case)

@@ -89,3 +89,10 @@ def test_mistakes_are_refused_at_the_call(index: rosa.Index) -> None:
         index.grep("a", iupac=True)
     with pytest.raises(TypeError, match="iterable of patterns"):
         index.matches_many("ACGT")
+
+
+def test_grep_folds_case_as_the_index_does(out: Path) -> None:
+    rosa.build_documents(["TTacgGATccaTT"], out, fold_case=True)
+    index = rosa.Index(out)
+    assert len(list(index.grep("ACGGATCCA"))) == 1
+    assert list(index.grep("ACGGATCCA", case_sensitive=True)) == []

@@ -1,16 +1,17 @@
 //! `grep` against a search of each line by itself.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use regex_automata::meta;
 use regex_automata::util::syntax;
+use regex_automata::{Input, meta};
 use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
-use rosa_index::{BuildOptions, Error, Index};
+use rosa_index::{BuildOptions, Error, Index, QueryContext};
 
-use crate::support::{Cover, Layout, build, layouts, seeded, version_1_indexes};
+use crate::support::{Cover, Layout, build, layouts, noise, seeded, version_1_indexes};
 
 /// The document, number, offset, text and matches of a line. Context has no matches.
 type Row = (u64, u64, u64, Vec<u8>, Vec<Range<u64>>);
@@ -28,21 +29,24 @@ const EVERY_LINE: Extent = Extent { before: 0, after: 0, max_count: u64::MAX };
 fn scan(
     documents: &[Vec<u8>],
     pattern: &str,
+    folds: bool,
     extent: Extent,
     cover: &Cover,
 ) -> (Vec<Row>, Vec<(u64, u64)>) {
     let mut builder = meta::Builder::new();
     builder
-        .syntax(syntax::Config::new().utf8(false))
+        .syntax(syntax::Config::new().utf8(false).multi_line(true).case_insensitive(folds))
         .configure(meta::Config::new().utf8_empty(false));
-    let regex = builder.build(pattern).unwrap();
+    // Each line is searched with its line end in sight, which is where a line's text ends.
+    let regex = builder.build(&pattern.replace(r"\z", "$")).unwrap();
     let (mut rows, mut counts) = (Vec::new(), Vec::new());
     for (document, text) in (0..).zip(documents) {
         let (mut lines, mut offset) = (Vec::<Row>::new(), 0);
         for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
             let bare = line.strip_suffix(b"\n").unwrap_or(line);
             let from = if number == 1 && bare.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-            let matches = regex.find_iter(&bare[from..]);
+            let ended = [&bare[from..], b"\n"].concat();
+            let matches = regex.find_iter(Input::new(&ended).range(..ended.len() - 1));
             let matches = matches.map(|it| (from + it.start()) as u64..(from + it.end()) as u64);
             lines.push((document, number, offset, bare.to_vec(), matches.collect()));
             offset += line.len() as u64;
@@ -82,7 +86,7 @@ fn rows(lines: impl Iterator<Item = rosa_index::Result<Line>>) -> Vec<Row> {
 }
 
 fn check(index: &Index, documents: &[Vec<u8>], pattern: &str, extent: Extent, cover: &Cover) {
-    let (expected, counts) = scan(documents, pattern, extent, cover);
+    let (expected, counts) = scan(documents, pattern, index.folds_case(), extent, cover);
     let regex = Regex::new(pattern).unwrap();
     for (number, scope) in cover.scopes().into_iter().enumerate() {
         let options = GrepOptions::new()
@@ -117,7 +121,8 @@ fn expressions() -> impl Strategy<Value = String> {
     let literals = ["a", "b", "c", "ab", "ba", "abc", "A", " ", "-", "é", "k", "1"];
     let classes =
         [".", "[ab]", "[^a]", "[a-c]", r"\s", r"\d", "(?-u:\\w)", r"(?-u:\xff)", "[é-ü]", "[a&&b]"];
-    let looks = ["^", "$", r"\b", r"\B", r"(?-u:\b)", r"\A", r"\z", r"\<", r"\>", "(?Rm:$)", ""];
+    let looks =
+        ["^", "$", r"\b", r"\B", r"(?-u:\b)", r"\A", r"\z", r"\<", r"\>", "(?R:$)", "(?R:^)", ""];
     let leaf = prop_oneof![
         8 => select(literals.to_vec()),
         3 => select(classes.to_vec()),
@@ -204,6 +209,10 @@ fn literal_text_is_normalised_as_the_index_is() {
     };
     assert_eq!(texts(r"^HELLO, \w+ \d+!").unwrap(), [b"hello world 42"]);
     assert_eq!(texts("(?i)O-W").unwrap(), [b"helloworld 7"]);
+    for pattern in ["World! 42! ", " hello, (-|;) world", "o [V-X]", r"\x48ELLO\s"] {
+        assert_eq!(texts(pattern).unwrap(), [b"hello world 42"], "{pattern}");
+    }
+    assert_eq!(texts("worl |ello w ").unwrap(), [b""; 0]);
     assert!(texts("hello|!!").unwrap_err().to_string().contains("normalised"));
 }
 
@@ -250,4 +259,96 @@ fn a_bad_expression_is_refused_with_its_place() {
     assert!(message(&("a".repeat(500) + "[")).len() < 150);
     assert!(message("((a{1000}){1000}){1000}").contains("too large"));
     assert!(matches!(Regex::new(&"a".repeat(5 << 20)), Err(Error::OverLimit { .. })));
+}
+
+fn count(index: &Index, patterns: &[&str], options: RegexOptions) -> u64 {
+    let regex = Regex::with_options(patterns, &options).unwrap();
+    index.grep_counts(&regex, &GrepOptions::new()).unwrap().map(|it| it.unwrap().1).sum()
+}
+
+#[test]
+fn alternatives_are_normalised_before_they_are_merged() {
+    let layout = Layout { options: BuildOptions::new().normalize(true), ..Layout::default() };
+    let index = build(&["Vitamin C", "Hello, World!"], &layout);
+    let fixed = || RegexOptions::new().fixed_strings(true);
+    assert_eq!(count(&index, &["Vitamin (C|D)"], RegexOptions::new()), 1);
+    assert_eq!(count(&index, &["C", "V"], fixed()), 1);
+    assert_eq!(count(&index, &["World! "], fixed()), 1);
+    let refusal = index.regex(&["C"], &RegexOptions::new().case(Case::Sensitive)).unwrap_err();
+    assert!(refusal.to_string().contains("cannot tell case apart"));
+}
+
+#[test]
+fn grep_folds_case_as_the_index_does() {
+    let layout = Layout { options: BuildOptions::new().fold_case(true), ..Layout::default() };
+    let index = build(&["TTacgGATccaTT"], &layout);
+    assert_eq!(count(&index, &["ACGGATCCA"], RegexOptions::new()), 1);
+    assert_eq!(count(&index, &["ACGGATCCA"], RegexOptions::new().case(Case::Sensitive)), 0);
+    assert_eq!(count(&index, &["acgGATcca"], RegexOptions::new().case(Case::Sensitive)), 1);
+}
+
+#[test]
+fn no_line_starts_or_ends_inside_crlf() {
+    let documents = [b"one\r\n\r\ntwo and a long line\r\n".to_vec()];
+    let index = build(&documents, &Layout::default());
+    assert_eq!(count(&index, &["(?R)^$"], RegexOptions::new()), 1);
+    for pattern in ["(?R)^$", "(?R)$", "(?R)^", r"(?R)\b.*$"] {
+        check(&index, &documents, pattern, EVERY_LINE, &Cover::ALL);
+    }
+}
+
+#[test]
+fn flags_hold_until_their_group_ends() {
+    let documents = [b"ab AB aB Ab\naab a\rb\n".to_vec()];
+    let index = build(&documents, &Layout::default());
+    for pattern in [
+        "(a(?i)b|AB) a",
+        "(?i)a(?-i)b|B",
+        "(?U)a+b?",
+        "(?x) a [b ]|(?-x)[b ]",
+        "(?R)a.b|(?s)b.$",
+        "(?i-u)AB",
+    ] {
+        check(&index, &documents, pattern, EVERY_LINE, &Cover::ALL);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn a_list_of_words_in_any_case_keeps_its_order(
+        documents in documents(),
+        words in vec("[abAék]{0,3}|a.", 1..12),
+    ) {
+        let pattern = format!("(?i:{})", words.join("|"));
+        check(&build(&documents, &Layout::default()), &documents, &pattern, EVERY_LINE, &Cover::ALL);
+    }
+}
+
+/// A matcher that tried every word at every byte would take many minutes.
+#[test]
+fn thousands_of_whole_words_in_any_case_are_found() {
+    let letters = String::from_utf8(noise(3, b"abcdefghijklmnopqrstuvwxyz", 7 * 4000)).unwrap();
+    let words: Vec<&str> = (0..4000).map(|number| &letters[7 * number..][..7]).collect();
+    let line = |word: &&str| format!("é {word}s, é {word}x\né {}.\n", word.to_uppercase());
+    let index = build(&[words.iter().map(line).collect::<String>()], &Layout::default());
+    let options = RegexOptions::new().case(Case::Insensitive).whole_words(true);
+    assert_eq!(count(&index, &words, options), 4000);
+}
+
+/// Translated whole, the first would take 4 GB, and each of the others many minutes.
+#[test]
+fn compiling_is_bounded_and_can_be_stopped() {
+    let message = |pattern: String| Regex::new(&pattern).unwrap_err().to_string();
+    assert!(message(r"\w".repeat(250_000)).contains("too large"));
+    assert!(message(format!("(?i)[{}]", r"\p{Any}".repeat(4500))).contains("at most"));
+    assert!(!Regex::new(&format!("(?i){}", r"\p{Any}".repeat(4500))).unwrap().is_match(b"a"));
+
+    let different: String =
+        (1..4500).map(|first| format!(r"[\x{{{first:x}}}-\x{{10ffff}}]")).collect();
+    let cancelled = QueryContext::new().cancel_flag(Arc::new(true.into()));
+    let index = build(&["a"], &Layout::default()).with_context(cancelled);
+    let stopped = index.regex(&[different], &RegexOptions::new().case(Case::Insensitive));
+    assert!(matches!(stopped, Err(Error::QueryCancelled)));
 }

@@ -27,6 +27,7 @@ class MatchOptions(ScopeOptions, total=False):
 class RegexOptions(ScopeOptions, total=False):
     ignore_case: bool
     smart_case: bool
+    case_sensitive: bool
     fixed_strings: bool
     whole_words: bool
     whole_lines: bool

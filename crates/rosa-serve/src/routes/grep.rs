@@ -41,6 +41,7 @@ pub(super) const ROUTE: Route = Route {
             Parameter::flag("fixed_strings", "The patterns are plain text."),
             IGNORE_CASE,
             Parameter::flag("smart_case", "Ignore case unless a pattern has a capital."),
+            Parameter::flag("case_sensitive", "Tell case apart even if the index folds it."),
             Parameter::flag("word_regexp", "A match is a whole word."),
             Parameter::flag("line_regexp", "A match is a whole line."),
             GLOB,
@@ -109,7 +110,7 @@ struct ShownLine {
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
-    let (regex, start) = (regex(arguments)?, question.cursor.unwrap_or_default());
+    let (regex, start) = (regex(index, arguments)?, question.cursor.unwrap_or_default());
     let max_count = arguments.given_number("max_count");
     let options = |start| {
         let scope = shared::scope(arguments, start)?;
@@ -132,21 +133,24 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     Ok(to_json(&Page { totals, lines, cursor, version: question.version_text() }))
 }
 
-fn regex(arguments: &Arguments) -> Result<Regex> {
-    let case = match (arguments.flag("ignore_case"), arguments.flag("smart_case")) {
-        (true, true) => {
-            return Err(Refusal::bad_request("give `ignore_case` or `smart_case`, not both"));
+fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {
+    let flags = ["ignore_case", "smart_case", "case_sensitive"];
+    let case = match flags.map(|name| arguments.flag(name)) {
+        [false, false, false] => Case::AsIndexed,
+        [true, false, false] => Case::Insensitive,
+        [false, true, false] => Case::Smart,
+        [false, false, true] => Case::Sensitive,
+        _ => {
+            let message = "give only one of `ignore_case`, `smart_case` and `case_sensitive`";
+            return Err(Refusal::bad_request(message));
         }
-        (true, false) => Case::Insensitive,
-        (false, true) => Case::Smart,
-        (false, false) => Case::Sensitive,
     };
     let options = RegexOptions::new()
         .case(case)
         .fixed_strings(arguments.flag("fixed_strings"))
         .whole_words(arguments.flag("word_regexp"))
         .whole_lines(arguments.flag("line_regexp"));
-    Ok(Regex::with_options(&arguments.strings("pattern")?, &options)?)
+    Ok(index.regex(&arguments.strings("pattern")?, &options)?)
 }
 
 /// A document, and an offset in it.

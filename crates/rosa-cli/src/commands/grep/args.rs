@@ -60,7 +60,7 @@ pub struct Args {
     #[arg(short = 'S', long, overrides_with = "case_sensitive")]
     smart_case: bool,
 
-    /// Tell case apart, which is the default
+    /// Tell case apart, which is the default unless the index folds case
     #[arg(short = 's', long)]
     case_sensitive: bool,
 
@@ -188,10 +188,11 @@ impl Args {
     }
 
     pub(super) fn regex(&self) -> Result<Regex> {
-        let case = match (self.ignore_case, self.smart_case) {
-            (true, _) => Case::Insensitive,
-            (_, true) => Case::Smart,
-            _ => Case::Sensitive,
+        let case = match self {
+            Self { ignore_case: true, .. } => Case::Insensitive,
+            Self { smart_case: true, .. } => Case::Smart,
+            Self { case_sensitive: true, .. } => Case::Sensitive,
+            _ => Case::AsIndexed,
         };
         let options = RegexOptions::new()
             .case(case)

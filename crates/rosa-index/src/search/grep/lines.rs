@@ -15,8 +15,9 @@ impl Index {
     /// The lines that `regex` matches, in order of document and line. They are found as the
     /// iterator advances, so the first few cost less than all.
     ///
-    /// A line ends at `\n` or with its document. If the index is normalised, the expression's literal
-    /// text passes through its rule, and the rest sees the stored text. The [module](crate::grep) has an example.
+    /// A line ends at `\n` or with its document. If the index folds case, so does the expression,
+    /// unless its [`Case`](super::Case) says otherwise. If the index is normalised, the expression's
+    /// literal text passes through its rule. The [module](crate::grep) has an example.
     ///
     /// # Errors
     ///

@@ -14,7 +14,7 @@ use regex_automata::{Anchored, Input, MatchKind};
 
 use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::reader::Reader;
-use super::regex::{CACHE_BYTES, Regex};
+use super::regex::Regex;
 use crate::search::sweep::Scope;
 use crate::{Error, Index, Result};
 
@@ -24,6 +24,7 @@ pub(super) struct LongLine {
     runners: Option<Box<[Runner; 2]>>,
     readers: [Reader; 2],
     line: Range<u64>,
+    /// The line and its line end, if it had to be read whole.
     whole: Option<Vec<u8>>,
     /// Where the next search starts, and where the last match ended.
     from: u64,
@@ -99,9 +100,13 @@ impl LongLine {
     fn search_whole(&mut self) -> Result<Option<Range<u64>>> {
         let text = match &mut self.whole {
             Some(text) => text,
-            none => none.insert(self.readers[0].text(self.line.clone())?),
+            none => {
+                let text = none.insert(self.readers[0].text(self.line.clone())?);
+                text.push(b'\n');
+                text
+            }
         };
-        let input = Input::new(text).range((self.from - self.line.start) as usize..);
+        let input = Input::new(text).range((self.from - self.line.start) as usize..text.len() - 1);
         let offset = |place: usize| self.line.start + place as u64;
         Ok(self
             .regex
@@ -139,14 +144,14 @@ impl LongLine {
                 offset += 1;
             }
         }
-        Ok(if runner.step(state, None)?.is_match() { Some(offset) } else { end })
+        Ok(if runner.step(state, Some(b'\n'))?.is_match() { Some(offset) } else { end })
     }
 
     fn match_start(&mut self, end: u64) -> Result<u64, Stop> {
         let runner = &mut self.runners.as_mut().ok_or(Stop::CannotTell)?[1];
         let (reader, mut offset, mut start) = (&mut self.readers[1], end, end);
         let behind = reader.first_of(end..self.line.end)?.first().copied();
-        let mut state = runner.start(Anchored::Yes, behind)?;
+        let mut state = runner.start(Anchored::Yes, behind.or(Some(b'\n')))?;
         while offset > self.from {
             for &byte in reader.last_of(self.from..offset)?.iter().rev() {
                 state = runner.step(state, Some(byte))?;
@@ -178,7 +183,7 @@ impl Runner {
             let config = DFA::config()
                 .match_kind(kind)
                 .unicode_word_boundary(true)
-                .cache_capacity(CACHE_BYTES)
+                .cache_capacity(regex.cache_bytes())
                 .skip_cache_capacity_check(true);
             let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;
             Some(Self { cache: dfa.create_cache(), dfa })
@@ -191,7 +196,7 @@ impl Runner {
         self.dfa.start_state(&mut self.cache, &config).map_err(|_| Stop::CannotTell)
     }
 
-    /// `None` is the end of the line.
+    /// `None` is the start of the line, which the backward automaton meets last.
     #[inline]
     fn step(&mut self, state: LazyStateID, byte: Option<u8>) -> Result<LazyStateID, Stop> {
         let next = match byte {

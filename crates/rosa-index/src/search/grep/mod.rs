@@ -33,6 +33,8 @@ mod regex;
 mod searcher;
 mod seeds;
 mod syntax;
+mod translate;
+pub(super) mod trie;
 mod window;
 
 pub use counts::LineCounts;

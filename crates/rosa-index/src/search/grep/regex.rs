@@ -1,19 +1,24 @@
 //! A compiled regular expression.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use regex_automata::meta;
 use regex_automata::nfa::thompson::WhichCaptures;
+use regex_automata::{Input, meta};
 use regex_syntax::hir::{Hir, HirKind, LookSet};
 
-use super::syntax::{RegexOptions, parse, rewrite};
+use super::syntax::{RegexOptions, Treatment, parse, too_large};
 use crate::limits::MAX_COMPILED_REGEX_BYTES;
+use crate::storage::context::Limits;
 use crate::{Error, Index, Result};
 
-/// The most memory for the states that one thread builds as it searches.
-pub(super) const CACHE_BYTES: usize = 8 << 20;
+/// The bounds on the memory for the states that one thread builds as it searches.
+const LEAST_CACHE_BYTES: u64 = 8 << 20;
+const MOST_CACHE_BYTES: u64 = 128 << 20;
+/// A list of words needs a state for each letter, which takes this many times its compiled size.
+const CACHE_BYTES_A_COMPILED_BYTE: u64 = 32;
 
 /// A regular expression in ripgrep's syntax, which is matched against one line at a time. A clone
 /// is one more handle to it.
@@ -30,6 +35,11 @@ pub(super) const CACHE_BYTES: usize = 8 << 20;
 pub struct Regex(Arc<Compiled>);
 
 struct Compiled {
+    /// What it was compiled from, since an index that treats its text otherwise needs it anew.
+    patterns: Vec<String>,
+    options: RegexOptions,
+    treatment: Treatment,
+    cache_bytes: usize,
     hir: Hir,
     matcher: meta::Regex,
     filter: OnceLock<Option<meta::Regex>>,
@@ -54,43 +64,59 @@ impl Regex {
     /// [`Error::OverLimit`] if the patterns are longer than
     /// [`MAX_REGEX_BYTES`](crate::limits::MAX_REGEX_BYTES).
     pub fn with_options(patterns: &[impl AsRef<str>], options: &RegexOptions) -> Result<Self> {
-        Self::compile(&patterns.iter().map(AsRef::as_ref).collect::<Vec<_>>(), options)
+        Self::compile(owned(patterns), options, Treatment::None, &Limits::default())
     }
 
-    fn compile(patterns: &[&str], options: &RegexOptions) -> Result<Self> {
-        Self::from_hir(parse(patterns, options)?)
-    }
-
-    fn from_hir(hir: Hir) -> Result<Self> {
-        Ok(Self(Arc::new(Compiled { matcher: matcher(&hir)?, hir, filter: OnceLock::new() })))
-    }
-
-    /// Whether `line`, which has no line end, holds a match.
-    pub fn is_match(&self, line: &[u8]) -> bool {
-        self.0.matcher.is_match(line)
-    }
-
-    /// The expression to run on `index`. If that normalises its text, each literal passes through
-    /// the same rule.
-    pub(super) fn for_index(&self, index: &Index) -> Result<Self> {
-        if !index.normalizes() {
-            return Ok(self.clone());
-        }
-        let normalize = |leaf: &Hir| {
-            let HirKind::Literal(literal) = leaf.kind() else { return leaf.clone() };
-            // Between digits, a space at either end of the literal is kept.
-            let guarded = [b"0", &literal.0[..], b"0"].concat();
-            let normal = index.normalized(&guarded);
-            Hir::literal(normal.get(1..normal.len() - 1).unwrap_or_default())
-        };
-        let hir = rewrite(self.hir(), &normalize);
+    fn compile(
+        patterns: Vec<String>,
+        options: &RegexOptions,
+        treatment: Treatment,
+        stop: &Limits,
+    ) -> Result<Self> {
+        let (hir, size) = parse(&patterns, options, treatment, stop)?;
         let needs_text = |hir: &Hir| hir.properties().minimum_len() != Some(0);
-        if needs_text(self.hir()) && !needs_text(&hir) {
+        if treatment == Treatment::Normalizes
+            && !needs_text(&hir)
+            && needs_text(&parse(&patterns, options, Treatment::None, stop)?.0)
+        {
             return Err(Error::invalid(
                 "the index is normalised, and without its punctuation the expression matches everywhere",
             ));
         }
-        Self::from_hir(hir)
+        let cache_bytes = size * CACHE_BYTES_A_COMPILED_BYTE;
+        let cache_bytes = cache_bytes.clamp(LEAST_CACHE_BYTES, MOST_CACHE_BYTES) as usize;
+        stop.check()?;
+        Ok(Self(Arc::new(Compiled {
+            matcher: matcher(&hir, cache_bytes)?,
+            patterns,
+            options: options.clone(),
+            treatment,
+            cache_bytes,
+            hir,
+            filter: OnceLock::new(),
+        })))
+    }
+
+    /// Whether `line`, which has no line end, holds a match.
+    pub fn is_match(&self, line: &[u8]) -> bool {
+        self.0.matcher.is_match(Input::new(&self.in_place(line)).range(..line.len()))
+    }
+
+    /// `line` with its `\n`, if the expression can tell. `(?R)^` and `(?R)$` match after a lone `\r`,
+    /// but not inside `\r\n`.
+    fn in_place<'a>(&self, line: &'a [u8]) -> Cow<'a, [u8]> {
+        match self.0.hir.properties().look_set().contains_anchor_crlf() {
+            true => [line, b"\n"].concat().into(),
+            false => line.into(),
+        }
+    }
+
+    /// The expression to run on `index`, which may fold or normalise its text.
+    pub(super) fn for_index(&self, index: &Index) -> Result<Self> {
+        match Treatment::of(index, &self.0.options) == self.0.treatment {
+            true => Ok(self.clone()),
+            false => index.regex(&self.0.patterns, &self.0.options),
+        }
     }
 
     pub(super) fn hir(&self) -> &Hir {
@@ -101,45 +127,83 @@ impl Regex {
         &self.0.matcher
     }
 
+    pub(super) fn cache_bytes(&self) -> usize {
+        self.0.cache_bytes
+    }
+
+    /// The matches in `line`, whose first `from` bytes are not searched.
     pub(super) fn matches_in(&self, line: &[u8], from: usize) -> Vec<Range<u64>> {
-        let matches = self.0.matcher.find_iter(&line[from..]);
+        let searched = self.in_place(&line[from..]);
+        let matches = self.0.matcher.find_iter(Input::new(&searched).range(..line.len() - from));
         matches.map(|found| (from + found.start()) as u64..(from + found.end()) as u64).collect()
     }
 
     /// If [`Self::matcher`] does not suit many lines at once: an expression that does, and that
     /// finds at least its lines.
-    ///
-    /// With a Unicode word boundary, one byte outside ASCII would put the search of all those
-    /// lines on a slow engine. And `(?R)` sees `\r\n` in them where a single line ends in `\r`.
     pub(super) fn filter(&self) -> Option<&meta::Regex> {
-        let unsuited =
-            |looks: LookSet| looks.contains_word_unicode() || looks.contains_anchor_crlf();
-        let relax = |leaf: &Hir| match leaf.kind() {
-            HirKind::Look(look) if unsuited(LookSet::singleton(*look)) => Hir::empty(),
-            _ => leaf.clone(),
+        let Compiled { hir, cache_bytes, filter, .. } = &*self.0;
+        let build = || {
+            let relaxed = unsuited(hir.properties().look_set()).then(|| relaxed(hir))?;
+            matcher(&relaxed, *cache_bytes).or_else(|_| matcher(&Hir::empty(), *cache_bytes)).ok()
         };
-        let build = || match unsuited(self.0.hir.properties().look_set()) {
-            true => matcher(&rewrite(&self.0.hir, &relax)).or_else(|_| matcher(&Hir::empty())).ok(),
-            false => None,
-        };
-        self.0.filter.get_or_init(build).as_ref()
+        filter.get_or_init(build).as_ref()
     }
 }
 
-fn matcher(hir: &Hir) -> Result<meta::Regex> {
+impl Index {
+    /// As [`Regex::with_options`], but this handle's [context](Self::with_context) can stop the
+    /// compiling. Use it for expressions that others give you.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new().fold_case(true))?;
+    /// # builder.add_document("chr1", "TTacgGATccaTT")?;
+    /// # let index = builder.finish_and_open()?;
+    /// // The index folds case.
+    /// assert!(index.regex(&["ACG+AT"], &Default::default())?.is_match(b"acgGAT"));
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Regex::with_options`] and [`Self::grep`], or if the context stops it.
+    pub fn regex(&self, patterns: &[impl AsRef<str>], options: &RegexOptions) -> Result<Regex> {
+        Regex::compile(owned(patterns), options, Treatment::of(self, options), &self.1)
+    }
+}
+
+fn owned(patterns: &[impl AsRef<str>]) -> Vec<String> {
+    patterns.iter().map(|pattern| pattern.as_ref().to_owned()).collect()
+}
+
+/// With a Unicode word boundary, one byte outside ASCII would put the search of many lines on a
+/// slow engine. And `(?R)` would miss the `\n` of the last of them.
+fn unsuited(looks: LookSet) -> bool {
+    looks.contains_word_unicode() || looks.contains_anchor_crlf()
+}
+
+/// `hir` without the assertions that are [`unsuited`].
+fn relaxed(hir: &Hir) -> Hir {
+    match hir.kind() {
+        HirKind::Look(look) if unsuited(LookSet::singleton(*look)) => Hir::empty(),
+        HirKind::Concat(parts) => Hir::concat(parts.iter().map(relaxed).collect()),
+        HirKind::Alternation(parts) => Hir::alternation(parts.iter().map(relaxed).collect()),
+        HirKind::Repetition(repetition) => {
+            Hir::repetition(repetition.with(relaxed(&repetition.sub)))
+        }
+        _ => hir.clone(),
+    }
+}
+
+fn matcher(hir: &Hir, cache_bytes: usize) -> Result<meta::Regex> {
     let config = meta::Config::new()
         .utf8_empty(false)
         .which_captures(WhichCaptures::Implicit)
         .nfa_size_limit(Some(MAX_COMPILED_REGEX_BYTES as usize))
-        .hybrid_cache_capacity(CACHE_BYTES);
-    meta::Builder::new().configure(config).build_from_hir(hir).map_err(|cause| {
-        Error::invalid(match cause.size_limit() {
-            Some(limit) => format!(
-                "the regular expression is too large: compiled, it is over the limit of {} MiB",
-                limit >> 20
-            ),
-            None => format!("the regular expression cannot be compiled: {cause}"),
-        })
+        .hybrid_cache_capacity(cache_bytes);
+    let built = meta::Builder::new().configure(config).build_from_hir(hir);
+    built.map_err(|cause| match cause.size_limit() {
+        Some(_) => too_large(),
+        None => Error::invalid(format!("the regular expression cannot be compiled: {cause}")),
     })
 }
 

@@ -236,7 +236,8 @@ fn covered(parts: &[Hir]) -> Vec<bool> {
                 since_seed = Some(1);
                 return false;
             }
-            HirKind::Class(class) => members(class).map(|(first, last)| last - first + 1).sum(),
+            HirKind::Class(class) => spellings(class),
+            HirKind::Alternation(_) if is_word_list(part) => MOST_SPELLINGS,
             _ => u32::MAX,
         };
         let reached = since_seed.filter(|&before| before <= MOST_SPELLINGS);
@@ -244,6 +245,19 @@ fn covered(parts: &[Hir]) -> Vec<bool> {
         reached.is_some() && spellings != u32::MAX
     };
     parts.iter().map(is_covered).collect()
+}
+
+/// Whether `hir` is nothing but words, in any case. A walk that enters it follows it to its ends.
+fn is_word_list(hir: &Hir) -> bool {
+    match hir.kind() {
+        HirKind::Class(class) => spellings(class) <= FEW_SPELLINGS,
+        HirKind::Repetition(_) => false,
+        kind => kind.subs().iter().all(is_word_list),
+    }
+}
+
+fn spellings(class: &Class) -> u32 {
+    members(class).map(|(first, last)| last - first + 1).sum()
 }
 
 fn is_broad(hir: &Hir) -> bool {

@@ -1,18 +1,19 @@
 //! Parses expressions as ripgrep does, into one that matches within a line.
 
-use std::convert::Infallible;
 use std::fmt::Display;
 
 use regex_syntax::ast::{self, Ast, ClassSetItem};
-use regex_syntax::hir::translate::TranslatorBuilder;
-use regex_syntax::hir::{
-    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look,
-    Repetition,
-};
+use regex_syntax::hir::{Hir, Look};
 
-use crate::limits::{self, MAX_REGEX_BYTES};
-use crate::{Error, Result};
+use super::translate::Translator;
+use crate::limits::{self, MAX_COMPILED_REGEX_BYTES, MAX_REGEX_BYTES};
+use crate::storage::context::Limits;
+use crate::{Error, Index, Result};
 
+/// One pair of brackets is translated in one step, which nothing can stop. These limits on its
+/// characters and ranges, and on the classes inside it, keep that step short.
+const MOST_RANGES_IN_BRACKETS: u64 = 16 << 10;
+const MOST_CLASSES_IN_BRACKETS: u64 = 64;
 /// The characters that a message shows on each side of a mistake.
 const SHOWN_CHARACTERS: usize = 30;
 
@@ -28,8 +29,11 @@ const SHOWN_CHARACTERS: usize = 30;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Case {
-    /// It does, even on an index that folds case.
+    /// It does, unless the index folds case or is normalised.
     #[default]
+    AsIndexed,
+    /// It does, even on an index that folds case. This is ripgrep's `-s`. A normalised index has
+    /// lost its capitals, and refuses it.
     Sensitive,
     /// It does not, by Unicode's simple case folding. This is ripgrep's `-i`.
     Insensitive,
@@ -57,7 +61,7 @@ pub struct RegexOptions {
 }
 
 impl RegexOptions {
-    /// Regular expressions that tell case apart and match anywhere in a line.
+    /// Regular expressions that match anywhere in a line, and treat case as the index does.
     pub fn new() -> Self {
         Self::default()
     }
@@ -83,47 +87,80 @@ impl RegexOptions {
     }
 }
 
-/// An expression that matches where any of `patterns` does, and never a line end.
-pub(super) fn parse(patterns: &[&str], options: &RegexOptions) -> Result<Hir> {
+/// What an index does to its text, as far as that changes the meaning of an expression.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Treatment {
+    None,
+    FoldsCase,
+    Normalizes,
+}
+
+impl Treatment {
+    pub fn of(index: &Index, options: &RegexOptions) -> Self {
+        match options.case {
+            _ if index.normalizes() => Self::Normalizes,
+            Case::AsIndexed if index.folds_case() => Self::FoldsCase,
+            _ => Self::None,
+        }
+    }
+}
+
+/// An expression that matches where any of `patterns` does, and never a line end. It comes with
+/// the least size that it will have once it is compiled.
+pub(super) fn parse(
+    patterns: &[String],
+    options: &RegexOptions,
+    treatment: Treatment,
+    stop: &Limits,
+) -> Result<(Hir, u64)> {
     let bytes = patterns.iter().map(|pattern| pattern.len() as u64).sum();
     limits::check("the regular expression's length", bytes, MAX_REGEX_BYTES)?;
-    let mut letters = Letters::default();
-    let mut parsed = Vec::with_capacity(patterns.len());
-    for &pattern in patterns {
-        let text =
-            if options.fixed_strings { regex_syntax::escape(pattern) } else { pattern.into() };
-        let ast = ast::parse::Parser::new().parse(&text);
-        let ast = ast.map_err(|cause| mistake(&text, cause.span().start.offset, cause.kind()))?;
-        let Ok(()) = ast::visit(&ast, &mut letters);
-        if let Some(offset) = letters.line_end {
-            return Err(mistake(&text, offset, "a match lies within one line, so it has no \\n"));
+    let ignores_case = match (options.case, treatment) {
+        (Case::Sensitive, Treatment::Normalizes) => {
+            return Err(Error::invalid("the index is normalised, so it cannot tell case apart"));
         }
-        parsed.push((text, ast));
+        (Case::Insensitive, _) | (_, Treatment::FoldsCase | Treatment::Normalizes) => true,
+        (Case::AsIndexed | Case::Sensitive, _) => false,
+        (Case::Smart, _) => {
+            let mut survey = Survey::default();
+            for pattern in patterns {
+                parse_one(pattern, options, &mut survey)?;
+            }
+            survey.any_literal && !survey.any_capital
+        }
+    };
+    let mut translator = Translator::new(ignores_case, treatment == Treatment::Normalizes, stop);
+    for pattern in patterns {
+        let (text, ast) = parse_one(pattern, options, &mut Survey::default())?;
+        translator.add(text, &ast)?;
     }
-    let ignores_case = match options.case {
-        Case::Sensitive => false,
-        Case::Insensitive => true,
-        Case::Smart => letters.any_literal && !letters.any_capital,
+    let (any, size) = translator.finish();
+    let [before, after] = match (options.whole_lines, options.whole_words) {
+        (true, _) => [Look::StartLF, Look::EndLF],
+        (_, true) => [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode],
+        _ => return Ok((any, size)),
     };
-    let mut translator = TranslatorBuilder::new();
-    translator.utf8(false).multi_line(true).case_insensitive(ignores_case);
-    let translate = |(text, ast): &(String, Ast)| {
-        let hir = translator.build().translate(text, ast);
-        hir.map_err(|cause| mistake(text, cause.span().start.offset, cause.kind()))
-    };
-    let any = Hir::alternation(parsed.iter().map(translate).collect::<Result<_>>()?);
-    let between =
-        |before, after| Hir::concat(vec![Hir::look(before), any.clone(), Hir::look(after)]);
-    let whole = match (options.whole_lines, options.whole_words) {
-        (true, _) => between(Look::StartLF, Look::EndLF),
-        (_, true) => between(Look::WordStartHalfUnicode, Look::WordEndHalfUnicode),
-        _ => any,
-    };
-    Ok(rewrite(&whole, &within_line))
+    Ok((Hir::concat(vec![Hir::look(before), any, Hir::look(after)]), size))
+}
+
+/// The text of `pattern` as an expression, and its syntax tree.
+fn parse_one(pattern: &str, options: &RegexOptions, survey: &mut Survey) -> Result<(String, Ast)> {
+    let text = if options.fixed_strings { regex_syntax::escape(pattern) } else { pattern.into() };
+    let ast = ast::parse::Parser::new().parse(&text);
+    let ast = ast.map_err(|cause| mistake(&text, cause.span().start.offset, cause.kind()))?;
+    ast::visit(&ast, survey).map_err(|(offset, cause)| mistake(&text, offset, cause))?;
+    Ok((text, ast))
+}
+
+pub(super) fn too_large() -> Error {
+    Error::invalid(format!(
+        "the regular expression is too large: compiled, it is over the limit of {} MiB",
+        MAX_COMPILED_REGEX_BYTES >> 20
+    ))
 }
 
 /// An error of one line, which shows the place.
-fn mistake(pattern: &str, offset: usize, cause: impl Display) -> Error {
+pub(super) fn mistake(pattern: &str, offset: usize, cause: impl Display) -> Error {
     let (before, after) = pattern.split_at(offset);
     let count = before.chars().count();
     let skipped = count.saturating_sub(SHOWN_CHARACTERS);
@@ -138,31 +175,47 @@ fn mistake(pattern: &str, offset: usize, cause: impl Display) -> Error {
     ))
 }
 
-/// What the literal characters of the patterns are.
+/// Notes the case of the patterns' literal characters, and refuses what cannot be translated.
 #[derive(Default)]
-struct Letters {
+struct Survey {
     any_literal: bool,
     any_capital: bool,
-    /// Where a line end stands by itself.
-    line_end: Option<usize>,
+    /// What the latest outer brackets hold so far.
+    ranges: u64,
+    classes: u64,
 }
 
-impl Letters {
-    fn add(&mut self, literal: &ast::Literal) {
+/// The offset of a mistake in its pattern, and the cause.
+type Refusal = (usize, String);
+
+impl Survey {
+    fn note(&mut self, literal: &ast::Literal) {
         self.any_literal = true;
         self.any_capital |= literal.c.is_uppercase();
     }
+
+    fn check_brackets(&self, place: &ast::Span) -> Result<(), Refusal> {
+        if self.ranges <= MOST_RANGES_IN_BRACKETS && self.classes <= MOST_CLASSES_IN_BRACKETS {
+            return Ok(());
+        }
+        let cause = format!(
+            "brackets may hold at most {MOST_RANGES_IN_BRACKETS} characters or ranges, and \
+             {MOST_CLASSES_IN_BRACKETS} classes"
+        );
+        Err((place.start.offset, cause))
+    }
 }
 
-impl ast::Visitor for &mut Letters {
+impl ast::Visitor for &mut Survey {
     type Output = ();
-    type Err = Infallible;
+    type Err = Refusal;
 
-    fn finish(self) -> Result<(), Infallible> {
+    fn finish(self) -> Result<(), Refusal> {
         Ok(())
     }
 
-    fn visit_pre(&mut self, ast: &Ast) -> Result<(), Infallible> {
+    fn visit_pre(&mut self, ast: &Ast) -> Result<(), Refusal> {
+        (self.ranges, self.classes) = (0, 0);
         let literal = match ast {
             Ast::Literal(literal) => &**literal,
             Ast::ClassBracketed(class) if !class.negated => match &class.kind {
@@ -171,54 +224,33 @@ impl ast::Visitor for &mut Letters {
             },
             _ => return Ok(()),
         };
-        self.add(literal);
+        self.note(literal);
         if literal.c == '\n' {
-            self.line_end.get_or_insert(literal.span.start.offset);
+            let cause = "a match lies within one line, so it has no \\n";
+            return Err((literal.span.start.offset, cause.into()));
         }
         Ok(())
     }
 
-    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Refusal> {
+        self.ranges += 1;
         match item {
-            ClassSetItem::Literal(literal) => self.add(literal),
+            ClassSetItem::Literal(literal) => self.note(literal),
             ClassSetItem::Range(range) => {
-                [&range.start, &range.end].into_iter().for_each(|end| self.add(end))
+                self.note(&range.start);
+                self.note(&range.end);
             }
-            _ => {}
+            ClassSetItem::Empty(_) | ClassSetItem::Union(_) => {}
+            _ => self.classes += 1,
         }
-        Ok(())
+        self.check_brackets(item.span())
     }
-}
 
-fn within_line(leaf: &Hir) -> Hir {
-    match leaf.kind() {
-        HirKind::Literal(literal) if literal.0.contains(&b'\n') => Hir::fail(),
-        HirKind::Class(Class::Unicode(class)) => {
-            let mut class = class.clone();
-            class.difference(&ClassUnicode::new([ClassUnicodeRange::new('\n', '\n')]));
-            Hir::class(Class::Unicode(class))
-        }
-        HirKind::Class(Class::Bytes(class)) => {
-            let mut class = class.clone();
-            class.difference(&ClassBytes::new([ClassBytesRange::new(b'\n', b'\n')]));
-            Hir::class(Class::Bytes(class))
-        }
-        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
-        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
-        _ => leaf.clone(),
-    }
-}
-
-/// `hir` without its groups, and with `replace` applied to each literal, class and assertion.
-pub(super) fn rewrite(hir: &Hir, replace: &dyn Fn(&Hir) -> Hir) -> Hir {
-    let each = |parts: &[Hir]| parts.iter().map(|part| rewrite(part, replace)).collect();
-    match hir.kind() {
-        HirKind::Capture(group) => rewrite(&group.sub, replace),
-        HirKind::Concat(parts) => Hir::concat(each(parts)),
-        HirKind::Alternation(parts) => Hir::alternation(each(parts)),
-        HirKind::Repetition(repetition) => {
-            Hir::repetition(Repetition::with(repetition, rewrite(&repetition.sub, replace)))
-        }
-        _ => replace(hir),
+    fn visit_class_set_binary_op_pre(
+        &mut self,
+        operation: &ast::ClassSetBinaryOp,
+    ) -> Result<(), Refusal> {
+        self.classes += 1;
+        self.check_brackets(&operation.span)
     }
 }

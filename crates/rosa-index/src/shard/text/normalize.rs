@@ -60,6 +60,13 @@ pub(crate) fn normalized(text: &[u8]) -> Vec<u8> {
     writer.text
 }
 
+/// Normalises a stretch from the middle of a text, so that a space at either end is kept.
+pub(crate) fn normalized_fragment(text: &[u8]) -> Vec<u8> {
+    // A digit stays as it is, and combines with nothing.
+    let between_digits = normalized(&[b"0", text, b"0"].concat());
+    between_digits[1..between_digits.len() - 1].to_vec()
+}
+
 /// Normalises one document that comes in parts. The result does not depend on where they are cut.
 #[derive(Default)]
 pub(crate) struct Normalizer {
