@@ -124,6 +124,12 @@ impl Args {
         options: &MatchOptions,
         out: &mut Output,
     ) -> Result<Tally> {
+        if self.matching.is_plain() {
+            let hits = index.locate(pattern)?.limit(self.limit.0);
+            let (total, length) = (hits.total(), index.normalized(&pattern.bytes).len() as u64);
+            let numbered = hits.map(|hit| Ok((0, Match::exact(hit?, length))));
+            return Ok((self.print(index, std::slice::from_ref(pattern), numbered, out)?, total));
+        }
         let hits =
             index.matches(pattern, options)?.take(self.limit.0.try_into().unwrap_or(usize::MAX));
         let numbered = hits.map(|hit| Ok((0, hit?)));
@@ -142,18 +148,22 @@ impl Args {
         options: &MatchOptions,
         out: &mut Output,
     ) -> Result<Tally> {
-        let (mut total, mut current, mut of_current) = (0, 0, 0);
-        let within_limit = index.matches_many(patterns, options)?.filter(|hit| {
-            let Ok((pattern, _)) = *hit else { return true };
-            of_current = if std::mem::replace(&mut current, pattern) == pattern {
-                of_current + 1
-            } else {
-                1
+        if self.limit.0 == u64::MAX {
+            let shown = self.print(index, patterns, index.matches_many(patterns, options)?, out)?;
+            return Ok((shown, shown));
+        }
+        // A pattern with more hits than the limit is taken alone, so that they are not all listed.
+        let counts = index.count_matches_many(patterns, options)?;
+        let (mut shown, mut rest) = (0, patterns);
+        for run in counts.chunk_by(|a, b| a.count.max(b.count) <= self.limit.0) {
+            let these;
+            (these, rest) = rest.split_at(run.len());
+            shown += match run[0].count > self.limit.0 {
+                true => self.one(index, &these[0], options, out)?.0,
+                false => self.print(index, these, index.matches_many(these, options)?, out)?,
             };
-            total += 1;
-            of_current <= self.limit.0
-        });
-        Ok((self.print(index, patterns, within_limit, out)?, total))
+        }
+        Ok((shown, counts.iter().map(|answer| answer.count).sum()))
     }
 
     /// Prints hits, each with the number of its pattern, and returns how many there were.

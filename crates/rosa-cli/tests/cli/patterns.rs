@@ -132,7 +132,7 @@ fn sequences_are_found_on_both_strands() {
     sandbox.write("g.fa", GENOME);
     assert!(sandbox.run("build g.fa -o ix").ok().contains("--both-strands"));
     assert_eq!(sandbox.count("--both-strands GAATTC"), 2);
-    assert_eq!(sandbox.count("--iupac ACANN"), 1);
+    assert_eq!(sandbox.count("--iupac ACANN"), 2);
     let located = sandbox.run("locate ix GATTACA --both-strands --mismatches 1");
     assert_eq!(located.ok(), "chr1\t2\t+\nchr1\t11\t-\nchr2\t8\t+\n");
 
@@ -214,4 +214,19 @@ fn locate_agrees_with_seqkit_if_it_is_installed() {
         let found = sandbox.run(&format!("locate ix --bed --both-strands {ours} {pattern}"));
         assert_eq!(hits(found.ok().as_bytes()), hits(&expected), "{arguments}");
     }
+}
+
+#[test]
+fn grep_folds_case_as_the_index_does() {
+    let sandbox = Sandbox::indexed(&[("g.fa", b">chr\nTTacgGATccaTT\n")], "");
+    assert_eq!(sandbox.run("grep ix -o ACGGATCCA").ok(), "chr:1:acgGATcca\n");
+    sandbox.run("grep ix -s ACGGATCCA").exits(1);
+    sandbox.run("grep ix -i -s ACGGATCCA").exits(1);
+}
+
+#[test]
+fn a_huge_expression_is_refused_in_little_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("huge", r"\w".repeat(250_000));
+    sandbox.run_limited("-v 1000000", "grep none -f huge").fails(&["too large"]);
 }

@@ -39,7 +39,7 @@ fn spellings(pattern: &[u8], flags: Flags, folds: bool) -> Vec<Vec<Vec<u8>>> {
                     let entry =
                         CODES.split(' ').find(|it| it.as_bytes()[0] == byte.to_ascii_uppercase());
                     let in_case = |base: u8| vec![base | (byte & 0x20)];
-                    entry.unwrap()[2..].bytes().map(in_case).collect()
+                    entry.unwrap()[2..].bytes().map(in_case).chain([vec![byte]]).collect()
                 }
                 None => vec![vec![byte]],
             };
@@ -245,6 +245,44 @@ fn every_code_matches_its_bases_on_both_strands() {
 fn the_complement_of_rna_is_rna() {
     let index = build(&["GGAAUC"], &Layout::default());
     assert_eq!(index.count_matches("GAUU", &MatchOptions::new().both_strands(true)).unwrap(), 1);
+}
+
+#[test]
+fn a_pattern_without_t_or_u_pairs_with_dna_and_rna() {
+    let index = build(&["AAGUCCGUUGGCUAA", "AAGTCCGTT"], &Layout::default());
+    let count = |pattern, options: MatchOptions| {
+        index.count_matches(pattern, &options.both_strands(true)).unwrap()
+    };
+    assert_eq!(count("CGGAC", MatchOptions::new()), 2);
+    assert_eq!(count("cggac", MatchOptions::new().ignore_case(true)), 2);
+    assert_eq!(count("CGGACU", MatchOptions::new()), 1);
+    assert_eq!(count("CGGACT", MatchOptions::new()), 1);
+}
+
+#[test]
+fn a_code_matches_itself_and_inosine_is_any_base() {
+    let index = build(&["TTGACRTCCAA", "GGTCAGCTTC"], &Layout::default());
+    let options = MatchOptions::new().iupac(true).both_strands(true);
+    for pattern in ["GACRTCC", "GGAYGTC", "GGICARCTTC", "GAAGYTGICC"] {
+        assert_eq!(index.count_matches(pattern, &options).unwrap(), 1, "{pattern}");
+    }
+}
+
+/// Comparing the whole pattern at every start would take 10 billion steps for each of these.
+#[test]
+fn a_long_pattern_in_long_runs_takes_linear_time() {
+    const LENGTH: usize = 60_000;
+    let run = "a".repeat(4 * LENGTH);
+    let index = build(&[format!("{run}c{}", &run[..LENGTH - 1])], &Layout::default());
+    let count = |pattern: &str, options: MatchOptions| {
+        index.count_matches(pattern, &options).unwrap() as usize
+    };
+    let (pattern, in_run) = (&run[..LENGTH], 3 * LENGTH + 1);
+    assert_eq!(count(pattern, MatchOptions::new().ignore_case(true)), in_run);
+    assert_eq!(count(pattern, MatchOptions::new().mismatches(2)), in_run + LENGTH);
+    assert_eq!(count(pattern, MatchOptions::new().iupac(true)), in_run);
+    assert_eq!(count(&"n".repeat(LENGTH), MatchOptions::new().iupac(true)), in_run + LENGTH);
+    assert_eq!(count(&format!("{}g", &pattern[1..]), MatchOptions::new().ignore_case(true)), 0);
 }
 
 #[test]

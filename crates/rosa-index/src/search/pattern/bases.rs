@@ -2,8 +2,9 @@
 
 use crate::{Error, Result};
 
-/// Each code, its complement, and the bases that it stands for. Gaps stand for themselves.
-const CODES: [(u8, u8, &[u8]); 18] = [
+/// Each code, its complement, and the bases that it stands for. Gaps stand for themselves, and
+/// inosine, which pairs with every base, is read as `N`.
+const CODES: [(u8, u8, &[u8]); 19] = [
     (b'A', b'T', b"A"),
     (b'C', b'G', b"C"),
     (b'G', b'C', b"G"),
@@ -20,6 +21,7 @@ const CODES: [(u8, u8, &[u8]); 18] = [
     (b'H', b'D', b"ACTU"),
     (b'V', b'B', b"ACG"),
     (b'N', b'N', b"ACGTU"),
+    (b'I', b'I', b"ACGTUN"),
     (b'-', b'-', b"-"),
     (b'.', b'.', b"."),
 ];
@@ -43,14 +45,16 @@ pub(super) fn check(pattern: &[u8]) -> Result<()> {
     }
 }
 
-/// The bases that `code` stands for, in its case.
-pub(super) fn bases_of(code: u8) -> impl Iterator<Item = u8> {
-    entry(code).into_iter().flat_map(|entry| entry.2).map(move |&base| in_case_of(code, base))
+/// What `code` matches in a text, in its case: the bases that it stands for, and itself.
+pub(super) fn matched_by(code: u8) -> impl Iterator<Item = u8> {
+    let bases = entry(code).into_iter().flat_map(|entry| entry.2);
+    bases.map(move |&base| in_case_of(code, base)).chain([code])
 }
 
 /// How much a code narrows a search, in half bits: 4 for a base and 0 for `N`.
 pub(super) fn information(code: u8) -> u8 {
-    match bases_of(code).filter(|base| !base.eq_ignore_ascii_case(&b'U')).count() {
+    let bases = entry(code).map_or(&[][..], |entry| entry.2);
+    match bases.iter().filter(|base| b"ACGT".contains(base)).count() {
         ..=1 => 4,
         2 => 2,
         3 => 1,
@@ -58,10 +62,19 @@ pub(super) fn information(code: u8) -> u8 {
     }
 }
 
+fn has(pattern: &[u8], base: u8) -> bool {
+    pattern.iter().any(|code| code.eq_ignore_ascii_case(&base))
+}
+
+/// Whether `pattern` shows that it is DNA, or that it is RNA. One such as `CGGAC` may be either, so
+/// its `A` pairs with both `T` and `U`.
+pub(super) fn shows_its_kind(pattern: &[u8]) -> bool {
+    has(pattern, b'T') != has(pattern, b'U')
+}
+
 /// A pattern with `U` and no `T` is RNA, and so is its complement.
 pub(super) fn reverse_complement(pattern: &[u8]) -> Vec<u8> {
-    let has = |base: u8| pattern.iter().any(|code| code.eq_ignore_ascii_case(&base));
-    let is_rna = has(b'U') && !has(b'T');
+    let is_rna = has(pattern, b'U') && !has(pattern, b'T');
     let complement = |&code: &u8| match entry(code).map_or(code, |entry| entry.1) {
         b'T' if is_rna => in_case_of(code, b'U'),
         other => in_case_of(code, other),

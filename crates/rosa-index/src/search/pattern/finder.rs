@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::bases::reverse_complement;
+use super::comparer::Comparer;
 use super::hit::Strand;
 use super::options::MatchOptions;
 use super::scanner::scan;
@@ -54,9 +54,9 @@ impl Finder {
     ) -> Result<Search<Self>> {
         options.check(pattern)?;
         let pattern = index.prepare(pattern)?;
-        let template = |pattern: &[u8]| Template::new(pattern, options, index.folds_case());
-        let mut templates = vec![template(&pattern)];
-        templates.extend(options.both_strands.then(|| template(&reverse_complement(&pattern))));
+        let template = |strand| Template::new(&pattern, strand, options, index.folds_case());
+        let mut templates = vec![template(Strand::Forward)];
+        templates.extend(options.both_strands.then(|| template(Strand::Reverse)));
         let only_counts = goal == Goal::Count && options.scope.is_everything();
         let searcher = Self { templates, only_counts };
         Ok(Search { index: index.clone(), scope: options.scope.clone(), searcher })
@@ -105,8 +105,11 @@ impl Finder {
             let end = unknown.next_back().unwrap_or(first) + self.longest();
             text = site.shard().read_text(first..end, site.reads).await?;
         }
-        let fitted = cluster.iter().map(parts).filter_map(|(position, strand, template, known)| {
-            let fit = known.or_else(|| template.fit(text.get((position - first?) as usize..)?))?;
+        let mut comparers: Vec<_> =
+            self.templates.iter().map(|template| Comparer::new(template, &text)).collect();
+        let fitted = cluster.iter().map(parts).filter_map(|(position, strand, _, known)| {
+            let comparer = &mut comparers[strand as usize];
+            let fit = known.or_else(|| comparer.fit((position - first?) as usize))?;
             Some(ShardMatch::new(position, strand, fit))
         });
         Ok(fitted.collect())

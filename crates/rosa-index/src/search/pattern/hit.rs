@@ -57,3 +57,10 @@ pub struct Match {
     /// How many of those bytes the pattern does not allow.
     pub mismatches: u8,
 }
+
+impl Match {
+    /// The hit of an exact pattern of `length` bytes.
+    pub fn exact(crate::Hit { document, offset }: crate::Hit, length: u64) -> Self {
+        Self { document, offset, strand: Strand::Forward, length, mismatches: 0 }
+    }
+}

@@ -19,6 +19,7 @@
 
 mod bases;
 mod batch;
+mod comparer;
 mod documents;
 mod finder;
 mod hit;

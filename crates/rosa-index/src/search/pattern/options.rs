@@ -52,7 +52,7 @@ impl MatchOptions {
     }
 
     /// Lets each IUPAC code in the pattern match its bases, such as `A` or `G` for `R`. `T` and `U`
-    /// match each other. A code in the text, such as `N`, is no base and matches nothing.
+    /// match each other. A code also matches itself, and `I`, for inosine, is read as `N`.
     pub fn iupac(self, iupac: bool) -> Self {
         Self { iupac, ..self }
     }

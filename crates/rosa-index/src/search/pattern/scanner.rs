@@ -2,6 +2,7 @@
 
 use memchr::memmem;
 
+use super::comparer::Comparer;
 use super::template::{Fit, Template};
 use crate::Result;
 use crate::shard::text::matcher::occurrences;
@@ -25,12 +26,13 @@ pub(super) fn scan(
         hits.for_each(|start| found(start, fit));
         return Ok(());
     }
+    let mut comparer = Comparer::new(template, text);
     let mut compare = |start: usize, known: Option<Fit>| {
-        // Comparing a long pattern at every start of a repeat takes long, with no read.
+        // A long pattern can take many steps at each start, with no read between them.
         if template.len() > WIDTH {
             reads.check()?;
         }
-        if let Some(fit) = known.or_else(|| template.fit(&text[start..])) {
+        if let Some(fit) = known.or_else(|| comparer.fit(start)) {
             found(start, fit);
         }
         Ok(())

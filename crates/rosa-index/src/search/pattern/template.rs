@@ -1,9 +1,11 @@
 //! A pattern on one strand, as a row of symbols that each allow a few spellings.
 
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use std::collections::HashMap;
 
 use super::bases;
+use super::hit::Strand;
 use super::options::MatchOptions;
+use crate::search::grep::trie::cases_of;
 use crate::search::sweep::ByteSet;
 
 /// The information of a symbol that allows only one thing. See [`bases::information`].
@@ -17,10 +19,11 @@ pub(super) struct Template {
     pub longest: usize,
     /// The different symbols, and the pattern as their numbers.
     pub symbols: Vec<Symbol>,
-    row: Vec<u16>,
+    pub row: Vec<u16>,
 }
 
 /// A byte or a character of the pattern.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Symbol {
     /// Its length in the pattern.
     pub length: usize,
@@ -39,30 +42,39 @@ pub(super) struct Fit {
 
 impl Template {
     /// `pattern` is as [`Index::prepare`](crate::Index) gives it.
-    pub fn new(pattern: &[u8], options: &MatchOptions, index_folds: bool) -> Self {
-        let is_literal = !options.ignore_case && !options.iupac && options.mismatches == 0;
-        let mut template = Self {
-            literal: is_literal.then(|| pattern.to_vec()),
-            mismatches: options.mismatches,
-            shortest: 0,
-            longest: 0,
-            symbols: Vec::new(),
-            row: Vec::with_capacity(pattern.len()),
+    pub fn new(pattern: &[u8], strand: Strand, options: &MatchOptions, index_folds: bool) -> Self {
+        let t_matches_u = strand == Strand::Reverse && !bases::shows_its_kind(pattern);
+        let pattern = match strand {
+            Strand::Forward => pattern.to_vec(),
+            Strand::Reverse => bases::reverse_complement(pattern),
         };
-        let (mut known, mut lengths): (Vec<&[u8]>, Vec<(usize, usize)>) = Default::default();
-        for spelling in spellings(pattern, options.ignore_case) {
-            let number = known.iter().position(|&other| other == spelling).unwrap_or_else(|| {
-                let symbol = Symbol::new(spelling, options, index_folds);
-                lengths.push(symbol.shortest_and_longest());
-                template.symbols.push(symbol);
-                known.push(spelling);
-                known.len() - 1
+        let (mut symbols, mut row) = (Vec::<Symbol>::new(), Vec::with_capacity(pattern.len()));
+        // Spellings that allow the same, such as `a` and `A` in any case, get the same number.
+        let (mut of_byte, mut of_symbol) = ([None; 256], HashMap::new());
+        for spelling in spellings(&pattern, options.ignore_case) {
+            let mut number = || {
+                let symbol = Symbol::new(spelling, options, index_folds, t_matches_u);
+                *of_symbol.entry(symbol).or_insert_with_key(|symbol| {
+                    symbols.push(symbol.clone());
+                    symbols.len() as u16 - 1
+                })
+            };
+            row.push(match *spelling {
+                [byte] => *of_byte[usize::from(byte)].get_or_insert_with(number),
+                _ => number(),
             });
-            template.row.push(number as u16);
-            template.shortest += lengths[number].0;
-            template.longest += lengths[number].1;
         }
-        template
+        let lengths: Vec<_> = symbols.iter().map(Symbol::shortest_and_longest).collect();
+        let is_literal =
+            !options.ignore_case && !options.iupac && options.mismatches == 0 && !t_matches_u;
+        Self {
+            literal: is_literal.then_some(pattern),
+            mismatches: options.mismatches,
+            shortest: row.iter().map(|&number| lengths[usize::from(number)].0).sum(),
+            longest: row.iter().map(|&number| lengths[usize::from(number)].1).sum(),
+            symbols,
+            row,
+        }
     }
 
     /// The number of symbols in the row.
@@ -81,27 +93,16 @@ impl Template {
 
     /// The match at the start of `text`, if there is one.
     pub fn fit(&self, text: &[u8]) -> Option<Fit> {
-        let (mut length, mut mismatches) = (0, 0);
+        let mut whole = Fit { length: 0, mismatches: 0 };
         for &number in &self.row {
-            let symbol = &self.symbols[usize::from(number)];
-            let rest = &text[length..];
-            if symbol.bytes.contains(*rest.first()?) {
-                length += 1;
-            } else if let Some(exact) = symbol.characters.iter().find(|c| rest.starts_with(c)) {
-                length += exact.len();
-            } else {
-                let found = rest.get(..symbol.length)?;
-                let differing =
-                    |other: &Vec<u8>| other.iter().zip(found).filter(|(a, b)| a != b).count();
-                let same_length = symbol.characters.iter().filter(|c| c.len() == found.len());
-                mismatches += same_length.map(differing).min().unwrap_or(1) as u8;
-                if mismatches > self.mismatches {
-                    return None;
-                }
-                length += symbol.length;
+            let fit = self.symbols[usize::from(number)].fit(&text[whole.length as usize..])?;
+            whole.length += fit.length;
+            whole.mismatches += fit.mismatches;
+            if whole.mismatches > self.mismatches {
+                return None;
             }
         }
-        Some(Fit { length: length as u32, mismatches })
+        Some(whole)
     }
 }
 
@@ -122,7 +123,7 @@ fn first_character(bytes: &[u8]) -> Option<char> {
 }
 
 impl Symbol {
-    fn new(spelling: &[u8], options: &MatchOptions, index_folds: bool) -> Self {
+    fn new(spelling: &[u8], options: &MatchOptions, index_folds: bool, t_matches_u: bool) -> Self {
         let mut symbol = Self {
             length: spelling.len(),
             bytes: ByteSet::default(),
@@ -132,7 +133,9 @@ impl Symbol {
         let is_base = options.iupac || options.both_strands;
         match first_character(spelling).filter(|_| options.ignore_case && !is_base) {
             Some(character) => {
-                for case in cases_of(character).map(|case| case.to_string().into_bytes()) {
+                let cases = cases_of(character);
+                let cases = cases.iter().flat_map(|range| range.start()..=range.end());
+                for case in cases.map(|case| case.to_string().into_bytes()) {
                     match case[..] {
                         _ if options.mismatches > 0 && case.len() != spelling.len() => {}
                         [byte] => symbol.bytes.insert(byte),
@@ -141,8 +144,11 @@ impl Symbol {
                 }
             }
             None if options.iupac => {
-                symbol.bytes = bases::bases_of(spelling[0]).collect();
+                symbol.bytes = bases::matched_by(spelling[0]).collect();
                 symbol.information = bases::information(spelling[0]);
+            }
+            None if t_matches_u && spelling.eq_ignore_ascii_case(b"T") => {
+                symbol.bytes = bases::matched_by(spelling[0]).collect();
             }
             None => symbol.bytes.insert(spelling[0]),
         }
@@ -153,6 +159,22 @@ impl Symbol {
         symbol
     }
 
+    /// How the symbol lies on the start of `text`, unless that ends too soon.
+    #[inline]
+    pub fn fit(&self, text: &[u8]) -> Option<Fit> {
+        if self.bytes.contains(*text.first()?) {
+            return Some(Fit { length: 1, mismatches: 0 });
+        }
+        if let Some(exact) = self.characters.iter().find(|case| text.starts_with(case)) {
+            return Some(Fit { length: exact.len() as u32, mismatches: 0 });
+        }
+        let found = text.get(..self.length)?;
+        let differing = |case: &Vec<u8>| case.iter().zip(found).filter(|(a, b)| a != b).count();
+        let same_length = self.characters.iter().filter(|case| case.len() == found.len());
+        let mismatches = same_length.map(differing).min().unwrap_or(1) as u8;
+        Some(Fit { length: self.length as u32, mismatches })
+    }
+
     fn shortest_and_longest(&self) -> (usize, usize) {
         let lengths =
             self.characters.iter().map(Vec::len).chain((self.bytes.len() > 0).then_some(1));
@@ -160,11 +182,4 @@ impl Symbol {
             (least.min(length), most.max(length))
         })
     }
-}
-
-/// The characters that fold to the same one as `character`, itself included.
-fn cases_of(character: char) -> impl Iterator<Item = char> {
-    let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
-    class.case_fold_simple();
-    class.ranges().to_vec().into_iter().flat_map(|range| range.start()..=range.end())
 }
