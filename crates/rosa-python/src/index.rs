@@ -84,6 +84,11 @@ impl Reader {
         self.storage.location("")
     }
 
+    /// A hash of the state of the index that this reader answers from.
+    fn fingerprint(&self) -> u64 {
+        self.index.fingerprint()
+    }
+
     fn document_count(&self) -> u64 {
         self.index.document_count()
     }

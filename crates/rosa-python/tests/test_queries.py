@@ -173,6 +173,14 @@ def test_a_pickle_holds_the_absolute_path(tmp_path: Path, monkeypatch: pytest.Mo
         assert pool.submit(index.overlap, "my sea", min_length=3).result().covered == 4
 
 
+def test_a_pickle_changes_with_the_index(out: Path) -> None:
+    rosa.build_documents(SHORE, out)
+    before = pickle.dumps(rosa.Index(out))
+    assert pickle.dumps(rosa.Index(out)) == before
+    rosa.build_documents(["another text"], out, force=True)
+    assert pickle.dumps(rosa.Index(out)) != before
+
+
 def test_threads_share_an_index(shore: rosa.Index) -> None:
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(shore.count, ["ells", "s"] * 500)) == [4, 9] * 500

@@ -92,3 +92,13 @@ def test_progress_goes_to_a_function_or_standard_error(
     assert capsys.readouterr().err == ""
     normalised.overlap_report(["a"], progress=True)
     assert "100% 1 records checked" in capsys.readouterr().err
+
+
+def test_names_of_files_are_not_checked_as_texts(normalised: rosa.Index, tmp_path: Path) -> None:
+    file = tmp_path / "a.jsonl"
+    file.write_text('{"text": "the quick brown fox"}\n')
+    for names in ([str(file), str(tmp_path / "misspelt.parquet")], iter([str(file)])):
+        with pytest.raises(ValueError, match="names a file"):
+            normalised.overlap_report(names)
+    assert normalised.overlap_report([("q", str(file))])[0]["record"] == "q"
+    assert len(normalised.overlap_report([".", "the quick", "brown fox"])) == 3

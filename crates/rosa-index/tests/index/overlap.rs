@@ -176,3 +176,40 @@ fn normalising_holds_for_every_query_and_change() {
     assert_eq!(stored(&index), ["its a test café", "testcase", "one twó"]);
     assert_eq!(index.count("One, TWÓ").unwrap(), 1);
 }
+
+#[test]
+fn a_last_word_that_goes_on_in_the_document_takes_few_reads() {
+    for &profile in Profile::ALL {
+        let reads = |words: usize| {
+            let passage: String = (0..words).map(|number| format!("w{number} ")).collect();
+            let index = build(&[format!("{passage}cats")], BuildOptions::new().profile(profile));
+            let options = OverlapOptions::new().min_words(13);
+            let found = index.overlap_many(&[format!("{passage}cat")], &options).unwrap().remove(0);
+            assert_eq!((found.spans.len(), found.covered_bytes), (1, passage.len() as u64 - 1));
+            found.reads
+        };
+        // A search from every word would take more reads than there are words.
+        let reads = reads(10_000);
+        assert!(reads < 10_000, "{profile}: {reads} reads");
+    }
+}
+
+#[test]
+fn an_index_with_no_text_is_refused() {
+    let storage = Arc::new(MemoryStorage::new());
+    build_in(storage.clone(), &["some text", "", ""], BuildOptions::new());
+    rosa_index::remove(storage.clone(), &["document 0"], &BuildOptions::new()).unwrap();
+    let refusal = Index::with_storage(storage).unwrap().overlap("some text", 4).unwrap_err();
+    assert!(refusal.to_string().contains("has no text"));
+}
+
+#[test]
+fn next_keeps_a_last_space_on_a_normalised_index() {
+    let index = build(&["Once upon a time; once upon an age"], BuildOptions::new().normalize(true));
+    let next = |pattern| -> Vec<u8> {
+        index.next_bytes(pattern).unwrap().iter().filter_map(|next| next.byte).collect()
+    };
+    assert_eq!(next("Once upon a"), b" n");
+    assert_eq!(next("once upon a "), b"t");
+    assert_eq!(next("once upon a,\n\""), b"t");
+}

@@ -45,8 +45,8 @@ class Index:
     most memory for keeping what has been read, in bytes or as a string such as "256M".
 
     For a URL, `cache` is a folder that keeps what opening fetches, and `storage_options` overrides
-    environment variables such as `AWS_ENDPOINT_URL`. A pickle holds these arguments, and loading it
-    opens the index again.
+    environment variables such as `AWS_ENDPOINT_URL`. A pickle holds these arguments and the index's
+    version, and loading it opens the index again.
     """
 
     def __init__(
@@ -73,10 +73,11 @@ class Index:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._arguments
+        # Caches such as that of `datasets.map` go by the pickle, so it must change with the index.
+        return {**self._arguments, "version": self._reader.fingerprint()}
 
-    def __setstate__(self, arguments: dict[str, Any]) -> None:
-        Index.__init__(self, **arguments)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Index.__init__(self, **{name: state[name] for name in state.keys() - {"version"}})
 
     def __repr__(self) -> str:
         return f"rosa.Index({self._reader.location()!r})"

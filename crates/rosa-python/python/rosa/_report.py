@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sized
+from itertools import chain, islice
 from typing import Any, Optional, Union
 
 from rosa._native import Reader, Records
@@ -18,6 +19,8 @@ _Batch = tuple[list[tuple[Any, Text]], Optional[float]]
 
 _BATCH_RECORDS = 4096
 _BATCH_LENGTH = 2 << 20
+# This many of the first texts are looked at, to tell a list of file names from one of texts.
+_TEXTS_TRIED_AS_NAMES = 16
 
 
 def report(reader: Reader, queries: Queries, given: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -70,7 +73,10 @@ def _from_texts(queries: Iterable[Any]) -> Iterator[_Batch]:
     total = len(queries) if isinstance(queries, Sized) else None
     records: list[tuple[Any, Text]] = []
     length = 0
-    for number, query in enumerate(queries):
+    rest = iter(queries)
+    first = list(islice(rest, _TEXTS_TRIED_AS_NAMES))
+    _refuse_file_names(first)
+    for number, query in enumerate(chain(first, rest)):
         name, text = query if isinstance(query, tuple) and len(query) == 2 else (number, query)
         # pandas has NaN for a missing text.
         if text is None or (isinstance(text, float) and text != text):
@@ -84,6 +90,16 @@ def _from_texts(queries: Iterable[Any]) -> Iterator[_Batch]:
             yield records, (number + 1) / total if total else None
             records, length = [], 0
     yield records, 1.0
+
+
+def _refuse_file_names(queries: list[Any]) -> None:
+    """Checking the names of files in place of their records would find them all clean."""
+    names = [query for query in queries if isinstance(query, str) and os.path.exists(query)]
+    if names and 2 * len(names) >= len(queries):
+        raise ValueError(
+            f"{names[0]!r} names a file: give pathlib.Path objects to read the files, "
+            "or (name, text) pairs to check these strings themselves"
+        )
 
 
 def _row(record: Any, found: tuple[Any, ...], *, with_spans: bool) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 use std::cmp::Reverse;
 
 use crate::shard::body::{DOCUMENT_END, Followers};
+use crate::shard::text::normalize::normalized_fragment;
 use crate::storage::reads::{Reads, run};
 use crate::{Index, Result};
 
@@ -26,7 +27,8 @@ pub struct NextByte {
 
 impl Index {
     /// What follows each occurrence of `pattern`: the most frequent first, and then by value with
-    /// a document's end last. An index that folds case gives letters in lower case.
+    /// a document's end last. An index that folds case gives letters in lower case. On a
+    /// normalised index, white space at the pattern's end stands for one space.
     ///
     /// With the default directory a frequent pattern takes no read, and any other the two of a
     /// count and at most one for each byte that is returned.
@@ -36,7 +38,11 @@ impl Index {
     /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
     /// stops it.
     pub fn next_bytes(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<NextByte>> {
-        let (pattern, reads) = (self.prepare(pattern.as_ref())?, self.reads(true));
+        let given = pattern.as_ref();
+        let (mut pattern, reads) = (self.prepare(given)?, self.reads(true));
+        if self.normalizes() && normalized_fragment(given).ends_with(b" ") {
+            pattern.to_mut().push(b' ');
+        }
         self.expect_questions(1)?;
         let mut counts = [0; DOCUMENT_END + 1];
         for (follower, count) in

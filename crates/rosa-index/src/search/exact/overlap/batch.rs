@@ -11,7 +11,7 @@ use super::text::Tokens;
 use crate::search::exact::locate::Hit;
 use crate::storage::parallel::{default_batch_threads, share_among_threads};
 use crate::storage::reads::{IN_FLIGHT, run, together};
-use crate::{Index, Result};
+use crate::{Error, Index, Result};
 
 /// Less text than this is not worth starting a thread for.
 const LEAST_BYTES_A_THREAD: usize = 8 << 10;
@@ -25,7 +25,7 @@ impl Index {
     ///
     /// # Errors
     ///
-    /// If `min_length` is 0, or a read fails.
+    /// If `min_length` is 0, the index has no text, or a read fails.
     pub fn overlap(&self, text: impl AsRef<[u8]>, min_length: u64) -> Result<Overlap> {
         let options = OverlapOptions::new().min_length(min_length).threads(1);
         Ok(self.overlap_batch(&[text.as_ref()], &options)?.swap_remove(0))
@@ -53,7 +53,7 @@ impl Index {
     ///
     /// # Errors
     ///
-    /// If an option is 0 that must not be, or a read fails.
+    /// If an option is 0 that must not be, the index has no text, or a read fails.
     pub fn overlap_many(
         &self,
         texts: &[impl AsRef<[u8]>],
@@ -80,6 +80,13 @@ impl Index {
 
     fn overlap_batch(&self, texts: &[&[u8]], options: &OverlapOptions) -> Result<Vec<Overlap>> {
         options.check()?;
+        // Every text would be untouched, which must not pass for a clean result.
+        if self.0.shards.iter().all(|placed| placed.shard.root().count() == 0) {
+            let location = &self.0.location;
+            return Err(Error::invalid(format!(
+                "{location}: the index has no text to compare with"
+            )));
+        }
         let tokens = |text| Tokens::new(self.as_compared(text), options.counts_words);
         let texts: Vec<Tokens> = texts.iter().copied().map(tokens).collect();
         let bytes: usize = texts.iter().map(|text| text.bytes.len()).sum();

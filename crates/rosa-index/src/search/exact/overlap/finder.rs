@@ -118,6 +118,13 @@ impl SpanFinder<'_> {
             }
         }
         let (mut least, mut inside, mut step) = (range.start, range.end - longer, longer);
+        // Where the text's last word goes on in the document, as `cat` does in `cats`, the bytes
+        // occur from every start of the match before. Each of those would be compared in vain.
+        let needs_word_end = self.text.are_words() && range.len() > self.least;
+        let occurs = async |start: usize| match needs_word_end {
+            true => self.places.ends_a_word(self.text.text(start..range.end)).await,
+            false => occurs(start).await,
+        };
         // Long matches that overlap mostly do so by all but a token, as in a run.
         if range.len() > self.least.max(FIRST_COMPARISON_BYTES) && occurs(least).await? {
             return Ok(Reach::From(least));

@@ -94,6 +94,22 @@ impl Places<'_> {
         Ok(hits)
     }
 
+    /// Whether `words` occurs anywhere before white space or the end of a document.
+    pub async fn ends_a_word(self, words: &[u8]) -> Result<bool> {
+        Ok(self.count_ends(words).await?.0 > 0)
+    }
+
+    /// How many occurrences of `pattern` end a word, and how many there are in all.
+    async fn count_ends(self, pattern: &[u8]) -> Result<(u64, u64)> {
+        let followers = |number| self.index.followers(number, pattern, self.reads);
+        let (mut at_ends, mut all) = (0, 0);
+        for (follower, times) in self.index.ask_all(followers).await?.concat() {
+            all += times;
+            at_ends += if follower == DOCUMENT_END || is_space(follower as u8) { times } else { 0 };
+        }
+        Ok((at_ends, all))
+    }
+
     /// How often `words` occurs with white space or an end of the document on both sides.
     pub async fn count_as_words(self, words: &[u8]) -> Result<u64> {
         let total = self.count(words).await?;
@@ -112,14 +128,8 @@ impl Places<'_> {
         let spaces =
             (0..=b' ').filter(|&byte| byte == b' ' || (is_space(byte) && !self.index.normalizes()));
         for space in spaces {
-            let pattern = [&[space], words].concat();
-            let followers =
-                self.index.ask_all(|number| self.index.followers(number, &pattern, self.reads));
-            for (follower, times) in followers.await?.concat() {
-                after_space += times;
-                count +=
-                    if follower == DOCUMENT_END || is_space(follower as u8) { times } else { 0 };
-            }
+            let (at_ends, all) = self.count_ends(&[&[space], words].concat()).await?;
+            (count, after_space) = (count + at_ends, after_space + all);
         }
         if after_space < total {
             // The others start inside a word or at a document's start, which only their places tell.
