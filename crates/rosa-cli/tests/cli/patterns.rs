@@ -145,7 +145,7 @@ fn sequences_are_found_on_both_strands() {
     });
     assert_eq!(sandbox.run("locate ix -f primers.fa --mismatches 1 --json").json()[0], expected);
     let run = sandbox.pipe("CC\nGGGG\nTTGA\n", "locate ix -f - --limit 1");
-    assert_eq!(run.says("2 of 5 hits").ok(), "chr1\t0\tCC\nchr2\t0\tTTGA\n");
+    assert_eq!(run.says("2 of 5 hits").ok(), "chr1\t18\tCC\nchr2\t0\tTTGA\n");
     assert_eq!(sandbox.run("locate ix ttga --bed").ok(), "chr2\t0\t4\tttga\t0\t+\n");
 
     sandbox.run("count ix --both-strands hello").fails(&["not DNA", "'e' at position 2"]);

@@ -70,6 +70,9 @@ impl Scan {
     }
 
     pub fn check_overlap(&self, index: &Index, text: &[u8], min_length: u64) {
+        if index.info().text_bytes == 0 {
+            return assert!(index.overlap(text, min_length).is_err());
+        }
         let spans = self.spans(text, min_length);
         let overlap = index.overlap(text, min_length).unwrap();
         let found: Vec<_> =

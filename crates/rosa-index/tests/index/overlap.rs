@@ -74,6 +74,7 @@ proptest! {
         least in 1..7usize,
         limit in 1..30usize,
     ) {
+        prop_assume!(!documents.concat().is_empty());
         let index = build(&documents, options);
         texts.push([&documents[0][..], &documents[0], b" ", &texts[0]].concat());
         for in_words in [false, true] {

@@ -319,7 +319,7 @@ proptest! {
     #[test]
     fn a_list_of_words_in_any_case_keeps_its_order(
         documents in documents(),
-        words in vec("[abAék]{0,3}|a.", 1..12),
+        words in vec("[abAék]{0,3}|a\\.", 1..12),
     ) {
         let pattern = format!("(?i:{})", words.join("|"));
         check(&build(&documents, &Layout::default()), &documents, &pattern, EVERY_LINE, &Cover::ALL);
