@@ -18,7 +18,7 @@ pub(crate) struct Archive<'a> {
 
 impl<'a> Archive<'a> {
     pub fn new(source: &'a Source, stream: &Stream, options: &'a Options) -> Result<Self, Error> {
-        let globs = Globs::new(options, source.is_named)?;
+        let globs = Globs::within(options, source.is_named)?;
         Ok(Self { source, options, meter: stream.meter.clone(), depth: stream.depth + 1, globs })
     }
 
@@ -36,7 +36,7 @@ impl<'a> Archive<'a> {
         } else if path.iter().any(is_index_name) {
             Some(Reason::Index)
         } else {
-            self.globs.refuses_member(&path)
+            self.globs.refuses(&path)
         }
     }
 

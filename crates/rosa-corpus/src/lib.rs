@@ -39,6 +39,7 @@ pub use input::{Input, InputKind};
 pub use layout::{Format, Layout};
 pub use left_out::{LeftOut, Reason};
 pub use limits::{MAX_EXPANSION, MAX_JSON_DEPTH, MAX_NAME_BYTES, MAX_NESTING, MAX_RECORD_BYTES};
+pub use listing::globs::Globs;
 pub use options::Options;
 pub use path::clean_file;
 pub use reader::Reader;

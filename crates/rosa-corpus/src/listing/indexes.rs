@@ -14,7 +14,10 @@ pub fn is_index_name(name: &OsStr) -> bool {
             && hash.bytes().all(|digit| digit.is_ascii_hexdigit())
             && (ending.starts_with("shard") || ending == "recipe")
     });
-    is_named_by_hash || name.ends_with(".rosa-part") || name.starts_with(".rosa-unfinished-")
+    is_named_by_hash
+        || name.ends_with(".rosa-part")
+        || name == "unfinished.rosa-build"
+        || name.starts_with(".rosa-unfinished-")
 }
 
 /// The entries of a folder that belong to an index or a cache of one.

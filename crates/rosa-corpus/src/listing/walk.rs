@@ -71,7 +71,7 @@ pub(crate) struct Lister<'a> {
 impl<'a> Lister<'a> {
     pub fn new(options: &'a Options) -> Result<Self, Error> {
         let outputs = options.run.leave_out.iter().filter_map(|path| path.0.canonicalize().ok());
-        Ok(Self { options, globs: Globs::new(options, true)?, outputs: outputs.collect() })
+        Ok(Self { options, globs: Globs::new(options)?, outputs: outputs.collect() })
     }
 
     pub fn is_output(&self, target: &Path) -> bool {
@@ -185,7 +185,7 @@ impl Walk<'_> {
         }
         let (is_folder, unresolved) = (metadata.is_dir(), self.root.join(relative));
         let is_ignored = rules.ignore(&unresolved, is_folder);
-        let refusal = self.lister.globs.refuses(relative, is_folder);
+        let refusal = self.lister.globs.refuses_entry(relative, is_folder);
         let has_content = if is_folder { refusal.is_some() } else { metadata.len() > 0 };
         self.listing.has_unignored |= has_content && !is_ignored;
         Ok(if refusal.is_some() {
