@@ -9,6 +9,7 @@ use pyo3::exceptions::{
     PyRuntimeError, PyTypeError, PyValueError,
 };
 use pyo3::prelude::*;
+use rosa_pipeline::hide_secrets;
 
 pub(crate) trait Raise<T> {
     fn or_raise(self) -> PyResult<T>;
@@ -20,9 +21,9 @@ impl<T, E: Into<rosa_pipeline::Error>> Raise<T> for Result<T, E> {
     }
 }
 
-/// The message, with the options that it names as keyword arguments.
+/// The message, with the options that it names as keyword arguments, and no secret of a URL.
 pub(crate) fn reworded(message: &impl Display) -> String {
-    rosa_pipeline::respell_options(&message.to_string(), |option, value| match value {
+    rosa_pipeline::respell_options(&hide_secrets(message), |option, value| match value {
         Some(value) => format!("`{option}={value:?}`"),
         None => format!("`{}`", option.replace("max_record_bytes", "memory")),
     })
@@ -30,7 +31,7 @@ pub(crate) fn reworded(message: &impl Display) -> String {
 
 /// Puts `subject` before the message of a refused value.
 pub(crate) fn about(py: Python<'_>, subject: &str, error: PyErr) -> PyErr {
-    let message = format!("{subject}: {}", error.value(py));
+    let message = hide_secrets(format_args!("{subject}: {}", error.value(py)));
     if error.is_instance_of::<PyTypeError>(py) {
         PyTypeError::new_err(message)
     } else if error.is_instance_of::<PyValueError>(py) {
@@ -89,7 +90,8 @@ fn os_error(file: &OsStr, cause: &io::Error, message: String) -> PyErr {
     match cause.raw_os_error().filter(|_| cfg!(unix)) {
         Some(errno) => {
             let reason = cause.to_string().replace(&format!(" (os error {errno})"), "");
-            PyOSError::new_err((errno, reason, file.to_owned()))
+            let file = file.to_str().map_or_else(|| file.to_owned(), |it| hide_secrets(it).into());
+            PyOSError::new_err((errno, reason, file))
         }
         None => io::Error::new(cause.kind(), message).into(),
     }

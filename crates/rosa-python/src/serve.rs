@@ -19,6 +19,10 @@ use crate::options::Keywords;
 pub(crate) struct Serving {
     #[pyo3(get)]
     url: String,
+    #[pyo3(get)]
+    address: String,
+    #[pyo3(get)]
+    token: Option<String>,
     stop: Arc<AtomicBool>,
     thread: Mutex<Option<thread::JoinHandle<io::Result<()>>>>,
 }
@@ -31,9 +35,10 @@ impl Serving {
         let options = serve_options(&Keywords(options))?.stop_flag(stop.clone());
         options.check().map_err(|cause| PyValueError::new_err(cause.to_string()))?;
         let server = Server::bind(reader.index.clone(), &options)?;
-        let url = server.url();
+        let (url, address) = (server.url(), server.address().to_string());
+        let token = server.token().map(str::to_owned);
         let thread = thread::Builder::new().name("rosa".into()).spawn(|| server.run())?;
-        Ok(Self { url, stop, thread: Mutex::new(Some(thread)) })
+        Ok(Self { url, address, token, stop, thread: Mutex::new(Some(thread)) })
     }
 
     /// Finishes the requests in hand.
@@ -73,5 +78,10 @@ fn serve_options(keywords: &Keywords<'_>) -> PyResult<ServeOptions> {
     options = keywords.get::<String>("token")?.into_iter().fold(options, ServeOptions::token);
     let list = |name| keywords.get::<Vec<String>>(name).map(Option::unwrap_or_default);
     options = list("allow_host")?.into_iter().fold(options, ServeOptions::allow_host);
+    for proxy in list("trust_proxy")? {
+        let refused =
+            |_| PyValueError::new_err(format!("trust_proxy: {proxy:?} is not an IP address"));
+        options = options.trust_proxy(proxy.parse().map_err(refused)?);
+    }
     Ok(list("allow_origin")?.into_iter().fold(options, ServeOptions::allow_origin))
 }

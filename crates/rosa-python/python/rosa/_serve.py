@@ -28,8 +28,18 @@ class Server:
 
     @property
     def url(self) -> str:
-        """The URL of the page, with no final slash."""
+        """The URL of the page, with no final slash. A token that was made is at its end."""
         return self._serving.url
+
+    @property
+    def address(self) -> str:
+        """The HOST:PORT that it listens on."""
+        return self._serving.address
+
+    @property
+    def token(self) -> str | None:
+        """The token that queries need, whether it was given or made."""
+        return self._serving.token
 
     def wait(self) -> None:
         """Block until Ctrl-C, or until another thread calls `close`."""
@@ -51,13 +61,16 @@ def serve(
     public: bool = False,
     allow_host: str | Iterable[str] = (),
     allow_origin: str | Iterable[str] = (),
+    trust_proxy: str | Iterable[str] = (),
     time_limit: float = 30,
     reload_interval: float = 1,
 ) -> Server:
     """Start the page and the API of `rosa serve`, and return at once.
 
-    `listen` is HOST:PORT, where port 0 is any that is free. An address other than loopback needs
-    `token`, or `public` to let anyone read the index. Times are in seconds.
+    `listen` is HOST:PORT, where port 0 is any that is free. An address other than loopback, or
+    `allow_host`, needs `token`, or `public` to let anyone read the index. The default `token` is
+    ROSA_TOKEN. With neither, one is made unless every user of this machine can read the index.
+    Times are in seconds.
     """
     opened = index if isinstance(index, Index) else Index(index, preload="auto")
     options = {
@@ -66,6 +79,7 @@ def serve(
         "public": public,
         "allow_host": listed(allow_host),
         "allow_origin": listed(allow_origin),
+        "trust_proxy": listed(trust_proxy),
         "time_limit": time_limit,
         "reload_interval": reload_interval,
     }
