@@ -61,7 +61,8 @@ impl Access {
         let foreign_proxy = options.proxies.iter().find(|&&proxy| !self::is_loopback(proxy));
         let way_in = (!is_loopback).then(|| options.address.to_string());
         let way_in = way_in.or(foreign_host).or(foreign_proxy.map(IpAddr::to_string));
-        if let Some(way_in) = way_in.filter(|_| token.is_none() && !options.public) {
+        let any_page = origins.iter().any(|origin| origin == "*").then(|| "any web page".into());
+        if let Some(way_in) = way_in.or(any_page).filter(|_| token.is_none() && !options.public) {
             return invalid(format!(
                 "other machines can reach the server through {way_in}; set {TOKEN_VARIABLE} or \
                  `token`, or `public` if anyone may read the whole index"

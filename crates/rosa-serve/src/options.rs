@@ -89,7 +89,8 @@ impl ServeOptions {
         self
     }
 
-    /// Lets the pages of an origin, such as `https://tools.example.org`, call the API. `*` is any.
+    /// Lets the pages of an origin, such as `https://tools.example.org`, call the API. `*` is any,
+    /// and needs [`Self::token`] or [`Self::public`].
     pub fn allow_origin(mut self, origin: impl Into<String>) -> Self {
         self.origins.push(origin.into());
         self

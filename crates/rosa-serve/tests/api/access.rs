@@ -21,6 +21,7 @@ fn an_address_beyond_loopback_needs_a_token_or_consent() {
     assert!(error(open.clone()).contains("`public`"));
     assert!(error(open.clone().token("")).contains("is empty"));
     assert!(error(open.clone().token("a b")).contains("printable"));
+    assert!(error(ServeOptions::new().allow_origin("*")).contains("any web page"));
     let proxied = ServeOptions::new().allow_host("example.org");
     assert!(error(proxied).contains("through example.org"));
     assert!(error(open.clone().token("t").public(true)).contains("not both"));
