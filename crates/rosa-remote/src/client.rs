@@ -27,7 +27,8 @@ pub(crate) struct Client {
     server: Server,
     transport: TransportSettings,
     limits: Limits,
-    /// A list, and not a value behind a lock, since a fork can leave a lock held for ever.
+    /// Each process adds its session to the end of this list. A value behind a lock would not do,
+    /// since a fork can leave a lock held for ever.
     sessions: OnceLock<Box<Session>>,
 }
 
@@ -38,7 +39,7 @@ enum Server {
 
 struct Session {
     process: u32,
-    /// Taken only on dropping.
+    /// This is `None` only while the session is being dropped.
     live: Option<(Runtime, Arc<Folder>)>,
     next: OnceLock<Box<Session>>,
 }

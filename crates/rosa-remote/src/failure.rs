@@ -25,9 +25,11 @@ pub(crate) enum Peer {
 /// Whether sending the request again may help.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Outlook {
+    /// It would fail in the same way.
     Lasting,
-    /// It might, but the retries have ended.
+    /// It might help, but the retries have ended.
     GivenUp,
+    /// The cause may soon be over.
     Passing,
     /// No connection could be made: an outage, or a wrong address.
     Unreachable,
@@ -79,7 +81,7 @@ impl Failure {
             _ => Outlook::Lasting,
         };
         if peer == Peer::Credentials {
-            // That service's rate is not the bucket's.
+            // When the service for keys throttles, requests to the bucket need not slow down.
             let outlook = if outlook == Outlook::Throttled { Outlook::Passing } else { outlook };
             let message = format!("their service answered {answer}");
             return Self::unanswered(peer, io::ErrorKind::Other, outlook, message);

@@ -3,12 +3,15 @@
 use std::io;
 use std::time::Duration;
 
+use rosa_index::storage::descriptor_limit;
+
 use crate::failure::invalid;
 use crate::options::{LONGEST_WAIT, RemoteOptions};
 
 /// Each read in flight is a connection. More would wait on the CPU rather than on the network.
 const IN_FLIGHT: u32 = 256;
-/// Outlasts the minute that many servers ask a client to wait.
+const MOST_IN_FLIGHT: u64 = 1 << 18;
+/// This outlasts the minute that many servers ask a client to wait.
 const RETRY_TIME: Duration = Duration::from_secs(120);
 const TIMEOUT: Duration = Duration::from_secs(30);
 const GRACE_PERIOD: Duration = Duration::from_secs(3600);
@@ -42,23 +45,15 @@ impl Limits {
         let in_flight = count(options.max_in_flight, "max_in_flight", "ROSA_MAX_IN_FLIGHT")?;
         let retry_time = time(options.retry_time, "ROSA_RETRY_TIME")?;
         let timeout = time(options.timeout, "ROSA_REQUEST_TIMEOUT")?;
+        // Most of a low descriptor limit is left to the rest of the program.
+        let spare_descriptors = (descriptor_limit() / 4).clamp(1, MOST_IN_FLIGHT) as u32;
         Ok(Self {
             retries: options.retries.unwrap_or(u32::MAX),
             retry_time: retry_time.unwrap_or(RETRY_TIME).min(LONGEST_WAIT),
             timeout: timeout.unwrap_or(TIMEOUT).min(LONGEST_WAIT),
-            in_flight: in_flight.unwrap_or(IN_FLIGHT).min(spare_descriptors()),
+            in_flight: in_flight.unwrap_or(IN_FLIGHT).min(spare_descriptors),
             rate: count(options.max_rate, "max_rate", "ROSA_MAX_RATE")?,
             grace_period: time(options.grace_period, "ROSA_GRACE")?.unwrap_or(GRACE_PERIOD),
         })
     }
-}
-
-/// Leaves most of a low descriptor limit to the rest of the program.
-fn spare_descriptors() -> u32 {
-    const PLENTY: u64 = 1 << 20;
-    #[cfg(unix)]
-    let limit = rustix::process::getrlimit(rustix::process::Resource::Nofile).current;
-    #[cfg(not(unix))]
-    let limit: Option<u64> = None;
-    (limit.unwrap_or(PLENTY) / 4).clamp(1, PLENTY) as u32
 }

@@ -5,6 +5,9 @@
 //! stray refusal costs little. It climbs quickly to just under the rate that last failed, and slowly
 //! past it. If refusals go on at a much lower rate, they are not about the rate, and that share of
 //! them is tolerated.
+//!
+//! For example, a server grants 200 requests a second. If a round at 250 has a fifth refused, the next
+//! runs at 200. Calm rounds then each close half of the gap to 95% of 250, until one is refused again.
 
 use std::time::{Duration, Instant};
 
@@ -33,7 +36,7 @@ const MEMORY: Duration = Duration::from_secs(60);
 
 pub(crate) struct Pace {
     /// The user's limit, in requests a second.
-    most: f64,
+    user_limit: f64,
     /// The limit that the server's refusals have led to.
     learnt: Option<f64>,
     /// The rate that last proved too high.
@@ -68,9 +71,9 @@ impl Round {
 }
 
 impl Pace {
-    pub fn new(most: Option<u32>, now: Instant) -> Self {
+    pub fn new(user_limit: Option<u32>, now: Instant) -> Self {
         Self {
-            most: most.map_or(f64::INFINITY, f64::from),
+            user_limit: user_limit.map_or(f64::INFINITY, f64::from),
             learnt: None,
             too_high: None,
             calm_rounds: 0,
@@ -83,7 +86,7 @@ impl Pace {
 
     /// The time between two requests, which is zero if there is no limit.
     pub fn interval(&self) -> Duration {
-        Duration::from_secs_f64(self.learnt.unwrap_or(self.most).recip())
+        Duration::from_secs_f64(self.learnt.unwrap_or(self.user_limit).recip())
     }
 
     pub fn note_held_back(&mut self) {
@@ -116,7 +119,7 @@ impl Pace {
         match self.learnt {
             None if is_too_fast => {
                 let granted = f64::from(round.granted) / elapsed.max(ROUND).as_secs_f64();
-                self.cut(granted.max(FIRST_RATE).min(self.most), None, now);
+                self.cut(granted.max(FIRST_RATE).min(self.user_limit), None, now);
             }
             None => {}
             Some(rate) if is_too_fast => self.slow_down(rate, share, now),
@@ -152,7 +155,8 @@ impl Pace {
         let probe = CLIMB_STEP * f64::from(self.calm_rounds);
         let catch_up =
             self.too_high.map_or(STEEPEST_CLIMB, |high| (0.95 * high / rate - 1.0) / 2.0);
-        self.learnt = Some((rate * (1.0 + probe.max(catch_up).min(STEEPEST_CLIMB))).min(self.most));
+        self.learnt =
+            Some((rate * (1.0 + probe.max(catch_up).min(STEEPEST_CLIMB))).min(self.user_limit));
     }
 }
 

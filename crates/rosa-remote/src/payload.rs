@@ -17,14 +17,14 @@ use crate::failure::{Failure, Outlook};
 const CHUNK_BYTES: u64 = 64 << 10;
 
 #[derive(Clone)]
-enum Source {
+enum Backing {
     Memory(Bytes),
     File(Arc<Mutex<File>>),
 }
 
 #[derive(Clone)]
 pub(crate) struct Payload {
-    source: Source,
+    backing: Backing,
     /// What is still to be sent.
     range: Range<u64>,
     /// Counts the chunks that have left, so that a slow upload is told from a stalled one.
@@ -34,11 +34,11 @@ pub(crate) struct Payload {
 impl Payload {
     pub fn in_memory(bytes: Bytes) -> Self {
         let range = 0..bytes.len() as u64;
-        Self { source: Source::Memory(bytes), range, progress: Arc::default() }
+        Self { backing: Backing::Memory(bytes), range, progress: Arc::default() }
     }
 
     pub fn in_file(file: Arc<Mutex<File>>, range: Range<u64>) -> Self {
-        Self { source: Source::File(file), range, progress: Arc::default() }
+        Self { backing: Backing::File(file), range, progress: Arc::default() }
     }
 
     pub fn progress(&self) -> Arc<AtomicU64> {
@@ -59,9 +59,9 @@ impl Payload {
             return Ok(None);
         }
         let (start, end) = (self.range.start, self.range.end.min(self.range.start + CHUNK_BYTES));
-        let chunk = match &self.source {
-            Source::Memory(bytes) => bytes.slice(start as usize..end as usize),
-            Source::File(file) => read(file, start..end).map_err(|cause| {
+        let chunk = match &self.backing {
+            Backing::Memory(bytes) => bytes.slice(start as usize..end as usize),
+            Backing::File(file) => read(file, start..end).map_err(|cause| {
                 let message = format!("cannot read the temporary file back: {cause}");
                 Failure::new(cause.kind(), Outlook::Lasting, message)
             })?,

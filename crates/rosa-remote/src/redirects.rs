@@ -4,6 +4,14 @@
 //! URL that lasts an hour. Its target is used until it refuses, which needs no knowledge of how a
 //! signature states its expiry. Hugging Face ties the signature to the range that it was asked for,
 //! so a target that is meant for reuse is asked for without one.
+//!
+//! ```text
+//! read 1   host/a.shard, bytes 0-127    302 to cdn/a?x     206, and cdn/a?x is kept
+//! read 2   cdn/a?x, bytes 900-999       403                the signature was for the first range
+//!          host/a.shard, no range       302 to cdn/a?y     cdn/a?y is kept in its place
+//!          cdn/a?y, bytes 900-999       206
+//! read 3   cdn/a?y, bytes 400-499       206                the host is not asked
+//! ```
 
 use std::collections::HashMap;
 use std::io;
@@ -21,16 +29,25 @@ const MOST_HOPS: usize = 10;
 
 /// One request, which can be sent to any URL.
 pub(crate) trait Exchange {
-    /// Gives the answer, whatever its status. Without `with_range`, any range is left out.
+    /// Gives the answer, whatever its status.
     fn send(
         &self,
         url: &Url,
-        with_range: bool,
+        extent: Extent,
     ) -> impl Future<Output = Result<Response, Failure>> + Send;
 }
 
+/// How much of a file a request asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    AsAsked,
+    /// Any range is left out of the request.
+    WholeFile,
+}
+
+/// What is known about where one file's URL leads.
 #[derive(Clone, Default)]
-enum Route {
+enum Lead {
     /// No target is known, so the file's own URL is asked.
     #[default]
     Unknown,
@@ -41,8 +58,9 @@ enum Route {
 
 #[derive(Default)]
 pub(crate) struct Redirects {
-    /// By a file's path. Its lock is held while a target is sought, so one request does that for all.
-    routes: Mutex<HashMap<String, Arc<tokio::sync::Mutex<Route>>>>,
+    /// Has an entry for each file's path. The entry is locked while its target is sought, so that
+    /// one request does that for all.
+    leads: Mutex<HashMap<String, Arc<tokio::sync::Mutex<Lead>>>>,
     /// Whether the server has ever redirected a range. If so, it will for other files too.
     is_redirecting: AtomicBool,
 }
@@ -53,26 +71,26 @@ impl Redirects {
         if !self.is_redirecting.load(Ordering::Relaxed) {
             let answer = follow(url, request).await?;
             if answer.url() != url && answer.status().is_success() {
-                *self.route(url).lock().await = Route::Target(Arc::new(answer.url().clone()));
+                *self.lead(url).lock().await = Lead::Target(Arc::new(answer.url().clone()));
                 self.is_redirecting.store(true, Ordering::Relaxed);
             }
             return Ok(answer);
         }
-        let (route, mut refused) = (self.route(url), None::<Arc<Url>>);
-        // First the target that is known, and if that has expired, a new one.
+        let (lead, mut refused) = (self.lead(url), None::<Arc<Url>>);
+        // The first turn tries the known target. If that has expired, the second asks for a new one.
         for _ in 0..2 {
             let target = {
-                let mut route = route.lock().await;
-                match &*route {
-                    Route::NotReusable => break,
-                    Route::Target(known) if !is_same(known, refused.as_ref()) => known.clone(),
+                let mut lead = lead.lock().await;
+                match &*lead {
+                    Lead::NotReusable => break,
+                    Lead::Target(known) if !is_same(known, refused.as_ref()) => known.clone(),
                     _ => {
-                        *route = Route::Unknown;
+                        *lead = Lead::Unknown;
                         let target = match find_target(url, request).await? {
                             Destination::Target(target) => Arc::new(target),
                             Destination::Refusal(answer) => return Ok(answer),
                         };
-                        *route = Route::Target(target.clone());
+                        *lead = Lead::Target(target.clone());
                         target
                     }
                 }
@@ -84,9 +102,9 @@ impl Redirects {
                 Some(400..500) => refused = Some(target),
                 // The target may be a mirror that is down. The next try asks for another.
                 _ => {
-                    let mut route = route.lock().await;
-                    if matches!(&*route, Route::Target(known) if Arc::ptr_eq(known, &target)) {
-                        *route = Route::Unknown;
+                    let mut lead = lead.lock().await;
+                    if matches!(&*lead, Lead::Target(known) if Arc::ptr_eq(known, &target)) {
+                        *lead = Lead::Unknown;
                     }
                     return answer;
                 }
@@ -94,14 +112,14 @@ impl Redirects {
         }
         let answer = follow(url, request).await?;
         if answer.status().is_success() {
-            *route.lock().await = Route::NotReusable;
+            *lead.lock().await = Lead::NotReusable;
         }
         Ok(answer)
     }
 
-    fn route(&self, url: &Url) -> Arc<tokio::sync::Mutex<Route>> {
-        let mut routes = self.routes.lock().unwrap_or_else(PoisonError::into_inner);
-        routes.entry(url.path().to_owned()).or_default().clone()
+    fn lead(&self, url: &Url) -> Arc<tokio::sync::Mutex<Lead>> {
+        let mut leads = self.leads.lock().unwrap_or_else(PoisonError::into_inner);
+        leads.entry(url.path().to_owned()).or_default().clone()
     }
 }
 
@@ -111,10 +129,10 @@ fn is_same(target: &Arc<Url>, other: Option<&Arc<Url>>) -> bool {
 
 /// The answer at the end of the redirects from `url`.
 pub(crate) async fn follow(url: &Url, request: &impl Exchange) -> Result<Response, Failure> {
-    let mut answer = request.send(url, true).await?;
+    let mut answer = request.send(url, Extent::AsAsked).await?;
     for _ in 0..MOST_HOPS {
         let Some(next) = next_hop(&answer)? else { return Ok(answer) };
-        answer = request.send(&next, true).await?;
+        answer = request.send(&next, Extent::AsAsked).await?;
     }
     Err(too_many_hops())
 }
@@ -128,7 +146,7 @@ enum Destination {
 async fn find_target(url: &Url, request: &impl Exchange) -> Result<Destination, Failure> {
     let mut hop = url.clone();
     for _ in 0..MOST_HOPS {
-        let answer = request.send(&hop, false).await?;
+        let answer = request.send(&hop, Extent::WholeFile).await?;
         match next_hop(&answer)? {
             Some(next) if next.origin() == url.origin() => hop = next,
             Some(next) => return Ok(Destination::Target(next)),

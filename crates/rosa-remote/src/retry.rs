@@ -19,8 +19,8 @@ use crate::pace::Pace;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
-/// The retry time for a server that has never been reached, which is more likely misspelt than down,
-/// and for one that has been given up on, so that tidying up does not take the whole time again.
+/// A server that has never been reached gets only this long, since it is more likely misspelt than
+/// down. So does one that has been given up on, so that tidying up does not take the whole time again.
 const BRIEF_RETRY_TIME: Duration = Duration::from_secs(3);
 /// While the server grants other requests, one that it throttles gets this many tries at least.
 const THROTTLED_TRIES: u32 = 10;
@@ -34,7 +34,7 @@ const SLACK: Duration = Duration::from_micros(200);
 pub(crate) struct Gate {
     limits: Limits,
     in_flight: Semaphore,
-    /// Its holder is the next to leave.
+    /// Requests queue for this lock, and the one that holds it is sent next.
     line: tokio::sync::Mutex<()>,
     state: Mutex<State>,
 }
@@ -77,7 +77,7 @@ impl Gate {
         self.tries().run(attempt).await
     }
 
-    /// For one of many reads or parts. It waits until there is room for one more in flight.
+    /// Starts the tries of a read or of an upload's part, once there is room for one more in flight.
     pub async fn tries_among_many(&self) -> io::Result<Tries<'_>> {
         let mut tries = self.tries();
         let permit = tries.wait_for(self.in_flight.acquire()).await?;

@@ -23,15 +23,15 @@ use url::{Host, Origin, Url};
 use crate::address::UrlSecrets;
 use crate::failure::{Failure, Outlook, Peer, invalid, server_time};
 use crate::payload::Payload;
-use crate::redirects::{self, Exchange, Redirects};
+use crate::redirects::{self, Exchange, Extent, Redirects};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// S3 closes a connection that has been idle for 20 seconds.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(15);
-/// Enough of an error's body to hold its code.
+/// This much of an error's body is read, which is enough to hold its code.
 const ERROR_BYTES: usize = 4096;
 
-/// For `object_store`, since the retries are ours.
+/// Turns the retries of `object_store` off, since the [`Gate`](crate::retry::Gate) makes them.
 pub(crate) fn no_retries() -> RetryConfig {
     RetryConfig { max_retries: 0, ..RetryConfig::default() }
 }
@@ -83,8 +83,9 @@ impl TransportSettings {
 pub(crate) struct Transport {
     peer: Peer,
     settings: TransportSettings,
-    /// Made when first needed: one that may use a proxy, and one that never does.
-    clients: Arc<[OnceLock<reqwest::Client>; 2]>,
+    /// Each client is made when it is first needed. The direct one never uses a proxy.
+    direct_client: Arc<OnceLock<reqwest::Client>>,
+    usual_client: Arc<OnceLock<reqwest::Client>>,
     redirects: Arc<Redirects>,
 }
 
@@ -93,14 +94,15 @@ impl Transport {
         Self {
             peer,
             settings: settings.clone(),
-            clients: Arc::default(),
+            direct_client: Arc::default(),
+            usual_client: Arc::default(),
             redirects: Arc::default(),
         }
     }
 
     fn client(&self, url: &Url) -> reqwest::Result<&reqwest::Client> {
         let is_direct = is_beyond_proxies(url);
-        let slot = &self.clients[usize::from(is_direct)];
+        let slot = if is_direct { &self.direct_client } else { &self.usual_client };
         if let Some(client) = slot.get() {
             return Ok(client);
         }
@@ -133,7 +135,7 @@ impl Transport {
             Peer::Http if ranged => self.redirects.get_range(&url, &request).await,
             Peer::Http => redirects::follow(&url, &request).await,
             // A redirect would carry the session token to another host.
-            Peer::S3 { .. } | Peer::Credentials => request.send(&url, true).await,
+            Peer::S3 { .. } | Peer::Credentials => request.send(&url, Extent::AsAsked).await,
         }?;
         let encoding = answer.headers().get(CONTENT_ENCODING).and_then(|it| it.to_str().ok());
         match answer.status() {
@@ -189,13 +191,13 @@ struct Outgoing<'a> {
 }
 
 impl Exchange for Outgoing<'_> {
-    async fn send(&self, url: &Url, with_range: bool) -> Result<reqwest::Response, Failure> {
+    async fn send(&self, url: &Url, extent: Extent) -> Result<reqwest::Response, Failure> {
         let Transport { peer, settings, .. } = self.transport;
         let broken = |cause| Failure::broken(*peer, cause);
         let mut headers = self.head.headers.clone();
         // Without this header a server may choose any compression.
         headers.insert(ACCEPT_ENCODING, HeaderValue::from_static("identity"));
-        if *peer == Peer::Http && !(with_range && headers.contains_key(RANGE)) {
+        if *peer == Peer::Http && (extent == Extent::WholeFile || !headers.contains_key(RANGE)) {
             // A stale manifest names shards that are gone, and a stale redirect has expired.
             headers.remove(RANGE);
             headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-cache"));

@@ -1,5 +1,7 @@
 //! The values that a request gives for its route's parameters, from its URL or its JSON body.
 
+use std::collections::HashMap;
+
 use percent_encoding::percent_decode;
 use serde_json::Value;
 
@@ -18,7 +20,7 @@ enum Argument {
 
 pub(crate) struct Arguments {
     parameters: Parameters,
-    given: Vec<(&'static str, Argument)>,
+    given: HashMap<&'static str, Argument>,
 }
 
 impl Arguments {
@@ -26,7 +28,7 @@ impl Arguments {
     pub fn from_query(parameters: Parameters, query: &str) -> Result<Self> {
         let decode =
             |text: &str| percent_decode(text.replace('+', " ").as_bytes()).collect::<Vec<u8>>();
-        let mut arguments = Self { parameters, given: Vec::new() };
+        let mut arguments = Self { parameters, given: HashMap::new() };
         for pair in query.split('&').filter(|pair| !pair.is_empty()) {
             let (name, value) = pair.split_once('=').unwrap_or((pair, "true"));
             let (parameter, value) = (arguments.known(&decode(name))?, decode(value));
@@ -52,7 +54,7 @@ impl Arguments {
                 Refusal::bad_request(format!("the body is not a JSON object: {cause}"))
             })?;
         let bytes = |value: &Value| Some(value.as_str()?.as_bytes().to_vec());
-        let mut arguments = Self { parameters, given: Vec::new() };
+        let mut arguments = Self { parameters, given: HashMap::new() };
         for (name, value) in &object {
             let parameter = arguments.known(name.as_bytes())?;
             let argument = match parameter.kind {
@@ -69,12 +71,12 @@ impl Arguments {
     }
 
     pub fn flag(&self, name: &str) -> bool {
-        matches!(self.find(name), Some(Argument::Flag(true)))
+        matches!(self.given.get(name), Some(Argument::Flag(true)))
     }
 
     /// The number that was given, if any.
     pub fn given_number(&self, name: &str) -> Option<u64> {
-        if let Some(&Argument::Number(number)) = self.find(name) { Some(number) } else { None }
+        if let Some(&Argument::Number(number)) = self.given.get(name) { Some(number) } else { None }
     }
 
     /// The number that was given, or else the parameter's default, or else 0.
@@ -91,17 +93,13 @@ impl Arguments {
     }
 
     pub fn texts(&self, name: &str) -> &[Vec<u8>] {
-        if let Some(Argument::Texts(texts)) = self.find(name) { texts } else { &[] }
+        if let Some(Argument::Texts(texts)) = self.given.get(name) { texts } else { &[] }
     }
 
     /// The texts, which must be UTF-8.
     pub fn strings(&self, name: &str) -> Result<Vec<&str>> {
         let refused = |_| Refusal::bad_request(format!("`{name}` must be UTF-8"));
         self.texts(name).iter().map(|text| str::from_utf8(text).map_err(refused)).collect()
-    }
-
-    fn find(&self, name: &str) -> Option<&Argument> {
-        self.given.iter().find(|given| given.0 == name).map(|given| &given.1)
     }
 
     fn all(&self) -> impl Iterator<Item = &'static Parameter> + use<> {
@@ -122,8 +120,8 @@ impl Arguments {
     /// `argument` is `None` if the value is not of the parameter's kind.
     fn add(&mut self, parameter: &'static Parameter, mut argument: Option<Argument>) -> Result<()> {
         let name = parameter.name;
-        if let Some(place) = self.given.iter().position(|given| given.0 == name) {
-            match (parameter.kind, self.given.swap_remove(place).1, &mut argument) {
+        if let Some(earlier) = self.given.remove(name) {
+            match (parameter.kind, earlier, &mut argument) {
                 (Kind::Texts { .. }, Argument::Texts(mut all), Some(Argument::Texts(more))) => {
                     all.append(more);
                     *more = all;
@@ -138,14 +136,14 @@ impl Arguments {
         });
         let refused =
             || Refusal::bad_request(format!("`{name}` must be {}", parameter.expectation()));
-        self.given.push((name, argument.ok_or_else(refused)?));
+        self.given.insert(name, argument.ok_or_else(refused)?);
         Ok(())
     }
 
     fn complete(self) -> Result<Self> {
         match self
             .all()
-            .find(|parameter| parameter.is_required && self.find(parameter.name).is_none())
+            .find(|parameter| parameter.is_required && !self.given.contains_key(parameter.name))
         {
             Some(missing) => Err(Refusal::bad_request(format!("`{}` is missing", missing.name))),
             None => Ok(self),

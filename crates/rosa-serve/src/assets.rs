@@ -1,13 +1,22 @@
 //! The page's files, which are part of the binary.
 
+pub(crate) struct Asset {
+    name: &'static str,
+    pub content_type: &'static str,
+    pub text: &'static str,
+}
+
 macro_rules! embed {
     ($($content_type:literal: $($name:literal)*,)*) => {
-        &[$($((concat!("/", $name), $content_type, include_str!(concat!("../page/", $name))),)*)*]
+        &[$($(Asset {
+            name: $name,
+            content_type: $content_type,
+            text: include_str!(concat!("../page/", $name)),
+        },)*)*]
     };
 }
 
-/// The path, content type and text of each.
-const FILES: &[(&str, &str, &str)] = embed! {
+const ASSETS: &[Asset] = embed! {
     "text/html; charset=utf-8": "index.html",
     "text/css; charset=utf-8": "style.css",
     "image/svg+xml": "icon.svg",
@@ -15,8 +24,7 @@ const FILES: &[(&str, &str, &str)] = embed! {
         "results.js" "search.js" "text.js" "url.js" "viewer.js",
 };
 
-/// The content type and the text of the file at `path`.
-pub(crate) fn find(path: &str) -> Option<(&'static str, &'static str)> {
-    let path = if path == "/" { "/index.html" } else { path };
-    FILES.iter().find(|file| file.0 == path).map(|&(_, content_type, text)| (content_type, text))
+pub(crate) fn find(path: &str) -> Option<&'static Asset> {
+    let name = if path == "/" { "index.html" } else { path.strip_prefix('/')? };
+    ASSETS.iter().find(|asset| asset.name == name)
 }

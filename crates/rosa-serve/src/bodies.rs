@@ -14,15 +14,17 @@ use crate::refusal::{Refusal, Result};
 /// less than a connection's own buffer.
 const FREE_BYTES: usize = 8 << 10;
 
-/// The room for all bodies, with a permit for each byte.
-pub(crate) struct Bodies(Semaphore);
+pub(crate) struct Bodies {
+    /// The room for all of them, with a permit for each byte.
+    room: Semaphore,
+}
 
 /// A body's part of that room. It is kept until the query ends, whose arguments hold the same bytes.
 pub(crate) type Room<'a> = SemaphorePermit<'a>;
 
 impl Bodies {
     pub fn new() -> Self {
-        Self(Semaphore::new(MAX_ALL_BODIES_BYTES))
+        Self { room: Semaphore::new(MAX_ALL_BODIES_BYTES) }
     }
 
     pub async fn read_json(&self, head: &Parts, mut body: Incoming) -> Result<(Vec<u8>, Room<'_>)> {
@@ -46,7 +48,7 @@ impl Bodies {
 
     /// Takes room as the bytes come, so that a client cannot hold it by only announcing them.
     async fn collect(&self, body: &mut Incoming) -> Result<(Vec<u8>, Room<'_>)> {
-        let take = |bytes| self.0.try_acquire_many(bytes as u32).map_err(|_| Refusal::busy());
+        let take = |bytes| self.room.try_acquire_many(bytes as u32).map_err(|_| Refusal::busy());
         let (mut bytes, mut room) = (Vec::new(), take(0)?);
         loop {
             if body.size_hint().lower().saturating_add(bytes.len() as u64) > MAX_BODY_BYTES as u64 {

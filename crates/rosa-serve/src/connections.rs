@@ -7,11 +7,14 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use rosa_index::storage::descriptor_limit;
 use tokio::sync::Notify;
 
 use crate::limits::RECEIVING_TIME;
 
 const MOST_CONNECTIONS: u64 = 2048;
+/// These are left for the listener, the runtime and the reading of the manifest.
+const OTHER_DESCRIPTORS: u64 = 32;
 
 pub(crate) struct Connections {
     most: usize,
@@ -19,19 +22,15 @@ pub(crate) struct Connections {
 }
 
 pub(crate) struct Connection {
-    /// `None` while it is busy.
+    /// Since when the server has been waiting for the client, or `None` while a query runs.
     waiting_since: Mutex<Option<Instant>>,
     closing: Notify,
 }
 
 impl Connections {
     pub fn new() -> Self {
-        #[cfg(unix)]
-        let descriptors = rustix::process::getrlimit(rustix::process::Resource::Nofile).current;
-        #[cfg(not(unix))]
-        let descriptors: Option<u64> = None;
         // The index may keep half of the descriptors.
-        let spare = descriptors.map_or(u64::MAX, |limit| (limit / 2).saturating_sub(32));
+        let spare = (descriptor_limit() / 2).saturating_sub(OTHER_DESCRIPTORS);
         Self::with_room_for(spare.clamp(8, MOST_CONNECTIONS) as usize)
     }
 

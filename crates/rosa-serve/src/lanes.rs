@@ -16,8 +16,9 @@ use tokio::time::timeout;
 use crate::access::is_loopback;
 use crate::refusal::{Refusal, Result};
 
-/// Enough to keep a disk or an object store busy.
+/// This many lookups at once keep a disk or an object store busy.
 pub(crate) const LOOKUP_PLACES: usize = 64;
+const WAITING_LOOKUPS: usize = 1024;
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,32 +31,36 @@ pub(crate) enum Lane {
     Scan,
 }
 
-pub(crate) struct Lanes([Places; 3]);
+pub(crate) struct Lanes {
+    lookups: Places,
+    listings: Places,
+    scans: Places,
+}
 
 struct Places {
     running: Arc<Semaphore>,
-    /// For the queries that run and those that wait.
+    /// Has a permit for each query that may run or wait.
     admitted: Semaphore,
-    /// The queries of each client on another machine. None may have over half of the places.
+    /// Counts the queries of each client on another machine, so that none takes the whole lane.
     clients: Mutex<HashMap<IpAddr, usize>>,
-    most_for_one: usize,
+    most_for_one_client: usize,
 }
 
 impl Lanes {
     pub fn new() -> Self {
         let cores = thread::available_parallelism().map_or(1, usize::from);
-        let places = |running: usize, waiting: usize, most_for_one| Places {
+        let places = |running: usize, waiting: usize, most_for_one_client| Places {
             running: Arc::new(Semaphore::new(running)),
             admitted: Semaphore::new(running + waiting),
             clients: Mutex::default(),
-            most_for_one,
+            most_for_one_client,
         };
         let (listings, scans) = ((2 * cores).max(16), cores.max(8));
-        Self([
-            places(LOOKUP_PLACES, 1024, 512),
-            places(listings, 4 * listings, listings / 2),
-            places(scans, scans, scans / 2),
-        ])
+        Self {
+            lookups: places(LOOKUP_PLACES, WAITING_LOOKUPS, WAITING_LOOKUPS / 2),
+            listings: places(listings, 4 * listings, listings / 2),
+            scans: places(scans, scans, scans / 2),
+        }
     }
 
     /// Runs `work` on another thread. It keeps its place until it ends, even if nobody waits for it.
@@ -65,7 +70,11 @@ impl Lanes {
         client: IpAddr,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        let places = &self.0[lane as usize];
+        let places = match lane {
+            Lane::Lookup => &self.lookups,
+            Lane::Listing => &self.listings,
+            Lane::Scan => &self.scans,
+        };
         let _share = places.share_of(client)?;
         let _admitted = places.admitted.try_acquire().map_err(|_| Refusal::busy())?;
         let place = timeout(LONGEST_WAIT, places.running.clone().acquire_owned()).await;
@@ -80,7 +89,7 @@ impl Lanes {
         if lane == Lane::Lookup {
             tokio::task::spawn_blocking(job);
         } else {
-            // A thread of its own, since one that has given up its priority cannot get it back.
+            // The query gets a new thread, since one that gave up its priority cannot get it back.
             let started = thread::Builder::new().name("rosa-query".into()).spawn(|| {
                 lower_priority();
                 job();
@@ -94,14 +103,14 @@ impl Lanes {
 }
 
 impl Places {
-    /// Loopback has no share, since behind a reverse proxy it stands for every client.
+    /// A client on loopback is not limited, since it may be a reverse proxy with many users.
     fn share_of(&self, client: IpAddr) -> Result<Option<Share<'_>>> {
         if is_loopback(client) {
             return Ok(None);
         }
         let mut clients = self.clients.lock().unwrap_or_else(PoisonError::into_inner);
         let queries = clients.entry(client).or_default();
-        if *queries >= self.most_for_one {
+        if *queries >= self.most_for_one_client {
             let message = "you have too many queries of this kind under way; wait for some to end";
             return Err(Refusal::new(StatusCode::TOO_MANY_REQUESTS, message));
         }
@@ -137,10 +146,9 @@ mod tests {
     #[test]
     fn one_client_gets_half_of_a_lane() {
         let lanes = Lanes::new();
-        let (scans, [one, other]) =
-            (&lanes.0[Lane::Scan as usize], [1, 2].map(|n| [192, 0, 2, n].into()));
+        let (scans, [one, other]) = (&lanes.scans, [1, 2].map(|n| [192, 0, 2, n].into()));
         let mut held: Vec<_> =
-            (0..scans.most_for_one).map(|_| scans.share_of(one).unwrap()).collect();
+            (0..scans.most_for_one_client).map(|_| scans.share_of(one).unwrap()).collect();
         assert_eq!(scans.share_of(one).err().unwrap().status, StatusCode::TOO_MANY_REQUESTS);
         assert!(scans.share_of(other).is_ok());
         held.pop();

@@ -60,7 +60,8 @@ pub struct Server {
     runtime: OwnRuntime,
 }
 
-/// A plain drop would wait for a stalled read, and would panic inside another runtime.
+/// Shuts the runtime down in the background. A plain drop would wait for a stalled read, and would
+/// panic inside another runtime.
 struct OwnRuntime(Option<Runtime>);
 
 impl Drop for OwnRuntime {

@@ -129,12 +129,12 @@ impl Service {
         })
     }
 
-    /// These hold nothing of the index, and so need no token.
+    /// The page's files, the health check and the description hold no text, and so need no token.
     fn fixed_reply(&self, path: &str) -> Result<Reply> {
         match (path, assets::find(path)) {
             (HEALTH_PATH, _) => Ok(reply::json(to_json(&Health { status: "ok" }))),
             (openapi::PATH, _) => Ok(reply::json(self.openapi.clone())),
-            (_, Some((content_type, text))) => Ok(reply::with_content(content_type, text)),
+            (_, Some(asset)) => Ok(reply::with_content(asset.content_type, asset.text)),
             _ => {
                 let message = format!("there is no such route; {} lists them", openapi::PATH);
                 Err(Refusal::new(StatusCode::NOT_FOUND, message))
@@ -150,7 +150,7 @@ impl Service {
         client: IpAddr,
     ) -> Result<Vec<u8>> {
         let cancel = CancelOnDrop::default();
-        let context = QueryContext::new().cancel_flag(cancel.0.clone());
+        let context = QueryContext::new().cancel_flag(cancel.flag.clone());
         let context = context.deadline(Instant::now() + self.time_limit);
         let (service, lane) = (self.clone(), (route.lane)(&arguments));
         let work =
@@ -186,11 +186,13 @@ impl Service {
 }
 
 #[derive(Default)]
-struct CancelOnDrop(Arc<AtomicBool>);
+struct CancelOnDrop {
+    flag: Arc<AtomicBool>,
+}
 
 impl Drop for CancelOnDrop {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.flag.store(true, Ordering::Relaxed);
     }
 }
 

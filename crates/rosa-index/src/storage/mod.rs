@@ -24,7 +24,7 @@ pub(crate) use checksum::{CHECKSUM_BYTES, ShardId};
 pub use checksum::{is_shard_name, is_sound_unit};
 pub use local::LocalStorage;
 pub use memory::MemoryStorage;
-pub(crate) use system::descriptor_limit;
+pub use system::descriptor_limit;
 pub(crate) use units::{Section, UnitReader, UnitWriter};
 
 /// The file that names an index's shards. It is the only one whose bytes ever change.

@@ -154,7 +154,8 @@ pub(super) fn checked_keys(
 
 struct Fetched {
     keys: Arc<AwsCredential>,
-    /// Both are `None` for keys that last. They are wall time, which goes on while a machine sleeps.
+    /// Both times are `None` for keys that never expire. They are by the wall clock, which goes on
+    /// while a machine sleeps.
     expiry: Option<SystemTime>,
     refresh: Option<SystemTime>,
 }

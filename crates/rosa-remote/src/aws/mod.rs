@@ -1,6 +1,7 @@
 //! Which S3 server to ask, and as whom: from the options, the environment and the shared files.
 //!
 //! The rules are botocore's. `aws-config` has them too, but needs much of the AWS SDK to compile.
+//! The chain of `reqsign-aws-v4` goes on to the next identity when a source fails.
 
 mod bucket;
 mod endpoint;
