@@ -9,6 +9,7 @@ mod feed;
 mod pipeline;
 mod plan;
 mod secrets;
+mod size;
 mod spelling;
 mod storage;
 
@@ -17,6 +18,9 @@ pub use error::{Error, Result};
 pub use event::{Event, Progress};
 pub use pipeline::{Pipeline, Summary};
 pub use plan::{Plan, Task};
+#[cfg(feature = "remote")]
+pub use rosa_remote::RemoteOptions;
 pub use secrets::hide_secrets;
+pub use size::parse_size;
 pub use spelling::respell_options;
 pub use storage::{StorageOptions, is_url};

@@ -1,12 +1,14 @@
 //! From a path or a URL to an index's storage.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rosa_index::Index;
 use rosa_index::storage::{LocalStorage, Storage};
+#[cfg(feature = "remote")]
+use rosa_remote::RemoteOptions;
 
 use crate::{Error, Result};
 
@@ -27,31 +29,15 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct StorageOptions {
-    cache: Option<PathBuf>,
-    instance_metadata: Option<bool>,
     grace_period: Option<Duration>,
-    retry_time: Option<Duration>,
-    request_timeout: Option<Duration>,
-    max_in_flight: Option<u32>,
-    max_rate: Option<u32>,
     #[cfg(feature = "remote")]
-    remote: rosa_remote::RemoteOptions,
+    remote: RemoteOptions,
 }
 
 impl StorageOptions {
-    /// The defaults: S3 settings from the environment, and the cache in `ROSA_CACHE` if that is set.
+    /// The defaults: the settings in the environment.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Keeps the directories of remote shards in `folder`, so that each is fetched once.
-    pub fn cache(self, folder: impl Into<PathBuf>) -> Self {
-        Self { cache: Some(folder.into()), ..self }
-    }
-
-    /// Whether to ask the EC2 instance metadata service if there are no other credentials.
-    pub fn instance_metadata(self, ask: bool) -> Self {
-        Self { instance_metadata: Some(ask), ..self }
     }
 
     /// How long a change keeps the shards that it replaces, for readers that are still open.
@@ -60,29 +46,9 @@ impl StorageOptions {
         Self { grace_period: Some(period), ..self }
     }
 
-    /// How long a server may fail or refuse before a request gives up. Overrides `ROSA_RETRY_TIME`.
-    pub fn retry_time(self, time: Duration) -> Self {
-        Self { retry_time: Some(time), ..self }
-    }
-
-    /// How long a server may stay silent. Overrides `ROSA_REQUEST_TIMEOUT`.
-    pub fn request_timeout(self, timeout: Duration) -> Self {
-        Self { request_timeout: Some(timeout), ..self }
-    }
-
-    /// The most requests in flight at once. Overrides `ROSA_MAX_IN_FLIGHT`.
-    pub fn max_in_flight(self, requests: u32) -> Self {
-        Self { max_in_flight: Some(requests), ..self }
-    }
-
-    /// The most requests a second. Overrides `ROSA_MAX_RATE`.
-    pub fn max_rate(self, requests_a_second: u32) -> Self {
-        Self { max_rate: Some(requests_a_second), ..self }
-    }
-
-    /// Every other setting for URLs, such as an endpoint or keys.
+    /// The settings for URLs, such as an endpoint, keys, a cache or a rate.
     #[cfg(feature = "remote")]
-    pub fn remote(self, remote: rosa_remote::RemoteOptions) -> Self {
+    pub fn remote(self, remote: RemoteOptions) -> Self {
         Self { remote, ..self }
     }
 
@@ -114,32 +80,13 @@ impl StorageOptions {
 
     #[cfg(feature = "remote")]
     fn at_url(&self, url: &str) -> Result<Arc<dyn Storage>> {
-        use rosa_remote::RemoteOptions;
-
-        fn with<T>(
-            options: RemoteOptions,
-            value: Option<T>,
-            set: fn(RemoteOptions, T) -> RemoteOptions,
-        ) -> RemoteOptions {
-            value.into_iter().fold(options, set)
-        }
-
-        let inherited = std::env::var_os("ROSA_CACHE").filter(|folder| !folder.is_empty());
-        let cache = self.cache.clone().or(inherited.map(PathBuf::from));
-        let mut options = with(self.remote.clone(), cache, RemoteOptions::cache);
-        options = with(options, self.instance_metadata, RemoteOptions::instance_metadata);
-        options = with(options, self.grace_period, RemoteOptions::grace_period);
-        options = with(options, self.retry_time, RemoteOptions::retry_time);
-        options = with(options, self.request_timeout, RemoteOptions::timeout);
-        options = with(options, self.max_in_flight, RemoteOptions::max_in_flight);
-        options = with(options, self.max_rate, RemoteOptions::max_rate);
+        let options =
+            self.grace_period.into_iter().fold(self.remote.clone(), RemoteOptions::grace_period);
         Ok(Arc::new(rosa_remote::RemoteStorage::new(url, &options).map_err(Error::Location)?))
     }
 
     #[cfg(not(feature = "remote"))]
     fn at_url(&self, _url: &str) -> Result<Arc<dyn Storage>> {
-        let _unused = (&self.cache, self.instance_metadata, self.retry_time);
-        let _unused = (self.request_timeout, self.max_in_flight, self.max_rate);
         Err(unusable("this program was compiled without the feature \"remote\", which URLs need"))
     }
 }

@@ -27,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use crate::index::{Reader, is_url};
     #[pymodule_export]
-    use crate::options::storage_variables;
+    use crate::options::{parse_size, storage_variables};
     #[pymodule_export]
     use crate::patterns::Search;
     #[pymodule_export]

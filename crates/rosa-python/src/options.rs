@@ -22,6 +22,13 @@ pub(crate) fn storage_variables() -> Vec<&'static str> {
     rosa_remote::VARIABLES.to_vec()
 }
 
+/// The bytes in a size such as "512M", which was given for the option `name`.
+#[pyfunction]
+pub(crate) fn parse_size(name: &str, text: &str) -> PyResult<u64> {
+    let refused = |cause| PyValueError::new_err(format!("{name}: '{text}' is no size: {cause}"));
+    rosa_pipeline::parse_size(text).map_err(refused)
+}
+
 pub(crate) struct Keywords<'py>(pub Bound<'py, PyDict>);
 
 impl<'py> Keywords<'py> {
@@ -123,13 +130,17 @@ impl<'py> Keywords<'py> {
     }
 
     pub fn storage(&self) -> PyResult<StorageOptions> {
-        let storage =
-            self.apply::<_, PathBuf>(StorageOptions::new(), "cache", StorageOptions::cache)?;
+        let mut remote =
+            self.apply::<_, PathBuf>(RemoteOptions::new(), "cache", RemoteOptions::cache)?;
+        remote = self.apply::<_, HashMap<String, String>>(
+            remote,
+            "environment",
+            RemoteOptions::environment,
+        )?;
         let grace = self.get::<f64>("grace")?.map(Duration::try_from_secs_f64).transpose();
         let grace = grace.map_err(|_| PyValueError::new_err("grace: give a number of seconds"))?;
-        let storage = grace.into_iter().fold(storage, StorageOptions::grace_period);
-        self.apply(storage, "environment", |storage, variables: HashMap<String, String>| {
-            storage.remote(RemoteOptions::new().environment(variables))
-        })
+        Ok(grace
+            .into_iter()
+            .fold(StorageOptions::new().remote(remote), StorageOptions::grace_period))
     }
 }

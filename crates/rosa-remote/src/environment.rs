@@ -47,6 +47,7 @@ pub const VARIABLES: &[&str] = &[
     "AWS_USE_FIPS_ENDPOINT",
     "AWS_VIRTUAL_HOSTED_STYLE_REQUEST",
     "AWS_WEB_IDENTITY_TOKEN_FILE",
+    "ROSA_CACHE",
     "ROSA_GRACE",
     "ROSA_INSTANCE_METADATA",
     "ROSA_MAX_IN_FLIGHT",
@@ -93,9 +94,8 @@ impl Environment {
         self.get(name).map(|value| parse(&value).ok_or_else(refused)).transpose()
     }
 
-    /// The path in the variable `name`, or else `default`. Either may start with `~/`.
-    pub fn path(&self, name: &str, default: &str) -> Option<PathBuf> {
-        let path = self.get(name).unwrap_or_else(|| default.to_owned());
+    /// `path`, in which a leading `~/` stands for the home folder.
+    pub fn expand(&self, path: &str) -> Option<PathBuf> {
         match path.strip_prefix("~/") {
             Some(rest) => Some(PathBuf::from(self.first(&["HOME", "USERPROFILE"])?).join(rest)),
             None => Some(path.into()),

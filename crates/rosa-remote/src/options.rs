@@ -74,7 +74,7 @@ impl RemoteOptions {
         Self::default()
     }
 
-    /// Keeps each shard's directory in `folder`, so that it is fetched once. Off by default.
+    /// Keeps each shard's directory in `folder`, so that it is fetched once. Overrides `ROSA_CACHE`.
     pub fn cache(self, folder: impl Into<PathBuf>) -> Self {
         Self { cache: Some(folder.into()), ..self }
     }

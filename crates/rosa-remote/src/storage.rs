@@ -54,7 +54,9 @@ impl RemoteStorage {
         let located =
             |cause: io::Error| io::Error::new(cause.kind(), format!("{}: {cause}", address.shown));
         let limits = Limits::new(options).map_err(located)?;
-        let cache = options.cache.as_ref().map(|folder| Cache::new(folder, &address.shown));
+        let inherited = || options.environment.expand(&options.environment.get("ROSA_CACHE")?);
+        let folder = options.cache.clone().or_else(inherited);
+        let cache = folder.map(|folder| Cache::new(&folder, &address.shown));
         Ok(Self {
             client: Arc::new(Client::new(&address, options, limits).map_err(located)?),
             grace_period: limits.grace_period,

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use rosa_index::{Index, OpenOptions, Preload};
+use rosa_pipeline::parse_size;
 
 use super::Remote;
-use super::values::{one_of, size};
+use super::values::one_of;
 use crate::failure::Result;
 
 const MEMORY: &str = "Memory";
@@ -20,7 +21,7 @@ pub struct Reading {
 
     /// The most memory for keeping what has been read; 0 keeps nothing [default: 64M, for shards
     /// whose directory is not in memory]
-    #[arg(long, value_name = "SIZE", help_heading = MEMORY, value_parser = size)]
+    #[arg(long, value_name = "SIZE", help_heading = MEMORY, value_parser = parse_size)]
     pub read_cache: Option<u64>,
 
     #[command(flatten)]

@@ -1,31 +1,35 @@
 //! The arguments that say how to reach an index.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
-use clap::{ValueHint, value_parser};
 use rosa_pipeline::StorageOptions;
 
-use super::values::{positive_seconds, seconds};
+use super::values::seconds;
 use crate::failure::Result;
 
+#[cfg(not(feature = "remote"))]
+#[derive(clap::Args)]
+pub struct Remote {}
+
+#[cfg(feature = "remote")]
 #[derive(clap::Args)]
 #[command(next_help_heading = "Indexes at URLs")]
 pub struct Remote {
     /// Keep the shards' directories in DIR, so that each is fetched once [env: ROSA_CACHE]
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
-    cache: Option<PathBuf>,
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    cache: Option<std::path::PathBuf>,
 
     /// Ask EC2 instance metadata if there are no other S3 credentials [env: ROSA_INSTANCE_METADATA]
     #[arg(long)]
     instance_metadata: bool,
 
     /// The most requests a second [default: what the server grants] [env: ROSA_MAX_RATE]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_rate: Option<u32>,
 
     /// The most requests in flight at once [default: 256] [env: ROSA_MAX_IN_FLIGHT]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_in_flight: Option<u32>,
 
     /// How long a server may fail or refuse before the command gives up [default: 120]
@@ -34,18 +38,29 @@ pub struct Remote {
     retry_time: Option<Duration>,
 
     /// How long a server may stay silent [default: 30] [env: ROSA_REQUEST_TIMEOUT]
-    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = super::values::positive_seconds)]
     request_timeout: Option<Duration>,
 }
 
 impl Remote {
+    #[cfg(feature = "remote")]
     pub fn options(&self) -> StorageOptions {
-        let mut options = self.cache.iter().fold(StorageOptions::new(), StorageOptions::cache);
-        options = self.max_rate.into_iter().fold(options, StorageOptions::max_rate);
-        options = self.max_in_flight.into_iter().fold(options, StorageOptions::max_in_flight);
-        options = self.retry_time.into_iter().fold(options, StorageOptions::retry_time);
-        options = self.request_timeout.into_iter().fold(options, StorageOptions::request_timeout);
-        if self.instance_metadata { options.instance_metadata(true) } else { options }
+        use rosa_pipeline::RemoteOptions;
+
+        let mut options = self.cache.iter().fold(RemoteOptions::new(), RemoteOptions::cache);
+        options = self.max_rate.into_iter().fold(options, RemoteOptions::max_rate);
+        options = self.max_in_flight.into_iter().fold(options, RemoteOptions::max_in_flight);
+        options = self.retry_time.into_iter().fold(options, RemoteOptions::retry_time);
+        options = self.request_timeout.into_iter().fold(options, RemoteOptions::timeout);
+        if self.instance_metadata {
+            options = options.instance_metadata(true);
+        }
+        StorageOptions::new().remote(options)
+    }
+
+    #[cfg(not(feature = "remote"))]
+    pub fn options(&self) -> StorageOptions {
+        StorageOptions::new()
     }
 
     /// `location` for a message: without the password or the query of a URL.

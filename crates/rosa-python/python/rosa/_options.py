@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from typing import Any, Literal, TypedDict, Union
 
-from rosa._native import storage_variables
+from rosa._native import parse_size, storage_variables
 from rosa._progress import ProgressOption
 
 Path = Union[str, "os.PathLike[str]"]
@@ -129,12 +127,7 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
 
 def size(name: str, value: int | str) -> int:
     """The bytes in a size such as "512M" or "1.5GiB"."""
-    if not isinstance(value, str):
-        return value
-    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMGT])I?)?B?", value.strip().upper())
-    if match is None:
-        raise ValueError(f"{name}: {value!r} is no size; give bytes, or a string such as '4G'")
-    return int(Fraction(match[1]) * (1 << 10 * " KMGT".index(match[2] or " ")))
+    return parse_size(name, value) if isinstance(value, str) else value
 
 
 def listed(one_or_many: Any) -> list[Any]:

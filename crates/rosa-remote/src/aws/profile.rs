@@ -66,7 +66,8 @@ impl Profile {
 
 /// The text of a shared file, which is empty if there is none.
 fn read(environment: &Environment, variable: &str, default: &str) -> io::Result<String> {
-    let Some(path) = environment.path(variable, default) else { return Ok(String::new()) };
+    let path = environment.expand(environment.get(variable).as_deref().unwrap_or(default));
+    let Some(path) = path else { return Ok(String::new()) };
     match fs::read(&path) {
         Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into_owned()),
         Err(cause) => match cause.kind() {
