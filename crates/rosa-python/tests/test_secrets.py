@@ -13,6 +13,6 @@ def test_a_url_in_place_of_a_file_shows_no_secret(shore: rosa.Index, tmp_path: P
         lambda: shore.overlap_report(Path(url)),
         lambda: rosa.Index(Path(url)),
     ]:
-        with pytest.raises(FileNotFoundError, match=r"127\.0\.0\.1") as raised:
+        with pytest.raises((OSError, ValueError), match="http:") as raised:
             call()
         assert "hush" not in f"{raised.value} {raised.value!r}"

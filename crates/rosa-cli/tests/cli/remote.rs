@@ -111,6 +111,6 @@ fn a_url_in_the_wrong_place_shows_no_secret() {
         "build a -o new --memory URL",
     ] {
         let run = s.run(&command.replace("URL", &url));
-        assert!(!run.fails(&["127.0.0.1"]).stderr.contains("hush"), "{}", run.stderr);
+        assert!(!run.fails(&["http:"]).stderr.contains("hush"), "{}", run.stderr);
     }
 }
