@@ -48,7 +48,7 @@ fuzz_target!(init: rosa_fuzz::write_seeds("inputs", seeds()), |data: &[u8]| {
         .skip_bad(chosen(3))
         .skip_damaged(chosen(4))
         .patterns(chosen(5))
-        .max_record_bytes(if chosen(6) { 40 } else { 1 << 20 })
+        .require_text(chosen(6))
         .memory(64 << 20);
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("input");

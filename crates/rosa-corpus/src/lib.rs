@@ -32,7 +32,7 @@ mod warning;
 mod weight;
 
 pub use batches::{Batch, Batches, Document};
-pub use bytes::decode::{decode_lines, decode_text};
+pub use bytes::decode::decode_text;
 pub use corpus::Corpus;
 pub use error::{Error, ReadError};
 pub use input::{Input, InputKind};

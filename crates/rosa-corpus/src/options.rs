@@ -62,7 +62,6 @@ pub(crate) struct RunOptions {
     pub require_text: bool,
     pub cut_after_words: bool,
     pub memory: Option<u64>,
-    max_record_bytes: Option<usize>,
     /// The options as they were before any was inherited.
     #[serde(skip)]
     given: Option<Box<Options>>,
@@ -207,13 +206,6 @@ impl Options {
         self
     }
 
-    /// Lowers [`MAX_RECORD_BYTES`] to suit a memory budget. Reading a JSON record takes up to
-    /// three times its length.
-    pub fn max_record_bytes(mut self, bytes: usize) -> Self {
-        self.run.max_record_bytes = Some(bytes);
-        self
-    }
-
     /// Takes each option that was not given from those of an earlier build. The excludes of both
     /// hold, so that a file that was kept out stays out. What concerns one run is not inherited.
     ///
@@ -300,10 +292,6 @@ impl Options {
     }
 
     pub(crate) fn record_limit(&self) -> usize {
-        self.run.max_record_bytes.unwrap_or(usize::MAX).min(self.record_limit_of_budget())
-    }
-
-    fn record_limit_of_budget(&self) -> usize {
         let share = self.run.memory.map_or(u64::MAX, |memory| memory / RECORD_SHARE);
         share.clamp(LEAST_RECORD_BYTES, MAX_RECORD_BYTES as u64) as usize
     }
@@ -311,11 +299,7 @@ impl Options {
     /// The cause for a record that is over the limit, with the option that raises it.
     pub(crate) fn record_too_long(&self) -> String {
         let limit = self.record_limit();
-        let hint = match limit {
-            MAX_RECORD_BYTES => "",
-            _ if limit == self.record_limit_of_budget() => ", which more `memory` raises",
-            _ => ", which `max_record_bytes` sets",
-        };
+        let hint = if limit < MAX_RECORD_BYTES { ", which more `memory` raises" } else { "" };
         format!("the record is longer than the limit of {limit} bytes{hint}")
     }
 

@@ -82,7 +82,7 @@ impl Reader {
         past_damage(&mut session, can_go_on, |session| {
             let mut stream = open(source, options, &meter)?;
             match source.stamp {
-                Some(_) => read_input(source, &mut stream, session),
+                Some(_) => read_settled(source, &mut stream, session),
                 None => read_pipe(source.clone(), &mut stream, session),
             }
         })?;
@@ -129,11 +129,11 @@ fn read_pipe(mut pipe: Source, stream: &mut Stream, session: &mut Session) -> St
     let finding = detect::examine(stream, &pipe, options);
     finding.apply(&mut pipe, Place::Named, options);
     if !pipe.layout.is_archive() {
-        return read_input(&pipe, stream, session);
+        return read_settled(&pipe, stream, session);
     }
     if let Some(place) = place_by_options(options) {
         pipe.in_tree = place == Place::Tree;
-        return read_input(&pipe, stream, session);
+        return read_settled(&pipe, stream, session);
     }
     // The members are weighed before any is read, so the archive must be kept.
     let (copy, mut weight) = (stream.seekable()?, Weight::default());
@@ -144,35 +144,35 @@ fn read_pipe(mut pipe: Source, stream: &mut Stream, session: &mut Session) -> St
     let apart = Rc::new(Meter::clone(&stream.meter));
     weight.add(&pipe, copy.length, &finding, &mut reopened(&apart)?, options);
     let settled = Source { in_tree: weight.place() == Place::Tree, ..pipe.clone() };
-    read_input(&settled, &mut reopened(&stream.meter)?, session)
+    read_settled(&settled, &mut reopened(&stream.meter)?, session)
 }
 
 /// Reads a file whose layout is settled.
-fn read_input(source: &Source, input: &mut Stream, session: &mut Session) -> Step {
+fn read_settled(source: &Source, stream: &mut Stream, session: &mut Session) -> Step {
     let handler = formats::handler(source.layout);
     if source.starts_file() {
         remarks::before_reading(source, session)?;
     }
     session.ledger.has_unpacked |= matches!(source.layout, Layout::Tar | Layout::Warc);
-    let meter = input.meter.clone();
+    let meter = stream.meter.clone();
     let read = match handler.read {
         Reading::Documents(read) => read,
         Reading::Members(read) => {
-            let archive = Archive::new(source, input, session.options)?;
+            let archive = Archive::new(source, stream, session.options)?;
             session.ledger.summary.archives += 1;
-            return read(input, &mut MemberReader { archive, session });
+            return read(stream, &mut MemberReader { archive, session });
         }
     };
     if source.layout != Layout::Plain && handler.magic.is_none() && source.starts_file() {
-        input.skip_mark()?;
+        stream.skip_mark()?;
     }
     session.sink.start_file(&source.file(), source.layout).map_err(ReadError::Sink)?;
     let documents_before = session.ledger.summary.documents;
     let mut output = Output::new(source, session, &meter);
-    let result = read(input, &mut output).and_then(|()| output.end_document());
+    let result = read(stream, &mut output).and_then(|()| output.end_document());
     // The encoding may be the cause of a bad record, so this comes before the error.
     if !matches!(result, Err(ReadError::Sink(_))) {
-        remarks::on_encoding(source, input, session)?;
+        remarks::on_encoding(source, stream, session)?;
     }
     let is_doubtful = session.options.chosen_format() == Format::Auto
         && !source.layout.is_binary()
@@ -183,8 +183,8 @@ fn read_input(source: &Source, input: &mut Stream, session: &mut Session) -> Ste
         other => other,
     })?;
     let summary = &mut session.ledger.summary;
-    summary.decompressed_files += u64::from(input.compressed);
-    summary.converted_files += u64::from(input.is_decoded());
+    summary.decompressed_files += u64::from(stream.compressed);
+    summary.converted_files += u64::from(stream.is_decoded);
     if source.starts_file() {
         *summary.files.entry(source.layout).or_default() += 1;
     }
@@ -228,7 +228,7 @@ impl Members for MemberReader<'_, '_> {
                 archive.open(&member, Watched { bytes, has_failed: &is_archive_damaged })?;
             let mut settled = member.clone();
             detect::examine(&mut stream, &member, options).apply(&mut settled, place, options);
-            read_input(&settled, &mut stream, session)
+            read_settled(&settled, &mut stream, session)
         })?;
         self.session.progress(archive.meter.taken())
     }

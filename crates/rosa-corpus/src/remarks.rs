@@ -28,22 +28,10 @@ pub(crate) fn before_reading(source: &Source, session: &mut Session) -> Step {
 }
 
 /// For a file that has been read, to its end or to a fault.
-pub(crate) fn on_encoding(source: &Source, input: &Stream, session: &mut Session) -> Step {
-    if input.not_utf8 {
+pub(crate) fn on_encoding(source: &Source, stream: &Stream, session: &mut Session) -> Step {
+    if stream.not_utf8 {
         session.ledger.summary.non_utf8_files += u64::from(source.starts_file());
-        session.warn_once(match input.unmarked_utf16 {
-            Some(encoding) => Warning::UnmarkedUtf16 { path: source.label(), encoding },
-            None => Warning::NotUtf8 { path: source.label() },
-        })?;
+        session.warn_once(Warning::NotUtf8 { path: source.label() })?;
     }
-    if let Some(encoding) = input.garbled_by() {
-        session
-            .warn_once(Warning::AlreadyUtf8 { path: source.label(), encoding: encoding.name() })?;
-    }
-    match input.malformed_in() {
-        Some(encoding) => {
-            session.warn(Warning::Malformed { path: source.label(), encoding: encoding.name() })
-        }
-        None => Ok(()),
-    }
+    Ok(())
 }

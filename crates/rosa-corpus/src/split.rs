@@ -22,8 +22,8 @@ impl Source {
             return Ok(vec![self.clone()]);
         };
         self.check_unchanged()?;
-        let mut input = reader::open(self, options, &Meter::new(self.size(), u64::MAX))?;
-        let pieces = match (!input.is_decoded()).then(|| split(&mut input, options, cut)) {
+        let mut stream = reader::open(self, options, &Meter::new(self.size(), u64::MAX))?;
+        let pieces = match (!stream.is_decoded).then(|| split(&mut stream, options, cut)) {
             // Its reading lists it as damaged.
             Some(Err(error)) if self.goes_on_after(&error, options) => Vec::new(),
             pieces => pieces.transpose()?.unwrap_or_default(),

@@ -67,17 +67,17 @@ fn meter(source: &Source, options: &Options) -> std::rc::Rc<Meter> {
 
 /// What the decompressors' windows will take. A file can be far shorter than the window that it
 /// asks for, so where that matters it is decompressed to see.
-fn window_bytes(input: &mut Stream, source: &Source, options: &Options) -> u64 {
-    let claimed = input.meter.claimed();
+fn window_bytes(stream: &mut Stream, source: &Source, options: &Options) -> u64 {
+    let claimed = stream.meter.claimed();
     if claimed <= options.unforeseen_bytes() || source.size() >= Some(claimed) {
         return claimed;
     }
-    while input.meter.most_held() < claimed {
-        match input.chunk() {
+    while stream.meter.most_held() < claimed {
+        match stream.chunk() {
             Ok([_, ..]) => {}
             Err(Error::NeedsMemory { bytes, .. }) => return bytes,
             Ok([]) | Err(_) => break,
         }
     }
-    input.meter.most_held()
+    stream.meter.most_held()
 }

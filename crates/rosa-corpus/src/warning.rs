@@ -32,13 +32,6 @@ pub enum Warning {
         /// The file.
         path: PathBuf,
     },
-    /// Bytes that mean nothing in the file's encoding became U+FFFD. Given for each such file.
-    Malformed {
-        /// The file.
-        path: PathBuf,
-        /// The encoding's name.
-        encoding: &'static str,
-    },
     /// A JSON escape is half of a surrogate pair, and was kept as three bytes (WTF-8).
     LoneSurrogate {
         /// The file.
@@ -87,22 +80,6 @@ pub enum Warning {
         /// What it is.
         what: String,
     },
-    /// A text file seems to be UTF-16 without a byte-order mark, and was passed on as bytes.
-    #[non_exhaustive]
-    UnmarkedUtf16 {
-        /// The file.
-        path: PathBuf,
-        /// The label that would convert it.
-        encoding: &'static str,
-    },
-    /// A file was converted from the given encoding, though it is valid UTF-8.
-    #[non_exhaustive]
-    AlreadyUtf8 {
-        /// The file.
-        path: PathBuf,
-        /// The encoding's name.
-        encoding: &'static str,
-    },
     /// Lines above a table's header were passed over.
     #[non_exhaustive]
     TitleRows {
@@ -134,11 +111,6 @@ impl fmt::Display for Warning {
             Self::NotUtf8 { path } => write!(
                 f,
                 "{}: not UTF-8; such files are taken as bytes unless `encoding` names their encoding, such as windows-1252",
-                path.display()
-            ),
-            Self::Malformed { path, encoding } => write!(
-                f,
-                "{}: bytes that are not valid {encoding} were replaced with U+FFFD",
                 path.display()
             ),
             Self::LoneSurrogate { path, line } => write!(
@@ -173,16 +145,6 @@ impl fmt::Display for Warning {
                 path.display()
             ),
             Self::Placeholder { path, what } => write!(f, "{}: {what}", path.display()),
-            Self::UnmarkedUtf16 { path, encoding } => write!(
-                f,
-                "{}: seems to be UTF-16 without a byte-order mark; it is taken as bytes unless you use `encoding={encoding}`",
-                path.display()
-            ),
-            Self::AlreadyUtf8 { path, encoding } => write!(
-                f,
-                "{}: this is valid UTF-8, which converting from {encoding} garbles; read such files apart, without `encoding`",
-                path.display()
-            ),
             Self::TitleRows { path, header_line } => write!(
                 f,
                 "{}:{header_line}: this line is taken as the header, and those above it are passed over",

@@ -196,7 +196,7 @@ fn standard_input() {
 fn each_hint_works_when_it_is_followed() {
     let s = Sandbox::new();
     s.write("t.csv", "id;body\n1;\"x\ny\"\n");
-    s.write("wide", &utf16("x\ny, and more")[2..]);
+    s.write("old", b"x\ny, caf\xe9");
     s.write("tree/main.c", "code ".repeat(999));
     s.write(
         "tree/a.wet",
@@ -204,7 +204,7 @@ fn each_hint_works_when_it_is_followed() {
     );
     for (file, hint, flags) in [
         ("t.csv", "\"body\" with --field", "--field body"),
-        ("wide", "--encoding utf-16le", "--encoding utf-16le"),
+        ("old", "--encoding names", "--encoding windows-1252"),
         ("tree", "use --unpack", "--unpack"),
     ] {
         s.run(&format!("build {file} -o ix --force")).says(hint).ok();
@@ -212,7 +212,7 @@ fn each_hint_works_when_it_is_followed() {
         assert!(!run.stderr.contains("warning"), "{}", run.stderr);
         assert!(s.run("cat ix").ok().starts_with("x\ny"), "{file}");
     }
-    s.run("build wide -o ix --force --field a --field b").says("--field applies to no file").ok();
+    s.run("build old -o ix --force --field a --field b").says("--field applies to no file").ok();
 }
 
 #[test]
@@ -225,7 +225,7 @@ fn a_window_that_does_not_fit_is_refused_at_once_with_the_budget_that_will_do() 
     s.write("a.zst", encoder.finish().unwrap());
     let run = s.run("build a.zst -o ix --memory 64M");
     let least =
-        run.fails(&["a.zst: reading it takes 128M", "--memory"]).stderr.split(' ').next_back();
+        run.fails(&["a.zst: reading it takes 129M", "--memory"]).stderr.split(' ').next_back();
     assert!(!s.path("ix").exists());
     s.run(&format!("build a.zst -o ix --memory {}", least.unwrap().trim())).ok();
     assert_eq!(s.count("x"), 40);

@@ -1,9 +1,8 @@
-//! The kinds of compression: how each is known, and how large a window it asks for.
+//! The kinds of compression, and the containers that are not read, by how they start.
 
 use super::decode::is_text;
-use std::io::{self, Read};
 
-/// Enough of a frame's start to tell its codec and its window.
+/// Enough of a frame's start to tell its codec.
 pub(crate) const HEADER_BYTES: usize = 64;
 
 pub(crate) const EXTENSIONS: &[&str] =
@@ -113,33 +112,16 @@ impl Codec {
         magics.into_iter().find(|(magic, _)| magic.starts_with(rest)).map(|(_, codec)| codec)
     }
 
-    /// The codec of a file that starts with `head`, which `is_all` of it or not. The extension
-    /// matters only to the two codecs that have no magic bytes.
-    pub fn detect(head: &[u8], is_all: bool, extension: &str) -> Option<Self> {
+    /// The codec of a file that starts with `head`. The extension matters to a file that is cut
+    /// short in its magic bytes, and to the two codecs that have none.
+    pub fn detect(head: &[u8], extension: &str) -> Option<Self> {
         let cut_in_magic = Self::cut_in_magic(head).filter(|_| EXTENSIONS.contains(&extension));
-        match Self::by_magic(head) {
-            None if head.is_empty() => None,
-            None if cut_in_magic.is_some() => cut_in_magic,
+        match Self::by_magic(head).or(cut_in_magic) {
+            _ if head.is_empty() => None,
             None if extension == "lzma" && !is_text(head) => Some(Self::Lzma),
-            None if is_brotli(head, is_all, extension == "br") => Some(Self::Brotli),
+            None if extension == "br" && !is_text(head) => Some(Self::Brotli),
             found => found,
         }
-    }
-
-    /// About the most memory that decoding the frame which starts with `header` takes.
-    pub fn window_bytes(self, header: &[u8]) -> u64 {
-        match self {
-            Self::Gzip => Some(0),
-            Self::Bzip2 => Some(4 << 20),
-            Self::Zstd => zstd_window(header),
-            Self::Xz => xz_window(header),
-            Self::Lzma => little_endian(header, 1, 4),
-            Self::Lz4 if header.starts_with(LEGACY_LZ4) => Some(12 << 20),
-            // A compressed block, and two that are decoded.
-            Self::Lz4 => header.get(5).map(|sizes| 3 << (8 + 2 * (sizes >> 4 & 7))),
-            Self::Brotli => brotli_window(header),
-        }
-        .unwrap_or(0)
     }
 }
 
@@ -164,91 +146,7 @@ fn is_lzma_header(head: &[u8]) -> bool {
         && head.get(13) == Some(&0)
 }
 
-/// Brotli has no magic bytes, so the head is decoded. Without the name's word for it, that must
-/// give text, and either end with the file or go on without a fault for as long as the head does.
-fn is_brotli(head: &[u8], is_all: bool, is_named: bool) -> bool {
-    const MOST_TRIED_BYTES: u64 = 4 << 20;
-    /// Random bytes can last a little while before they fail.
-    const LEAST_UNFINISHED_BYTES: usize = 256;
-    if is_named && !is_text(head) {
-        return true;
-    }
-    if (!is_named && is_text(head)) || brotli_window(head).is_none_or(|bytes| bytes > 1 << 24) {
-        return false;
-    }
-    let (mut decoder, mut text) =
-        (brotli_decompressor::Decompressor::new(Head(head), 0), Vec::new());
-    let is_likely = match (&mut decoder).take(MOST_TRIED_BYTES).read_to_end(&mut text) {
-        // A further read looks for trailing bytes.
-        Ok(_) => {
-            is_all && matches!(decoder.read(&mut [0]), Ok(0)) && (is_named || !text.is_empty())
-        }
-        Err(error) => {
-            error.kind() == io::ErrorKind::WouldBlock
-                && head.len() >= LEAST_UNFINISHED_BYTES
-                && text.len() > head.len()
-        }
-    };
-    is_likely && (is_named || is_text(&text))
-}
-
-/// Tells its end by an error of its own, which a decoder cannot take for damage.
-struct Head<'a>(&'a [u8]);
-
-impl Read for Head<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.0.is_empty() { Err(io::ErrorKind::WouldBlock.into()) } else { self.0.read(buffer) }
-    }
-}
-
-fn brotli_window(header: &[u8]) -> Option<u64> {
-    let first = *header.first()?;
-    let bits = match (first & 1, first >> 1 & 7, first >> 4 & 7) {
-        (0, ..) => 16,
-        (_, 0, 0) => 17,
-        // The extension for large windows.
-        (_, 0, 1) => header.get(1)? & 0x3f,
-        (_, 0, more) => 8 + more,
-        (_, more, _) => 17 + more,
-    };
-    Some(1 << bits)
-}
-
-fn zstd_window(header: &[u8]) -> Option<u64> {
-    let descriptor = *header.get(4)?;
-    let is_one_segment = descriptor & 0x20 != 0;
-    let size_at = 5 + usize::from(!is_one_segment) + [0, 1, 2, 4][usize::from(descriptor & 3)];
-    let content = match descriptor >> 6 {
-        0 if is_one_segment => little_endian(header, size_at, 1)?,
-        0 => u64::MAX,
-        1 => little_endian(header, size_at, 2)? + 256,
-        flag => little_endian(header, size_at, 1 << flag)?,
-    };
-    if is_one_segment {
-        return Some(content);
-    }
-    let (exponent, eighths) = (header.get(5)? >> 3, u64::from(header[5] & 7));
-    Some(content.min((8 + eighths) << (7 + exponent)))
-}
-
-/// The dictionary of the LZMA2 filter in the first block's header.
-fn xz_window(header: &[u8]) -> Option<u64> {
-    const LZMA2: u64 = 0x21;
-    let [1..=255, flags, rest @ ..] = header.get(12..)? else { return None };
-    let mut rest = rest.iter().copied();
-    if flags & 0x40 != 0 {
-        varint(&mut rest)?;
-    }
-    let content = if flags & 0x80 != 0 { varint(&mut rest)? } else { u64::MAX };
-    while varint(&mut rest)? != LZMA2 {
-        let properties = varint(&mut rest)?;
-        (0..properties).try_for_each(|_| rest.next().map(drop))?;
-    }
-    let bits = rest.nth(1)? & 0x3f;
-    Some(content.min((2 + u64::from(bits & 1)) << (bits / 2 + 11)))
-}
-
-/// A number in groups of seven bits, lowest first, as xz and Thrift write it.
+/// A number in groups of seven bits, lowest first, as Thrift and Parquet write it.
 pub(crate) fn varint(bytes: &mut impl Iterator<Item = u8>) -> Option<u64> {
     let mut number = 0;
     for shift in (0..64).step_by(7) {

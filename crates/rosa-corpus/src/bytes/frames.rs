@@ -1,18 +1,28 @@
 //! Decompresses every frame of a file, one after another, within the memory limit.
+//!
+//! A decoder's window takes memory only as it is filled. So a frame that asks for 2 GiB and gives
+//! 3 MiB of text counts as 3 MiB. The decoders of zstd and xz say what they have asked for. The
+//! others count at the most that their formats allow.
 
 use super::codec::{Codec, HEADER_BYTES, LEGACY_LZ4, is_skippable_frame, little_endian};
 use super::lookahead::Lookahead;
 use super::meter::{Fault, Lease, Meter};
-use liblzma::{bufread::XzDecoder, stream::Stream};
+use liblzma::stream::{self as lzma, Action, Status};
 use std::io::{self, BufRead, Read};
 use std::rc::Rc;
-use zstd::stream::raw::{DParameter, Operation};
+use zstd::zstd_safe::{DCtx, DParameter, InBuffer, OutBuffer, get_error_name};
+
+const MIB: u64 = 1 << 20;
+/// What the decoder of xz takes beside its window, whose size is usually a power of two.
+const XZ_STATE_BYTES: u64 = MIB / 4;
+/// The first byte of Brotli with a window of up to 1 GiB, which is no part of the standard.
+const LARGE_BROTLI: u8 = 0x11;
 
 enum State<'a> {
     BeforeFrame(Lookahead<'a>),
     Gzip(flate2::bufread::GzDecoder<Lookahead<'a>>),
     Bzip2(bzip2::bufread::BzDecoder<Lookahead<'a>>),
-    Xz(XzDecoder<Lookahead<'a>>),
+    Xz(lzma::Stream, Lookahead<'a>),
     Zstd(Lookahead<'a>),
     Lz4(lz4_flex::frame::FrameDecoder<InsideFrame<'a>>),
     Brotli(Box<brotli_decompressor::Decompressor<Lookahead<'a>>>),
@@ -24,7 +34,7 @@ pub(crate) struct Frames<'a> {
     state: State<'a>,
     is_first: bool,
     /// Kept from frame to frame, since some files have one for each record.
-    zstd: Option<zstd::stream::raw::Decoder<'static>>,
+    zstd: Option<DCtx<'static>>,
     lease: Lease,
     window_bytes: u64,
     frame_bytes: u64,
@@ -66,17 +76,22 @@ impl<'a> Frames<'a> {
                 ))
             })?;
         }
-        (self.window_bytes, self.frame_bytes) = (self.codec.window_bytes(header), 0);
+        self.frame_bytes = 0;
+        self.window_bytes = match self.codec {
+            Codec::Bzip2 => 4 * MIB,
+            Codec::Lz4 => 12 * MIB,
+            Codec::Brotli if header.first() == Some(&LARGE_BROTLI) => 1024 * MIB,
+            Codec::Brotli => 16 * MIB,
+            Codec::Gzip | Codec::Zstd | Codec::Xz | Codec::Lzma => 0,
+        };
         let may_end = header.starts_with(LEGACY_LZ4);
         Ok(match self.codec {
             Codec::Gzip => State::Gzip(flate2::bufread::GzDecoder::new(input)),
             Codec::Bzip2 => State::Bzip2(bzip2::bufread::BzDecoder::new(input)),
             Codec::Xz => {
-                State::Xz(XzDecoder::new_stream(input, Stream::new_stream_decoder(u64::MAX, 0)?))
+                State::Xz(lzma::Stream::new_stream_decoder(MIB + XZ_STATE_BYTES, 0)?, input)
             }
-            Codec::Lzma => {
-                State::Xz(XzDecoder::new_stream(input, Stream::new_lzma_decoder(u64::MAX)?))
-            }
+            Codec::Lzma => State::Xz(lzma::Stream::new_lzma_decoder(MIB + XZ_STATE_BYTES)?, input),
             Codec::Lz4 => {
                 State::Lz4(lz4_flex::frame::FrameDecoder::new(InsideFrame { input, may_end }))
             }
@@ -93,13 +108,22 @@ impl<'a> Frames<'a> {
             State::Gzip(decoder) => until_empty(decoder, buffer)?,
             State::Bzip2(decoder) => until_empty(decoder, buffer)?,
             State::Lz4(decoder) => until_empty(decoder, buffer)?,
-            State::Xz(decoder) => until_empty(decoder, buffer)?,
+            State::Xz(decoder, input) => {
+                let progress = read_xz(decoder, input, buffer)?;
+                self.window_bytes = decoder.memlimit();
+                progress
+            }
             // Only a further read makes this decoder look for trailing bytes.
             State::Brotli(decoder) => match decoder.read(buffer)? {
                 0 => until_empty(decoder, buffer)?,
                 count => (count, false),
             },
-            State::Zstd(input) => read_zstd(&mut self.zstd, input, buffer)?,
+            State::Zstd(input) => {
+                let decoder = self.zstd.get_or_insert_with(zstd_decoder);
+                let progress = read_zstd(decoder, input, buffer)?;
+                self.window_bytes = decoder.sizeof() as u64;
+                progress
+            }
             State::BeforeFrame(_) | State::Ended => return Ok(0),
         };
         if has_ended {
@@ -107,10 +131,9 @@ impl<'a> Frames<'a> {
                 State::BeforeFrame(match std::mem::replace(&mut self.state, State::Ended) {
                     State::Gzip(decoder) => decoder.into_inner(),
                     State::Bzip2(decoder) => decoder.into_inner(),
-                    State::Xz(decoder) => decoder.into_inner(),
                     State::Lz4(decoder) => decoder.into_inner().input,
                     State::Brotli(decoder) => decoder.into_inner(),
-                    State::Zstd(input) | State::BeforeFrame(input) => input,
+                    State::Xz(_, input) | State::Zstd(input) | State::BeforeFrame(input) => input,
                     State::Ended => return Ok(count),
                 });
         }
@@ -146,33 +169,54 @@ fn until_empty(decoder: &mut impl Read, buffer: &mut [u8]) -> io::Result<(usize,
     decoder.read(buffer).map(|count| (count, count == 0))
 }
 
+fn zstd_decoder() -> DCtx<'static> {
+    let mut decoder = DCtx::create();
+    // Public dumps are made with `--long=31`, which the default refuses.
+    let most = DParameter::WindowLogMax(if usize::BITS < 64 { 30 } else { 31 });
+    decoder.set_parameter(most).expect("zstd allows this window");
+    decoder
+}
+
 /// The bytes written, and whether the frame has ended.
 fn read_zstd(
-    decoder: &mut Option<zstd::stream::raw::Decoder<'static>>,
+    decoder: &mut DCtx,
     input: &mut Lookahead,
     buffer: &mut [u8],
 ) -> io::Result<(usize, bool)> {
-    let decoder = match decoder {
-        Some(decoder) => decoder,
-        None => {
-            let decoder = decoder.insert(zstd::stream::raw::Decoder::new()?);
-            // Public dumps are made with `--long=31`, which the default refuses.
-            decoder.set_parameter(DParameter::WindowLogMax(if usize::BITS < 64 {
-                30
-            } else {
-                31
-            }))?;
-            decoder
-        }
-    };
-    let compressed = input.fill_buf()?;
-    let is_at_end = compressed.is_empty();
-    let status = decoder.run_on_buffers(compressed, buffer)?;
-    input.consume(status.bytes_read);
-    if is_at_end && status.bytes_written == 0 && status.remaining > 0 {
-        return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "incomplete frame"));
+    let (mut from, mut to) = (InBuffer::around(input.fill_buf()?), OutBuffer::around(buffer));
+    let wanted = decoder.decompress_stream(&mut to, &mut from);
+    let has_ended = wanted.map_err(|code| io::Error::other(get_error_name(code)))? == 0;
+    let taken = from.pos();
+    input.consume(taken);
+    progress(taken, to.pos(), has_ended)
+}
+
+/// As [`read_zstd`]. It doubles the decoder's memory limit until the frame's window fits.
+fn read_xz(
+    decoder: &mut lzma::Stream,
+    input: &mut Lookahead,
+    buffer: &mut [u8],
+) -> io::Result<(usize, bool)> {
+    let (taken_before, written_before) = (decoder.total_in(), decoder.total_out());
+    let status = decoder.process(input.fill_buf()?, buffer, Action::Run);
+    let taken = (decoder.total_in() - taken_before) as usize;
+    let written = (decoder.total_out() - written_before) as usize;
+    input.consume(taken);
+    if status != Err(lzma::Error::MemLimit) {
+        return progress(taken, written, status? == Status::StreamEnd);
     }
-    Ok((status.bytes_written, status.remaining == 0))
+    // The decoder refuses any limit that is still too low.
+    let mut limits = (21..40).map(|bits| (1 << bits) + XZ_STATE_BYTES);
+    limits.find(|&limit| decoder.set_memlimit(limit).is_ok()).ok_or(lzma::Error::MemLimit)?;
+    Ok((written, false))
+}
+
+/// A decoder that neither takes nor gives bytes has run out of input.
+fn progress(taken: usize, written: usize, has_ended: bool) -> io::Result<(usize, bool)> {
+    match (taken, written, has_ended) {
+        (0, 0, false) => Err(io::Error::new(io::ErrorKind::UnexpectedEof, "incomplete frame")),
+        _ => Ok((written, has_ended)),
+    }
 }
 
 /// Passes the zeros with which tapes and block devices pad a file. False if nothing follows.

@@ -1,23 +1,18 @@
 //! A source's bytes, decompressed and decoded, by chunk or by line.
 
-use super::decode::{self, Decoded, UTF8_MARK, Utf8Check};
-use super::lookahead::Lookahead;
+use super::decode::{self, UTF8_MARK, Utf8Check};
 use super::meter::{Meter, read_error};
 use super::seekable::Seekable;
 use super::unpacked::{HEAD_BYTES, Unpacked};
 use crate::error::Error;
 use encoding_rs::{Encoding, UTF_8};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{fs::File, ops::Range, rc::Rc};
 
 /// Large enough to hide system calls, small enough to stay in cache.
 const CHUNK_BYTES: usize = 64 << 10;
-
-enum Reader<'a> {
-    Verbatim(Lookahead<'a>),
-    Decoded(Box<Decoded<Lookahead<'a>>>, &'static Encoding),
-}
 
 /// What is done about a file's encoding.
 #[derive(Clone, Copy)]
@@ -39,7 +34,7 @@ pub(crate) enum Line {
 
 pub(crate) struct Stream<'a> {
     label: PathBuf,
-    stream: Reader<'a>,
+    reader: Box<dyn Read + 'a>,
     pub meter: Rc<Meter>,
     /// The layers of compression and archives around these bytes.
     pub depth: usize,
@@ -59,7 +54,8 @@ pub(crate) struct Stream<'a> {
     ended: bool,
     check: Option<Utf8Check>,
     pub not_utf8: bool,
-    pub unmarked_utf16: Option<&'static str>,
+    /// Whether the bytes are converted to UTF-8.
+    pub is_decoded: bool,
     pub compressed: bool,
 }
 
@@ -76,16 +72,14 @@ impl<'a> Stream<'a> {
         };
         let is_utf32 = is_checked && decode::is_utf32(head);
         let is_binary = is_checked && decode::is_binary(head);
-        let unmarked_utf16 =
-            (is_binary && !is_utf32).then(|| decode::unmarked_utf16(head)).flatten();
         let Unpacked { label, reader, meter, depth, on_disk, is_interactive, compressed } = bytes;
         Self {
             label,
-            stream: match encoding {
-                Some(encoding) => {
-                    Reader::Decoded(Box::new(Decoded::from_encoding(reader, encoding)), encoding)
+            reader: match encoding {
+                Some(_) => {
+                    Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(reader))
                 }
-                None => Reader::Verbatim(reader),
+                None => Box::new(reader),
             },
             meter,
             depth,
@@ -99,8 +93,8 @@ impl<'a> Stream<'a> {
             discarded: 0,
             ended: false,
             check: (is_checked && !is_binary).then(Utf8Check::default),
-            not_utf8: is_utf32 || unmarked_utf16.is_some(),
-            unmarked_utf16,
+            not_utf8: is_utf32,
+            is_decoded: encoding.is_some(),
             compressed,
         }
     }
@@ -154,26 +148,6 @@ impl<'a> Stream<'a> {
     /// Bytes consumed so far, after decompression and decoding.
     pub fn offset(&self) -> u64 {
         self.discarded + self.start as u64
-    }
-
-    pub fn is_decoded(&self) -> bool {
-        matches!(self.stream, Reader::Decoded(..))
-    }
-
-    /// The encoding, if the file has had bytes that are malformed in it.
-    pub fn malformed_in(&self) -> Option<&'static Encoding> {
-        match &self.stream {
-            Reader::Decoded(decoded, encoding) if decoded.replaced => Some(encoding),
-            _ => None,
-        }
-    }
-
-    /// The encoding from which the file was converted, if it was UTF-8 all along.
-    pub fn garbled_by(&self) -> Option<&'static Encoding> {
-        match &self.stream {
-            Reader::Decoded(decoded, encoding) if decoded.has_garbled_utf8() => Some(encoding),
-            _ => None,
-        }
     }
 
     /// The byte that was consumed last, if nothing has been read since.
@@ -300,10 +274,7 @@ impl<'a> Stream<'a> {
         }
         self.buffer.resize(self.end + CHUNK_BYTES, 0);
         let room = &mut self.buffer[self.end..];
-        let count = match &mut self.stream {
-            Reader::Verbatim(reader) => reader.read(room),
-            Reader::Decoded(reader, _) => reader.read(room),
-        }?;
+        let count = self.reader.read(room)?;
         self.end += count;
         self.ended = count == 0;
         if let Some(check) = &mut self.check {

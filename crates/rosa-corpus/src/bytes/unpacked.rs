@@ -74,7 +74,7 @@ impl<'a> Unpacked<'a> {
         loop {
             let head = self.head();
             let extension = extensions.next().filter(|_| name.contains('.')).unwrap_or_default();
-            let Some(codec) = Codec::detect(head, head.len() < HEAD_BYTES, extension) else {
+            let Some(codec) = Codec::detect(head, extension) else {
                 return Ok(self);
             };
             let (frames, meter) =

@@ -46,14 +46,14 @@ impl Sequence {
         Ok(())
     }
 
-    fn start(&mut self, input: &mut Stream, line: u64, output: &mut Output) -> Step {
+    fn start(&mut self, stream: &mut Stream, line: u64, output: &mut Output) -> Step {
         self.release(output)?;
         (self.state, self.row, self.header_line) = (State::Bad, self.row + 1, line);
-        let Some(Line::Fits(range)) = input.line(output.options.record_limit())? else {
+        let Some(Line::Fits(range)) = stream.line(output.options.record_limit())? else {
             output.record_too_long(line)?;
-            return Ok(input.skip_line()?);
+            return Ok(stream.skip_line()?);
         };
-        match header_id(trimmed(input.slice(range))) {
+        match header_id(trimmed(stream.slice(range))) {
             Ok(id) => id.clone_into(&mut self.id),
             Err(cause) => return output.bad_record(line, cause),
         }
@@ -108,20 +108,20 @@ fn fault_in(part: &[u8]) -> Option<String> {
     })
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let mut sequence = Sequence::default();
     for line in 1.. {
         // Enough to see past some indentation, however the reads fell.
-        let ahead = input.peek(64)?;
+        let ahead = stream.peek(64)?;
         if ahead.is_empty() {
             break;
         }
         let start = ahead.strip_prefix(UTF8_MARK).unwrap_or(ahead);
         match start.iter().take(60).find(|byte| !matches!(byte, b' ' | b'\t')) {
-            Some(b';') => input.skip_line()?,
-            Some(b'>') => sequence.start(input, line, output)?,
+            Some(b';') => stream.skip_line()?,
+            Some(b'>') => sequence.start(stream, line, output)?,
             _ => loop {
-                let (part, last) = input.line_part()?;
+                let (part, last) = stream.line_part()?;
                 sequence.extend(part, line, output)?;
                 output.progress()?;
                 if last {
@@ -133,11 +133,11 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
     sequence.release(output)
 }
 
-fn examine(input: &mut Stream, _: &Options, naming: Naming) -> Content {
-    let is_fasta = match (first_byte(input), naming) {
+fn examine(stream: &mut Stream, _: &Options, naming: Naming) -> Content {
+    let is_fasta = match (first_byte(stream), naming) {
         (None | Some(b'>' | b';'), Naming::Promise) | (Some(b'>'), Naming::Hint) => true,
         (Some(b'>' | b';' | b'#'), _) => {
-            looks_like_sequences(&sampled_lines(input, SAMPLE_BYTES).0)
+            looks_like_sequences(&sampled_lines(stream, SAMPLE_BYTES).0)
         }
         _ => false,
     };

@@ -79,19 +79,19 @@ impl Record {
     }
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let (options, limit) = (output.options, output.options.record_limit());
     let mut record = Record::default();
     let (mut line, mut row) = (0, 0);
     // Qualities may start with '@' too, so after a fault each such line is tried as a header. A
     // further fault counts only in what has shown itself to be a read by reaching its '+' line.
     let mut lost = false;
-    while let Some(next) = input.line(limit)? {
+    while let Some(next) = stream.line(limit)? {
         line += 1;
         output.progress()?;
         let (text, result) = match &next {
             Line::Fits(range) => {
-                let text = trimmed(input.slice(range.clone()));
+                let text = trimmed(stream.slice(range.clone()));
                 (text, record.accept(text, line, options))
             }
             Line::TooLong => (&[][..], Err(options.record_too_long())),
@@ -101,7 +101,7 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
                 // Qualities may take more lines than the bases, but must not swallow the next read.
                 if record.expect == Expect::Qualities
                     && record.lines_left == 0
-                    && starts_read(input)
+                    && starts_read(stream)
                 {
                     row += 1;
                     output.bad_record(line, record.mismatch())?;
@@ -124,7 +124,7 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
             }
         }
         if let Line::TooLong = next {
-            input.skip_line()?;
+            stream.skip_line()?;
         }
     }
     if record.expect == Expect::Qualities
@@ -136,29 +136,29 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
 }
 
 /// Whether a header, lines of bases and a '+' line come next, as far as can be seen.
-fn starts_read(input: &mut Stream) -> bool {
-    if first_byte(input) != Some(b'@') {
+fn starts_read(stream: &mut Stream) -> bool {
+    if first_byte(stream) != Some(b'@') {
         return false;
     }
-    let (lines, is_whole) = sampled_lines(input, 1024);
+    let (lines, is_whole) = sampled_lines(stream, 1024);
     let bases = lines.iter().skip(1).take_while(|line| line.iter().all(is_base)).count();
     bases > 0 && lines.get(1 + bases).map_or(!is_whole, |line| line[0] == b'+')
 }
 
-fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
-    let is_fastq = match (first_byte(input), naming) {
+fn examine(stream: &mut Stream, options: &Options, naming: Naming) -> Content {
+    let is_fastq = match (first_byte(stream), naming) {
         (None, Naming::Promise) | (Some(b'@'), Naming::Promise | Naming::Hint) => true,
-        (Some(b'@'), Naming::None) => starts_with_whole_read(input, options),
+        (Some(b'@'), Naming::None) => starts_with_whole_read(stream, options),
         _ => false,
     };
     if is_fastq { Content::Documents } else { Content::SomethingElse }
 }
 
 /// Whether the first read has letters for bases and as many qualities, or is too long to see.
-fn starts_with_whole_read(input: &mut Stream, options: &Options) -> bool {
+fn starts_with_whole_read(stream: &mut Stream, options: &Options) -> bool {
     const LONG_READ_BASES: usize = SAMPLE_BYTES / 4;
     let mut record = Record::default();
-    for line in sampled_lines(input, SAMPLE_BYTES).0 {
+    for line in sampled_lines(stream, SAMPLE_BYTES).0 {
         match record.accept(line, 0, options) {
             Ok(false) => {}
             Ok(true) => {

@@ -27,10 +27,10 @@ enum After {
     Comma,
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let mut record = Record::new(output.options);
     let (mut after, mut line, mut row) = (After::Value, 1, 0);
-    while let Some(next) = skip_space(input, &mut line)? {
+    while let Some(next) = skip_space(stream, &mut line)? {
         after = match (after, next) {
             (After::Value, b'[') => After::OpenBracket,
             (After::Item, b',') => After::Comma,
@@ -38,31 +38,31 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
             (After::Item, _) | (_, b',' | b']' | b'}') | (After::Value, ..=b'z' | b'|'..) => {
                 let found = char::from(next).escape_default();
                 let cause = format!("invalid JSON in line {line}: unexpected '{found}'");
-                return Err(input.bad_file(cause).into());
+                return Err(stream.bad_file(cause).into());
             }
             (_, first) => {
                 row += 1;
                 match first {
-                    b'{' | b'[' | b'"' => read_value(input, &mut record, row, &mut line, output)?,
+                    b'{' | b'[' | b'"' => read_value(stream, &mut record, row, &mut line, output)?,
                     _ => {
                         output.bad_record(line, NOT_A_RECORD)?;
-                        skip_scalar(input)?;
+                        skip_scalar(stream)?;
                     }
                 }
                 after = if after == After::Value { After::Value } else { After::Item };
                 continue;
             }
         };
-        input.advance(1);
+        stream.advance(1);
     }
     match after {
         After::Value => Ok(()),
-        _ => Err(cut_short(input).into()),
+        _ => Err(cut_short(stream).into()),
     }
 }
 
-fn cut_short(input: &Stream) -> Error {
-    input.bad_file("the JSON is cut short: the file ends inside an array or an object")
+fn cut_short(stream: &Stream) -> Error {
+    stream.bad_file("the JSON is cut short: the file ends inside an array or an object")
 }
 
 fn count_lines(text: &[u8]) -> u64 {
@@ -70,13 +70,13 @@ fn count_lines(text: &[u8]) -> u64 {
 }
 
 /// Gives the next byte that is not white space, without consuming it.
-fn skip_space(input: &mut Stream, line: &mut u64) -> Result<Option<u8>, Error> {
+fn skip_space(stream: &mut Stream, line: &mut u64) -> Result<Option<u8>, Error> {
     loop {
-        let pending = input.peek(1)?;
+        let pending = stream.peek(1)?;
         let (space, rest) = pending.split_at(pending.len() - pending.trim_ascii_start().len());
         let (length, next) = (space.len(), rest.first().copied());
         *line += count_lines(space);
-        input.advance(length);
+        stream.advance(length);
         if next.is_some() || length == 0 {
             return Ok(next);
         }
@@ -84,7 +84,7 @@ fn skip_space(input: &mut Stream, line: &mut u64) -> Result<Option<u8>, Error> {
 }
 
 fn read_value(
-    input: &mut Stream,
+    stream: &mut Stream,
     record: &mut Record,
     row: u64,
     line: &mut u64,
@@ -93,9 +93,9 @@ fn read_value(
     let (first_line, limit) = (*line, output.options.record_limit());
     let (mut end, mut held, mut is_too_long) = (ValueEnd::default(), 0, false);
     let length = loop {
-        let pending = input.peek(held + 1)?;
+        let pending = stream.peek(held + 1)?;
         if pending.len() == held {
-            return Err(cut_short(input).into());
+            return Err(cut_short(stream).into());
         }
         if let Some(more) = end.find(&pending[held..]) {
             break held + more;
@@ -105,13 +105,13 @@ fn read_value(
             if !std::mem::replace(&mut is_too_long, true) {
                 output.record_too_long(first_line)?;
             }
-            let passed = input.advance(std::mem::take(&mut held));
-            *line += count_lines(input.slice(passed));
+            let passed = stream.advance(std::mem::take(&mut held));
+            *line += count_lines(stream.slice(passed));
         }
         output.progress()?;
     };
-    let range = input.advance(length);
-    let json = input.slice(range);
+    let range = stream.advance(length);
+    let json = stream.slice(range);
     *line += count_lines(json);
     match is_too_long {
         true => {}
@@ -129,23 +129,23 @@ fn read_value(
 }
 
 /// Passes a number or a word, up to the comma or bracket after it.
-fn skip_scalar(input: &mut Stream) -> Result<(), Error> {
-    while input.peek(1)?.first().is_some_and(|byte| !matches!(byte, b',' | b']' | b'\n')) {
-        input.advance(1);
+fn skip_scalar(stream: &mut Stream) -> Result<(), Error> {
+    while stream.peek(1)?.first().is_some_and(|byte| !matches!(byte, b',' | b']' | b'\n')) {
+        stream.advance(1);
     }
     Ok(())
 }
 
-fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
+fn examine(stream: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_expected = naming > Naming::None || options.has_fields() || options.is_for_checking();
-    let is_array = match first_byte(input) {
+    let is_array = match first_byte(stream) {
         Some(b'[') => true,
         Some(b'{') if is_expected => false,
         _ => return Content::SomethingElse,
     };
     let mut count = SAMPLE_BYTES;
     loop {
-        let sample = input.sample(count);
+        let sample = stream.sample(count);
         let has_more = sample.len() >= count;
         let text = trimmed(sample)[usize::from(is_array)..].trim_ascii_start();
         if !text.starts_with(b"{") {

@@ -16,25 +16,25 @@ pub const HANDLER: Handler = Handler {
     extensions: &["jsonl", "ndjson", "jsonlines", "ldjson"],
     hints: &["json", "jl"],
     examine,
-    split: Some(|input, options, cut| split_at_lines(input, cut.target, options.record_limit())),
+    split: Some(|stream, options, cut| split_at_lines(stream, cut.target, options.record_limit())),
     ..Handler::new(Layout::Jsonl, Reading::Documents(read))
 };
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let limit = output.options.record_limit();
     let position = output.source.position();
     let (mut line, mut row) = (position.lines_before, position.rows_before);
     let mut record = Record::new(output.options);
-    while let Some(next) = input.line(limit)? {
+    while let Some(next) = stream.line(limit)? {
         line += 1;
         output.progress()?;
         let Line::Fits(range) = next else {
             row += 1;
             output.record_too_long(line)?;
-            input.skip_line()?;
+            stream.skip_line()?;
             continue;
         };
-        let json = trimmed(input.slice(range));
+        let json = trimmed(stream.slice(range));
         if !json.is_empty() {
             row += 1;
             record.read(json, row, line, output)?;
@@ -43,9 +43,9 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
     Ok(())
 }
 
-fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
+fn examine(stream: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_promised = naming == Naming::Promise;
-    match first_byte(input) {
+    match first_byte(stream) {
         None if is_promised => return Content::Documents,
         first if first != Some(b'{') && !is_promised => return Content::SomethingElse,
         _ => {}
@@ -53,12 +53,12 @@ fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     // Two whole lines, or one and the end, tell a stream of objects from a single one.
     let mut count = SAMPLE_BYTES;
     while count < PROBE_BYTES
-        && input.sample(count + 1).len() > count
-        && sampled_lines(input, count).0.len() < 3
+        && stream.sample(count + 1).len() > count
+        && sampled_lines(stream, count).0.len() < 3
     {
         count *= 4;
     }
-    let (mut lines, is_whole) = sampled_lines(input, count);
+    let (mut lines, is_whole) = sampled_lines(stream, count);
     let is_alone = lines.len() == 1;
     if !is_whole {
         lines.pop();

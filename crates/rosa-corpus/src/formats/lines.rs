@@ -7,13 +7,13 @@ use crate::output::{Output, Step};
 use crate::{layout::Layout, warning::Warning};
 
 pub const HANDLER: Handler = Handler {
-    split: Some(|input, _, cut| split_at_lines(input, cut.target, 0)),
+    split: Some(|stream, _, cut| split_at_lines(stream, cut.target, 0)),
     ..Handler::new(Layout::Lines, Reading::Documents(read))
 };
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let mut ending = b'\n';
-    if output.source.starts_file() && has_only_bare_returns(input.sample(SAMPLE_BYTES)) {
+    if output.source.starts_file() && has_only_bare_returns(stream.sample(SAMPLE_BYTES)) {
         // Pieces are cut at line feeds, which a file of patterns never is.
         match output.options.run.patterns {
             true => ending = b'\r',
@@ -23,15 +23,15 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
         }
     }
     let mut line = output.source.position().lines_before;
-    while !input.peek(1)?.is_empty() {
+    while !stream.peek(1)?.is_empty() {
         line += 1;
         if !output.begin_record(b"", line, line)? {
-            input.skip_line()?;
+            stream.skip_line()?;
             continue;
         }
         loop {
             let (part, last) =
-                if ending == b'\r' { input.part_up_to_return()? } else { input.line_part()? };
+                if ending == b'\r' { stream.part_up_to_return()? } else { stream.line_part()? };
             output.write(part)?;
             output.progress()?;
             if last {

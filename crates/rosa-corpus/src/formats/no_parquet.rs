@@ -11,6 +11,6 @@ pub const HANDLER: Handler = Handler {
     examine: |_, _, _| Content::Documents,
     ..Handler::new(
         Layout::Parquet,
-        Reading::Documents(|input, _| Err(input.bad_file(UNSUPPORTED).into())),
+        Reading::Documents(|stream, _| Err(stream.bad_file(UNSUPPORTED).into())),
     )
 };

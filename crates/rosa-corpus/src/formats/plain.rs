@@ -12,11 +12,11 @@ const MOST_SHIFT_BYTES: u64 = 4096;
 pub const HANDLER: Handler =
     Handler { split: Some(split), ..Handler::new(Layout::Plain, Reading::Documents(read)) };
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     // A file that is damaged from its start leaves no empty document behind.
-    input.peek(1)?;
+    stream.peek(1)?;
     output.begin_file()?;
-    while let chunk @ [_, ..] = input.chunk()? {
+    while let chunk @ [_, ..] = stream.chunk()? {
         output.write(chunk)?;
         output.progress()?;
     }
@@ -24,15 +24,15 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
 }
 
 fn split(
-    input: &mut Stream,
+    stream: &mut Stream,
     options: &Options,
     Cut { size, target }: Cut,
 ) -> Result<Vec<Piece>, Error> {
     let mut cuts: Vec<u64> = (1..size.div_ceil(target)).map(|index| index * target).collect();
     if options.run.cut_after_words {
-        let file = input.seekable()?;
+        let file = stream.seekable()?;
         let moved = cuts.into_iter().filter_map(|aim| after_word(&file, aim).transpose());
-        cuts = moved.collect::<io::Result<_>>().map_err(|cause| input.error(cause))?;
+        cuts = moved.collect::<io::Result<_>>().map_err(|cause| stream.error(cause))?;
         cuts.dedup();
     }
     let starts = std::iter::once(0).chain(cuts.clone());

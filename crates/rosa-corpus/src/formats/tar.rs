@@ -30,11 +30,11 @@ fn starts_with_header(head: &[u8]) -> bool {
     tar::Header::from_byte_slice(block).cksum().is_ok_and(|stored| stored == sum)
 }
 
-fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
-    let (label, meter) = (input.label().to_owned(), input.meter.clone());
+fn read(stream: &mut Stream, members: &mut dyn Members) -> Step {
+    let (label, meter) = (stream.label().to_owned(), stream.meter.clone());
     let damaged = |error| read_error(&label, Fault::in_format("tar", error));
     let header_room = Cell::new(Some(MOST_HEADER_BYTES));
-    let mut archive = tar::Archive::new(BoundedHeaders { input, room: &header_room });
+    let mut archive = tar::Archive::new(BoundedHeaders { stream, room: &header_room });
     // This reads archives that were joined, and any checksum at the end of the compression.
     archive.set_ignore_zeros(true);
     for entry in archive.entries().map_err(damaged)? {
@@ -68,14 +68,14 @@ fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
 
 /// Fails if more than `room` bytes are read, apart from padding.
 struct BoundedHeaders<'a, R> {
-    input: R,
+    stream: R,
     room: &'a Cell<Option<u64>>,
 }
 
 impl<R: Read> Read for BoundedHeaders<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let is_block = buffer.len() <= BLOCK_BYTES;
-        let count = self.input.read(buffer)?;
+        let count = self.stream.read(buffer)?;
         let is_padding = || is_block && buffer[..count].iter().all(|&byte| byte == 0);
         if let Some(room) = self.room.get().filter(|_| !is_padding()) {
             let room = room

@@ -14,14 +14,14 @@ pub fn trimmed(line: &[u8]) -> &[u8] {
 }
 
 /// The first byte that is not white space.
-pub fn first_byte(input: &mut Stream) -> Option<u8> {
-    trimmed(input.sample(HEAD_BYTES)).first().copied()
+pub fn first_byte(stream: &mut Stream) -> Option<u8> {
+    trimmed(stream.sample(HEAD_BYTES)).first().copied()
 }
 
 /// The lines in the first `count` bytes that are not blank, and whether the last of them is whole.
 /// The same file gives the same lines, however its reads fall.
-pub fn sampled_lines<'a>(input: &'a mut Stream, count: usize) -> (Vec<&'a [u8]>, bool) {
-    let (sample, is_all) = input.sample_to_end(count + 1);
+pub fn sampled_lines<'a>(stream: &'a mut Stream, count: usize) -> (Vec<&'a [u8]>, bool) {
+    let (sample, is_all) = stream.sample_to_end(count + 1);
     let is_whole = is_all && sample.len() <= count;
     let sample = &sample[..sample.len().min(count)];
     let lines = sample.split(|&byte| byte == b'\n').map(trimmed);
@@ -42,20 +42,20 @@ pub fn is_base(byte: &u8) -> bool {
 }
 
 /// Cuts between lines. One that is blank and has at most `limit` bytes is not counted as a row.
-pub fn split_at_lines(input: &mut Stream, target: u64, limit: usize) -> Result<Vec<Piece>, Error> {
-    input.skip_mark()?;
+pub fn split_at_lines(stream: &mut Stream, target: u64, limit: usize) -> Result<Vec<Piece>, Error> {
+    stream.skip_mark()?;
     let (mut pieces, mut piece) = (Vec::new(), Piece::default());
     let (mut lines, mut rows) = (0, 0);
-    while let Some(line) = input.line(limit)? {
+    while let Some(line) = stream.line(limit)? {
         lines += 1;
         match line {
-            Line::Fits(range) => rows += u64::from(!trimmed(input.slice(range)).is_empty()),
+            Line::Fits(range) => rows += u64::from(!trimmed(stream.slice(range)).is_empty()),
             Line::TooLong => {
                 rows += 1;
-                input.skip_line()?;
+                stream.skip_line()?;
             }
         }
-        piece.end = input.offset();
+        piece.end = stream.offset();
         piece.size = piece.end - piece.start;
         if piece.size >= target {
             pieces.push(piece);

@@ -22,11 +22,11 @@ struct Header(Vec<(String, String)>);
 
 impl Header {
     /// Reads up to the blank line. `None` if that is not within the next `most` bytes.
-    fn read(input: &mut Stream, most: u64) -> Result<Option<Self>, Error> {
-        let (mut fields, end) = (Vec::new(), input.offset() + most.min(MOST_HEADER_BYTES));
-        while let Some(room @ 1..) = end.checked_sub(input.offset()) {
-            let Some(Line::Fits(range)) = input.line(room as usize - 1)? else { break };
-            let line = String::from_utf8_lossy(input.slice(range));
+    fn read(stream: &mut Stream, most: u64) -> Result<Option<Self>, Error> {
+        let (mut fields, end) = (Vec::new(), stream.offset() + most.min(MOST_HEADER_BYTES));
+        while let Some(room @ 1..) = end.checked_sub(stream.offset()) {
+            let Some(Line::Fits(range)) = stream.line(room as usize - 1)? else { break };
+            let line = String::from_utf8_lossy(stream.slice(range));
             if line.is_empty() {
                 return Ok(Some(Self(fields)));
             }
@@ -43,39 +43,39 @@ impl Header {
     }
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let mut row = 0;
     loop {
-        while let Some(b'\r' | b'\n') = input.peek(1)?.first() {
-            input.advance(1);
+        while let Some(b'\r' | b'\n') = stream.peek(1)?.first() {
+            stream.advance(1);
         }
-        if input.peek(1)?.is_empty() {
+        if stream.peek(1)?.is_empty() {
             return Ok(());
         }
         row += 1;
         let damaged =
-            |input: &Stream, cause: &str| input.bad_file(format!("WARC record {row} {cause}"));
-        if !input.peek(5)?.starts_with(b"WARC/") {
-            return Err(damaged(input, "does not start with \"WARC/\"").into());
+            |stream: &Stream, cause: &str| stream.bad_file(format!("WARC record {row} {cause}"));
+        if !stream.peek(5)?.starts_with(b"WARC/") {
+            return Err(damaged(stream, "does not start with \"WARC/\"").into());
         }
         let header =
-            Header::read(input, u64::MAX)?.ok_or_else(|| damaged(input, "is cut short"))?;
+            Header::read(stream, u64::MAX)?.ok_or_else(|| damaged(stream, "is cut short"))?;
         let length: u64 =
-            header.get("content-length").parse().map_err(|_| damaged(input, "has no length"))?;
-        let end = input.offset().saturating_add(length);
+            header.get("content-length").parse().map_err(|_| damaged(stream, "has no length"))?;
+        let end = stream.offset().saturating_add(length);
         if ["conversion", "response", "resource"].contains(&header.get("warc-type")) {
-            read_page(input, &header, end, row, output)?;
+            read_page(stream, &header, end, row, output)?;
         }
-        copy_up_to(input, end, |_| output.progress())?;
-        if input.offset() < end {
-            return Err(damaged(input, "is cut short").into());
+        copy_up_to(stream, end, |_| output.progress())?;
+        if stream.offset() < end {
+            return Err(damaged(stream, "is cut short").into());
         }
     }
 }
 
-fn copy_up_to(input: &mut Stream, end: u64, mut take: impl FnMut(&[u8]) -> Step) -> Step {
-    while let Some(left @ 1..) = end.checked_sub(input.offset()) {
-        match input.chunk_up_to(usize::try_from(left).unwrap_or(usize::MAX))? {
+fn copy_up_to(stream: &mut Stream, end: u64, mut take: impl FnMut(&[u8]) -> Step) -> Step {
+    while let Some(left @ 1..) = end.checked_sub(stream.offset()) {
+        match stream.chunk_up_to(usize::try_from(left).unwrap_or(usize::MAX))? {
             [] => break,
             chunk => take(chunk)?,
         }
@@ -83,14 +83,20 @@ fn copy_up_to(input: &mut Stream, end: u64, mut take: impl FnMut(&[u8]) -> Step)
     Ok(())
 }
 
-fn read_page(input: &mut Stream, header: &Header, end: u64, row: u64, output: &mut Output) -> Step {
+fn read_page(
+    stream: &mut Stream,
+    header: &Header,
+    end: u64,
+    row: u64,
+    output: &mut Output,
+) -> Step {
     let address = header.get("warc-target-uri").trim_matches(['<', '>']).as_bytes();
     let mut http = Header(Vec::new());
     if header.get("warc-type") == "response"
-        && end > input.offset()
-        && input.peek(5)?.starts_with(b"HTTP/")
+        && end > stream.offset()
+        && stream.peek(5)?.starts_with(b"HTTP/")
     {
-        match Header::read(input, end - input.offset())? {
+        match Header::read(stream, end - stream.offset())? {
             Some(header) => http = header,
             None => return output.bad_record(row, "the HTTP header has no end"),
         }
@@ -99,22 +105,22 @@ fn read_page(input: &mut Stream, header: &Header, end: u64, row: u64, output: &m
     let coding = http.get("content-encoding").to_ascii_lowercase();
     if !is_chunked && ["", "identity"].contains(&&*coding) {
         if output.begin_record(address, row, row)? {
-            copy_up_to(input, end, |chunk| output.write(chunk).and_then(|()| output.progress()))?;
+            copy_up_to(stream, end, |chunk| output.write(chunk).and_then(|()| output.progress()))?;
         }
         return Ok(());
     }
     let limit = output.options.record_limit();
-    if end.saturating_sub(input.offset()) > limit as u64 {
+    if end.saturating_sub(stream.offset()) > limit as u64 {
         return output.record_too_long(row);
     }
     let mut body = Vec::new();
-    copy_up_to(input, end, |chunk| {
+    copy_up_to(stream, end, |chunk| {
         body.extend_from_slice(chunk);
         Ok(())
     })?;
     // Some crawlers store the body decoded and leave the header as it was.
     let body = is_chunked.then(|| unchunked(&body)).flatten().unwrap_or(body);
-    match decoded(body, &coding, input, limit) {
+    match decoded(body, &coding, stream, limit) {
         Ok(page) if page.len() > limit => output.record_too_long(row),
         Ok(page) => output.record(address, Some(&page), row, row),
         Err(cause) => output.bad_record(row, cause.to_string()),
@@ -140,10 +146,10 @@ fn unchunked(mut body: &[u8]) -> Option<Vec<u8>> {
 }
 
 /// The page, or more than `limit` bytes of it.
-fn decoded(body: Vec<u8>, coding: &str, input: &Stream, limit: usize) -> io::Result<Vec<u8>> {
+fn decoded(body: Vec<u8>, coding: &str, stream: &Stream, limit: usize) -> io::Result<Vec<u8>> {
     let extension = if coding == "br" { coding } else { "" };
-    let decoder: Box<dyn Read> = match Codec::detect(&body, true, extension) {
-        Some(codec) => Box::new(Frames::new(codec, Lookahead::new(&body[..]), &input.meter)),
+    let decoder: Box<dyn Read> = match Codec::detect(&body, extension) {
+        Some(codec) => Box::new(Frames::new(codec, Lookahead::new(&body[..]), &stream.meter)),
         None if coding == "deflate" && body.starts_with(b"\x78") => {
             Box::new(flate2::bufread::ZlibDecoder::new(&body[..]))
         }

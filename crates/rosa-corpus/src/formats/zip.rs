@@ -18,22 +18,22 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Zip, Reading::Members(read))
 };
 
-fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
-    let file = input.seekable()?;
-    let damaged = |error| input.error(Fault::in_format("zip", io::Error::other(error)));
+fn read(stream: &mut Stream, members: &mut dyn Members) -> Step {
+    let file = stream.seekable()?;
+    let damaged = |error| stream.error(Fault::in_format("zip", io::Error::other(error)));
     let mut buffer = vec![0; MAX_CENTRAL_DIRECTORY_RECORD_SIZE];
-    let copy = file.file.try_clone().map_err(|cause| input.error(cause))?;
+    let copy = file.file.try_clone().map_err(|cause| stream.error(cause))?;
     let archive = ZipArchive::from_file(copy, &mut buffer).map_err(damaged)?;
 
     // The sizes are added up first, so that a bomb is refused before any work. A member that
     // gives more than its size is damaged.
     let (mut entries, mut count) = (archive.entries(&mut buffer), 0);
     while let Some(entry) = entries.next_entry().map_err(damaged)? {
-        input.meter.expand(entry.uncompressed_size_hint()).map_err(|cause| input.error(cause))?;
+        stream.meter.expand(entry.uncompressed_size_hint()).map_err(|cause| stream.error(cause))?;
         count += 1;
     }
     if count < archive.entries_hint() {
-        return Err(input
+        return Err(stream
             .bad_file("the zip data is damaged: members are missing from its list")
             .into());
     }
@@ -51,7 +51,7 @@ fn read(input: &mut Stream, members: &mut dyn Members) -> Step {
                 file.reach(at);
                 Ok(())
             };
-            let decoder = decoder(&entry, Counted(stored.reader(), advance), &input.meter);
+            let decoder = decoder(&entry, Counted(stored.reader(), advance), &stream.meter);
             members.read(Member {
                 path,
                 size: entry.uncompressed_size_hint(),

@@ -1,10 +1,13 @@
 //! Takes the text and the name from one JSON object, and builds nothing for the rest.
 //!
+//! The chosen paths are matched while `serde_json` walks the object. With the path `a.b`, the key
+//! `a` leads deeper, so its value is entered, through any lists. There the key `b` ends the path, so
+//! its value is kept. Every other value is passed over.
+//!
 //! Strings are read as bytes, which keeps lone surrogates and text that is not UTF-8.
 
 use super::joined::Joined;
 use super::json_fields::Fields;
-use super::json_scan::{for_each_member, unescape};
 use super::json_text::{Bytes, is_too_deep, nonfinite_as_null};
 use crate::error::{missing_field, offer};
 use crate::output::{Output, Step};
@@ -78,9 +81,7 @@ impl<'a> Record<'a> {
         if is_too_deep(json) {
             return Err(Fault::TooDeep);
         }
-        if self.extract_quickly(json).is_none() {
-            self.extract_in_any_form(json).map_err(Fault::Invalid)?;
-        }
+        self.extract_in_any_form(json).map_err(Fault::Invalid)?;
         let optional = if self.options.name_field.is_some() { 0 } else { NAME };
         match self.all_paths() & !(self.found | optional) {
             0 => Ok(()),
@@ -91,33 +92,6 @@ impl<'a> Record<'a> {
 
     fn all_paths(&self) -> Paths {
         Paths::MAX >> (Paths::BITS as usize - self.slots.len())
-    }
-
-    /// Forgets the last record, and gives the place of the next one's object.
-    fn start(&mut self, inspect: Inspect) -> Place {
-        self.slots.iter_mut().for_each(|(_, values)| values.clear());
-        (self.found, self.inspect) = (0, inspect);
-        Place { ending: 0, deeper: self.all_paths(), matched: 0, is_in_list: false }
-    }
-
-    /// Reads chosen strings of the top level itself, and leaves other values to `serde_json`.
-    fn extract_quickly(&mut self, json: &[u8]) -> Option<()> {
-        let object = self.start(Inspect::Name);
-        for_each_member(json, |key, value| {
-            let place = object.below(key, &self.slots);
-            if place.ending.is_power_of_two() && value.starts_with(b"\"") {
-                self.found |= place.ending | place.deeper;
-                let values = &mut self.slots[place.ending.trailing_zeros() as usize].1;
-                values.clear();
-                return unescape(value, values.start_value(0)?);
-            }
-            let mut parser = serde_json::Deserializer::from_slice(value);
-            match place.ending | place.deeper {
-                0 => IgnoredAny::deserialize(&mut parser).map(drop).ok()?,
-                _ => Value { record: self, place }.deserialize(&mut parser).ok()?,
-            }
-            value.get(parser.into_iter::<IgnoredAny>().byte_offset()..)
-        })
     }
 
     fn extract_in_any_form(&mut self, json: &[u8]) -> serde_json::Result<()> {
@@ -131,7 +105,9 @@ impl<'a> Record<'a> {
     }
 
     fn extract(&mut self, json: &[u8], inspect: Inspect) -> serde_json::Result<()> {
-        let place = self.start(inspect);
+        self.slots.iter_mut().for_each(|(_, values)| values.clear());
+        (self.found, self.inspect) = (0, inspect);
+        let place = Place { ending: 0, deeper: self.all_paths(), matched: 0, is_in_list: false };
         let mut parser = serde_json::Deserializer::from_slice(json);
         parser.deserialize_map(Value { record: self, place })?;
         parser.end()
@@ -341,60 +317,5 @@ impl<'de> Visitor<'de> for Value<'_, '_> {
             }
         }
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use proptest::prelude::*;
-    use proptest::{strategy::ValueTree, test_runner::TestRunner};
-
-    const STRING: &str = r#""([a-z é]{1,11}|\\["\\/bfnrt]|\\u(00e9|4E2d|0000|d83d\\ude00)){0,6}""#;
-    const ODD_STRING: &str = r#""a?(\\ud83d|\\ude00|\\ud83d\\u0041|\\u12g4|\\u+123|\\x|\t)b?""#;
-    const OTHER: &str = r#"null|true|-1\.5e3|12|NaN|\[\]|\["a", "b"\]|\{"b": "c\\n"\}|\{\}"#;
-
-    /// An object, from which one byte may be missing.
-    fn objects() -> impl Strategy<Value = Vec<u8>> {
-        let key = prop_oneof![9 => "id|text|a|other", 1 => r"te\\u0078t|"];
-        let value = prop_oneof![12 => STRING, 1 => ODD_STRING, 5 => OTHER];
-        let member = (key, "[ \t\r\n]?", value)
-            .prop_map(|(key, gap, value)| format!("{gap}\"{key}\"{gap}:{gap}{value}{gap}"));
-        (prop::collection::vec(member, 0..4), 0..300usize).prop_map(|(members, lost)| {
-            let mut json = format!("{{{}}}", members.join(",")).into_bytes();
-            if lost < json.len() {
-                json.remove(lost);
-            }
-            json
-        })
-    }
-
-    fn taken(record: &Record) -> (Paths, Vec<Option<Vec<u8>>>) {
-        let values = record.slots.iter().map(|(_, values)| values.get().map(<[u8]>::to_vec));
-        (record.found, values.collect())
-    }
-
-    #[test]
-    fn the_quick_way_takes_what_serde_json_takes() {
-        let choices: [&[&str]; 4] = [&["text"], &["id"], &["text", "a.b"], &["a", "a.b"]];
-        let (mut runner, objects) = (TestRunner::deterministic(), objects());
-        let (mut quick, mut only_slow, mut invalid) = (0, 0, 0);
-        for fields in choices.iter().cycle().take(6000) {
-            let json = objects.new_tree(&mut runner).unwrap().current();
-            let options = Options::new().fields(fields.iter().copied());
-            let mut record = Record::new(&options);
-            let expected = record.extract_in_any_form(&json).ok().map(|()| taken(&record));
-            match (record.extract_quickly(&json), &expected) {
-                // No single pass takes both a name that is not UTF-8 and one that is a number.
-                (Some(()), None) if memchr::memmem::find_iter(&json, b"\"id\"").count() > 1 => {}
-                (Some(()), _) => {
-                    assert_eq!(Some(taken(&record)), expected, "{}", json.escape_ascii());
-                    quick += 1;
-                }
-                (None, Some(_)) => only_slow += 1,
-                (None, None) => invalid += 1,
-            }
-        }
-        assert!(quick > 2000 && only_slow > 300 && invalid > 300, "{quick} {only_slow} {invalid}");
     }
 }

@@ -4,6 +4,5 @@ pub mod columns;
 pub mod joined;
 pub mod json;
 pub mod json_fields;
-mod json_scan;
 pub mod json_text;
 pub mod scalar;

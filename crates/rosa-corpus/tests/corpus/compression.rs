@@ -32,12 +32,10 @@ fn lzma(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn lzma_and_brotli_are_known_with_or_without_their_names() {
+fn lzma_and_brotli_are_known_by_their_names_and_lzma_by_its_usual_header() {
     let text = "a".repeat(60);
     let lzma = lzma(format!("{{\"text\":\"{text}\"}}\n").as_bytes());
-    for (name, file) in
-        [("a.jsonl.lzma", &lzma[..]), ("a", &lzma), ("a.jsonl.br", BROTLI), ("a", BROTLI)]
-    {
+    for (name, file) in [("a.jsonl.lzma", &lzma[..]), ("a", &lzma), ("a.jsonl.br", BROTLI)] {
         assert_eq!(read(name, file).unwrap().texts, [text.as_bytes()], "{name}");
         if name.contains('.') {
             assert_fails(read(name, &file[..file.len() - 3]), &[name, "cut short"]);
@@ -153,20 +151,4 @@ fn raw_keeps_compressed_bytes() {
 fn only_magic_bytes_decide() {
     assert_eq!(read("a.gz", "already unpacked").unwrap().texts, [b"already unpacked"]);
     assert_eq!(read("a.txt", "BZh9 is the mark").unwrap().texts, [b"BZh9 is the mark"]);
-}
-
-#[test]
-fn random_bytes_are_not_taken_for_brotli() {
-    let mut state = 1u64;
-    let mut byte = || {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (state >> 56) as u8
-    };
-    let folder = Folder::new();
-    for number in 0..400 {
-        folder.write(&number.to_string(), (0..number * 20).map(|_| byte()).collect::<Vec<_>>());
-    }
-    let outcome = folder.read(&[""], &Options::new()).unwrap();
-    assert_eq!(outcome.summary.decompressed_files, 0);
-    assert!(outcome.warnings.iter().all(|warning| !warning.contains("Brotli")));
 }

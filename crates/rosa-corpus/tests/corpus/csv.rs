@@ -65,8 +65,8 @@ fn a_bad_row_names_its_line_and_costs_no_other() {
         let outcome = read_with("t.csv", &file, &text().skip_bad(true)).unwrap();
         assert_eq!(outcome.shown(), ["t.csv:1=x\r\ny", "t.csv:3=z"], "{bad}");
     }
-    let long = format!("n,text\n1,{}\n2,short\n", "x".repeat(200_000));
-    let outcome = read_with("t.csv", long, &text().max_record_bytes(100).skip_bad(true)).unwrap();
+    let long = format!("n,text\n1,{}\n2,short\n", "x".repeat(RECORD_LIMIT + 200_000));
+    let outcome = read_with("t.csv", long, &least_memory(text()).skip_bad(true)).unwrap();
     assert_eq!(outcome.shown(), ["t.csv:2=short"]);
 }
 

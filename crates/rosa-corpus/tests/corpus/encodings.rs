@@ -1,6 +1,5 @@
 use crate::support::*;
-use rosa_corpus::{Options, decode_lines};
-use std::io::{self, Read};
+use rosa_corpus::{Options, decode_text};
 
 const ORDERS: [fn(u16) -> [u8; 2]; 2] = [u16::to_le_bytes, u16::to_be_bytes];
 
@@ -44,64 +43,26 @@ fn windows_1252_warns_once_or_is_converted() {
 }
 
 #[test]
-fn converting_what_is_utf8_already_gets_a_warning() {
-    let folder = Folder::with(&[("a", "ascii"), ("c", "café"), ("d", "thé")]);
-    folder.write("b", b"caf\xe9");
-    let outcome = folder.read(&[""], &Options::new().encoding("windows-1252")).unwrap();
-    outcome.assert_one_warning(&["c: this is valid UTF-8", "windows-1252"]);
-}
-
-#[test]
 fn a_character_across_two_reads_is_still_utf8() {
     assert!(read("a", "€".repeat(100_000)).unwrap().warnings.is_empty());
 }
 
 #[test]
-fn doubtful_text_is_reported() {
+fn only_a_mark_or_the_option_converts() {
     let unmarked = &utf16("plain words", u16::to_le_bytes)[2..];
-    read("a", unmarked).unwrap().assert_one_warning(&["`encoding=utf-16le`"]);
-    let greek = &utf16("Καλημέρα κόσμε\n", u16::to_be_bytes)[2..];
-    read("a", greek).unwrap().assert_one_warning(&["`encoding=utf-16be`"]);
+    assert_eq!(read("a", unmarked).unwrap().texts, [unmarked]);
     let named = read_with("a", unmarked, &Options::new().encoding("utf-16-le")).unwrap();
     assert_eq!(named.shown(), ["a=plain words"]);
-    let malformed = read_with("a", b"a\x81", &Options::new().encoding("shift_jis")).unwrap();
-    malformed.assert_one_warning(&["Shift_JIS", "U+FFFD"]);
+    let malformed = read_with("a", b"a\x81 b", &Options::new().encoding("shift_jis")).unwrap();
+    assert_eq!(malformed.shown(), ["a=a\u{fffd} b"]);
     assert_fails(read("a.jsonl", b"\xff\xfe\0\0{\0\0\0"), &["UTF-32"]);
 }
 
-/// Gives one byte a read, and then fails where a pipe would wait.
-struct Trickle<'a>(&'a [u8]);
-
-impl Read for Trickle<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self.0.read(&mut buffer[..1])? {
-            0 => Err(io::ErrorKind::WouldBlock.into()),
-            count => Ok(count),
-        }
-    }
-}
-
 #[test]
-fn pattern_lines_come_without_waiting_for_more() {
-    for text in ["\n", "a\n", "é😀\r\n\n b \n"] {
-        let [little, big] = ORDERS.map(|order| utf16(text, order));
-        for file in [text.into(), format!("\u{feff}{text}").into(), little, big] {
-            let mut lines = decode_lines(Trickle(&file));
-            for expected in text.lines() {
-                assert_eq!(lines.next().unwrap().unwrap(), expected.as_bytes());
-            }
-            assert_eq!(lines.next().unwrap().unwrap_err().kind(), io::ErrorKind::WouldBlock);
-            assert!(lines.next().is_none());
-        }
-    }
-}
-
-#[test]
-fn pattern_files_keep_other_bytes_and_refuse_broken_utf16() {
-    let lines = |file: &[u8]| decode_lines(file).collect::<io::Result<Vec<_>>>();
-    assert_eq!(lines(b"\xff\0\n\xef").unwrap(), [&b"\xff\0"[..], b"\xef"]);
-    assert!(lines(b"").unwrap().is_empty());
-    for file in [&b"\xff\xfea"[..], b"\xff\xfe\0\xd8a\0", b"\xff\xfe\0\0a\0\0\0"] {
-        assert_eq!(lines(file).unwrap_err().kind(), io::ErrorKind::InvalidData);
+fn any_reader_can_be_decoded() {
+    let text = "é😀\r\n\n b \n";
+    let [little, big] = ORDERS.map(|order| utf16(text, order));
+    for file in [text.into(), format!("\u{feff}{text}").into(), little, big] {
+        assert_eq!(std::io::read_to_string(decode_text(&file[..])).unwrap(), text);
     }
 }

@@ -59,11 +59,11 @@ fn a_broken_array_names_its_line() {
         "\"a, b\"",
         "[1]",
         "{}",
-        &json!({ "text": "x".repeat(200_000) }).to_string(),
+        &json!({ "text": "x".repeat(RECORD_LIMIT + 200_000) }).to_string(),
     ] {
         let file = format!("[{{\"text\":\n\"a\"}},\n{bad},\n{{\"text\":\"b\"}}]");
-        assert_fails(read_with("a.json", &file, &options().max_record_bytes(99)), &["a.json:3: "]);
-        let outcome = read_with("a.json", &file, &options().max_record_bytes(99).skip_bad(true));
+        assert_fails(read_with("a.json", &file, &least_memory(options())), &["a.json:3: "]);
+        let outcome = read_with("a.json", &file, &least_memory(options()).skip_bad(true));
         assert_eq!(outcome.unwrap().shown(), ["a.json:1=a", "a.json:3=b"]);
     }
     let whole = r#"[{"text":"a"},{"text":"b"}]"#;

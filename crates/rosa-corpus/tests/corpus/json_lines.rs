@@ -112,9 +112,9 @@ fn limits_are_exact() {
     assert_fails(read("a.jsonl", named(MAX_NAME_BYTES + 1)), &["a.jsonl:1: ", "65535"]);
 
     let sized = |length: usize| format!("{{\"text\":\"{}\"}}\r\n", "x".repeat(length - 11));
-    let file = [100_000, 100_001, 900_000, 12].map(sized).concat();
-    let options = Options::new().max_record_bytes(100_000);
-    assert_fails(read_with("a.jsonl", &file, &options), &["a.jsonl:2: ", "100000 bytes"]);
+    let file = [RECORD_LIMIT, RECORD_LIMIT + 1, RECORD_LIMIT + 900_000, 12].map(sized).concat();
+    let options = least_memory(Options::new());
+    assert_fails(read_with("a.jsonl", &file, &options), &["a.jsonl:2: ", "4194304 bytes"]);
     let outcome = read_with("a.jsonl", &file, &options.skip_bad(true)).unwrap();
     assert_eq!(outcome.names, ["a.jsonl:1", "a.jsonl:4"]);
 }

@@ -28,6 +28,6 @@ fn a_window_counts_as_far_as_it_is_filled() {
 fn a_window_that_was_not_foreseen_names_the_budget_that_will_do() {
     let late = [with_window(20, 1), with_window(24, 20)].concat();
     let with = |mebibytes| read_with("a", &late, &Options::new().memory(mebibytes * MIB));
-    assert_fails(with(64), &["a: reading it takes 16M", "`memory` that will do is 256M"]);
-    assert_eq!(with(256).unwrap().summary.text_bytes, 21 * MIB);
+    assert_fails(with(64), &["a: reading it takes 17M", "`memory` that will do is 264M"]);
+    assert_eq!(with(264).unwrap().summary.text_bytes, 21 * MIB);
 }

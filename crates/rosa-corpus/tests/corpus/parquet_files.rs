@@ -50,7 +50,6 @@ fn columns_are_chosen_by_option() {
     assert_fails(with(Options::new()), &["a.pq: ", "one of \"content\" with", "`field`"]);
     assert_fails(with(Options::new().field("n")), &["string", "`field`"]);
     assert_fails(with(content().name_field("title")), &["`name_field`"]);
-    assert_fails(with(content().max_record_bytes(1)), &["a.pq:3: ", "limit"]);
     assert_eq!(with(content()).unwrap().shown()[5], "a.pq:6=d");
     assert_eq!(with(content().name_field("n")).unwrap().shown()[5], "9=d");
 }

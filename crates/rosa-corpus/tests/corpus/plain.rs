@@ -4,11 +4,11 @@ use rosa_corpus::{Format, Options};
 
 #[test]
 fn long_lines_zero_bytes_and_hidden_files_are_read() {
-    let long = "x".repeat(3_000_000);
+    let long = "x".repeat(RECORD_LIMIT + 1);
     let folder =
         Folder::with(&[(".hidden", "h"), ("empty", ""), ("long", &long), ("zeros", "\0a\0")]);
     // Neither format holds a record, so the record limit does not apply.
-    let options = Options::new().max_record_bytes(10);
+    let options = least_memory(Options::new());
     let files = folder.read(&[""], &options).unwrap();
     assert_eq!(files.texts, [b"h", &b""[..], long.as_bytes(), b"\0a\0"]);
     assert!(files.left_out.is_empty() && files.warnings.is_empty());

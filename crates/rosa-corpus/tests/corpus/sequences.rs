@@ -16,11 +16,14 @@ fn fasta_gives_ids_and_bases_alone() {
 
 #[test]
 fn a_fasta_sequence_has_no_limit() {
-    let bases = "ACGT".repeat(600_000);
-    let options = Options::new().max_record_bytes(100);
+    let bases = "ACGT".repeat(RECORD_LIMIT / 4 + 1);
+    let options = least_memory(Options::new());
     let outcome = read_with("a.fa", format!(">s\n{bases}"), &options).unwrap();
     assert_eq!(outcome.texts, [bases.as_bytes()]);
-    assert_fails(read_with("a.fa", format!(">{bases}\nA"), &options), &["a.fa:1: ", "100 bytes"]);
+    assert_fails(
+        read_with("a.fa", format!(">{bases}\nA"), &options),
+        &["a.fa:1: ", "4194304 bytes"],
+    );
 }
 
 #[test]

@@ -191,3 +191,10 @@ pub fn read_piped(name: &str, bytes: Vec<u8>) -> Result<Outcome, String> {
     std::thread::spawn(|| fs::write(path, bytes));
     folder.read(&[name], &Options::new())
 }
+
+/// The longest record under [`least_memory`].
+pub const RECORD_LIMIT: usize = 4 << 20;
+
+pub fn least_memory(options: Options) -> Options {
+    options.memory(1)
+}

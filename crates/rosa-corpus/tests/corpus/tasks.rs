@@ -70,8 +70,7 @@ fn every_option_survives_serialisation() {
         .gitignore(true)
         .follow_links(true)
         .skip_bad(true)
-        .leave_out("e")
-        .max_record_bytes(1);
+        .leave_out("e");
     let json = serde_json::to_string(&options).unwrap();
     assert_eq!(serde_json::from_str::<Options>(&json).unwrap(), options);
     assert_eq!(serde_json::from_str::<Options>("{}").unwrap(), Options::new());

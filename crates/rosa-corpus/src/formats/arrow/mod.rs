@@ -34,21 +34,22 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Arrow, Reading::Documents(read))
 };
 
-fn examine(input: &mut Stream, options: &Options, _: Naming) -> Content {
+fn examine(stream: &mut Stream, options: &Options, _: Naming) -> Content {
     // Whatever cannot be seen now, the reading will tell.
-    let file = input.is_on_disk().then(|| input.seekable().ok()).flatten();
+    let file = stream.is_on_disk().then(|| stream.seekable().ok()).flatten();
     match file.as_ref().map(Messages::open) {
         Some(Ok(messages)) => columns::content(&messages.schema.leaves().0, options),
         _ => Content::Documents,
     }
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
-    let file = input.seekable()?;
-    let failed = |error| input.error(Fault::in_format("Arrow", error));
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
+    let file = stream.seekable()?;
+    let failed = |error| stream.error(Fault::in_format("Arrow", error));
     let mut messages = Messages::open(&file).map_err(failed)?;
     let (leaves, ways) = messages.schema.leaves();
-    let chosen = columns::choose(&leaves, output.options).map_err(|cause| input.bad_file(cause))?;
+    let chosen =
+        columns::choose(&leaves, output.options).map_err(|cause| stream.bad_file(cause))?;
     let (mut dictionaries, mut leases) = (Dictionaries::new(), HashMap::new());
     let (mut values, mut row) = (Row::new(output.options), 0);
     while let Some(message) = messages.next().map_err(failed)? {
@@ -67,23 +68,23 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
                         dictionaries.remove(&id);
                         leases.remove(&id);
                     }
-                    let lease = leases.entry(id).or_insert_with(|| Lease::new(&input.meter));
+                    let lease = leases.entry(id).or_insert_with(|| Lease::new(&stream.meter));
                     let entries = dictionaries.entry(id).or_default();
-                    load_dictionary(&file, &input.meter, field, &values, entries, lease)
+                    load_dictionary(&file, &stream.meter, field, &values, entries, lease)
                         .map_err(failed)?;
                 }
                 continue;
             }
         };
         let open = |&leaf: &usize| {
-            Parts::new(&file, &input.meter, &batch, &dictionaries).column(schema, &ways[leaf])
+            Parts::new(&file, &stream.meter, &batch, &dictionaries).column(schema, &ways[leaf])
         };
         let mut texts =
             chosen.texts.iter().map(open).collect::<io::Result<Vec<_>>>().map_err(failed)?;
         let mut name = chosen.name.as_ref().map(open).transpose().map_err(failed)?;
         if texts.iter().all(|column| column.is_void()) {
             // Nothing else bounds the number of rows.
-            input.meter.expand(batch.rows.saturating_mul(ENTRY_BYTES)).map_err(failed)?;
+            stream.meter.expand(batch.rows.saturating_mul(ENTRY_BYTES)).map_err(failed)?;
         }
         let body_bytes = u128::from(batch.body_end - batch.body_start);
         for done in 1..=batch.rows {

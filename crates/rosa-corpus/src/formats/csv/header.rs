@@ -17,8 +17,8 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn all(input: &mut Stream, options: &Options) -> Vec<Self> {
-        let (text, is_all) = input.sample_to_end(SAMPLE_BYTES);
+    pub fn all(stream: &mut Stream, options: &Options) -> Vec<Self> {
+        let (text, is_all) = stream.sample_to_end(SAMPLE_BYTES);
         let text = text.strip_prefix(UTF8_MARK).unwrap_or(text);
         let delimiters: &[u8] =
             if options.chosen_format() == Format::Tsv { b"\t" } else { &DELIMITERS };

@@ -21,9 +21,9 @@ pub const HANDLER: Handler = Handler {
     ..Handler::new(Layout::Csv, Reading::Documents(read))
 };
 
-fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
+fn examine(stream: &mut Stream, options: &Options, naming: Naming) -> Content {
     let is_named = naming > Naming::None;
-    let head = input.sample(HEAD_BYTES);
+    let head = stream.sample(HEAD_BYTES);
     // A stray control code may lie in a cell, but UTF-16 and binary data have many.
     let has_many_controls = 20 * head.chunks(1).filter(|byte| is_binary(byte)).count() > head.len();
     let is_mentioned = |key: &str| memchr::memmem::find(head, key.as_bytes()).is_some();
@@ -32,7 +32,7 @@ fn examine(input: &mut Stream, options: &Options, naming: Naming) -> Content {
     if !is_candidate || has_many_controls || head.trim_ascii().is_empty() {
         return Content::SomethingElse;
     }
-    let samples = Sample::all(input, options);
+    let samples = Sample::all(stream, options);
     let is_table = |(sample, row): (&Sample, usize)| {
         ((row == 0 && options.has_fields()) || sample.rows[row].0.len() > 1)
             && row + 1 < sample.rows.len()
@@ -65,16 +65,16 @@ enum Next {
 
 impl Table {
     /// Consumes the header. `None` if there is not even that.
-    fn open(input: &mut Stream, output: &mut Output) -> Step<Option<Self>> {
+    fn open(stream: &mut Stream, output: &mut Output) -> Step<Option<Self>> {
         let options = output.options;
-        let samples = Sample::all(input, options);
+        let samples = Sample::all(stream, options);
         let Some((sample, row)) = Sample::header(&samples, options) else {
             let titles = Sample::likely_titles(&samples);
-            if input.peek(SAMPLE_BYTES)?.trim_ascii().is_empty() {
+            if stream.peek(SAMPLE_BYTES)?.trim_ascii().is_empty() {
                 return Ok(None);
             }
             let lacking = options.text_keys().find(|key| column_of(&titles, key).is_none());
-            return Err(input
+            return Err(stream
                 .bad_file(missing_field(lacking.unwrap_or_default(), "field", &titles))
                 .into());
         };
@@ -85,17 +85,17 @@ impl Table {
             None => titles.iter().position(|title| title == options.name_key()),
             Some(key) => Some(
                 column_of(titles, key)
-                    .ok_or_else(|| input.bad_file(missing_field(key, "name_field", titles)))?,
+                    .ok_or_else(|| stream.bad_file(missing_field(key, "name_field", titles)))?,
             ),
         };
         let is_repeated = |&&column: &&usize| titles[column + 1..].contains(&titles[column]);
         if let Some(&column) = texts.iter().find(is_repeated) {
-            return Err(input
+            return Err(stream
                 .bad_file(format!("two columns are named {:?}", titles[column]))
                 .into());
         }
-        let header = input.advance(*end);
-        let header = input.slice(header).trim_ascii_end();
+        let header = stream.advance(*end);
+        let header = stream.slice(header).trim_ascii_end();
         let header_line = 1 + count_lines(header);
         let last_line =
             header.rsplit(|byte| matches!(byte, b'\r' | b'\n')).next().unwrap_or_default();
@@ -107,21 +107,21 @@ impl Table {
                 .warn_once(Warning::TitleRows { path: output.source.label(), header_line })?;
         }
         let cells = Cells::new(sample.delimiter);
-        skip_line_feed(input)?;
+        skip_line_feed(stream)?;
         Ok(Some(Self { cells, width: titles.len(), is_spaced, texts, name, line: header_line + 1 }))
     }
 
     /// Splits the next row into cells, and gives the line on which it starts.
-    fn next(&mut self, input: &mut Stream, options: &Options) -> Result<(Next, u64), Error> {
-        while let Some(b'\r' | b'\n') = input.peek(1)?.first() {
-            input.advance(1);
-            skip_line_feed(input)?;
+    fn next(&mut self, stream: &mut Stream, options: &Options) -> Result<(Next, u64), Error> {
+        while let Some(b'\r' | b'\n') = stream.peek(1)?.first() {
+            stream.advance(1);
+            skip_line_feed(stream)?;
             self.line += 1;
         }
         self.cells.clear();
         let (line, mut held, mut is_too_long) = (self.line, 0, false);
         let length = loop {
-            let pending = input.peek(held + 1)?;
+            let pending = stream.peek(held + 1)?;
             if pending.is_empty() {
                 return Ok((Next::End, line));
             }
@@ -139,7 +139,7 @@ impl Table {
                 break held;
             }
         };
-        let row = &input.peek(length)?[..length];
+        let row = &stream.peek(length)?[..length];
         let mut next = match is_too_long || length > options.record_limit() {
             true => Next::Bad(options.record_too_long()),
             false => Next::Row,
@@ -150,7 +150,7 @@ impl Table {
             let first_line = self.cells.split_unquoted(row);
             if first_line == row.len() && is_too_long {
                 self.line += 1;
-                return input.skip_line().map(|()| (next, line));
+                return stream.skip_line().map(|()| (next, line));
             }
             length = row.len().min(first_line + 1);
             if self.cells.delimiter == b'\t' {
@@ -160,29 +160,29 @@ impl Table {
                 next = Next::Bad("a quoted cell does not end with its quote; inside one, a quote is written twice".into());
             }
         }
-        let row = input.advance(length);
+        let row = stream.advance(length);
         if self.is_spaced && matches!(next, Next::Row) {
-            self.cells.split_spaced(input.slice(row.clone()));
+            self.cells.split_spaced(stream.slice(row.clone()));
         }
-        self.line += count_lines(input.slice(row));
-        skip_line_feed(input)?;
+        self.line += count_lines(stream.slice(row));
+        skip_line_feed(stream)?;
         Ok((next, line))
     }
 }
 
 /// Passes the second half of a CRLF, since the parser ends a row at the first.
-fn skip_line_feed(input: &mut Stream) -> Result<(), Error> {
-    if input.last_consumed() == Some(b'\r') && input.peek(1)?.starts_with(b"\n") {
-        input.advance(1);
+fn skip_line_feed(stream: &mut Stream) -> Result<(), Error> {
+    if stream.last_consumed() == Some(b'\r') && stream.peek(1)?.starts_with(b"\n") {
+        stream.advance(1);
     }
     Ok(())
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
-    let Some(mut table) = Table::open(input, output)? else { return Ok(()) };
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
+    let Some(mut table) = Table::open(stream, output)? else { return Ok(()) };
     let (mut values, mut row) = (Row::new(output.options), 0);
     loop {
-        let (next, line) = table.next(input, output.options)?;
+        let (next, line) = table.next(stream, output.options)?;
         let (cells, width) = (&table.cells, table.width);
         match next {
             Next::End => return Ok(()),

@@ -38,17 +38,17 @@ struct Table {
 }
 
 impl Table {
-    fn open(input: &mut Stream) -> Result<Self, Error> {
-        let bytes = input.seekable()?;
-        let copy = bytes.file.try_clone().map_err(|cause| input.error(cause))?;
-        let file = guarded(input, || SerializedFileReader::new(copy))?;
+    fn open(stream: &mut Stream) -> Result<Self, Error> {
+        let bytes = stream.seekable()?;
+        let copy = bytes.file.try_clone().map_err(|cause| stream.error(cause))?;
+        let file = guarded(stream, || SerializedFileReader::new(copy))?;
         let leaves =
-            guarded(input, || Ok(schema::leaves(file.metadata().file_metadata().schema_descr())))?;
+            guarded(stream, || Ok(schema::leaves(file.metadata().file_metadata().schema_descr())))?;
         Ok(Self { bytes, file, leaves })
     }
 
-    fn choose(&self, input: &Stream, options: &Options) -> Result<Chosen, Error> {
-        columns::choose(&self.leaves, options).map_err(|cause| input.bad_file(cause))
+    fn choose(&self, stream: &Stream, options: &Options) -> Result<Chosen, Error> {
+        columns::choose(&self.leaves, options).map_err(|cause| stream.bad_file(cause))
     }
 
     fn rows(&self, group: usize) -> u64 {
@@ -82,10 +82,10 @@ impl Table {
     }
 }
 
-fn read(input: &mut Stream, output: &mut Output) -> Step {
+fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let (source, options) = (output.source, output.options);
-    let table = Table::open(input)?;
-    let chosen = table.choose(input, options)?;
+    let table = Table::open(stream)?;
+    let chosen = table.choose(stream, options)?;
     let count = table.file.num_row_groups();
     let groups = source
         .piece
@@ -94,15 +94,15 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
     let size = source.piece.as_ref().map_or(table.bytes.length, |piece| piece.size);
     let all_rows: u128 = groups.clone().map(|group| u128::from(table.rows(group))).sum();
     let rows_before = source.position().rows_before;
-    let (mut values, mut lease, mut done) = (Row::new(options), Lease::new(&input.meter), 0);
+    let (mut values, mut lease, mut done) = (Row::new(options), Lease::new(&stream.meter), 0);
     for group in groups.filter(|&group| table.rows(group) > 0) {
         let page_bytes = table.page_bytes(group, &chosen, options);
-        lease.set(page_bytes, page_bytes).map_err(|cause| input.error(cause))?;
-        let open = |&leaf: &usize| guarded(input, || table.column(group, leaf, options));
+        lease.set(page_bytes, page_bytes).map_err(|cause| stream.error(cause))?;
+        let open = |&leaf: &usize| guarded(stream, || table.column(group, leaf, options));
         let mut texts = chosen.texts.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         let mut name = chosen.name.as_ref().map(open).transpose()?;
         for _ in 0..table.rows(group) {
-            guarded(input, || {
+            guarded(stream, || {
                 texts.iter_mut().try_for_each(|column| column.next_row(&mut values.text))?;
                 name.iter_mut().try_for_each(|column| column.next_row(&mut values.name))
             })?;
@@ -115,17 +115,17 @@ fn read(input: &mut Stream, output: &mut Output) -> Step {
     Ok(())
 }
 
-fn examine(input: &mut Stream, options: &Options, _: Naming) -> Content {
+fn examine(stream: &mut Stream, options: &Options, _: Naming) -> Content {
     // Whatever cannot be seen now, the reading will tell.
-    match input.is_on_disk().then(|| Table::open(input)) {
+    match stream.is_on_disk().then(|| Table::open(stream)) {
         Some(Ok(table)) => columns::content(&table.leaves, options),
         _ => Content::Documents,
     }
 }
 
-fn buffer_bytes(input: &mut Stream, options: &Options) -> u64 {
-    let Ok(table) = Table::open(input) else { return 0 };
-    let Ok(chosen) = table.choose(input, options) else { return 0 };
+fn buffer_bytes(stream: &mut Stream, options: &Options) -> u64 {
+    let Ok(table) = Table::open(stream) else { return 0 };
+    let Ok(chosen) = table.choose(stream, options) else { return 0 };
     (0..table.file.num_row_groups())
         .map(|group| table.page_bytes(group, &chosen, options))
         .max()
@@ -134,12 +134,12 @@ fn buffer_bytes(input: &mut Stream, options: &Options) -> u64 {
 
 /// Gathers row groups into pieces.
 fn split(
-    input: &mut Stream,
+    stream: &mut Stream,
     options: &Options,
     Cut { size, target }: Cut,
 ) -> Result<Vec<Piece>, Error> {
-    let table = Table::open(input)?;
-    table.choose(input, options)?;
+    let table = Table::open(stream)?;
+    table.choose(stream, options)?;
     let groups = table.file.metadata().row_groups();
     let mut unassigned = size;
     let (mut pieces, mut piece, mut rows) = (Vec::new(), Piece::default(), 0u64);
@@ -161,12 +161,12 @@ fn split(
 }
 
 /// Runs the Parquet library, which panics on some damaged files.
-fn guarded<T>(input: &Stream, call: impl FnOnce() -> ParquetResult<T>) -> Result<T, Error> {
+fn guarded<T>(stream: &Stream, call: impl FnOnce() -> ParquetResult<T>) -> Result<T, Error> {
     match catch_unwind(AssertUnwindSafe(call)) {
         Ok(Ok(value)) => Ok(value),
         Ok(Err(error)) => {
-            Err(input.bad_file(format!("not Parquet, or cut short or damaged ({error})")))
+            Err(stream.bad_file(format!("not Parquet, or cut short or damaged ({error})")))
         }
-        Err(_) => Err(input.bad_file("the Parquet data is damaged")),
+        Err(_) => Err(stream.bad_file("the Parquet data is damaged")),
     }
 }
