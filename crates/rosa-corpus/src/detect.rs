@@ -228,13 +228,19 @@ impl Finding {
             Holds::Text | Holds::Binary => {
                 let is_believed = |layout: &Layout| {
                     format == Format::Auto
-                        && place != Place::Tree
+                        && (place != Place::Tree
+                            || (layout.is_archive() && matches!(self.holds, Holds::Binary)))
                         && (layout.is_binary() || !options.run.patterns)
                 };
+                let is_sought =
+                    options.is_for_checking() || (options.has_fields() && place == Place::Named);
+                let naming = if is_sought && name.promises_records(options) {
+                    Naming::Hint
+                } else {
+                    Naming::Promise
+                };
                 // The reader of the format that the name promises says best what is wrong.
-                name.layout(Naming::Promise)
-                    .filter(is_believed)
-                    .map_or(Verdict::Whole(None), Verdict::As)
+                name.layout(naming).filter(is_believed).map_or(Verdict::Whole(None), Verdict::As)
             }
         }
     }

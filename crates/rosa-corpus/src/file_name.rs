@@ -76,6 +76,10 @@ impl FileName {
         }
     }
 
+    pub fn is_tsv(&self) -> bool {
+        ["tsv", "tab"].contains(&&*self.inner_extension)
+    }
+
     /// `.json` is usually not JSON Lines, but where it is, it is held to that as `.jsonl` is.
     pub fn is_json(&self) -> bool {
         self.extension == "json"

@@ -1,9 +1,9 @@
 //! What a format tells the rest of the crate about itself.
 
-use crate::bytes::stream::Stream;
+use crate::bytes::{meter::Fault, stream::Stream};
 use crate::output::{Output, Step};
 use crate::{error::Error, layout::Layout, options::Options, source::Piece};
-use std::io::Read;
+use std::io::{self, Read};
 
 /// What a file holds, in the eyes of one format.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,4 +86,13 @@ pub(crate) struct Member<'a> {
     pub bytes: &'a mut dyn Read,
     /// Whether the members after it can still be read if its bytes cannot.
     pub stands_alone: bool,
+}
+
+/// Stands for a member whose bytes cannot be had, and fails with this cause.
+pub(crate) struct Unreadable(pub String);
+
+impl Read for Unreadable {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(Fault::Damage(self.0.clone()).into())
+    }
 }

@@ -44,6 +44,8 @@ pub enum Reason {
     Bookkeeping,
     /// In a Hugging Face cache, another revision than the one that is read.
     OtherRevision,
+    /// In a saved Hugging Face data set, a file or split that its description does not list.
+    Unlisted,
     /// A link, a device or a pipe inside an archive.
     NotAFile,
     /// The index already holds it, as it is now.
@@ -69,6 +71,7 @@ impl fmt::Display for Reason {
             Self::Output => "the index itself",
             Self::Bookkeeping => "Hugging Face's own bookkeeping",
             Self::OtherRevision => "another revision in a Hugging Face cache",
+            Self::Unlisted => "not listed by the saved data set, as after an earlier save",
             Self::NotAFile => "a link, device or pipe in an archive",
             Self::Unchanged => "already in the index",
             Self::Private => "less readable than the index",

@@ -35,6 +35,7 @@ pub use batches::{Batch, Batches, Document};
 pub use bytes::decode::decode_text;
 pub use corpus::Corpus;
 pub use error::{Error, ReadError};
+pub use formats::csv::quotes::Quotes;
 pub use input::{Input, InputKind};
 pub use layout::{Format, Layout};
 pub use left_out::{LeftOut, Reason};

@@ -1,4 +1,5 @@
 use crate::error::Error;
+use crate::formats::csv::quotes::Quotes;
 use crate::layout::Format;
 use crate::limits::{MAX_FIELDS, MAX_RECORD_BYTES};
 use crate::path::AnyPath;
@@ -35,6 +36,8 @@ pub struct Options {
     pub(crate) name_field: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) encoding: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) quotes: Option<Quotes>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) globs: Vec<String>,
     #[serde(skip_serializing_if = "is_default")]
@@ -111,6 +114,13 @@ impl Options {
     /// Encoding Standard such as `windows-1252` or `shift_jis`.
     pub fn encoding(mut self, label: impl Into<String>) -> Self {
         self.encoding = Some(label.into());
+        self
+    }
+
+    /// How the cells of CSV and TSV are quoted. By default it is the way that gives every row the
+    /// header's width.
+    pub fn quotes(mut self, quotes: Quotes) -> Self {
+        self.quotes = Some(quotes);
         self
     }
 
@@ -234,6 +244,7 @@ impl Options {
             fields: either(self.fields, earlier.fields),
             name_field: self.name_field.or(earlier.name_field),
             encoding: self.encoding.or(earlier.encoding.filter(|_| !is_raw(self.format))),
+            quotes: self.quotes.or(earlier.quotes),
             globs: either(self.globs, earlier.globs),
             excludes,
             gitignore: self.gitignore.or(earlier.gitignore),

@@ -167,10 +167,19 @@ impl<'a, 'b> Output<'a, 'b> {
 
     /// Fails, unless bad records are to be skipped.
     pub fn bad_record(&mut self, line: u64, cause: impl Into<String>) -> Step {
-        let error = Error::BadRecord { path: self.source.label(), line, cause: cause.into() };
-        if !self.options.skips_bad() {
-            return Err(error.into());
+        match self.options.skips_bad() {
+            true => self.skip_record(line, cause),
+            false => Err(self.record_error(line, cause.into()).into()),
         }
+    }
+
+    fn record_error(&self, line: u64, cause: String) -> Error {
+        Error::BadRecord { path: self.source.label(), line, cause }
+    }
+
+    /// Leaves a record out, and counts it as bad.
+    pub fn skip_record(&mut self, line: u64, cause: impl Into<String>) -> Step {
+        let error = self.record_error(line, cause.into());
         let is_shown = self.shows_cause();
         self.session.ledger.summary.bad_records += 1;
         self.session.ledger.first_skipped.get_or_insert_with(|| error.to_string());

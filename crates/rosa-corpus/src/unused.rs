@@ -21,6 +21,11 @@ pub(crate) fn unused_options(options: &Options, seen: &Seen) -> Vec<Warning> {
         ("field", options.has_fields() && !has_fields, no_fields),
         ("name_field", options.name_field.is_some() && !has_fields, no_fields),
         ("encoding", options.encoding.is_some() && !has_text, "none is a text file"),
+        (
+            "quotes",
+            options.quotes.is_some() && !seen.layouts.contains(&Layout::Csv),
+            "none is read as CSV or TSV",
+        ),
         ("glob", !options.globs.is_empty() && !has_entries, no_folder),
         ("exclude", !options.excludes.is_empty() && !has_entries, no_folder),
         ("gitignore", options.gitignore == Some(true) && !seen.has_folder, no_folder),

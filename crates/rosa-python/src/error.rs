@@ -25,7 +25,7 @@ impl<T, E: Into<rosa_pipeline::Error>> Raise<T> for Result<T, E> {
 pub(crate) fn reworded(message: &impl Display) -> String {
     rosa_pipeline::respell_options(&hide_secrets(message), |option, value| match value {
         Some(value) => format!("`{option}={value:?}`"),
-        None => format!("`{}`", option.replace("max_record_bytes", "memory")),
+        None => format!("`{option}`"),
     })
 }
 

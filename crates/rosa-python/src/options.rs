@@ -68,6 +68,7 @@ impl<'py> Keywords<'py> {
         input = self.apply::<_, Vec<String>>(input, "field", InputOptions::fields)?;
         input = self.apply::<_, String>(input, "name_field", InputOptions::name_field)?;
         input = self.apply::<_, String>(input, "encoding", InputOptions::encoding)?;
+        input = self.choose(input, "quotes", InputOptions::quotes)?;
         input = self.apply(input, "gitignore", InputOptions::gitignore)?;
         if self.get("no_ignore")? == Some(true) && self.get("gitignore")? == Some(true) {
             return Err(PyValueError::new_err("give only one of gitignore and no_ignore"));

@@ -1,6 +1,6 @@
 //! The arguments that say how files are read.
 
-use rosa_corpus::{Format, Options};
+use rosa_corpus::{Format, Options, Quotes};
 
 use super::values::one_of;
 
@@ -27,6 +27,10 @@ pub struct Decoding {
     #[arg(long)]
     pub encoding: Option<String>,
 
+    /// How CSV and TSV write a quote inside a cell [default: the way that fits every row]
+    #[arg(long, ignore_case = true, value_parser = one_of::<Quotes>(Quotes::NAMES))]
+    quotes: Option<Quotes>,
+
     /// Unpack tar and WARC files in a source tree too, as they are when named or in a data set
     #[arg(long)]
     unpack: bool,
@@ -51,6 +55,7 @@ impl Decoding {
         let options = with_flag(options, self.skip_bad, Options::skip_bad);
         let options = with_flag(options, self.skip_damaged, Options::skip_damaged);
         let options = options.no_ignore(self.no_ignore);
+        let options = self.quotes.into_iter().fold(options, Options::quotes);
         let options = self.name_field.iter().fold(options, Options::name_field);
         self.encoding.iter().fold(options, Options::encoding)
     }

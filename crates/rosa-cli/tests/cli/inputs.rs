@@ -212,6 +212,10 @@ fn each_hint_works_when_it_is_followed() {
         assert!(!run.stderr.contains("warning"), "{}", run.stderr);
         assert!(s.run("cat ix").ok().starts_with("x\ny"), "{file}");
     }
+    s.write("t.tsv", "text\n\"x\ny\"\n");
+    s.run("build t.tsv -o ix --force --field text").fails(&["--quotes double or --quotes none"]);
+    s.run("build t.tsv -o ix --force --field text --quotes double").ok();
+    assert_eq!(s.run("cat ix").ok(), "x\ny");
     s.run("build old -o ix --force --field a --field b").says("--field applies to no file").ok();
 }
 

@@ -17,6 +17,9 @@ const MIB: u64 = 1 << 20;
 const XZ_STATE_BYTES: u64 = MIB / 4;
 /// The first byte of Brotli with a window of up to 1 GiB, which is no part of the standard.
 const LARGE_BROTLI: u8 = 0x11;
+const SKIPPABLE_HEADER_BYTES: u64 = 8;
+const DICTIONARY_FRAME: &[u8] = b"\x5d\x2a\x4d\x18";
+const MOST_DICTIONARY_BYTES: u64 = 8 * MIB;
 
 enum State<'a> {
     BeforeFrame(Lookahead<'a>),
@@ -60,8 +63,11 @@ impl<'a> Frames<'a> {
         }
         let header = input.peek(HEADER_BYTES);
         if is_skippable_frame(header) {
-            let length = 8 + little_endian(header, 4, 4).ok_or(io::ErrorKind::UnexpectedEof)?;
-            if io::copy(&mut (&mut input).take(length), &mut io::sink())? < length {
+            let length = SKIPPABLE_HEADER_BYTES
+                + little_endian(header, 4, 4).ok_or(io::ErrorKind::UnexpectedEof)?;
+            if is_first && header.starts_with(DICTIONARY_FRAME) {
+                self.load_dictionary(&mut input, length)?;
+            } else if io::copy(&mut (&mut input).take(length), &mut io::sink())? < length {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
             return Ok(State::BeforeFrame(input));
@@ -92,14 +98,34 @@ impl<'a> Frames<'a> {
                 State::Xz(lzma::Stream::new_stream_decoder(MIB + XZ_STATE_BYTES, 0)?, input)
             }
             Codec::Lzma => State::Xz(lzma::Stream::new_lzma_decoder(MIB + XZ_STATE_BYTES)?, input),
-            Codec::Lz4 => {
-                State::Lz4(lz4_flex::frame::FrameDecoder::new(InsideFrame { input, may_end }))
-            }
+            Codec::Lz4 => State::Lz4(lz4_flex::frame::FrameDecoder::new(InsideFrame {
+                input,
+                may_end,
+                has_begun: false,
+            })),
             Codec::Brotli => {
                 State::Brotli(Box::new(brotli_decompressor::Decompressor::new(input, 0)))
             }
             Codec::Zstd => State::Zstd(input),
         })
+    }
+
+    /// Reads the frame of `length` bytes in which a `.warc.zst` keeps its dictionary.
+    fn load_dictionary(&mut self, input: &mut Lookahead, length: u64) -> io::Result<()> {
+        input.consume(SKIPPABLE_HEADER_BYTES as usize);
+        let mut stored = Lookahead::new(input.take(length - SKIPPABLE_HEADER_BYTES));
+        if Codec::by_magic(stored.peek(4)) == Some(Codec::Zstd) {
+            stored = Lookahead::new(zstd::Decoder::with_buffer(stored)?);
+        }
+        let mut dictionary = Vec::new();
+        stored.take(MOST_DICTIONARY_BYTES + 1).read_to_end(&mut dictionary)?;
+        if dictionary.len() as u64 > MOST_DICTIONARY_BYTES {
+            return Err(
+                Fault::Damage("its zstd dictionary is over the limit of 8 MiB".into()).into()
+            );
+        }
+        let loaded = self.zstd.insert(zstd_decoder()).load_dictionary(&dictionary);
+        loaded.map(drop).map_err(|code| io::Error::other(get_error_name(code)))
     }
 
     /// Gives 0 at the end of the frame, and leaves the state before the next.
@@ -219,16 +245,14 @@ fn progress(taken: usize, written: usize, has_ended: bool) -> io::Result<(usize,
     }
 }
 
-/// Passes the zeros with which tapes and block devices pad a file. False if nothing follows.
+/// Passes the zeros with which tapes pad a file, and the line ends that some programs write after
+/// one. False if nothing follows.
 fn skip_padding(input: &mut Lookahead) -> io::Result<bool> {
     loop {
-        match input.fill_buf()? {
-            [] => return Ok(false),
-            [1..=255, ..] => return Ok(true),
-            padded => {
-                let zeros = padded.iter().take_while(|&&byte| byte == 0).count();
-                input.consume(zeros);
-            }
+        let rest = input.fill_buf()?;
+        match rest.iter().take_while(|byte| matches!(byte, 0 | b'\r' | b'\n')).count() {
+            0 => return Ok(!rest.is_empty()),
+            padding => input.consume(padding),
         }
     }
 }
@@ -238,10 +262,18 @@ struct InsideFrame<'a> {
     input: Lookahead<'a>,
     /// A legacy frame has no mark at its end.
     may_end: bool,
+    has_begun: bool,
 }
 
 impl Read for InsideFrame<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // Where the length of a legacy frame's next block would be, another frame may start.
+        let is_at_length =
+            std::mem::replace(&mut self.has_begun, true) && buffer.len() == LEGACY_LZ4.len();
+        if self.may_end && is_at_length && self.input.peek(LEGACY_LZ4.len()).starts_with(LEGACY_LZ4)
+        {
+            return Ok(0);
+        }
         match self.input.read(buffer)? {
             0 if !buffer.is_empty() && !self.may_end => Err(io::Error::other("incomplete frame")),
             count => Ok(count),

@@ -4,7 +4,7 @@
 //! on any input, name the line of a fault, and carry on after one.
 
 mod arrow;
-mod csv;
+pub mod csv;
 mod fasta;
 mod fastq;
 mod json;

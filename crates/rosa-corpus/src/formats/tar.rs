@@ -1,7 +1,7 @@
 //! Tar archives, read from start to end.
 
 use crate::bytes::{meter::Fault, meter::read_error, stream::Stream};
-use crate::handler::{Content, Handler, Member, Members, Reading};
+use crate::handler::{Content, Handler, Member, Members, Reading, Unreadable};
 use crate::{layout::Layout, output::Step};
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -10,6 +10,11 @@ use tar::EntryType;
 /// The library holds a member's long name and extended attributes in memory.
 const MOST_HEADER_BYTES: u64 = 4 << 20;
 const BLOCK_BYTES: usize = 512;
+/// Where a header has its type.
+const TYPE_AT: usize = 156;
+const VOLUME_LABEL: u8 = b'V';
+const SPARSE: &str =
+    "it is stored as a pax sparse file, which is not read; unpack the archive first";
 
 pub const HANDLER: Handler = Handler {
     hints: &["tar"],
@@ -33,12 +38,17 @@ fn starts_with_header(head: &[u8]) -> bool {
 fn read(stream: &mut Stream, members: &mut dyn Members) -> Step {
     let (label, meter) = (stream.label().to_owned(), stream.meter.clone());
     let damaged = |error| read_error(&label, Fault::in_format("tar", error));
+    // The library refuses the label that GNU tar can put first, since it has no size.
+    if stream.peek(BLOCK_BYTES)?.get(TYPE_AT) == Some(&VOLUME_LABEL) {
+        stream.advance(BLOCK_BYTES);
+    }
     let header_room = Cell::new(Some(MOST_HEADER_BYTES));
     let mut archive = tar::Archive::new(BoundedHeaders { stream, room: &header_room });
     // This reads archives that were joined, and any checksum at the end of the compression.
     archive.set_ignore_zeros(true);
     for entry in archive.entries().map_err(damaged)? {
-        let entry = entry.map_err(damaged)?;
+        let mut entry = entry.map_err(damaged)?;
+        let sparse_path = sparse_path(&mut entry).map_err(damaged)?;
         header_room.set(None);
         let (path, size, kind) =
             (entry.path_bytes().into_owned(), entry.size(), entry.header().entry_type());
@@ -48,6 +58,12 @@ fn read(stream: &mut Stream, members: &mut dyn Members) -> Step {
             meter.expand(size).map_err(damaged)?;
         }
         match kind {
+            _ if sparse_path.is_some() => members.read(Member {
+                path: &sparse_path.unwrap_or_default(),
+                size,
+                bytes: &mut Unreadable(SPARSE.into()),
+                stands_alone: true,
+            })?,
             EntryType::Directory | EntryType::XGlobalHeader => {}
             EntryType::Regular if path.ends_with(b"/") => {}
             EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => {
@@ -64,6 +80,23 @@ fn read(stream: &mut Stream, members: &mut dyn Members) -> Step {
         header_room.set(Some(MOST_HEADER_BYTES));
     }
     Ok(())
+}
+
+/// The true name of a member that is stored without its holes, in one of the pax formats for that.
+fn sparse_path(entry: &mut tar::Entry<impl Read>) -> io::Result<Option<Vec<u8>>> {
+    let mut path = None;
+    if entry.header().entry_type() != EntryType::Regular {
+        return Ok(path);
+    }
+    let stored_path = entry.path_bytes().into_owned();
+    for extension in entry.pax_extensions()?.into_iter().flatten().flatten() {
+        match extension.key_bytes().strip_prefix(b"GNU.sparse.") {
+            Some(b"name") => path = Some(extension.value_bytes().into()),
+            Some(_) if path.is_none() => path = Some(stored_path.clone()),
+            _ => {}
+        }
+    }
+    Ok(path)
 }
 
 /// Fails if more than `room` bytes are read, apart from padding.

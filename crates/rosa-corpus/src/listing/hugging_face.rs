@@ -1,75 +1,112 @@
 //! The folders that Hugging Face's libraries make.
 //!
-//! A cache keeps each file once, in `blobs/HASH`, and names it by links in `snapshots/REVISION`.
-//! `save_to_disk` writes Arrow files beside JSON files that describe them.
+//! A repository's cache, such as `hub/datasets--org--name`, names each file in `snapshots/REVISION`.
+//! That is a link to `blobs/HASH`, or the file itself where links cannot be made. `save_to_disk`
+//! writes Arrow files beside JSON files that list them, and leaves the files of an earlier save.
 
 use crate::left_out::Reason;
-use std::ffi::{OsStr, OsString};
-use std::fs;
-use std::path::{Path, PathBuf};
+use serde_json::Value;
+use std::{ffi::OsString, fs, path::Path};
+
+const REPOSITORY_PREFIXES: [&str; 4] = ["datasets--", "models--", "spaces--", "kernels--"];
 
 /// The entries of a folder that are not data, each with the reason.
 pub(crate) fn bookkeeping(folder: &Path, names: &[OsString]) -> Vec<(OsString, Reason)> {
     let has = |wanted: &str| names.iter().any(|name| name == wanted);
-    let those = |reason: Reason, chosen: &dyn Fn(&str) -> bool| -> Vec<_> {
-        let names = names.iter().filter(|name| name.to_str().is_some_and(chosen));
-        names.map(|name| (name.clone(), reason)).collect()
+    let mut found = Vec::new();
+    let mut refuse = |reason: Reason, is_chosen: &dyn Fn(&str) -> bool| {
+        let chosen = names.iter().filter(|name| name.to_str().is_some_and(is_chosen));
+        found.extend(chosen.map(|name| (name.clone(), reason)));
     };
-    if has("blobs") && has("snapshots") && is_cache(folder) {
-        return those(Reason::Bookkeeping, &|name| ["blobs", "refs", ".no_exist"].contains(&name));
-    }
-    if has(".locks") && names.iter().any(|name| is_cache(&folder.join(name))) {
-        let own = [".locks", "version.txt", "CACHEDIR.TAG"];
-        return those(Reason::Bookkeeping, &|name| own.contains(&name));
-    }
-    if let Some(main) = main_revision(folder).filter(|main| has(main)) {
-        return those(Reason::OtherRevision, &|name| name != main);
-    }
-    let is_arrow = |name: &OsString| Path::new(name).extension() == Some(OsStr::new("arrow"));
-    if has("dataset_info.json") && names.iter().any(is_arrow) {
-        // `cache-*.arrow` are the results of `map` and `filter`, which repeat the rows.
-        return those(Reason::Bookkeeping, &|name| {
-            ["dataset_info.json", "state.json"].contains(&name)
-                || (name.starts_with("cache-") && name.ends_with(".arrow"))
+    if has("snapshots") && is_repository(folder) {
+        refuse(Reason::Bookkeeping, &|name| {
+            ["blobs", "refs", "trees", ".no_exist"].contains(&name)
         });
     }
-    if has("dataset_dict.json")
-        && names.iter().any(|name| folder.join(name).join("state.json").exists())
-    {
-        return those(Reason::Bookkeeping, &|name| name == "dataset_dict.json");
+    if (has(".locks") || has("blobs") || has("CACHEDIR.TAG")) && is_hub(folder) {
+        refuse(Reason::Bookkeeping, &|name| {
+            [".locks", "blobs", "version.txt", "CACHEDIR.TAG"].contains(&name)
+        });
     }
-    Vec::new()
+    if has("hub") && is_hub(&folder.join("hub")) {
+        refuse(Reason::Bookkeeping, &|name| ["token", "stored_tokens", "xet"].contains(&name));
+    }
+    // A download to a folder of the user's choice keeps its notes here.
+    if folder.ends_with(".cache") && folder.join("huggingface/download").is_dir() {
+        refuse(Reason::Bookkeeping, &|name| name == "huggingface");
+    }
+    if let Some(revision) = chosen_revision(folder, names) {
+        refuse(Reason::OtherRevision, &|name| revision != name);
+    }
+    let is_arrow = |name: &str| name.ends_with(".arrow");
+    if has("dataset_info.json") && names.iter().filter_map(|name| name.to_str()).any(is_arrow) {
+        refuse(Reason::Bookkeeping, &|name| ["dataset_info.json", "state.json"].contains(&name));
+        match listed(&folder.join("state.json"), "_data_files") {
+            Some(files) => refuse(Reason::Unlisted, &|name| {
+                is_arrow(name) && !files.iter().any(|file| file["filename"] == name)
+            }),
+            // These are the results of `map` and `filter`, which repeat the rows.
+            None => {
+                refuse(Reason::Bookkeeping, &|name| is_arrow(name) && name.starts_with("cache-"))
+            }
+        }
+    }
+    if has("dataset_dict.json")
+        && let Some(splits) = listed(&folder.join("dataset_dict.json"), "splits")
+    {
+        refuse(Reason::Bookkeeping, &|name| name == "dataset_dict.json");
+        refuse(Reason::Unlisted, &|name| {
+            !splits.iter().any(|split| split == name)
+                && folder.join(name).join("state.json").exists()
+        });
+    }
+    found
 }
 
-/// The snapshot that holds this link, if the link leads into its cache's blobs.
-pub(crate) fn snapshot_of(link: &Path) -> Option<PathBuf> {
-    let is_snapshot =
-        |folder: &&Path| folder.parent().is_some_and(|all| all.ends_with("snapshots"));
-    let mut snapshots = link.ancestors().skip(1).filter(is_snapshot).peekable();
-    snapshots.peek()?;
-    let target = link.parent()?.join(fs::read_link(link).ok()?);
-    let blobs = target.parent()?.canonicalize().ok()?;
-    let has_those_blobs = |snapshot: &&Path| {
-        snapshot.join("../../blobs").canonicalize().is_ok_and(|own| own == blobs)
-    };
-    snapshots.find(has_those_blobs).map(Path::to_owned)
+/// The list under `key` in a JSON file.
+fn listed(file: &Path, key: &str) -> Option<Vec<Value>> {
+    let json: Value = serde_json::from_slice(&fs::read(file).ok()?).ok()?;
+    json.get(key)?.as_array().cloned()
 }
 
-/// Whether this is one repository's cache, and not just a folder with the same two names in it.
-fn is_cache(folder: &Path) -> bool {
-    folder.join("blobs").is_dir() && holds_link_to_blob(&folder.join("snapshots"))
+/// Whether this link lies in a snapshot, and leads into the blobs of the same repository.
+pub(crate) fn is_link_to_blob(link: &Path) -> bool {
+    let target_folder =
+        || link.parent()?.join(fs::read_link(link).ok()?).parent()?.canonicalize().ok();
+    let all_snapshots = link.ancestors().filter(|folder| folder.ends_with("snapshots"));
+    let mut blobs =
+        all_snapshots.filter_map(|folder| folder.with_file_name("blobs").canonicalize().ok());
+    blobs.any(|blobs| Some(blobs) == target_folder())
+}
+
+fn is_hub(folder: &Path) -> bool {
+    fs::read_dir(folder).into_iter().flatten().flatten().any(|entry| is_repository(&entry.path()))
+}
+
+/// Whether this is one repository's cache, and not just a folder with the same names in it.
+fn is_repository(folder: &Path) -> bool {
+    let (name, snapshots) =
+        (folder.file_name().unwrap_or_default().to_string_lossy(), folder.join("snapshots"));
+    snapshots.is_dir()
+        && (REPOSITORY_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+            || (folder.join("blobs").is_dir() && holds_link_to_blob(&snapshots)))
 }
 
 fn holds_link_to_blob(folder: &Path) -> bool {
     fs::read_dir(folder).into_iter().flatten().flatten().any(|entry| match entry.file_type() {
         Ok(kind) if kind.is_dir() => holds_link_to_blob(&entry.path()),
-        Ok(kind) => kind.is_symlink() && snapshot_of(&entry.path()).is_some(),
+        Ok(kind) => kind.is_symlink() && is_link_to_blob(&entry.path()),
         Err(_) => false,
     })
 }
 
-/// The revision that `refs/main` names, if `folder` is a cache's `snapshots`.
-fn main_revision(folder: &Path) -> Option<String> {
-    let cache = folder.parent().filter(|cache| folder.ends_with("snapshots") && is_cache(cache))?;
-    Some(fs::read_to_string(cache.join("refs/main")).ok()?.trim().to_owned())
+/// If `folder` is a repository's `snapshots`, the revision in `refs/main`, or else the newest.
+fn chosen_revision<'a>(folder: &Path, names: &'a [OsString]) -> Option<&'a OsString> {
+    let repository =
+        folder.parent().filter(|parent| folder.ends_with("snapshots") && is_repository(parent))?;
+    let main = fs::read_to_string(repository.join("refs/main")).unwrap_or_default();
+    names.iter().filter(|name| folder.join(name).is_dir()).max_by_key(|&name| {
+        let modified = folder.join(name).metadata().and_then(|metadata| metadata.modified());
+        (name == main.trim(), modified.ok())
+    })
 }

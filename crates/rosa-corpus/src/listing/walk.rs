@@ -92,14 +92,8 @@ impl<'a> Lister<'a> {
     }
 
     fn walk_under(&self, rules: &Rules, given: &Path, root: &Path) -> Result<Listing, Error> {
-        let mut walk = Walk {
-            lister: self,
-            given,
-            root,
-            open: Vec::new(),
-            blobs: HashMap::new(),
-            listing: Listing::default(),
-        };
+        let mut walk =
+            Walk { lister: self, given, root, open: Vec::new(), listing: Listing::default() };
         let reason = walk.enter(Path::new(""), root, rules)?;
         let mut listing = walk.listing;
         listing.left_out.extend(reason.map(|reason| LeftOut { path: given.into(), reason }));
@@ -115,8 +109,6 @@ struct Walk<'a> {
     root: &'a Path,
     /// The resolved paths of the folders being read, outermost first.
     open: Vec<PathBuf>,
-    /// The blobs of Hugging Face caches that are taken, each with the snapshot that gave it.
-    blobs: HashMap<PathBuf, PathBuf>,
     listing: Listing,
 }
 
@@ -170,8 +162,8 @@ impl Walk<'_> {
         let failed = |cause| Error::io(&name, cause);
         let (mut metadata, mut target) =
             (fs::symlink_metadata(&path).map_err(failed)?, path.clone());
-        let snapshot = metadata.is_symlink().then(|| hugging_face::snapshot_of(&path)).flatten();
-        if metadata.is_symlink() && (options.follows_links() || snapshot.is_some()) {
+        let is_in_snapshot = metadata.is_symlink() && hugging_face::is_link_to_blob(&path);
+        if metadata.is_symlink() && (options.follows_links() || is_in_snapshot) {
             match fs::metadata(&path) {
                 Ok(found) => (metadata, target) = (found, path.canonicalize().map_err(failed)?),
                 Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => {
@@ -201,14 +193,9 @@ impl Walk<'_> {
                 Some(_) => Some(Reason::Link),
                 None => Some(self.miss(name, &path, Reason::Link)),
             }
-        } else if let Some(snapshot) = &snapshot
-            && self.blobs.entry(target.clone()).or_insert_with(|| snapshot.clone()) != snapshot
-        {
-            Some(Reason::OtherRevision)
         } else if metadata.is_file() {
             // A cache keeps equal files as one blob, but each of them is a file of the data set.
-            let identity =
-                Identity::new(if snapshot.is_some() { &path } else { &target }, &metadata);
+            let identity = Identity::new(if is_in_snapshot { &path } else { &target }, &metadata);
             let source = Source::new(name, Some(path), Some(Stamp::of(&metadata)));
             self.listing.files.push(ListedFile {
                 source,

@@ -13,6 +13,8 @@ pub struct Leaf {
     /// Absent if its values cannot be written as text.
     pub scalar: Option<Scalar>,
     pub is_in_list: bool,
+    /// How it is stored, if it may hold strings and yet is not read.
+    pub unread_as: Option<&'static str>,
 }
 
 pub fn path_below(path: &str, name: &str) -> String {
@@ -30,7 +32,13 @@ pub fn choose(leaves: &[Leaf], options: &Options) -> Result<Chosen, String> {
     let find = |field: &str, option: &str, is_usable: &dyn Fn(&Leaf) -> bool, wanted: &str| {
         let is_below =
             |leaf: &Leaf| leaf.path.strip_prefix(field).is_some_and(|rest| rest.starts_with('.'));
-        match leaves.iter().position(|leaf| leaf.path == field) {
+        let place = leaves.iter().position(|leaf| leaf.path == field);
+        if let Some(storage) = place.and_then(|place| leaves[place].unread_as) {
+            return Err(format!(
+                "the column {field:?} is stored as {storage}, which is not read; write it with a plain type"
+            ));
+        }
+        match place {
             Some(place) if is_usable(&leaves[place]) => Ok(place),
             None if !leaves.iter().any(is_below) => {
                 Err(missing_field(field, option, &paths(leaves, is_usable)))
@@ -62,7 +70,7 @@ pub fn content(leaves: &[Leaf], options: &Options) -> Content {
 }
 
 fn holds_text(leaf: &Leaf) -> bool {
-    leaf.scalar == Some(Scalar::Text)
+    matches!(leaf.scalar, Some(Scalar::Text | Scalar::Json))
 }
 
 fn paths(leaves: &[Leaf], is_usable: &dyn Fn(&Leaf) -> bool) -> Vec<String> {

@@ -48,7 +48,6 @@ impl Joined {
     }
 
     /// Notes that the values are too many to be added at all.
-    #[cfg(feature = "parquet")]
     pub fn overflow(&mut self) {
         self.is_too_long = true;
     }

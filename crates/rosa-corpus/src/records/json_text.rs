@@ -83,6 +83,21 @@ impl ValueEnd {
     }
 }
 
+/// Calls `take` with each string in `json` that is not a key, without its escapes.
+pub fn for_each_string(mut json: &[u8], mut take: impl FnMut(&[u8])) {
+    while let Some(start) = memchr::memchr(b'"', json) {
+        let length = ValueEnd::default().find(&json[start..]).unwrap_or(json.len() - start);
+        let string;
+        (string, json) = json[start..].split_at(length);
+        let mut parser = serde_json::Deserializer::from_slice(string);
+        if !json.trim_ascii_start().starts_with(b":")
+            && Bytes(&mut take).deserialize(&mut parser).is_err()
+        {
+            take(string);
+        }
+    }
+}
+
 /// Hands a string's bytes to a function.
 pub struct Bytes<F>(pub F);
 

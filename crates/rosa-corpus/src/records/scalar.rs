@@ -1,9 +1,7 @@
 //! The values of Parquet and Arrow columns as text.
 
-#[cfg(feature = "parquet")]
+use super::{joined::Joined, json_text::for_each_string};
 use std::io::Write;
-
-use super::joined::Joined;
 
 const SECONDS_A_DAY: i128 = 86_400;
 /// Longer than any number, date or time that is printed.
@@ -28,8 +26,9 @@ pub enum Scalar {
     Timestamp {
         digits: u32,
     },
-    #[cfg(feature = "parquet")]
     Uuid,
+    /// JSON text, whose strings are its values.
+    Json,
 }
 
 impl Scalar {
@@ -39,7 +38,6 @@ impl Scalar {
     }
 
     /// Adds a value that is stored as bytes. A decimal's are big-endian.
-    #[cfg(feature = "parquet")]
     pub fn push_bytes(self, bytes: &[u8], joined: &mut Joined) {
         match self {
             Self::Uuid => {
@@ -50,6 +48,7 @@ impl Scalar {
                 }
             }
             Self::Text => joined.push(bytes),
+            Self::Json => for_each_string(bytes, |text| joined.push(text)),
             _ => self.push_number(self.number_of(bytes.iter().copied()), joined),
         }
     }

@@ -163,3 +163,95 @@ fn the_pages_of_a_crawl_are_documents() {
         assert_fails(read_with("a.wet", cut, &options), &["a.wet: WARC record 1 is cut short"]);
     }
 }
+
+#[test]
+fn a_page_gives_the_text_that_is_there_however_it_was_sent() {
+    use flate2::read::{DeflateEncoder, ZlibEncoder};
+    let text: String = (0..400).map(|number| format!("{number} ")).collect();
+    let packed = gzip(text.as_bytes());
+    let drained = |reader: &mut dyn std::io::Read| {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).map(|_| bytes).unwrap()
+    };
+    let chunked =
+        |body: &[u8]| [format!("{:x}\r\n", body.len()).as_bytes(), body, b"\r\n0\r\n\r\n"].concat();
+    let response = |fields: &str, body: &[u8]| {
+        warc_record(
+            "response",
+            "u",
+            &[format!("HTTP/1.1 {fields}\r\n\r\n").as_bytes(), body].concat(),
+        )
+    };
+    let page =
+        |fields: &str, body: &[u8]| read("a.warc", response(fields, body)).unwrap().texts.remove(0);
+    let (zipped, deflated) =
+        ("200 OK\r\nContent-Encoding: gzip", "200 OK\r\nContent-Encoding : deflate");
+    for (fields, body) in [
+        (zipped, [&packed[..], b"\r\n"].concat()),
+        (zipped, text.clone().into()),
+        (deflated, drained(&mut DeflateEncoder::new(text.as_bytes(), Default::default()))),
+        (deflated, drained(&mut ZlibEncoder::new(text.as_bytes(), Default::default()))),
+        (deflated, text.clone().into()),
+        ("200 OK\r\nTransfer-Encoding: gzip, chunked", chunked(&packed)),
+        ("100 Continue\r\n\r\nHTTP/2 200\r\nno colon\r\ncontent-encoding: gzip", packed.clone()),
+    ] {
+        assert!(page(fields, &body) == text.as_bytes(), "{fields}");
+    }
+    let cut = page(zipped, &packed[..packed.len() / 2]);
+    assert!(cut.len() > 100 && text.as_bytes().starts_with(&cut));
+    for decoded in
+        ["0\r\nand more", "2024\r\nwas a year", "a\r\nlong first line\r\n", "\r\n<html>", "face"]
+    {
+        assert_eq!(
+            page("200 OK\r\nTransfer-Encoding: chunked", decoded.as_bytes()),
+            decoded.as_bytes()
+        );
+    }
+
+    let records = [response(zipped, &packed[..11]), response("200 OK", b"kept")];
+    let outcome =
+        read("a.warc.gz", records.map(|record| [gzip(&record), b"\n".into()].concat()).concat())
+            .unwrap();
+    assert_eq!((outcome.shown(), outcome.summary.bad_records), (vec!["u=kept".into()], 1));
+    let segment = warc_record("response", "u\r\nWARC-Segment-Number: 1", b"first part");
+    assert_fails(read("a.warc", segment), &["a.warc:1: ", "segments"]);
+}
+
+#[test]
+fn a_volume_label_is_passed_over_and_a_sparse_member_is_refused_by_its_name() {
+    let mut label = tar::Header::new_old();
+    label.set_path("Backup").unwrap();
+    label.as_mut_bytes()[156] = b'V';
+    label.set_cksum();
+    let labelled = [label.as_bytes(), &tar(&[("a", b"one")])[..]].concat();
+    assert_eq!(read("t", labelled).unwrap().shown(), ["t/a=one"]);
+
+    let mut archive = tar::Builder::new(Vec::new());
+    archive
+        .append_pax_extensions([("GNU.sparse.major", &b"1"[..]), ("GNU.sparse.name", b"holes")])
+        .unwrap();
+    let mut header = tar::Header::new_ustar();
+    header.set_size(2);
+    archive.append_data(&mut header, "GNUSparseFile.0/holes", &b"0\n"[..]).unwrap();
+    assert_fails(read("t", archive.into_inner().unwrap()), &["t/holes: ", "sparse"]);
+}
+
+#[test]
+fn a_zip_is_read_behind_a_prefix_and_with_legacy_names() {
+    let mut file = zip(&[("caf?", b"one")]);
+    for at in 0..file.len() - 4 {
+        if file[at..].starts_with(b"caf?") {
+            file[at + 3] = 0x82;
+        }
+    }
+    for prefix in [&b""[..], b"#!/bin/sh\n", b"PK\x07\x08"] {
+        assert_eq!(read("a.zip", [prefix, &file].concat()).unwrap().shown(), ["a.zip/café=one"]);
+    }
+    assert_fails(
+        read("a.z01", [b"PK\x07\x08", &file[..40]].concat()),
+        &["split into several files"],
+    );
+    let disk_number = file.len() - 18;
+    file[disk_number] = 1;
+    assert_fails(read("a.zip", file), &["split into several files"]);
+}

@@ -152,3 +152,23 @@ fn only_magic_bytes_decide() {
     assert_eq!(read("a.gz", "already unpacked").unwrap().texts, [b"already unpacked"]);
     assert_eq!(read("a.txt", "BZh9 is the mark").unwrap().texts, [b"BZh9 is the mark"]);
 }
+
+#[test]
+fn joined_legacy_lz4_frames_and_a_zstd_dictionary_are_read() {
+    let legacy = |text: &[u8]| {
+        let block = lz4_flex::compress(text);
+        [b"\x02\x21\x4c\x18", &(block.len() as u32).to_le_bytes(), &block[..]].concat()
+    };
+    assert_eq!(read("a", [legacy(b"one "), legacy(b"two")].concat()).unwrap().texts, [b"one two"]);
+
+    let dictionary = b"a text that the dictionary holds";
+    let frame = zstd::bulk::Compressor::with_dictionary(3, dictionary)
+        .unwrap()
+        .compress(dictionary)
+        .unwrap();
+    for stored in [dictionary.to_vec(), zstd::encode_all(&dictionary[..], 1).unwrap()] {
+        let file = [b"\x5d\x2a\x4d\x18", &(stored.len() as u32).to_le_bytes(), &stored[..], &frame]
+            .concat();
+        assert_eq!(read("a", file).unwrap().texts, [dictionary]);
+    }
+}

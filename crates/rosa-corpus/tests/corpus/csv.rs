@@ -1,6 +1,6 @@
 use crate::support::*;
 use proptest::prelude::*;
-use rosa_corpus::{Format, Options};
+use rosa_corpus::{Format, Options, Quotes};
 
 fn text() -> Options {
     Options::new().field("text")
@@ -75,6 +75,44 @@ fn quotes_that_do_not_enclose_a_cell_are_text_between_tabs() {
     let file = "text\tn\n\"Hi\" she said\t1\n5\" disk\t2\n\"open\t3\nlast\t4";
     let texts = read_with("t.tsv", file, &text()).unwrap().texts;
     assert_eq!(texts, ["\"Hi\" she said", "5\" disk", "\"open", "last"].map(str::as_bytes));
+}
+
+#[test]
+fn tables_from_pandas_r_and_spark_give_their_cells() {
+    let late_escape =
+        format!("n,text\n{}2,\"a \\\"b\\\", c\"\n3,\"\\\\,\"\n", "1,x\n".repeat(20_000));
+    for (name, file, last_cells) in [
+        ("t.tsv", "\ttext\n0\thello\n1\tyo\n", ["hello", "yo"]),
+        ("t", "\ttext\n0\thello\n1\tyo\n", ["hello", "yo"]),
+        ("t.tsv", "text\nhello, you\nyo\n", ["hello, you", "yo"]),
+        (
+            "t.tsv",
+            "\"n\"\t\"text\"\n\"1\"\t5\t\"a \\\"b\\\"\"\n\"2\"\t6\t\"c\"\n",
+            ["a \"b\"", "c"],
+        ),
+        ("t.txt", "\"text\"\n\"1\" \"a b\"\n\"2\" \"c\"\n", ["a b", "c"]),
+        ("t.csv", "text,n\na,1,\nb,2,\n", ["a", "b"]),
+        ("t.csv", "n,text\n1,\"a \\\"b\\\", c\"\n2,d\n", ["a \"b\", c", "d"]),
+        ("t.csv", &late_escape, ["a \"b\", c", "\\,"]),
+        ("t.csv", "n,text\n1,\"a \\\\ b,\"\n2,\"C:\\\"\n", ["a \\\\ b,", "C:\\"]),
+        ("t.csv", "text\n\0\nb\0\n", ["\0", "b\0"]),
+        ("t.tsv", "n\ttext\n1\t\"a\nb\"\n2\t\"c\"\n", ["a\nb", "c"]),
+    ] {
+        let texts = read_with(name, file, &text()).unwrap().texts;
+        assert_eq!(texts[texts.len() - 2..], last_cells.map(str::as_bytes), "{file:.80}");
+    }
+}
+
+#[test]
+fn rows_that_fit_both_with_quoting_and_without_need_the_option() {
+    let file = "text\tn\n\"open\t1\nclose\"\t2\n";
+    assert_fails(
+        read_with("t.tsv", file, &text()),
+        &["t.tsv:2: ", "`quotes=double` or `quotes=none`"],
+    );
+    let texts = |quotes| read_with("t.tsv", file, &text().quotes(quotes)).unwrap().texts;
+    assert_eq!(texts(Quotes::None), [&b"\"open"[..], b"close\""]);
+    assert_eq!(texts(Quotes::Double), [b"open\t1\nclose"]);
 }
 
 proptest! {

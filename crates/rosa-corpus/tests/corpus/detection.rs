@@ -184,6 +184,9 @@ fn a_test_set_is_never_checked_as_its_own_markup() {
         // A build treats named JSON alike, and keeps CSV plain.
         assert_eq!(read(&name, &file).is_err(), ending == "json");
     }
+    assert_fails(read_with("test.json", "// A comment\n[]", &checking()), &["test.json:1: "]);
+    let unmarked = &utf16("n,text\n1,a\n", u16::to_le_bytes)[2..];
+    assert_fails(read_with("test.csv", unmarked, &checking()), &["test.csv: "]);
     let folder = Folder::with(&[("test.pdf", "%PDF-1.7\n1 0 obj\n")]);
     for input in ["test.pdf", ""] {
         assert_fails(folder.read(&[input], &checking()), &["test.pdf: ", "PDF"]);

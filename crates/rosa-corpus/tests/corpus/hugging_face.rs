@@ -2,17 +2,33 @@ use crate::support::*;
 use rosa_corpus::Options;
 
 #[test]
-fn a_saved_data_set_gives_its_rows_alone() {
-    let folder = Folder::with(&[
-        ("dataset_dict.json", "{}"),
-        ("train/state.json", "{}"),
-        ("train/dataset_info.json", "{}"),
-    ]);
-    for name in ["train/data-00000-of-00001.arrow", "train/cache-12ab.arrow"] {
-        folder.write(name, include_bytes!("../data/types.arrow"));
+fn a_saved_data_set_gives_only_the_rows_that_it_lists() {
+    let state = r#"{"_data_files": [{"filename": "data-00000-of-00001.arrow"}]}"#;
+    let folder = Folder::with(&[("dataset_dict.json", r#"{"splits": ["train"]}"#)]);
+    for split in ["train", "test"] {
+        folder.write(&format!("{split}/state.json"), state);
+        folder.write(&format!("{split}/dataset_info.json"), "{}");
+        for name in ["data-00000-of-00001", "data-00001-of-00002", "cache-12ab"] {
+            folder.write(&format!("{split}/{name}.arrow"), include_bytes!("../data/types.arrow"));
+        }
     }
     let outcome = folder.read(&[""], &Options::new()).unwrap();
-    assert_eq!((outcome.names.len(), outcome.left_out.len()), (4, 4));
+    assert_eq!(outcome.names, ["-1", "0", "1", "train/data-00000-of-00001.arrow:4"]);
+}
+
+#[test]
+fn a_cache_without_links_and_a_download_lose_their_bookkeeping() {
+    let folder = Folder::with(&[
+        ("home/token", "secret"),
+        ("home/hub/blobs/aa/aa11", "shared"),
+        ("home/hub/datasets--o--n/refs/main", "r1"),
+        ("home/hub/datasets--o--n/trees/r1.json", "{}"),
+        ("home/hub/datasets--o--n/snapshots/r1/a", "main"),
+        ("home/hub/datasets--o--n/snapshots/r2/a", "other"),
+        ("local/.cache/huggingface/download/a.metadata", "etag"),
+        ("local/a", "downloaded"),
+    ]);
+    assert_eq!(folder.read(&[""], &Options::new()).unwrap().texts, [&b"main"[..], b"downloaded"]);
 }
 
 #[cfg(unix)]
@@ -41,7 +57,9 @@ fn a_cache_counts_each_file_once_from_wherever_it_is_read() {
         assert_eq!(texts("hub/d/snapshots/r1/data", follow), [b"old"]);
     }
     std::fs::remove_file(folder.path("hub/d/refs/main")).unwrap();
-    assert_eq!(texts("hub", false), [&b"old"[..], b"card", b"new"]);
+    let older = std::fs::File::open(folder.path("hub/d/snapshots/r2")).unwrap();
+    older.set_modified(std::time::UNIX_EPOCH).unwrap();
+    assert_eq!(texts("hub", false), [&b"old"[..], b"card"]);
 }
 
 #[test]

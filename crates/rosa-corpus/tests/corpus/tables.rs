@@ -84,3 +84,41 @@ fn damaged_arrow_never_panics_and_errors_name_the_file() {
         assert_fails(read("t.arrow", &table[..table.len() - 20]), &["t.arrow: ", "cut short"]);
     }
 }
+
+#[test]
+fn a_rare_column_is_read_or_refused_with_its_cause_and_never_disturbs_another() {
+    let rare: &[u8] = include_bytes!("../data/rare.arrow");
+    for table in
+        [rare, include_bytes!("../data/legacy.arrow"), include_bytes!("../data/polars.arrow")]
+    {
+        assert_eq!(read("t", table).unwrap().texts, ["café".as_bytes()]);
+    }
+    for (field, cause) in
+        [("runs", "runs of equal"), ("views", "views of lists"), ("dense", "a union")]
+    {
+        assert_fails(read_with("t", rare, &Options::new().field(field)), &[field, cause]);
+    }
+    for table in [
+        rare,
+        #[cfg(feature = "parquet")]
+        include_bytes!("../data/rare.parquet"),
+    ] {
+        let json = read_with("t", table, &Options::new().field("json")).unwrap();
+        assert_eq!(json.shown(), ["00010203-0405-0607-0809-0a0b0c0d0e0f=café\na \"b\""]);
+        assert_eq!(
+            read_with("t", table, &Options::new().name_field("time")).unwrap().names,
+            ["2024-02-29T12:30:00"]
+        );
+    }
+}
+
+#[test]
+fn big_endian_arrow_is_refused_as_that() {
+    // A stream's first message, with a schema that has nothing but its byte order.
+    let frame = [0xffff, 0xffff, 48, 0];
+    let message = [16, 0, 10, 12, 4, 6, 8, 0, 12, 0, 4, 1, 12, 0];
+    let schema = [6, 8, 4, 0, 8, 0, 1, 0, 0, 0];
+    let file: Vec<u8> =
+        frame.into_iter().chain(message).chain(schema).flat_map(u16::to_le_bytes).collect();
+    assert_fails(read("t", file), &["t: ", "big-endian"]);
+}

@@ -1,9 +1,11 @@
-"""Write the tests' tables with pyarrow. Run it in this folder."""
+"""Write the tests' tables with pyarrow and Polars. Run it in this folder."""
 
 import datetime
 import decimal
 
+import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 TEXTS = ["café", None, "a text of more than twelve bytes", ""]
@@ -48,7 +50,40 @@ def table() -> pa.Table:
     )
 
 
+def write_rare() -> None:
+    """Tables of one row, with types and versions that few writers use."""
+    text, first = pa.array(["café"]), pa.array([0], pa.int8())
+    unions = {
+        "sparse": pa.UnionArray.from_sparse(first, [text]),
+        "dense": pa.UnionArray.from_dense(first, pa.array([0], pa.int32()), [text]),
+    }
+    unread = {
+        "runs": pc.run_end_encode(text),
+        "views": pa.array([["a"]], pa.list_view(pa.string())),
+    }
+    extensions = {
+        "id": pa.array([bytes(range(16))], pa.uuid()),
+        "json": pa.array([r'{"key": ["caf\u00e9", 1, "a \"b\""]}'], pa.json_()),
+        "time": [datetime.datetime(2024, 2, 29, 12, 30)],
+    }
+    legacy = pa.ipc.IpcWriteOptions(
+        use_legacy_format=True, metadata_version=pa.ipc.MetadataVersion.V4
+    )
+    for name, columns, options in [
+        ("rare.arrow", unions | unread | extensions, None),
+        ("legacy.arrow", unions, legacy),
+    ]:
+        rows = pa.table(columns | {"text": text})
+        with pa.ipc.new_stream(name, rows.schema, options=options) as writer:
+            writer.write_table(rows)
+    rows = pa.table(extensions | {"text": text})
+    pq.write_table(rows, "rare.parquet", store_schema=False, use_deprecated_int96_timestamps=True)
+    wide = pl.Series([1], dtype=pl.Int128)
+    pl.DataFrame({"wide": wide, "text": ["café"]}).write_ipc("polars.arrow")
+
+
 def main() -> None:
+    write_rare()
     rows = table()
     pq.write_table(rows, "types.parquet", store_decimal_as_integer=True, store_schema=False)
     for name, new, compression in [

@@ -33,8 +33,8 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
 
     The options are those of `rosa build`:
 
-    - The input: `format`, `field` (one or several), `name_field`, `encoding`, `unpack`, `glob`,
-      `exclude`, `gitignore`, `no_ignore`, `follow_links`, `skip_bad`, `skip_damaged`.
+    - The input: `format`, `field` (one or several), `name_field`, `encoding`, `quotes`, `unpack`,
+      `glob`, `exclude`, `gitignore`, `no_ignore`, `follow_links`, `skip_bad`, `skip_damaged`.
     - The index: `profile`, `block_size`, `directory`, `bitvectors`, `wavelet_bitvectors`,
       `fold_case`, `normalize`, `force`.
     - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,

@@ -55,6 +55,7 @@ class InputOptions(TypedDict, total=False):
     field: str | Iterable[str] | None
     name_field: str | None
     encoding: str | None
+    quotes: Literal["double", "backslash", "none"] | None
     glob: str | Iterable[str]
     exclude: str | Iterable[str]
     gitignore: bool

@@ -8,6 +8,7 @@ use super::schema::{Field, Kind};
 use crate::bytes::codec::{Codec, little_endian};
 use crate::bytes::meter::{Lease, Meter};
 use crate::bytes::{frames::Frames, lookahead::Lookahead, seekable::Seekable};
+use crate::limits::MAX_RECORD_BYTES;
 use crate::records::{joined::Joined, scalar::Scalar};
 use std::collections::HashMap;
 use std::io::{self, BufRead, Read};
@@ -78,9 +79,17 @@ impl<'a> Parts<'a> {
                 Values::FixedList(length, Box::new(self.column(field, way)?))
             }
             Kind::Struct => Values::FixedList(1, Box::new(self.column(field, way)?)),
-            Kind::Null | Kind::Other(_) => return Err(damaged("a column's type is not read")),
+            _ => return Err(damaged("a column's type is not read")),
         };
-        Ok(Column { validity, values })
+        let column = Column { validity, values };
+        Ok(match field.meaning {
+            Scalar::Text => column,
+            meaning => {
+                let values =
+                    Values::Extension(Box::new(column), meaning, Joined::new(MAX_RECORD_BYTES));
+                Column { validity: None, values }
+            }
+        })
     }
 
     /// The length of all buffers, decompressed.
@@ -96,10 +105,13 @@ impl<'a> Parts<'a> {
         self.node += 1;
         let buffers = match field.kind {
             _ if field.dictionary.is_some() => 2,
-            Kind::Null => 0,
+            Kind::Null | Kind::RunEnds => 0,
             Kind::Struct | Kind::FixedList(_) => 1,
             Kind::Fixed(..) | Kind::List(_) => 2,
-            Kind::Strings(_) => 3,
+            Kind::Strings(_) | Kind::ListViews => 3,
+            Kind::Union { is_dense } => {
+                1 + usize::from(is_dense) + usize::from(self.batch.is_before_version_5)
+            }
             Kind::Views => self.view_buffers()?.saturating_add(2),
             Kind::Other(buffers) => buffers,
         };
@@ -233,6 +245,8 @@ enum Values<'a> {
     List(Offsets<'a>, Box<Column<'a>>),
     /// A struct is read as a list of one, of the chosen field.
     FixedList(u64, Box<Column<'a>>),
+    /// Bytes that have another meaning than text, with a buffer for those of one row.
+    Extension(Box<Column<'a>>, Scalar, Joined),
 }
 
 impl Column<'_> {
@@ -289,6 +303,16 @@ impl Column<'_> {
                     .get(index as usize)
                     .ok_or_else(|| damaged("an index lies outside its dictionary"))?;
                 entry.iter().for_each(|value| joined.push(value));
+                return Ok(());
+            }
+            Values::Extension(stored, meaning, bytes) => {
+                bytes.clear();
+                stored.next_row(Some(bytes))?;
+                match (joined, bytes.get()) {
+                    (Some(joined), _) if bytes.is_too_long() => joined.overflow(),
+                    (Some(joined), Some(bytes)) => meaning.push_bytes(bytes, joined),
+                    _ => {}
+                }
                 return Ok(());
             }
             Values::List(offsets, items) => {

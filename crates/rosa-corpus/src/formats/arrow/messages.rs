@@ -2,12 +2,15 @@
 
 use super::flat::Table;
 use super::schema::Field;
-use crate::bytes::seekable::Seekable;
+use crate::bytes::{codec::little_endian, meter::Fault, seekable::Seekable};
 use std::io::{self, Read};
 
 pub const FILE_MAGIC: &[u8] = b"ARROW1";
 pub const CONTINUATION: [u8; 4] = [0xff; 4];
 const MOST_METADATA_BYTES: u64 = 32 << 20;
+
+/// The versions are numbered from 0.
+const VERSION_5: u64 = 4;
 
 const SCHEMA: u64 = 1;
 const DICTIONARY_BATCH: u64 = 2;
@@ -27,6 +30,8 @@ pub struct Batch {
     /// How many buffers of long strings each field of views has.
     pub view_buffers: Vec<[u64; 1]>,
     pub is_compressed: bool,
+    /// Unions had a buffer for their nulls then.
+    pub is_before_version_5: bool,
     pub body_start: u64,
     pub body_end: u64,
 }
@@ -51,7 +56,14 @@ enum Order {
 
 /// Whether these first bytes are the start of a stream's schema.
 pub fn starts_stream(head: &[u8]) -> bool {
-    let message = head.strip_prefix(&CONTINUATION).and_then(|rest| Table::root(rest.get(4..)?));
+    // Before Arrow 0.15, a stream started with the length alone, so more must bear it out.
+    let old_schema = || {
+        let schema = Table::root(head.get(4..)?)?.table(2)?;
+        let is_padded = little_endian(head, 0, 4)? % 8 == 4;
+        (is_padded && little_endian(head, 4, 4)? <= 32).then_some(schema)
+    };
+    let rest = head.strip_prefix(&CONTINUATION).or_else(|| old_schema().map(|_| head));
+    let message = rest.and_then(|rest| Table::root(rest.get(4..)?));
     message.is_some_and(|message| {
         message.number(1, 1) == Some(SCHEMA)
             && message.number(0, 2).is_some_and(|version| version < 16)
@@ -69,14 +81,14 @@ impl<'a> Messages<'a> {
             let footer = Table::root(&bytes).ok_or_else(|| damaged("its footer is unreadable"))?;
             let blocks = [footer.structs::<3>(2), footer.structs(3)].concat();
             let starts: Vec<u64> = blocks.iter().map(|block| block[0]).collect();
-            (footer.table(1).and_then(Field::of_schema), Order::Listed(starts.into_iter()))
+            (schema_of(footer.table(1))?, Order::Listed(starts.into_iter()))
         } else {
             let (bytes, end) = framed(file, 0)?;
             let message =
                 Table::root(&bytes).filter(|message| message.number(1, 1) == Some(SCHEMA));
-            (message.and_then(|message| Field::of_schema(message.table(2)?)), Order::InTurn(end))
+            (schema_of(message.and_then(|message| message.table(2)))?, Order::InTurn(end))
         };
-        Ok(Self { file, schema: schema.ok_or_else(|| damaged("its schema is unreadable"))?, order })
+        Ok(Self { file, schema, order })
     }
 
     pub fn next(&mut self) -> io::Result<Option<Message>> {
@@ -102,6 +114,13 @@ impl<'a> Messages<'a> {
     }
 }
 
+fn schema_of(table: Option<Table>) -> io::Result<Field> {
+    if table.is_some_and(|schema| schema.number(0, 2) == Some(1)) {
+        return Err(Fault::Damage("the Arrow data is big-endian, which is not read".into()).into());
+    }
+    table.and_then(Field::of_schema).ok_or_else(|| damaged("its schema is unreadable"))
+}
+
 fn parse(bytes: &[u8], body_start: u64) -> Option<Message> {
     let message = Table::root(bytes)?;
     let body_end = body_start.checked_add(message.number(3, 8).unwrap_or(0))?;
@@ -110,6 +129,7 @@ fn parse(bytes: &[u8], body_start: u64) -> Option<Message> {
         nodes: table.structs(1),
         buffers: table.structs(2),
         is_compressed: table.table(3).is_some(),
+        is_before_version_5: message.number(0, 2) < Some(VERSION_5),
         view_buffers: table.structs(4),
         body_start,
         body_end,

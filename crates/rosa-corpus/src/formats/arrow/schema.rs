@@ -23,8 +23,14 @@ pub enum Kind {
     /// This many of the child's values a row.
     FixedList(u64),
     Struct,
-    /// A type that is not read, with its number of buffers.
+    /// Type ids, and if it is dense, offsets.
+    Union {
+        is_dense: bool,
+    },
+    /// Another type that is not read, with its number of buffers.
     Other(usize),
+    RunEnds,
+    ListViews,
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +42,8 @@ pub struct Dictionary {
 pub struct Field {
     name: String,
     pub kind: Kind,
+    /// What its strings or bytes mean.
+    pub meaning: Scalar,
     /// If present, a batch has only indexes, and `kind` is that of the dictionary's values.
     pub dictionary: Option<Dictionary>,
     pub children: Vec<Field>,
@@ -44,15 +52,15 @@ pub struct Field {
 impl Field {
     /// The whole schema, as a struct of its columns.
     pub fn of_schema(schema: Table) -> Option<Self> {
-        let is_little_endian = schema.number(0, 2).unwrap_or(0) == 0;
         let mut room = MOST_FIELDS;
         let children = schema
             .tables(1)
             .map(|field| Self::read(field?, 0, &mut room))
             .collect::<Option<_>>()?;
-        is_little_endian.then_some(Self {
+        Some(Self {
             name: String::new(),
             kind: Kind::Struct,
+            meaning: Scalar::Text,
             dictionary: None,
             children,
         })
@@ -66,6 +74,13 @@ impl Field {
             .map(|child| Self::read(child?, depth + 1, room))
             .collect::<Option<_>>()?;
         let kind = kind(field.number(2, 1)?, field.table(3)?)?;
+        let mut metadata = field.tables(6).flatten();
+        let extension = metadata.find(|pair| pair.string(0) == b"ARROW:extension:name");
+        let meaning = match extension.map(|pair| pair.string(1)) {
+            Some(b"arrow.json") => Scalar::Json,
+            Some(b"arrow.uuid") => Scalar::Uuid,
+            _ => Scalar::Text,
+        };
         let dictionary = match field.table(4) {
             Some(encoding) => Some(Dictionary {
                 id: encoding.number(0, 8).unwrap_or(0),
@@ -77,7 +92,7 @@ impl Field {
             return None;
         }
         let name = String::from_utf8_lossy(&name[..name.len().min(MOST_NAME_BYTES)]).into_owned();
-        Some(Self { name, kind, dictionary, children })
+        Some(Self { name, kind, meaning, dictionary, children })
     }
 
     /// Each leaf, with the way to it: which child to take at each level.
@@ -108,11 +123,19 @@ impl Field {
                 }
                 return;
             }
-            Kind::Null | Kind::Strings(_) | Kind::Views => Some(Scalar::Text),
+            Kind::Null | Kind::Strings(_) | Kind::Views | Kind::Fixed(_, Scalar::Text) => {
+                Some(self.meaning)
+            }
             Kind::Fixed(_, scalar) => Some(scalar),
             _ => None,
         };
-        found.push((Leaf { path: path.into(), scalar, is_in_list }, way.clone()));
+        let unread_as = match self.kind {
+            Kind::RunEnds => Some("runs of equal values"),
+            Kind::ListViews => Some("views of lists"),
+            Kind::Union { .. } => Some("a union of types"),
+            _ => None,
+        };
+        found.push((Leaf { path: path.into(), scalar, is_in_list, unread_as }, way.clone()));
     }
 }
 
@@ -128,7 +151,9 @@ fn kind(number: u64, details: Table) -> Option<Kind> {
         1 => Kind::Null,
         2 => {
             let signed = details.number(1, 1).is_some_and(|signed| signed != 0);
-            Kind::Fixed(integer_width(details)?, Scalar::Integer { signed })
+            // Polars also writes integers of 128 bits, which Arrow does not define.
+            integer_width(details)
+                .map_or(Kind::Other(2), |width| Kind::Fixed(width, Scalar::Integer { signed }))
         }
         // Floats, booleans, times of day, intervals and durations.
         3 | 6 | 9 | 11 | 18 => Kind::Other(2),
@@ -149,11 +174,9 @@ fn kind(number: u64, details: Table) -> Option<Kind> {
         21 => Kind::List(8),
         16 => Kind::FixedList(u64::try_from(int(0, 0)).ok()?),
         13 => Kind::Struct,
-        // A union has type ids, and if it is dense, offsets.
-        14 => Kind::Other(1 + usize::from(short(0, 0) == 1)),
-        // Runs, and views of lists.
-        22 => Kind::Other(0),
-        25 | 26 => Kind::Other(3),
+        14 => Kind::Union { is_dense: short(0, 0) == 1 },
+        22 => Kind::RunEnds,
+        25 | 26 => Kind::ListViews,
         _ => return None,
     })
 }

@@ -1,11 +1,13 @@
 //! Divides rows into cells.
 
+use super::quotes::Quotes;
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
 /// Splits one row at a time into cells.
 pub struct Cells {
     parser: csv_core::Reader,
     pub delimiter: u8,
+    pub quotes: Quotes,
     bytes: Vec<u8>,
     ends: Vec<usize>,
     /// How much of `bytes` and `ends` this row has filled.
@@ -14,9 +16,21 @@ pub struct Cells {
 }
 
 impl Cells {
-    pub fn new(delimiter: u8) -> Self {
-        let parser = ReaderBuilder::new().delimiter(delimiter).build();
-        Self { parser, delimiter, bytes: vec![0; 1024], ends: vec![0; 16], length: 0, count: 0 }
+    pub fn new(delimiter: u8, quotes: Quotes) -> Self {
+        let parser = ReaderBuilder::new()
+            .delimiter(delimiter)
+            .quoting(quotes != Quotes::None)
+            .escape((quotes == Quotes::Backslash).then_some(b'\\'))
+            .build();
+        Self {
+            parser,
+            delimiter,
+            quotes,
+            bytes: vec![0; 1024],
+            ends: vec![0; 16],
+            length: 0,
+            count: 0,
+        }
     }
 
     /// Takes more of the row, and gives how much of `part` belongs to it if it ends there.
@@ -39,22 +53,8 @@ impl Cells {
     }
 
     pub fn clear(&mut self) {
-        (self.length, self.count) = (0, 0);
-    }
-
-    /// Takes the first line of `text` with its quotes as they stand, and gives its length.
-    pub fn split_unquoted(&mut self, text: &[u8]) -> usize {
-        let end = memchr::memchr2(b'\n', b'\r', text).unwrap_or(text.len());
         self.parser.reset();
-        self.bytes.clear();
-        self.ends.clear();
-        for cell in text[..end].split(|&byte| byte == self.delimiter) {
-            self.bytes.extend_from_slice(cell);
-            self.ends.push(self.bytes.len());
-        }
-        (self.length, self.count) = (self.bytes.len(), self.ends.len());
-        self.bytes.resize(self.length.max(1024), 0);
-        end
+        (self.length, self.count) = (0, 0);
     }
 
     /// Takes a whole row again, without the space that follows each delimiter.
@@ -70,10 +70,8 @@ impl Cells {
             is_after_delimiter = byte == self.delimiter && !is_quoted;
         }
         tight.push(b'\n');
-        self.parser.reset();
         self.clear();
         self.feed(&tight);
-        self.parser.reset();
     }
 
     pub fn get(&self, column: usize) -> &[u8] {
@@ -92,26 +90,6 @@ impl Cells {
         let title = |column| String::from_utf8_lossy(self.get(column)).trim().to_owned();
         (0..self.count).map(title).collect()
     }
-}
-
-/// Whether each cell that starts with a quote also ends with its partner. The parser would drop
-/// the quotes of any other in silence.
-pub fn is_well_quoted(row: &[u8], delimiter: u8) -> bool {
-    let is_border =
-        |byte: Option<&u8>| byte.is_none_or(|byte| [delimiter, b'\r', b'\n'].contains(byte));
-    let (mut quotes, mut is_inside) = (memchr::memchr_iter(b'"', row), false);
-    while let Some(at) = quotes.next() {
-        if !is_inside {
-            is_inside = is_border(row[..at].last());
-        } else if row.get(at + 1) == Some(&b'"') {
-            quotes.next();
-        } else if is_border(row.get(at + 1)) {
-            is_inside = false;
-        } else {
-            return false;
-        }
-    }
-    !is_inside
 }
 
 pub fn count_lines(text: &[u8]) -> u64 {

@@ -1,87 +1,167 @@
-//! Finds a table's delimiter and its header, which may lie below some titles.
+//! Finds how a table is written, and its header, which may lie below some titles.
+//!
+//! The first rows are divided in every way that a table can be written. The way that wins has the
+//! chosen columns in a row, and gives the rows below it as many cells. So for `id;text` above
+//! `1;"a \"b\"; c"`, commas give no column `text`, semicolons with doubled quotes give a row that
+//! is badly quoted, and semicolons with backslashes fit.
 
-use super::cells::Cells;
+use super::{cells::Cells, quotes::Quotes};
 use crate::bytes::{decode::UTF8_MARK, stream::Stream};
 use crate::formats::text::SAMPLE_BYTES;
-use crate::{layout::Format, options::Options};
+use crate::{file_name::FileName, layout::Format, options::Options};
+use std::cmp::Reverse;
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The header is sought in this many rows.
 const TITLE_ROWS: usize = 20;
+/// This many rows are judged in all.
+const SAMPLED_ROWS: usize = 200;
 
-/// The first rows, as one delimiter divides them.
+/// The first rows, as one way of writing a table divides them.
 pub struct Sample {
     pub delimiter: u8,
-    /// Each row's cells, and where it ends.
-    pub rows: Vec<(Vec<String>, usize)>,
+    pub quotes: Quotes,
+    pub rows: Vec<SampledRow>,
+}
+
+pub struct SampledRow {
+    pub cells: Vec<String>,
+    /// Where it ends in the file.
+    pub end: usize,
+    /// Whether it starts with a quote.
+    pub is_quoted: bool,
+    is_well_quoted: bool,
+}
+
+/// A row that could be the header.
+#[derive(Clone, Copy)]
+pub struct Header<'a> {
+    pub sample: &'a Sample,
+    pub row: usize,
+}
+
+/// The ways of quoting that may be meant with this delimiter, with the likeliest first.
+pub fn possible_quotes(delimiter: u8, options: &Options) -> Vec<Quotes> {
+    match options.quotes {
+        Some(quotes) => vec![quotes],
+        // Many files with tabs use no quoting at all.
+        None if delimiter == b'\t' => vec![Quotes::Double, Quotes::Backslash, Quotes::None],
+        None => vec![Quotes::Double, Quotes::Backslash],
+    }
 }
 
 impl Sample {
+    /// In the order in which they win a tie.
     pub fn all(stream: &mut Stream, options: &Options) -> Vec<Self> {
+        let is_named_as_tabs = FileName::of(stream.label()).is_tsv();
         let (text, is_all) = stream.sample_to_end(SAMPLE_BYTES);
         let text = text.strip_prefix(UTF8_MARK).unwrap_or(text);
-        let delimiters: &[u8] =
-            if options.chosen_format() == Format::Tsv { b"\t" } else { &DELIMITERS };
-        delimiters.iter().map(|&delimiter| Self::new(text, is_all, delimiter)).collect()
+        let mut delimiters = match options.chosen_format() {
+            Format::Tsv => b"\t".to_vec(),
+            _ if is_named_as_tabs => b"\t,;|".to_vec(),
+            _ => b",;\t|".to_vec(),
+        };
+        // R puts spaces between cells by default, and then quotes each title.
+        delimiters.extend(text.starts_with(b"\"").then_some(b' '));
+        let ways = delimiters.into_iter().flat_map(|delimiter| {
+            possible_quotes(delimiter, options).into_iter().map(move |quotes| (delimiter, quotes))
+        });
+        ways.map(|(delimiter, quotes)| Self::new(text, is_all, delimiter, quotes)).collect()
     }
 
-    fn new(text: &[u8], is_all: bool, delimiter: u8) -> Self {
-        let (mut cells, mut rows, mut at) = (Cells::new(delimiter), Vec::new(), 0);
-        while rows.len() < 2 * TITLE_ROWS && at < text.len() {
+    fn new(text: &[u8], is_all: bool, delimiter: u8, quotes: Quotes) -> Self {
+        let (mut cells, mut rows, mut end) = (Cells::new(delimiter, quotes), Vec::new(), 0);
+        while rows.len() < SAMPLED_ROWS && end < text.len() {
             cells.clear();
-            let at_end =
-                |cells: &mut Cells| cells.feed(b"\n").filter(|_| is_all).map(|_| text.len() - at);
-            let Some(length) = cells.feed(&text[at..]).or_else(|| at_end(&mut cells)) else {
-                break;
+            let rest = &text[end..];
+            let length = match cells.feed(rest) {
+                Some(length) => length,
+                None if is_all => {
+                    cells.feed(b"\n");
+                    rest.len()
+                }
+                None => break,
             };
-            at += length;
-            if cells.filled() > 0 {
-                rows.push((cells.titles(), at));
+            end += length;
+            let is_well_quoted = quotes.enclose_cells(&rest[..length], delimiter);
+            if cells.filled() > 0 || !is_well_quoted {
+                rows.push(SampledRow {
+                    cells: cells.titles(),
+                    end,
+                    is_quoted: rest.starts_with(b"\""),
+                    is_well_quoted,
+                });
             }
         }
-        Self { delimiter, rows }
+        Self { delimiter, quotes, rows }
+    }
+}
+
+impl<'a> Header<'a> {
+    pub fn titles(self) -> &'a [String] {
+        &self.sample.rows[self.row].cells
     }
 
-    /// Whether most rows after this one are as wide as it is.
-    pub fn is_followed_evenly(&self, row: usize) -> bool {
-        let later = &self.rows[row + 1..];
-        later.iter().filter(|other| other.0.len() == self.rows[row].0.len()).count() * 2
-            >= later.len()
+    pub fn later_rows(self) -> &'a [SampledRow] {
+        &self.sample.rows[self.row + 1..]
     }
 
-    fn headers(samples: &[Self]) -> impl Iterator<Item = (&Self, usize)> {
-        samples
+    /// Whether each row starts with a name that has no title, as R writes it. Rows that merely end
+    /// with a delimiter are as wide, but their last cell is always empty.
+    pub fn has_row_names(self) -> bool {
+        let (width, later) = (self.titles().len(), self.later_rows());
+        // Under a lone title, such rows are more likely to be text with commas that lacks its quotes.
+        (width > 1 || self.sample.rows[self.row].is_quoted || self.sample.delimiter == b'\t')
+            && later.iter().all(|row| row.cells.len() == width + 1)
+            && later.iter().any(|row| !row.cells[width].is_empty())
+    }
+
+    /// How many of the later rows are badly quoted, or not as wide as they should be.
+    fn misfits(self) -> usize {
+        let width = self.titles().len() + usize::from(self.has_row_names());
+        self.later_rows()
             .iter()
-            .flat_map(|sample| (0..sample.rows.len().min(TITLE_ROWS)).map(move |row| (sample, row)))
+            .filter(|row| row.cells.len() != width || !row.is_well_quoted)
+            .count()
+    }
+
+    /// Whether most of the later rows fit.
+    pub fn is_followed_evenly(self) -> bool {
+        2 * self.misfits() <= self.later_rows().len()
+    }
+
+    fn all(samples: &'a [Sample]) -> impl Iterator<Item = Self> {
+        let rows = |sample: &'a Sample| {
+            (0..sample.rows.len().min(TITLE_ROWS)).map(move |row| Self { sample, row })
+        };
+        samples.iter().flat_map(rows)
     }
 
     /// Of some rows that could be the header, the one that is most like one.
-    fn best<'a>(headers: impl Iterator<Item = (&'a Self, usize)>) -> Option<(&'a Self, usize)> {
-        headers.min_by_key(|&(sample, row)| {
-            let titles = &sample.rows[row].0;
-            let named = titles.iter().filter(|title| !title.is_empty()).count();
+    fn best(headers: impl Iterator<Item = Self>) -> Option<Self> {
+        headers.min_by_key(|header| {
+            let named = header.titles().iter().filter(|title| !title.is_empty()).count();
             let is_even =
-                sample.is_followed_evenly(row) && (row == 0 || row + 1 < sample.rows.len());
-            (!is_even, named < 2, row, std::cmp::Reverse(named))
+                header.is_followed_evenly() && (header.row == 0 || !header.later_rows().is_empty());
+            let width = Reverse((named, header.titles().len()));
+            (!is_even, named < 2, header.row, width, header.misfits() > 0)
         })
     }
 
     /// The header that has the text columns.
-    pub fn header<'a>(samples: &'a [Self], options: &Options) -> Option<(&'a Self, usize)> {
-        let has_texts = |&(sample, row): &(&Self, usize)| {
-            let titles = &sample.rows[row].0;
+    pub fn find(samples: &'a [Sample], options: &Options) -> Option<Self> {
+        let has_texts = |header: &Self| {
+            let titles = header.titles();
             // Below the first row, a cell of data can have a column's name by chance.
-            let follows_titles = sample.rows[..row]
-                .iter()
-                .all(|above| above.0.iter().filter(|cell| !cell.is_empty()).count() < titles.len());
+            let follows_titles = header.sample.rows[..header.row].iter().all(|above| {
+                above.cells.iter().filter(|cell| !cell.is_empty()).count() < titles.len()
+            });
             follows_titles && options.text_keys().all(|key| column_of(titles, key).is_some())
         };
-        Self::best(Self::headers(samples).filter(has_texts))
+        Self::best(Self::all(samples).filter(has_texts))
     }
 
-    pub fn likely_titles(samples: &[Self]) -> Vec<String> {
-        let header = Self::best(Self::headers(samples));
-        let titles = header.into_iter().flat_map(|(sample, row)| &sample.rows[row].0);
+    pub fn likely_titles(samples: &'a [Sample]) -> Vec<String> {
+        let titles = Self::best(Self::all(samples)).into_iter().flat_map(Self::titles);
         titles.filter(|title| !title.is_empty()).cloned().collect()
     }
 }

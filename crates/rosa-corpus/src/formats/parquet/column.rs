@@ -2,7 +2,9 @@
 
 use crate::records::{joined::Joined, scalar::Scalar};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::{ByteArrayType, DataType, FixedLenByteArrayType, Int32Type, Int64Type};
+use parquet::data_type::{
+    ByteArrayType, DataType, FixedLenByteArrayType, Int32Type, Int64Type, Int96Type,
+};
 use parquet::errors::{ParquetError, Result};
 
 pub struct Column {
@@ -20,6 +22,8 @@ enum AnyRows {
     Fixed(Rows<FixedLenByteArrayType>),
     Ints(Rows<Int32Type>),
     Longs(Rows<Int64Type>),
+    /// As Spark and Impala write them.
+    Timestamps(Rows<Int96Type>),
 }
 
 impl Column {
@@ -32,6 +36,7 @@ impl Column {
             }
             ColumnReader::Int32ColumnReader(reader) => AnyRows::Ints(Rows::new(reader)),
             ColumnReader::Int64ColumnReader(reader) => AnyRows::Longs(Rows::new(reader)),
+            ColumnReader::Int96ColumnReader(reader) => AnyRows::Timestamps(Rows::new(reader)),
             _ => return Err(mismatch()),
         };
         Ok(Self { rows, scalar: scalar.ok_or_else(mismatch)?, too_long, row: 0, unskipped: 0 })
@@ -53,6 +58,9 @@ impl Column {
             }
             AnyRows::Fixed(rows) => {
                 rows.next(skipped, |value| scalar.push_bytes(value.data(), joined))
+            }
+            AnyRows::Timestamps(rows) => {
+                rows.next(skipped, |time| scalar.push_number(time.to_micros().into(), joined))
             }
             AnyRows::Ints(rows) => rows.next(skipped, |&number| {
                 scalar.push_number(

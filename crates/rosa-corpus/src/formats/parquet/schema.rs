@@ -14,6 +14,7 @@ pub fn leaves(schema: &SchemaDescriptor) -> Vec<Leaf> {
         path,
         scalar: scalar(column),
         is_in_list: column.max_rep_level() > 0,
+        unread_as: None,
     };
     paths.into_iter().zip(schema.columns()).map(leaf).collect()
 }
@@ -66,6 +67,7 @@ fn scalar(column: &ColumnDescriptor) -> Option<Scalar> {
         },
         (_, ConvertedType::TIMESTAMP_MILLIS) => Scalar::Timestamp { digits: 3 },
         (_, ConvertedType::TIMESTAMP_MICROS) => Scalar::Timestamp { digits: 6 },
+        (_, ConvertedType::JSON) => Scalar::Json,
         (_, ConvertedType::DATE) => Scalar::Date,
         (_, ConvertedType::DECIMAL) => {
             Scalar::decimal(column.type_precision(), column.type_scale())?
@@ -74,6 +76,7 @@ fn scalar(column: &ColumnDescriptor) -> Option<Scalar> {
         | (_, ConvertedType::INTERVAL | ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS) => {
             return None;
         }
+        _ if column.physical_type() == Physical::INT96 => Scalar::Timestamp { digits: 6 },
         _ if is_bytes => Scalar::Text,
         _ if is_integer => Scalar::Integer { signed: column.sort_order() != SortOrder::UNSIGNED },
         _ => return None,
