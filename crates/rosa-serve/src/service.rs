@@ -171,6 +171,7 @@ impl Service {
             state.index = state.index.with_context(context.clone());
             (route.answer)(&Question::new(state, arguments)?)
         };
+        self.states.catch_up().unwrap_or_else(|problem| self.report(&problem));
         let state = self.states.get(version)?;
         let asked = state.index.clone();
         match ask(state) {

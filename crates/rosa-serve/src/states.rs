@@ -7,10 +7,11 @@
 
 use std::collections::VecDeque;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
+use std::{fs, thread};
 
 use hyper::StatusCode;
-use rosa_index::storage::Storage;
+use rosa_index::storage::{MANIFEST_NAME, Storage};
 use rosa_index::{Error, Index, OpenOptions, Renumbering};
 
 use crate::limits::EARLIER_STATE_TIME;
@@ -24,7 +25,7 @@ type Translation = LazyLock<Option<Renumbering>, Box<dyn FnOnce() -> Option<Renu
 
 pub(crate) struct States {
     kept: Mutex<Kept>,
-    /// Held during a reload, so that there is one at a time and queries do not wait for it.
+    /// Held during a reload, so that there is one at a time.
     reloading: Mutex<()>,
     /// These two open the index again after it was gone.
     storage: Arc<dyn Storage>,
@@ -38,8 +39,16 @@ struct Kept {
     current: Option<Index>,
     /// Why the last reload failed. Nothing is served meanwhile, since text may have been removed.
     outage: Option<String>,
+    /// What the manifest's file looked like before the last reload.
+    manifest: Option<Stamp>,
     /// The oldest first.
     changes: VecDeque<Change>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct Stamp {
+    length: u64,
+    modified: Option<SystemTime>,
 }
 
 struct Change {
@@ -84,7 +93,12 @@ impl States {
         Self {
             storage: index.storage().clone(),
             options: index.open_options().clone(),
-            kept: Mutex::new(Kept { current: Some(index), outage: None, changes: VecDeque::new() }),
+            kept: Mutex::new(Kept {
+                current: Some(index),
+                outage: None,
+                manifest: None,
+                changes: VecDeque::new(),
+            }),
             reloading: Mutex::new(()),
             must_stay_public,
         }
@@ -109,9 +123,29 @@ impl States {
         })
     }
 
+    /// Reloads if the manifest is in a folder, and has changed. That look costs so little that each
+    /// query takes it, so text is out of reach from the moment that its removal ends.
+    pub fn catch_up(&self) -> Result<(), String> {
+        let is_stale = || self.stamp() != self.kept().manifest;
+        if !is_stale() {
+            return Ok(());
+        }
+        let alone = self.reloading.lock().unwrap_or_else(PoisonError::into_inner);
+        if is_stale() { self.reload_under(alone) } else { Ok(()) }
+    }
+
+    fn stamp(&self) -> Option<Stamp> {
+        let found = fs::metadata(self.storage.local_folder()?.join(MANIFEST_NAME)).ok()?;
+        Some(Stamp { length: found.len(), modified: found.modified().ok() })
+    }
+
     /// Reads the manifest, and moves on if the index has changed. An error is for the operator.
     pub fn reload(&self) -> Result<(), String> {
-        let alone = self.reloading.lock().unwrap_or_else(PoisonError::into_inner);
+        self.reload_under(self.reloading.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn reload_under(&self, alone: MutexGuard<'_, ()>) -> Result<(), String> {
+        let stamp = self.stamp();
         let earlier = self.kept().current.clone();
         let loaded = match earlier.clone() {
             Some(mut index) => index.reload().map(|_| index),
@@ -125,19 +159,14 @@ impl States {
             Ok(_) => None,
         };
         let mut kept = self.kept();
-        kept.outage.clone_from(&outage);
+        (kept.outage, kept.manifest) = (outage.clone(), stamp);
         match loaded {
             Ok(index) => kept.move_on(index),
             Err(Error::NotAnIndex { .. }) => (kept.current, kept.changes) = Default::default(),
             Err(_) => {}
         }
-        let latest = kept.changes.back().map(|change| change.translation.clone());
         // Freeing a directory or a deleted file can take a while, so `earlier` outlasts the locks.
         drop((kept, alone, earlier));
-        if let Some(translation) = latest {
-            // The translation holds both states until it has been worked out.
-            LazyLock::force(&translation);
-        }
         outage.map_or(Ok(()), Err)
     }
 
@@ -161,6 +190,9 @@ impl Kept {
             let (version, state, later) = (earlier.fingerprint(), earlier.clone(), index.clone());
             let translate = move || later.renumbering_since(&earlier).ok().flatten();
             let translation = Arc::new(Translation::new(Box::new(translate)));
+            // It holds both states until it has been worked out, so that starts at once.
+            let pending = translation.clone();
+            let _ = thread::Builder::new().spawn(move || _ = LazyLock::force(&pending));
             let time = Instant::now();
             self.changes.push_back(Change { time, version, state: Some(state), translation });
         }

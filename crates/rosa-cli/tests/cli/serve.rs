@@ -127,3 +127,16 @@ fn an_index_that_not_everyone_can_read_gets_a_token() {
         });
     assert_eq!(after("true").token.is_none(), is_reachable);
 }
+
+#[test]
+fn text_is_out_of_reach_as_soon_as_it_is_removed() {
+    let s = Sandbox::indexed(FILES, "--format raw");
+    let server = Serving::start(&s, "", "--public --reload-interval 3600");
+    let version = server.get("text?document=0", "")["version"].as_str().unwrap().to_owned();
+    let text = |id| server.get(&format!("text?document={id}&version={version}"), "");
+    s.run("remove ix a").ok();
+    assert_eq!(text(0)["error"], "that document has been removed");
+    assert_eq!(text(1)["name"], "b");
+    std::fs::remove_dir_all(s.path("ix")).unwrap();
+    assert!(text(1)["error"].as_str().unwrap().contains("not an index"));
+}
