@@ -7,7 +7,7 @@
 use std::num::NonZeroU32;
 
 use rosa_blocks::{
-    BlindTree, BlockEncoder, BlockFormat, BlockKind, BlockView, Guest, Partition, SortedText,
+    BlindTree, BlockEncoder, BlockFormat, BlockKind, BlockView, Code, Guest, Partition, SortedText,
     classify,
 };
 use rosa_fuzz::support::{allocation, samples};
@@ -33,7 +33,7 @@ fn search(code_bits: u32, window_bits: u32, pattern: &[u8], bytes: &[u8]) {
     let guests = (0..32).filter_map(|id| view.guest(id, u64::from(pattern[7]) >> (id % 8)).ok());
     for region in guests.take(3).chain([view.whole()]) {
         for length in [0, 1, 3, pattern.len()] {
-            if let Ok(found) = view.search(&region, &pattern[..length]) {
+            if let Ok(found) = view.find(&region, &Code::of_all(&pattern[..length])) {
                 assert!((1..=region.size()).contains(&found.size()));
                 let listed = view.positions(&found).take(100).count();
                 assert_eq!(listed as u64, found.size().min(100));
@@ -63,7 +63,7 @@ fn seeds() -> Vec<Vec<u8>> {
             });
             let guests: Vec<_> = (0..).zip(reductions).map(|(id, at)| Guest::new(id, at)).collect();
             let mut seed = vec![sorted.code_bits() as u8, window_bits as u8];
-            seed.extend(b" the tid".map(|byte| byte + 1));
+            seed.extend(b" the tid");
             seed.extend(BlockEncoder::new(&sorted, &lcp, format).encode(block, &guests).unwrap());
             seeds.push(seed);
         }

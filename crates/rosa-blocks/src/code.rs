@@ -21,10 +21,13 @@ impl Code {
     /// The end of the text.
     pub const END: Self = Self(0);
 
-    /// The code of `symbol`. Symbol 65,535 has none of its own, so no directory takes a text with it.
+    /// The greatest symbol that has a code of its own. A text with a greater one is refused.
+    pub const MAX_SYMBOL: u16 = u16::MAX - 1;
+
+    /// The code of `symbol`.
     #[inline]
     pub fn of(symbol: impl Symbol) -> Self {
-        Self((symbol.index() as u16).saturating_add(1))
+        Self(symbol.index().min(Self::MAX_SYMBOL.into()) as u16 + 1)
     }
 
     /// The codes of a whole pattern.

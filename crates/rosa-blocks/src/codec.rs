@@ -7,9 +7,9 @@
 use std::ops::Range;
 
 use rosa_bits::{BitReader, BitWriter, bit_width};
-use rosa_suffix::{LcpSamples, Position, SampledLcp, Symbol};
+use rosa_suffix::{Position, SampledLcp, SuffixRows, Symbol};
 
-use crate::{BlindTree, Block, BlockError, Code, Reduction, SortedText, StreamedText, TreeEncoder};
+use crate::{BlindTree, Block, BlockError, Code, Reduction, SortedText, TreeEncoder};
 
 const GUEST_WIDTH_BITS: u32 = 7;
 const POINTER_WIDTH_BITS: u32 = 6;
@@ -86,7 +86,8 @@ impl Guest {
     }
 }
 
-/// Encodes irreducible blocks in time linear in their size. Use one for each thread.
+/// Encodes irreducible blocks in time linear in their size. Each block is one read of the rows.
+/// Use one encoder for each thread.
 ///
 /// ```
 /// # use rosa_blocks::*;
@@ -102,69 +103,25 @@ impl Guest {
 /// assert!(bytes.len() < 16);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct BlockEncoder<'a, S: Symbol, P: Position> {
-    sorted: &'a SortedText<'a, S, P>,
-    lcp: &'a SampledLcp<'a, S, P>,
+pub struct BlockEncoder<'a, S, R: SuffixRows + ?Sized> {
+    sorted: &'a SortedText<'a, S, R>,
+    lcp: &'a SampledLcp<'a, S, R>,
     format: BlockFormat,
+    buffer: Vec<R::Position>,
+    /// What each two neighbouring rows of the block share: first in symbols, and then in bits.
     shared: Vec<u64>,
     tree: TreeEncoder,
 }
 
-impl<'a, S: Symbol, P: Position> BlockEncoder<'a, S, P> {
+impl<'a, S: Symbol, R: SuffixRows + ?Sized> BlockEncoder<'a, S, R> {
     /// `lcp` must be of the same text and rows as `sorted`.
     pub fn new(
-        sorted: &'a SortedText<'a, S, P>,
-        lcp: &'a SampledLcp<'a, S, P>,
+        sorted: &'a SortedText<'a, S, R>,
+        lcp: &'a SampledLcp<'a, S, R>,
         format: BlockFormat,
     ) -> Self {
-        Self { sorted, lcp, format, shared: Vec::new(), tree: TreeEncoder::default() }
-    }
-
-    /// The bytes of `block`, which hosts `guests`.
-    ///
-    /// # Errors
-    ///
-    /// If the block is of another text, or the rows are out of order.
-    pub fn encode(&mut self, block: &Block, guests: &[Guest]) -> Result<Vec<u8>, BlockError> {
-        let rows = block.rows().start as usize..block.rows().end as usize;
-        let own = self.sorted.rows.get(rows.clone()).ok_or(OTHER_ROWS)?;
-        self.lcp.fill(rows.start + 1..rows.end, &mut self.shared);
-        let own = SortedText { rows: own, ..*self.sorted };
-        encode(own, &mut self.shared, guests, self.format, &mut self.tree)
-    }
-}
-
-/// As [`BlockEncoder`], for rows that may be on disk. Each block is one read.
-///
-/// ```
-/// # use std::num::NonZeroU32;
-/// use rosa_blocks::{BlockFormat, BlockView, Partition, StreamedEncoder, StreamedText};
-/// use rosa_suffix::{LcpSamples, Text};
-///
-/// let (text, rows) = (Text::new(b"banana"), vec![6u32, 5, 3, 1, 0, 4, 2]);
-/// let (streamed, lcp) = (StreamedText::new(text, &rows)?, LcpSamples::new(text, &rows)?);
-/// let partition = Partition::streamed(&streamed, NonZeroU32::new(3).unwrap(), 100)?;
-///
-/// let format = BlockFormat::new(streamed.code_bits());
-/// let bytes = StreamedEncoder::new(streamed, &lcp, format).encode(&partition.blocks()[1], &[])?;
-/// let view = BlockView::new(&bytes, format)?;
-/// assert!(view.positions(&view.whole()).eq([5, 3, 1]));
-/// # Ok::<(), rosa_blocks::BlockError>(())
-/// ```
-pub struct StreamedEncoder<'a, S: Symbol = u8> {
-    text: StreamedText<'a, S>,
-    lcp: &'a LcpSamples<'a, S>,
-    format: BlockFormat,
-    positions: Vec<u64>,
-    shared: Vec<u64>,
-    tree: TreeEncoder,
-}
-
-impl<'a, S: Symbol> StreamedEncoder<'a, S> {
-    /// `lcp` must be of the same text and rows as `text`.
-    pub fn new(text: StreamedText<'a, S>, lcp: &'a LcpSamples<'a, S>, format: BlockFormat) -> Self {
-        let (positions, shared) = (Vec::new(), Vec::new());
-        Self { text, lcp, format, positions, shared, tree: TreeEncoder::default() }
+        let (buffer, shared) = (Vec::new(), Vec::new());
+        Self { sorted, lcp, format, buffer, shared, tree: TreeEncoder::default() }
     }
 
     /// The bytes of `block`, which hosts `guests`.
@@ -173,39 +130,27 @@ impl<'a, S: Symbol> StreamedEncoder<'a, S> {
     ///
     /// If the block is of another text, or the rows are out of order or cannot be read.
     pub fn encode(&mut self, block: &Block, guests: &[Guest]) -> Result<Vec<u8>, BlockError> {
-        let own = self.text.window(block.rows(), &mut self.positions)?;
-        if own.rows.len() as u64 != block.size() {
+        let window = self.sorted.window(block.rows(), &mut self.buffer)?;
+        if window.positions.len() as u64 != block.size() {
             return Err(OTHER_ROWS);
         }
-        self.lcp.between(own.rows, &mut self.shared);
-        encode(own, &mut self.shared, guests, self.format, &mut self.tree)
-    }
-}
+        let mut out = BitWriter::new();
+        out.write_delta(block.size());
+        write_guests(guests, block.size(), &mut out);
 
-/// `shared` has the symbols that each two neighbours among the block's rows share.
-fn encode<S: Symbol, P: Position>(
-    block: SortedText<S, P>,
-    shared: &mut [u64],
-    guests: &[Guest],
-    format: BlockFormat,
-    tree: &mut TreeEncoder,
-) -> Result<Vec<u8>, BlockError> {
-    let mut out = BitWriter::new();
-    out.write_delta(block.rows.len() as u64);
-    write_guests(guests, block.rows.len() as u64, &mut out);
+        let window_bits = self.format.window_bits;
+        let pointers = window.positions.iter().map(|start| start.index() as u64 >> window_bits);
+        let pointer_bits = bit_width(pointers.clone().fold(0, |all, pointer| all | pointer));
+        out.write_bits(pointer_bits.into(), POINTER_WIDTH_BITS);
+        pointers.for_each(|pointer| out.write_bits(pointer, pointer_bits));
 
-    let pointer = |start: &P| start.index() as u64 >> format.window_bits;
-    let pointer_bits = bit_width(block.rows.iter().fold(0, |all, start| all | pointer(start)));
-    out.write_bits(pointer_bits.into(), POINTER_WIDTH_BITS);
-    for start in block.rows {
-        out.write_bits(pointer(start), pointer_bits);
+        self.lcp.between(window.positions, &mut self.shared);
+        for (row, shared) in (1..).zip(&mut self.shared) {
+            *shared = window.shared_bits(row, *shared as usize);
+        }
+        self.tree.encode(&self.shared, &mut out)?;
+        Ok(out.into_bytes())
     }
-
-    for (row, shared) in (1..).zip(&mut *shared) {
-        *shared = block.shared_bits_after(row, *shared as usize);
-    }
-    tree.encode(shared, &mut out)?;
-    Ok(out.into_bytes())
 }
 
 fn write_guests(guests: &[Guest], rows: u64, out: &mut BitWriter) {
@@ -405,22 +350,8 @@ impl<'a> BlockView<'a> {
     ///
     /// If the tree cannot be decoded.
     pub fn find(&self, region: &Region, pattern: &[Code]) -> Result<Region, BlockError> {
-        self.search(region, pattern)
-    }
-
-    /// As [`Self::find`], with bare numbers: each symbol of the pattern **plus one**. Prefer
-    /// `find`, to which a text's own bytes cannot be passed by mistake.
-    ///
-    /// # Errors
-    ///
-    /// If the tree cannot be decoded.
-    pub fn search<C: Copy + Into<u32>>(
-        &self,
-        region: &Region,
-        codes: &[C],
-    ) -> Result<Region, BlockError> {
         let tree = BlindTree::new(self.bytes, self.tree_start(), self.rows, self.format.code_bits);
-        let rows = tree.search_within(region.rows.clone(), region.shift, codes)?;
+        let rows = tree.search_within(region.rows.clone(), region.shift, pattern)?;
         Ok(Region { rows, shift: region.shift })
     }
 

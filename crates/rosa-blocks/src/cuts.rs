@@ -2,12 +2,19 @@
 //!
 //! The suffix tree is walked from the root by binary search, so no LCP array is needed. Whether a
 //! block starts at a row depends only on the `b` rows on either side, so windows are independent.
+//!
+//! For `banana` and `b` = 2, all seven rows are too many, so they part by their first symbol. The
+//! three that start with `a` are still too many, and part by their second:
+//!
+//! ```text
+//! $ | a$ | ana$ anana$ | banana$ | na$ nana$
+//! ```
 
 use std::ops::Range;
 
-use rosa_suffix::Symbol;
+use rosa_suffix::{Position, Symbol};
 
-use crate::SortedText;
+use crate::sorted::Window;
 
 /// The start of a block other than the first.
 pub(crate) struct Cut {
@@ -18,21 +25,21 @@ pub(crate) struct Cut {
     pub shared_bits: u64,
 }
 
-pub(crate) struct Walk<'a, S> {
-    pub window: SortedText<'a, S, u64>,
+pub(crate) struct Walk<'a, S, P> {
+    pub window: Window<'a, S, P>,
     /// The number of the window's first row in the whole suffix array.
     pub first_row: u64,
     pub block_size: usize,
     pub depth_limit: usize,
 }
 
-impl<S: Symbol> Walk<'_, S> {
+impl<S: Symbol, P: Position> Walk<'_, S, P> {
     /// The cuts at `wanted` rows, in order. The window has `block_size` more rows on either side,
     /// where there are so many.
     pub fn cuts(&self, wanted: Range<u64>) -> Vec<Cut> {
         let mut cuts = Vec::new();
         // Each entry has a node's rows, a depth that they share, and what they share with the row before.
-        let mut waiting = vec![(0..self.window.rows.len(), 0, 0)];
+        let mut waiting = vec![(0..self.window.positions.len(), 0, 0)];
         while let Some((rows, mut depth, shared_symbols)) = waiting.pop() {
             if rows.len() > self.block_size {
                 depth = self.shared_symbols(&rows, depth);
@@ -49,8 +56,8 @@ impl<S: Symbol> Walk<'_, S> {
             }
             let row = self.first_row + rows.start as u64;
             if rows.start > 0 && wanted.contains(&row) {
-                let position = self.window.rows[rows.start];
-                let shared_bits = self.window.shared_bits_after(rows.start, shared_symbols);
+                let position = self.window.positions[rows.start].index() as u64;
+                let shared_bits = self.window.shared_bits(rows.start, shared_symbols);
                 cuts.push(Cut { row, position, shared_symbols, shared_bits });
             }
         }
@@ -59,7 +66,8 @@ impl<S: Symbol> Walk<'_, S> {
 
     /// How many symbols all of `rows` share, up to the depth limit.
     fn shared_symbols(&self, rows: &Range<usize>, known: usize) -> usize {
-        let [first, last] = [rows.start, rows.end - 1].map(|row| self.window.rows[row] as usize);
+        let [first, last] =
+            [rows.start, rows.end - 1].map(|row| self.window.positions[row].index());
         self.window.text.common_prefix(first, last, known..self.depth_limit)
     }
 

@@ -12,6 +12,12 @@ pub enum BlockError {
     /// The rows are not the suffix array of the text.
     #[error("not the suffix array of this text: {0}")]
     NotASuffixArray(&'static str),
+    /// A symbol of the text is greater than [`Code::MAX_SYMBOL`](crate::Code::MAX_SYMBOL).
+    #[error("the text has the symbol {symbol}, but blocks take none above 65534")]
+    LargeSymbol {
+        /// The greatest symbol.
+        symbol: usize,
+    },
     /// The bytes are not an encoded block or tree.
     #[error("malformed block: {0}")]
     Malformed(&'static str),

@@ -9,18 +9,16 @@ mod error;
 mod partition;
 mod reduction;
 mod sorted;
-mod streamed;
 mod tree;
 
 pub use code::Code;
-pub use codec::{BlockEncoder, BlockFormat, BlockView, Guest, Region, StreamedEncoder};
+pub use codec::{BlockEncoder, BlockFormat, BlockView, Guest, Region};
 pub use directory::{
     BlindDirectory, BlockRef, CondensedBwt, CondensedDirectory, Directory, DirectoryLayout,
     Interval, Lookup, ReversedBwt,
 };
 pub use error::BlockError;
-pub use partition::{Block, Partition};
-pub use reduction::{BlockKind, Reduction, classify, classify_streamed};
+pub use partition::{Block, DepthLimit, Partition};
+pub use reduction::{BlockKind, Reduction, classify};
 pub use sorted::SortedText;
-pub use streamed::StreamedText;
 pub use tree::{BlindTree, TreeEncoder};

@@ -4,16 +4,17 @@ use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use rosa_suffix::{Position, Symbol};
+use rosa_suffix::{Position, SuffixRows, Symbol};
 
 use crate::cuts::{Cut, Walk};
-use crate::{BlockError, SortedText, StreamedText};
+use crate::{BlockError, SortedText};
 
 /// No limit is lower, so patterns of this length are always settled within one block.
 const LEAST_DEPTH_LIMIT: usize = 256;
 /// The limits to try, each with the blocks deeper than [`LEAST_DEPTH_LIMIT`] that it may leave for
 /// each `b` symbols. Ordinary text has 3 to 19 blocks of any depth for each `b` symbols.
 const DEPTH_LADDER: [(Option<usize>, u64); 3] = [(None, 24), (Some(4096), 2), (Some(1024), 2)];
+const CANNOT_FAIL: &str = "rows in memory can be read, and any number of blocks is allowed";
 
 /// The rows that share one prefix.
 ///
@@ -52,6 +53,29 @@ impl Block {
     }
 }
 
+/// The depth at which a [`Partition`] stops telling rows apart. Rows that share so many symbols stay
+/// in one block, however many they are.
+///
+/// ```
+/// use rosa_blocks::{DepthLimit, Partition, SortedText};
+///
+/// let sorted = SortedText::new(b"aaaaaa", &[6u32, 5, 4, 3, 2, 1, 0])?;
+/// let partition = Partition::try_new(&sorted, 1.try_into()?, DepthLimit::Fixed(Some(2)))?;
+/// assert!(partition.blocks().iter().map(|block| block.size()).eq([1, 1, 5]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DepthLimit {
+    /// This limit, or none at all.
+    Fixed(Option<usize>),
+    /// No limit for ordinary text. Text with far more deep blocks than that gets a limit of 4,096,
+    /// 1,024 or 256 symbols.
+    ToSuitText {
+        /// The work stops as soon as it is known that there are more blocks than this.
+        most_blocks: u64,
+    },
+}
+
 /// All the blocks of a suffix array, in row order. Takes 40 bytes a block.
 ///
 /// Building reads the rows once, and takes O(log b) symbol comparisons a block,
@@ -78,45 +102,42 @@ pub struct Partition {
 }
 
 impl Partition {
-    /// Cuts the rows into blocks of at most `block_size`, as the paper does.
+    /// Cuts rows that are in memory into blocks of at most `block_size`, as the paper does.
     ///
     /// A long run or a periodic stretch gives about one block a symbol; see [`Self::bounded`].
-    pub fn new<S: Symbol, P: Position>(sorted: &SortedText<S, P>, block_size: NonZeroU32) -> Self {
-        Self::with_depth_limit(sorted, block_size, None)
-    }
-
-    /// As [`Self::new`], but rows that share `depth_limit` symbols stay in one block of any size.
-    pub fn with_depth_limit<S: Symbol, P: Position>(
-        sorted: &SortedText<S, P>,
+    pub fn new<S: Symbol, P: Position>(
+        sorted: &SortedText<S, [P]>,
         block_size: NonZeroU32,
-        depth_limit: Option<usize>,
     ) -> Self {
-        Self::streamed_with_depth_limit(&sorted.streamed(), block_size, depth_limit)
-            .unwrap_or_else(|_| Self::empty(block_size, depth_limit))
+        Self::try_new(sorted, block_size, DepthLimit::Fixed(None)).expect(CANNOT_FAIL)
     }
 
-    /// As [`Self::new`] for ordinary text. For text with far more deep blocks than that, it limits
-    /// the depth to 4,096, 1,024 or 256 symbols.
+    /// As [`Self::new`], with [a depth limit that suits the text](DepthLimit::ToSuitText).
     pub fn bounded<S: Symbol, P: Position>(
-        sorted: &SortedText<S, P>,
+        sorted: &SortedText<S, [P]>,
         block_size: NonZeroU32,
     ) -> Self {
-        Self::streamed(&sorted.streamed(), block_size, u64::MAX)
-            .unwrap_or_else(|_| Self::empty(block_size, None))
+        let limit = DepthLimit::ToSuitText { most_blocks: u64::MAX };
+        Self::try_new(sorted, block_size, limit).expect(CANNOT_FAIL)
     }
 
-    /// As [`Self::bounded`], for rows that may be on disk. It gives up as soon as it knows that
-    /// there are more than `most_blocks`.
+    /// Cuts any rows, in memory or on disk, with any depth limit.
     ///
     /// # Errors
     ///
     /// [`BlockError::TooManyBlocks`], or if the rows cannot be read.
-    pub fn streamed<S: Symbol>(
-        text: &StreamedText<S>,
+    pub fn try_new<S: Symbol, R: SuffixRows + ?Sized>(
+        sorted: &SortedText<S, R>,
         block_size: NonZeroU32,
-        most_blocks: u64,
+        depth_limit: DepthLimit,
     ) -> Result<Self, BlockError> {
-        let rows = text.rows.row_count();
+        let most_blocks = match depth_limit {
+            DepthLimit::Fixed(limit) => {
+                return Self::cut(sorted, block_size, limit.map(|limit| limit.max(1)), |_| Ok(()));
+            }
+            DepthLimit::ToSuitText { most_blocks } => most_blocks,
+        };
+        let rows = sorted.rows.row_count();
         let full_blocks = rows.div_ceil(block_size.get().into());
         // With tiny blocks a share for each `b` symbols would allow one for every symbol.
         let limited =
@@ -133,7 +154,7 @@ impl Partition {
                     && add(&deep_blocks, deep.count()) <= most_deep;
                 if fits { Ok(()) } else { Err(BlockError::TooManyBlocks) }
             };
-            match Self::cut(text, block_size, depth_limit, check) {
+            match Self::cut(sorted, block_size, depth_limit, check) {
                 Err(BlockError::TooManyBlocks) => {}
                 outcome => return outcome,
             }
@@ -141,45 +162,28 @@ impl Partition {
         Err(BlockError::TooManyBlocks)
     }
 
-    /// As [`Self::with_depth_limit`], for rows that may be on disk.
-    ///
-    /// # Errors
-    ///
-    /// If the rows cannot be read.
-    pub fn streamed_with_depth_limit<S: Symbol>(
-        text: &StreamedText<S>,
-        block_size: NonZeroU32,
-        depth_limit: Option<usize>,
-    ) -> Result<Self, BlockError> {
-        Self::cut(text, block_size, depth_limit.map(|limit| limit.max(1)), |_| Ok(()))
-    }
-
-    fn empty(block_size: NonZeroU32, depth_limit: Option<usize>) -> Self {
-        let (first_positions, shared_bits) = (Vec::new(), Vec::new());
-        Self { blocks: Vec::new(), first_positions, shared_bits, block_size, depth_limit }
-    }
-
     /// `check` sees the cuts of each window, and can stop the work.
-    fn cut<S: Symbol>(
-        text: &StreamedText<S>,
+    fn cut<S: Symbol, R: SuffixRows + ?Sized>(
+        sorted: &SortedText<S, R>,
         block_size: NonZeroU32,
         depth_limit: Option<usize>,
         check: impl Fn(&[Cut]) -> Result<(), BlockError> + Sync,
     ) -> Result<Self, BlockError> {
         let margin = u64::from(block_size.get());
-        let find_cuts = |rows: Range<u64>, buffer: &mut Vec<u64>| {
+        let find_cuts = |rows: Range<u64>, buffer: &mut Vec<_>| {
             let first_row = rows.start.saturating_sub(margin);
-            let window = text.window(first_row..rows.end + margin, buffer)?;
+            let window = sorted.window(first_row..rows.end + margin, buffer)?;
             let depth_limit = depth_limit.unwrap_or(usize::MAX);
             let cuts =
                 Walk { window, first_row, block_size: margin as usize, depth_limit }.cuts(rows);
             check(&cuts).map(|()| cuts)
         };
-        let mut partition = Self::empty(block_size, depth_limit);
-        partition.first_positions.push(text.text.len() as u64);
+        let (blocks, shared_bits) = (Vec::new(), Vec::new());
+        let first_positions = vec![sorted.text.len() as u64];
+        let mut partition = Self { blocks, first_positions, shared_bits, block_size, depth_limit };
         // A block is one symbol deeper than the deeper of the cuts on its two sides.
         let (mut start, mut depth) = (0, 0);
-        text.for_each_range(margin, find_cuts, |cuts| {
+        sorted.for_each_range(margin, find_cuts, |cuts| {
             for cut in cuts {
                 let next_depth = cut.shared_symbols + 1;
                 partition.push(start..cut.row, depth.max(next_depth));
@@ -188,7 +192,7 @@ impl Partition {
                 (start, depth) = (cut.row, next_depth);
             }
         })?;
-        partition.push(start..text.rows.row_count(), depth);
+        partition.push(start..sorted.rows.row_count(), depth);
         Ok(partition)
     }
 
@@ -203,7 +207,8 @@ impl Partition {
         &self.first_positions
     }
 
-    /// The [`SortedText::shared_bits`] of the first row of each block but the first.
+    /// For each block but the first, how many leading bits its first suffix shares with the suffix
+    /// in the row before. A suffix is read as codes of [`SortedText::code_bits`].
     pub fn shared_bits(&self) -> &[u64] {
         &self.shared_bits
     }

@@ -1,11 +1,17 @@
 //! Finds the blocks that repeat part of another block, shifted by a few symbols.
+//!
+//! In `she#sells#shells`, the block of `ls` has the positions 14 and 7. Both follow an `l`, so the
+//! block of `ll` has the same suffixes one position earlier, at 13 and 6. Those both follow an `e`,
+//! and are the last two rows of the block of `e`, which has 2, 12 and 5. So only the block of `e`
+//! keeps pointers, and that of `ls` is "from row 1 of `e`, plus 2".
 
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rosa_suffix::{Position, Symbol, Text, prefetch};
+use rosa_bits::prefetch;
+use rosa_suffix::{Position, SuffixRows, Symbol, Text};
 
-use crate::{BlockError, Partition, SortedText, StreamedText};
+use crate::{BlockError, Partition, SortedText};
 
 /// Rows fetched ahead of a scan, to hide cache misses.
 const LOOKAHEAD: usize = 16;
@@ -77,29 +83,18 @@ impl Reduction {
 
 /// The kind of each block of `partition`, with chains of reductions followed to their end.
 ///
-/// Takes O(n) time on the current `rayon` pool, and a few words a block of working space.
+/// Takes O(n) time on the current `rayon` pool, and a few words a block of working space. It reads
+/// the rows twice at most.
 ///
 /// # Errors
 ///
-/// If `partition` is of another text, or the rows are out of order.
-pub fn classify<S: Symbol, P: Position>(
-    sorted: &SortedText<S, P>,
-    partition: &Partition,
-) -> Result<Vec<BlockKind>, BlockError> {
-    classify_streamed(&sorted.streamed(), partition)
-}
-
-/// As [`classify`], for rows that may be on disk. It reads them twice at most.
-///
-/// # Errors
-///
-/// As for [`classify`], and if the rows cannot be read.
-pub fn classify_streamed<S: Symbol>(
-    text: &StreamedText<S>,
+/// If `partition` is of another text, or the rows are out of order or cannot be read.
+pub fn classify<S: Symbol, R: SuffixRows + ?Sized>(
+    sorted: &SortedText<S, R>,
     partition: &Partition,
 ) -> Result<Vec<BlockKind>, BlockError> {
     let blocks = partition.blocks();
-    if blocks.last().map(|block| block.rows().end) != Some(text.rows.row_count()) {
+    if blocks.last().map(|block| block.rows().end) != Some(sorted.rows.row_count()) {
         return Err(BlockError::NotASuffixArray("the partition is of other rows"));
     }
     let block_size = u64::from(partition.block_size().get());
@@ -112,7 +107,7 @@ pub fn classify_streamed<S: Symbol>(
         })
         .collect();
 
-    let find_earlier_starts = |rows: Range<u64>, buffer: &mut Vec<u64>| {
+    let find_earlier_starts = |rows: Range<u64>, buffer: &mut Vec<_>| {
         let first_from = |row| blocks.partition_point(|block| block.rows().start < row);
         let candidates = (first_from(rows.start)..first_from(rows.end))
             .filter(|&index| kinds[index] == BlockKind::Irreducible);
@@ -121,19 +116,19 @@ pub fn classify_streamed<S: Symbol>(
             return Ok(Vec::new());
         };
         let first_row = blocks[first].rows().start;
-        let window = text.window(first_row..blocks[last].rows().end, buffer)?;
+        let window = sorted.window(first_row..blocks[last].rows().end, buffer)?;
         let earlier_start = |index: usize| {
             let (start, size) = (blocks[index].rows().start - first_row, blocks[index].size());
-            let positions = window.rows.get(start as usize..(start + size) as usize)?;
-            Some((start_of_shared_predecessor(text.text, positions)?, index))
+            let positions = window.positions.get(start as usize..(start + size) as usize)?;
+            Some((start_of_shared_predecessor(sorted.text, positions)?, index))
         };
-        Ok::<_, BlockError>(candidates.filter_map(earlier_start).collect())
+        Ok(candidates.filter_map(earlier_start).collect())
     };
     let mut earlier_starts = Vec::new();
-    text.for_each_range(block_size, find_earlier_starts, |found| earlier_starts.extend(found))?;
+    sorted.for_each_range(block_size, find_earlier_starts, |found| earlier_starts.extend(found))?;
     earlier_starts.par_sort_unstable();
 
-    find_rows(text, &earlier_starts, |index, row| {
+    find_rows(sorted, &earlier_starts, |index, row| {
         let host = partition.block_of(row);
         if kinds[host] != BlockKind::Oversized {
             let first_row = (row - blocks[host].rows().start) as u32;
@@ -145,8 +140,11 @@ pub fn classify_streamed<S: Symbol>(
 }
 
 /// The position before the first suffix, if all the suffixes follow one symbol.
-fn start_of_shared_predecessor<S: Symbol>(text: Text<S>, positions: &[u64]) -> Option<usize> {
-    let before = |start: u64| (start as usize).wrapping_sub(1);
+fn start_of_shared_predecessor<S: Symbol, P: Position>(
+    text: Text<S>,
+    positions: &[P],
+) -> Option<usize> {
+    let before = |start: P| start.index().wrapping_sub(1);
     let symbol = text.symbol(before(positions[0]))?;
     let shared = positions.iter().enumerate().all(|(row, &start)| {
         if let Some(&ahead) = positions.get(row + LOOKAHEAD) {
@@ -158,8 +156,8 @@ fn start_of_shared_predecessor<S: Symbol>(text: Text<S>, positions: &[u64]) -> O
 }
 
 /// For each `(position, tag)` of the sorted list, gives `take` the tag and the row of that position.
-fn find_rows<S: Symbol>(
-    text: &StreamedText<S>,
+fn find_rows<S: Symbol, R: SuffixRows + ?Sized>(
+    sorted: &SortedText<S, R>,
     wanted: &[(usize, usize)],
     mut take: impl FnMut(usize, u64),
 ) -> Result<(), BlockError> {
@@ -177,19 +175,19 @@ fn find_rows<S: Symbol>(
     for (word, bits) in wanted.iter().map(|&(position, _)| marks(position)) {
         filter[word] |= bits;
     }
-    let scan = |rows: Range<u64>, buffer: &mut Vec<u64>| {
+    let scan = |rows: Range<u64>, buffer: &mut Vec<R::Position>| {
         let mut found = Vec::new();
-        for (row, &start) in rows.clone().zip(text.window(rows, buffer)?.rows) {
-            let (word, bits) = marks(start as usize);
+        for (row, &start) in rows.clone().zip(sorted.window(rows, buffer)?.positions) {
+            let (word, bits) = marks(start.index());
             if filter[word] & bits == bits
-                && let Ok(entry) = wanted.binary_search_by_key(&(start as usize), |entry| entry.0)
+                && let Ok(entry) = wanted.binary_search_by_key(&start.index(), |entry| entry.0)
             {
                 found.push((wanted[entry].1, row));
             }
         }
         Ok(found)
     };
-    text.for_each_range(0, scan, |found| found.into_iter().for_each(|(tag, row)| take(tag, row)))
+    sorted.for_each_range(0, scan, |found| found.into_iter().for_each(|(tag, row)| take(tag, row)))
 }
 
 /// Makes each reduction name an irreducible block.

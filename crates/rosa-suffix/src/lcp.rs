@@ -1,4 +1,16 @@
 //! LCP values on demand, from a sample of the permuted LCP array.
+//!
+//! List the LCP values by text position, and not by row. For `banana` that gives:
+//!
+//! ```text
+//! position   0       1      2     3    4   5
+//! suffix     banana  anana  nana  ana  na  a
+//! LCP        0       3      2     1    0   0
+//! ```
+//!
+//! A value is never more than one below the value before it. If only the even positions were
+//! sampled, the value at position 3 would be at least 2 - 1 and at most 0 + 1, so it would be known
+//! with no look at the text. Where the two bounds differ, a comparison starts at the lower one.
 
 use std::fmt;
 use std::ops::Range;
@@ -6,10 +18,11 @@ use std::sync::{Mutex, PoisonError};
 
 use bytemuck::cast_slice;
 use rayon::prelude::*;
+use rosa_bits::prefetch;
 
 use crate::compare::block_prefix;
 use crate::raw::BLOCK;
-use crate::{LargeBuffer, Position, SortError, SuffixRows, Symbol, Text, prefetch};
+use crate::{LargeBuffer, Position, SortError, SuffixRows, Symbol, Text};
 
 /// Text positions for each sample. Halving it doubles the space and tightens the bounds.
 const SPACING: usize = 64;
@@ -42,12 +55,14 @@ const WINDOW: u64 = 1 << 16;
 /// lcp.fill(2..5, &mut values);
 /// assert_eq!(values, [1, 3, 0]);
 /// ```
-pub struct SampledLcp<'a, S: Symbol, P: Position> {
-    rows: &'a [P],
-    samples: LcpSamples<'a, S, P>,
+pub struct SampledLcp<'a, S, R: SuffixRows + ?Sized> {
+    text: Text<'a, S>,
+    rows: &'a R,
+    /// The LCP value of each `SPACING`th text position, and a zero for the first one past the end.
+    samples: LargeBuffer<R::Position>,
 }
 
-impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
+impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, [P]> {
     /// Samples the LCP values of `rows`, the suffix array of `text`.
     ///
     /// If `rows` is anything else, the values mean nothing, but nothing panics.
@@ -58,7 +73,7 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
         }
         let text = Text::new(text);
         measure(text, 0, &mut samples[..text.len().div_ceil(SPACING)]);
-        Self { rows, samples: LcpSamples { text, samples } }
+        Self { text, rows, samples }
     }
 
     /// Clears `out`, then pushes for each row in the range the number of symbols that its suffix
@@ -73,42 +88,36 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, P> {
         }
         out.resize(end - rows.start, 0);
         let start = rows.start.max(1);
-        self.samples.fill_from(&self.rows[start - 1..], &mut out[start - rows.start..]);
+        self.fill_from(&self.rows[start - 1..], &mut out[start - rows.start..]);
     }
 }
 
-/// As [`SampledLcp`], for a suffix array that need not be in memory: the caller brings the rows.
-///
-/// ```
-/// use rosa_suffix::{LcpSamples, Text};
-///
-/// let rows = vec![6u32, 5, 3, 1, 0, 4, 2];
-/// let lcp = LcpSamples::new(Text::new(b"banana"), &rows)?;
-/// let mut values = Vec::new();
-/// lcp.between(&[5, 3, 1, 0], &mut values);
-/// assert_eq!(values, [1, 3, 0]);
-/// # Ok::<(), rosa_suffix::SortError>(())
-/// ```
-pub struct LcpSamples<'a, S: Symbol = u8, P: Position = u64> {
-    text: Text<'a, S>,
-    /// The LCP value of each `SPACING`th text position, and a zero for the first one past the end.
-    samples: LargeBuffer<P>,
-}
-
-impl<'a, S: Symbol> LcpSamples<'a, S> {
-    /// Reads all of `rows`, the suffix array of `text`, on the current `rayon` pool. The samples
-    /// take n/8 bytes.
+impl<'a, S: Symbol, R: SuffixRows + ?Sized> SampledLcp<'a, S, R> {
+    /// Samples the LCP values of a suffix array that need not be in memory. It reads all of `rows`
+    /// once, on the current `rayon` pool. [`between`](Self::between) then gives the values.
+    ///
+    /// ```
+    /// use rosa_suffix::{BudgetedSorter, DefaultSorter, SampledLcp, SuffixRows, Text};
+    ///
+    /// let text = Text::new(b"banana");
+    /// let rows = BudgetedSorter::new(DefaultSorter::default(), 1000).sort(text)?;
+    /// let lcp = SampledLcp::from_rows(text, &rows)?;
+    /// let mut values = Vec::new();
+    /// lcp.between(rows.positions(1..5, &mut Vec::new())?, &mut values);
+    /// assert_eq!(values, [1, 3, 0]);
+    /// # Ok::<(), rosa_suffix::SortError>(())
+    /// ```
     ///
     /// # Errors
     ///
     /// If the rows cannot be read, or memory runs out.
-    pub fn new(text: Text<'a, S>, rows: &dyn SuffixRows) -> Result<Self, SortError> {
+    pub fn from_rows(text: Text<'a, S>, rows: &'a R) -> Result<Self, SortError> {
         let mut samples = LargeBuffer::for_sorting(text.len() / SPACING + 2)?;
         let shared = Mutex::new(&mut *samples);
         let windows = (0..rows.row_count().div_ceil(WINDOW)).into_par_iter();
-        windows.try_for_each_init(Vec::new, |positions, window| {
+        windows.try_for_each_init(Vec::new, |buffer, window| {
             let end = rows.row_count().min((window + 1) * WINDOW);
-            rows.read((window * WINDOW).saturating_sub(1)..end, positions)?;
+            let positions = rows.positions((window * WINDOW).saturating_sub(1)..end, buffer)?;
             let found: Vec<_> = sampled_rows(positions, text.len()).collect();
             let mut samples = shared.lock().unwrap_or_else(PoisonError::into_inner);
             found.into_iter().for_each(|(number, previous)| samples[number] = previous);
@@ -119,7 +128,7 @@ impl<'a, S: Symbol> LcpSamples<'a, S> {
         let share = count.div_ceil(4 * rayon::current_num_threads()).max(1);
         let shares = samples[..count].par_chunks_mut(share).enumerate();
         shares.for_each(|(number, samples)| measure(text, number * share, samples));
-        Ok(Self { text, samples })
+        Ok(Self { text, rows, samples })
     }
 }
 
@@ -131,7 +140,8 @@ fn sampled_rows<P: Position>(rows: &[P], text_len: usize) -> impl Iterator<Item 
         .map(|(position, previous)| (position / SPACING, previous))
 }
 
-/// Turns samples, from number `first`, from the position in the row before into the LCP value.
+/// Each of `samples` comes in holding the position in the row before its own, and leaves holding
+/// its LCP value. The first of them is sample number `first`.
 fn measure<S: Symbol, P: Position>(text: Text<S>, first: usize, samples: &mut [P]) {
     let mut known = 0;
     for number in 0..samples.len() {
@@ -145,7 +155,7 @@ fn measure<S: Symbol, P: Position>(text: Text<S>, first: usize, samples: &mut [P
     }
 }
 
-impl<S: Symbol, P: Position> LcpSamples<'_, S, P> {
+impl<S: Symbol, P: Position, R: SuffixRows<Position = P> + ?Sized> SampledLcp<'_, S, R> {
     /// The symbols that are compared before the samples are consulted.
     const DIRECT: usize = BLOCK / size_of::<S>();
 
@@ -238,14 +248,8 @@ impl<S: Symbol, P: Position> LcpSamples<'_, S, P> {
     }
 }
 
-impl<S: Symbol, P: Position> fmt::Debug for LcpSamples<'_, S, P> {
+impl<S, R: SuffixRows + ?Sized> fmt::Debug for SampledLcp<'_, S, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("LcpSamples").field("text", &self.text).finish_non_exhaustive()
-    }
-}
-
-impl<S: Symbol, P: Position> fmt::Debug for SampledLcp<'_, S, P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("SampledLcp").field("rows", &self.rows.len()).finish_non_exhaustive()
+        f.debug_struct("SampledLcp").field("text", &self.text).finish_non_exhaustive()
     }
 }

@@ -31,7 +31,7 @@ pub use buffer::LargeBuffer;
 pub use compare::common_prefix;
 pub use documents::JoinedDocuments;
 pub use error::SortError;
-pub use lcp::{LcpSamples, SampledLcp};
+pub use lcp::SampledLcp;
 pub use rows::SuffixRows;
 pub use sorter::SuffixSorter;
 pub use stream::{Row, RowStream};

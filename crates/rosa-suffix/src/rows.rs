@@ -10,47 +10,56 @@ use crate::{Position, SortError};
 /// use rosa_suffix::SuffixRows;
 ///
 /// let rows = vec![6u32, 5, 3, 1, 0, 4, 2];
-/// let mut positions = Vec::new();
-/// rows.read(2..5, &mut positions)?;
-/// assert_eq!((rows.row_count(), positions), (7, vec![3, 1, 0]));
+/// assert_eq!(rows.row_count(), 7);
+/// assert_eq!(rows.positions(2..5, &mut Vec::new())?, [3, 1, 0]);
 /// # Ok::<(), rosa_suffix::SortError>(())
 /// ```
 pub trait SuffixRows: Sync {
+    /// The type in which it gives positions.
+    type Position: Position;
+
     /// The text's length plus one.
     fn row_count(&self) -> u64;
 
-    /// Replaces the contents of `positions` with those of `rows`. Rows past the last are left out.
+    /// The positions in `rows`. Rows past the last are left out. An array that is in memory lends
+    /// its own positions, and any other reads them into `buffer`.
     ///
     /// # Errors
     ///
     /// If the rows are on a disk that fails.
-    fn read(&self, rows: Range<u64>, positions: &mut Vec<u64>) -> Result<(), SortError>;
+    fn positions<'a>(
+        &'a self,
+        rows: Range<u64>,
+        buffer: &'a mut Vec<Self::Position>,
+    ) -> Result<&'a [Self::Position], SortError>;
 
     /// Hints that `rows` will be read soon, so that a disk can fetch many ranges at once.
     fn will_read(&self, _rows: Range<u64>) {}
 }
 
-impl<P: Position> SuffixRows for &[P] {
+impl<P: Position> SuffixRows for [P] {
+    type Position = P;
+
     fn row_count(&self) -> u64 {
         self.len() as u64
     }
 
-    fn read(&self, rows: Range<u64>, positions: &mut Vec<u64>) -> Result<(), SortError> {
+    fn positions(&self, rows: Range<u64>, _: &mut Vec<P>) -> Result<&[P], SortError> {
         let rows = within(rows, self.row_count());
-        positions.clear();
-        let found = &self[rows.start as usize..rows.end as usize];
-        positions.extend(found.iter().map(|position| position.index() as u64));
-        Ok(())
+        Ok(&self[rows.start as usize..rows.end as usize])
     }
 }
 
 impl<P: Position> SuffixRows for Vec<P> {
+    type Position = P;
+
     fn row_count(&self) -> u64 {
         self.len() as u64
     }
 
-    fn read(&self, rows: Range<u64>, positions: &mut Vec<u64>) -> Result<(), SortError> {
-        SuffixRows::read(&self.as_slice(), rows, positions)
+    fn positions(&self, rows: Range<u64>, _: &mut Vec<P>) -> Result<&[P], SortError> {
+        let rows = within(rows, self.row_count());
+        Ok(&self[rows.start as usize..rows.end as usize])
     }
 }
 

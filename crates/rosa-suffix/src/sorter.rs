@@ -1,6 +1,8 @@
 //! The trait that every suffix sorter serves behind.
 
-use crate::{MAX_NARROW_TEXT, Position, SampledLcp, SortError, Symbol, prefetch};
+use rosa_bits::prefetch;
+
+use crate::{MAX_NARROW_TEXT, Position, SampledLcp, SortError, Symbol};
 
 /// How many rows ahead the text is fetched while a BWT is read off a suffix array.
 const BWT_LOOKAHEAD: usize = 32;

@@ -1,9 +1,10 @@
 //! Sorts a text with a split byte in memory, and in the text's own buffer.
 
 use rayon::prelude::*;
+use rosa_bits::prefetch;
 
 use crate::byte_code::{first_rows, insert_second_bytes, remove_second_bytes, sort_words};
-use crate::{Position, SortError, SplitByte, SuffixSorter, Text, prefetch};
+use crate::{Position, SortError, SplitByte, SuffixSorter, Text};
 
 const SYMBOLS_PER_TASK: usize = 1 << 20;
 const LOOKAHEAD: usize = 32;

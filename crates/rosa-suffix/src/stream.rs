@@ -5,8 +5,9 @@ use std::iter::Flatten;
 use std::vec;
 
 use rayon::prelude::*;
+use rosa_bits::prefetch;
 
-use crate::{LcpSamples, SortError, SuffixRows, Text, prefetch};
+use crate::{Position, SampledLcp, SortError, SuffixRows, Text};
 
 const ROWS_PER_TASK: u64 = 1 << 15;
 const TASKS_PER_THREAD: u64 = 2;
@@ -42,47 +43,48 @@ pub struct Row {
 /// assert_eq!((row.position, row.lcp, row.preceding), (1, 3, Some(b'b'.into())));
 /// # Ok::<(), rosa_suffix::SortError>(())
 /// ```
-pub struct RowStream<'a> {
+pub struct RowStream<'a, R: SuffixRows + ?Sized> {
     text: Text<'a>,
-    rows: &'a dyn SuffixRows,
-    lcp: LcpSamples<'a>,
+    rows: &'a R,
+    lcp: SampledLcp<'a, u8, R>,
     ready: Flatten<vec::IntoIter<Vec<Row>>>,
     /// The first row that is not in `ready`.
     next_row: u64,
 }
 
-impl<'a> RowStream<'a> {
+impl<'a, R: SuffixRows + ?Sized> RowStream<'a, R> {
     /// Reads `rows`, the suffix array of `text`, once to sample the LCP values.
     ///
     /// # Errors
     ///
     /// If the rows cannot be read, or memory runs out.
-    pub fn new(text: Text<'a>, rows: &'a dyn SuffixRows) -> Result<Self, SortError> {
-        let lcp = LcpSamples::new(text, rows)?;
+    pub fn new(text: Text<'a>, rows: &'a R) -> Result<Self, SortError> {
+        let lcp = SampledLcp::from_rows(text, rows)?;
         Ok(Self { text, rows, lcp, ready: Vec::new().into_iter().flatten(), next_row: 0 })
     }
 
     fn batch(&self, first: u64) -> Result<Vec<Row>, SortError> {
-        let (mut positions, mut shared) = (Vec::new(), Vec::new());
-        self.rows.read(first.saturating_sub(1)..first + ROWS_PER_TASK, &mut positions)?;
-        self.lcp.between(&positions, &mut shared);
+        let (mut buffer, mut shared) = (Vec::new(), Vec::new());
+        let wanted = first.saturating_sub(1)..first + ROWS_PER_TASK;
+        let positions = self.rows.positions(wanted, &mut buffer)?;
+        self.lcp.between(positions, &mut shared);
         if first == 0 {
             shared.insert(0, 0);
         }
         let positions = &positions[positions.len().saturating_sub(shared.len())..];
-        let before = |position: u64| (position as usize).wrapping_sub(1);
-        let row = |(at, (&position, lcp)): (usize, (&u64, u64))| {
+        let before = |position: R::Position| position.index().wrapping_sub(1);
+        let row = |(at, (&position, lcp)): (usize, (&R::Position, u64))| {
             if let Some(&ahead) = positions.get(at + LOOKAHEAD) {
                 prefetch(self.text.stored(), before(ahead));
             }
             let preceding = self.text.symbol(before(position)).map(|symbol| symbol as u16);
-            Row { position, lcp, preceding }
+            Row { position: position.index() as u64, lcp, preceding }
         };
         Ok(positions.iter().zip(shared).enumerate().map(row).collect())
     }
 }
 
-impl Iterator for RowStream<'_> {
+impl<R: SuffixRows + ?Sized> Iterator for RowStream<'_, R> {
     type Item = Result<Row, SortError>;
 
     #[inline]
@@ -109,7 +111,7 @@ impl Iterator for RowStream<'_> {
     }
 }
 
-impl fmt::Debug for RowStream<'_> {
+impl<R: SuffixRows + ?Sized> fmt::Debug for RowStream<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RowStream").field("text", &self.text).finish_non_exhaustive()
     }

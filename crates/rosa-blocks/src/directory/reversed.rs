@@ -15,7 +15,7 @@ use rosa_suffix::{LargeBuffer, Symbol, Text};
 use super::contract::DirectoryLayout;
 use super::occurrences::Occurrences;
 use crate::BlockError;
-use crate::streamed::largest_symbol;
+use crate::sorted::largest_symbol;
 
 /// The threads find the children of this many states, before one of them records those.
 const STATES_PER_ROUND: usize = 1 << 12;

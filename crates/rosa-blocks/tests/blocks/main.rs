@@ -7,7 +7,8 @@ use std::num::NonZeroU32;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rosa_blocks::{
-    BlockEncoder, BlockFormat, BlockKind, BlockView, Code, Guest, Partition, SortedText, classify,
+    BlockEncoder, BlockError, BlockFormat, BlockKind, BlockView, Code, Guest, Partition,
+    SortedText, classify,
 };
 use rosa_suffix::SampledLcp;
 
@@ -69,6 +70,13 @@ fn only_a_long_run_limits_the_depth() {
 fn rows_of_another_text_are_refused() {
     assert!(SortedText::new(b"ab", &[2u32, 0]).is_err());
     assert!(SortedText::new(b"ab", &[2u32, 0, 7]).is_err());
+}
+
+#[test]
+fn a_symbol_without_a_code_is_refused() {
+    assert_eq!(SortedText::new(&[Code::MAX_SYMBOL], &[1u32, 0]).unwrap().code_bits(), 16);
+    let refused = SortedText::new(&[u16::MAX], &[1u32, 0]).unwrap_err();
+    assert_eq!(refused, BlockError::LargeSymbol { symbol: 65_535 });
 }
 
 fn seeded() -> ProptestConfig {
@@ -180,7 +188,7 @@ proptest! {
     ) {
         if let Ok(view) = BlockView::new(&bytes, BlockFormat::new(8)) {
             for region in [Ok(view.whole()), view.guest(1, 2)].into_iter().flatten() {
-                if let Ok(found) = view.search(&region, &pattern) {
+                if let Ok(found) = view.find(&region, &Code::of_all(&pattern)) {
                     prop_assert!(found.size() <= region.size());
                     prop_assert_eq!(view.positions(&found).count() as u64, found.size());
                 }

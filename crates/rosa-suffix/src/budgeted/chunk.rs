@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use rosa_bits::prefetch;
 
 use super::bwt::StretchBwt;
 use super::pivot::compare_with_last;
 use crate::byte_code::ByteCode;
-use crate::{LargeBuffer, SortError, SplitByte, SuffixSorter, Text, prefetch};
+use crate::{LargeBuffer, SortError, SplitByte, SuffixSorter, Text};
 
 const ROWS_PER_TASK: usize = 1 << 16;
 const LOOKAHEAD: usize = 32;

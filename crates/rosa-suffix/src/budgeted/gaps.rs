@@ -2,7 +2,9 @@
 
 use std::sync::atomic::{AtomicU16, Ordering};
 
-use crate::{LargeBuffer, prefetch};
+use rosa_bits::prefetch;
+
+use crate::LargeBuffer;
 
 /// The gaps that one thread has counted lately. Enough for a fetch to arrive before it is needed.
 const RECENT: usize = 256;

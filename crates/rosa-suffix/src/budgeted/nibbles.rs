@@ -2,8 +2,8 @@
 
 use bytemuck::{cast, cast_ref};
 use rayon::prelude::*;
+use rosa_bits::prefetch;
 
-use crate::prefetch;
 use crate::raw::with_popcount;
 
 /// Few enough values that the counts within a span fit 16 bits.

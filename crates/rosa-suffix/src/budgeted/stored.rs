@@ -20,9 +20,8 @@ const BYTES_PER_TASK: usize = 1 << 18;
 /// use rosa_suffix::{BudgetedSorter, DefaultSorter, SuffixRows, Text};
 ///
 /// let sorter = BudgetedSorter::new(DefaultSorter::default(), 1000);
-/// let mut positions = Vec::new();
-/// sorter.sort_and_merge(Text::new(b"banana"))?.read(1..4, &mut positions)?;
-/// assert_eq!(positions, [5, 3, 1]);
+/// let rows = sorter.sort_and_merge(Text::new(b"banana"))?;
+/// assert_eq!(rows.positions(1..4, &mut Vec::new())?, [5, 3, 1]);
 /// # Ok::<(), rosa_suffix::SortError>(())
 /// ```
 pub struct StoredRows {
@@ -49,20 +48,26 @@ impl StoredRows {
 }
 
 impl SuffixRows for StoredRows {
+    type Position = u64;
+
     fn row_count(&self) -> u64 {
         self.rows
     }
 
-    fn read(&self, rows: Range<u64>, positions: &mut Vec<u64>) -> Result<(), SortError> {
+    fn positions<'a>(
+        &self,
+        rows: Range<u64>,
+        buffer: &'a mut Vec<u64>,
+    ) -> Result<&'a [u64], SortError> {
         let rows = within(rows, self.rows);
         match &self.form {
-            Form::Chunks(runs) => runs.read(rows, positions),
+            Form::Chunks(runs) => runs.read(rows, buffer)?,
             Form::Merged(packed) => {
-                positions.clear();
-                positions.extend(packed.read(rows, &mut Vec::new())?);
-                Ok(())
+                buffer.clear();
+                buffer.extend(packed.read(rows, &mut Vec::new())?);
             }
         }
+        Ok(buffer)
     }
 
     fn will_read(&self, rows: Range<u64>) {

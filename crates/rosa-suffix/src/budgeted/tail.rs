@@ -6,13 +6,14 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use rosa_bits::prefetch;
 
 use super::backward::BackwardSearch;
 use super::bwt::StretchBwt;
 use super::gaps::{Gaps, Tally};
 use super::meter::Meter;
 use crate::raw::{as_atomic, with_popcount};
-use crate::{LargeBuffer, SortError, Text, prefetch};
+use crate::{LargeBuffer, SortError, Text};
 
 const LANES_PER_THREAD: usize = 32;
 const STEPS_BETWEEN_REPORTS: u64 = 1 << 20;

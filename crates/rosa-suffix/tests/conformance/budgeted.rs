@@ -49,11 +49,10 @@ fn check_against(text: Text, memory: usize, rows: &[usize], lcp: &[usize]) {
     for stored in [sorter.sort(text).unwrap(), sorter.sort_and_merge(text).unwrap()] {
         assert_eq!(stored.row_count(), rows.len() as u64);
         for range in [0..rows.len(), rows.len() / 3..rows.len() / 2, rows.len()..rows.len()] {
-            stored.read(range.start as u64..range.end as u64, &mut found).unwrap();
-            assert!(found == expected[range]);
+            let wanted = range.start as u64..range.end as u64;
+            assert!(*stored.positions(wanted, &mut found).unwrap() == expected[range]);
         }
-        stored.read(1..u64::MAX, &mut found).unwrap();
-        assert!(found == expected[1..]);
+        assert!(*stored.positions(1..u64::MAX, &mut found).unwrap() == expected[1..]);
     }
 
     let wanted = rows.iter().zip(lcp).map(|(&position, &lcp)| {

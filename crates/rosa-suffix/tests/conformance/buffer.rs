@@ -7,7 +7,7 @@ use rosa_suffix::{LargeBuffer, SampledLcp};
 const _: () = {
     const fn shared_between_threads<T: Send + Sync>() {}
     shared_between_threads::<LargeBuffer<u32>>();
-    shared_between_threads::<SampledLcp<'_, u16, u64>>();
+    shared_between_threads::<SampledLcp<'_, u16, [u64]>>();
 };
 
 #[test]

@@ -2,7 +2,7 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use rosa_suffix::{Position, SampledLcp, Symbol, common_prefix, prefetch};
+use rosa_suffix::{Position, SampledLcp, Symbol, Text, common_prefix};
 
 use crate::naive;
 use crate::texts::{any_text, seeded, symbols};
@@ -18,6 +18,8 @@ fn check_ranges<S: Symbol, P: Position>(text: &[S], ranges: &[(usize, usize)]) {
         let wanted = expected.iter().take(end).skip(start).map(|&n| n as u64);
         assert_eq!(values, wanted.collect::<Vec<_>>(), "rows {start}..{end}");
     }
+    SampledLcp::from_rows(Text::new(text), &rows).unwrap().between(&rows, &mut values);
+    assert!(values.iter().map(|&value| value as usize).eq(expected[1..].iter().copied()));
 }
 
 fn check_every_mismatch<S: Symbol>(difference: usize) {
@@ -78,14 +80,4 @@ fn common_prefix_finds_every_mismatch() {
     check_every_mismatch::<u8>(0x80);
     check_every_mismatch::<u16>(0x0001);
     check_every_mismatch::<u16>(0x8000);
-}
-
-#[test]
-fn prefetch_takes_any_index() {
-    let values = [1u64, 2, 3];
-    for index in [0, 3, usize::MAX / 8, usize::MAX] {
-        prefetch(&values, index);
-        prefetch(&values[..0], index);
-    }
-    assert_eq!(values, [1, 2, 3]);
 }

@@ -1,7 +1,7 @@
 //! From a shard's text to its blocks and its directories.
 
-use rosa_blocks::{BlockKind, StreamedText};
-use rosa_suffix::LcpSamples;
+use rosa_blocks::{BlockKind, SortedText};
+use rosa_suffix::SampledLcp;
 
 use super::addresses::{Address, Addresses, GuestKey, StoredBlock};
 use super::layout::BlockLayout;
@@ -10,7 +10,7 @@ use super::stored::MemoryDirectory;
 use super::watched::WatchedRows;
 use super::writer::BlockWriter;
 use crate::shard::body::contract::{BodyJob, BodyWords, UnitSink};
-use crate::shard::body::sorting::Symbols;
+use crate::shard::body::sorting::{AnyRows, Symbols};
 use crate::shard::text::Alphabet;
 use crate::{Error, Result};
 
@@ -40,12 +40,11 @@ fn write(
     (0..).zip(&ids).for_each(|(block, &id)| by_id[id as usize] = block);
 
     let watched = WatchedRows::new(&*rows, 1, 0.8..1.0, workers.reporter());
-    let lcp = LcpSamples::new(text.text(), &watched).map_err(Error::sort)?;
-    let streamed = StreamedText::new(text.text(), &*rows).map_err(Error::blocks)?;
-    let code_bits = streamed.code_bits();
-    let (offsets, totals) =
-        BlockWriter::new(streamed, &*rows, &lcp, settings, blocks, &kinds, &ids)
-            .write(&by_id, workers, sink)?;
+    let lcp = SampledLcp::from_rows(text.text(), &watched as &AnyRows).map_err(Error::sort)?;
+    let sorted = SortedText::from_rows(text.text(), &*rows as &AnyRows).map_err(Error::blocks)?;
+    let code_bits = sorted.code_bits();
+    let (offsets, totals) = BlockWriter::new(&sorted, &*rows, &lcp, settings, blocks, &kinds, &ids)
+        .write(&by_id, workers, sink)?;
     drop(lcp);
     drop((text, rows));
 

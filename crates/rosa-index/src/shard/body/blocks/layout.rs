@@ -1,15 +1,14 @@
 //! Sorts a shard's text, cuts the rows into blocks, and makes the directory in memory.
 
 use rosa_blocks::{
-    BlindDirectory, BlockError, BlockKind, CondensedDirectory, Directory, DirectoryLayout,
-    Partition, ReversedBwt, StreamedText, classify_streamed,
+    BlindDirectory, BlockError, BlockKind, CondensedDirectory, DepthLimit, Directory,
+    DirectoryLayout, Partition, ReversedBwt, SortedText, classify,
 };
-use rosa_suffix::SuffixRows;
 
 use super::watched::WatchedRows;
 use crate::shard::body::bitvectors::with_bitvectors;
 use crate::shard::body::block_limits::{BlockLimits, with_least_block_size};
-use crate::shard::body::sorting::{ReversedSource, Sorted, Symbols};
+use crate::shard::body::sorting::{AnyRows, ReversedSource, Sorted, Symbols};
 use crate::shard::format::Settings;
 use crate::shard::text::Alphabet;
 use crate::shard::workers::{SortJob, Stage};
@@ -18,7 +17,7 @@ use crate::{DirectoryKind, Error, Result};
 /// All that is known of the blocks before any is encoded.
 pub(super) struct BlockLayout {
     pub text: Symbols,
-    pub rows: Box<dyn SuffixRows + Send>,
+    pub rows: Box<AnyRows<'static>>,
     pub limits: BlockLimits,
     pub partition: Partition,
     pub directory: Box<dyn Directory>,
@@ -41,14 +40,14 @@ impl BlockLayout {
 
         job.reporter.report(Stage::Partitioning, 0.0)?;
         let watched = WatchedRows::new(&*rows, 1, 0.0..0.2, &job.reporter);
-        let streamed = StreamedText::new(text.text(), &watched).map_err(Error::blocks)?;
+        let sorted = SortedText::from_rows(text.text(), &watched).map_err(Error::blocks)?;
         let text_len = text.len() as u64;
         let partition = match fixed_limits {
             Some(BlockLimits { rows, depth }) => {
-                Partition::streamed_with_depth_limit(&streamed, rows, depth)
+                Partition::try_new(&sorted, rows, DepthLimit::Fixed(depth))
             }
             None => with_least_block_size(settings, text_len, |size, most_blocks| {
-                Partition::streamed(&streamed, size, most_blocks)
+                Partition::try_new(&sorted, size, DepthLimit::ToSuitText { most_blocks })
             }),
         };
         let partition = partition.map_err(Error::blocks)?;
@@ -58,7 +57,7 @@ impl BlockLayout {
         let make_directory = |bwt: ReversedBwt<u8>| condensed_directory(&bwt, settings, layout);
         let classify = |text: &Symbols, share| {
             let watched = WatchedRows::new(&*rows, 2, share, &job.reporter);
-            classify_streamed(&StreamedText::new(text.text(), &watched)?, &partition)
+            classify(&SortedText::from_rows(text.text(), &watched)?, &partition)
         };
         let (made, kinds) = match reversed {
             None => (blind_directory(&partition, layout), classify(&text, 0.2..0.8)),

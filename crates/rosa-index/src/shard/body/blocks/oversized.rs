@@ -29,9 +29,9 @@ impl PageLayout {
         (self.pointers * u64::from(self.pointer_bits)).div_ceil(8) + CHECKSUM_BYTES
     }
 
-    pub fn encode(self, positions: impl Iterator<Item = u64>) -> Vec<u8> {
+    pub fn encode(self, positions: &[u64]) -> Vec<u8> {
         let mut page = BitWriter::new();
-        positions.for_each(|position| page.write_bits(position, self.pointer_bits));
+        positions.iter().for_each(|&position| page.write_bits(position, self.pointer_bits));
         page.into_bytes()
     }
 }

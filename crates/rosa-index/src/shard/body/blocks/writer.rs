@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use rosa_blocks::{
-    Block, BlockFormat, BlockKind, BlockView, Guest, Reduction, StreamedEncoder, StreamedText,
+    Block, BlockEncoder, BlockFormat, BlockKind, BlockView, Guest, Reduction, SortedText,
 };
-use rosa_suffix::{LcpSamples, SuffixRows};
+use rosa_suffix::{SampledLcp, SuffixRows};
 
 use super::oversized::PageLayout;
 use super::stored::BlockTotals;
@@ -28,10 +28,10 @@ struct RowsToEncode {
     rows: Range<u64>,
 }
 
-pub(super) struct BlockWriter<'a> {
-    text: StreamedText<'a>,
-    rows: &'a dyn SuffixRows,
-    lcp: &'a LcpSamples<'a>,
+pub(super) struct BlockWriter<'a, R: SuffixRows + ?Sized> {
+    sorted: &'a SortedText<'a, u8, R>,
+    rows: &'a R,
+    lcp: &'a SampledLcp<'a, u8, R>,
     blocks: &'a [Block],
     kinds: &'a [BlockKind],
     ids: &'a [u32],
@@ -41,11 +41,11 @@ pub(super) struct BlockWriter<'a> {
     guests: Vec<(u32, u32)>,
 }
 
-impl<'a> BlockWriter<'a> {
+impl<'a, R: SuffixRows<Position = u64> + ?Sized> BlockWriter<'a, R> {
     pub fn new(
-        text: StreamedText<'a>,
-        rows: &'a dyn SuffixRows,
-        lcp: &'a LcpSamples<'a>,
+        sorted: &'a SortedText<'a, u8, R>,
+        rows: &'a R,
+        lcp: &'a SampledLcp<'a, u8, R>,
         settings: &Settings,
         blocks: &'a [Block],
         kinds: &'a [BlockKind],
@@ -55,9 +55,9 @@ impl<'a> BlockWriter<'a> {
             .filter_map(|block| Some((reduction(kinds[block])?.host() as u32, block as u32)))
             .collect();
         guests.par_sort_unstable();
-        let format = BlockFormat::new(text.code_bits()).window_bits(settings.window_bits);
+        let format = BlockFormat::new(sorted.code_bits()).window_bits(settings.window_bits);
         let pages = PageLayout::new(settings, rows.row_count() - 1);
-        Self { text, rows, lcp, blocks, kinds, ids, format, pages, guests }
+        Self { sorted, rows, lcp, blocks, kinds, ids, format, pages, guests }
     }
 
     /// Returns where each stored block starts, and then where the last one ends.
@@ -97,7 +97,7 @@ impl<'a> BlockWriter<'a> {
         }
     }
 
-    fn units_of(&self, block: usize) -> impl Iterator<Item = RowsToEncode> + use<> {
+    fn units_of(&self, block: usize) -> impl Iterator<Item = RowsToEncode> + use<R> {
         let Range { start, end } = self.blocks[block].rows();
         let (end, step) = match self.kinds[block] {
             BlockKind::Irreducible => (end, end - start),
@@ -122,23 +122,23 @@ impl<'a> BlockWriter<'a> {
     }
 
     fn encode(&self, batch: &[RowsToEncode]) -> Result<Vec<Vec<u8>>> {
-        let encode_one = |encoder: &mut StreamedEncoder, unit: &RowsToEncode| {
+        let encode_one = |encoder: &mut BlockEncoder<u8, R>, unit: &RowsToEncode| {
             if self.kinds[unit.block] == BlockKind::Oversized {
-                let mut positions = Vec::new();
-                self.rows.read(unit.rows.clone(), &mut positions).map_err(Error::sort)?;
-                return Ok(self.pages.encode(positions.into_iter()));
+                let buffer = &mut Vec::new();
+                let positions = self.rows.positions(unit.rows.clone(), buffer);
+                return Ok(self.pages.encode(positions.map_err(Error::sort)?));
             }
             encoder
                 .encode(&self.blocks[unit.block], &self.guests_of(unit.block))
                 .map_err(Error::blocks)
         };
         // The order of the ids is not that of the rows, so a disk should have many reads in flight.
-        let encode_some = |encoder: &mut StreamedEncoder, units: &[RowsToEncode]| {
+        let encode_some = |encoder: &mut BlockEncoder<u8, R>, units: &[RowsToEncode]| {
             units.iter().for_each(|unit| self.rows.will_read(unit.rows.clone()));
             units.iter().map(|unit| encode_one(encoder, unit)).collect::<Result<Vec<_>>>()
         };
         let tasks = batch.par_chunks(READS_IN_FLIGHT.min(batch.len() / LEAST_TASKS + 1));
-        let encoder = || StreamedEncoder::new(self.text, self.lcp, self.format);
+        let encoder = || BlockEncoder::new(self.sorted, self.lcp, self.format);
         let encoded = tasks.map_init(encoder, encode_some).collect::<Result<Vec<_>>>()?;
         Ok(encoded.into_iter().flatten().collect())
     }

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 pub(in crate::shard::body) struct Sorted {
     pub text: Symbols,
-    pub rows: AnyRows,
+    pub rows: Box<AnyRows<'static>>,
     pub reversed: Option<ReversedSource>,
 }
 

@@ -8,27 +8,42 @@ use super::symbols::{Reversed, Symbols};
 use crate::shard::workers::SortJob;
 use crate::{Error, Result};
 
-pub(super) type AnyRows = Box<dyn SuffixRows + Send>;
+/// A suffix array of any width, in memory or on disk.
+pub(in crate::shard::body) type AnyRows<'a> = dyn SuffixRows<Position = u64> + Send + 'a;
 
-/// The first `count` of `buffer`.
+/// A suffix array in the first `count` items of `buffer`.
 struct Rows<P: Position> {
     buffer: LargeBuffer<P>,
     count: usize,
 }
 
 impl<P: Position> SuffixRows for Rows<P> {
+    type Position = u64;
+
     fn row_count(&self) -> u64 {
         self.count as u64
     }
 
-    fn read(&self, rows: Range<u64>, positions: &mut Vec<u64>) -> Result<(), SortError> {
-        SuffixRows::read(&&self.buffer[..self.count], rows, positions)
+    fn positions<'a>(
+        &self,
+        rows: Range<u64>,
+        widened: &'a mut Vec<u64>,
+    ) -> Result<&'a [u64], SortError> {
+        let unused = &mut Vec::new();
+        let stored = self.buffer[..self.count].positions(rows, unused)?;
+        widened.clear();
+        widened.extend(stored.iter().map(|position| position.index() as u64));
+        Ok(widened)
     }
 }
 
 /// The sorter may start `threads` of its own.
-pub(super) fn suffix_array(text: &mut Symbols, job: &SortJob, threads: usize) -> Result<AnyRows> {
-    fn sort<P: Position>(text: &mut Symbols, job: &SortJob) -> Result<AnyRows> {
+pub(super) fn suffix_array(
+    text: &mut Symbols,
+    job: &SortJob,
+    threads: usize,
+) -> Result<Box<AnyRows<'static>>> {
+    fn sort<P: Position>(text: &mut Symbols, job: &SortJob) -> Result<Box<AnyRows<'static>>> {
         let mut buffer = LargeBuffer::<P>::zeroed(text.sorted_len + 1).map_err(Error::build)?;
         match &text.split {
             None => job.sorter.sort_into(&text.buffer[..text.len], &mut buffer),

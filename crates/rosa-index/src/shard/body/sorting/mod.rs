@@ -6,5 +6,6 @@ mod stream;
 mod symbols;
 
 pub(super) use both::{ReversedSource, Sorted};
+pub(super) use in_memory::AnyRows;
 pub(super) use stream::stream_reversed;
 pub(super) use symbols::Symbols;

@@ -1,7 +1,8 @@
 //! The rows of the reversed text, in order.
 
 use rayon::prelude::*;
-use rosa_suffix::{LargeBuffer, SplitByte, SuffixRows, Text, prefetch};
+use rosa_bits::prefetch;
+use rosa_suffix::{LargeBuffer, SplitByte, Text};
 
 use super::in_memory::{AnyRows, suffix_array};
 use super::symbols::{Reversed, Symbols};
@@ -69,9 +70,9 @@ pub(in crate::shard::body) fn stream_reversed(
     })
 }
 
-fn sort_reversed(mut text: Symbols, job: &SortJob) -> Result<(Symbols, AnyRows)> {
+fn sort_reversed(mut text: Symbols, job: &SortJob) -> Result<(Symbols, Box<AnyRows<'static>>)> {
     text.reverse();
-    let rows: AnyRows = match job.method(text.sorted_len, text.split_bytes()) {
+    let rows: Box<AnyRows> = match job.method(text.sorted_len, text.split_bytes()) {
         SortMethod::Budgeted { memory } => {
             let sorter = job.budgeted_sorter(memory).on_progress(job.progress(0.0..1.0));
             Box::new(sorter.sort(text.text()).map_err(Error::sort)?)
@@ -85,13 +86,7 @@ fn sort_reversed(mut text: Symbols, job: &SortJob) -> Result<(Symbols, AnyRows)>
 
 impl Batch {
     /// With up to `count` rows from `first` on.
-    fn fill(
-        &mut self,
-        text: Text,
-        rows: &dyn SuffixRows,
-        first: usize,
-        count: usize,
-    ) -> Result<()> {
+    fn fill(&mut self, text: Text, rows: &AnyRows, first: usize, count: usize) -> Result<()> {
         let count = count.min((text.len() + 1).saturating_sub(first));
         self.positions.resize(count, 0);
         self.codes.resize(count, 0);
@@ -99,10 +94,10 @@ impl Batch {
             .positions
             .par_chunks_mut(ROWS_PER_TASK)
             .zip(self.codes.par_chunks_mut(ROWS_PER_TASK));
-        tasks.enumerate().try_for_each_init(Vec::new, |read, (task, (positions, codes))| {
+        tasks.enumerate().try_for_each_init(Vec::new, |buffer, (task, (positions, codes))| {
             let start = (first + task * ROWS_PER_TASK) as u64;
-            rows.read(start..start + positions.len() as u64, read).map_err(Error::sort)?;
-            positions.copy_from_slice(read);
+            let found = rows.positions(start..start + positions.len() as u64, buffer);
+            positions.copy_from_slice(found.map_err(Error::sort)?);
             let before = |position: u64| (position as usize).wrapping_sub(1);
             for (row, code) in codes.iter_mut().enumerate() {
                 if let Some(&ahead) = positions.get(row + LOOKAHEAD) {
