@@ -197,11 +197,10 @@ impl Info {
         self.loaded_directories += u64::from(shard.body.has_directory());
         add(&mut self.memory, sizes.directory.into_iter().chain(sizes.resident).chain(container));
 
-        let [singleton, reducible, irreducible, oversized] = sizes.blocks;
-        self.blocks.singleton += singleton;
-        self.blocks.reducible += reducible;
-        self.blocks.irreducible += irreducible;
-        self.blocks.oversized += oversized;
+        self.blocks.singleton += sizes.blocks.singleton;
+        self.blocks.reducible += sizes.blocks.reducible;
+        self.blocks.irreducible += sizes.blocks.irreducible;
+        self.blocks.oversized += sizes.blocks.oversized;
         self.stored_pointers += sizes.stored_pointers;
         let limits = shard.body.block_limits();
         self.depth_limited_shards += u64::from(limits.depth.is_some());

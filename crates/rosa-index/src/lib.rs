@@ -4,7 +4,6 @@
 mod error;
 mod index;
 mod info;
-#[doc(hidden)]
 pub mod inspect;
 pub mod limits;
 mod memory;

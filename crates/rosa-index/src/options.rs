@@ -1,11 +1,9 @@
 //! The choices that go by a name, and those that are fixed when an index is first built.
 
-use std::fmt;
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_BLOCK_SIZE};
+pub use crate::shard::body::Profile;
 use crate::shard::text::normalize::UnicodeVersion;
 use crate::{Error, Result};
 
@@ -13,7 +11,7 @@ use crate::{Error, Result};
 macro_rules! named_choice {
     ($(#[$doc:meta])* $choice:ident, $what:literal { $($(#[$about:meta])* $value:ident = $name:literal,)+ }) => {
         $(#[$doc])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub enum $choice {
             $($(#[$about])* #[serde(rename = $name)] $value,)+
@@ -23,7 +21,7 @@ macro_rules! named_choice {
             /// Every value.
             pub const ALL: &'static [Self] = &[$(Self::$value),+];
 
-            /// The name that [`FromStr`] accepts.
+            /// The name that [`str::parse`] accepts.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$value => $name,)+
@@ -31,49 +29,26 @@ macro_rules! named_choice {
             }
         }
 
-        impl fmt::Display for $choice {
-            fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        impl std::fmt::Display for $choice {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 out.pad(self.name())
             }
         }
 
-        impl FromStr for $choice {
-            type Err = Error;
+        impl std::str::FromStr for $choice {
+            type Err = $crate::Error;
 
-            fn from_str(name: &str) -> Result<Self> {
+            fn from_str(name: &str) -> $crate::Result<Self> {
                 Self::ALL.iter().copied().find(|value| value.name() == name).ok_or_else(|| {
                     let known = [$($name),+].join(", ");
-                    Error::invalid(format!("unknown {} {name:?}; choose one of {known}", $what))
+                    $crate::Error::invalid(format!("unknown {} {name:?}; choose one of {known}", $what))
                 })
             }
         }
     };
 }
 
-named_choice! {
-    /// How size is traded for time. Answers are the same in each. A count of up to 256 bytes takes
-    /// at most two reads of each shard, except in `Tiny`.
-    ///
-    /// ```
-    /// use rosa_index::{BuildOptions, Profile};
-    ///
-    /// let options = BuildOptions::new().profile("tiny".parse()?);
-    /// assert_eq!(Profile::default().name(), "balanced");
-    /// # Ok::<(), rosa_index::Error>(())
-    /// ```
-    Profile, "profile" {
-        /// Text as it is and exact pointers: the paper's layout, and the least CPU time.
-        Fast = "fast",
-        /// Compressed text and exact pointers.
-        #[default]
-        Balanced = "balanced",
-        /// Compressed text, and pointers to 16 KiB windows of it. Locate reads each window with a hit.
-        Small = "small",
-        /// A compressed BWT in place of pointers, so that the index is smaller than its text. A count
-        /// takes up to a read for each byte of the pattern, and locate about 16 for each hit.
-        Tiny = "tiny",
-    }
-}
+pub(crate) use named_choice;
 
 named_choice! {
     /// The structure in memory that leads a pattern to its block.
@@ -168,13 +143,12 @@ impl Default for IndexOptions {
 }
 
 impl IndexOptions {
-    /// The options of this index once it is converted to `profile`. `tiny` has only one directory.
+    /// The options of this index once it is converted to `profile`.
     pub fn with_profile(self, profile: Profile) -> Self {
-        let directory = match profile {
-            Profile::Fast | Profile::Balanced | Profile::Small => self.directory,
-            Profile::Tiny => DirectoryKind::CondensedBwt,
-        };
-        Self { profile, directory, ..self }
+        match profile.has_choice_of_directory() {
+            true => Self { profile, ..self },
+            false => Self { profile, directory: DirectoryKind::default(), ..self },
+        }
     }
 
     pub fn check(&self) -> Result<()> {

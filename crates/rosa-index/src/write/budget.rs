@@ -2,12 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use rosa_bits::bit_width;
-
 use super::pending::Size;
 use crate::memory::ALLOWED_MEMORY;
 use crate::options::IndexOptions;
-use crate::shard::format::{BodyKind, Settings};
+use crate::shard::format::Settings;
 use crate::shard::workers::{MemoryPlan, Reporter, ShardRoom, SortJob, Workers, scratch_bytes};
 use crate::storage::Storage;
 use crate::storage::parallel::cores;
@@ -16,11 +14,8 @@ use crate::{BuildOptions, Error, Result};
 const DEFAULT_PERCENT: u64 = 60;
 /// A piece's entries in the tables, beside its name.
 const PIECE_BYTES: u64 = 24;
-/// For a byte of web pages, and of a text that is repeated a few times: the pointers that are stored,
-/// the bytes of trees and directory, the long skips in the trees, and the bytes of compressed text.
-const EXTREME_TEXTS: [(f64, f64, f64, f64); 2] = [(0.2, 0.3, 0.0, 0.07), (1.0, 1.2, 1.0, 0.65)];
-/// For a byte of web pages, and of prose: the bytes of a paged BWT and its directory.
-const EXTREME_BWTS: [f64; 2] = [0.12, 0.42];
+/// The compressed length of a byte of text, from web pages to a text that is repeated a few times.
+const COMPRESSED_RATIO: RangeInclusive<f64> = 0.07..=0.65;
 /// The disk space of a shard with almost no text, and of its entry in the manifest.
 const SHARD_OVERHEAD_BYTES: u64 = 2048;
 
@@ -61,17 +56,10 @@ impl BuildOptions {
         let shards = text_bytes.div_ceil(shard_bytes).max(1);
         let settings = Settings::new(&self.index);
         let longest = text_bytes.min(shard_bytes);
-        let bytes_of = |bits: u32| f64::from(bits) / 8.0;
-        let position = bytes_of(bit_width(longest));
-        let pointer = bytes_of(bit_width(longest).saturating_sub(settings.window_bits));
-        let [least, most] = [0, 1].map(|extreme| {
-            let (pointers, structure, skips, compressed) = EXTREME_TEXTS[extreme];
-            let body = match settings.body {
-                BodyKind::Blocks => pointers * pointer + structure + skips * position,
-                BodyKind::Bwt => EXTREME_BWTS[extreme],
-            };
-            (text_bytes as f64 * (body + if settings.compressed { compressed } else { 1.0 })) as u64
-        });
+        let body = settings.body.costs(longest).size_ratio;
+        let text = if settings.compressed { COMPRESSED_RATIO } else { 1.0..=1.0 };
+        let [least, most] = [body.start() + text.start(), body.end() + text.end()]
+            .map(|ratio| (text_bytes as f64 * ratio) as u64);
         let most = most.saturating_add(shards.saturating_mul(SHARD_OVERHEAD_BYTES));
         let on_disk = budget.plan.method(longest, 0, shards == 1).is_on_disk();
         let scratch_bytes = if on_disk { scratch_bytes(longest, &settings) } else { 0 };

@@ -7,7 +7,7 @@ use rosa_bits::WordWriter;
 
 use super::pending::Pending;
 use crate::shard::Shard;
-use crate::shard::body::{self, BlockLimits, BodyJob};
+use crate::shard::body::{self, BodyJob};
 use crate::shard::format::contents::{ContentsWriter, Tag};
 use crate::shard::format::{Settings, file};
 use crate::shard::text::{documents, frames};
@@ -60,9 +60,7 @@ pub(super) fn write(
     documents::write(pending.labels(), &starts, settings, &mut out, &mut words)?;
     contents.push(Tag::Labels, words, out.offset());
 
-    let fixed_limits = (workers.overrides().depth_limit)
-        .map(|depth| BlockLimits { rows: settings.block_rows(), depth: Some(depth) });
-    let job = BodyJob { settings, fixed_limits, workers };
+    let job = BodyJob { settings, fixed_limits: None, workers };
     let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;
     contents.push(Tag::Body, body.resident, out.offset());
     let resident_bytes = file::write_ending(body.directory, contents, &dictionary, &mut out)?;

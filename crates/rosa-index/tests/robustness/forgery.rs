@@ -116,12 +116,9 @@ fn every_false_number_in_a_manifest_is_noticed_and_no_change_builds_on_it() {
 #[test]
 fn a_manifest_that_contradicts_its_shards_is_damaged() {
     let subject = Subject::new(&samples::miniature());
-    let edits: [fn(&mut Value); 7] = [
+    let edits: [fn(&mut Value); 4] = [
         |manifest| manifest["format_version"] = json!(0),
         |manifest| manifest["options"]["fold_case"] = json!(true),
-        |manifest| manifest["options"]["block_size"] = json!(7),
-        |manifest| manifest["options"]["profile"] = json!("fast"),
-        |manifest| manifest["options"]["directory"] = json!("blind"),
         |manifest| manifest["shards"][0]["continues"] = json!(true),
         |manifest| manifest["shards"].as_array_mut().unwrap().swap(0, 1),
     ];
@@ -132,6 +129,19 @@ fn a_manifest_that_contradicts_its_shards_is_damaged() {
         assert!(!errors.is_empty(), "edit {number}");
         errors.extend(subject.mark(&storage).errors);
         assert!(errors.iter().all(|error| matches!(error, Error::Damaged { .. })), "{errors:?}");
+    }
+}
+
+#[test]
+fn a_shard_is_read_by_its_own_settings_whatever_the_profile_now_means() {
+    let subject = Subject::new(&samples::miniature());
+    for (option, value) in [("profile", json!("tiny")), ("block_size", json!(7))] {
+        let manifest = sealing::edit_manifest(&subject.files[MANIFEST_NAME], |manifest| {
+            manifest["options"][option] = value.clone();
+        });
+        let storage = subject.with(MANIFEST_NAME, manifest);
+        assert!(subject.mark(&storage).is_perfect(), "{option}");
+        assert!(problems(&storage, VerifyDepth::Deep).is_empty(), "{option}");
     }
 }
 

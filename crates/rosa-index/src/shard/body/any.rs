@@ -1,54 +1,104 @@
-//! The one place that knows every kind of body.
+//! Passes each call on to whichever body a shard has.
 
 use std::ops::Range;
 
-use rosa_bits::WordReader;
+use rosa_bits::{WordReader, WordWriter};
 
 use super::block_limits::BlockLimits;
-use super::blocks::{self, BlockBody};
-use super::bwt::{self, BwtBody};
 use super::contract::{
-    Body, BodyJob, BodySizes, BodyWords, Followers, Matches, Pointers, UnitSink,
+    Body, BodyCosts, BodyJob, BodySettings, BodySizes, BodyWords, Followers, Matches, Pointers,
+    UnitSink,
 };
+use super::list::{AnyBody, AnySettings, AnyState, each_body, each_settings};
 use super::sorting::Symbols;
 use crate::Result;
 use crate::error::Malformed;
-use crate::shard::format::BodyKind;
 use crate::shard::text::{Alphabet, Container, JoinedText};
 use crate::shard::workers::Stage;
 use crate::storage::Section;
 use crate::storage::reads::Reads;
 
-/// An enum and not a trait object, so that a query's future needs no allocation.
-#[allow(clippy::large_enum_variant, reason = "there is one for each shard")]
-pub(crate) enum AnyBody {
-    Blocks(BlockBody),
-    Bwt(BwtBody),
-}
+/// Declares three enums with a variant for each body, and two macros that match on them.
+///
+/// They are enums and not trait objects, so that a query's future needs no allocation.
+macro_rules! bodies {
+    ($($number:literal => $Variant:ident($Settings:ty),)+) => {
+        use super::contract::{Body, BodySettings};
 
-#[derive(Clone)]
-pub(crate) enum AnyState {
-    Blocks(<BlockBody as Body>::State),
-    Bwt(<BwtBody as Body>::State),
-}
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub(crate) enum AnySettings {
+            $($Variant($Settings),)+
+        }
 
-pub(crate) type AnyMatches = Matches<AnyState>;
+        #[allow(clippy::large_enum_variant, reason = "there is one for each shard")]
+        pub(crate) enum AnyBody {
+            $($Variant(<$Settings as BodySettings>::Body),)+
+        }
 
-/// Evaluates `$answer` with `$body` as the body that `$any` holds, and `$State` as its variant.
-macro_rules! each_body {
-    ($any:expr, $body:ident $(, $State:ident)? => $answer:expr) => {
-        match $any {
-            AnyBody::Blocks($body) => {
-                $(use AnyState::Blocks as $State;)?
-                $answer
+        #[derive(Clone)]
+        pub(crate) enum AnyState {
+            $($Variant(<<$Settings as BodySettings>::Body as Body>::State),)+
+        }
+
+        impl AnySettings {
+            pub(super) fn number(&self) -> u64 {
+                match self {
+                    $(Self::$Variant(_) => $number,)+
+                }
             }
-            AnyBody::Bwt($body) => {
-                $(use AnyState::Bwt as $State;)?
-                $answer
+
+            /// Reads the body's number, and then that body's settings.
+            pub fn load(input: &mut rosa_bits::WordReader) -> Result<Self, crate::error::Malformed> {
+                match input.read()? {
+                    $($number => <$Settings>::load(input).map(Self::$Variant),)+
+                    _ => Err(crate::error::Malformed::Inconsistent("its kind of body is unknown")),
+                }
             }
         }
+
+        /// Evaluates `$answer` with `$own` as the settings that `$any` holds, and `$Body` as the
+        /// variant of [`AnyBody`] that goes with them.
+        macro_rules! each_settings {
+            ($any:expr, $own:ident => $answer:expr) => {
+                match $any {
+                    $(AnySettings::$Variant($own) => $answer,)+
+                }
+            };
+            ($any:expr, $own:ident, $Body:ident => $answer:expr) => {
+                match $any {
+                    $(AnySettings::$Variant($own) => {
+                        use AnyBody::$Variant as $Body;
+                        $answer
+                    })+
+                }
+            };
+        }
+
+        /// Evaluates `$answer` with `$body` as the body that `$any` holds, and `$State` as the
+        /// variant of [`AnyState`] that goes with it.
+        macro_rules! each_body {
+            ($any:expr, $body:ident => $answer:expr) => {
+                match $any {
+                    $(AnyBody::$Variant($body) => $answer,)+
+                }
+            };
+            ($any:expr, $body:ident, $State:ident => $answer:expr) => {
+                match $any {
+                    $(AnyBody::$Variant($body) => {
+                        use AnyState::$Variant as $State;
+                        $answer
+                    })+
+                }
+            };
+        }
+
+        pub(super) use {each_body, each_settings};
     };
 }
+
+pub(super) use bodies;
+
+pub(crate) type AnyMatches = Matches<AnyState>;
 
 /// `$matches` as the body whose variant is `$State` made them.
 macro_rules! own_matches {
@@ -60,25 +110,31 @@ macro_rules! own_matches {
     };
 }
 
+impl AnySettings {
+    pub fn store(&self, out: &mut WordWriter) {
+        out.push(self.number());
+        each_settings!(self, own => own.store(out));
+    }
+
+    pub fn shrink_units(&mut self) {
+        each_settings!(self, own => own.shrink_units());
+    }
+
+    pub fn costs(&self, text_len: u64) -> BodyCosts {
+        each_settings!(self, own => own.costs(text_len))
+    }
+}
+
 impl AnyBody {
-    /// Reads the end of the resident unit. The body's units lie at `section`.
+    /// Reads the body's words of the resident unit. Its units lie at `section`.
     pub fn load(
         input: &mut WordReader,
         container: &Container,
         section: Range<u64>,
     ) -> Result<Self, Malformed> {
-        match container.settings.body {
-            BodyKind::Blocks => BlockBody::load(input, container, section).map(Self::Blocks),
-            BodyKind::Bwt => BwtBody::load(input, container, section).map(Self::Bwt),
-        }
-    }
-
-    /// The paper's directory, if there is one and it is loaded.
-    pub fn block_directory(&self) -> Option<&dyn rosa_blocks::Directory> {
-        match self {
-            Self::Blocks(body) => Some(&*body.directory.get()?.directory),
-            Self::Bwt(_) => None,
-        }
+        each_settings!(&container.settings.body, own, Variant => {
+            own.open(input, container, section).map(Variant)
+        })
     }
 }
 
@@ -178,9 +234,6 @@ pub(crate) fn build(text: JoinedText, job: BodyJob, sink: &mut UnitSink) -> Resu
     let text = workers.pool.install(|| Symbols::new(text, &alphabet, fold_case))?;
     let mut words = BodyWords::default();
     alphabet.store(&mut words.resident);
-    match job.settings.body {
-        BodyKind::Blocks => blocks::build(text, &alphabet, job, sink, &mut words)?,
-        BodyKind::Bwt => bwt::build(text, &alphabet, job, sink, &mut words)?,
-    }
+    each_settings!(&job.settings.body, own => own.build(text, &alphabet, job, sink, &mut words))?;
     Ok(words)
 }

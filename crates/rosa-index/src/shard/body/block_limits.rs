@@ -6,7 +6,8 @@ use std::num::NonZeroU32;
 use rosa_bits::{WordReader, WordWriter};
 use rosa_blocks::{BlockError, DirectoryLayout};
 
-use crate::error::{Malformed, require};
+use super::contract::BodyJob;
+use crate::error::Malformed;
 use crate::limits::MAX_BLOCK_SIZE;
 use crate::shard::format::Settings;
 use crate::shard::text::Alphabet;
@@ -14,7 +15,7 @@ use crate::shard::text::Alphabet;
 /// The blocks that a memory budget allows for in each `block_size` bytes of text. Source code has 19,
 /// and random bytes have up to 256.
 const BLOCKS_PER_BLOCK_SIZE: u64 = 32;
-/// So many fit in any budget's reserve.
+/// Any text may have this many blocks, since they fit in the reserve of any budget.
 const ALWAYS_ALLOWED_BLOCKS: u64 = 1 << 17;
 const MOST_DOUBLINGS: u32 = 4;
 
@@ -35,16 +36,29 @@ impl BlockLimits {
         }
     }
 
-    pub fn load(input: &mut WordReader, settings: &Settings) -> Result<Self, Malformed> {
+    /// `least` is the block size of the body's settings.
+    pub fn load(
+        input: &mut WordReader,
+        settings: &Settings,
+        least: NonZeroU32,
+    ) -> Result<Self, Malformed> {
         let depth = Some(input.read()? as usize).filter(|&limit| limit > 0);
-        let mut rows = settings.block_rows();
-        if settings.can_enlarge_blocks() {
-            let stored = input.read()?;
-            let size = block_sizes(settings).find(|size| u64::from(size.get()) == stored);
-            require(size.is_some(), "its block size does not follow from its settings")?;
-            rows = size.unwrap_or(rows);
+        if !settings.can_enlarge_blocks() {
+            return Ok(Self { rows: least, depth });
         }
-        Ok(Self { rows, depth })
+        let stored = input.read()?;
+        match block_sizes(least).find(|size| u64::from(size.get()) == stored) {
+            Some(rows) => Ok(Self { rows, depth }),
+            None => {
+                Err(Malformed::Inconsistent("its block size does not follow from its settings"))
+            }
+        }
+    }
+
+    /// The limits that `job` leaves no choice in, because a deep check or a test has set them.
+    pub(super) fn fixed_by(job: BodyJob, least: NonZeroU32) -> Option<Self> {
+        let depth = job.workers.overrides().depth_limit;
+        job.fixed_limits.or(depth.map(|_| Self { rows: least, depth }))
     }
 
     pub fn layout(self, text_len: u64, alphabet: &Alphabet) -> DirectoryLayout {
@@ -52,22 +66,21 @@ impl BlockLimits {
     }
 }
 
-fn block_sizes(settings: &Settings) -> impl Iterator<Item = NonZeroU32> + use<> {
-    let least = settings.block_size;
-    let sizes = (0..=MOST_DOUBLINGS).map(move |doublings| least << doublings);
+fn block_sizes(least: NonZeroU32) -> impl Iterator<Item = NonZeroU32> {
+    let sizes = (0..=MOST_DOUBLINGS).map(move |doublings| least.get() << doublings);
     sizes.take_while(|&size| size <= MAX_BLOCK_SIZE).filter_map(NonZeroU32::new)
 }
 
 /// Gives `attempt` a block size and the most blocks that it may make, and doubles the size until it
 /// succeeds. The largest size may make any number.
 pub(super) fn with_least_block_size<T>(
-    settings: &Settings,
+    least: NonZeroU32,
     text_len: u64,
     mut attempt: impl FnMut(NonZeroU32, u64) -> Result<T, BlockError>,
 ) -> Result<T, BlockError> {
-    let share = text_len.div_ceil(settings.block_size.into()).saturating_mul(BLOCKS_PER_BLOCK_SIZE);
-    let largest = block_sizes(settings).last().unwrap_or(settings.block_rows());
-    for size in block_sizes(settings).filter(|&size| size < largest) {
+    let share = text_len.div_ceil(least.get().into()).saturating_mul(BLOCKS_PER_BLOCK_SIZE);
+    let largest = block_sizes(least).last().unwrap_or(least);
+    for size in block_sizes(least).filter(|&size| size < largest) {
         match attempt(size, share.max(ALWAYS_ALLOWED_BLOCKS)) {
             Err(BlockError::TooManyBlocks) => {}
             outcome => return outcome,

@@ -1,17 +1,18 @@
 //! What every body does.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use rosa_bits::{WordReader, WordWriter};
 
 use super::block_limits::BlockLimits;
-use crate::Result;
+use super::sorting::Symbols;
 use crate::error::Malformed;
 use crate::shard::format::Settings;
-use crate::shard::text::Container;
-use crate::shard::workers::Workers;
+use crate::shard::text::{Alphabet, Container};
+use crate::shard::workers::{Schedule, Workers};
 use crate::storage::Section;
 use crate::storage::reads::Reads;
+use crate::{BlockCounts, Result};
 
 /// The entry of [`Followers`] for occurrences that end their piece.
 pub(crate) const DOCUMENT_END: usize = 256;
@@ -21,6 +22,49 @@ pub(crate) type Followers = Vec<(usize, u64)>;
 
 /// Takes the payload of each unit of a body, in the order of the file.
 pub(crate) type UnitSink<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
+
+/// The parameters of one kind of body, which a shard stores. They build that body, and open it.
+pub(crate) trait BodySettings: Copy {
+    type Body: Body;
+
+    fn store(&self, out: &mut WordWriter);
+
+    /// Accepts every value that the format allows, whatever this release would write.
+    fn load(input: &mut WordReader) -> Result<Self, Malformed>;
+
+    /// Makes the units tiny, so that a short text in a test crosses many boundaries.
+    fn shrink_units(&mut self);
+
+    fn costs(&self, text_len: u64) -> BodyCosts;
+
+    /// Gives the body's units to `sink`, and appends the rest of it to `words`.
+    fn build(
+        &self,
+        text: Symbols,
+        alphabet: &Alphabet,
+        job: BodyJob,
+        sink: &mut UnitSink,
+        words: &mut BodyWords,
+    ) -> Result<()>;
+
+    /// Reads the resident words that [`Self::build`] appended. The units lie at `section`.
+    fn open(
+        &self,
+        input: &mut WordReader,
+        container: &Container,
+        section: Range<u64>,
+    ) -> Result<Self::Body, Malformed>;
+}
+
+/// What a body takes to build and to keep, as far as that is known before the text is.
+pub(crate) struct BodyCosts {
+    pub schedule_in_memory: Schedule,
+    pub schedule_on_disk: Schedule,
+    /// For each symbol, the bits that a sort on disk keeps there beside one suffix array.
+    pub further_scratch_bits: u64,
+    /// The body's bytes for each byte of text, from web pages to the least favourable usual text.
+    pub size_ratio: RangeInclusive<f64>,
+}
 
 /// Finds patterns in one shard's text.
 ///
@@ -126,8 +170,7 @@ pub(crate) struct BodySizes {
     pub directory: Vec<(&'static str, u64)>,
     /// The parts of its units on disk, which add up to all of them.
     pub disk: Vec<(&'static str, u64)>,
-    /// The numbers of singleton, reducible, irreducible and oversized blocks.
-    pub blocks: [u64; 4],
+    pub blocks: BlockCounts,
     pub stored_pointers: u64,
 }
 

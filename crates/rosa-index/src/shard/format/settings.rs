@@ -1,118 +1,65 @@
 //! The parameters of a shard's layout, which it stores so that it describes itself.
+//!
+//! A reader takes them from the shard alone. It accepts whatever the format allows, so a later
+//! release can tune a profile anew, and each release still reads the other's shards.
 
-use std::num::NonZeroU32;
+use std::ops::RangeInclusive;
 
 use rosa_bits::{WordReader, WordWriter};
 
 use super::version::FORMAT_VERSION;
 use crate::error::{Malformed, require};
-use crate::limits::MAX_BLOCK_SIZE;
 use crate::options::IndexOptions;
-use crate::{BitvectorKind, DirectoryKind, Profile};
+use crate::shard::body::AnySettings;
 
-/// A confirmation decodes a whole frame. With a dictionary, 1 KiB frames cost 2 to 6% of the text
-/// more than 4 KiB ones, and take 6 µs off a count.
-const FRAME_BITS: u32 = 10;
-/// A window is decoded from its start anyway, so its frames can be those that compress better.
-const WINDOWED_FRAME_BITS: u32 = 12;
-/// Each further bit saves a bit of every pointer and doubles the text that a count decodes.
-const WINDOW_BITS: u32 = 14;
-/// With no pointers, the text is a large share of the index, and few queries decode it.
-const LARGE_FRAME_BITS: u32 = 14;
-/// Pages of 4,096 rows would add 0.03 to the size. One sample in 16 would add 0.12, and halve locate.
-const BWT: BwtSettings = BwtSettings { page_rows: 16_384, group_pages: 512, sample_gap: 32 };
 const NAMES_PER_PAGE: u64 = 64;
-const POINTERS_PER_PAGE: u64 = 1024;
-/// A page of the directory on disk then takes at most about 4 KiB.
-const BLOCKS_PER_PAGE: u64 = 512;
 /// Patterns up to this long are matched across a cut with no read.
 const EDGE_BYTES: u64 = 256;
 
-/// The stored number of each choice is its place in these lists.
-const BODIES: [BodyKind; 2] = [BodyKind::Blocks, BodyKind::Bwt];
-const DIRECTORIES: [DirectoryKind; 2] = [DirectoryKind::CondensedBwt, DirectoryKind::BlindTree];
-const BITVECTORS: [BitvectorKind; 3] =
-    [BitvectorKind::Sparse, BitvectorKind::Plain, BitvectorKind::Rrr];
+// These are limits of the format. Each bounds the memory that one unit can make a reader take.
+const MAX_FRAME_BITS: u64 = 20;
+const MAX_NAMES_PER_PAGE: u64 = 1 << 10;
+const MAX_EDGE_BYTES: u64 = 1 << 16;
 
-/// The structure that finds patterns.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum BodyKind {
-    Blocks,
-    Bwt,
-}
-
-/// The [`rosa_bwt::Layout`] of a [`BodyKind::Bwt`]. Only a shard with that body stores it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct BwtSettings {
-    pub page_rows: u64,
-    pub group_pages: u64,
-    pub sample_gap: u64,
+/// What a profile chooses for the text.
+pub(crate) struct TextSettings {
+    pub compressed: bool,
+    pub frame_bits: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Settings {
     /// The shard's format version, which its header holds.
     pub version: u32,
-    pub body: BodyKind,
-    pub block_size: u32,
-    pub directory: DirectoryKind,
-    pub bitvectors: BitvectorKind,
-    pub wavelet_bitvectors: BitvectorKind,
     pub fold_case: bool,
     pub compressed: bool,
     pub frame_bits: u32,
-    pub window_bits: u32,
     pub names_per_page: u64,
-    pub pointers_per_page: u64,
     pub edge_bytes: u64,
-    pub blocks_per_page: u64,
-    pub bwt: BwtSettings,
+    pub body: AnySettings,
+    /// The id of an older shard is a hash of these words, so a deep check needs them as they were.
+    older_words: Option<OlderWords>,
 }
 
 impl Settings {
     pub fn new(options: &IndexOptions) -> Self {
-        let (body, compressed, frame_bits, window_bits) = match options.profile {
-            Profile::Fast => (BodyKind::Blocks, false, FRAME_BITS, 0),
-            Profile::Balanced => (BodyKind::Blocks, true, FRAME_BITS, 0),
-            Profile::Small => (BodyKind::Blocks, true, WINDOWED_FRAME_BITS, WINDOW_BITS),
-            Profile::Tiny => (BodyKind::Bwt, true, LARGE_FRAME_BITS, 0),
-        };
+        let (TextSettings { compressed, frame_bits }, body) = options.profile.settings(options);
         Self {
             version: FORMAT_VERSION,
-            body,
-            block_size: options.block_size,
-            directory: options.directory,
-            bitvectors: options.bitvectors,
-            wavelet_bitvectors: options.wavelet_bitvectors,
             fold_case: options.fold_case,
             compressed,
             frame_bits,
-            window_bits,
             names_per_page: NAMES_PER_PAGE,
-            pointers_per_page: POINTERS_PER_PAGE,
             edge_bytes: EDGE_BYTES,
-            blocks_per_page: BLOCKS_PER_PAGE,
-            bwt: BWT,
+            body,
+            older_words: None,
         }
     }
 
     /// The same layout with tiny units, so that a short text crosses many boundaries.
-    pub fn miniature(self) -> Self {
-        let window_bits = self.window_bits.min(3);
-        Self {
-            frame_bits: 5,
-            window_bits,
-            names_per_page: 2,
-            pointers_per_page: 4,
-            edge_bytes: 4,
-            blocks_per_page: 6,
-            bwt: BwtSettings { page_rows: 16, group_pages: 2, sample_gap: 4 },
-            ..self
-        }
-    }
-
-    pub fn block_rows(&self) -> NonZeroU32 {
-        NonZeroU32::new(self.block_size).unwrap_or(NonZeroU32::MIN)
+    pub fn miniature(mut self) -> Self {
+        self.body.shrink_units();
+        Self { frame_bits: 5, names_per_page: 2, edge_bytes: 4, ..self }
     }
 
     /// Whether the directory is a unit of its own, without which the shard can answer.
@@ -120,7 +67,7 @@ impl Settings {
         self.version > 1
     }
 
-    /// Whether the body may have larger blocks than `block_size`, and so stores their size.
+    /// Whether the body may have larger blocks than its settings say, and so stores their size.
     pub fn can_enlarge_blocks(&self) -> bool {
         self.version > 1
     }
@@ -130,76 +77,119 @@ impl Settings {
         self.version > 1
     }
 
-    /// Whether these were made from `options`, with units of any size.
+    /// Whether the shard gives the answers that `options` promise. Its other settings change no
+    /// answer, so the manifest has no say in them.
     pub fn follow(&self, options: &IndexOptions) -> bool {
-        let choices = |of: &Self| {
-            let profile = (of.body, of.compressed, of.window_bits > 0);
-            (
-                profile,
-                of.block_size,
-                of.directory,
-                of.bitvectors,
-                of.wavelet_bitvectors,
-                of.fold_case,
-            )
-        };
-        choices(self) == choices(&Self::new(options))
+        self.fold_case == options.fold_case
     }
 
     pub fn store(&self, out: &mut WordWriter) {
-        fn number<T: PartialEq>(choices: &[T], chosen: T) -> u64 {
-            choices.iter().take_while(|choice| **choice != chosen).count() as u64
+        if let Some(older) = &self.older_words {
+            return out.extend(&older.words[..older.count]);
         }
         out.extend(&[
-            self.block_size.into(),
-            number(&DIRECTORIES, self.directory),
-            number(&BITVECTORS, self.bitvectors),
-            number(&BITVECTORS, self.wavelet_bitvectors),
             self.fold_case.into(),
             self.compressed.into(),
             self.frame_bits.into(),
-            self.window_bits.into(),
             self.names_per_page,
-            self.pointers_per_page,
             self.edge_bytes,
         ]);
-        if self.version > 1 {
-            out.extend(&[number(&BODIES, self.body), self.blocks_per_page]);
-        }
-        if self.body == BodyKind::Bwt {
-            out.extend(&[self.bwt.page_rows, self.bwt.group_pages, self.bwt.sample_gap]);
-        }
+        self.body.store(out);
     }
 
     pub fn load(input: &mut WordReader, version: u32) -> Result<Self, Malformed> {
-        let mut next = |least: u64, most: u64| {
-            let value = input.read()?;
-            require((least..=most).contains(&value), "a setting is out of range").map(|()| value)
-        };
-        let mut settings = Self {
+        let older_words = (version < 3).then(|| OlderWords::load(input, version)).transpose()?;
+        let mut reordered = older_words.map(OlderWords::in_present_order);
+        let input = reordered.as_mut().unwrap_or(input);
+        Ok(Self {
             version,
-            block_size: next(1, MAX_BLOCK_SIZE.into())? as u32,
-            directory: DIRECTORIES[next(0, 1)? as usize],
-            bitvectors: BITVECTORS[next(0, 2)? as usize],
-            wavelet_bitvectors: BITVECTORS[next(1, 2)? as usize],
-            fold_case: next(0, 1)? == 1,
-            compressed: next(0, 1)? == 1,
-            frame_bits: next(0, LARGE_FRAME_BITS.into())? as u32,
-            window_bits: next(0, WINDOW_BITS.into())? as u32,
-            names_per_page: next(1, NAMES_PER_PAGE)?,
-            pointers_per_page: next(1, POINTERS_PER_PAGE)?,
-            edge_bytes: next(2, EDGE_BYTES)?,
-            body: BODIES[if version > 1 { next(0, BODIES.len() as u64 - 1)? as usize } else { 0 }],
-            blocks_per_page: if version > 1 { next(1, BLOCKS_PER_PAGE)? } else { 0 },
-            bwt: BWT,
-        };
-        if settings.body == BodyKind::Bwt {
-            settings.bwt = BwtSettings {
-                page_rows: next(1, BWT.page_rows)?,
-                group_pages: next(1, BWT.group_pages)?,
-                sample_gap: next(1, BWT.sample_gap)?,
-            };
+            fold_case: read_setting(input, 0..=1)? == 1,
+            compressed: read_setting(input, 0..=1)? == 1,
+            frame_bits: read_setting(input, 0..=MAX_FRAME_BITS)? as u32,
+            names_per_page: read_setting(input, 1..=MAX_NAMES_PER_PAGE)?,
+            edge_bytes: read_setting(input, 2..=MAX_EDGE_BYTES)?,
+            body: AnySettings::load(input)?,
+            older_words,
+        })
+    }
+}
+
+pub(crate) fn read_setting(
+    input: &mut WordReader,
+    allowed: RangeInclusive<u64>,
+) -> Result<u64, Malformed> {
+    let value = input.read()?;
+    require(allowed.contains(&value), "a setting is out of range").map(|()| value)
+}
+
+/// The number under which `chosen` is stored: its place among `choices`.
+pub(crate) fn number_of<T: PartialEq>(chosen: T, choices: &[T]) -> u64 {
+    choices.iter().take_while(|choice| **choice != chosen).count() as u64
+}
+
+/// The settings of versions 1 and 2, in which the words of the container and of both bodies are
+/// mixed. Version 1 has 11 of them, and version 2 has 13, or 16 for a BWT.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct OlderWords {
+    words: [u64; 16],
+    count: usize,
+}
+
+impl OlderWords {
+    const BODY_NUMBER: usize = 11;
+    const BLOCKS_PER_PAGE: usize = 12;
+    // These list, for each word of version 3, where the older versions have it.
+    const CONTAINER: [usize; 6] = [4, 5, 6, 8, 10, Self::BODY_NUMBER];
+    const BLOCKS: &[usize] = &[0, 2, 3, 7, 9, Self::BLOCKS_PER_PAGE, 1];
+    const BWT: &[usize] = &[0, 2, 3, 13, 14, 15];
+
+    fn load(input: &mut WordReader, version: u32) -> Result<Self, Malformed> {
+        let mut older = Self { words: [0; 16], count: 0 };
+        // Version 1 has no pages of blocks, so any value in range will do.
+        older.words[Self::BLOCKS_PER_PAGE] = 1;
+        older.read_up_to(if version == 1 { 11 } else { 13 }, input)?;
+        if older.is_bwt() {
+            older.read_up_to(16, input)?;
         }
-        Ok(settings)
+        Ok(older)
+    }
+
+    fn read_up_to(&mut self, count: usize, input: &mut WordReader) -> Result<(), Malformed> {
+        for word in &mut self.words[self.count..count] {
+            *word = input.read()?;
+        }
+        self.count = count;
+        Ok(())
+    }
+
+    fn is_bwt(&self) -> bool {
+        self.words[Self::BODY_NUMBER] == 1
+    }
+
+    fn in_present_order(self) -> WordReader {
+        let body = if self.is_bwt() { Self::BWT } else { Self::BLOCKS };
+        WordReader::new(Self::CONTAINER.iter().chain(body).map(|&at| self.words[at]).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn load(words: &[u64]) -> Result<Settings, Malformed> {
+        Settings::load(&mut WordReader::new(words.to_vec()), FORMAT_VERSION)
+    }
+
+    #[test]
+    fn settings_are_accepted_up_to_the_limits_of_the_format() {
+        let largest = [1, 1, 20, 1 << 10, 1 << 16, 0, 1 << 20, 2, 2, 20, 1 << 20, 1 << 20, 1];
+        let mut stored = WordWriter::new();
+        load(&largest).unwrap().store(&mut stored);
+        assert_eq!(stored.into_bytes(), largest.map(u64::to_le_bytes).as_flattened());
+        for word in (0..largest.len()).filter(|&word| word != 5) {
+            let mut beyond = largest;
+            beyond[word] += 1;
+            assert!(load(&beyond).is_err(), "word {word}");
+        }
     }
 }

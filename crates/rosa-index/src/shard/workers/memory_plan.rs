@@ -3,11 +3,10 @@
 use rosa_bits::bit_width;
 use rosa_suffix::MAX_NARROW_TEXT;
 
-use crate::DirectoryKind;
-use crate::shard::format::{BodyKind, Settings};
+use crate::shard::format::Settings;
 
 const MIB: u64 = 1 << 20;
-/// For the program, its input buffers and threads, and rounding to huge pages.
+/// This much is set aside for the program, its input buffers and threads, and rounding to huge pages.
 const RESERVE_BYTES: u64 = 24 * MIB;
 /// A shard that is sorted on disk also has buffers for that, and less slack for those of the blocks.
 const BUDGETED_RESERVE_BYTES: u64 = 40 * MIB;
@@ -20,20 +19,21 @@ const MOST_RETAINED: u64 = 512 * MIB;
 /// Each thread has its own compressor, encoder and stack, so a small budget allows only a few.
 const BUDGET_PER_THREAD: u64 = 32 * MIB;
 const LEAST_SHARD_BYTES: u64 = MIB;
-/// For each suffix of the block that a thread encodes.
+/// A thread takes this much for each suffix of the block that it encodes.
 const ENCODER_BYTES: u64 = 80;
 
 // These are tenths of a byte of memory for each byte of text.
-/// The sorts on disk. The chunks get what the text leaves.
+/// A sort on disk takes this in all. Its chunks get what the text leaves.
 const BUDGETED_COST: u64 = 25;
-/// After them: the text or the reversed BWT, and their tables.
+/// After a sort on disk, memory holds the text or the reversed BWT, and their tables.
 const BUDGETED_ARRAYS_COST: u64 = 14;
-/// Beside a suffix array in memory: the text, the reversed BWT and their tables.
+/// Beside a suffix array in memory, there are the text, the reversed BWT and their tables.
 const ARRAYS_COST: u64 = 24;
 /// A shard that a small budget allows is short enough for both sorts at once in memory.
 const SMALL_BUDGET_COST: u64 = 100;
-/// The working space for the blocks, if each had one suffix at most, and the most that it ever is.
+/// The blocks' working space is this divided by the block size.
 const BLOCKS_COST: u64 = 48_000;
+/// There is at most one block for each suffix, so that working space is never more than this.
 const MOST_BLOCKS_COST: u64 = 2000;
 
 /// How to sort one shard. The result is the same.
@@ -163,11 +163,9 @@ impl ShardRoom {
 }
 
 /// The most scratch disk for a shard of `len` bytes that is sorted there: its rows, how its chunks
-/// interleave, and perhaps the reversed BWT.
+/// interleave, and whatever else its body keeps there.
 pub(crate) fn scratch_bytes(len: u64, settings: &Settings) -> u64 {
-    let sorts_twice =
-        settings.body == BodyKind::Blocks && settings.directory == DirectoryKind::CondensedBwt;
-    let bits = u64::from(bit_width(len)) + 4 + if sorts_twice { 8 } else { 0 };
+    let bits = u64::from(bit_width(len)) + 4 + settings.body.costs(len).further_scratch_bits;
     len.div_ceil(8).saturating_mul(bits)
 }
 

@@ -10,6 +10,6 @@ mod sorter;
 pub(crate) use memory_plan::{MemoryPlan, ShardRoom, SortMethod, scratch_bytes};
 pub(crate) use pool::Workers;
 pub use progress::{Progress, Stage};
-pub(crate) use progress::{Reporter, Watcher};
+pub(crate) use progress::{Reporter, Schedule, Watcher};
 pub(crate) use sort_job::{SortJob, TestOverrides};
 pub(crate) use sorter::ChosenSorter;

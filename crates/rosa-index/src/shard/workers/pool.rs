@@ -6,13 +6,15 @@ use std::time::Duration;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::memory_plan::scratch_bytes;
-use super::progress::{Reporter, Schedule, Stage};
+use super::progress::{Reporter, Stage};
 use super::sort_job::{SortJob, TestOverrides};
 use crate::shard::format::Settings;
 use crate::{Error, Result};
 
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 
+/// A `rayon` pool of the build's own, so that it keeps to its number of threads, and all that the
+/// work on it needs to know.
 pub(crate) struct Workers {
     pub pool: ThreadPool,
     job: SortJob,
@@ -28,8 +30,11 @@ impl Workers {
     pub fn start_shard(&mut self, text_bytes: u64, held_bytes: u64, settings: &Settings) {
         self.job.held_bytes = held_bytes;
         let on_disk = self.job.method(text_bytes as usize, 0).is_on_disk();
-        let scratch = if on_disk { scratch_bytes(text_bytes, settings) } else { 0 };
-        let schedule = Schedule::new(settings.body, on_disk);
+        let costs = settings.body.costs(text_bytes);
+        let (scratch, schedule) = match on_disk {
+            true => (scratch_bytes(text_bytes, settings), costs.schedule_on_disk),
+            false => (0, costs.schedule_in_memory),
+        };
         self.job.reporter.start_shard(text_bytes, scratch, schedule);
     }
 

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::shard::format::BodyKind;
 use crate::{Error, Result};
 
 /// What a build is doing to its current shard.
@@ -51,27 +50,9 @@ impl Stage {
 
 /// A shard's stages in order, each with the part of the shard's time that has usually gone by its end.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Schedule(&'static [(Stage, f64)]);
+pub(crate) struct Schedule(pub &'static [(Stage, f64)]);
 
 impl Schedule {
-    pub fn new(body: BodyKind, sorts_on_disk: bool) -> Self {
-        use Stage::{Partitioning, Sorting, StoringText, WritingBlocks};
-        Self(match (body, sorts_on_disk) {
-            (BodyKind::Blocks, false) => {
-                &[(StoringText, 0.15), (Sorting, 0.65), (Partitioning, 0.75), (WritingBlocks, 1.0)]
-            }
-            (BodyKind::Blocks, true) => {
-                &[(StoringText, 0.08), (Sorting, 0.72), (Partitioning, 0.82), (WritingBlocks, 1.0)]
-            }
-            (BodyKind::Bwt, false) => {
-                &[(StoringText, 0.15), (Sorting, 0.75), (WritingBlocks, 0.95), (Partitioning, 1.0)]
-            }
-            (BodyKind::Bwt, true) => {
-                &[(StoringText, 0.06), (Sorting, 0.80), (WritingBlocks, 0.97), (Partitioning, 1.0)]
-            }
-        })
-    }
-
     fn share(self, stage: Stage) -> Range<f64> {
         let mut start = 0.0;
         for &(listed, end) in self.0 {

@@ -9,7 +9,7 @@ use super::memory_plan::{MemoryPlan, SortMethod};
 use super::progress::{Reporter, Stage};
 use super::sorter::ChosenSorter;
 
-/// Makes a small text take the paths of a large one; see [`crate::inspect`].
+/// Makes a small text take the paths of a large one; see `crate::inspect`.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct TestOverrides {
     pub miniature: bool,
@@ -31,7 +31,7 @@ pub(crate) struct SortJob {
 }
 
 impl SortJob {
-    /// For `len` symbols, which need `table_bytes` more.
+    /// How to sort `len` symbols, beside which `table_bytes` of memory are in use.
     pub fn method(&self, len: usize, table_bytes: u64) -> SortMethod {
         let (held, is_first) = (self.held_bytes + table_bytes, self.reporter.shards_done() == 0);
         match (self.plan.method(len as u64, held, is_first), self.overrides.sorter_quarters) {

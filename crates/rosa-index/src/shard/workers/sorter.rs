@@ -6,31 +6,28 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 use rosa_suffix::{DefaultSorter, Position, SortError, SuffixSorter, Symbol};
 
-/// A sorter's methods for one type of symbol and one of position.
-trait SortsAs<S, P> {
-    fn sort_into(&self, text: &[S], rows: &mut [P]) -> Result<(), SortError>;
-    fn bwt_in_place(&self, text: &mut [S], scratch: &mut [P]) -> Result<usize, SortError>;
+/// A sorter's methods for bytes, which are all that a shard sorts, and for one type of position.
+trait SortsBytes<P> {
+    fn sort_into(&self, text: &[u8], rows: &mut [P]) -> Result<(), SortError>;
+    fn bwt_in_place(&self, text: &mut [u8], scratch: &mut [P]) -> Result<usize, SortError>;
     fn max_text_len(&self) -> usize;
 }
 
-impl<T: SuffixSorter, S: Symbol, P: Position> SortsAs<S, P> for T {
-    fn sort_into(&self, text: &[S], rows: &mut [P]) -> Result<(), SortError> {
+impl<T: SuffixSorter, P: Position> SortsBytes<P> for T {
+    fn sort_into(&self, text: &[u8], rows: &mut [P]) -> Result<(), SortError> {
         SuffixSorter::sort_into(self, text, rows)
     }
 
-    fn bwt_in_place(&self, text: &mut [S], scratch: &mut [P]) -> Result<usize, SortError> {
+    fn bwt_in_place(&self, text: &mut [u8], scratch: &mut [P]) -> Result<usize, SortError> {
         SuffixSorter::bwt_in_place(self, text, scratch)
     }
 
     fn max_text_len(&self) -> usize {
-        SuffixSorter::max_text_len::<S, P>(self)
+        SuffixSorter::max_text_len::<u8, P>(self)
     }
 }
 
-trait SortsAll:
-    SortsAs<u8, u32> + SortsAs<u8, u64> + SortsAs<u16, u32> + SortsAs<u16, u64> + Send + Sync
-{
-}
+trait SortsAll: SortsBytes<u32> + SortsBytes<u64> + Send + Sync {}
 
 impl<T: SuffixSorter + Send> SortsAll for T {}
 
@@ -56,14 +53,13 @@ impl fmt::Debug for ChosenSorter {
     }
 }
 
-/// Calls the method for the types `$S` and `$P`. Both are sealed, so their sizes tell which they are.
+/// Calls the method for the position type `$P`. That trait is sealed, so the size tells the type.
 macro_rules! for_types {
     ($S:ty, $P:ty, $method:ident($($argument:expr),*)) => {
         match (size_of::<$S>(), size_of::<$P>()) {
-            (1, 4) => SortsAs::<u8, u32>::$method($($argument),*),
-            (1, _) => SortsAs::<u8, u64>::$method($($argument),*),
-            (_, 4) => SortsAs::<u16, u32>::$method($($argument),*),
-            (_, _) => SortsAs::<u16, u64>::$method($($argument),*),
+            (1, 4) => SortsBytes::<u32>::$method($($argument),*),
+            (1, _) => SortsBytes::<u64>::$method($($argument),*),
+            _ => unreachable!("a shard sorts only bytes"),
         }
     };
 }

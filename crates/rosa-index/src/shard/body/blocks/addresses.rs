@@ -12,7 +12,7 @@ use rosa_bits::{
 use rosa_blocks::BlockKind;
 
 use crate::error::{Malformed, require};
-use crate::{Error, Result};
+use crate::{BlockCounts, Error, Result};
 
 /// A block's size and address, which is all that a search needs of a directory.
 pub(super) struct StoredBlock {
@@ -35,7 +35,7 @@ pub(super) enum Address {
 /// How to find a guest in its host's list.
 pub(super) enum GuestKey {
     Id(u64),
-    /// How many come before it, which takes fewer bits.
+    /// How many guests come before it in the list. That takes fewer bits than an id.
     Place(u64),
 }
 
@@ -124,10 +124,13 @@ impl Addresses {
         Some(self.offsets.get(0)?..self.offsets.get(self.offsets.len() - 1)?)
     }
 
-    /// The numbers of singleton, reducible, irreducible and oversized blocks.
-    pub fn counts(&self) -> [u64; 4] {
-        let oversized = self.oversized.len();
-        [self.positions.len(), self.hosts.len(), self.stored.count_ones() - oversized, oversized]
+    pub fn counts(&self) -> BlockCounts {
+        BlockCounts {
+            singleton: self.positions.len(),
+            reducible: self.hosts.len(),
+            irreducible: self.stored.count_ones() - self.oversized.len(),
+            oversized: self.oversized.len(),
+        }
     }
 
     pub fn memory_bytes(&self) -> u64 {

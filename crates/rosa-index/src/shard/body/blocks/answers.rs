@@ -78,8 +78,8 @@ impl Body for BlockBody {
             .await
     }
 
-    fn locate_cost(&self, container: &Container) -> u64 {
-        POINTER_COST.max(1 << container.settings.window_bits)
+    fn locate_cost(&self, _: &Container) -> u64 {
+        POINTER_COST.max(1 << self.settings.window_bits)
     }
 
     fn load_directory(
@@ -87,7 +87,7 @@ impl Body for BlockBody {
         container: &Container,
         input: &mut WordReader,
     ) -> Result<(), Malformed> {
-        self.adopt(MemoryDirectory::load(input, container, self.limits)?)
+        self.adopt(MemoryDirectory::load(input, container, &self.settings, self.limits)?)
     }
 
     fn has_directory(&self) -> bool {
@@ -95,7 +95,7 @@ impl Body for BlockBody {
     }
 
     fn sections<'a>(&'a self, container: &'a Container) -> Vec<Section<'a>> {
-        let page_bytes = PageLayout::new(&container.settings, container.text.len()).unit_bytes();
+        let page_bytes = PageLayout::new(&self.settings, container.text.len()).unit_bytes();
         let blocks = self.directory.get().map(|loaded| {
             let ends = loaded.addresses.stored_blocks().flat_map(move |(bytes, oversized)| {
                 let step = if oversized { page_bytes } else { u64::MAX };

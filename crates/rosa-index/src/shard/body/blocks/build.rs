@@ -6,30 +6,34 @@ use rosa_suffix::SampledLcp;
 use super::addresses::{Address, Addresses, GuestKey, StoredBlock};
 use super::layout::BlockLayout;
 use super::paged_directory::{self, BlockList};
+use super::settings::BlockSettings;
 use super::stored::MemoryDirectory;
 use super::watched::WatchedRows;
 use super::writer::BlockWriter;
+use crate::shard::body::block_limits::BlockLimits;
 use crate::shard::body::contract::{BodyJob, BodyWords, UnitSink};
 use crate::shard::body::sorting::{AnyRows, Symbols};
 use crate::shard::text::Alphabet;
-use crate::{Error, Result};
+use crate::{BlockCounts, Error, Result};
 
-pub(in crate::shard::body) fn build(
+pub(super) fn build(
+    own: BlockSettings,
     text: Symbols,
     alphabet: &Alphabet,
     job: BodyJob,
     sink: &mut UnitSink,
     words: &mut BodyWords,
 ) -> Result<()> {
-    let (settings, alphabet, sort_job) = (*job.settings, alphabet.clone(), job.workers.sort_job());
-    let fixed_limits = job.fixed_limits;
+    let (alphabet, sort_job) = (alphabet.clone(), job.workers.sort_job());
+    let fixed_limits = BlockLimits::fixed_by(job, own.directory.block_size);
     let layout = (job.workers).run_unstoppable(move || {
-        BlockLayout::new(text, &settings, &alphabet, fixed_limits, &sort_job)
+        BlockLayout::new(text, &own, &alphabet, fixed_limits, &sort_job)
     })?;
-    job.workers.pool.install(|| write(layout, job, sink, words))
+    job.workers.pool.install(|| write(&own, layout, job, sink, words))
 }
 
 fn write(
+    own: &BlockSettings,
     BlockLayout { text, rows, limits, partition, directory, kinds, ids }: BlockLayout,
     BodyJob { settings, workers, .. }: BodyJob,
     sink: &mut UnitSink,
@@ -43,7 +47,7 @@ fn write(
     let lcp = SampledLcp::from_rows(text.text(), &watched as &AnyRows).map_err(Error::sort)?;
     let sorted = SortedText::from_rows(text.text(), &*rows as &AnyRows).map_err(Error::blocks)?;
     let code_bits = sorted.code_bits();
-    let (offsets, totals) = BlockWriter::new(&sorted, &*rows, &lcp, settings, blocks, &kinds, &ids)
+    let (offsets, totals) = BlockWriter::new(&sorted, &*rows, &lcp, own, blocks, &kinds, &ids)
         .write(&by_id, workers, sink)?;
     drop(lcp);
     drop((text, rows));
@@ -70,8 +74,10 @@ fn write(
             text_len,
             bytes: offsets.last().copied().unwrap_or(0),
         };
-        paged_directory::write(&list, settings.blocks_per_page, sink, &mut words.resident)?;
-        words.resident.extend(&directory.addresses.counts());
+        paged_directory::write(&list, own.blocks_per_page, sink, &mut words.resident)?;
+        let BlockCounts { singleton, reducible, irreducible, oversized } =
+            directory.addresses.counts();
+        words.resident.extend(&[singleton, reducible, irreducible, oversized]);
         directory.store(&mut words.directory);
     } else {
         directory.store(&mut words.resident);

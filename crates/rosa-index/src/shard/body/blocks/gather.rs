@@ -58,7 +58,7 @@ impl BlockSearch<'_> {
                 gathered.pointers.positions.extend([position].iter().take(room));
             }
             Suffixes::Encoded { block, region } => {
-                gathered.add(self.container.settings.window_bits, &self.view(&block)?, &region);
+                gathered.add(self.body.settings.window_bits, &self.view(&block)?, &region);
             }
             Suffixes::Oversized { mut block, rows } => {
                 for row in rows.take(gathered.room()) {
@@ -88,7 +88,7 @@ impl BlockSearch<'_> {
                 let view = self.view(host)?;
                 for (_, block) in group {
                     let region = self.region(&view, block)?;
-                    gathered.add(self.container.settings.window_bits, &view, &region);
+                    gathered.add(self.body.settings.window_bits, &view, &region);
                 }
             }
         }

@@ -5,11 +5,11 @@ use rosa_blocks::{
     DirectoryLayout, Partition, ReversedBwt, SortedText, classify,
 };
 
+use super::settings::BlockSettings;
 use super::watched::WatchedRows;
-use crate::shard::body::bitvectors::with_bitvectors;
 use crate::shard::body::block_limits::{BlockLimits, with_least_block_size};
+use crate::shard::body::directory_settings::with_bitvectors;
 use crate::shard::body::sorting::{AnyRows, ReversedSource, Sorted, Symbols};
-use crate::shard::format::Settings;
 use crate::shard::text::Alphabet;
 use crate::shard::workers::{SortJob, Stage};
 use crate::{DirectoryKind, Error, Result};
@@ -30,12 +30,12 @@ impl BlockLayout {
     /// Runs on the current thread pool.
     pub fn new(
         text: Symbols,
-        settings: &Settings,
+        settings: &BlockSettings,
         alphabet: &Alphabet,
         fixed_limits: Option<BlockLimits>,
         job: &SortJob,
     ) -> Result<Self> {
-        let with_reversed = settings.directory == DirectoryKind::CondensedBwt;
+        let with_reversed = settings.directory_kind == DirectoryKind::CondensedBwt;
         let Sorted { mut text, rows, reversed } = Sorted::new(text, with_reversed, job)?;
 
         job.reporter.report(Stage::Partitioning, 0.0)?;
@@ -46,9 +46,13 @@ impl BlockLayout {
             Some(BlockLimits { rows, depth }) => {
                 Partition::try_new(&sorted, rows, DepthLimit::Fixed(depth))
             }
-            None => with_least_block_size(settings, text_len, |size, most_blocks| {
-                Partition::try_new(&sorted, size, DepthLimit::ToSuitText { most_blocks })
-            }),
+            None => with_least_block_size(
+                settings.directory.block_size,
+                text_len,
+                |size, most_blocks| {
+                    Partition::try_new(&sorted, size, DepthLimit::ToSuitText { most_blocks })
+                },
+            ),
         };
         let partition = partition.map_err(Error::blocks)?;
 
@@ -87,10 +91,10 @@ fn blind_directory(partition: &Partition, layout: DirectoryLayout) -> Result<Num
 
 fn condensed_directory(
     bwt: &ReversedBwt<u8>,
-    settings: &Settings,
+    settings: &BlockSettings,
     layout: DirectoryLayout,
 ) -> Result<Numbered, BlockError> {
-    with_bitvectors!(settings, B, W, {
+    with_bitvectors!(settings.directory, B, W, {
         let (directory, ids) = CondensedDirectory::<B, W>::new(bwt, layout)?;
         Ok((Box::new(directory), ids))
     })

@@ -11,9 +11,9 @@ mod oversized;
 mod paged_directory;
 mod prefix;
 mod search;
+mod settings;
 mod stored;
 mod watched;
 mod writer;
 
-pub(super) use build::build;
-pub(crate) use stored::BlockBody;
+pub(crate) use settings::BlockSettings;

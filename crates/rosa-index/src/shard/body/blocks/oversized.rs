@@ -5,8 +5,8 @@ use std::ops::Range;
 use rosa_bits::{BitReader, BitWriter, bit_width};
 use rosa_suffix::common_prefix;
 
+use super::settings::BlockSettings;
 use crate::Result;
-use crate::shard::format::Settings;
 use crate::shard::text::Container;
 use crate::storage::reads::Reads;
 use crate::storage::{CHECKSUM_BYTES, Unit};
@@ -20,7 +20,7 @@ pub(super) struct PageLayout {
 }
 
 impl PageLayout {
-    pub fn new(settings: &Settings, text_len: u64) -> Self {
+    pub fn new(settings: &BlockSettings, text_len: u64) -> Self {
         Self { pointers: settings.pointers_per_page, pointer_bits: bit_width(text_len.max(1)) }
     }
 
@@ -41,12 +41,19 @@ impl PageLayout {
 pub(crate) struct OversizedBlock {
     bytes: Range<u64>,
     rows: u64,
-    page: Option<(u64, Unit)>,
+    layout: PageLayout,
+    page: Option<NumberedPage>,
+}
+
+#[derive(Clone)]
+struct NumberedPage {
+    number: u64,
+    unit: Unit,
 }
 
 impl OversizedBlock {
-    pub(super) fn new(bytes: Range<u64>, rows: u64) -> Self {
-        Self { bytes, rows, page: None }
+    pub(super) fn new(bytes: Range<u64>, rows: u64, layout: PageLayout) -> Self {
+        Self { bytes, rows, layout, page: None }
     }
 
     pub(super) fn rows(&self) -> Range<u64> {
@@ -59,20 +66,19 @@ impl OversizedBlock {
         row: u64,
         reads: &Reads,
     ) -> Result<u64> {
-        let layout = PageLayout::new(&container.settings, container.text.len());
+        let layout = self.layout;
         let number = row / layout.pointers;
         let page = match &mut self.page {
-            Some((held, page)) if *held == number => page,
+            Some(page) if page.number == number => page,
             other => {
                 let start =
                     self.bytes.start.saturating_add(number.saturating_mul(layout.unit_bytes()));
                 let end = start.saturating_add(layout.unit_bytes()).min(self.bytes.end);
-                &mut other
-                    .insert((number, container.units.read_unit(start..end, PART, reads).await?))
-                    .1
+                let unit = container.units.read_unit(start..end, PART, reads).await?;
+                other.insert(NumberedPage { number, unit })
             }
         };
-        let mut reader = BitReader::new(page);
+        let mut reader = BitReader::new(&page.unit);
         reader.seek(row % layout.pointers * u64::from(layout.pointer_bits));
         reader
             .read_bits(layout.pointer_bits)

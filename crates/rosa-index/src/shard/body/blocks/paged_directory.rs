@@ -3,6 +3,9 @@
 //! It is the blind tree over all blocks, cut into pages by subtree. Only the tree above the pages
 //! is in memory. Blind search needs no check between the levels, since one look at the text at the
 //! end settles the answer.
+//!
+//! With eight blocks, the tree `((0 1) 2) (3 ((4 5) (6 7)))` and four blocks to a page, the pages
+//! are `(0 1) 2`, then `3`, and then `(4 5) (6 7)`. Memory holds only the tree `A (B C)` over them.
 
 use std::ops::Range;
 
@@ -59,13 +62,15 @@ pub(super) fn write(
         let rows: u64 = blocks.iter().map(|block| block.size).sum();
         Ok((format.encode(&blocks, &list.shared_bits[page.start..page.end - 1])?, rows))
     };
-    let (mut offsets, mut first_rows, mut end) = (vec![0], vec![0], (0, 0));
+    let (mut offsets, mut first_rows) = (vec![0], vec![0]);
+    let (mut offset, mut first_row) = (0, 0);
     for batch in pages.chunks(BATCH_PAGES) {
         for (bytes, rows) in batch.par_iter().map(encode).collect::<Result<Vec<_>>>()? {
             sink(&bytes)?;
-            end = (end.0 + bytes.len() as u64 + CHECKSUM_BYTES, end.1 + rows);
-            offsets.push(end.0);
-            first_rows.push(end.1);
+            offset += bytes.len() as u64 + CHECKSUM_BYTES;
+            first_row += rows;
+            offsets.push(offset);
+            first_rows.push(first_row);
         }
     }
     let shared_bits: Vec<u64> =

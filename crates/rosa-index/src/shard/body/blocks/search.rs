@@ -5,7 +5,7 @@ use std::ops::Range;
 use rosa_blocks::{BlockError, BlockFormat, BlockView, Code, Lookup, Region};
 
 use super::addresses::{Address, GuestKey, StoredBlock};
-use super::oversized::OversizedBlock;
+use super::oversized::{OversizedBlock, PageLayout};
 use super::stored::BlockBody;
 use crate::shard::body::contract::Matches;
 use crate::shard::text::matcher::occurrences;
@@ -150,10 +150,11 @@ impl BlockSearch<'_> {
     pub async fn open_block(self, block: &StoredBlock) -> Result<Suffixes> {
         match &block.address {
             Address::Position(position) => Ok(Suffixes::Single(*position)),
-            Address::Own(bytes) if self.is_oversized(block) => Ok(Suffixes::Oversized {
-                block: OversizedBlock::new(self.in_file(bytes), block.size),
-                rows: 0..block.size,
-            }),
+            Address::Own(bytes) if self.is_oversized(block) => {
+                let layout = PageLayout::new(&self.body.settings, self.container.text.len());
+                let oversized = OversizedBlock::new(self.in_file(bytes), block.size, layout);
+                Ok(Suffixes::Oversized { block: oversized, rows: 0..block.size })
+            }
             Address::Own(bytes) | Address::Guest { host: bytes, .. } => {
                 let unit = self.read_block(bytes).await?;
                 let region = self.region(&self.view(&unit)?, block)?;
@@ -164,7 +165,7 @@ impl BlockSearch<'_> {
 
     pub fn view(self, block: &[u8]) -> Result<BlockView<'_>> {
         let format = BlockFormat::new(self.container.alphabet.code_bits());
-        BlockView::new(block, format.window_bits(self.container.settings.window_bits))
+        BlockView::new(block, format.window_bits(self.body.settings.window_bits))
             .map_err(|cause| self.bad_block(cause))
     }
 
@@ -227,7 +228,7 @@ impl BlockSearch<'_> {
 
     pub fn first_window(self, view: &BlockView, region: &Region) -> Result<Range<u64>> {
         let start = view.positions(region).next().ok_or_else(|| self.container.contradiction())?;
-        Ok(start..start.saturating_add(1 << self.container.settings.window_bits))
+        Ok(start..start.saturating_add(1 << self.body.settings.window_bits))
     }
 
     /// Whether `pattern` occurs at any of the positions `starts`.

@@ -8,23 +8,24 @@ use rosa_blocks::{BlindDirectory, BlockRef, Code, CondensedDirectory, Directory,
 
 use super::addresses::{Addresses, StoredBlock};
 use super::paged_directory::PagedDirectory;
-use crate::DirectoryKind;
+use super::settings::BlockSettings;
 use crate::error::{Malformed, require};
-use crate::shard::body::bitvectors::with_bitvectors;
 use crate::shard::body::block_limits::BlockLimits;
 use crate::shard::body::contract::length;
+use crate::shard::body::directory_settings::with_bitvectors;
 use crate::shard::text::Container;
+use crate::{BlockCounts, DirectoryKind};
 
 pub(crate) struct BlockBody {
+    pub(super) settings: BlockSettings,
     pub(super) limits: BlockLimits,
     /// Where the blocks lie in the file.
     pub(super) blocks: Range<u64>,
     /// The directory on disk. A version 1 shard has none, and always has the other one.
     pub(super) pages: Option<PagedDirectory>,
-    pub(in crate::shard::body) directory: OnceLock<MemoryDirectory>,
+    pub(super) directory: OnceLock<MemoryDirectory>,
     pub(super) totals: BlockTotals,
-    /// The numbers of singleton, reducible, irreducible and oversized blocks.
-    pub(super) kinds: [u64; 4],
+    pub(super) kinds: BlockCounts,
 }
 
 /// What the blocks on disk hold, for [`Info`](crate::Info).
@@ -50,7 +51,7 @@ impl BlockTotals {
 }
 
 /// Leads a pattern to its block's address with no read.
-pub(in crate::shard::body) struct MemoryDirectory {
+pub(super) struct MemoryDirectory {
     pub directory: Box<dyn Directory>,
     pub(super) addresses: Addresses,
 }
@@ -88,13 +89,14 @@ impl MemoryDirectory {
     pub fn load(
         input: &mut WordReader,
         container: &Container,
+        settings: &BlockSettings,
         limits: BlockLimits,
     ) -> Result<Self, Malformed> {
-        let Container { settings, text, alphabet, .. } = container;
+        let Container { text, alphabet, .. } = container;
         let layout = limits.layout(text.len(), alphabet);
-        let directory: Box<dyn Directory> = match settings.directory {
+        let directory: Box<dyn Directory> = match settings.directory_kind {
             DirectoryKind::BlindTree => Box::new(BlindDirectory::load(input, layout)?),
-            DirectoryKind::CondensedBwt => with_bitvectors!(settings, B, W, {
+            DirectoryKind::CondensedBwt => with_bitvectors!(settings.directory, B, W, {
                 Box::new(CondensedDirectory::<B, W>::load(input, layout)?)
             }),
         };
@@ -109,33 +111,47 @@ impl MemoryDirectory {
 }
 
 impl BlockBody {
-    /// Reads the end of the resident unit. The body's units lie at `section`.
-    pub fn load(
+    pub(super) fn load(
+        settings: BlockSettings,
         input: &mut WordReader,
         container: &Container,
         section: Range<u64>,
     ) -> Result<Self, Malformed> {
-        let limits = BlockLimits::load(input, &container.settings)?;
+        let limits = BlockLimits::load(input, &container.settings, settings.directory.block_size)?;
         let (pages, directory, kinds) = if container.settings.has_directory_unit() {
             let pages = PagedDirectory::load(input, container, limits, section.clone())?;
-            (Some(pages), None, [input.read()?, input.read()?, input.read()?, input.read()?])
+            let kinds = BlockCounts {
+                singleton: input.read()?,
+                reducible: input.read()?,
+                irreducible: input.read()?,
+                oversized: input.read()?,
+            };
+            (Some(pages), None, kinds)
         } else {
-            let directory = MemoryDirectory::load(input, container, limits)?;
+            let directory = MemoryDirectory::load(input, container, &settings, limits)?;
             let kinds = directory.addresses.counts();
             (None, Some(directory), kinds)
         };
         let totals = BlockTotals::load(input)?;
         let blocks_end = pages.as_ref().map_or(section.end, |pages| pages.section().bytes.start);
         let (blocks, rows) = (section.start..blocks_end, container.text.len() + 1);
+        let BlockCounts { singleton, reducible, irreducible, oversized } = kinds;
         require(
-            totals.pointers <= rows && kinds.iter().all(|&count| count <= rows),
+            [totals.pointers, singleton, reducible, irreducible, oversized]
+                .iter()
+                .all(|&count| count <= rows),
             "there are more pointers or blocks than suffixes",
         )?;
         let counted_bits = totals.pointer_bits.saturating_add(totals.header_bits);
         require(counted_bits <= length(&blocks).saturating_mul(8), "its sections overlap")?;
-        let body = Self { limits, blocks, pages, directory: OnceLock::new(), totals, kinds };
+        let body =
+            Self { settings, limits, blocks, pages, directory: OnceLock::new(), totals, kinds };
         directory.map_or(Ok(()), |directory| body.adopt(directory))?;
         Ok(body)
+    }
+
+    pub fn loaded_directory(&self) -> Option<&dyn Directory> {
+        Some(&*self.directory.get()?.directory)
     }
 
     /// Uses `directory` from now on, if it fits the blocks.

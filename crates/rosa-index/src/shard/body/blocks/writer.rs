@@ -9,9 +9,9 @@ use rosa_blocks::{
 use rosa_suffix::{SampledLcp, SuffixRows};
 
 use super::oversized::PageLayout;
+use super::settings::BlockSettings;
 use super::stored::BlockTotals;
 use crate::shard::body::contract::UnitSink;
-use crate::shard::format::Settings;
 use crate::shard::workers::{Stage, Workers};
 use crate::storage::CHECKSUM_BYTES;
 use crate::{Error, Result};
@@ -37,8 +37,15 @@ pub(super) struct BlockWriter<'a, R: SuffixRows + ?Sized> {
     ids: &'a [u32],
     format: BlockFormat,
     pages: PageLayout,
-    /// Each reducible block after its host, in order of the hosts.
-    guests: Vec<(u32, u32)>,
+    /// The reducible blocks, in order of their hosts.
+    guests: Vec<Hosted>,
+}
+
+/// A reducible block and its host, each by its place in row order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Hosted {
+    host: u32,
+    guest: u32,
 }
 
 impl<'a, R: SuffixRows<Position = u64> + ?Sized> BlockWriter<'a, R> {
@@ -46,14 +53,13 @@ impl<'a, R: SuffixRows<Position = u64> + ?Sized> BlockWriter<'a, R> {
         sorted: &'a SortedText<'a, u8, R>,
         rows: &'a R,
         lcp: &'a SampledLcp<'a, u8, R>,
-        settings: &Settings,
+        settings: &BlockSettings,
         blocks: &'a [Block],
         kinds: &'a [BlockKind],
         ids: &'a [u32],
     ) -> Self {
-        let mut guests: Vec<(u32, u32)> = (0..kinds.len())
-            .filter_map(|block| Some((reduction(kinds[block])?.host() as u32, block as u32)))
-            .collect();
+        let hosted = |(guest, &kind)| Some(Hosted { host: reduction(kind)?.host() as u32, guest });
+        let mut guests: Vec<Hosted> = (0..).zip(kinds).filter_map(hosted).collect();
         guests.par_sort_unstable();
         let format = BlockFormat::new(sorted.code_bits()).window_bits(settings.window_bits);
         let pages = PageLayout::new(settings, rows.row_count() - 1);
@@ -144,11 +150,11 @@ impl<'a, R: SuffixRows<Position = u64> + ?Sized> BlockWriter<'a, R> {
     }
 
     fn guests_of(&self, host: usize) -> Vec<Guest> {
-        let first = self.guests.partition_point(|guest| (guest.0 as usize) < host);
-        let hosted = self.guests[first..].iter().take_while(|guest| guest.0 as usize == host);
+        let first = self.guests.partition_point(|pair| (pair.host as usize) < host);
+        let hosted = self.guests[first..].iter().take_while(|pair| pair.host as usize == host);
         let guest =
             |block: usize| Some(Guest::new(self.ids[block].into(), reduction(self.kinds[block])?));
-        hosted.filter_map(|&(_, block)| guest(block as usize)).collect()
+        hosted.filter_map(|pair| guest(pair.guest as usize)).collect()
     }
 
     fn tally(&self, unit: &RowsToEncode, bytes: &[u8], totals: &mut BlockTotals) -> Result<()> {

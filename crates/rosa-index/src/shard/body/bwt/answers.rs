@@ -71,11 +71,11 @@ impl Body for BwtBody {
 
     fn load_directory(
         &self,
-        Container { settings, text, alphabet, .. }: &Container,
+        Container { text, alphabet, .. }: &Container,
         input: &mut WordReader,
     ) -> Result<(), Malformed> {
         let layout = directory::layout(text.len(), alphabet, self.limits);
-        let loaded = directory::load(input, settings, layout)?;
+        let loaded = directory::load(input, &self.settings.directory, layout)?;
         self.directory.get_or_init(|| loaded);
         Ok(())
     }

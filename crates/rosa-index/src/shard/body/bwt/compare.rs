@@ -30,15 +30,18 @@ pub(super) fn may_have_compared(count: u64, bytes: usize) -> bool {
 
 /// The starts of occurrences, gathered from the samples in the pages that a search reads anyway.
 ///
-/// An occurrence's end is sampled in exactly one of any `sample_gap` steps in a row.
+/// An occurrence's end is sampled in exactly one of any `sample_gap` steps in a row. With a gap of 4,
+/// an occurrence that starts at 9 ends at the sample 12 after three bytes, and so gives the start
+/// 12 - 3. One that starts at 20 ends at the sample 24 after four bytes.
 #[derive(Default)]
 pub(super) struct Candidates {
     pub starts: Vec<u64>,
     /// The length of the string at the first of those steps, which is at every start.
     pub matched: usize,
     steps: u64,
-    /// The rows at the last step, and how many starts there were when some last dropped out.
+    /// The number of occurrences at the last step.
     rows: u64,
+    /// This many starts were found before that number last fell, so they may no longer match.
     doubtful: usize,
 }
 

@@ -4,9 +4,8 @@ use rosa_bits::{Bitvector, LoadError, WordReader, WordWriter};
 use rosa_blocks::{BlockError, Code, CondensedBwt, DirectoryLayout, Interval, ReversedBwt};
 use rosa_suffix::Symbol;
 
-use crate::shard::body::bitvectors::with_bitvectors;
 use crate::shard::body::block_limits::BlockLimits;
-use crate::shard::format::Settings;
+use crate::shard::body::directory_settings::{DirectorySettings, with_bitvectors};
 use crate::shard::text::Alphabet;
 
 /// The longest string that the directory knows. The pages take over at any depth, so a fixed limit
@@ -50,7 +49,7 @@ impl<B: Bitvector, W: Bitvector> Directory for CondensedBwt<B, W> {
 /// The words of the directory unit.
 pub(super) fn build<S: Symbol>(
     bwt: &ReversedBwt<S>,
-    settings: &Settings,
+    settings: &DirectorySettings,
     layout: DirectoryLayout,
     most_blocks: u64,
 ) -> Result<WordWriter, BlockError> {
@@ -63,7 +62,7 @@ pub(super) fn build<S: Symbol>(
 
 pub(super) fn load(
     input: &mut WordReader,
-    settings: &Settings,
+    settings: &DirectorySettings,
     layout: DirectoryLayout,
 ) -> Result<Box<dyn Directory>, LoadError> {
     with_bitvectors!(settings, B, W, Ok(Box::new(CondensedBwt::<B, W>::load(input, layout)?)))

@@ -46,8 +46,8 @@ impl Pages<'_> {
         let layout = self.body.table.layout();
         let (mut gathered, mut rows) = (Vec::new(), Vec::new());
         for (place, &(pattern, matches)) in found.iter().enumerate() {
-            // The first by position and the first by row differ, and the way that a search took
-            // must not decide which a limit keeps.
+            // A search ends with rows or with positions, depending on whether the directory is
+            // loaded. Their first N differ, so list all the hits before applying the limit.
             let needs_all = may_have_compared(matches.count, pattern.len());
             let wanted = if needs_all { matches.count } else { matches.count.min(limit) };
             let positions = match &matches.state {

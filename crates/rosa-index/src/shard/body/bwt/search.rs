@@ -12,8 +12,9 @@ use crate::Result;
 use crate::shard::body::contract::{DOCUMENT_END, Followers, length};
 use crate::storage::reads::together;
 
-/// Only a pattern this long keeps the pages of more than its last step, and then of this many.
+/// Patterns of this length or more keep their recent pages, since they may be periodic.
 const LONG_PATTERN: usize = 256;
+/// Such a pattern keeps the pages of this many steps, so a period up to this long needs no new reads.
 const LONGEST_PERIOD: usize = 32;
 /// This many steps in pages that are at hand take as long as one that reads its page.
 const IDLE_STEPS_PER_READ: u64 = 8;
@@ -22,7 +23,7 @@ const IDLE_STEPS_PER_READ: u64 = 8;
 #[derive(Clone)]
 pub(crate) enum Occurrences {
     Rows(Range<u64>),
-    /// In rising order.
+    /// The positions at which they start, in rising order.
     Starts(Arc<[u64]>),
 }
 
@@ -73,7 +74,7 @@ impl<'a> Pages<'a> {
         self.step_through(pattern, depth, rows).await
     }
 
-    /// Appends a byte at a time to the first `depth`, which `rows` end in.
+    /// Follows `pattern` a byte at a time. The prefixes in `rows` end in its first `depth` bytes.
     async fn step_through(
         self,
         pattern: &[u8],

@@ -4,17 +4,18 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rosa_bits::WordReader;
-use rosa_bwt::{Layout, Table};
+use rosa_bwt::Table;
 
 use super::directory::Directory;
+use super::settings::BwtSettings;
 use crate::error::{Malformed, require};
 use crate::shard::body::block_limits::BlockLimits;
 use crate::shard::body::contract::length;
-use crate::shard::format::Settings;
-use crate::shard::text::{Alphabet, Container};
+use crate::shard::text::Container;
 use crate::storage::CHECKSUM_BYTES;
 
 pub(crate) struct BwtBody {
+    pub(super) settings: BwtSettings,
     pub(super) limits: BlockLimits,
     /// Where the pages lie in the file.
     pub(super) section: Range<u64>,
@@ -22,34 +23,23 @@ pub(crate) struct BwtBody {
     pub(super) directory: OnceLock<Box<dyn Directory>>,
 }
 
-pub(super) fn page_layout(
-    text_len: u64,
-    settings: &Settings,
-    alphabet: &Alphabet,
-) -> rosa_bwt::Result<Layout> {
-    Layout::new(text_len + 1, alphabet.size())?
-        .with_page_rows(settings.bwt.page_rows)?
-        .with_group_pages(settings.bwt.group_pages)?
-        .with_sample_gap(settings.bwt.sample_gap)
-}
-
 impl BwtBody {
-    /// Reads the end of the resident unit. The body's units lie at `section`.
-    pub fn load(
+    pub(super) fn load(
+        settings: BwtSettings,
         input: &mut WordReader,
         container: &Container,
         section: Range<u64>,
     ) -> Result<Self, Malformed> {
-        let limits = BlockLimits::load(input, &container.settings)?;
+        let limits = BlockLimits::load(input, &container.settings, settings.directory.block_size)?;
         let table = Table::load(input)?;
-        let layout = page_layout(container.text.len(), &container.settings, &container.alphabet)?;
+        let layout = settings.layout(container.text.len(), &container.alphabet)?;
         require(*table.layout() == layout, "the pages are not those of a text of this length")?;
         require(
             table.stored_bytes(CHECKSUM_BYTES as u8) == length(&section)
                 && table.sample_bits() / 8 <= length(&section),
             "the page addresses do not fit the pages",
         )?;
-        Ok(Self { limits, section, table, directory: OnceLock::new() })
+        Ok(Self { settings, limits, section, table, directory: OnceLock::new() })
     }
 
     /// Where page `number` lies in the file. It is empty if there is no such page.

@@ -16,8 +16,9 @@ const LOOKAHEAD: usize = 32;
 /// Takes some rows' positions, and their codes: the preceding symbol plus one, or 0 for none.
 pub(in crate::shard::body) type RowSink<'a> = dyn FnMut(&[u64], &[u16]) -> Result<()> + Send + 'a;
 
+/// Neighbouring rows, as a [`RowSink`] takes them.
 #[derive(Default)]
-struct Batch {
+struct RowBuffer {
     positions: Vec<u64>,
     codes: Vec<u16>,
 }
@@ -49,7 +50,7 @@ pub(in crate::shard::body) fn stream_reversed(
     };
 
     let batch_rows = ROWS_PER_TASK * TASKS_PER_THREAD * workers.pool.current_num_threads();
-    let (mut ready, mut next) = (Batch::default(), Batch::default());
+    let (mut ready, mut next) = (RowBuffer::default(), RowBuffer::default());
     workers.pool.install(|| {
         ready.fill(text.text(), &*rows, 0, batch_rows)?;
         for first in (0..=text.len).step_by(batch_rows) {
@@ -84,8 +85,8 @@ fn sort_reversed(mut text: Symbols, job: &SortJob) -> Result<(Symbols, Box<AnyRo
     Ok((text, rows))
 }
 
-impl Batch {
-    /// With up to `count` rows from `first` on.
+impl RowBuffer {
+    /// Replaces the contents with up to `count` rows, from row `first` on.
     fn fill(&mut self, text: Text, rows: &AnyRows, first: usize, count: usize) -> Result<()> {
         let count = count.min((text.len() + 1).saturating_sub(first));
         self.positions.resize(count, 0);

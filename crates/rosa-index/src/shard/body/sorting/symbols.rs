@@ -1,4 +1,17 @@
 //! A shard's text as the sorter sees it: one byte a symbol, even where there are 257 symbols.
+//!
+//! The symbols are numbered from 0 with no gaps, and the separator between documents comes first.
+//! The documents `ba` and `c` become `2 1 0 3`. That fits a byte, unless the text has a separator and
+//! all 256 byte values. Then the two neighbouring symbols that are rarest share one byte, the *split
+//! byte*, and all greater symbols are stored as one less. If those two are 7 and 8:
+//!
+//! ```text
+//! position   0  1  2  3  4    5
+//! symbol     3  7  8  9  256  8
+//! stored     3  7  7  8  255  7      raised: 2, 5
+//! ```
+//!
+//! The *raised* positions are those at which the split byte stands for the greater of its two symbols.
 
 use rayon::prelude::*;
 use rosa_blocks::ReversedBwt;
@@ -11,12 +24,13 @@ const SYMBOLS_PER_TASK: usize = 1 << 20;
 /// A raised position takes 16 bytes in each of the text, its reverse and their BWT.
 const SPLIT_COST: u64 = 48;
 
-/// The first `len` bytes of `buffer`.
-pub(in crate::shard::body) struct Symbols {
+/// A text, which is the first `len` bytes of `buffer`.
+pub(crate) struct Symbols {
     pub(super) buffer: LargeBuffer<u8>,
     pub(super) len: usize,
     pub(super) split: Option<SplitByte>,
-    /// A sort in memory takes one more for each occurrence of the split byte. `buffer` has the room.
+    /// The length that a sort in memory works on. It adds a byte after each occurrence of the split
+    /// byte, and `buffer` has room for those.
     pub(super) sorted_len: usize,
 }
 
@@ -68,7 +82,7 @@ impl Symbols {
         Text::with_split(&self.buffer[..self.len], self.split.as_ref())
     }
 
-    /// What the sorts hold beside the text for its split byte.
+    /// The memory that the sorts take for the lists of raised positions.
     pub(super) fn split_bytes(&self) -> u64 {
         self.split.as_ref().map_or(0, |split| SPLIT_COST * split.raised_before(self.len) as u64)
     }

@@ -1,4 +1,4 @@
-//! A view of the inside for this project's own tests and examples. It may change in any release.
+//! Ways for this project's own tests to reach rare paths. They may change in any release.
 
 use std::ops::Range;
 
@@ -34,23 +34,6 @@ pub fn depth_limit(mut options: BuildOptions, depth: usize) -> BuildOptions {
 pub fn spare_memory(mut options: OpenOptions, bytes: u64) -> OpenOptions {
     options.spare_memory = Some(bytes);
     options
-}
-
-fn first_directory(index: &Index) -> Option<&dyn rosa_blocks::Directory> {
-    index.0.shards.first()?.shard.body.block_directory()
-}
-
-/// The arrays of the first shard's condensed BWT, by the paper's names. `CL` holds codes: 0 for the
-/// end marker, and then the separator, if any, and the text's bytes in order.
-pub fn directory_arrays(index: &Index) -> Vec<(&'static str, Vec<u64>)> {
-    first_directory(index).map(|directory| directory.arrays()).unwrap_or_default()
-}
-
-/// The id and size of each block of the first shard, in row order.
-pub fn blocks(index: &Index) -> Vec<(u64, u64)> {
-    let directory = first_directory(index);
-    let blocks = directory.and_then(|directory| directory.blocks_under(&[], u64::MAX, u64::MAX));
-    blocks.unwrap_or_default().iter().map(|block| (block.id(), block.size())).collect()
 }
 
 /// Each shard's file name, and where each of its checksummed units lies. Without the directories,
