@@ -27,6 +27,7 @@ pub enum Layout {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
+#[allow(clippy::large_enum_variant, reason = "a process has one job")]
 pub enum Job {
     BuildRosa {
         input: PathBuf,

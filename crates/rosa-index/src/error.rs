@@ -80,6 +80,25 @@ pub enum Error {
     #[non_exhaustive]
     NotEmpty { location: String, entry: String },
 
+    /// The destination holds what is left of an index, and [`BuildOptions::force`](crate::BuildOptions::force) is off.
+    #[error(
+        "{location}: holds shards but no manifest.json, so it may be a damaged index; they are replaced only with `force`"
+    )]
+    #[non_exhaustive]
+    NoManifest { location: String },
+
+    /// The index is not the one that [`BuildOptions::only_over`](crate::BuildOptions::only_over) names.
+    #[error(
+        "{location}: the index has changed since this build was planned, and the build would undo that; plan it again"
+    )]
+    #[non_exhaustive]
+    ChangedSince { location: String },
+
+    /// A build with no text would have replaced an index that has some.
+    #[error("{location}: the input holds no text, so the index that is there stays")]
+    #[non_exhaustive]
+    NoText { location: String },
+
     /// Another writer is at work.
     #[error("{location}: another writer is changing this index")]
     #[non_exhaustive]
@@ -117,10 +136,34 @@ pub enum Error {
     #[non_exhaustive]
     NoSuchDocument { id: u64, documents: u64 },
 
-    /// No document has this name.
-    #[error("{location}: no document is named {name:?}")]
+    /// No document has this name, or none of those from `file` does.
+    #[error("{location}: no document{} is named {name:?}", from(.file))]
     #[non_exhaustive]
-    NoSuchName { location: String, name: String },
+    NoSuchName { location: String, name: String, file: Option<String> },
+
+    /// No document came from this file.
+    #[error("{location}: no document came from {file}")]
+    #[non_exhaustive]
+    NoSuchFile { location: String, file: String },
+
+    /// Several files hold this name. An empty one stands for documents whose file is not known.
+    #[error(
+        "{location}: {name:?} names documents of several files: {}{}; choose one with `file`, or take them with `all`",
+        listed(.files),
+        if *.has_more { " and others" } else { "" }
+    )]
+    #[non_exhaustive]
+    AmbiguousName { location: String, name: String, files: Vec<String>, has_more: bool },
+
+    /// A new document from `file` has the name of an earlier one from `holder`, under
+    /// [`RepeatedNames::Refuse`](crate::RepeatedNames::Refuse).
+    #[error(
+        "{location}: a new document{} is named {name:?}, as is one{} in the index; `append` keeps both, and `replace_by_name` keeps only the new one",
+        from(.file),
+        from(.holder)
+    )]
+    #[non_exhaustive]
+    NameHeld { location: String, name: String, file: Option<String>, holder: Option<String> },
 
     /// The build was stopped through [`BuildOptions::cancel_flag`](crate::BuildOptions::cancel_flag).
     #[error("the build was cancelled")]
@@ -161,6 +204,20 @@ impl Error {
     pub(crate) fn damaged(location: &str, part: &'static str, cause: impl ToString) -> Self {
         Self::Damaged { location: location.to_owned(), part, cause: cause.to_string() }
     }
+}
+
+/// A name or a path, for a message.
+pub(crate) fn lossy(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+fn from(file: &Option<String>) -> String {
+    file.as_ref().map(|file| format!(" from {file}")).unwrap_or_default()
+}
+
+fn listed(files: &[String]) -> String {
+    let shown = files.iter().map(|file| if file.is_empty() { "an unknown file" } else { file });
+    shown.collect::<Vec<_>>().join(", ")
 }
 
 fn first_few(numbers: &[usize]) -> String {

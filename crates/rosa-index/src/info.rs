@@ -30,6 +30,9 @@ pub struct Info {
     pub shards: u64,
     /// The length of all the files.
     pub total_bytes: u64,
+    /// The length of the files beside them that the index does not need. It is `None` until the
+    /// caller fills it in from [`Index::leftover_bytes`], which lists the storage.
+    pub leftover_bytes: Option<u64>,
     /// The memory that is held now, apart from the cache.
     pub memory_bytes: u64,
     /// The part of that which leads a pattern to its block: the paper's directory.
@@ -146,7 +149,8 @@ impl Index {
             documents: self.document_count(),
             text_bytes: manifest.text_bytes(),
             shards: manifest.shards.len() as u64,
-            total_bytes: self.0.manifest_bytes + manifest.shard_file_bytes(),
+            total_bytes: self.0.manifest_bytes + manifest.listed_bytes(),
+            leftover_bytes: None,
             memory_bytes: 0,
             directory_bytes: 0,
             memory_by_preload: MemoryByPreload::default(),
@@ -175,6 +179,7 @@ impl Index {
             }
         }
         add(&mut info.disk, [("manifest", self.0.manifest_bytes)]);
+        add(&mut info.disk, manifest.recipe.iter().map(|recipe| ("recipe", recipe.file_bytes)));
         info.memory_bytes = info.memory.iter().map(|component| component.bytes).sum();
         info
     }

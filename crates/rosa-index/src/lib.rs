@@ -21,6 +21,7 @@ pub use info::{BlockCounts, Component, Info, MemoryByPreload};
 pub use opening::Renumbering;
 pub use options::{BitvectorKind, DirectoryKind, Preload, Profile};
 pub use preload::OpenOptions;
+pub use search::exact::named::DocumentNames;
 pub use search::exact::{
     Count, Coverage, DocumentQuery, Hit, Hits, NextByte, Overlap, OverlapOptions, Passage,
     Passages, PrefixMatch, SearchOptions, Span, TextChunk, TextChunks,
@@ -30,8 +31,8 @@ pub use shard::format::FORMAT_VERSION;
 pub use shard::text::labels::{Label, Origin};
 pub use shard::workers::{Progress, Stage};
 pub use storage::context::QueryContext;
-pub use write::verify::{Verification, VerifyDepth, verify, verify_at, verify_with};
+pub use write::verify::{Verification, VerifyDepth, VerifyOptions, verify};
 pub use write::{
     BuildOptions, BuildSummary, Builder, Estimate, RepeatedNames, check_destination, commit_parts,
-    convert, convert_at, merge, merge_at, remove, remove_at,
+    convert, manifest_hash, merge, remove,
 };

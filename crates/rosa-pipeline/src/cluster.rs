@@ -4,15 +4,17 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use rosa_corpus::{Corpus, ReadError, Reader, Sink, Source};
-use rosa_index::limits::MAX_MANIFEST_BYTES;
-use rosa_index::storage::{MANIFEST_NAME, Storage};
-use rosa_index::{BuildSummary, Builder, check_destination, commit_parts};
+use rosa_index::storage::Storage;
+use rosa_index::{BuildSummary, Builder, check_destination, commit_parts, manifest_hash};
 
+use crate::listing::Listing;
 use crate::pipeline::Prepared;
 use crate::plan::Receipt;
 use crate::storage::unusable;
 use crate::{Error, Event, Pipeline, Plan, Result, Summary, Task, budget, feed, is_url};
 
+/// The key of the part that has no documents, and whose recipe lists the plan's inputs.
+const INPUTS_KEY: &str = "inputs";
 /// How full a task's shard is meant to be. A task that overflows it makes a second, tiny one.
 const SHARD_FILL: f64 = 0.8;
 
@@ -55,9 +57,14 @@ impl Pipeline {
         size: TaskSize,
     ) -> Result<Plan> {
         let destination = destination.as_ref();
-        self.check_free(&*self.storage.storage(destination)?)?;
-        let Prepared { corpus, input, build, memory, text_bytes, .. } =
-            self.prepare(inputs, destination)?;
+        let storage = self.storage.storage(destination)?;
+        self.check_free(&*storage)?;
+        let seen = manifest_hash(&*storage)?;
+        let Prepared { lot, build, .. } = self.prepare(inputs, destination)?;
+        let mut listing = Listing(vec![lot]);
+        let (corpus, text_bytes) = (&listing.0[0].corpus, listing.text_bytes());
+        let memory = build.estimate(0)?.memory_bytes;
+        self.tell_left_out(corpus.left_out());
         corpus.warnings().iter().for_each(|warning| self.tell(&Event::Warning(warning)));
         let build = build.memory(memory);
         serde_json::to_value(&build)
@@ -72,17 +79,20 @@ impl Pipeline {
         };
         let mut tasks = Vec::new();
         for sources in corpus.tasks(target_bytes)? {
-            let _fits = budget::beside_list(build.clone(), memory, &sources)?;
+            let listed: Vec<&Source> = sources.iter().collect();
+            let _fits = budget::beside_list(build.clone(), memory, &listed, 0)?;
             let on_disk: u64 = sources.iter().filter_map(Source::size).sum();
             let text_bytes = (on_disk as f64 * expansion) as u64;
-            let need = budget::need(&build, memory, &sources, text_bytes);
+            let need = budget::need(&build, memory, &listed, text_bytes);
             tasks.push(Task::new(sources, need, text_bytes));
         }
-        check_not_all_skipped(&corpus)?;
+        if !has_text(corpus)? {
+            return Err(listing.no_text());
+        }
         let shards_of = |task: &Task| task.text_bytes().div_ceil(estimate.shard_bytes).max(1);
         estimate.shards = tasks.iter().map(shards_of).sum();
         self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
-        Ok(Plan::new(portable(destination)?, input, build, tasks))
+        Ok(Plan::new(portable(destination)?, seen, listing.0.remove(0), build, tasks))
     }
 
     /// Runs one task, with the plan's options. Running it again, even at the same time, does no harm.
@@ -91,27 +101,31 @@ impl Pipeline {
     ///
     /// # Errors
     ///
-    /// If the plan has no such task, an input has changed or cannot be read, the storage fails, or
-    /// the build is cancelled.
+    /// If the plan has no such task, an input has changed or cannot be read, the index has changed
+    /// since the plan was made, the storage fails, or the build is cancelled.
     pub fn build_part(&self, plan: &Plan, task: usize) -> Result<Summary> {
         let tasks = plan.tasks().len();
         let task = plan.tasks().get(task).ok_or(Error::NoSuchTask { task, tasks })?;
         task.sources.iter().try_for_each(Source::check_unchanged)?;
         let storage = self.storage.storage(plan.destination())?;
-        let (memory, key) = (task.memory_bytes(), plan.key(task));
-        let options = self.overridden(plan.build.clone());
-        let options = budget::beside_list(options, memory, &task.sources)?;
-        let start = |options| Builder::part(storage, &key, options);
-        let (builder, tracker) = self.start(options, memory, Some(task.text_bytes()), start)?;
+        // A part would bring back text that a later change has removed.
+        check_current(plan, &*storage)?;
+        let (memory, listed) = (task.memory_bytes(), task.sources.iter().collect::<Vec<_>>());
+        let options = budget::beside_list(self.overridden(plan.build.clone()), memory, &listed, 0)?;
+        let mut builder = Builder::part(storage, &plan.key(task), options.clone())?;
+        let tracker = self.watch(&mut builder, options, memory, Some(task.text_bytes()))?;
         let (mut reader, sources) = (Reader::new(&plan.input), task.sources.clone());
-        let poured = feed::pour(builder, &tracker, &self.cancelled, move |sink| {
+        let (recipe, readings) = (plan.recipe(), plan.input_numbers());
+        let mut poured = feed::pour(builder, &tracker, &self.cancelled, move |feed| {
+            (feed.recipe, feed.readings) = (recipe, readings);
             for source in &sources {
-                reader.read(source, sink)?;
+                reader.read(source, feed)?;
                 source.check_unchanged()?;
             }
             Ok(reader.summary().clone())
         })?;
-        Ok(Summary::new(poured, 0))
+        poured.recipe = poured.recipe.without_readings();
+        Summary::of(poured, 0)
     }
 
     /// Publishes the index if every task is done, and otherwise changes nothing.
@@ -121,7 +135,8 @@ impl Pipeline {
     ///
     /// # Errors
     ///
-    /// If a task is not done, the destination is not free, or the storage fails.
+    /// If a task is not done, the destination is not free, the index has changed since the plan was
+    /// made, or the storage fails.
     pub fn commit(&self, plan: &mut Plan) -> Result<BuildSummary> {
         let storage = self.storage.storage(plan.destination())?;
         if let Some(receipt) = standing_receipt(plan, &*storage) {
@@ -131,7 +146,12 @@ impl Pipeline {
             summary.documents_added = receipt.documents;
             return Ok(summary);
         }
-        let options = self.overridden(plan.build.clone());
+        check_current(plan, &*storage)?;
+        let mut options = self.overridden(plan.build.clone());
+        if plan.build.forces() {
+            // The commit checks that again, once it has the lock.
+            options = options.only_over(&plan.seen);
+        }
         check_destination(&*storage, &options)?;
         let keys: Vec<String> = plan.tasks().iter().map(|task| plan.key(task)).collect();
         // Asked first, since a commit clears away the unfinished files of tasks that still run.
@@ -139,16 +159,24 @@ impl Pipeline {
         if !absent.is_empty() {
             return Err(missing_tasks(plan, &*storage, absent));
         }
-        let summary = match commit_parts(storage.clone(), &keys, &options) {
+        let mut inputs = Builder::part(storage.clone(), INPUTS_KEY, options.clone())?;
+        inputs.set_recipe(plan.recipe().encode());
+        inputs.finish()?;
+        let summary = match commit_parts(
+            storage.clone(),
+            &[vec![INPUTS_KEY.into()], keys].concat(),
+            &options,
+        ) {
             Err(rosa_index::Error::MissingParts { missing, .. }) => {
-                return Err(missing_tasks(plan, &*storage, missing));
+                let tasks = missing.iter().filter_map(|part| part.checked_sub(1));
+                return Err(missing_tasks(plan, &*storage, tasks.collect()));
             }
             other => other?,
         };
         let BuildSummary { documents, text_bytes, total_bytes, shards, .. } = summary;
         let receipt =
             |manifest_hash| Receipt { manifest_hash, documents, text_bytes, total_bytes, shards };
-        plan.committed = manifest_hash(&*storage).map(receipt);
+        plan.committed = manifest_hash(&*storage).ok().map(receipt);
         Ok(summary)
     }
 
@@ -162,15 +190,15 @@ impl Pipeline {
     }
 }
 
-/// No single task could tell that skipping leaves nothing, so planning reads up to a document.
-fn check_not_all_skipped(corpus: &Corpus) -> Result<()> {
-    struct FirstDocument;
+/// No single task could tell that the whole input has no text, so planning reads up to the first byte.
+fn has_text(corpus: &Corpus) -> Result<bool> {
+    struct FirstByte;
 
-    impl Sink for FirstDocument {
+    impl Sink for FirstByte {
         type Error = ();
 
         fn begin(&mut self, _: &[u8]) -> Result<(), ()> {
-            Err(())
+            Ok(())
         }
 
         fn write(&mut self, _: &[u8]) -> Result<(), ()> {
@@ -178,20 +206,32 @@ fn check_not_all_skipped(corpus: &Corpus) -> Result<()> {
         }
     }
 
-    match corpus.read(&mut FirstDocument) {
+    match corpus.read(&mut FirstByte) {
         Err(ReadError::Input(error @ rosa_corpus::Error::AllSkipped { .. })) => Err(error.into()),
-        _ => Ok(()),
+        // Any other fault is for the task that has that file to report.
+        read => Ok(read.is_err()),
     }
 }
 
 fn standing_receipt<'a>(plan: &'a Plan, storage: &dyn Storage) -> Option<&'a Receipt> {
     let receipt = plan.committed.as_ref()?;
-    (manifest_hash(storage)? == receipt.manifest_hash).then_some(receipt)
+    (manifest_hash(storage).ok()? == receipt.manifest_hash).then_some(receipt)
 }
 
-fn manifest_hash(storage: &dyn Storage) -> Option<String> {
-    let manifest = storage.read_whole(MANIFEST_NAME, MAX_MANIFEST_BYTES).ok()?;
-    Some(blake3::hash(&manifest).to_string())
+/// Fails if the index is neither the one that the plan saw, nor the one that it made.
+///
+/// A plan without `force` saw none. It may go on beside one that has appeared since, which its
+/// commit then replaces only if that is given `force`.
+fn check_current(plan: &Plan, storage: &dyn Storage) -> Result<()> {
+    let now = manifest_hash(storage)?;
+    let is_current = match &plan.committed {
+        Some(receipt) => now == receipt.manifest_hash,
+        None => now == plan.seen || !plan.build.forces(),
+    };
+    match is_current || now.is_empty() {
+        true => Ok(()),
+        false => Err(Error::OutdatedPlan { location: storage.location("") }),
+    }
 }
 
 fn absent_parts(storage: &dyn Storage, keys: &[String]) -> Result<Vec<usize>> {

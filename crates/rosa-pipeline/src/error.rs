@@ -29,6 +29,55 @@ pub enum Error {
     #[error(transparent)]
     Location(io::Error),
 
+    /// An input could not be examined.
+    #[error("{}: {cause}", .path.display())]
+    #[non_exhaustive]
+    File { path: PathBuf, cause: io::Error },
+
+    /// A pipe gave no text, or all the inputs together gave none.
+    #[error("{input} holds no text, so nothing is indexed")]
+    #[non_exhaustive]
+    NoText { input: String },
+
+    /// The index holds documents of this file and of `more` others, which may be of other versions.
+    #[error(
+        "{file}{}: in the index already, but changed or read in another way, as far as it can tell; \
+         `append` keeps the earlier documents too, and `replace` removes them",
+        if *.more > 0 { format!(" and {} more", .more) } else { String::new() }
+    )]
+    #[non_exhaustive]
+    AlreadyHeld { file: String, more: usize },
+
+    /// Some who can read the index cannot read this input.
+    #[error(
+        "{}: fewer users may read this than may read the index; narrow the index's permissions \
+         with chmod, or widen these",
+        .path.display()
+    )]
+    #[non_exhaustive]
+    TooPrivate { path: PathBuf },
+
+    /// These sequences have lower-case letters, and the index does not fold case.
+    #[error(
+        "{file}: it has bases in lower case, which queries in upper case would miss since the index \
+         does not fold case; build the index again with `fold_case`, or accept that with `no_fold_case`"
+    )]
+    #[non_exhaustive]
+    SoftMasked { file: String },
+
+    /// The index's recipe is not one that this release wrote.
+    #[error("{location}: cannot read its recipe: {reason}")]
+    #[non_exhaustive]
+    BadRecipe { location: String, reason: String },
+
+    /// The index has changed since this plan was made or committed.
+    #[error(
+        "{location}: the index has changed since this plan was made, and the plan would undo that; \
+         make a new plan"
+    )]
+    #[non_exhaustive]
+    OutdatedPlan { location: String },
+
     /// A plan's file could not be read or written.
     #[error("{}: {cause}", crate::hide_secrets(.path.display()))]
     #[non_exhaustive]
@@ -74,17 +123,21 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn file(path: impl Into<PathBuf>, cause: io::Error) -> Self {
+        Self::File { path: path.into(), cause }
+    }
+
     /// Whether the work was stopped through [`Pipeline::cancel_flag`](crate::Pipeline::cancel_flag).
     pub fn is_cancelled(&self) -> bool {
         matches!(self, Self::Index(rosa_index::Error::Cancelled))
     }
 }
 
-impl From<ReadError<rosa_index::Error>> for Error {
-    fn from(error: ReadError<rosa_index::Error>) -> Self {
+impl From<ReadError<Error>> for Error {
+    fn from(error: ReadError<Error>) -> Self {
         match error {
             ReadError::Input(error) => error.into(),
-            ReadError::Sink(error) => error.into(),
+            ReadError::Sink(error) => error,
         }
     }
 }

@@ -27,7 +27,7 @@ const READING_SHARE: f64 = 0.05;
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// The files and folders that will not be read, if there are any. Comes first.
+    /// The files and folders that will not be read, if there are any. Comes before the estimate.
     LeftOut(&'a [LeftOut]),
     /// What to expect. Comes once, before any indexing.
     #[non_exhaustive]
@@ -42,7 +42,7 @@ pub enum Event<'a> {
     Progress(Progress),
     /// Something about the input that the user should see.
     Warning(&'a Warning),
-    /// Something about the result that the user should see. Comes last.
+    /// Something about the index that the user should see.
     Notice(&'a str),
 }
 

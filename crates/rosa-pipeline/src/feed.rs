@@ -8,35 +8,52 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use rosa_corpus::{Layout, ReadError, Sink, Summary, Warning};
-use rosa_index::{BuildSummary, Builder};
+use rosa_corpus::{Layout, Sink, Source, Summary, Warning};
+use rosa_index::Builder;
 
 use crate::event::Tracker;
+use crate::ledger::OpenSource;
+use crate::recipe::Recipe;
 use crate::{Error, Event, Result};
 
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 /// As on a main thread, since the JSON reader recurses.
 const STACK_BYTES: usize = 8 << 20;
 
-type Step = Result<(), rosa_index::Error>;
+/// What is still to be decided about case folding when the reading starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Case {
+    Settled,
+    /// The first file decides whether the index folds case.
+    Open,
+    /// The index does not fold case, and nobody has said that this suits sequences in lower case.
+    KeptApart,
+}
 
 pub(crate) struct Feed {
     builder: Arc<Mutex<Option<Builder>>>,
     tracker: Arc<Tracker>,
     cancelled: Arc<AtomicBool>,
     text_bytes: u64,
-    /// Whether the first file decides if the index folds case.
-    pub awaits_case: bool,
+    pub case: Case,
+    pub recipe: Recipe,
+    /// For each input of the sources to come, the number of its reading in the recipe.
+    pub readings: Vec<usize>,
+    source: Option<OpenSource>,
+    /// The name of the pipe that is being read, until it gives some text.
+    silent_pipe: Option<String>,
+    /// The file that is being read, if a lower-case letter in it is an error.
+    upper_case_file: Option<String>,
 }
 
+/// A builder that has all its documents.
 pub(crate) struct Poured {
-    pub index: BuildSummary,
+    pub builder: Builder,
     pub input: Summary,
-    pub fold_case: bool,
-    pub normalize: bool,
+    pub recipe: Recipe,
 }
 
-/// Runs `read`, and finishes the builder if it succeeds.
+/// Runs `read` on a feed that leads to `builder`.
 pub(crate) fn pour<R>(
     builder: Builder,
     tracker: &Arc<Tracker>,
@@ -44,7 +61,7 @@ pub(crate) fn pour<R>(
     read: R,
 ) -> Result<Poured>
 where
-    R: FnOnce(&mut Feed) -> Result<Summary, ReadError<rosa_index::Error>> + Send + 'static,
+    R: FnOnce(&mut Feed) -> Result<Summary> + Send + 'static,
 {
     let shared = Arc::new(Mutex::new(Some(builder)));
     let mut feed = Feed {
@@ -52,12 +69,21 @@ where
         tracker: tracker.clone(),
         cancelled: cancelled.clone(),
         text_bytes: 0,
-        awaits_case: false,
+        case: Case::Settled,
+        recipe: Recipe::default(),
+        readings: Vec::new(),
+        source: None,
+        silent_pipe: None,
+        upper_case_file: None,
+    };
+    let read_all = move || -> Result<_> {
+        let input = read(&mut feed)?;
+        feed.end_source().map(|()| (input, feed.recipe))
     };
     let (sender, receiver) = mpsc::channel();
     let reading = std::thread::Builder::new()
         .stack_size(STACK_BYTES)
-        .spawn(move || drop(sender.send(read(&mut feed))))
+        .spawn(move || drop(sender.send(read_all())))
         .map_err(Error::Thread)?;
     let outcome = loop {
         match receiver.recv_timeout(CANCEL_POLL) {
@@ -73,10 +99,9 @@ where
     };
     let builder = lock(&shared).take();
     let (builder, outcome) = builder.zip(outcome).ok_or(rosa_index::Error::Cancelled)?;
-    let input = outcome?;
+    let (input, recipe) = outcome?;
     tracker.read_all(input.text_bytes);
-    let (fold_case, normalize) = (builder.options().folds_case(), builder.options().normalizes());
-    Ok(Poured { index: builder.finish()?, input, fold_case, normalize })
+    Ok(Poured { builder, input, recipe })
 }
 
 fn lock(builder: &Mutex<Option<Builder>>) -> MutexGuard<'_, Option<Builder>> {
@@ -84,46 +109,86 @@ fn lock(builder: &Mutex<Option<Builder>>) -> MutexGuard<'_, Option<Builder>> {
 }
 
 impl Feed {
-    fn with_builder(&self, action: impl FnOnce(&mut Builder) -> Step) -> Step {
-        action(lock(&self.builder).as_mut().ok_or(rosa_index::Error::Cancelled)?)
+    fn with_builder(
+        &self,
+        action: impl FnOnce(&mut Builder) -> rosa_index::Result<()>,
+    ) -> Result<()> {
+        Ok(action(lock(&self.builder).as_mut().ok_or(rosa_index::Error::Cancelled)?)?)
     }
 
-    fn check_cancelled(&self) -> Step {
+    fn check_cancelled(&self) -> Result<()> {
         match self.cancelled.load(Ordering::Relaxed) {
-            true => Err(rosa_index::Error::Cancelled),
+            true => Err(rosa_index::Error::Cancelled.into()),
             false => Ok(()),
         }
+    }
+
+    fn end_source(&mut self) -> Result<()> {
+        self.source.take().into_iter().for_each(|source| source.finish(&mut self.recipe));
+        // A pipe is empty when the program before it has failed, and nothing else tells of that.
+        self.silent_pipe.take().map_or(Ok(()), |input| Err(Error::NoText { input }))
     }
 }
 
 impl Sink for Feed {
-    type Error = rosa_index::Error;
+    type Error = Error;
 
-    fn start_file(&mut self, _file: &[u8], layout: Layout) -> Step {
-        match std::mem::take(&mut self.awaits_case) && layout.is_sequences() {
-            true => self.with_builder(|builder| builder.fold_case(true)),
-            false => Ok(()),
-        }
+    fn start_source(&mut self, source: &Source) -> Result<()> {
+        self.end_source()?;
+        let reading = *self.readings.get(source.input()).ok_or_else(|| Error::BadPlan {
+            origin: "the plan".into(),
+            reason: "a task has a file that belongs to no input".into(),
+        })?;
+        self.source = Some(OpenSource::start(source, reading, &mut self.recipe, &self.cancelled)?);
+        self.silent_pipe = source.stamp().is_none().then(|| match source.path() {
+            Some(_) => String::from_utf8_lossy(&source.name()).into(),
+            None => "standard input".into(),
+        });
+        Ok(())
     }
 
-    fn begin(&mut self, name: &[u8]) -> Step {
+    fn start_file(&mut self, file: &[u8], layout: Layout) -> Result<()> {
+        let is_checked = self.case == Case::KeptApart && layout.is_sequences();
+        self.upper_case_file = is_checked.then(|| String::from_utf8_lossy(file).into());
+        if self.case == Case::Open {
+            self.case = Case::Settled;
+            let folds = layout.is_sequences();
+            self.with_builder(|builder| {
+                builder.set_options(builder.options().clone().fold_case(folds))
+            })?;
+        }
+        let mut source = self.source.take();
+        let origin = source.as_mut().map(|source| source.origin(file)).unwrap_or_default();
+        let started = self.with_builder(|builder| builder.start_file(origin));
+        self.source = source;
+        started
+    }
+
+    fn begin(&mut self, name: &[u8]) -> Result<()> {
+        self.source.iter_mut().for_each(OpenSource::count_document);
         self.with_builder(|builder| builder.start_document(name))
     }
 
-    fn resume(&mut self, name: &[u8], _offset: u64) -> Step {
+    fn resume(&mut self, name: &[u8], _offset: u64) -> Result<()> {
         self.with_builder(|builder| builder.continue_document(name))
     }
 
-    fn write(&mut self, bytes: &[u8]) -> Step {
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some(file) =
+            self.upper_case_file.take_if(|_| bytes.iter().any(u8::is_ascii_lowercase))
+        {
+            return Err(Error::SoftMasked { file });
+        }
+        self.silent_pipe = None;
         self.text_bytes += bytes.len() as u64;
         self.with_builder(|builder| builder.push_text(bytes))
     }
 
-    fn progress(&mut self, _input_bytes: u64) -> Step {
+    fn progress(&mut self, _input_bytes: u64) -> Result<()> {
         self.check_cancelled().map(|()| self.tracker.read(self.text_bytes))
     }
 
-    fn warning(&mut self, warning: Warning) -> Step {
+    fn warning(&mut self, warning: Warning) -> Result<()> {
         self.check_cancelled().map(|()| (self.tracker.listener)(&Event::Warning(&warning)))
     }
 }

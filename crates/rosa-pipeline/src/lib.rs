@@ -1,13 +1,20 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod add;
 mod budget;
 mod cluster;
 mod error;
 mod event;
 mod feed;
+mod file_state;
+mod held;
+mod ledger;
+mod listing;
 mod pipeline;
 mod plan;
+mod privacy;
+mod recipe;
 mod secrets;
 mod size;
 mod spelling;

@@ -5,12 +5,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use rosa_corpus::Corpus;
-use rosa_index::{BuildOptions, BuildSummary, Builder, RepeatedNames, check_destination};
+use rosa_corpus::{Corpus, Source};
+use rosa_index::storage::Readers;
+use rosa_index::{BuildOptions, BuildSummary, Builder, check_destination};
 use serde::Serialize;
 
+use crate::add::Overlaps;
 use crate::event::{Listener, Tracker};
-use crate::{Event, Result, StorageOptions, budget, feed, is_url};
+use crate::feed::{self, Case, Poured};
+use crate::listing::{Listing, Lot};
+use crate::privacy::Restriction;
+use crate::recipe::Recipe;
+use crate::{Event, Result, StorageOptions, budget, is_url};
 
 /// The options for turning inputs into an index, and the calls that do it.
 ///
@@ -31,12 +37,12 @@ use crate::{Event, Result, StorageOptions, budget, feed, is_url};
 #[must_use]
 pub struct Pipeline {
     input: rosa_corpus::Options,
-    build: BuildOptions,
-    fold_case: Option<bool>,
+    pub(crate) build: BuildOptions,
+    pub(crate) fold_case: Option<bool>,
     threads: Option<usize>,
     scratch: Option<PathBuf>,
     force: bool,
-    replace: bool,
+    pub(crate) overlaps: Overlaps,
     pub(crate) storage: StorageOptions,
     listener: Listener,
     pub(crate) cancelled: Arc<AtomicBool>,
@@ -71,21 +77,34 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(poured: feed::Poured, left_out: u64) -> Self {
-        let feed::Poured { index, input, fold_case, normalize } = poured;
-        Self { index, input, left_out, fold_case, normalize }
+    /// Finishes the builder.
+    pub(crate) fn of(Poured { mut builder, input, recipe }: Poured, left_out: u64) -> Result<Self> {
+        builder.set_recipe(recipe.encode());
+        drop(recipe);
+        let (fold_case, normalize) =
+            (builder.options().folds_case(), builder.options().normalizes());
+        Ok(Self { index: builder.finish()?, input, left_out, fold_case, normalize })
     }
 }
 
-/// The listed input, and the options that follow from it.
+/// The listed input of a new index, and the options that follow from it.
 pub(crate) struct Prepared {
-    pub corpus: Corpus,
-    pub input: rosa_corpus::Options,
+    pub lot: Lot,
     pub build: BuildOptions,
+    pub case: Case,
+}
+
+/// All that is to be read into one builder.
+pub(crate) struct Job {
+    pub listing: Listing,
+    pub recipe: Recipe,
+    /// With the memory that the listing and the recipe leave.
+    pub options: BuildOptions,
+    /// The whole budget.
     pub memory: u64,
-    pub text_bytes: Option<u64>,
-    /// Nothing has settled case folding, since all input is pipes.
-    pub awaits_case: bool,
+    pub case: Case,
+    /// Whether it is no fault if the listed files hold no text, since others were passed over.
+    pub may_be_empty: bool,
 }
 
 impl Default for Pipeline {
@@ -97,7 +116,7 @@ impl Default for Pipeline {
             threads: None,
             scratch: None,
             force: false,
-            replace: false,
+            overlaps: Overlaps::default(),
             storage: StorageOptions::new(),
             listener: Arc::new(|_| {}),
             cancelled: Arc::default(),
@@ -125,6 +144,9 @@ impl Pipeline {
     /// Whether a new index ignores the case of ASCII letters. With `None`, the default, it does so
     /// if FASTA and FASTQ are at least half of the input, or if [`Self::build_options`] say so.
     /// Where all input is pipes, the first decides.
+    ///
+    /// [`Self::add`] takes sequences with lower-case letters into an index that does not fold case
+    /// only if this is `Some(false)`.
     pub fn fold_case(self, fold_case: Option<bool>) -> Self {
         Self { fold_case, ..self }
     }
@@ -144,10 +166,26 @@ impl Pipeline {
         Self { force, ..self }
     }
 
-    /// Makes [`Self::add`] remove the documents that have the names of new ones, in the same step.
-    /// Otherwise they stay, and an [`Event::Notice`] says so.
-    pub fn replace(self, replace: bool) -> Self {
-        Self { replace, ..self }
+    /// Makes [`Self::add`] remove the earlier documents of each changed file, in the same step.
+    ///
+    /// It then stops if a file that is new to the index brings a name that another file holds, unless
+    /// [`append`](Self::append) or [`replace_by_name`](Self::replace_by_name) is on too.
+    pub fn replace(mut self, replace: bool) -> Self {
+        self.overlaps.replace = replace;
+        self
+    }
+
+    /// Makes [`Self::add`] keep both the earlier documents and the new ones wherever it would stop.
+    pub fn append(mut self, append: bool) -> Self {
+        self.overlaps.append = append;
+        self
+    }
+
+    /// Makes [`Self::add`] remove every document that has the name of a later new one, whichever
+    /// file it came from.
+    pub fn replace_by_name(mut self, replace: bool) -> Self {
+        self.overlaps.replace_by_name = replace;
+        self
     }
 
     /// How to reach a destination that is a URL.
@@ -169,10 +207,13 @@ impl Pipeline {
     /// Builds a new index. If this fails, the earlier index stays whole, and the next build reuses
     /// the shards that this one finished.
     ///
+    /// A local index is no more readable than the least readable file or folder of its input, unless
+    /// the build options have a [`mode`](BuildOptions::mode).
+    ///
     /// # Errors
     ///
-    /// If an input cannot be read, the options are wrong, the destination is not free, the storage
-    /// fails, or the build is cancelled.
+    /// If an input cannot be read, the input holds no text, the options are wrong, the destination
+    /// is not free, the storage fails, or the build is cancelled.
     pub fn build(
         &self,
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
@@ -180,42 +221,9 @@ impl Pipeline {
     ) -> Result<Summary> {
         let storage = self.storage.storage(&destination)?;
         self.check_free(&*storage)?;
-        let prepared = self.prepare(inputs, destination.as_ref())?;
-        self.index(prepared, |options| Builder::with_storage(storage, options))
-    }
-
-    /// Adds documents to an index, in new shards. They inherit the options that shape the index.
-    ///
-    /// # Errors
-    ///
-    /// As [`build`](Self::build), or if there is no sound index there.
-    pub fn add(
-        &self,
-        inputs: impl IntoIterator<Item = impl AsRef<Path>>,
-        index: impl AsRef<Path>,
-    ) -> Result<Summary> {
-        let storage = self.storage.storage(&index)?;
-        let prepared = self.prepare(inputs, index.as_ref())?;
-        let summary = self.index(Prepared { awaits_case: false, ..prepared }, |options| {
-            let mut builder = Builder::append(storage, options)?;
-            builder.repeated_names(if self.replace {
-                RepeatedNames::Replace
-            } else {
-                RepeatedNames::Count
-            });
-            Ok(builder)
-        })?;
-        if let Some(name) = &summary.index.repeated_name {
-            let others = match summary.index.repeated_names {
-                ..=1 => String::new(),
-                count => format!(", and {} more with names that were added", count - 1),
-            };
-            self.tell(&Event::Notice(&format!(
-                "the index already had a document named {name:?}{others}; old and new both count now, \
-                 and adding with `replace` keeps only the new"
-            )));
-        }
-        Ok(summary)
+        let Prepared { lot, build, case } = self.prepare(inputs, destination.as_ref())?;
+        let job = self.job(Listing(vec![lot]), Recipe::default(), build, 0)?;
+        self.index(Builder::with_storage(storage, job.options.clone())?, Job { case, ..job })
     }
 
     /// Spares the user the wait for a long listing, if the build would be refused anyway.
@@ -228,7 +236,19 @@ impl Pipeline {
             options = options.threads(threads);
         }
         options = self.scratch.iter().fold(options, BuildOptions::scratch);
+        options = options.cancel_flag(self.cancelled.clone());
         if self.force { options.force(true) } else { options }
+    }
+
+    /// The input options that go with a build by `options` into `destination`.
+    pub(crate) fn input_for(
+        &self,
+        options: &BuildOptions,
+        destination: &Path,
+    ) -> Result<rosa_corpus::Options> {
+        let memory = options.estimate(0)?.memory_bytes;
+        let input = self.input.clone().memory(memory).cut_after_words(options.normalizes());
+        Ok(if is_url(destination) { input } else { input.leave_out(destination) })
     }
 
     pub(crate) fn prepare(
@@ -236,58 +256,86 @@ impl Pipeline {
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
         destination: &Path,
     ) -> Result<Prepared> {
-        let build = self.overridden(self.build.clone());
-        let memory = build.estimate(0)?.memory_bytes;
-        let mut input = self.input.clone().memory(memory).cut_after_words(build.normalizes());
-        if !is_url(destination) {
-            input = input.leave_out(destination);
+        let mut build = self.overridden(self.build.clone());
+        let options = self.input_for(&build, destination)?;
+        let lot = Lot { corpus: Corpus::discover(inputs, &options)?, options };
+        // Before the case is judged, which reads some of each kind of file.
+        budget::check_buffers(&build, &lot.corpus.sources().iter().collect::<Vec<_>>())?;
+        if !is_url(destination) && !build.has_mode() {
+            build = build.readers(self.announce(lot.restriction()?));
         }
-        let corpus = Corpus::discover(inputs, &input)?;
-        if !corpus.left_out().is_empty() {
-            (self.listener)(&Event::LeftOut(corpus.left_out()));
-        }
-        // Before the estimate, which reads some of each kind of file.
-        budget::check_buffers(&build, memory, corpus.sources())?;
         let asked = self.fold_case.or(build.folds_case().then_some(true));
-        let fold_case = asked.or_else(|| corpus.is_mostly_sequences());
-        let (build, awaits_case) = (build.fold_case(fold_case == Some(true)), fold_case.is_none());
-        Ok(Prepared {
-            text_bytes: corpus.estimate_text_bytes(),
-            corpus,
-            input,
-            build,
-            memory,
-            awaits_case,
-        })
+        let fold_case = asked.or_else(|| lot.corpus.is_mostly_sequences());
+        let case = if fold_case.is_some() { Case::Settled } else { Case::Open };
+        Ok(Prepared { lot, build: build.fold_case(fold_case == Some(true)), case })
     }
 
-    fn index(
+    fn announce(&self, Restriction { readers, cause }: Restriction) -> Readers {
+        let who = match readers {
+            Readers::Everyone => return readers,
+            Readers::Group(_) => "its owner and its group, if that is the same group,",
+            Readers::User(_) => "its owner",
+        };
+        self.tell(&Event::Notice(&format!(
+            "only {who} will be able to read the index, since others cannot read {}; `mode` sets \
+             other permissions",
+            cause.display()
+        )));
+        readers
+    }
+
+    /// `recipe_memory` is what the recipe of an earlier build takes of the budget.
+    pub(crate) fn job(
         &self,
-        Prepared { corpus, build, memory, text_bytes, awaits_case, .. }: Prepared,
-        start: impl FnOnce(BuildOptions) -> rosa_index::Result<Builder>,
-    ) -> Result<Summary> {
-        let options = budget::beside_list(build, memory, corpus.sources())?;
-        let (builder, tracker) = self.start(options, memory, text_bytes, start)?;
-        let left_out = corpus.left_out().len() as u64;
-        let poured = feed::pour(builder, &tracker, &self.cancelled, move |sink| {
-            sink.awaits_case = awaits_case;
-            corpus.read(sink)
+        listing: Listing,
+        recipe: Recipe,
+        options: BuildOptions,
+        recipe_memory: u64,
+    ) -> Result<Job> {
+        self.tell_left_out(&listing.left_out());
+        let memory = options.estimate(0)?.memory_bytes;
+        let sources: Vec<&Source> = listing.sources().collect();
+        let options = budget::beside_list(options, memory, &sources, recipe_memory)?;
+        Ok(Job { listing, recipe, options, memory, case: Case::Settled, may_be_empty: false })
+    }
+
+    pub(crate) fn tell_left_out(&self, left_out: &[rosa_corpus::LeftOut]) {
+        if !left_out.is_empty() {
+            self.tell(&Event::LeftOut(left_out));
+        }
+    }
+
+    pub(crate) fn index(&self, mut builder: Builder, job: Job) -> Result<Summary> {
+        let Job { listing, recipe, options, memory, case, may_be_empty } = job;
+        let tracker = self.watch(&mut builder, options, memory, listing.text_bytes())?;
+        let left_out = listing.0.iter().map(|lot| lot.corpus.left_out().len() as u64).sum();
+        let no_text = listing.no_text();
+        let poured = feed::pour(builder, &tracker, &self.cancelled, move |feed| {
+            (feed.case, feed.recipe) = (case, recipe);
+            let mut summary = rosa_corpus::Summary::default();
+            for lot in &listing.0 {
+                feed.readings = feed.recipe.note_readings(lot.readings());
+                summary += &lot.corpus.read(feed)?;
+            }
+            Ok(summary)
         })?;
-        Ok(Summary::new(poured, left_out))
+        if poured.input.text_bytes == 0 && !may_be_empty {
+            return Err(no_text);
+        }
+        Summary::of(poured, left_out)
     }
 
-    /// Starts a builder that reports to the listener, and says what to expect of it.
-    pub(crate) fn start(
+    /// Gives the builder its `options`, makes it report to the listener, and says what to expect.
+    pub(crate) fn watch(
         &self,
+        builder: &mut Builder,
         options: BuildOptions,
         memory: u64,
         text_bytes: Option<u64>,
-        start: impl FnOnce(BuildOptions) -> rosa_index::Result<Builder>,
-    ) -> Result<(Builder, Arc<Tracker>)> {
+    ) -> Result<Arc<Tracker>> {
         let tracker = Arc::new(Tracker::new(self.listener.clone(), text_bytes));
         let watching = tracker.clone();
-        let options = options.on_progress(move |progress| watching.indexed(progress));
-        let builder = start(options.cancel_flag(self.cancelled.clone()))?;
+        builder.set_options(options.on_progress(move |progress| watching.indexed(progress)))?;
         let mut estimate = builder.options().estimate(text_bytes.unwrap_or(0))?;
         estimate.memory_bytes = memory;
         if text_bytes.is_none() {
@@ -295,7 +343,7 @@ impl Pipeline {
                 builder.options().estimate(2 * estimate.shard_bytes)?.scratch_bytes;
         }
         self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
-        Ok((builder, tracker))
+        Ok(tracker)
     }
 
     pub(crate) fn tell(&self, event: &Event<'_>) {

@@ -4,14 +4,16 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
-use rosa_corpus::Source;
+use rosa_corpus::{Input, Source};
 use rosa_index::BuildOptions;
 use serde::{Deserialize, Serialize};
 
+use crate::listing::Lot;
+use crate::recipe::{Reading, Recipe};
 use crate::{Error, Result};
 
 const FORMAT: &str = "rosa-plan";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 /// A build that is divided into tasks, made by [`Pipeline::plan`](crate::Pipeline::plan).
 ///
@@ -39,6 +41,9 @@ pub struct Plan {
     format: String,
     version: u64,
     destination: String,
+    /// The hash of the manifest that was there, which is the only one that the plan may replace.
+    pub(crate) seen: String,
+    inputs: Vec<Input>,
     pub(crate) input: rosa_corpus::Options,
     pub(crate) build: BuildOptions,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -81,12 +86,24 @@ pub(crate) struct Receipt {
 impl Plan {
     pub(crate) fn new(
         destination: String,
-        input: rosa_corpus::Options,
+        seen: String,
+        Lot { corpus, options: input }: Lot,
         build: BuildOptions,
         tasks: Vec<Task>,
     ) -> Self {
-        let format = FORMAT.into();
-        Self { format, version: VERSION, destination, input, build, committed: None, tasks }
+        let (format, version, inputs) = (FORMAT.into(), VERSION, corpus.inputs().to_vec());
+        Self { format, version, destination, seen, inputs, input, build, committed: None, tasks }
+    }
+
+    /// A recipe with the plan's inputs, whose numbers the tasks' sources have.
+    pub(crate) fn recipe(&self) -> Recipe {
+        let reading =
+            |input: &Input| Reading { input: input.clone(), options: self.input.lasting() };
+        Recipe::of(self.inputs.iter().map(reading).collect())
+    }
+
+    pub(crate) fn input_numbers(&self) -> Vec<usize> {
+        (0..self.inputs.len()).collect()
     }
 
     /// The index's URL or absolute path.
@@ -104,7 +121,10 @@ impl Plan {
     pub(crate) fn key(&self, task: &Task) -> String {
         let build =
             self.build.clone().threads(1).force(false).scratch("").memory(task.memory_bytes);
-        let content = to_json(&(VERSION, &self.input, build, &task.sources));
+        let mut inputs: Vec<_> =
+            task.sources.iter().map(|it| self.inputs.get(it.input())).collect();
+        inputs.dedup();
+        let content = to_json(&(VERSION, &self.input, build, &task.sources, inputs));
         format!("task-{:.32}", blake3::hash(content.as_bytes()).to_hex().as_str())
     }
 

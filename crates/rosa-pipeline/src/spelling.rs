@@ -2,9 +2,12 @@
 
 /// The options that the libraries' messages name.
 const OPTIONS: &[&str] = &[
+    "all",
+    "append",
     "encoding",
     "exclude",
     "field",
+    "file",
     "fold_case",
     "follow_links",
     "force",
@@ -12,11 +15,14 @@ const OPTIONS: &[&str] = &[
     "gitignore",
     "glob",
     "memory",
+    "mode",
     "name_field",
+    "no_fold_case",
     "no_ignore",
     "normalize",
     "quotes",
     "replace",
+    "replace_by_name",
     "scratch",
     "shard_size",
     "skip_bad",

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use rosa_corpus::{LeftOut, Reason};
-use rosa_index::{BuildOptions, BuildSummary, Builder, Profile, Stage};
+use rosa_index::{BuildOptions, BuildSummary, Builder, DocumentNames, Profile, Stage};
 use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, TaskSize};
 
 use crate::background::Background;
@@ -78,6 +78,8 @@ impl Job {
             .build_options(build.clone())
             .fold_case(options.get("fold_case")?)
             .replace(options.get("replace")?.unwrap_or(false))
+            .append(options.get("append")?.unwrap_or(false))
+            .replace_by_name(options.get("replace_by_name")?.unwrap_or(false))
             .storage_options(storage.clone())
             .cancel_flag(stop.clone())
             .on_event(move |event| lock(&listener).note(event));
@@ -95,9 +97,18 @@ impl Job {
         self.read(py, move || pipeline.add(inputs, path))
     }
 
-    fn remove(&self, py: Python<'_>, names: Vec<Text>, path: PathBuf) -> PyResult<Totals> {
+    fn remove(
+        &self,
+        py: Python<'_>,
+        names: Vec<Text>,
+        path: PathBuf,
+        file: Option<Text>,
+        all: bool,
+    ) -> PyResult<Totals> {
+        let file = file.map(|file| rosa_corpus::clean_file(file.as_ref()));
+        let names = file.into_iter().fold(DocumentNames::new(names).all(all), DocumentNames::file);
         let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
-        self.change(py, move || Ok(rosa_index::remove(storage, &names, &build)?))
+        self.change(py, move || Ok(rosa_index::remove(storage, names, &build)?))
     }
 
     fn merge(&self, py: Python<'_>, path: PathBuf, profile: Option<&str>) -> PyResult<Totals> {
@@ -259,6 +270,7 @@ pub(crate) fn was_asked_for(entry: &LeftOut) -> bool {
             | Reason::Ignored
             | Reason::Git
             | Reason::Output
+            | Reason::Unchanged
             | Reason::Bookkeeping
     )
 }

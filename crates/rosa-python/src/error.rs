@@ -6,7 +6,7 @@ use std::io;
 
 use pyo3::exceptions::{
     PyBlockingIOError, PyFileExistsError, PyFileNotFoundError, PyIndexError, PyKeyError, PyOSError,
-    PyRuntimeError, PyTypeError, PyValueError,
+    PyPermissionError, PyRuntimeError, PyTypeError, PyValueError,
 };
 use pyo3::prelude::*;
 use rosa_pipeline::hide_secrets;
@@ -53,6 +53,11 @@ fn exception(error: rosa_pipeline::Error) -> PyErr {
         Location(_) | BadPlan { .. } | TooManyFiles { .. } | InputNeedsMemory { .. } => {
             PyValueError::new_err(message)
         }
+        NoText { .. } | SoftMasked { .. } | AlreadyHeld { .. } => PyValueError::new_err(message),
+        File { path, cause, .. } => os_error(path.as_os_str(), &cause, message),
+        TooPrivate { .. } => PyPermissionError::new_err(message),
+        OutdatedPlan { .. } => PyFileExistsError::new_err(message),
+        BadRecipe { .. } => PyOSError::new_err(message),
         MissingTasks { .. } => PyFileNotFoundError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }
@@ -63,13 +68,16 @@ fn index_exception(error: rosa_index::Error, message: String) -> PyErr {
     match error {
         Io { location, cause, .. } => os_error(location.as_ref(), &cause, message),
         NotAnIndex { .. } | MissingShard { .. } => PyFileNotFoundError::new_err(message),
-        AlreadyExists { .. } | NotEmpty { .. } => PyFileExistsError::new_err(message),
+        AlreadyExists { .. } | NotEmpty { .. } | NoManifest { .. } | ChangedSince { .. } => {
+            PyFileExistsError::new_err(message)
+        }
         Locked { .. } => PyBlockingIOError::new_err(message),
         EmptyPattern | OverLimit { .. } | InvalidArgument { .. } | BudgetTooSmall { .. } => {
             PyValueError::new_err(message)
         }
         NoSuchDocument { .. } => PyIndexError::new_err(message),
-        NoSuchName { .. } => PyKeyError::new_err(message),
+        NoText { .. } | AmbiguousName { .. } | NameHeld { .. } => PyValueError::new_err(message),
+        NoSuchName { .. } | NoSuchFile { .. } => PyKeyError::new_err(message),
         Cancelled | Build { .. } => PyRuntimeError::new_err(message),
         _ => PyOSError::new_err(message),
     }

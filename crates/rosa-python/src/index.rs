@@ -217,7 +217,7 @@ impl Reader {
         let (storage, stop) = (self.storage.clone(), Stop::default());
         let options = Keywords(options).build()?.cancel_flag(stop.0.clone());
         let found =
-            stop.run(py, true, move || rosa_index::verify_with(storage, depth, &options))?;
+            stop.run(py, true, move || rosa_index::verify(storage, depth.with(&options)))?;
         Ok(found.problems.iter().map(ToString::to_string).collect())
     }
 }

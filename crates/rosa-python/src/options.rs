@@ -90,6 +90,7 @@ impl<'py> Keywords<'py> {
         build = self.choose(build, "wavelet_bitvectors", BuildOptions::wavelet_bitvectors)?;
         build = self.apply(build, "fold_case", BuildOptions::fold_case)?;
         build = self.apply(build, "normalize", BuildOptions::normalize)?;
+        build = self.apply(build, "mode", BuildOptions::mode)?;
         build = self.apply(build, "force", BuildOptions::force)?;
         build = self.apply(build, "memory", |build, Whole(bytes)| build.memory(bytes))?;
         build = self.apply(build, "shard_size", |build, Whole(bytes)| build.shard_size(bytes))?;

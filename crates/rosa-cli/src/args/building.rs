@@ -27,6 +27,10 @@ pub struct NewIndex {
     #[arg(long)]
     force: bool,
 
+    /// The permissions of the index's files, such as 640 [default: no more readable than the input]
+    #[arg(long, value_name = "OCTAL", value_parser = mode)]
+    mode: Option<u32>,
+
     /// From quickest to smallest. tiny is smaller than the text, and takes more reads
     #[arg(long, help_heading = SHAPE, default_value_t)]
     #[arg(value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
@@ -86,12 +90,17 @@ impl NewIndex {
         if let Some(suffixes) = self.block_size {
             options = options.block_size(suffixes);
         }
+        options = self.mode.into_iter().fold(options, BuildOptions::mode);
         Pipeline::new()
             .input_options(self.input.options())
             .build_options(options)
             .fold_case((self.fold_case || self.no_fold_case).then_some(self.fold_case))
             .storage_options(self.remote.options())
     }
+}
+
+fn mode(text: &str) -> Result<u32, &'static str> {
+    u32::from_str_radix(text, 8).map_err(|_| "expected octal digits, such as 640")
 }
 
 fn block_size(text: &str) -> Result<u32, String> {

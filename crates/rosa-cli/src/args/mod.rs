@@ -3,6 +3,7 @@
 mod building;
 mod input;
 mod matching;
+mod names;
 mod query;
 mod reading;
 mod remote;
@@ -13,6 +14,7 @@ use std::path::Path;
 pub use building::{NewIndex, Resources};
 pub use input::{Decoding, Input};
 pub use matching::Matching;
+pub use names::Holders;
 pub use query::{IndexArg, Limit, Query, decode_hex};
 pub use reading::Reading;
 pub use remote::{Grace, Remote};

@@ -72,8 +72,8 @@ impl Remote {
 /// For the commands that can replace shards.
 #[derive(clap::Args)]
 pub struct Grace {
-    /// Keep replaced shards this long, for readers that are still open; a later change deletes them
-    /// [default: 3600 on S3, 0 in a folder] [env: ROSA_GRACE]
+    /// Keep the shards that a merge replaces this long, for readers that are still open. A change that
+    /// can drop text keeps none [default: 3600 on S3, 0 in a folder] [env: ROSA_GRACE]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     grace: Option<Duration>,
 }
@@ -81,5 +81,14 @@ pub struct Grace {
 impl Grace {
     pub fn options(&self, remote: &Remote) -> StorageOptions {
         self.grace.into_iter().fold(remote.options(), StorageOptions::grace_period)
+    }
+
+    /// For a command that can drop text.
+    pub fn warn_unless_zero(&self) {
+        if self.grace.is_some_and(|period| !period.is_zero()) {
+            crate::output::warn(
+                "--grace has no effect here: text that is dropped is erased at once",
+            );
+        }
     }
 }

@@ -12,8 +12,9 @@ use crate::watch::Watch;
 
 /// Add documents to an index
 ///
-/// Only the new input is indexed, in new shards that have the index's own profile, block size,
-/// case folding and normalising. A query asks every shard, so run merge after many small additions.
+/// Only the new input is indexed, in new shards. It is read with the input options of the build,
+/// unless others are given. A file that the index holds unchanged is passed over, and one that has
+/// changed needs --replace or --append. A query asks every shard, so run merge after many additions.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -28,9 +29,21 @@ pub struct Args {
     #[arg(value_name = "INPUT", required = true, value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
 
-    /// Remove the documents that have the names of new ones, in the same step
+    /// Remove the earlier documents of each changed file, in the same step
     #[arg(long)]
     replace: bool,
+
+    /// Keep the earlier documents of a changed file, and those whose names a new file has too
+    #[arg(long)]
+    append: bool,
+
+    /// Remove every document that has the name of a new one, whichever file it came from
+    #[arg(long, conflicts_with = "append")]
+    replace_by_name: bool,
+
+    /// Take sequences with lower-case letters into an index that does not fold case
+    #[arg(long)]
+    no_fold_case: bool,
 
     /// Print the summary as JSON
     #[arg(long)]
@@ -51,18 +64,26 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
+        if self.replace || self.replace_by_name {
+            self.grace.warn_unless_zero();
+        }
         let watch = Watch::new(self.input.verbose);
         let summary = Pipeline::new()
             .input_options(self.input.options())
             .build_options(self.resources.options())
             .replace(self.replace)
+            .append(self.append)
+            .replace_by_name(self.replace_by_name)
+            .fold_case(self.no_fold_case.then_some(false))
             .storage_options(self.grace.options(&self.remote))
             .on_event(watch.events())
             .cancel_flag(signals::interruption()?)
             .add(&self.inputs, &self.index.location)?;
         drop(watch);
         let label = self.remote.label(&self.index.location)?;
-        if self.replace && !self.json {
+        if (self.replace || self.replace_by_name || summary.index.documents_removed > 0)
+            && !self.json
+        {
             writeln!(out, "replaced {}", counted(summary.index.documents_removed, "document"))?;
         }
         output::read_and_indexed(out, &label, &summary, self.json)?;

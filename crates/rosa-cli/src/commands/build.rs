@@ -31,6 +31,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let Self { json, grace, new } = self;
+        grace.warn_unless_zero();
         let watch = Watch::new(new.input.verbose);
         let pipeline =
             new.pipeline().storage_options(grace.options(&new.remote)).on_event(watch.events());

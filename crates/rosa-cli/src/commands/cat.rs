@@ -1,7 +1,7 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use crate::args::{IndexArg, Reading};
+use crate::args::{Holders, IndexArg, Reading};
 use crate::failure::{Failure, Result, Status};
 use crate::output::Output;
 
@@ -30,6 +30,9 @@ pub struct Args {
     #[arg(long, group = "chosen", allow_hyphen_values = true)]
     name: Option<OsString>,
 
+    #[command(flatten)]
+    holders: Holders,
+
     /// From this byte of the document
     #[arg(long, value_name = "OFFSET", requires = "chosen")]
     start: Option<u64>,
@@ -48,11 +51,19 @@ impl Args {
         if start > end {
             return Err(Failure::Message(format!("--start {start} is after --end {end}")));
         }
+        let is_by_name = self.name.is_some() || self.holders.takes_whole_file();
+        if (self.holders.file.is_some() || self.holders.all)
+            && (!is_by_name || self.document.is_some())
+        {
+            let message =
+                "--file and --all choose among the documents of --name; both together print a file";
+            return Err(Failure::Message(message.into()));
+        }
         let index = self.reading.open(&self.index.location)?;
-        let documents = match (self.document, &self.name) {
+        let documents = match (self.document, is_by_name) {
             (Some(document), _) => vec![document],
-            (_, Some(name)) => index.documents_named(name.as_encoded_bytes())?,
-            (None, None) => {
+            (_, true) => index.named(self.holders.of(&self.name))?,
+            (None, false) => {
                 for chunk in index.text(..)? {
                     out.write_all(&chunk?.bytes)?;
                 }

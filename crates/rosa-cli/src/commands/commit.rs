@@ -10,7 +10,8 @@ use crate::output::{self, Output};
 /// Publish the index of a plan whose tasks are all done
 ///
 /// If a task is missing, the error names it and its input, and nothing changes. Success is noted in
-/// the plan's file, so that committing again, or running a task again, does nothing.
+/// the plan's file, so that committing again, or running a task again, does nothing. Once the
+/// index has changed, both are refused.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -37,6 +38,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
+        self.grace.warn_unless_zero();
         let mut plan = Plan::load(&self.plan)?;
         let pipeline =
             Pipeline::new().storage_options(self.grace.options(&self.remote)).force(self.force);

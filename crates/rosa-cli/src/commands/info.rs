@@ -41,6 +41,7 @@ impl Args {
             index.expect_questions(u64::MAX)?;
         }
         let mut info = index.info();
+        info.leftover_bytes = index.leftover_bytes();
         if shows_always {
             info.memory_bytes = info.memory_by_preload.always;
         }
@@ -83,6 +84,9 @@ fn print_space(out: &mut Output, info: &Info) -> io::Result<()> {
     let times = beside_text(format!("{:.2} times the text", disk as f64 / text as f64));
     print_title(out, "On disk", Size(disk), &times)?;
     print_components(out, &info.disk, disk)?;
+    if let Some(leftovers @ 1..) = info.leftover_bytes {
+        print_title(out, "Left over beside it", Size(leftovers), "a later change deletes that")?;
+    }
     let share = beside_text(format!("{} of the text", percent(memory, text)));
     print_title(out, "In memory", Size(memory), &share)?;
     print_components(out, &info.memory, memory)?;

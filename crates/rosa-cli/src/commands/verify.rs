@@ -63,7 +63,7 @@ impl Args {
         let options = self.memory.into_iter().fold(options, BuildOptions::memory);
         let options = self.scratch.iter().fold(options, BuildOptions::scratch);
         let options = self.threads.into_iter().fold(options, BuildOptions::threads);
-        let found = rosa_index::verify_with(storage, depth, &options)?;
+        let found = rosa_index::verify(storage, depth.with(&options))?;
         drop(watch);
         let problems: Vec<String> = found.problems.iter().map(ToString::to_string).collect();
         let printed = if self.json {

@@ -34,7 +34,7 @@ fn compare_parts_with_one_build(profile: &str) {
     build_parts(&s, (0..tasks).rev().chain(0..tasks));
     s.run("count ix a").fails(&["not an index"]);
     assert!(s.run("commit job").ok().contains("66 documents"));
-    assert_eq!(s.names("ix").len(), tasks + 1, "only shards and the manifest");
+    assert_eq!(s.names("ix").len(), tasks + 2, "only shards, the recipe and the manifest");
 
     s.run(&format!("build in -o one {profile}")).ok();
     for query in ["locate --json", "search --limit 0", "next"] {
@@ -43,7 +43,7 @@ fn compare_parts_with_one_build(profile: &str) {
     }
     assert_eq!(s.run("overlap ix in/a.txt --json").json()[0]["end"], 10_000);
     s.run("merge ix").ok();
-    assert_eq!(s.contents("ix"), s.contents("one"));
+    assert_eq!(s.shard_contents("ix"), s.shard_contents("one"));
 }
 
 #[test]
@@ -58,10 +58,10 @@ fn a_plan_runs_from_any_folder_and_repeating_a_step_does_no_harm() {
     s.run("build-part job 0").says("already committed").ok();
     assert_eq!(s.contents("ix"), published);
 
-    s.run("add ix in/c0").ok();
+    s.pipe("more", "add ix -").ok();
     let grown = s.contents("ix");
-    s.run("commit job").fails(&["already there"]);
-    s.run("commit job --force").fails(&["tasks not built"]);
+    s.run("commit job").fails(&["changed since"]);
+    s.run("commit job --force").fails(&["changed since"]);
     assert_eq!(s.contents("ix"), grown);
 }
 
@@ -98,7 +98,7 @@ fn changed_input_and_the_parts_of_another_plan_are_never_used() {
     s.run("commit job").fails(&["task 0 (a)"]);
     build_parts(&s, 0..1);
     s.run("commit job").ok();
-    assert_eq!((s.run("cat ix").ok(), s.names("ix").len()), ("the second", 2));
+    assert_eq!((s.run("cat ix").ok(), s.names("ix").len()), ("the second", 3));
 }
 
 #[test]
@@ -125,8 +125,8 @@ fn bad_plans_are_refused() {
     s.run("plan a -o new --plan job").ok();
     s.run("build-part job 1").fails(&["no task 1"]);
     let plan = fs::read_to_string(s.path("job")).unwrap();
-    s.write("job", plan.replace("\"version\": 1", "\"version\": 2"));
-    s.run("commit job").fails(&["job: ", "version 2"]);
+    s.write("job", plan.replace("\"version\": 2", "\"version\": 3"));
+    s.run("commit job").fails(&["job: ", "version 3"]);
     s.write("job", &plan[..plan.len() / 2]);
     s.run("commit job").fails(&["job: not a plan"]);
 }

@@ -152,7 +152,7 @@ fn info_and_verify() {
     let info = s.info();
     let on_disk: usize = s.contents("ix").values().map(Vec::len).sum();
     let keys = ["format_version", "documents", "text_bytes", "shards", "total_bytes"];
-    assert_eq!(json!(keys.map(|key| &info[key])), json!([2, 2, 35, 1, on_disk]));
+    assert_eq!(json!(keys.map(|key| &info[key])), json!([3, 2, 35, 1, on_disk]));
     assert!(info["memory_bytes"].is_u64() && info["stored_pointers"].is_u64());
     let shown = s.run("info ix");
     for kind in ["singleton", "reducible", "irreducible"] {
@@ -174,7 +174,7 @@ fn add_remove_and_merge_give_the_index_of_one_build() {
     s.run("merge ix --shard-size 5").says("nothing was joined").ok();
     assert_eq!(s.run("merge ix --json").json()[0]["shards"], 1);
     s.run("build a c -o fresh --fold-case --profile fast").ok();
-    assert_eq!(s.contents("ix"), s.contents("fresh"));
+    assert_eq!(s.shard_contents("ix"), s.shard_contents("fresh"));
 }
 
 #[test]

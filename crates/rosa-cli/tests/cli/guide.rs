@@ -14,6 +14,16 @@ fn each_command_of_the_guide_prints_the_lines_below_it() {
     for step in steps {
         let (command, expected) = step.split_once('\n').unwrap_or((step, ""));
         let script = format!("rosa() {{ \"$ROSA\" \"$@\"; }}; {command}");
-        assert_eq!(Run::of(sandbox.spawn_script(&script)).ok().trim_end(), expected, "{command}");
+        let run = Run::of(sandbox.spawn_script(&format!("umask 022; {script}")));
+        assert_eq!(without_sizes(run.ok()), without_sizes(expected), "{command}");
     }
+}
+
+/// The size on disk depends on where the input lies, since the recipe holds its path.
+fn without_sizes(output: &str) -> Vec<String> {
+    let masked = |line: &str| {
+        let (before, rest) = line.split_once(" of text; ")?;
+        Some(format!("{before} {}", rest.split_once(" on disk")?.1))
+    };
+    output.trim_end().lines().map(|line| masked(line).unwrap_or(line.into())).collect()
 }

@@ -72,6 +72,7 @@ fn an_index_inside_its_input_is_not_indexed() {
     s.run("build . -o ix").ok();
     s.run("build . -o ix --force").says("the index itself").ok();
     assert_eq!(s.info()["documents"], 1);
+    s.write("b", "y");
     s.run("add ix .").says("the index itself").ok();
     assert_eq!(s.info()["documents"], 2);
 }
@@ -84,7 +85,9 @@ fn untidy_json_lines_give_the_index_of_the_clean_file() {
     assert_eq!(expected.run("locate ix é").ok(), "1\t3\n");
     for name in ["a.jsonl", "a.JSONL", "a.ndjson"] {
         let s = Sandbox::indexed(&[(name, untidy.as_bytes())], "");
-        assert_eq!(s.contents("ix"), expected.contents("ix"), "{name}");
+        for query in ["cat ix", "locate ix é", "locate ix tea"] {
+            assert_eq!(s.run(query).ok(), expected.run(query).ok(), "{name}");
+        }
     }
 }
 
@@ -236,16 +239,16 @@ fn a_window_that_does_not_fit_is_refused_at_once_with_the_budget_that_will_do() 
 }
 
 #[test]
-fn adding_a_folder_again_warns_or_replaces() {
+fn adding_a_folder_again_appends_or_replaces() {
     let s = Sandbox::new();
     s.write("in/a", "old text");
     s.write("in/b", "same text");
     s.run("build in in/a -o ix").says("in/a: the same file as one that is read").ok();
     s.write("in/a", "new text");
-    s.run("add ix in").says("--replace").ok();
+    s.run("add ix in --append").ok();
     assert_eq!(s.run("cat ix --name in/a --end 4").ok(), "old new ");
-    assert!(s.run("add ix in --replace").ok().starts_with("replaced 4 documents"));
-    assert_eq!(s.run("locate ix text").ok(), "in/a\t4\nin/b\t5\n");
+    assert!(s.run("add ix in --replace").ok().starts_with("replaced 2 documents"));
+    assert_eq!(s.run("locate ix text").ok(), "in/b\t5\nin/a\t4\n");
     assert_eq!(s.run("cat ix --name in/a").ok(), "new text");
     s.run("cat ix --name in/c").fails(&["no document is named \"in/c\""]);
 }

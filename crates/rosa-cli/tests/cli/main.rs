@@ -4,11 +4,13 @@
 
 mod answers;
 mod budget;
+mod changes;
 mod cluster;
 mod commands;
 mod errors;
 mod guide;
 mod inputs;
+mod modes;
 mod opening;
 mod patterns;
 mod queries;

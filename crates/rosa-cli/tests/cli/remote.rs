@@ -89,11 +89,11 @@ fn a_batch_prints_the_answers_that_it_has_before_it_gives_up() {
 #[test]
 fn a_published_folder_can_keep_replaced_shards() {
     let s = Sandbox::indexed(&[("a", b"one"), ("b", b"two")], "");
-    assert!(s.run("remove ix a --grace 600").ok().contains("keeping 1 replaced shard"));
+    assert!(s.run("merge ix --profile fast --grace 600").ok().contains("keeping 1 replaced shard"));
     Run::of(s.spawn_script("ROSA_GRACE=600 \"$ROSA\" merge ix")).ok();
     assert_eq!(s.shards("ix").len(), 2);
     s.run("merge ix").ok();
-    assert_eq!(s.names("ix").len(), 2);
+    assert_eq!(s.names("ix").len(), 3, "a shard, the recipe and the manifest");
 }
 
 #[test]

@@ -42,7 +42,12 @@ fn an_interrupted_build_tidies_up_and_resumes() {
         let s = Sandbox::indexed(&[("old", b"earlier")], "");
         signal(stalled_build(&s), name).says("interrupted").exits(130);
         assert_eq!(s.count("earlier"), 1);
-        assert_eq!(s.names("ix").len(), 4, "the manifest and three shards: {:?}", s.names("ix"));
+        assert_eq!(
+            s.names("ix").len(),
+            5,
+            "the manifest, the recipe and three shards: {:?}",
+            s.names("ix")
+        );
 
         let whole = text(1, 4 * SHARD);
         let summary = s.pipe(&whole, &format!("{FROM_PIPE} --json")).json().remove(0);
@@ -75,8 +80,8 @@ fn a_full_disk_leaves_the_earlier_index_or_none() {
             s.run_limited("-f 16", &format!("{change} --shard-size 100"))
                 .fails(&["File too large"]);
         }
-        assert_eq!((s.count("earlier"), s.names("ix").len()), (1, 2 + finished));
-        assert_eq!(s.names("new").len(), finished);
+        assert_eq!((s.count("earlier"), s.names("ix").len()), (1, 3 + finished));
+        assert_eq!(s.shards("new").len(), finished);
         s.run("count new a").fails(&["not an index"]);
     }
 }
@@ -171,7 +176,7 @@ fn any_number_of_threads_gives_the_same_bytes() {
     let files = [("a", &text(7, 250_000)[..]), ("b", &text(8, 50_000))];
     let build = |threads| {
         let options = format!("--memory 1G --shard-size 200K --threads {threads}");
-        Sandbox::indexed(&files, &options).contents("ix")
+        Sandbox::indexed(&files, &options).shard_contents("ix")
     };
     let expected = build(1);
     assert!([2, 3, 7].into_iter().all(|threads| build(threads) == expected));

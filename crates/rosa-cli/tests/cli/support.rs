@@ -87,6 +87,13 @@ impl Sandbox {
         self.names(folder).into_iter().filter(|name| name.ends_with(".shard")).collect()
     }
 
+    /// The shards' names and bytes. Unlike the recipe, they do not depend on where the input lies.
+    pub fn shard_contents(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = self.contents(folder);
+        files.retain(|name, _| name.ends_with(".shard"));
+        files
+    }
+
     pub fn contents(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let read = |name: String| (name.clone(), fs::read(self.path(folder).join(name)).unwrap());
         self.names(folder).into_iter().map(read).collect()

@@ -53,7 +53,7 @@ impl Index {
     /// # let folder = tempfile::tempdir().unwrap();
     /// # Builder::new(&folder, BuildOptions::new())?.finish()?;
     /// let mut index = Index::open(&folder)?;
-    /// let mut builder = Builder::append_at(&folder, BuildOptions::new())?;
+    /// let mut builder = Builder::append(&folder, BuildOptions::new())?;
     /// builder.add_document("late", "news")?;
     /// builder.finish()?;
     ///

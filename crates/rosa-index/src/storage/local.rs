@@ -10,7 +10,8 @@ use tempfile::NamedTempFile;
 
 use super::lock::{Claim, FolderLock};
 use super::{
-    MANIFEST_NAME, NewFile, PendingRead, Storage, StoredFile, UNFINISHED_PREFIX, WriterLock, system,
+    MANIFEST_NAME, NewFile, PendingRead, Permissions, Storage, StoredFile, UNFINISHED_PREFIX,
+    WriterLock, system,
 };
 
 const WRITE_BACK_BYTES: u64 = 16 << 20;
@@ -57,7 +58,7 @@ impl LocalStorage {
         Self { folder, shown, grace_period: Duration::ZERO, claim: Arc::default() }
     }
 
-    /// Makes a change keep the shards that it replaces for `period`. The default is zero, since a
+    /// Makes a merge keep the shards that it replaces for `period`. The default is zero, since a
     /// file system keeps a deleted file for those who have it open. Readers on other machines, or
     /// behind a web server, have no such protection.
     #[must_use]
@@ -67,6 +68,14 @@ impl LocalStorage {
 
     fn claim(&self) -> Option<Arc<Claim>> {
         self.claim.lock().unwrap_or_else(PoisonError::into_inner).upgrade()
+    }
+
+    /// The file is made by `open`, since a temporary file's own permissions are always private.
+    fn create_by(&self, open: impl Fn(&Path) -> io::Result<File>) -> io::Result<Box<dyn NewFile>> {
+        self.make_folder()?;
+        let mut builder = tempfile::Builder::new();
+        let file = builder.prefix(UNFINISHED_PREFIX).rand_bytes(12).make_in(&self.folder, open)?;
+        Ok(Box::new(NewLocalFile { file, storage: self.clone(), written: 0, sent: 0 }))
     }
 
     /// Returns whether the folder had to be made.
@@ -123,13 +132,11 @@ impl Storage for LocalStorage {
     }
 
     fn create(&self) -> io::Result<Box<dyn NewFile>> {
-        self.make_folder()?;
-        // Made by hand so that it gets the usual permissions, not a temporary file's private ones.
-        let file = tempfile::Builder::new()
-            .prefix(UNFINISHED_PREFIX)
-            .rand_bytes(12)
-            .make_in(&self.folder, |path| File::create_new(path))?;
-        Ok(Box::new(NewLocalFile { file, storage: self.clone(), written: 0, sent: 0 }))
+        self.create_by(|path| File::create_new(path))
+    }
+
+    fn create_with(&self, permissions: &Permissions) -> io::Result<Box<dyn NewFile>> {
+        self.create_by(|path| permissions.create_new(path))
     }
 
     fn remove(&self, name: &str) -> io::Result<()> {

@@ -7,9 +7,11 @@ mod cache;
 mod checksum;
 pub(crate) mod context;
 mod local;
+mod location;
 mod lock;
 mod memory;
 pub(crate) mod parallel;
+mod permissions;
 pub(crate) mod reads;
 mod system;
 mod units;
@@ -23,8 +25,11 @@ pub(crate) use cache::{Unit, UnitCache};
 pub(crate) use checksum::{CHECKSUM_BYTES, ShardId};
 pub use checksum::{is_shard_name, is_sound_unit};
 pub use local::LocalStorage;
+pub use location::Location;
 pub use memory::MemoryStorage;
+pub use permissions::{Permissions, Readers};
 pub use system::descriptor_limit;
+pub(crate) use system::free_bytes;
 pub(crate) use units::{Section, UnitReader, UnitWriter};
 
 /// The file that names an index's shards. It is the only one whose bytes ever change.
@@ -109,6 +114,16 @@ pub trait Storage: Send + Sync {
         Err(read_only())
     }
 
+    /// As [`Self::create`], for a file that must have `permissions` from the start. It is called only
+    /// if there is a [`local_folder`](Self::local_folder).
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::create`], or if the file cannot be given those permissions.
+    fn create_with(&self, _permissions: &Permissions) -> io::Result<Box<dyn NewFile>> {
+        self.create()
+    }
+
     /// Deletes a file.
     ///
     /// # Errors
@@ -138,7 +153,8 @@ pub trait Storage: Send + Sync {
         false
     }
 
-    /// How long a change keeps the shards that it replaces, for readers that are still open.
+    /// How long a change keeps the shards that it replaces, for readers that are still open. A
+    /// change that drops any text deletes them at once.
     fn grace_period(&self) -> Duration {
         Duration::ZERO
     }

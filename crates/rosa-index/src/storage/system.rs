@@ -122,6 +122,16 @@ pub fn descriptor_limit() -> u64 {
     return u64::MAX;
 }
 
+/// The space that is left for this user on the disk of `folder`, if the system says.
+pub fn free_bytes(_folder: &Path) -> Option<u64> {
+    #[cfg(unix)]
+    return rustix::fs::statvfs(_folder)
+        .ok()
+        .map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize));
+    #[cfg(windows)]
+    return None;
+}
+
 /// Whether `path` still names `file`.
 pub fn is_at(file: &File, path: &Path) -> io::Result<bool> {
     let named = match path.metadata() {

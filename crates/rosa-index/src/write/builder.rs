@@ -2,16 +2,18 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::edit::{copy_pieces, part_file_name};
-use super::repeats::{NameSearch, RepeatedNames, Repeats};
+use super::parts::part_file_name;
+use super::removal::DocumentSet;
+use super::repeats::{NameFilter, NameSearch, RepeatedNames};
 use super::sharder::Sharder;
-use super::transaction::Transaction;
+use super::transaction::{OldText, Transaction};
+use crate::error::lossy;
 use crate::limits::{self, MAX_NAME_BYTES};
-use crate::shard::Shard;
+use crate::shard::format::Manifest;
 use crate::shard::text::labels::StoredOrigin;
 use crate::shard::text::normalize::Normalizer;
-use crate::storage::{LocalStorage, MemoryStorage, Storage};
-use crate::{BuildOptions, BuildSummary, Error, Index, Label, Origin, Result, check_destination};
+use crate::storage::{LocalStorage, Location, MemoryStorage, Readers, Storage};
+use crate::{BuildOptions, BuildSummary, Error, Index, Label, Origin, Result};
 
 /// Bounds the copy that normalising makes.
 const NORMALIZED_AT_ONCE: usize = 64 << 10;
@@ -38,40 +40,41 @@ pub struct Builder {
     options: BuildOptions,
     /// `None` after an error.
     sharder: Option<Sharder>,
-    ending: Ending,
     /// Present from the first document on, if the index normalises text.
     normalizer: Option<Normalizer>,
-    /// How many shards there were, if this adds to an index.
-    old_shards: Option<usize>,
-    repeated_names: RepeatedNames,
     /// The origin of the next documents, and the buffer with its path.
     origin: (StoredOrigin, Vec<u8>),
-}
-
-enum Ending {
-    Commit(Transaction),
-    /// Writes the part's list of shards under this name.
-    Part(String),
+    has_new_documents: bool,
+    /// The index that this adds to.
+    earlier: Option<Manifest>,
+    earlier_documents: u64,
+    removed: DocumentSet,
+    repeated_names: RepeatedNames,
+    name_filter: NameFilter,
+    recipe: Option<Vec<u8>>,
 }
 
 impl Builder {
     fn start(
-        storage: Arc<dyn Storage>,
+        transaction: Transaction,
         options: BuildOptions,
-        sharder: Option<Sharder>,
-        ending: Ending,
-    ) -> Self {
-        let repeated_names = RepeatedNames::default();
-        Self {
-            storage,
+        earlier: Option<Manifest>,
+    ) -> Result<Self> {
+        let shards = earlier.as_ref().map(|earlier| earlier.shards.clone()).unwrap_or_default();
+        Ok(Self {
+            storage: transaction.storage.clone(),
+            sharder: Some(Sharder::new(transaction, &options, shards)?),
             options,
-            sharder,
-            ending,
             normalizer: None,
-            old_shards: None,
-            repeated_names,
             origin: Default::default(),
-        }
+            has_new_documents: false,
+            earlier_documents: earlier.as_ref().map_or(0, Manifest::documents),
+            earlier,
+            removed: DocumentSet::default(),
+            repeated_names: RepeatedNames::default(),
+            name_filter: Box::new(|_| true),
+            recipe: None,
+        })
     }
 
     /// Starts an index in a local folder, which is made if need be.
@@ -101,35 +104,18 @@ impl Builder {
     /// If the options are wrong, the memory budget is too small, the destination is not free or is
     /// locked, or the storage fails.
     pub fn with_storage(storage: Arc<dyn Storage>, options: BuildOptions) -> Result<Self> {
-        let sharder = Some(Sharder::new(storage.clone(), &options, Vec::new())?);
-        let ending = Ending::Commit(Transaction::create(storage.clone(), &options)?);
-        Ok(Self::start(storage, options, sharder, ending))
+        Self::start(Transaction::create(storage, &options)?, options, None)
     }
 
-    /// Starts adding documents to the index in `storage`. Only they are indexed, in new shards.
+    /// Starts changing an index. Only the documents that are added are indexed, in new shards.
     ///
     /// # Errors
     ///
-    /// If there is no sound index there, the memory budget is too small, another writer is at work,
-    /// or the storage fails.
-    pub fn append(storage: Arc<dyn Storage>, mut options: BuildOptions) -> Result<Self> {
-        let (transaction, manifest) = Transaction::change(storage.clone())?;
-        options.index = manifest.options;
-        let old_shards = Some(manifest.shards.len());
-        let sharder = Some(Sharder::new(storage.clone(), &options, manifest.shards)?);
-        Ok(Self {
-            old_shards,
-            ..Self::start(storage, options, sharder, Ending::Commit(transaction))
-        })
-    }
-
-    /// As [`Self::append`], for the index in a local folder.
-    ///
-    /// # Errors
-    ///
-    /// If there is no index there, another writer is changing it, or the options are wrong.
-    pub fn append_at(folder: impl AsRef<Path>, options: BuildOptions) -> Result<Self> {
-        Self::append(Arc::new(LocalStorage::new(folder)), options)
+    /// If there is no sound index there, the options contradict it, the memory budget is too small,
+    /// another writer is at work, or the storage fails.
+    pub fn append(index: impl Into<Location>, options: BuildOptions) -> Result<Self> {
+        let (transaction, manifest) = Transaction::change(index.into().0, &options)?;
+        Self::start(transaction, options.inheriting(manifest.options)?, Some(manifest))
     }
 
     /// Starts one part of an index, for [`commit_parts`](crate::commit_parts).
@@ -140,11 +126,12 @@ impl Builder {
     /// # Errors
     ///
     /// If the key or the options are wrong, the memory budget is too small, or the storage fails.
-    pub fn part(storage: Arc<dyn Storage>, key: &str, options: BuildOptions) -> Result<Self> {
-        let ending = Ending::Part(part_file_name(key)?);
-        let sharder = Some(Sharder::new(storage.clone(), &options, Vec::new())?);
-        check_destination(&*storage, &options.clone().force(true))?;
-        Ok(Self::start(storage, options, sharder, ending))
+    pub fn part(index: impl Into<Location>, key: &str, options: BuildOptions) -> Result<Self> {
+        Self::start(
+            Transaction::part(index.into().0, part_file_name(key)?, &options)?,
+            options,
+            None,
+        )
     }
 
     /// The options in force, with those that [`append`](Self::append) inherited.
@@ -152,27 +139,85 @@ impl Builder {
         &self.options
     }
 
-    /// Chooses what [`finish`](Self::finish) does about the documents that were in the index before
-    /// [`append`](Self::append), and have the names of new ones.
+    /// Changes the options, for a caller that learns what its input needs only now. The destination
+    /// and its permissions are settled already.
+    ///
+    /// # Errors
+    ///
+    /// If a document has been started, or the options are wrong or contradict the index.
+    pub fn set_options(&mut self, options: BuildOptions) -> Result<()> {
+        let Sharder { transaction, shards, .. } = self.sharder.take().ok_or_else(failed_earlier)?;
+        if self.has_new_documents {
+            return Err(Error::invalid("the options are fixed once a document has been started"));
+        }
+        self.options = match &self.earlier {
+            Some(earlier) => options.inheriting(earlier.options)?,
+            None => options,
+        };
+        self.sharder = Some(Sharder::new(transaction, &self.options, shards)?);
+        Ok(())
+    }
+
+    /// Those who can read a local index. Other storages decide that in their own ways.
+    ///
+    /// # Errors
+    ///
+    /// If its folder cannot be examined.
+    pub fn readers(&self) -> Result<Option<Readers>> {
+        self.sharder()?.transaction.readers()
+    }
+
+    /// The recipe of the index that this adds to, if it has one.
+    ///
+    /// A recipe is any bytes in which a writer notes how the documents were read. It changes in the
+    /// same step as they do, and no query reads it. `rosa-pipeline` keeps its inputs there.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot be read or is damaged.
+    pub fn recipe(&self) -> Result<Option<Vec<u8>>> {
+        let entry = self.earlier.as_ref().and_then(|earlier| earlier.recipe.as_ref());
+        entry.map(|entry| entry.read(&*self.storage)).transpose()
+    }
+
+    /// Gives the index a new [`recipe`](Self::recipe). Otherwise it keeps the one that it has.
+    pub fn set_recipe(&mut self, recipe: Vec<u8>) {
+        self.recipe = Some(recipe);
+    }
+
+    /// Calls `visit` with the id and the label of each document that was in the index before.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or finds damage, or the build is cancelled.
+    pub fn for_each_label(&self, visit: impl FnMut(u64, Label)) -> Result<()> {
+        self.sharder()?.for_each_label(0..self.earlier_shards(), visit)
+    }
+
+    /// Removes a document that was in the index before, in the same step as the new ones are added.
+    ///
+    /// # Errors
+    ///
+    /// If there was no document with this id.
+    pub fn remove_document(&mut self, id: u64) -> Result<()> {
+        let documents = self.earlier_documents;
+        if id >= documents {
+            return Err(Error::NoSuchDocument { id, documents });
+        }
+        self.removed.insert(id);
+        Ok(())
+    }
+
+    /// Chooses what [`finish`](Self::finish) does about the documents that have the names of later
+    /// new ones, and are not removed anyway.
     pub fn repeated_names(&mut self, choice: RepeatedNames) {
         self.repeated_names = choice;
     }
 
-    /// Changes [`BuildOptions::fold_case`], for a caller that learns what its input is only when
-    /// that starts to come.
-    ///
-    /// # Errors
-    ///
-    /// Unless this is a new index, and no document has been started.
-    pub fn fold_case(&mut self, fold: bool) -> Result<()> {
-        let is_new = self.old_shards.is_none() && matches!(self.ending, Ending::Commit(_));
-        let (storage, options) = (self.storage.clone(), self.options.clone().fold_case(fold));
-        self.attempt(|sharder| match is_new && sharder.is_empty() {
-            true => Sharder::new(storage, &options, Vec::new()).map(|new| *sharder = new),
-            false => Err(Error::invalid("case folding is fixed once an index has begun")),
-        })?;
-        self.options = options;
-        Ok(())
+    /// Makes [`repeated_names`](Self::repeated_names) look only for the names of the new documents
+    /// that `filter` accepts.
+    pub fn repeated_names_of(&mut self, filter: impl Fn(Label) -> bool + Send + Sync + 'static) {
+        self.name_filter = Box::new(filter);
     }
 
     /// Says which file the next documents come from. Until it is called, they have none.
@@ -220,14 +265,10 @@ impl Builder {
     /// Unless this builds a part and has no document yet. Otherwise as
     /// [`start_document`](Self::start_document).
     pub fn continue_document(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
-        let is_part = matches!(self.ending, Ending::Part(_));
-        self.attempt_with_label(name.as_ref(), |sharder, label| {
-            match is_part && sharder.is_empty() {
-                true => sharder.continue_document(label),
-                false => {
-                    Err(Error::invalid("only the first document of a part can continue another"))
-                }
-            }
+        let is_first_of_part = self.sharder()?.transaction.is_part() && !self.has_new_documents;
+        self.attempt_with_label(name.as_ref(), |sharder, label| match is_first_of_part {
+            true => sharder.continue_document(label),
+            false => Err(Error::invalid("only the first document of a part can continue another")),
         })?;
         self.normalizer = self.options.normalizes().then(Normalizer::after_word);
         Ok(())
@@ -262,35 +303,33 @@ impl Builder {
         Ok(())
     }
 
-    /// Finds the old documents whose names have come again, and rebuilds their shards without them
-    /// if they are to be replaced.
-    fn settle_repeats(&self, sharder: &mut Sharder) -> Result<Repeats> {
-        let old_shards = self.old_shards.filter(|_| self.repeated_names != RepeatedNames::Keep);
-        let Some(old_shards) = old_shards else { return Ok(Repeats::default()) };
-        let (storage, options) = (&*self.storage, &self.options.index);
-        let entries = sharder.shards.clone();
-        let (old, new) = entries.split_at(old_shards);
-        let search = NameSearch {
-            storage,
-            options,
-            workers: &sharder.workers,
-            memory: sharder.budget.plan.budget,
-        };
-        let repeats = search.repeats(old, new)?;
-        if self.repeated_names == RepeatedNames::Replace {
-            sharder.shards.clear();
-            for (entry, is_repeated) in old.iter().zip(&repeats.pieces) {
-                if is_repeated.is_empty() {
-                    sharder.shards.push(*entry);
-                    continue;
-                }
-                let keep = |piece: u64, _: &[u8]| is_repeated.get(piece as usize) != Some(&true);
-                copy_pieces(&Shard::open(storage, entry, options)?, entry, sharder, &keep)?;
-                sharder.flush()?;
-            }
-            sharder.shards.extend(new);
+    fn earlier_shards(&self) -> usize {
+        self.earlier.as_ref().map_or(0, |earlier| earlier.shards.len())
+    }
+
+    /// Does about repeated names what was chosen. Returns how many documents stay whose names have
+    /// come again, and one of those names.
+    fn settle_repeats(&mut self, sharder: &Sharder) -> Result<(u64, Option<String>)> {
+        let (old_shards, choice) = (self.earlier_shards(), self.repeated_names);
+        if choice == RepeatedNames::Keep {
+            return Ok((0, None));
         }
-        Ok(repeats)
+        let search = NameSearch { sharder, old_shards, choice, filter: &self.name_filter };
+        let (repeats, example) = search.repeats(&self.removed)?;
+        match (choice, example) {
+            (RepeatedNames::Refuse, Some(name)) => Err(search.refusal(&name, &repeats)?),
+            (RepeatedNames::Count, Some(name)) => {
+                Ok((repeats.among(0..u64::MAX).count() as u64, Some(lossy(&name))))
+            }
+            _ => {
+                repeats.among(0..u64::MAX).for_each(|id| self.removed.insert(id));
+                Ok((0, None))
+            }
+        }
+    }
+
+    fn sharder(&self) -> Result<&Sharder> {
+        self.sharder.as_ref().ok_or_else(failed_earlier)
     }
 
     fn attempt_with_label(
@@ -298,6 +337,7 @@ impl Builder {
         name: &[u8],
         action: impl FnOnce(&mut Sharder, Label) -> Result<()>,
     ) -> Result<()> {
+        self.has_new_documents = true;
         let (origin, path) = std::mem::take(&mut self.origin);
         let result =
             self.attempt(|sharder| action(sharder, Label { name, origin: origin.get(&path) }));
@@ -322,24 +362,28 @@ impl Builder {
     pub fn finish(mut self) -> Result<BuildSummary> {
         self.end_document()?;
         let mut sharder = self.sharder.take().ok_or_else(failed_earlier)?;
+        // A refusal should not wait for the last shard, which is often the only one.
+        let (repeated_names, repeated_name) = self.settle_repeats(&sharder)?;
         sharder.flush()?;
-        let repeats = self.settle_repeats(&mut sharder)?;
-        let mut summary = sharder.publish(self.options.index, |manifest| match self.ending {
-            Ending::Commit(transaction) => transaction.commit(manifest),
-            Ending::Part(name) => {
-                Ok(BuildSummary::of(manifest, manifest.write(&*self.storage, &name)?, 0))
-            }
-        })?;
-        if self.repeated_names == RepeatedNames::Replace {
-            // So far these are the net change.
-            let added = summary.documents_added + repeats.documents - summary.documents_removed;
-            (summary.documents_added, summary.documents_removed) = (added, repeats.documents);
-        } else {
-            summary.repeated_names = repeats.documents;
-            summary.repeated_name =
-                repeats.example.map(|name| String::from_utf8_lossy(&name).into());
-        }
-        Ok(summary)
+        sharder.drop_documents(&self.removed)?;
+        let documents_removed = self.removed.among(0..self.earlier_documents).count() as u64;
+        let old_text = match self.earlier.is_some() && documents_removed == 0 {
+            true => OldText::AllKept,
+            false => OldText::Dropped,
+        };
+        let recipe = match self.recipe {
+            Some(recipe) => Some(sharder.transaction.write_recipe(&recipe)?),
+            None => self.earlier.and_then(|earlier| earlier.recipe),
+        };
+        let summary = sharder.commit(recipe, old_text)?;
+        let documents_added = summary.documents + documents_removed - self.earlier_documents;
+        Ok(BuildSummary {
+            documents_added,
+            documents_removed,
+            repeated_names,
+            repeated_name,
+            ..summary
+        })
     }
 
     /// Finishes, and opens the index.
@@ -348,7 +392,7 @@ impl Builder {
     ///
     /// As [`finish`](Self::finish), or if the index cannot be opened.
     pub fn finish_and_open(self) -> Result<Index> {
-        if matches!(self.ending, Ending::Part(_)) {
+        if self.sharder()?.transaction.is_part() {
             return Err(Error::invalid("a part cannot be opened before all parts are committed"));
         }
         let storage = self.storage.clone();

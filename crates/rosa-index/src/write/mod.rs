@@ -2,20 +2,27 @@
 
 mod budget;
 mod builder;
-mod edit;
+mod destination;
+mod merge;
 mod options;
+mod parts;
 mod pending;
+mod removal;
 mod repeats;
 mod retired;
 mod shard_file;
 mod sharder;
+mod summary;
 mod transaction;
 pub(crate) mod verify;
 
 pub use budget::Estimate;
 pub use builder::Builder;
-pub use edit::{commit_parts, convert, convert_at, merge, merge_at, remove, remove_at};
+pub use destination::{check_destination, manifest_hash};
+pub use merge::{convert, merge};
 pub use options::BuildOptions;
+pub use parts::commit_parts;
 pub(crate) use pending::Pending;
+pub use removal::remove;
 pub use repeats::RepeatedNames;
-pub use transaction::{BuildSummary, check_destination};
+pub use summary::BuildSummary;

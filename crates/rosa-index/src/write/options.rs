@@ -9,13 +9,14 @@ use crate::limits::{self, MAX_THREADS};
 use crate::options::IndexOptions;
 use crate::shard::text::normalize::UnicodeVersion;
 use crate::shard::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
+use crate::storage::Readers;
 use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
 
 /// How to build or change an index. The values are checked when they are used.
 ///
-/// The profile, block size, directory, bitvectors, case folding and normalising are fixed by the first build;
-/// appending, removing and merging inherit them. The same input, options and explicit
-/// [`memory`](Self::memory) give the same bytes, whatever the number of threads.
+/// The profile, block size, directory, bitvectors, case folding and normalising are fixed by the first build.
+/// Appending, removing and merging inherit them, and fail if one is set to another value. The same
+/// input, options and explicit [`memory`](Self::memory) give the same bytes, whatever the number of threads.
 ///
 /// It can be serialised for another machine, without the progress callback, the cancel flag and
 /// the sorter.
@@ -34,10 +35,17 @@ use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
 #[must_use]
 pub struct BuildOptions {
     pub(super) index: IndexOptions,
+    /// The members of `index` that were set, by their names in [`described`].
+    #[serde(skip)]
+    pub(super) given: Vec<&'static str>,
     pub(super) memory: Option<u64>,
     pub(super) shard_size: Option<u64>,
     pub(super) threads: Option<usize>,
     pub(super) force: bool,
+    #[serde(skip)]
+    pub(super) only_over: Option<String>,
+    pub(super) mode: Option<u32>,
+    pub(super) readers: Readers,
     /// Empty for the default.
     #[serde(skip_serializing_if = "is_default_folder")]
     pub(super) scratch: PathBuf,
@@ -53,49 +61,78 @@ fn is_default_folder(folder: &std::path::Path) -> bool {
     folder.as_os_str().is_empty()
 }
 
+fn described(index: &IndexOptions) -> [(&'static str, String); 7] {
+    let switch = |is_on: bool| if is_on { "on" } else { "off" }.to_owned();
+    [
+        ("profile", index.profile.to_string()),
+        ("block_size", index.block_size.to_string()),
+        ("directory", index.directory.to_string()),
+        ("bitvectors", index.bitvectors.to_string()),
+        ("wavelet_bitvectors", index.wavelet_bitvectors.to_string()),
+        ("fold_case", switch(index.fold_case)),
+        ("normalize", switch(index.normalize.is_some())),
+    ]
+}
+
 impl BuildOptions {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
     }
 
+    fn given(mut self, option: &'static str) -> Self {
+        self.given.push(option);
+        self
+    }
+
+    /// These options for a change to an index that was built with `index`.
+    pub(super) fn inheriting(&self, index: IndexOptions) -> Result<Self> {
+        let mut pairs = described(&index).into_iter().zip(described(&self.index));
+        match pairs.find(|(built, asked)| self.given.contains(&built.0) && built != asked) {
+            Some(((option, built), (_, asked))) => Err(Error::invalid(format!(
+                "the index was built with {option} {built}, and a change cannot make that {asked}"
+            ))),
+            None => Ok(Self { index, ..self.clone() }),
+        }
+    }
+
     /// How size is traded for time. The default is [`Profile::Balanced`].
     pub fn profile(mut self, profile: Profile) -> Self {
         self.index.profile = profile;
-        self
+        self.given("profile")
     }
 
     /// The most suffixes in a block: the paper's `b`, 4,096 by default. Doubling it about halves
     /// the memory of the open index and doubles the length of a count's first read.
     pub fn block_size(mut self, suffixes: u32) -> Self {
         self.index.block_size = suffixes;
-        self
+        self.given("block_size")
     }
 
     /// The structure in memory. The default is [`DirectoryKind::CondensedBwt`].
     pub fn directory(mut self, directory: DirectoryKind) -> Self {
         self.index.directory = directory;
-        self
+        self.given("directory")
     }
 
     /// The condensed BWT's two long bitvectors. The default is [`BitvectorKind::Sparse`].
     pub fn bitvectors(mut self, kind: BitvectorKind) -> Self {
         self.index.bitvectors = kind;
-        self
+        self.given("bitvectors")
     }
 
     /// The bitvectors of its wavelet tree: [`BitvectorKind::Plain`], the default, or
     /// [`BitvectorKind::Rrr`].
     pub fn wavelet_bitvectors(mut self, kind: BitvectorKind) -> Self {
         self.index.wavelet_bitvectors = kind;
-        self
+        self.given("wavelet_bitvectors")
     }
 
     /// Makes every query ignore the case of the ASCII letters, and of no others. The text is kept
     /// as it is.
     pub fn fold_case(mut self, fold: bool) -> Self {
         self.index.fold_case = fold;
-        self
+        self.given("fold_case")
     }
 
     /// Whether [`Self::fold_case`] is on.
@@ -121,7 +158,7 @@ impl BuildOptions {
     /// ```
     pub fn normalize(mut self, normalize: bool) -> Self {
         self.index.normalize = normalize.then_some(UnicodeVersion::CURRENT);
-        self
+        self.given("normalize")
     }
 
     /// Whether [`Self::normalize`] is on.
@@ -190,9 +227,42 @@ impl BuildOptions {
         self
     }
 
-    /// Replaces the index at the destination, if there is one. Nothing else is ever replaced.
+    /// Replaces the index at the destination, if there is one. Nothing else is ever replaced, and
+    /// a build that has no text does not replace an index that has some.
     pub fn force(mut self, force: bool) -> Self {
         self.force = force;
+        self
+    }
+
+    /// Whether [`Self::force`] is on.
+    pub fn forces(&self) -> bool {
+        self.force
+    }
+
+    /// Lets [`force`](Self::force) replace only the state of the index that had this
+    /// [`manifest_hash`](crate::manifest_hash), so that a build which is run late or again undoes no change.
+    pub fn only_over(mut self, manifest_hash: impl Into<String>) -> Self {
+        self.only_over = Some(manifest_hash.into());
+        self
+    }
+
+    /// Gives the files of a local index these Unix permissions, such as `0o640`.
+    ///
+    /// By default they keep those of the index that is there. The files of a first build get what
+    /// the umask allows. Either may be narrowed by [`readers`](Self::readers).
+    pub fn mode(mut self, mode: u32) -> Self {
+        self.mode = Some(mode);
+        self
+    }
+
+    /// Whether a [`mode`](Self::mode) is set.
+    pub fn has_mode(&self) -> bool {
+        self.mode.is_some()
+    }
+
+    /// Lets nobody but `readers` read a local index, unless a [`mode`](Self::mode) is set.
+    pub fn readers(mut self, readers: Readers) -> Self {
+        self.readers = self.readers.and(readers);
         self
     }
 
@@ -213,6 +283,11 @@ impl BuildOptions {
         self.index.check()?;
         if self.threads == Some(0) {
             return Err(Error::invalid("the number of threads must be at least 1"));
+        }
+        if let Some(mode) = self.mode.filter(|mode| mode & !0o777 != 0 || mode & 0o400 == 0) {
+            return Err(Error::invalid(format!(
+                "the mode {mode:o} is not three octal digits that let the owner read, such as 640"
+            )));
         }
         if self.shard_size == Some(0) {
             return Err(Error::invalid("the shard size must be at least 1"));

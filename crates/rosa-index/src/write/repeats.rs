@@ -1,15 +1,13 @@
 //! Finds the documents of an index whose names an addition uses again.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
-use crate::Result;
-use crate::options::IndexOptions;
-use crate::shard::Shard;
-use crate::shard::format::ShardEntry;
-use crate::shard::workers::Workers;
-use crate::storage::Storage;
+use super::removal::DocumentSet;
+use super::sharder::Sharder;
+use crate::error::lossy;
+use crate::{Error, Label, Result};
 
-/// What a name takes in a hash set while that grows.
+/// What a name takes in a hash map while that grows.
 const NAME_COST: u64 = 128;
 
 /// What an addition does about the documents already there that have the names of new ones.
@@ -22,7 +20,7 @@ const NAME_COST: u64 = 128;
 /// builder.add_document("notes", "first draft")?;
 /// builder.finish()?;
 ///
-/// let mut builder = Builder::append_at(&folder, BuildOptions::new())?;
+/// let mut builder = Builder::append(&folder, BuildOptions::new())?;
 /// builder.repeated_names(RepeatedNames::Replace);
 /// builder.add_document("notes", "second draft")?;
 /// assert_eq!(builder.finish_and_open()?.count("draft")?, 1);
@@ -37,70 +35,71 @@ pub enum RepeatedNames {
     /// They stay, and [`BuildSummary::repeated_names`](crate::BuildSummary::repeated_names) counts
     /// them. That reads all the names in the index.
     Count,
-    /// They are removed in the same step, which rebuilds the shards that hold them.
+    /// They are removed in the same step, which rebuilds the shards that hold them. Of new
+    /// documents with one name, the last stays.
     Replace,
+    /// The addition fails with [`Error::NameHeld`], and nothing changes.
+    Refuse,
 }
 
-#[derive(Default)]
-pub(super) struct Repeats {
-    /// For each old shard, whether each piece's name comes again. Empty if none does.
-    pub pieces: Vec<Vec<bool>>,
-    pub documents: u64,
-    pub example: Option<Vec<u8>>,
-}
+/// Tells whether the name of a new document is one that identifies it.
+pub(super) type NameFilter = Box<dyn Fn(Label) -> bool + Send + Sync>;
 
+/// Looks for the names of the new documents among the earlier ones.
 pub(super) struct NameSearch<'a> {
-    pub storage: &'a dyn Storage,
-    pub options: &'a IndexOptions,
-    pub workers: &'a Workers,
-    pub memory: u64,
+    pub sharder: &'a Sharder,
+    /// How many of the sharder's shards were in the index before.
+    pub old_shards: usize,
+    pub choice: RepeatedNames,
+    pub filter: &'a NameFilter,
 }
 
 impl NameSearch<'_> {
-    /// The old names are read once for each lot of new ones that fits in memory.
-    pub fn repeats(&self, old: &[ShardEntry], new: &[ShardEntry]) -> Result<Repeats> {
-        let mut repeats = Repeats { pieces: vec![Vec::new(); old.len()], ..Repeats::default() };
-        let mut names = HashSet::new();
-        for (number, entry) in new.iter().enumerate().filter(|_| !old.is_empty()) {
-            self.for_each_name(entry, |_, name| _ = names.insert(hash(&name)))?;
-            let room = (self.memory / NAME_COST).saturating_sub(names.len() as u64);
-            if new.get(number + 1).is_none_or(|next| next.pieces > room) {
-                self.mark(old, &std::mem::take(&mut names), &mut repeats)?;
+    /// The documents that are not `removed`, and whose names come again, with one of those names.
+    ///
+    /// The earlier names are read once for each lot of new ones that fits in memory.
+    pub fn repeats(&self, removed: &DocumentSet) -> Result<(DocumentSet, Option<Vec<u8>>)> {
+        let (sharder, ids) = (self.sharder, self.sharder.document_ids().collect::<Vec<_>>());
+        let (mut repeats, mut example) = (DocumentSet::default(), None);
+        let mut last_with_name = HashMap::new();
+        for number in self.old_shards..ids.len() {
+            sharder.for_each_label(number..number + 1, |id, label| {
+                last_with_name.extend((self.filter)(label).then(|| (hash(label.name), id)));
+            })?;
+            let room = (sharder.budget.plan.budget / NAME_COST)
+                .saturating_sub(last_with_name.len() as u64);
+            if ids.get(number + 1).is_some_and(|next| next.end - next.start <= room) {
+                continue;
             }
-        }
-        Ok(repeats)
-    }
-
-    fn mark(
-        &self,
-        old: &[ShardEntry],
-        names: &HashSet<[u8; 16]>,
-        repeats: &mut Repeats,
-    ) -> Result<()> {
-        for (entry, marks) in old.iter().zip(&mut repeats.pieces) {
-            self.for_each_name(entry, |piece, name| {
-                if names.contains(&hash(&name)) {
-                    marks.resize(marks.len().max(piece + 1), false);
-                    let is_known = std::mem::replace(&mut marks[piece], true)
-                        || (piece == 0 && entry.continues);
-                    repeats.documents += u64::from(!is_known);
-                    repeats.example.get_or_insert(name);
+            let earlier = match self.choice {
+                _ if last_with_name.is_empty() => continue,
+                RepeatedNames::Replace => 0..number + 1,
+                _ => 0..self.old_shards,
+            };
+            sharder.for_each_label(earlier, |id, label| {
+                let comes_again =
+                    last_with_name.get(&hash(label.name)).is_some_and(|&last| last > id);
+                if comes_again && !removed.contains(id) {
+                    repeats.insert(id);
+                    example.get_or_insert_with(|| label.name.to_vec());
                 }
             })?;
+            last_with_name.clear();
         }
-        Ok(())
+        Ok((repeats, example))
     }
 
-    fn for_each_name(
-        &self,
-        entry: &ShardEntry,
-        mut visit: impl FnMut(usize, Vec<u8>),
-    ) -> Result<()> {
-        self.workers.check_cancelled()?;
-        let shard = Shard::open(self.storage, entry, self.options)?;
-        shard.documents.for_each_label(&shard.units, |piece, label| {
-            visit(piece as usize, label.name.to_vec());
-        })
+    /// The refusal of a new document with this name, which one of the `holders` has too.
+    pub fn refusal(&self, name: &[u8], holders: &DocumentSet) -> Result<Error> {
+        let (mut file, mut holder) = (None, None);
+        self.sharder.for_each_label(0..usize::MAX, |id, label| {
+            if label.name == name {
+                let found = if holders.contains(id) { &mut holder } else { &mut file };
+                *found = label.origin.file().map(lossy);
+            }
+        })?;
+        let location = self.sharder.transaction.storage.location("");
+        Ok(Error::NameHeld { location, name: lossy(name), file, holder })
     }
 }
 

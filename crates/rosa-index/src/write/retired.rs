@@ -1,8 +1,8 @@
 //! Shards that no manifest names any more, and that are kept a while for readers that still do.
 
 use std::collections::{BTreeMap, HashSet};
-use std::io::{self, Write};
 use std::time::{SystemTime, UNIX_EPOCH};
+use std::{fmt, io};
 
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::storage::Storage;
@@ -50,13 +50,11 @@ impl Retired {
     pub fn count(&self) -> u64 {
         self.0.len() as u64
     }
+}
 
-    pub fn write(&self, storage: &dyn Storage) -> io::Result<()> {
-        let lines: String = self.0.iter().map(|(name, time)| format!("{name} {time}\n")).collect();
-        let mut file = storage.create()?;
-        file.write_all(lines.as_bytes())?;
-        file.sync()?;
-        file.rename(RETIRED_NAME)
+impl fmt::Display for Retired {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().try_for_each(|(name, time)| writeln!(out, "{name} {time}"))
     }
 }
 
@@ -68,26 +66,27 @@ mod tests {
 
     use super::*;
     use crate::storage::LocalStorage;
-    use crate::{BuildOptions, Builder, Index};
+    use crate::{BuildOptions, BuildSummary, Builder, Profile, convert, remove};
 
     #[test]
-    fn a_replaced_shard_stays_for_its_time_and_can_come_back() {
+    fn a_replaced_shard_stays_for_its_time_unless_text_is_dropped() {
         let folder = tempfile::tempdir().unwrap();
         let storage = LocalStorage::new(folder.path()).with_grace_period(Duration::from_secs(600));
-        let storage = Arc::new(storage);
-        // Gives the number of retired shards, and of files.
+        let (storage, options) = (Arc::new(storage), BuildOptions::new().force(true));
+        // Each gives the number of retired shards, and of files.
+        let counts =
+            |summary: BuildSummary| (summary.shards_retired, storage.list().unwrap().len());
+        let convert = |profile| counts(convert(storage.clone(), profile, &options).unwrap());
         let build = |text: &str| {
-            let options = BuildOptions::new().force(true);
-            let mut builder = Builder::with_storage(storage.clone(), options).unwrap();
-            builder.add_document("name", text).unwrap();
-            let summary = builder.finish().unwrap();
-            assert_eq!(Index::open(folder.path()).unwrap().count(text).unwrap(), 1);
-            (summary.shards_retired, storage.list().unwrap().len())
+            let mut builder = Builder::with_storage(storage.clone(), options.clone()).unwrap();
+            builder.add_document("first", text).unwrap();
+            builder.add_document("second", text).unwrap();
+            counts(builder.finish().unwrap())
         };
         assert_eq!(build("one"), (0, 2));
-        assert_eq!(build("two"), (1, 4));
-        assert_eq!(build("three"), (2, 5));
-        assert_eq!(build("one"), (2, 5));
+        assert_eq!(convert(Profile::Fast), (1, 4));
+        assert_eq!(convert(Profile::Small), (2, 5));
+        assert_eq!(convert(Profile::Balanced), (2, 5));
 
         let list = folder.path().join(RETIRED_NAME);
         let aged = |line: &str| {
@@ -96,6 +95,11 @@ mod tests {
         };
         fs::write(&list, fs::read_to_string(&list).unwrap().lines().map(aged).collect::<String>())
             .unwrap();
-        assert_eq!(build("one"), (0, 2));
+        assert_eq!(convert(Profile::Balanced), (0, 2));
+
+        assert_eq!(convert(Profile::Fast), (1, 4));
+        assert_eq!(counts(remove(storage.clone(), &["first"], &options).unwrap()), (0, 2));
+        assert_eq!(convert(Profile::Small), (1, 4));
+        assert_eq!(build("two"), (0, 2));
     }
 }

@@ -6,6 +6,7 @@ use std::mem::take;
 use rosa_bits::WordWriter;
 
 use super::pending::Pending;
+use super::transaction::Transaction;
 use crate::shard::Shard;
 use crate::shard::body::{self, BodyJob};
 use crate::shard::format::contents::{ContentsWriter, Tag};
@@ -33,16 +34,16 @@ pub(super) fn find_finished(storage: &dyn Storage, id: ShardId) -> Option<FileSi
 }
 
 pub(super) fn write(
-    storage: &dyn Storage,
+    transaction: &mut Transaction,
     id: ShardId,
     mut pending: Pending,
     settings: &Settings,
     workers: &Workers,
 ) -> Result<FileSizes> {
-    let location = storage.location(&id.file_name());
+    let location = transaction.storage.location(&id.file_name());
     let failed = |cause| Error::io(&location, cause);
     let mut buffered =
-        BufWriter::with_capacity(WRITE_BUFFER_BYTES, storage.create().map_err(failed)?);
+        BufWriter::with_capacity(WRITE_BUFFER_BYTES, transaction.create_file().map_err(failed)?);
     let mut out = UnitWriter::new(&mut buffered, &location, id);
     file::write_header(id, &mut out)?;
     let (mut contents, mut words) = (ContentsWriter::new(), WordWriter::new());

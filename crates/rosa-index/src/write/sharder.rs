@@ -1,19 +1,23 @@
 //! Packs a stream of documents into shards, and writes each when it is full.
 
-use std::sync::Arc;
+use std::ops::Range;
 
 use super::budget::Budget;
 use super::pending::Size;
+use super::transaction::{OldText, Transaction};
 use super::{Pending, shard_file};
 use crate::limits::{self, MAX_NAME_BYTES};
 use crate::options::IndexOptions;
+use crate::shard::Shard;
+use crate::shard::format::recipe::RecipeEntry;
 use crate::shard::format::{Manifest, Settings, ShardEntry};
+use crate::shard::text::for_each_chunk;
 use crate::shard::workers::Workers;
-use crate::storage::Storage;
 use crate::{BuildOptions, BuildSummary, Error, Label, Result};
 
 pub(super) struct Sharder {
-    storage: Arc<dyn Storage>,
+    pub transaction: Transaction,
+    pub options: IndexOptions,
     settings: Settings,
     pub budget: Budget,
     pub workers: Workers,
@@ -28,15 +32,16 @@ pub(super) struct Sharder {
 impl Sharder {
     /// New shards are added after `shards`.
     pub fn new(
-        storage: Arc<dyn Storage>,
+        transaction: Transaction,
         options: &BuildOptions,
         shards: Vec<ShardEntry>,
     ) -> Result<Self> {
         let budget = Budget::new(options)?;
         let settings = Settings::new(&options.index);
         Ok(Self {
-            workers: options.workers(budget.plan, &*storage)?,
-            storage,
+            workers: options.workers(budget.plan, &*transaction.storage)?,
+            transaction,
+            options: options.index,
             settings: if options.overrides.miniature { settings.miniature() } else { settings },
             budget,
             pending: Pending::new()?,
@@ -47,19 +52,76 @@ impl Sharder {
         })
     }
 
-    /// Gives `publish` the manifest of all the shards, and adds to its summary how they were made.
-    pub fn publish(
-        self,
-        options: IndexOptions,
-        publish: impl FnOnce(&Manifest) -> Result<BuildSummary>,
-    ) -> Result<BuildSummary> {
+    /// Publishes all the shards.
+    pub fn commit(self, recipe: Option<RecipeEntry>, old_text: OldText) -> Result<BuildSummary> {
         self.workers.check_cancelled()?;
-        let summary = publish(&Manifest::new(options, self.shards))?;
+        let manifest = Manifest::new(self.options, recipe, self.shards);
+        let summary = self.transaction.commit(&manifest, old_text)?;
         Ok(BuildSummary { shards_built: self.built, shards_reused: self.reused, ..summary })
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.shards.is_empty() && self.pending.size().pieces == 0
+    /// For each finished shard and then for the pending one, the ids of the documents that it has
+    /// pieces of.
+    pub fn document_ids(&self) -> impl Iterator<Item = Range<u64>> {
+        let finished = self.shards.iter().map(|entry| (entry.pieces, entry.continues));
+        let pending = (self.pending.size().pieces, self.continues);
+        finished.chain([pending]).scan(0, |end: &mut u64, (pieces, continues)| {
+            // A part may start with more of a document that is not among its own.
+            let start = end.saturating_sub(continues.into());
+            *end = start + pieces;
+            Some(start..*end)
+        })
+    }
+
+    /// Visits the id and the label of each document that starts in the shards `numbers`. The pending
+    /// shard has the number after the finished ones.
+    pub fn for_each_label(
+        &self,
+        numbers: Range<usize>,
+        mut visit: impl FnMut(u64, Label),
+    ) -> Result<()> {
+        for (number, ids) in self.document_ids().enumerate().take(numbers.end).skip(numbers.start) {
+            self.workers.check_cancelled()?;
+            let entry = self.shards.get(number);
+            let continues = entry.map_or(self.continues, |entry| entry.continues);
+            let mut visit_piece = |piece: u64, label: Label| {
+                if piece > 0 || !continues {
+                    visit(ids.start + piece, label);
+                }
+            };
+            match entry {
+                Some(entry) => {
+                    let shard = Shard::open(&*self.transaction.storage, entry, &self.options)?;
+                    shard.documents.for_each_label(&shard.units, visit_piece)?;
+                }
+                None => (0..)
+                    .zip(self.pending.labels())
+                    .for_each(|(piece, label)| visit_piece(piece, label)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in the pieces whose numbers `keep` accepts, of a shard that was built with `options`.
+    pub fn copy(
+        &mut self,
+        entry: &ShardEntry,
+        options: &IndexOptions,
+        keep: impl Fn(u64) -> bool,
+    ) -> Result<()> {
+        let shard = Shard::open(&*self.transaction.storage, entry, options)?;
+        shard.check_rebuildable()?;
+        for_each_chunk(&shard, |chunk, label| {
+            if !keep(chunk.piece) {
+                return Ok(());
+            }
+            match (chunk.is_first, chunk.piece == 0 && entry.continues) {
+                (true, true) => self.continue_document(label)?,
+                (true, false) => self.start_document(label)?,
+                (false, _) => {}
+            }
+            self.push_text(chunk.bytes)
+        })
     }
 
     pub fn start_document(&mut self, label: Label) -> Result<()> {
@@ -128,11 +190,21 @@ impl Sharder {
         let pending = std::mem::replace(&mut self.pending, Pending::new()?);
         let (id, text_bytes) = (pending.id(&self.settings), joined_bytes + 1 - pieces);
         self.workers.start_shard(text_bytes, held_bytes, &self.settings);
-        let finished = shard_file::find_finished(&*self.storage, id);
+        self.transaction.reuse(&id.file_name());
+        let finished = shard_file::find_finished(&*self.transaction.storage, id);
         *(if finished.is_some() { &mut self.reused } else { &mut self.built }) += 1;
         let shard_file::FileSizes { file_bytes, resident_bytes } = match finished {
             Some(sizes) => sizes,
-            None => shard_file::write(&*self.storage, id, pending, &self.settings, &self.workers)?,
+            None => {
+                self.transaction.make_room(text_bytes);
+                shard_file::write(
+                    &mut self.transaction,
+                    id,
+                    pending,
+                    &self.settings,
+                    &self.workers,
+                )?
+            }
         };
         let continues = std::mem::take(&mut self.continues);
         self.shards.push(ShardEntry {

@@ -1,8 +1,6 @@
 //! Checks a whole index for damage.
 
 use std::ops::Range;
-use std::path::Path;
-use std::sync::Arc;
 
 use rosa_bits::{WordReader, WordWriter};
 
@@ -12,20 +10,20 @@ use crate::shard::format::file::{self, DIRECTORY_PART};
 use crate::shard::format::{Manifest, ShardEntry};
 use crate::shard::text::{JoinedText, for_each_chunk};
 use crate::shard::workers::{MemoryPlan, Workers};
-use crate::storage::{LocalStorage, MANIFEST_NAME, Storage};
+use crate::storage::{Location, MANIFEST_NAME, Storage};
 use crate::write::Pending;
 use crate::{BuildOptions, Error, Result};
 
 /// How much [`verify`] checks.
 ///
 /// ```
-/// use rosa_index::{VerifyDepth, verify_at};
+/// use rosa_index::{VerifyDepth, verify};
 ///
 /// # let folder = tempfile::tempdir()?;
 /// # let mut builder = rosa_index::Builder::new(folder.path(), rosa_index::BuildOptions::new())?;
 /// # builder.add_document("shore.txt", "she sells sea shells")?;
 /// # builder.finish()?;
-/// assert!(verify_at(folder.path(), VerifyDepth::Deep)?.problems.is_empty());
+/// assert!(verify(folder.path(), VerifyDepth::Deep)?.problems.is_empty());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,13 +40,13 @@ pub enum VerifyDepth {
 /// What [`verify`] found.
 ///
 /// ```
-/// use rosa_index::{VerifyDepth, verify_at};
+/// use rosa_index::{VerifyDepth, verify};
 ///
 /// # let folder = tempfile::tempdir()?;
 /// # let mut builder = rosa_index::Builder::new(folder.path(), rosa_index::BuildOptions::new())?;
 /// # builder.add_document("shore.txt", "she sells sea shells")?;
 /// # builder.finish()?;
-/// let checked = verify_at(folder.path(), VerifyDepth::Checksums)?;
+/// let checked = verify(folder.path(), VerifyDepth::Checksums)?;
 /// assert_eq!((checked.shards, checked.problems.len()), (1, 0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -59,44 +57,61 @@ pub struct Verification {
     pub problems: Vec<Error>,
     /// The shards that the manifest names.
     pub shards: u64,
-    /// The length of the manifest and of those shards.
+    /// The length of the manifest and of the files that it lists.
     pub total_bytes: u64,
 }
 
-/// Checks the index in `storage`, one shard at a time.
-///
-/// # Errors
-///
-/// If the manifest is absent, too new or unreadable, or a deep check lacks the memory. Damage is
-/// no error, but part of the answer.
-pub fn verify(storage: Arc<dyn Storage>, depth: VerifyDepth) -> Result<Verification> {
-    verify_with(storage, depth, &BuildOptions::new())
-}
-
-/// As [`verify`], with the memory, threads, scratch folder, sorter, progress callback and cancel flag
-/// of `options`. A deep check of any shard fits the budget that built it.
+/// How much [`verify`] checks, and with what resources. A [`VerifyDepth`] converts to this.
 ///
 /// ```
 /// use std::sync::Arc;
 /// use rosa_index::storage::MemoryStorage;
-/// use rosa_index::{BuildOptions, Builder, VerifyDepth, verify_with};
+/// use rosa_index::{BuildOptions, Builder, VerifyDepth, verify};
 ///
 /// let (storage, options) = (Arc::new(MemoryStorage::new()), BuildOptions::new().memory(64 << 20));
 /// let mut builder = Builder::with_storage(storage.clone(), options.clone())?;
 /// builder.add_document("fruit", "banana")?;
 /// builder.finish()?;
-/// assert!(verify_with(storage, VerifyDepth::Deep, &options)?.problems.is_empty());
+/// assert!(verify(storage, VerifyDepth::Deep.with(&options))?.problems.is_empty());
 /// # Ok::<(), rosa_index::Error>(())
 /// ```
+#[derive(Debug, Clone)]
+pub struct VerifyOptions {
+    depth: VerifyDepth,
+    resources: BuildOptions,
+}
+
+impl VerifyDepth {
+    /// This depth with the memory, threads, scratch folder, sorter, progress callback and cancel flag
+    /// of `resources`. A deep check of any shard fits the budget that built it.
+    pub fn with(self, resources: &BuildOptions) -> VerifyOptions {
+        VerifyOptions { depth: self, resources: resources.clone() }
+    }
+}
+
+impl From<VerifyDepth> for VerifyOptions {
+    fn from(depth: VerifyDepth) -> Self {
+        depth.with(&BuildOptions::new())
+    }
+}
+
+/// Checks an index, one shard at a time.
 ///
 /// # Errors
 ///
-/// As for [`verify`]. [`Error::BudgetTooSmall`] comes before any work, and says what the largest
-/// shard needs. The scratch file can fail too, and the check can be cancelled.
-pub fn verify_with(
-    storage: Arc<dyn Storage>,
-    depth: VerifyDepth,
-    options: &BuildOptions,
+/// If the manifest is absent, too new or unreadable. For a deep check, [`Error::BudgetTooSmall`] comes
+/// before any work, and says what the largest shard needs. The scratch file can fail too, and the
+/// check can be cancelled. Damage is no error, but part of the answer.
+pub fn verify(
+    index: impl Into<Location>,
+    options: impl Into<VerifyOptions>,
+) -> Result<Verification> {
+    check_index(index.into(), options.into())
+}
+
+fn check_index(
+    Location(storage): Location,
+    VerifyOptions { depth, resources: options }: VerifyOptions,
 ) -> Result<Verification> {
     let (manifest, manifest_bytes) = match Manifest::read(&*storage) {
         Err(damage @ (Error::Damaged { .. } | Error::Truncated { .. })) => {
@@ -134,17 +149,9 @@ pub fn verify_with(
             Err(fault) => problems.push(fault),
         }
     }
-    let total_bytes = manifest_bytes + manifest.shard_file_bytes();
+    problems.extend(manifest.recipe.iter().filter_map(|it| it.read_stored(&*storage).err()));
+    let total_bytes = manifest_bytes + manifest.listed_bytes();
     Ok(Verification { problems, shards: manifest.shards.len() as u64, total_bytes })
-}
-
-/// As [`verify`], for the index in a local folder.
-///
-/// # Errors
-///
-/// As for [`verify`].
-pub fn verify_at(folder: impl AsRef<Path>, depth: VerifyDepth) -> Result<Verification> {
-    verify(Arc::new(LocalStorage::new(folder)), depth)
 }
 
 fn check_budget(plan: MemoryPlan, manifest: &Manifest, storage: &dyn Storage) -> Result<()> {

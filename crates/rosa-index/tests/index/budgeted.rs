@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use proptest::prelude::*;
 use rosa_index::storage::{LocalStorage, MemoryStorage, Storage};
 use rosa_index::{
-    BuildOptions, Builder, Error, Index, Profile, Stage, VerifyDepth, inspect, verify_with,
+    BuildOptions, Builder, Error, Index, Profile, Stage, VerifyDepth, inspect, verify,
 };
 
 use crate::checks::{Scan, build_in, fill};
@@ -169,12 +169,13 @@ fn an_unusable_scratch_folder_is_named_at_once_or_when_it_fails() {
 fn a_deep_check_sorts_on_disk_too_and_says_what_budget_a_shard_needs() {
     let storage = Arc::new(MemoryStorage::new());
     build_in(storage.clone(), &[words(1, 30_000)], BuildOptions::new().block_size(16));
-    assert!(verify_with(storage, VerifyDepth::Deep, &on_disk()).unwrap().problems.is_empty());
+    assert!(verify(storage, VerifyDepth::Deep.with(&on_disk())).unwrap().problems.is_empty());
 
     let storage = Arc::new(MemoryStorage::new());
     build_in(storage.clone(), &[vec![b'a'; 1_500_000]], BuildOptions::new().profile(Profile::Fast));
-    let check =
-        |depth, memory| verify_with(storage.clone(), depth, &BuildOptions::new().memory(memory));
+    let check = |depth: VerifyDepth, memory| {
+        verify(storage.clone(), depth.with(&BuildOptions::new().memory(memory)))
+    };
     let Err(Error::BudgetTooSmall { least, .. }) = check(VerifyDepth::Deep, 35 * MIB) else {
         panic!("the shard is longer than that budget allows");
     };

@@ -87,10 +87,10 @@ fn a_sorter_of_ones_own_makes_the_same_bytes() {
 fn changes_take_a_folder() {
     let (folder, options) = (tempfile::tempdir().unwrap(), BuildOptions::new());
     fill(Builder::new(&folder, options.clone()).unwrap(), &["one", "two"]).finish().unwrap();
-    fill(Builder::append_at(&folder, options.clone()).unwrap(), &["three"]).finish().unwrap();
-    assert_eq!(rosa_index::merge_at(&folder, &options).unwrap().shards, 1);
-    assert_eq!(rosa_index::remove_at(&folder, &["document 1"], &options).unwrap().documents, 2);
-    assert!(rosa_index::verify_at(&folder, VerifyDepth::Deep).unwrap().problems.is_empty());
+    fill(Builder::append(&folder, options.clone()).unwrap(), &["three"]).finish().unwrap();
+    assert_eq!(rosa_index::merge(&folder, &options).unwrap().shards, 1);
+    assert_eq!(rosa_index::remove(&folder, &["document 1"], &options).unwrap().documents, 2);
+    assert!(rosa_index::verify(&folder, VerifyDepth::Deep).unwrap().problems.is_empty());
 }
 
 #[test]

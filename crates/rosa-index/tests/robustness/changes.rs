@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rosa_index::storage::{MANIFEST_NAME, Storage};
-use rosa_index::{BuildOptions, BuildSummary, Builder, Profile, Result, commit_parts};
+use rosa_index::{BuildOptions, BuildSummary, Builder, Origin, Profile, Result, commit_parts};
 
 use crate::support::folder::{self, Folder, fill};
 use crate::support::{exam::Exam, samples::Document};
@@ -36,11 +36,12 @@ fn revised() -> Vec<Document> {
 }
 
 impl Change {
-    pub fn all() -> [Self; 7] {
+    pub fn all() -> [Self; 8] {
         [
             Self::build,
             Self::rebuild,
             Self::append,
+            Self::replace,
             Self::remove,
             Self::merge,
             Self::convert,
@@ -64,6 +65,17 @@ impl Change {
     pub fn append() -> Self {
         Self::new(Some(&revised()[..4]), &revised(), |storage, options| {
             fill(Builder::append(storage, options)?, &revised()[4..])
+        })
+    }
+
+    /// Removes a document, adds one and writes a recipe, all in one step.
+    pub fn replace() -> Self {
+        Self::new(Some(&samples::documents()), &revised(), |storage, options| {
+            let mut builder = Builder::append(storage, options)?;
+            builder.remove_document(4)?;
+            builder.set_recipe(b"how the sequel was read".to_vec());
+            builder.start_file(Origin::new(b"books/sequel").in_folder(6))?;
+            fill(builder, &revised()[4..])
         })
     }
 
@@ -105,7 +117,9 @@ impl Change {
         let index = folder::open(&later).unwrap();
         let marks = Exam::new(after, false, questions::survey(after, 2)).mark(&index);
         assert!(marks.is_perfect() && later != earlier, "{marks:?}");
-        assert_eq!(later.len() as u64, index.info().shards + 1, "files are left over");
+        let stored: usize = later.values().map(Vec::len).sum();
+        assert_eq!(stored as u64, index.info().total_bytes, "files are left over");
+        assert!(later.values().all(|bytes| !bytes.is_empty()), "files are left over");
         Self { earlier, later, writer }
     }
 

@@ -7,6 +7,7 @@ mod disk;
 mod error_kinds;
 mod fixtures;
 mod forgery;
+mod later;
 mod subject;
 mod support;
 mod unreliable_io;

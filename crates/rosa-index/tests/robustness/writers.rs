@@ -8,6 +8,7 @@ use rosa_index::storage::{LOCK_NAME, LocalStorage, MANIFEST_NAME, Storage, UNFIN
 use rosa_index::{Builder, Error, Index};
 
 use crate::changes::{Change, Outcome, options};
+use crate::disk::{Disk, Fault, Step};
 #[cfg(unix)]
 use crate::subject::Subject;
 use crate::support::folder::{self, Folder};
@@ -129,6 +130,7 @@ fn what_a_killed_build_leaves_on_a_real_disk_is_cleared() {
     let (change, place) = (Change::build(), tempfile::tempdir().unwrap());
     let mut left = Change::merge().later;
     left.remove(MANIFEST_NAME);
+    left.insert("unfinished.rosa-build".into(), Vec::new());
     left.extend([LOCK_NAME.into(), format!("{UNFINISHED_PREFIX}x")].map(|name| (name, vec![7; 9])));
     let storage = local(place.path(), &left);
     assert!(matches!(Index::open(&place), Err(Error::NotAnIndex { .. })));
@@ -153,4 +155,26 @@ fn only_an_index_is_ever_replaced() {
         }
         assert_eq!(folder::files_of(&*storage), files);
     }
+}
+
+#[test]
+fn a_change_clears_what_it_cannot_reuse_before_it_writes() {
+    let (removal, addition) = (Change::remove(), Change::merge());
+    let mut files = addition.later.clone();
+    files.extend(removal.earlier.clone());
+    let disk = Disk::new(&files, Fault::None);
+    removal.run(disk.storage()).unwrap();
+    let first = |wanted| disk.steps().iter().position(|&step| step == wanted);
+    assert!(first(Step::Remove) < first(Step::Create));
+    assert_eq!(disk.files(), removal.later);
+}
+
+#[test]
+fn a_late_build_replaces_only_the_state_that_it_names() {
+    let change = Change::append();
+    let storage = folder::mount(&change.earlier);
+    let late = options().force(true).only_over(rosa_index::manifest_hash(&*storage).unwrap());
+    drop(Builder::with_storage(storage.clone(), late.clone()).unwrap());
+    change.run(storage.clone()).unwrap();
+    assert!(matches!(Builder::with_storage(storage, late), Err(Error::ChangedSince { .. })));
 }

@@ -36,7 +36,7 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
     - The input: `format`, `field` (one or several), `name_field`, `encoding`, `quotes`, `unpack`,
       `glob`, `exclude`, `gitignore`, `no_ignore`, `follow_links`, `skip_bad`, `skip_damaged`.
     - The index: `profile`, `block_size`, `directory`, `bitvectors`, `wavelet_bitvectors`,
-      `fold_case`, `normalize`, `force`.
+      `fold_case`, `normalize`, `force`, `mode` (such as 0o640).
     - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,
       `scratch` (the folder for a long shard's scratch file), `storage_options`.
 
@@ -60,6 +60,12 @@ def build_documents(
     if isinstance(documents, (str, bytes, bytearray, Mapping)):
         hint = "its items()" if isinstance(documents, Mapping) else "a list that holds it"
         raise TypeError(f"documents is one {type(documents).__name__}; pass {hint}")
+    if hasattr(documents, "columns"):
+        # Iterating over a table gives the titles of its columns.
+        raise TypeError(
+            f"documents is one {type(documents).__name__}; pass its column of texts, "
+            "or zip() of its names and texts"
+        )
     with _job(options, NewIndexOptions, "build_documents") as job:
         return Summary(**job.build_documents(documents, os.fsdecode(path)))
 
@@ -67,21 +73,31 @@ def build_documents(
 def add(inputs: Path | Iterable[Path], path: Path, **options: Unpack[AddOptions]) -> Summary:
     """Add files and folders to an index, with `build`'s options for the input and the work.
 
-    With `replace`, the documents that have the names of new ones are removed in the same step.
+    Input options that are not given are those of the build. A file that the index holds unchanged
+    is passed over. One that has changed is an error, unless `replace` removes its earlier documents
+    or `append` keeps them. `replace_by_name` removes every document that has a new one's name.
     """
     with _job(options, AddOptions, "add") as job:
         return Summary(**job.add(paths(inputs), os.fsdecode(path)))
 
 
 def remove(
-    names: str | bytes | Iterable[str | bytes], path: Path, **options: Unpack[ChangeOptions]
+    names: str | bytes | Iterable[str | bytes],
+    path: Path,
+    *,
+    file: Path | bytes | None = None,
+    all: bool = False,
+    **options: Unpack[ChangeOptions],
 ) -> Summary:
-    """Remove every document that has one of `names`. Later ids close up.
+    """Remove the documents that have one of `names`. Later ids close up.
 
-    If no document has one of the names, this raises `KeyError` and changes nothing.
+    If no document has one of the names, this raises `KeyError` and changes nothing. A name that
+    several files hold raises `ValueError`, unless `file` chooses one or `all` takes every one. With
+    both of those and no names, all the documents of that file are removed.
     """
+    chosen = None if file is None else os.fsencode(file)
     with _job(options, ChangeOptions, "remove") as job:
-        return Summary(**job.remove(listed(names), os.fsdecode(path)))
+        return Summary(**job.remove(listed(names), os.fsdecode(path), chosen, all))
 
 
 def merge(
@@ -106,5 +122,9 @@ def warn(message: str) -> None:
 @contextmanager
 def _job(options: Mapping[str, Any], accepted: type, function: str) -> Iterator[Job]:
     settings = native(options, accepted, function)
+    replaces = settings.get("replace") or settings.get("replace_by_name")
+    if settings.get("grace") and (replaces or function not in ("add", "merge")):
+        message = "`grace` has no effect here: text that is dropped is erased at once"
+        warnings.warn(message, stacklevel=4)
     with Progress(settings.get("progress")) as progress:
         yield Job(settings | {"progress": progress}, warn)

@@ -34,6 +34,7 @@ class NewIndexOptions(ChangeOptions, total=False):
     fold_case: bool | None
     normalize: bool
     force: bool
+    mode: int | None
 
 
 class InputOptions(TypedDict, total=False):
@@ -68,6 +69,9 @@ class InputOptions(TypedDict, total=False):
 
 class AddOptions(ChangeOptions, InputOptions, total=False):
     replace: bool
+    append: bool
+    replace_by_name: bool
+    fold_case: bool | None
 
 
 class ReportOptions(InputOptions, total=False):

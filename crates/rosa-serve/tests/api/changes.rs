@@ -21,7 +21,7 @@ fn shard_of(served: &Served) -> PathBuf {
 }
 
 fn remove(served: &Served, name: &str) {
-    rosa_index::remove_at(served.path(), &[name], &BuildOptions::new()).unwrap();
+    rosa_index::remove(served.path(), &[name], &BuildOptions::new()).unwrap();
 }
 
 fn rebuild(served: &Served, documents: &[(&str, &[u8])]) {
@@ -41,7 +41,7 @@ fn field(served: &Served, query: &str, key: &str) -> String {
 fn after_an_addition_a_cursor_keeps_its_state() {
     let served = reloading_every(Duration::from_millis(10));
     let cursor = field(&served, "search?pattern=sells&limit=1", "cursor");
-    fill(Builder::append_at(served.path(), BuildOptions::new()).unwrap(), &[("new", b"sells")]);
+    fill(Builder::append(served.path(), BuildOptions::new()).unwrap(), &[("new", b"sells")]);
     wait_for_count(&served, "sells", 4);
     let rest = served.get(&format!("/api/search?pattern=sells&cursor={cursor}")).ok();
     assert_eq!(column(&rest["hits"], "name"), json!(["poems/shore.txt", "shop.md"]));
@@ -54,7 +54,7 @@ fn no_route_serves_removed_text_and_the_other_ids_are_followed() {
     let queries = ["search?pattern=sells", "grep?pattern=sells", "docs?pattern=ells"];
     let cursors = queries.map(|query| field(&served, &format!("{query}&limit=1"), "cursor"));
     let version = field(&served, "text?document=0", "version");
-    fill(Builder::append_at(served.path(), BuildOptions::new()).unwrap(), &[("new", b"tide")]);
+    fill(Builder::append(served.path(), BuildOptions::new()).unwrap(), &[("new", b"tide")]);
     wait_for_count(&served, "tide", 1);
     remove(&served, "poems/shore.txt");
     wait_for_count(&served, "sells", 1);

@@ -5,7 +5,7 @@ mod cuts;
 mod documents;
 mod extract;
 mod locate;
-mod named;
+pub(crate) mod named;
 mod next;
 mod overlap;
 mod prefix;

@@ -1,9 +1,10 @@
 //! The JSON file that makes a set of shards an index.
 
-use std::io::{self, Write};
+use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use super::recipe::{RecipeEntry, is_recipe_name};
 use super::version::FORMAT_VERSION;
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::options::IndexOptions;
@@ -33,13 +34,23 @@ pub(crate) struct ShardEntry {
 pub(crate) struct Manifest {
     format: String,
     pub format_version: u32,
+    /// The features of later releases without which the other members would be misread.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    needs: Vec<String>,
     pub options: IndexOptions,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recipe: Option<RecipeEntry>,
     pub shards: Vec<ShardEntry>,
 }
 
 impl Manifest {
-    pub fn new(options: IndexOptions, shards: Vec<ShardEntry>) -> Self {
-        Self { format: "rosa-index".into(), format_version: FORMAT_VERSION, options, shards }
+    pub fn new(
+        options: IndexOptions,
+        recipe: Option<RecipeEntry>,
+        shards: Vec<ShardEntry>,
+    ) -> Self {
+        let (format, format_version) = ("rosa-index".into(), FORMAT_VERSION);
+        Self { format, format_version, needs: Vec::new(), options, recipe, shards }
     }
 
     /// The index's manifest, and its length.
@@ -100,11 +111,17 @@ impl Manifest {
             });
         }
         let manifest = parsed.map_err(|cause| Error::damaged(location, PART, cause))?;
+        if let Some(feature) = manifest.needs.first().cloned() {
+            return Err(Error::UnknownFeature { location: location.into(), feature });
+        }
+        if manifest.recipe.as_ref().is_some_and(|recipe| !is_recipe_name(&recipe.file)) {
+            return Err(Error::damaged(location, PART, "its recipe has no such name"));
+        }
         manifest.options.check().map_err(|cause| Error::damaged(location, PART, cause))?;
         if manifest.format_version == 0 {
             return Err(Error::damaged(location, PART, "there is no format version 0"));
         }
-        let total = manifest.shards.iter().try_fold(0u64, |total, shard| {
+        let total = manifest.shards.iter().try_fold(manifest.recipe_bytes(), |total, shard| {
             [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.pieces]
                 .into_iter()
                 .try_fold(total, u64::checked_add)
@@ -117,28 +134,27 @@ impl Manifest {
         Ok(manifest)
     }
 
-    /// Writes the manifest as `name`, whole or not at all, and returns its length.
-    pub fn write(&self, storage: &dyn Storage, name: &str) -> Result<u64> {
-        let publish = || {
-            let mut bytes = serde_json::to_vec_pretty(self)?;
-            bytes.truncate(bytes.len() - "\n}".len());
-            bytes.extend(closing(&bytes).into_bytes());
-            if bytes.len() as u64 >= MAX_MANIFEST_BYTES {
-                return Err(io::Error::other("too many shards; give the build more memory"));
-            }
-            // The shards' names must be on disk before anything names them.
-            let mut file = storage.create()?;
-            storage.sync()?;
-            file.write_all(&bytes)?;
-            file.sync()?;
-            file.rename(name)?;
-            storage.sync()?;
-            Ok(bytes.len() as u64)
-        };
-        publish().map_err(|cause| Error::io(storage.location(name), cause))
+    pub fn encode(&self) -> io::Result<Vec<u8>> {
+        let mut bytes = serde_json::to_vec_pretty(self)?;
+        bytes.truncate(bytes.len() - "\n}".len());
+        bytes.extend(closing(&bytes).into_bytes());
+        match (bytes.len() as u64) < MAX_MANIFEST_BYTES {
+            true => Ok(bytes),
+            false => Err(io::Error::other("too many shards; give the build more memory")),
+        }
     }
 
-    /// A shard's id covers its text, names and settings.
+    /// The files that it lists.
+    pub fn file_names(&self) -> impl Iterator<Item = String> {
+        let recipe = self.recipe.iter().map(|recipe| recipe.file.clone());
+        self.shards.iter().map(|shard| shard.id.file_name()).chain(recipe)
+    }
+
+    pub fn recipe_bytes(&self) -> u64 {
+        self.recipe.as_ref().map_or(0, |recipe| recipe.file_bytes)
+    }
+
+    /// A shard's id covers its text, labels and settings.
     pub fn fingerprint(&self) -> u64 {
         let (mut hasher, mut hash) = (blake3::Hasher::new(), [0; 8]);
         for shard in &self.shards {
@@ -156,13 +172,13 @@ impl Manifest {
         self.shards.iter().map(|shard| shard.text_bytes).sum()
     }
 
-    /// The bytes of the shard files. Shards with the same content share one.
-    pub fn shard_file_bytes(&self) -> u64 {
+    /// The length of the files that it lists. Shards with the same content share one.
+    pub fn listed_bytes(&self) -> u64 {
         let mut files: Vec<_> =
             self.shards.iter().map(|shard| (shard.id.0, shard.file_bytes)).collect();
         files.sort_unstable();
         files.dedup();
-        files.iter().map(|(_, bytes)| bytes).sum()
+        files.iter().map(|(_, bytes)| bytes).sum::<u64>() + self.recipe_bytes()
     }
 }
 

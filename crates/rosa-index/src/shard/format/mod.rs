@@ -3,6 +3,7 @@
 pub(crate) mod contents;
 pub(crate) mod file;
 mod manifest;
+pub(crate) mod recipe;
 mod settings;
 mod version;
 
