@@ -3,12 +3,14 @@
 use crate::batch::fetch_ahead;
 use crate::bit_reader::decode_delta;
 use crate::error::ensure;
-use crate::range::split_range;
+use crate::iter::{Decode, Stretch};
+use crate::store::heap_bytes;
 use crate::word::window;
 use crate::{
-    BitWriter, BuildError, EliasFano, Ints, LoadError, Store, WordReader, WordWriter, Words,
-    clamp_range, prefetch,
+    BitWriter, BuildError, EliasFano, Ints, Iter, LoadError, Store, Unsigned, WordReader,
+    WordWriter, Words, clamp_range, prefetch,
 };
+use std::num::NonZeroU64;
 use std::ops::RangeBounds;
 
 /// Codes per sampled position. A sample takes about 11 bits, and `get` skips 7.5 codes on average.
@@ -16,7 +18,8 @@ const STEP: u64 = 16;
 
 /// Positive integers as Elias δ codes, for values that are mostly small but sometimes huge.
 ///
-/// **Space:** [`delta_len`](crate::delta_len) of each value, and under one bit more.
+/// **Space:** [`delta_len`](crate::delta_len) of each value, and under one bit more, beside a
+/// fixed 0.5 to 1 KB.
 /// **Time:** `get` is one [`EliasFano::get`] and at most 16 codes.
 ///
 /// ```
@@ -41,25 +44,31 @@ impl DeltaSequence {
     ///
     /// If one is 0.
     pub fn new(values: &[u64]) -> Result<Self, BuildError> {
-        let (mut writer, mut starts) = (BitWriter::new(), Vec::new());
-        for (index, &value) in (0..).zip(values) {
+        Self::try_from_iter(values)
+    }
+
+    /// As [`new`](Self::new), from any unsigned integers.
+    ///
+    /// # Errors
+    ///
+    /// If one is 0.
+    pub fn try_from_iter(values: impl IntoIterator<Item: Unsigned>) -> Result<Self, BuildError> {
+        let (mut writer, mut starts, mut len) = (BitWriter::new(), Vec::new(), 0);
+        for value in values.into_iter().map(Unsigned::widen) {
             if value == 0 {
-                return Err(BuildError::Zero { index });
+                return Err(BuildError::Zero { index: len });
             }
-            if index % STEP == 0 {
+            if len % STEP == 0 {
                 starts.push(writer.len());
             }
             writer.write_delta(value);
+            len += 1;
         }
         starts.push(writer.len());
         let mut bytes = writer.into_bytes();
         bytes.resize(bytes.len().next_multiple_of(8), 0);
         let words = bytes.as_chunks().0.iter().map(|&w| u64::from_le_bytes(w));
-        Ok(Self {
-            codes: words.collect::<Vec<_>>().into(),
-            starts: EliasFano::new(&starts)?,
-            len: values.len() as u64,
-        })
+        Ok(Self { codes: words.collect::<Vec<_>>().into(), starts: EliasFano::new(&starts)?, len })
     }
 
     /// The number of values.
@@ -79,11 +88,6 @@ impl DeltaSequence {
             return None;
         }
         self.read_after(self.starts.get(i / STEP)?, i % STEP)
-    }
-
-    /// The values in order.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
-        self.values_in(..)
     }
 
     /// The value that comes `skip` codes after bit `position`.
@@ -131,14 +135,34 @@ impl Ints for DeltaSequence {
         fetch_ahead(&starts, fetch).zip(indices).map(value).collect()
     }
 
-    fn values_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
-        // Codes can be read only forwards, so each sample's are decoded together.
-        split_range(clamp_range(range, self.len), STEP).flat_map(|(sample, wanted)| {
-            let mut position = self.starts.get(sample).unwrap_or(0);
-            let values: [u64; STEP as usize] =
-                std::array::from_fn(|_| self.read(&mut position).unwrap_or(1));
-            wanted.map(move |at| values[at as usize])
-        })
+    fn values_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
+        Iter::new(self, clamp_range(range, self.len))
+    }
+}
+
+/// Codes can be read only forwards, so each sample's are decoded together.
+impl Decode<'_> for DeltaSequence {
+    type Item = u64;
+    type Recent = Stretch<[u64; STEP as usize]>;
+
+    #[inline]
+    fn item(&self, i: u64, _lowest: u64, recent: &mut Self::Recent) -> u64 {
+        let (values, offset) = recent.around(i, || {
+            let mut position = self.starts.get(i / STEP).unwrap_or(0);
+            let items = std::array::from_fn(|_| self.read(&mut position).unwrap_or(1));
+            Stretch { start: i / STEP * STEP, len: STEP, items }
+        });
+        values[(offset % STEP) as usize]
+    }
+}
+
+/// Zero has no code, so only these can be collected. [`DeltaSequence::try_from_iter`] takes others.
+impl FromIterator<NonZeroU64> for DeltaSequence {
+    fn from_iter<I: IntoIterator<Item = NonZeroU64>>(values: I) -> Self {
+        Self::try_from_iter(values.into_iter().map(NonZeroU64::get)).expect("no value is 0")
     }
 }
 
@@ -171,6 +195,6 @@ impl Store for DeltaSequence {
     }
 
     fn memory_bytes(&self) -> u64 {
-        size_of_val(&*self.codes) as u64 + self.starts.memory_bytes()
+        size_of::<Self>() as u64 + self.codes.heap_bytes() + heap_bytes(&self.starts)
     }
 }

@@ -1,7 +1,40 @@
 //! What a sequence of integers can do. Indices and values are `u64`, and no query panics.
 
 use crate::clamp_range;
+use crate::iter::Indices;
 use std::ops::RangeBounds;
+
+/// An unsigned integer of up to 64 bits, or a reference to one: what a structure is collected from.
+///
+/// ```
+/// let ids: Vec<u32> = vec![7, 300];
+/// let packed: rosa_bits::PackedInts = ids.iter().collect();
+/// assert_eq!(packed.get(1), Some(300));
+/// ```
+pub trait Unsigned: Copy {
+    /// The same number as a `u64`.
+    fn widen(self) -> u64;
+}
+
+macro_rules! unsigned {
+    ($($name:ty),+) => {$(
+        impl Unsigned for $name {
+            #[inline(always)]
+            fn widen(self) -> u64 {
+                self as u64
+            }
+        }
+    )+};
+}
+
+unsigned!(u8, u16, u32, u64, usize);
+
+impl<T: Unsigned> Unsigned for &T {
+    #[inline(always)]
+    fn widen(self) -> u64 {
+        (*self).widen()
+    }
+}
 
 /// Reading the values of an integer sequence.
 ///
@@ -34,11 +67,14 @@ pub trait Ints {
     }
 
     /// The values at a range of indices, which is cut off at the end.
-    fn values_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64>
+    fn values_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone
     where
         Self: Sized,
     {
-        clamp_range(range, self.len()).filter_map(|i| self.get(i))
+        Indices(clamp_range(range, self.len())).map(|i| self.get(i).unwrap_or(0))
     }
 }
 

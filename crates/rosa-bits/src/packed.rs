@@ -2,25 +2,38 @@
 
 use crate::batch::fetch_ahead;
 use crate::error::ensure;
-use crate::word::{bit_width, low_mask, window};
+use crate::iter::Decode;
+use crate::word::{bit_width, window};
 use crate::{
-    BitBuffer, Ints, LoadError, Store, WordReader, WordWriter, Words, clamp_range, prefetch,
+    BitBuffer, BuildError, Ints, Iter, LoadError, Store, Unsigned, WordReader, WordWriter, Words,
+    clamp_range, prefetch,
 };
 use std::ops::RangeBounds;
 
-/// An array of integers, each as wide as the largest.
+/// A growable array of integers, each as wide as the largest.
 ///
-/// **Space:** `width` bits a value. **Time:** `get` is O(1).
+/// **Space:** `width` bits a value, beside a fixed 0.2 KB at most. After `push` it keeps spare
+/// room, as a `Vec` does. **Time:** `get`, `set` and `push` are O(1), except that a value which is
+/// too wide repacks all the others, and that the first change copies words which were collected or
+/// loaded.
 ///
 /// ```
 /// use rosa_bits::PackedInts;
 ///
-/// let depths = PackedInts::from_slice(&[5, 0, 17]);
+/// let mut depths = PackedInts::from_slice(&[5, 0, 17]);
 /// assert_eq!((depths.width(), depths.get(2)), (5, Some(17)));
+///
+/// depths.set(1, 9)?;
+/// depths.push(1000);
+/// assert!(depths.iter().eq([5, 9, 17, 1000]) && depths.width() == 10);
+/// # Ok::<(), rosa_bits::BuildError>(())
 /// ```
 #[derive(Clone)]
 pub struct PackedInts {
-    words: Words,
+    /// The fields are here, where clones share them, until the first change.
+    frozen: Words,
+    /// From then on they are here. One of the two is always empty.
+    changed: BitBuffer,
     len: u64,
     width: u32,
 }
@@ -29,11 +42,16 @@ impl PackedInts {
     /// Packs `values` at the smallest width that holds them all.
     pub fn from_slice(values: &[u64]) -> Self {
         let width = bit_width(values.iter().fold(1, |all, value| all | value));
-        let mut bits = BitBuffer::new();
-        for &value in values {
-            bits.push_field(value, width);
-        }
-        Self { words: bits.freeze(), len: values.len() as u64, width }
+        let frozen = pack(values.iter().copied(), width).freeze();
+        Self { frozen, changed: BitBuffer::new(), len: values.len() as u64, width }
+    }
+
+    /// `len` zeros of `width` bits, so that values of up to that width can be [`set`](Self::set)
+    /// without repacking. The width is brought within 1 to 64.
+    pub fn zeros(len: u64, width: u32) -> Self {
+        let width = width.clamp(1, 64);
+        let changed = BitBuffer::zeros(len.saturating_mul(width.into()));
+        Self { frozen: Words::default(), changed, len, width }
     }
 
     /// The number of values.
@@ -59,14 +77,83 @@ impl PackedInts {
         (i < self.len).then(|| self.value(i))
     }
 
-    /// The values in order.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
-        self.values_in(..)
+    /// Appends a value, and widens the array if it must.
+    #[inline]
+    pub fn push(&mut self, value: u64) {
+        self.prepare_for(value);
+        self.changed.push_field(value, self.width);
+        self.len += 1;
+    }
+
+    /// Changes value `i`, and widens the array if it must. The array never narrows.
+    ///
+    /// # Errors
+    ///
+    /// If `i` is past the end.
+    #[inline]
+    pub fn set(&mut self, i: u64, value: u64) -> Result<(), BuildError> {
+        if i >= self.len {
+            return Err(BuildError::PastEnd { index: i, len: self.len });
+        }
+        self.prepare_for(value);
+        self.changed.set_field(i * u64::from(self.width), value, self.width);
+        Ok(())
+    }
+
+    /// Sees that the fields can be changed, and are wide enough for `value`.
+    #[inline(always)]
+    fn prepare_for(&mut self, value: u64) {
+        if value > self.mask() || !self.frozen.is_empty() {
+            self.repack(self.width.max(bit_width(value)));
+        }
+    }
+
+    #[cold]
+    fn repack(&mut self, width: u32) {
+        let changed = if width == self.width {
+            BitBuffer::from_words(self.words().to_vec(), self.len * u64::from(width))
+        } else {
+            pack(self.iter(), width)
+        };
+        (self.frozen, self.changed, self.width) = (Words::default(), changed, width);
+    }
+
+    #[inline(always)]
+    fn words(&self) -> &[u64] {
+        if self.frozen.is_empty() { self.changed.words() } else { &self.frozen }
+    }
+
+    #[inline(always)]
+    fn mask(&self) -> u64 {
+        u64::MAX >> (64 - self.width)
     }
 
     #[inline(always)]
     fn value(&self, i: u64) -> u64 {
-        window(&self.words, i * u64::from(self.width)) & low_mask(self.width)
+        let position = i * u64::from(self.width);
+        // `window` makes this test anyway, so frozen fields pay nothing for the choice of words.
+        let bits = if (position / 64) as usize + 1 < self.frozen.len() {
+            window(&self.frozen, position)
+        } else {
+            window(self.words(), position)
+        };
+        bits & self.mask()
+    }
+}
+
+fn pack(values: impl Iterator<Item = u64>, width: u32) -> BitBuffer {
+    let mut bits = BitBuffer::new();
+    values.for_each(|value| bits.push_field(value, width));
+    bits
+}
+
+impl Decode<'_> for PackedInts {
+    type Item = u64;
+    type Recent = ();
+
+    #[inline(always)]
+    fn item(&self, i: u64, _lowest: u64, (): &mut ()) -> u64 {
+        self.value(i)
     }
 }
 
@@ -82,19 +169,28 @@ impl Ints for PackedInts {
     }
 
     fn get_batch(&self, indices: &[u64]) -> Vec<Option<u64>> {
-        let fetch =
-            |i: u64| prefetch(&self.words, (i.wrapping_mul(self.width.into()) / 64) as usize);
+        let words = self.words();
+        let fetch = |i: u64| prefetch(words, (i.wrapping_mul(self.width.into()) / 64) as usize);
         fetch_ahead(indices, fetch).map(|i| self.get(i)).collect()
     }
 
-    fn values_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
-        clamp_range(range, self.len).map(|i| self.value(i))
+    fn values_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
+        Iter::new(self, clamp_range(range, self.len))
     }
 }
 
-impl FromIterator<u64> for PackedInts {
-    fn from_iter<I: IntoIterator<Item = u64>>(values: I) -> Self {
-        Self::from_slice(&Vec::from_iter(values))
+impl<T: Unsigned> FromIterator<T> for PackedInts {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        Self::from_slice(&Vec::from_iter(values.into_iter().map(T::widen)))
+    }
+}
+
+impl<T: Unsigned> Extend<T> for PackedInts {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, values: I) {
+        values.into_iter().for_each(|value| self.push(value.widen()));
     }
 }
 
@@ -107,18 +203,19 @@ impl Default for PackedInts {
 impl Store for PackedInts {
     fn store(&self, out: &mut WordWriter) {
         out.extend(&[self.len, self.width.into()]);
-        out.share(&self.words);
+        out.share(&self.frozen);
+        out.extend(self.changed.words());
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
         let (len, width) = (input.read()?, input.read()?);
         ensure((1..=64).contains(&width), "a packed width is not from 1 to 64")?;
         let width = width as u32;
-        let words = input.read_fields(len, width)?;
-        Ok(Self { words, len, width })
+        let frozen = input.read_fields(len, width)?;
+        Ok(Self { frozen, changed: BitBuffer::new(), len, width })
     }
 
     fn memory_bytes(&self) -> u64 {
-        size_of_val(&*self.words) as u64
+        size_of::<Self>() as u64 + self.frozen.heap_bytes() + self.changed.heap_bytes()
     }
 }

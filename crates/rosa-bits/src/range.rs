@@ -30,7 +30,7 @@ pub fn clamp_range(range: impl RangeBounds<u64>, len: u64) -> Range<u64> {
 pub(crate) fn split_range(
     Range { start, end }: Range<u64>,
     width: u64,
-) -> impl DoubleEndedIterator<Item = (u64, Range<u64>)> {
+) -> impl DoubleEndedIterator<Item = (u64, Range<u64>)> + Clone {
     (start / width..end.div_ceil(width)).map(move |block| {
         let first = block * width;
         (block, start.saturating_sub(first)..(end - first).min(width))

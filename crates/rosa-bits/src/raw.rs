@@ -1,15 +1,23 @@
-//! All of the crate's `unsafe`: a few CPU instructions, and a view into a shared buffer.
+//! All of the crate's `unsafe`: a few CPU instructions, a view into a shared buffer, and casts.
 
+use std::any::Any;
 use std::ops::Deref;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::ptr::NonNull;
 use std::sync::Arc;
 
+/// Boxed, so that the pointer to it in every view is one word.
+type Owner = Box<dyn Any + Send + Sync>;
+
 /// A read-only slice that keeps its owner alive. Cloning copies no items.
 pub(crate) struct Shared<T: 'static> {
     // A pointer, because reaching the items through the owner would add a call to every query.
     view: NonNull<[T]>,
-    owner: Arc<dyn Send + Sync>,
+    /// `None` if the items are static.
+    owner: Option<Arc<Owner>>,
+    /// The part of the owner's memory that this view answers for: its items, and the spare room
+    /// and bookkeeping around them that no other view counts.
+    pub(crate) heap_bytes: u64,
 }
 
 // SAFETY: `view` is a shared borrow of `Sync` items, and `owner` is `Send`.
@@ -22,13 +30,18 @@ impl<T: RefUnwindSafe> RefUnwindSafe for Shared<T> {}
 
 impl<T> Shared<T> {
     pub(crate) fn new<O: Send + Sync + 'static>(owner: O, view: impl FnOnce(&O) -> &[T]) -> Self {
-        let owner = Arc::new(owner);
-        Self { view: NonNull::from(view(&owner)), owner }
+        let owner: Arc<Owner> = Arc::new(Box::new(owner));
+        let view = view((**owner).downcast_ref().expect("the owner was just boxed"));
+        // An `Arc` allocates its two counts and its value together.
+        let bookkeeping = 2 * size_of::<usize>() + size_of::<Owner>() + size_of::<O>();
+        let heap_bytes = (bookkeeping + size_of_val(view)) as u64;
+        Self { view: NonNull::from(view), owner: Some(owner), heap_bytes }
     }
 
-    /// Another view of the same owner.
+    /// Another view of the same owner, which answers for the same memory.
     pub(crate) fn map<U>(&self, view: impl FnOnce(&[T]) -> &[U]) -> Shared<U> {
-        Shared { view: NonNull::from(view(self)), owner: Arc::clone(&self.owner) }
+        let view = NonNull::from(view(self));
+        Shared { view, owner: self.owner.clone(), heap_bytes: self.heap_bytes }
     }
 }
 
@@ -38,9 +51,17 @@ impl<T> Clone for Shared<T> {
     }
 }
 
-impl<T: Send + Sync> From<Vec<T>> for Shared<T> {
+impl<T: Integers> From<Vec<T>> for Shared<T> {
     fn from(items: Vec<T>) -> Self {
-        Self::new(items, |items| items)
+        // Most of a small structure's support is a few zeros, which need no allocation.
+        static ZEROS: [u64; 8] = [0; 8];
+        let bytes = as_bytes(&items);
+        if as_bytes(&ZEROS).starts_with(bytes)
+            && let Some(zeros) = cast(&as_bytes(&ZEROS)[..bytes.len()])
+        {
+            return Self { view: NonNull::from(zeros), owner: None, heap_bytes: 0 };
+        }
+        Self::new(items.into_boxed_slice(), |items| items)
     }
 }
 
@@ -49,10 +70,47 @@ impl<T> Deref for Shared<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: `view` was borrowed from what `owner` holds, for any lifetime that a borrow of
-        // it may have. That lives as long as `self`, and is never moved or borrowed mutably.
+        // SAFETY: `view` is static, or was borrowed from what `owner` holds, for any lifetime that
+        // a borrow of it may have. That lives as long as `self`, and is never moved or borrowed
+        // mutably.
         unsafe { self.view.as_ref() }
     }
+}
+
+/// An unsigned integer, or an array of them.
+///
+/// # Safety
+///
+/// The type must have no padding, and any bytes must be a value of it.
+pub(crate) unsafe trait Integers: Copy + Send + Sync + 'static {}
+
+// SAFETY: an integer has no padding, and no invalid values.
+unsafe impl Integers for u16 {}
+// SAFETY: as above.
+unsafe impl Integers for u32 {}
+// SAFETY: as above.
+unsafe impl Integers for u64 {}
+// SAFETY: an array adds no padding to its items.
+unsafe impl<T: Integers, const N: usize> Integers for [T; N] {}
+
+#[inline(always)]
+pub(crate) fn as_bytes<T: Integers>(items: &[T]) -> &[u8] {
+    // SAFETY: the bytes are those of `items`, and none of them is padding.
+    unsafe { std::slice::from_raw_parts(items.as_ptr().cast(), size_of_val(items)) }
+}
+
+pub(crate) fn as_bytes_mut<T: Integers>(items: &mut [T]) -> &mut [u8] {
+    // SAFETY: as above, and whatever is written to them leaves valid items.
+    unsafe { std::slice::from_raw_parts_mut(items.as_mut_ptr().cast(), size_of_val(items)) }
+}
+
+/// The bytes as integers, if their address and their length allow it.
+pub(crate) fn cast<T: Integers>(bytes: &[u8]) -> Option<&[T]> {
+    let start = bytes.as_ptr().cast::<T>();
+    (start.is_aligned() && bytes.len().is_multiple_of(size_of::<T>())).then(|| {
+        // SAFETY: the items are aligned and cover exactly `bytes`, and any bytes are valid items.
+        unsafe { std::slice::from_raw_parts(start, bytes.len() / size_of::<T>()) }
+    })
 }
 
 /// Hints that `slice[index]` will be read soon, so that the CPU starts to fetch it.
@@ -146,12 +204,32 @@ mod x86 {
         count_each_with(blocks, counts, |word| word.count_ones().into());
     }
 
+    #[target_feature(enable = "avx512vpopcntdq,avx512bw,avx512vl,popcnt")]
+    fn count_all_avx512(words: &[u64]) -> u64 {
+        Portable.count_all(words)
+    }
+
+    #[target_feature(enable = "popcnt")]
+    fn count_all_popcnt(words: &[u64]) -> u64 {
+        Portable.count_all(words)
+    }
+
+    fn counts_in_vectors() -> bool {
+        is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vl")
+    }
+
     impl WordOps for Native {
+        fn count_all(self, words: &[u64]) -> u64 {
+            // SAFETY: `self` proves `popcnt`, and the other features are detected here.
+            unsafe {
+                if counts_in_vectors() { count_all_avx512(words) } else { count_all_popcnt(words) }
+            }
+        }
+
         fn count_each(self, blocks: &[[u64; 4]], counts: &mut [u16]) {
-            if is_x86_feature_detected!("avx512vpopcntdq")
-                && is_x86_feature_detected!("avx512bw")
-                && is_x86_feature_detected!("avx512vl")
-            {
+            if counts_in_vectors() {
                 // SAFETY: those features were just detected, and `self` proves `popcnt`.
                 unsafe { count_each_avx512(blocks, counts) }
             } else {

@@ -9,6 +9,7 @@ pub(crate) fn ones_of_word(word: u64, start: u64) -> WordOnes {
     WordOnes { word, start }
 }
 
+#[derive(Clone)]
 pub(crate) struct WordOnes {
     word: u64,
     start: u64,
@@ -35,6 +36,7 @@ impl DoubleEndedIterator for WordOnes {
 }
 
 /// The rank and position of each one (or zero) in a range. The ranks say when the two ends meet.
+#[derive(Clone)]
 pub(crate) struct Scan<'a, const ONE: bool> {
     words: &'a [u64],
     ranks: Range<u64>,
@@ -56,6 +58,40 @@ impl<'a, const ONE: bool> Scan<'a, ONE> {
         // Damaged support must not make `collect` reserve more than the words can hold.
         let most = ranks.start.saturating_add(64 * words.len() as u64);
         Self { words, ranks: ranks.start..ranks.end.min(most), front, back }
+    }
+
+    /// The ranks of the bits that are left.
+    #[inline(always)]
+    pub(crate) fn ranks(&self) -> Range<u64> {
+        self.ranks.clone()
+    }
+
+    /// What `next` would give.
+    #[inline(always)]
+    pub(crate) fn peek(&mut self) -> Option<(u64, u64)> {
+        let rank = self.ranks.clone().next()?;
+        while self.front.word == 0 {
+            self.front = self.word_from(self.front.start + 64)?;
+        }
+        Some((rank, self.front.clone().next()?))
+    }
+
+    /// Moves the front on to `position`, which has `rank` matching bits before it.
+    #[inline(always)]
+    pub(crate) fn jump(&mut self, rank: u64, position: u64) {
+        match self.word_from(position / 64 * 64) {
+            Some(WordOnes { word, start }) => {
+                self.front = ones_of_word(word & u64::MAX << (position % 64), start);
+                self.ranks.start = rank.max(self.ranks.start).min(self.ranks.end);
+            }
+            None => self.finish(),
+        }
+    }
+
+    /// Drops all the bits that are left.
+    #[inline(always)]
+    pub(crate) fn finish(&mut self) {
+        self.ranks.start = self.ranks.end;
     }
 
     #[inline(always)]
@@ -80,6 +116,8 @@ impl<const ONE: bool> Iterator for Scan<'_, ONE> {
         self.ranks.size_hint()
     }
 }
+
+impl<const ONE: bool> ExactSizeIterator for Scan<'_, ONE> {}
 
 impl<const ONE: bool> DoubleEndedIterator for Scan<'_, ONE> {
     #[inline(always)]

@@ -1,11 +1,12 @@
 //! A bitvector that stores only where its ones are.
 
 use crate::error::{check_ones, ensure};
-use crate::range::split_range;
+use crate::iter::{Decode, Positions, Stretch};
+use crate::store::heap_bytes;
 use crate::word::partition_point;
 use crate::{
-    Access, BitBuffer, Bitvector, BuildError, EliasFano, Ints, LoadError, Rank, Select, SortedInts,
-    Store, WordReader, WordWriter, clamp_range,
+    Access, BitBuffer, Bitvector, BuildError, EliasFano, Ints, Iter, LoadError, Rank, Select,
+    SortedInts, Store, WordReader, WordWriter, clamp_range,
 };
 use std::ops::RangeBounds;
 
@@ -14,7 +15,8 @@ pub(crate) const OUT_OF_ORDER: &str = "a sparse bitvector's ones are out of orde
 /// A bitvector held as the [`EliasFano`] sequence of its ones (Okanohara and Sadakane 2007).
 ///
 /// **Space:** for `m` ones in `n` bits, at most `log2(n / m) + 2` bits per one when stored,
-/// and at most 0.6 more in memory. Zeros are free, so the length may be any `u64`. **Time:**
+/// and at most 0.6 more in memory, beside a fixed 0.5 to 1 KB. Zeros are free, so the length may
+/// be any `u64`. **Time:**
 /// `get`, rank and `select1` are O(1) on evenly spread ones and O(log m) at worst. `select0`
 /// is a binary search over `select1`.
 ///
@@ -61,12 +63,27 @@ impl Access for SparseBits {
         positions.iter().zip(found).map(|(&i, found)| (i < self.len).then_some(found)).collect()
     }
 
-    fn bits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = bool> {
-        split_range(clamp_range(range, self.len), 64).flat_map(|(index, wanted)| {
-            let ones = self.ones_in(index * 64..index * 64 + wanted.end).take(64);
+    fn bits_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone {
+        Iter::new(self, clamp_range(range, self.len))
+    }
+}
+
+impl Decode<'_> for SparseBits {
+    type Item = bool;
+    type Recent = Stretch<u64>;
+
+    #[inline]
+    fn item(&self, i: u64, _lowest: u64, recent: &mut Stretch<u64>) -> bool {
+        let (word, offset) = recent.around(i, || {
+            let start = i / 64 * 64;
+            let ones = self.ones_in(start..=start + 63).take(64);
             let word = ones.fold(0u64, |word, position| word | 1 << (position % 64));
-            wanted.map(move |bit| word >> bit & 1 == 1)
-        })
+            Stretch { start, len: 64, items: word }
+        });
+        word >> offset & 1 == 1
     }
 }
 
@@ -136,7 +153,7 @@ impl Store for SparseBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.ones.memory_bytes()
+        size_of::<Self>() as u64 + heap_bytes(&self.ones)
     }
 }
 
@@ -162,20 +179,27 @@ impl Bitvector for SparseBits {
         self.ones.predecessor(i).map(|(_, position)| position)
     }
 
-    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn ones_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         let range = clamp_range(range, self.len);
         let (first, end) = self.ones.rank_pair(range.start, range.end);
         self.ones.values_in(first..end)
     }
 
-    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn zeros_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         let range = clamp_range(range, self.len);
         let (first, end) = self.ones.rank_pair(range.start, range.end);
         // The run of zeros before each one of the range, and the run after the last.
-        (first..=end.min(self.ones.len())).flat_map(move |k| {
+        let found = (first..=end.min(self.ones.len())).flat_map(move |k| {
             let previous = self.ones.get(k.wrapping_sub(1));
             let start = previous.map_or(0, |one| one.saturating_add(1));
             start.max(range.start)..self.ones.get(k).unwrap_or(self.len).min(range.end)
-        })
+        });
+        Positions::new(found, range, |range| self.rank0(range.start)..self.rank0(range.end))
     }
 }

@@ -1,10 +1,67 @@
 //! The standard traits that several structures implement in the same way.
 
+use crate::iter::Decode;
 use crate::{
-    Access, BitBuffer, Bitvector, DeltaSequence, EliasFano, PackedInts, PlainBits, QuadVector,
-    RrrBits, SparseBits,
+    Access, BitBuffer, Bitvector, DeltaSequence, EliasFano, Iter, PackedInts, PlainBits,
+    QuadVector, RrrBits, SortedLists, SparseBits,
 };
 use std::fmt;
+use std::ops::Index;
+
+macro_rules! iterable {
+    ($($name:ident),+) => {$(
+        impl $name {
+            /// The items in order.
+            #[inline]
+            pub fn iter(&self) -> Iter<'_, Self> {
+                Iter::new(self, 0..self.len())
+            }
+        }
+
+        impl<'a> IntoIterator for &'a $name {
+            type Item = <$name as Decode<'a>>::Item;
+            type IntoIter = Iter<'a, $name>;
+
+            #[inline]
+            fn into_iter(self) -> Self::IntoIter {
+                self.iter()
+            }
+        }
+    )+};
+}
+
+macro_rules! decode_by_get {
+    ($($name:ident),+) => {$(
+        impl Decode<'_> for $name {
+            type Item = bool;
+            type Recent = ();
+
+            #[inline(always)]
+            fn item(&self, i: u64, _lowest: u64, (): &mut ()) -> bool {
+                self.get(i) == Some(true)
+            }
+        }
+    )+};
+}
+
+macro_rules! index_by_get {
+    ($name:ident) => {
+        /// Panics past the end, as a slice does. `get` gives `None` there.
+        impl Index<u64> for $name {
+            type Output = bool;
+
+            #[inline]
+            #[track_caller]
+            fn index(&self, i: u64) -> &bool {
+                match self.get(i) {
+                    Some(true) => &true,
+                    Some(false) => &false,
+                    None => panic!("bit {i} is outside {} bits", self.len()),
+                }
+            }
+        }
+    };
+}
 
 macro_rules! serde_by_store {
     ($($name:ty),+) => {$(
@@ -27,13 +84,8 @@ macro_rules! serde_by_store {
 macro_rules! bitvectors {
     ($($name:ident),+) => {$(
         impl $name {
-            /// The bits in order. [`Access::bits_in`] starts and ends anywhere.
-            pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + '_ {
-                self.bits_in(..)
-            }
-
             /// The positions of the ones, rising. [`Bitvector::ones_in`] starts and ends anywhere.
-            pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
+            pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
                 self.ones_in(..)
             }
         }
@@ -65,6 +117,8 @@ macro_rules! bitvectors {
             }
         }
 
+        iterable!($name);
+        index_by_get!($name);
         serde_by_store!($name);
     )+};
 }
@@ -74,6 +128,7 @@ macro_rules! adapters {
     ($($name:ident),+) => {$(
         use crate::$name;
         bitvectors!($name);
+        decode_by_get!($name);
 
         impl PartialEq for $name {
             fn eq(&self, other: &Self) -> bool {
@@ -111,7 +166,10 @@ macro_rules! sequences {
     )+};
 }
 
-serde_by_store!(BitBuffer);
+serde_by_store!(BitBuffer, SortedLists);
+iterable!(BitBuffer, PackedInts, DeltaSequence, QuadVector, SortedLists);
+decode_by_get!(BitBuffer, PlainBits);
+index_by_get!(BitBuffer);
 bitvectors!(PlainBits, SparseBits, RrrBits);
 sequences!(PackedInts, EliasFano, DeltaSequence, QuadVector);
 #[cfg(feature = "bitm")]

@@ -1,8 +1,9 @@
 //! What a bitvector can do. Positions and lengths are `u64`, and no query panics.
 
 use crate::error::check_ones;
-use crate::{BitBuffer, BuildError, Store, clamp_range};
-use std::ops::RangeBounds;
+use crate::iter::{Indices, Positions};
+use crate::{BitBuffer, BuildError, Store, Unsigned, clamp_range};
+use std::ops::{Range, RangeBounds};
 
 /// Reading single bits.
 ///
@@ -26,6 +27,11 @@ pub trait Access {
     /// The number of ones.
     fn count_ones(&self) -> u64;
 
+    /// The number of zeros.
+    fn count_zeros(&self) -> u64 {
+        self.len().saturating_sub(self.count_ones())
+    }
+
     /// Bit `i`, or `None` past the end.
     fn get(&self, i: u64) -> Option<bool>;
 
@@ -36,11 +42,14 @@ pub trait Access {
     }
 
     /// The bits at a range of positions, which is cut off at the end.
-    fn bits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = bool>
+    fn bits_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone
     where
         Self: Sized,
     {
-        clamp_range(range, self.len()).map(|i| self.get(i) == Some(true))
+        Indices(clamp_range(range, self.len())).map(|i| self.get(i) == Some(true))
     }
 }
 
@@ -139,6 +148,18 @@ pub trait Bitvector: Rank + Select + Store + Send + Sync + 'static {
         Ok(Self::from_bits(bits))
     }
 
+    /// As [`from_ones`](Self::from_ones), from any unsigned integers.
+    ///
+    /// # Errors
+    ///
+    /// Unless the positions rise strictly and are below `len`.
+    fn from_ones_iter(
+        len: u64,
+        ones: impl IntoIterator<Item: Unsigned>,
+    ) -> Result<Self, BuildError> {
+        Self::from_ones(len, &Vec::from_iter(ones.into_iter().map(Unsigned::widen)))
+    }
+
     /// The position of the first one at or after `i`.
     #[inline]
     fn successor1(&self, i: u64) -> Option<u64> {
@@ -164,14 +185,22 @@ pub trait Bitvector: Rank + Select + Store + Send + Sync + 'static {
     }
 
     /// The positions of the ones within a range of positions, rising.
-    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn ones_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         let range = clamp_range(range, self.len());
-        (self.rank1(range.start)..self.rank1(range.end)).filter_map(|k| self.select1(k))
+        let ranks = |range: &Range<u64>| self.rank1(range.start)..self.rank1(range.end);
+        Positions::new(ranks(&range).filter_map(|k| self.select1(k)), range, ranks)
     }
 
     /// The positions of the zeros within a range of positions, rising.
-    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn zeros_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         let range = clamp_range(range, self.len());
-        (self.rank0(range.start)..self.rank0(range.end)).filter_map(|k| self.select0(k))
+        let ranks = |range: &Range<u64>| self.rank0(range.start)..self.rank0(range.end);
+        Positions::new(ranks(&range).filter_map(|k| self.select0(k)), range, ranks)
     }
 }

@@ -98,7 +98,7 @@ pub(crate) const LOAD_BITS: u32 = 57;
 /// The words as bytes, in which bit `i` is in byte `i / 8`. A big-endian CPU gets none.
 #[inline(always)]
 pub(crate) fn bytes_of(words: &[u64]) -> &[u8] {
-    if cfg!(target_endian = "little") { bytemuck::cast_slice(words) } else { &[] }
+    if cfg!(target_endian = "little") { crate::raw::as_bytes(words) } else { &[] }
 }
 
 /// The 8 bytes that start with the byte of bit `position`, unless the end is near. Quicker than
@@ -167,6 +167,7 @@ mod tests {
                 assert_eq!(ops.select(word, k), position, "{word:#x} {k}");
             }
         }
+        assert_eq!(ops.count_all(&words), ones_of(&words).count() as u64);
         let blocks = words.as_chunks().0;
         let mut counts = vec![0; blocks.len()];
         ops.count_each(blocks, &mut counts);

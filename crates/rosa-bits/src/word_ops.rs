@@ -12,6 +12,11 @@ pub(crate) trait WordOps: Copy {
     /// The position of the one with `k` ones below it. `k` must be below `popcount(word)`.
     fn select(self, word: u64, k: u64) -> u64;
 
+    #[inline(always)]
+    fn count_all(self, words: &[u64]) -> u64 {
+        words.iter().map(|&word| self.popcount(word)).sum()
+    }
+
     /// Writes the number of ones in each block, as far as both slices go.
     #[inline(always)]
     fn count_each(self, blocks: &[[u64; 4]], counts: &mut [u16]) {

@@ -2,7 +2,7 @@
 
 use crate::raw::Shared;
 use std::fmt;
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 
 /// The words in a cache line.
 pub(crate) const LINE_WORDS: usize = 8;
@@ -26,11 +26,17 @@ impl Words {
         let skip = words_to_next_line(&buffer);
         buffer.resize(skip, 0);
         buffer.extend(words);
-        Self(Shared::new(buffer, |buffer| &buffer[skip..]))
+        let len = buffer.len() - skip;
+        Self::within(buffer, skip, len)
     }
 
     /// Cuts or pads `buffer` to `len` words, and moves them so that the first starts a cache line.
     pub(crate) fn aligned_in_place(mut buffer: Vec<u64>, len: usize) -> Self {
+        if len <= LINE_WORDS {
+            // So few words stay in the cache, and the room to move them would double their size.
+            buffer.resize(len, 0);
+            return buffer.into();
+        }
         buffer.truncate(len);
         let room = len + LINE_WORDS - 1;
         buffer.reserve_exact(room - buffer.len());
@@ -38,11 +44,21 @@ impl Words {
         buffer.shrink_to_fit();
         let skip = words_to_next_line(&buffer);
         buffer.copy_within(..len, skip);
-        Self(Shared::new(buffer, |buffer| &buffer[skip..skip + len]))
+        Self::within(buffer, skip, len)
     }
 
-    pub(crate) fn slice(&self, range: Range<usize>) -> Self {
-        Self(self.0.map(|words| &words[range]))
+    /// Takes `len` words after the first `skip`, and leaves the buffer as it is.
+    pub(crate) fn within(buffer: Vec<u64>, skip: usize, len: usize) -> Self {
+        let spare_words = buffer.capacity() - len;
+        let mut words = Shared::new(buffer, |buffer| &buffer[skip..skip + len]);
+        words.heap_bytes += 8 * spare_words as u64;
+        Self(words)
+    }
+
+    /// The memory that these words answer for: their own, and the part of their buffer's spare
+    /// room and bookkeeping that no other `Words` from the same reader counts.
+    pub fn heap_bytes(&self) -> u64 {
+        self.0.heap_bytes
     }
 
     pub(crate) fn rows<const N: usize>(&self) -> Shared<[u64; N]> {

@@ -85,7 +85,7 @@ impl Store for BitmBits {
         let ranks = inner.l2ranks.size_bytes_dyn() + 8 * inner.content.len().div_ceil(1 << 26);
         let selects =
             inner.select_support().size_bytes_dyn() + inner.select0_support().size_bytes_dyn();
-        (size_of_val(&*inner.content) + ranks + selects) as u64
+        inner.content.heap_bytes() + (size_of::<Self>() + ranks + selects) as u64
     }
 }
 

@@ -84,7 +84,7 @@ impl Store for SucdsBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.0.size_in_bytes() as u64
+        (size_of::<Self>() + self.0.size_in_bytes()) as u64
     }
 }
 
@@ -161,7 +161,7 @@ impl Store for SucdsSparseBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.ones.as_ref().map_or(0, |ones| ones.size_in_bytes() as u64)
+        (size_of::<Self>() + self.ones.as_ref().map_or(0, EliasFano::size_in_bytes)) as u64
     }
 }
 
@@ -175,7 +175,8 @@ impl Bitvector for SucdsSparseBits {
         let ones = ones.last().map(|last| {
             let mut builder = EliasFanoBuilder::new(last + 1, ones.len()).expect("there are ones");
             builder.extend(ones.iter().copied()).expect("the ones were checked");
-            builder.build().enable_rank()
+            // The clone has none of the spare room that building leaves, which can be half more.
+            builder.build().enable_rank().clone()
         });
         Ok(Self { ones, len })
     }

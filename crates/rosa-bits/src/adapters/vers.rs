@@ -87,7 +87,7 @@ impl Store for VersBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.inner.heap_size() as u64
+        (size_of::<Self>() + self.inner.heap_size()) as u64
     }
 }
 
@@ -161,7 +161,7 @@ impl Store for VersSparseBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.inner.heap_size() as u64
+        (size_of::<Self>() + self.inner.heap_size()) as u64
     }
 }
 
@@ -173,6 +173,7 @@ impl Bitvector for VersSparseBits {
 
     fn from_ones(len: u64, ones: &[u64]) -> Result<Self, BuildError> {
         check_ones(len, ones)?;
-        Ok(Self { inner: SparseRSVec::new(ones, len), ones: ones.len() as u64 })
+        // The clone has none of the spare room that building leaves, which can be two thirds more.
+        Ok(Self { inner: SparseRSVec::new(ones, len).clone(), ones: ones.len() as u64 })
     }
 }

@@ -1,9 +1,9 @@
 //! Encoding a sequence one value at a time.
 
 use super::fields::Fields;
-use super::{EliasFano, bits_per_hint};
+use super::{EliasFano, bits_per_hint, low_width};
 use crate::plain::pad;
-use crate::word::{Native, bit_width, low_mask};
+use crate::word::{Native, low_mask};
 use crate::{BitBuffer, BuildError, PlainBits};
 use std::fmt;
 
@@ -40,7 +40,7 @@ impl EliasFanoBuilder {
     ///
     /// The result takes up to two bits for each place of `capacity` that stays unused.
     pub fn new(capacity: u64, max: u64) -> Self {
-        let low_width = bit_width(max / capacity.max(1)).saturating_sub(1);
+        let low_width = low_width(capacity, max);
         let (highs, lows) = Default::default();
         Self { highs, lows, low_width, len: 0, last: 0, capacity, max }
     }

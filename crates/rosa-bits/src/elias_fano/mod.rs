@@ -2,26 +2,34 @@
 
 mod builder;
 mod fields;
+mod iter;
 mod search;
 
 pub use builder::EliasFanoBuilder;
+pub(crate) use iter::List;
+pub use iter::SortedIter;
 
 use crate::batch::{CACHED_BITS, fetch_ahead};
 use crate::error::{check_order, ensure};
-use crate::scan::Scan;
-use crate::word::{WordOps, bytes_of, eight_bytes, matching, with_select_ops};
+use crate::store::heap_bytes;
+use crate::word::{WordOps, bit_width, bytes_of, eight_bytes, matching, with_select_ops};
 use crate::{
-    Access, BuildError, Ints, LoadError, PlainBits, Select, Store, WordReader, WordWriter,
-    clamp_range,
+    Access, BuildError, Ints, LoadError, PlainBits, Select, Store, Unsigned, WordReader,
+    WordWriter, clamp_range,
 };
 use fields::Fields;
-use std::ops::RangeBounds;
+use std::ops::{Range, RangeBounds};
 
 /// How far apart the select hints of `len` high bits are. That is far closer than in a plain
 /// bitvector, so that select still finds its block at once where values cluster, and costs at most
 /// 0.4 bits a value. Hints that would outgrow a core's cache are half as many.
-fn bits_per_hint(len: u64) -> u64 {
+pub(crate) fn bits_per_hint(len: u64) -> u64 {
     if len < 1 << 26 { 512 } else { 1024 }
+}
+
+/// How many low bits to store as they are, for `count` values up to `max`.
+pub(crate) fn low_width(count: u64, max: u64) -> u32 {
+    bit_width(max / count.max(1)).saturating_sub(1)
 }
 
 /// A non-decreasing sequence of integers in Elias-Fano coding (Elias 1974, Fano 1971).
@@ -31,8 +39,9 @@ fn bits_per_hint(len: u64) -> u64 {
 /// queries are in [`Ints`] and [`SortedInts`](crate::SortedInts).
 ///
 /// **Space:** for `n` values up to `u`, at most `log2(u / n) + 2` bits each when stored, and
-/// at most 0.6 more in memory. **Time:** `get` and `rank` are O(1) on evenly spread values and
-/// O(log n) at worst, however they cluster.
+/// at most 0.6 more in memory, beside a fixed 0.5 to 1 KB. For many short sequences, use
+/// [`SortedLists`](crate::SortedLists). **Time:** `get` and `rank` are O(1) on evenly spread
+/// values and O(log n) at worst, however they cluster.
 ///
 /// ```
 /// use rosa_bits::{EliasFano, prelude::*};
@@ -60,6 +69,16 @@ impl EliasFano {
         check_order(values, u64::le)?;
         let last = values.last().copied().unwrap_or(0);
         Ok(Self::from_sorted(values.iter().copied(), values.len() as u64, last))
+    }
+
+    /// As [`new`](Self::new), from any unsigned integers. It holds them all before it encodes
+    /// them, which [`EliasFanoBuilder`] does not.
+    ///
+    /// # Errors
+    ///
+    /// If a value is smaller than the one before it.
+    pub fn try_from_iter(values: impl IntoIterator<Item: Unsigned>) -> Result<Self, BuildError> {
+        Self::new(&Vec::from_iter(values.into_iter().map(Unsigned::widen)))
     }
 
     /// Encodes `len` values that are known to be in order and to end with `last`.
@@ -103,9 +122,23 @@ impl EliasFano {
         }))
     }
 
-    /// The values in order.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
-        self.values_in(..)
+    /// The values in order. The iterator can also [skip forward](SortedIter::skip_to) to a value.
+    #[inline]
+    pub fn iter(&self) -> SortedIter<'_> {
+        self.iter_in(0..self.len())
+    }
+
+    #[inline]
+    fn iter_in(&self, indices: Range<u64>) -> SortedIter<'_> {
+        let position = |i| self.highs.select1(i).unwrap_or(self.highs.len());
+        let positions = position(indices.start)..position(indices.end);
+        let list = List {
+            first_index: 0,
+            buckets: 0..self.highs.count::<false>(),
+            first_low_bit: 0,
+            low_width: self.lows.width,
+        };
+        SortedIter::new(&self.highs, &self.lows.words, list, indices, positions)
     }
 
     #[inline(always)]
@@ -188,12 +221,34 @@ impl Ints for EliasFano {
         })
     }
 
-    fn values_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
-        let indices = clamp_range(range, self.len());
-        let position = |i| self.highs.select1(i).unwrap_or(self.highs.len());
-        let positions = position(indices.start)..position(indices.end);
-        Scan::<true>::new(self.highs.padded_words(), positions, indices)
-            .map(|(i, position)| self.value(i, position))
+    fn values_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
+        self.iter_in(clamp_range(range, self.len()))
+    }
+}
+
+/// Sorts the values, as collecting a `BTreeSet` does, but keeps repeats.
+/// [`EliasFano::try_from_iter`] refuses values that are out of order.
+impl<T: Unsigned> FromIterator<T> for EliasFano {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        Self::new(&sorted(values)).expect("the values were sorted")
+    }
+}
+
+pub(crate) fn sorted(values: impl IntoIterator<Item: Unsigned>) -> Vec<u64> {
+    let mut values: Vec<u64> = values.into_iter().map(Unsigned::widen).collect();
+    values.sort_unstable();
+    values
+}
+
+impl<'a> IntoIterator for &'a EliasFano {
+    type Item = u64;
+    type IntoIter = SortedIter<'a>;
+
+    fn into_iter(self) -> SortedIter<'a> {
+        self.iter()
     }
 }
 
@@ -220,7 +275,7 @@ impl Store for EliasFano {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.highs.memory_bytes() + size_of_val(&*self.lows.words) as u64
+        size_of::<Self>() as u64 + heap_bytes(&self.highs) + self.lows.words.heap_bytes()
     }
 }
 

@@ -53,10 +53,6 @@ impl Hints {
         32 - self.per_rank.ilog2()
     }
 
-    pub(super) fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.blocks)
-    }
-
     pub(super) fn store(&self, out: &mut WordWriter) {
         out.push(self.own_step_log().into());
         out.extend_narrow(&self.blocks);

@@ -25,8 +25,9 @@ const BITS_PER_HINT: u64 = 10_240;
 
 /// An uncompressed bitvector.
 ///
-/// **Space:** `n` bits and under 7% more. **Time:** `get` and rank are O(1) and free of
-/// branches. Select interpolates between sampled blocks, which is O(1) on evenly spread bits
+/// **Space:** `n` bits and under 7% more, beside a fixed 0.3 to 0.7 KB.
+/// **Time:** `get` and rank are O(1) and free of branches.
+/// Select interpolates between sampled blocks, which is O(1) on evenly spread bits
 /// and O(log n) at worst.
 ///
 /// ```
@@ -174,7 +175,7 @@ impl PlainBits {
     fn positions_in<const ONE: bool>(
         &self,
         range: impl RangeBounds<u64>,
-    ) -> impl DoubleEndedIterator<Item = u64> {
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         let range = clamp_range(range, self.len);
         let ranks = self.rank::<ONE>(range.start)..self.rank::<ONE>(range.end);
         Scan::<ONE>::new(&self.words, range, ranks).map(|(_, position)| position)
@@ -301,11 +302,17 @@ impl Bitvector for PlainBits {
         self.predecessor::<false>(i)
     }
 
-    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn ones_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         self.positions_in::<true>(range)
     }
 
-    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn zeros_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         self.positions_in::<false>(range)
     }
 }

@@ -115,9 +115,9 @@ impl Store for PlainBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        let hints: usize = self.hints.iter().map(Hints::memory_bytes).sum();
-        let ranks = size_of_val(&*self.group_ranks) + size_of_val(&*self.block_ranks);
-        (size_of_val(&*self.words) + ranks + hints) as u64
+        let hints: u64 = self.hints.iter().map(|hints| hints.blocks.heap_bytes).sum();
+        let ranks = self.group_ranks.heap_bytes() + self.block_ranks.heap_bytes;
+        size_of::<Self>() as u64 + self.words.heap_bytes() + ranks + hints
     }
 }
 
@@ -132,6 +132,6 @@ impl Store for BitBuffer {
     }
 
     fn memory_bytes(&self) -> u64 {
-        size_of_val(self.words()) as u64
+        size_of::<Self>() as u64 + self.heap_bytes()
     }
 }

@@ -5,7 +5,7 @@ use super::{GROUP_LINES, HINT_STEP, QuadVector};
 use crate::error::ensure;
 use crate::raw::Shared;
 use crate::word::{Native, low_mask, window, with_ops};
-use crate::{BuildError, LoadError, Store, WordReader, WordWriter, Words};
+use crate::{BitBuffer, BuildError, LoadError, Store, Unsigned, WordReader, WordWriter, Words};
 
 impl QuadVector {
     /// Builds the vector from one digit a byte.
@@ -15,15 +15,27 @@ impl QuadVector {
     /// If a digit is above 3.
     pub fn new(digits: &[u8]) -> Result<Self, BuildError> {
         if let Some(at) = digits.iter().position(|&digit| digit > 3) {
-            return Err(BuildError::TooLarge {
-                index: at as u64,
-                found: digits[at].into(),
-                max: 3,
-            });
+            return Err(not_a_digit(at as u64, digits[at].into()));
         }
         let pack = |digits: &[u8]| digits.iter().rfold(0, |word, &d| word << 2 | u64::from(d));
         let words: Vec<u64> = digits.chunks(32).map(pack).collect();
         Ok(Self::from_packed(&words, digits.len() as u64))
+    }
+
+    /// As [`new`](Self::new), from any unsigned integers.
+    ///
+    /// # Errors
+    ///
+    /// If a digit is above 3.
+    pub fn try_from_iter(digits: impl IntoIterator<Item: Unsigned>) -> Result<Self, BuildError> {
+        let mut packed = BitBuffer::new();
+        for digit in digits.into_iter().map(Unsigned::widen) {
+            if digit > 3 {
+                return Err(not_a_digit(packed.len() / 2, digit));
+            }
+            packed.push_field(digit, 2);
+        }
+        Ok(Self::from_packed(packed.words(), packed.len() / 2))
     }
 
     /// Builds the vector from the first `len` digits of `words`, which hold 32 each, lowest bits
@@ -64,6 +76,10 @@ impl QuadVector {
     }
 }
 
+fn not_a_digit(index: u64, found: u64) -> BuildError {
+    BuildError::TooLarge { index, found, max: 3 }
+}
+
 fn line_count(len: u64) -> u64 {
     len / LINE_DIGITS + 1
 }
@@ -100,7 +116,6 @@ impl Counter {
 
     fn finish(mut self) -> Vec<[u64; 4]> {
         self.groups.push(self.totals);
-        self.groups.shrink_to_fit();
         self.groups
     }
 }
@@ -143,7 +158,7 @@ impl Store for QuadVector {
     }
 
     fn memory_bytes(&self) -> u64 {
-        let hints: usize = self.hints.iter().map(|hints| size_of_val(&**hints)).sum();
-        (size_of_val(&*self.lines) + size_of_val(&*self.groups) + hints) as u64
+        let hints: u64 = self.hints.iter().map(Words::heap_bytes).sum();
+        size_of::<Self>() as u64 + self.lines.heap_bytes + self.groups.heap_bytes + hints
     }
 }

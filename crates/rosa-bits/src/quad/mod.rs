@@ -7,9 +7,10 @@ mod line;
 mod select;
 
 use crate::batch::{CACHED_BITS, fetch_ahead};
+use crate::iter::Decode;
 use crate::raw::{Shared, prefetch};
 use crate::word::{Native, WordOps, with_ops};
-use crate::{Words, clamp_range};
+use crate::{Iter, Words, clamp_range};
 use line::{LINE_DIGITS, Line};
 use std::ops::RangeBounds;
 
@@ -24,7 +25,8 @@ const HINT_STEP: u64 = 8192;
 ///
 /// Each cache line holds 224 digits together with their counts, so a rank waits for memory once.
 ///
-/// **Space:** 2.32 bits a digit. **Time:** `get` and rank are O(1) and free of branches. Select
+/// **Space:** 2.32 bits a digit, beside a fixed 0.4 to 0.9 KB.
+/// **Time:** `get` and rank are O(1) and free of branches. Select
 /// is O(1) on evenly spread digits and O(log n) at worst.
 ///
 /// ```
@@ -131,14 +133,9 @@ impl QuadVector {
         queries.map(|(digit, i)| self.rank(digit, i)).collect()
     }
 
-    /// The digits in order.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = u8> + '_ {
-        self.digits_in(..)
-    }
-
     /// The digits at a range of positions, which is cut off at the end.
-    pub fn digits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u8> {
-        clamp_range(range, self.len).map(|i| self.digit(i))
+    pub fn digits_in(&self, range: impl RangeBounds<u64>) -> Iter<'_, Self> {
+        Iter::new(self, clamp_range(range, self.len))
     }
 
     /// `i` must lie in a line.
@@ -164,5 +161,15 @@ impl QuadVector {
     fn prefetch_counts(&self, i: u64) {
         self.prefetch_line(i);
         prefetch(&self.groups, (i / LINE_DIGITS / GROUP_LINES) as usize);
+    }
+}
+
+impl Decode<'_> for QuadVector {
+    type Item = u8;
+    type Recent = ();
+
+    #[inline(always)]
+    fn item(&self, i: u64, _lowest: u64, (): &mut ()) -> u8 {
+        self.digit(i)
     }
 }

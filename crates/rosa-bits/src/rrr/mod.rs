@@ -4,11 +4,12 @@ mod block;
 mod stored;
 
 use crate::batch::fetch_ahead;
+use crate::iter::{Decode, Positions, Stretch};
 use crate::range::split_range;
 use crate::raw::{Shared, prefetch};
 use crate::scan::ones_of_word;
 use crate::word::{Portable, WordOps, low_mask, matching, partition_point, window};
-use crate::{Access, BitBuffer, Bitvector, Rank, Select, Words, clamp_range};
+use crate::{Access, BitBuffer, Bitvector, Iter, Rank, Select, Words, clamp_range};
 use block::{BITS, Block, WIDTHS};
 use std::ops::RangeBounds;
 
@@ -22,7 +23,8 @@ const GROUP_SAMPLES: usize = 64;
 /// tables of blocks (Navarro and Providel 2012).
 ///
 /// **Space:** the zero-order entropy of each block and at most 0.15 bits a bit more; 0.09 more
-/// at 5% density. **Time:** `get` and rank are O(1), with at most 63 steps to decode a
+/// at 5% density. The fixed part is under 0.4 KB.
+/// **Time:** `get` and rank are O(1), with at most 63 steps to decode a
 /// block. Select adds a binary search, O(log n).
 ///
 /// ```
@@ -166,11 +168,14 @@ impl RrrBits {
     fn positions_in<const ONE: bool>(
         &self,
         range: impl RangeBounds<u64>,
-    ) -> impl DoubleEndedIterator<Item = u64> {
-        split_range(clamp_range(range, self.len), BITS).flat_map(|(index, wanted)| {
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
+        let range = clamp_range(range, self.len);
+        let found = split_range(range.clone(), BITS).flat_map(|(index, wanted)| {
             let bits = matching::<ONE>(self.locate(index).1.decode_from(wanted.start));
             ones_of_word(bits & low_mask(wanted.end as u32) & !0 << wanted.start, index * BITS)
-        })
+        });
+        let rank = |i| if ONE { self.rank1(i) } else { self.rank0(i) };
+        Positions::new(found, range, move |range| rank(range.start)..rank(range.end))
     }
 
     fn select<const ONE: bool>(&self, k: u64) -> Option<u64> {
@@ -216,11 +221,27 @@ impl Access for RrrBits {
         self.locate_each(positions, |i, _, block| (i < self.len).then(|| bit(i, block)))
     }
 
-    fn bits_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = bool> {
-        split_range(clamp_range(range, self.len), BITS).flat_map(|(index, wanted)| {
-            let bits = self.locate(index).1.decode_from(wanted.start);
-            wanted.map(move |bit| bits >> bit & 1 == 1)
-        })
+    fn bits_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone {
+        Iter::new(self, clamp_range(range, self.len))
+    }
+}
+
+impl Decode<'_> for RrrBits {
+    type Item = bool;
+    type Recent = Stretch<u64>;
+
+    #[inline]
+    fn item(&self, i: u64, lowest: u64, recent: &mut Stretch<u64>) -> bool {
+        let (bits, offset) = recent.around(i, || {
+            // A block is decoded from its end, so the bits before `lowest` cost nothing.
+            let skipped = lowest.saturating_sub(i / BITS * BITS);
+            let bits = self.locate(i / BITS).1.decode_from(skipped) >> skipped;
+            Stretch { start: i / BITS * BITS + skipped, len: BITS - skipped, items: bits }
+        });
+        bits >> offset & 1 == 1
     }
 }
 
@@ -273,11 +294,17 @@ impl Bitvector for RrrBits {
         bits
     }
 
-    fn ones_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn ones_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         self.positions_in::<true>(range)
     }
 
-    fn zeros_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = u64> {
+    fn zeros_in(
+        &self,
+        range: impl RangeBounds<u64>,
+    ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
         self.positions_in::<false>(range)
     }
 }

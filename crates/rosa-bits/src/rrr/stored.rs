@@ -66,7 +66,7 @@ impl Store for RrrBits {
     }
 
     fn memory_bytes(&self) -> u64 {
-        let words = size_of_val(&*self.classes) + size_of_val(&*self.offsets);
-        (words + size_of_val(&*self.groups) + size_of_val(&*self.samples)) as u64
+        let words = self.classes.heap_bytes() + self.offsets.heap_bytes();
+        size_of::<Self>() as u64 + words + self.groups.heap_bytes + self.samples.heap_bytes
     }
 }

@@ -3,6 +3,7 @@
 use super::reader::WordReader;
 use super::writer::WordWriter;
 use crate::error::ensure;
+use crate::raw::as_bytes_mut;
 use crate::{LoadError, Words};
 use std::io::{self, Read, Write};
 
@@ -38,7 +39,7 @@ pub(super) fn read(input: &mut dyn Read) -> io::Result<WordReader> {
 fn append(input: &mut dyn Read, words: &mut Vec<u64>, count: u64) -> io::Result<()> {
     let start = words.len();
     words.resize(start + count as usize, 0);
-    input.read_exact(bytemuck::cast_slice_mut(&mut words[start..]))?;
+    input.read_exact(as_bytes_mut(&mut words[start..]))?;
     words[start..].iter_mut().for_each(|word| *word = u64::from_le(*word));
     Ok(())
 }

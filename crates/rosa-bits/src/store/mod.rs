@@ -51,7 +51,11 @@ pub trait Store: Sized {
     /// allocation out of proportion to its own size.
     fn load(input: &mut WordReader) -> Result<Self, LoadError>;
 
-    /// The bytes in use: the structure's words, shared or not, and its support.
+    /// The bytes that an allocator would count for the structure in a `Box`: the value itself, its
+    /// words and its support.
+    ///
+    /// Structures that were loaded from one buffer each count their part of it, even if it is a
+    /// memory map. A clone that shares its words counts them again.
     fn memory_bytes(&self) -> u64;
 
     /// Writes a short header and then the stored form, with its support. The type is not recorded,
@@ -96,6 +100,11 @@ pub trait Store: Sized {
     ) -> Result<Self, LoadError> {
         load_frame(WordReader::from_owner(bytes)?.trusted())
     }
+}
+
+/// What a field adds to the `memory_bytes` of a structure, beyond the structure's own size.
+pub(crate) fn heap_bytes<S: Store>(field: &S) -> u64 {
+    field.memory_bytes() - size_of::<S>() as u64
 }
 
 fn load_frame<S: Store>(mut input: WordReader) -> Result<S, LoadError> {

@@ -1,11 +1,10 @@
 //! Reading stored words, in place.
 
 use crate::error::ensure;
-use crate::raw::Shared;
+use crate::raw::{Integers, Shared, as_bytes, cast};
 use crate::word::{low_mask, padding_is_clean, window};
 use crate::words::LINE_WORDS;
 use crate::{LoadError, Words};
-use bytemuck::Pod;
 
 /// Hands out parts of one buffer, so that loaded structures share it instead of copying it.
 ///
@@ -28,20 +27,26 @@ use bytemuck::Pod;
 pub struct WordReader {
     words: Words,
     position: usize,
+    /// Memory of the buffer that no array has been made to answer for: its bookkeeping, and the
+    /// single words read since the last array. The next array takes it, so that the
+    /// `memory_bytes` of all that is loaded add up to the buffer's.
+    unclaimed_bytes: u64,
     checksummed: bool,
     trusted: bool,
 }
 
 impl From<Words> for WordReader {
     fn from(words: Words) -> Self {
-        Self { words, position: 0, checksummed: false, trusted: false }
+        let unclaimed_bytes = words.heap_bytes().saturating_sub(8 * words.len() as u64);
+        Self { words, position: 0, unclaimed_bytes, checksummed: false, trusted: false }
     }
 }
 
 impl WordReader {
     /// Takes a buffer of words.
     pub fn new(words: Vec<u64>) -> Self {
-        Words::from(words).into()
+        let len = words.len();
+        Words::within(words, 0, len).into()
     }
 
     /// Copies little-endian bytes of any alignment.
@@ -66,8 +71,10 @@ impl WordReader {
     /// If the length is not a multiple of 8.
     pub fn from_owner(owner: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, LoadError> {
         let bytes = Shared::new(owner, |owner| owner.as_ref());
-        if cfg!(target_endian = "little") && bytemuck::try_cast_slice::<u8, u64>(&bytes).is_ok() {
-            return Ok(Words(bytes.map(bytemuck::cast_slice)).into());
+        if cfg!(target_endian = "little") && cast::<u64>(&bytes).is_some() {
+            return Ok(
+                Words(bytes.map(|bytes| cast(bytes).expect("the cast was just tried"))).into()
+            );
         }
         Self::from_bytes(&bytes)
     }
@@ -127,7 +134,9 @@ impl WordReader {
     /// If fewer are left.
     pub fn read_words(&mut self, n: u64) -> Result<Words, LoadError> {
         let start = self.advance(n)?;
-        Ok(self.words.slice(start..self.position))
+        let mut words = self.words.0.map(|words| &words[start..self.position]);
+        words.heap_bytes = std::mem::take(&mut self.unclaimed_bytes);
+        Ok(Words(words))
     }
 
     /// Reads `count` fields of `width` bits, padded with zeros to a whole word.
@@ -143,12 +152,15 @@ impl WordReader {
     /// Reads `count` integers of 16 or 32 bits as a slice.
     pub(crate) fn read_narrow<T>(&mut self, count: u64) -> Result<Shared<T>, LoadError>
     where
-        T: Pod + TryFrom<u64> + Send + Sync,
+        T: Integers + TryFrom<u64>,
     {
         let width = 8 * size_of::<T>() as u32;
         let words = self.read_fields(count, width)?;
         if cfg!(target_endian = "little") {
-            return Ok(words.0.map(|words| &bytemuck::cast_slice(words)[..count as usize]));
+            return Ok(words.0.map(|words| {
+                &cast(as_bytes(words)).expect("words divide into narrower integers")
+                    [..count as usize]
+            }));
         }
         let field = |i| window(&words, i * u64::from(width)) & low_mask(width);
         Ok((0..count).filter_map(|i| field(i).try_into().ok()).collect::<Vec<T>>().into())
@@ -166,7 +178,9 @@ impl WordReader {
     pub(crate) fn skip_alignment(&mut self) -> Result<(), LoadError> {
         let count = self.read()?;
         ensure(count < LINE_WORDS as u64, "an alignment gap is too long")?;
-        ensure(self.read_words(count)?.iter().all(|&word| word == 0), "an alignment gap is set")
+        let start = self.advance(count)?;
+        let gap = &self.words[start..self.position];
+        ensure(gap.iter().all(|&word| word == 0), "an alignment gap is set")
     }
 
     fn advance(&mut self, expected: u64) -> Result<usize, LoadError> {
@@ -175,6 +189,7 @@ impl WordReader {
             return Err(LoadError::Truncated { expected, found });
         }
         self.position += expected as usize;
+        self.unclaimed_bytes += 8 * expected;
         Ok(start)
     }
 }

@@ -1,6 +1,7 @@
 //! Collecting stored words.
 
 use crate::Words;
+use crate::raw::as_bytes;
 use crate::words::LINE_WORDS;
 use std::fmt;
 use std::io::{self, Write};
@@ -112,7 +113,7 @@ impl WordWriter {
         let mut written = 0;
         for (place, words) in self.shared.iter().flatten() {
             out.write_all(&self.bytes[written..*place])?;
-            out.write_all(bytemuck::cast_slice(words))?;
+            out.write_all(as_bytes(words))?;
             written = *place;
         }
         out.write_all(&self.bytes[written..])?;

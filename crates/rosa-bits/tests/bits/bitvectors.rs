@@ -36,6 +36,7 @@ fn agrees_with_a_scan(bits: &impl Bitvector, model: &[bool]) {
     let rank = |i: u64| ranks[i.min(len) as usize];
     let (ones, zeros) = (rank(len), len - rank(len));
     assert_eq!((bits.len(), bits.is_empty(), bits.count_ones()), (len, len == 0, ones));
+    assert_eq!(bits.count_zeros(), zeros);
     for past in [0, 1, 63, 64, 255, 256, 1 << 32, u64::MAX - len] {
         let i = len + past;
         assert_eq!((bits.get(i), bits.rank1(i), bits.rank0(i)), (None, ones, zeros));
@@ -93,6 +94,8 @@ fn conforms<B: Bitvector, Twin: Bitvector>(model: &[bool]) {
     }
     let ones: Vec<u64> = (0..bits.len()).filter(|&i| model[i as usize]).collect();
     assert_eq!(stored(&B::from_ones(bits.len(), &ones).unwrap()), words);
+    let narrow = ones.iter().map(|&one| one as u32);
+    assert_eq!(stored(&B::from_ones_iter(bits.len(), narrow).unwrap()), words);
 }
 
 fn boundaries<B: Bitvector, Twin: Bitvector>() {

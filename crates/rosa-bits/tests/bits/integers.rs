@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use rosa_bits::*;
 
 /// Runs of values of about one size each, so that sorting them gives clumps, gaps and repeats.
-fn values(longest_run: usize) -> impl Strategy<Value = Vec<u64>> {
+pub fn values(longest_run: usize) -> impl Strategy<Value = Vec<u64>> {
     let run = (any_magnitude(), 0..64, prop::collection::vec(any::<u64>(), 0..longest_run));
     (prop::collection::vec(run, 0..6), 0..64).prop_map(|(runs, all_shift)| {
         let run = |(base, shift, words): (u64, i32, Vec<u64>)| {
@@ -15,7 +15,7 @@ fn values(longest_run: usize) -> impl Strategy<Value = Vec<u64>> {
     })
 }
 
-fn sorted(mut values: Vec<u64>) -> Vec<u64> {
+pub fn sorted(mut values: Vec<u64>) -> Vec<u64> {
     values.sort_unstable();
     values
 }
@@ -81,6 +81,7 @@ fn untrusted(words: &[u64]) {
         let queries: Vec<u64> = rising.iter().chain(probes(rising.len())).collect();
         for &x in &queries {
             std::hint::black_box((rising.contains(x), rising.successor(x), rising.predecessor(x)));
+            std::hint::black_box((rising.iter().skip_to(x), rising.iter().nth(x as usize)));
             assert!(rising.get_pair(x).is_none() || rising.get(x).is_some());
         }
         std::hint::black_box(rising.rank_batch(&queries));

@@ -1,7 +1,10 @@
-//! `Debug`, `Default`, `PartialEq`, `FromIterator` and `serde`.
+//! `Debug`, `Default`, `PartialEq`, collecting, iterating, indexing and `serde`.
 
+use crate::support::same_both_ways;
 use rosa_bits::*;
 use std::fmt::Debug;
+use std::num::NonZeroU64;
+use std::ops::Index;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 fn check<T>(build: impl Fn(&[u64]) -> T)
@@ -20,23 +23,57 @@ fn odd<T: FromIterator<bool>>(values: &[u64]) -> T {
     values.iter().map(|value| value % 2 == 1).collect()
 }
 
+fn check_bits<T>()
+where
+    T: Debug + Default + Eq + Send + Sync + UnwindSafe + RefUnwindSafe,
+    T: FromIterator<bool> + Index<u64, Output = bool>,
+    for<'a> &'a T:
+        IntoIterator<Item = bool, IntoIter: DoubleEndedIterator + ExactSizeIterator + Clone>,
+{
+    check::<T>(odd);
+    let model: Vec<bool> = (0..500).map(|i| i * i % 7 < 2).collect();
+    let bits = T::from_iter(model.clone());
+    same_both_ways(|| (&bits).into_iter(), &model);
+    assert!((0..500).map(|i| bits[i]).eq(model));
+}
+
+#[test]
+fn any_unsigned_integers_are_taken() {
+    let (bytes, wide) = ([1u8, 2, 2, 3], [1u64, 2, 2, 3]);
+    assert_eq!(Vec::from_iter(&PackedInts::from_iter(bytes)), wide);
+    assert_eq!(Vec::from_iter(&EliasFano::from_iter(bytes.iter().rev())), wide);
+    assert_eq!(Vec::from_iter(&EliasFano::try_from_iter(bytes.map(usize::from)).unwrap()), wide);
+    assert_eq!(Vec::from_iter(&DeltaSequence::try_from_iter(bytes.map(u16::from)).unwrap()), wide);
+    assert_eq!(
+        Vec::from_iter(&DeltaSequence::from_iter(wide.into_iter().flat_map(NonZeroU64::new))),
+        wide
+    );
+    assert_eq!(Vec::from_iter(&QuadVector::try_from_iter(bytes.map(u32::from)).unwrap()), bytes);
+
+    let disorder = BuildError::OutOfOrder { index: 1, previous: 3, found: 2 };
+    assert_eq!(EliasFano::try_from_iter(bytes.iter().rev()), Err(disorder));
+    let too_large = BuildError::TooLarge { index: 1, found: 256, max: 3 };
+    assert_eq!(QuadVector::try_from_iter([0u32, 256]), Err(too_large));
+}
+
 #[test]
 fn every_structure_has_the_standard_traits() {
-    check::<BitBuffer>(odd);
-    check::<PlainBits>(odd);
-    check::<SparseBits>(odd);
-    check::<RrrBits>(odd);
+    check_bits::<BitBuffer>();
+    check_bits::<PlainBits>();
+    check_bits::<SparseBits>();
+    check_bits::<RrrBits>();
     #[cfg(feature = "bitm")]
-    check::<BitmBits>(odd);
+    check_bits::<BitmBits>();
     #[cfg(feature = "sucds")]
-    check::<SucdsBits>(odd);
+    check_bits::<SucdsBits>();
     #[cfg(feature = "sucds")]
-    check::<SucdsSparseBits>(odd);
+    check_bits::<SucdsSparseBits>();
     #[cfg(feature = "vers-vecs")]
-    check::<VersBits>(odd);
+    check_bits::<VersBits>();
     #[cfg(feature = "vers-vecs")]
-    check::<VersSparseBits>(odd);
+    check_bits::<VersSparseBits>();
     check(|values| PackedInts::from_iter(values.iter().copied()));
+    check(|values| SortedLists::new(values.chunks(3)).unwrap());
     check(|values| EliasFano::new(values).unwrap());
     check(|values| DeltaSequence::new(values).unwrap());
     check(|values| QuadVector::new(&Vec::from_iter(values.iter().map(|&v| v as u8 % 4))).unwrap());

@@ -61,11 +61,11 @@ fn short_input_says_what_was_missing() {
 }
 
 #[test]
-fn plain_support_stays_within_7_percent() {
+fn plain_support_stays_within_7_percent_beside_its_fixed_part() {
     // Hints are densest when each count is a power of two times their allowance.
     let len = 10_240 << 10;
     for ones in [0, 1 << 10, 1 << 21, 1 << 22, 1 << 23, len / 2, len] {
         let bits = PlainBits::from_bits(BitBuffer::from_words(vec![!0; ones as usize / 64], len));
-        assert!(bits.memory_bytes() * 8 * 100 <= len * 107, "{ones}");
+        assert!((bits.memory_bytes() - 700) * 8 * 100 <= len * 107, "{ones}");
     }
 }

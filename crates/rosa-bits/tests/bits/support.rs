@@ -1,5 +1,6 @@
 //! What the tests share: seeded settings, stored words, and damage to them.
 
+use crate::allocator::held_by;
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -42,6 +43,31 @@ pub fn reloaded<S: Store>(structure: &S) -> S {
     S::from_trusted_owner(file).unwrap()
 }
 
+/// Checks `memory_bytes` against the allocator, as built and after each way of loading. Returns
+/// the bytes as built.
+#[track_caller]
+pub fn counted_exactly<S: Store>(build: impl Fn() -> S) -> u64 {
+    let (built, held) = held_by(build);
+    assert_eq!(built.memory_bytes(), held);
+    let (mut file, words) = (Vec::new(), stored(&*built));
+    built.write_to(&mut file).unwrap();
+    let loaded = [
+        held_by(|| S::load(&mut WordReader::new(words.clone())).unwrap()),
+        held_by(|| S::read_from(&file[..]).unwrap()),
+        held_by(|| S::from_trusted_owner(file.clone()).unwrap()),
+    ];
+    for (way, (loaded, held)) in loaded.iter().enumerate() {
+        assert_eq!(loaded.memory_bytes(), *held, "way {way} of loading");
+    }
+    held
+}
+
+/// Endless words that look random.
+pub fn noise_words(seed: u64) -> impl Iterator<Item = u64> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    std::iter::repeat_with(move || random.u64(..))
+}
+
 /// Loads `words` with each degree of trust. Whatever loads must be in proportion to its input
 /// and survive `probe`. What loads with no trust at all must pass `verify` too.
 pub fn load_untrusted<S: Store>(words: &[u64], probe: impl Fn(&S), verify: impl Fn(&S)) {
@@ -72,11 +98,11 @@ pub fn part<'a, T>(model: &'a [T], range: &Range<u64>) -> &'a [T] {
     &model[range.start.min(end) as usize..end as usize]
 }
 
-/// Checks an iterator forwards, backwards, and from both ends until they meet.
+/// Checks an iterator forwards, backwards, from both ends until they meet, and in jumps.
 pub fn same_both_ways<T, I>(iterate: impl Fn() -> I, model: &[T])
 where
     T: Copy + PartialEq + Debug,
-    I: DoubleEndedIterator<Item = T>,
+    I: DoubleEndedIterator<Item = T> + ExactSizeIterator + Clone,
 {
     assert_eq!(iterate().collect::<Vec<_>>(), model);
     assert!(iterate().rev().eq(model.iter().rev().copied()));
@@ -84,6 +110,13 @@ where
     for _ in 0..model.len() / 2 + 2 {
         assert_eq!((found.next(), found.next_back()), (expected.next(), expected.next_back()));
     }
+    let (mut found, mut expected) = (iterate(), model.iter().copied());
+    for jump in [0, 1, 2, 70, 150, model.len() / 2, model.len()] {
+        assert_eq!((found.len(), found.clone().next()), (expected.len(), expected.clone().next()));
+        assert_eq!(found.nth_back(jump % 7), expected.nth_back(jump % 7));
+        assert_eq!(found.nth(jump), expected.nth(jump));
+    }
+    assert_eq!(found.len(), 0);
 }
 
 /// Takes some items from each end, for what may give any answer but must not panic.

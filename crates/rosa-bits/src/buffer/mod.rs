@@ -1,8 +1,12 @@
 //! The mutable bits from which every bitvector is built.
 
-use crate::Words;
+mod logic;
+mod runs;
+
+use crate::iter::Positions;
 use crate::scan::ones_of_word;
-use crate::word::low_mask;
+use crate::word::{Native, WordOps, low_mask, with_ops};
+use crate::{Access, Words};
 use std::fmt;
 
 /// A growable run of bits. Bit `i` is bit `i % 64` of word `i / 64`.
@@ -14,6 +18,18 @@ use std::fmt;
 /// bits.set(1, true);
 /// bits.push(true);
 /// assert_eq!(bits.ones().collect::<Vec<_>>(), [1, 3]);
+/// ```
+///
+/// `&`, `|`, `^` and `!` work on whole words. A shorter operand counts as padded with zeros.
+///
+/// ```
+/// use rosa_bits::BitBuffer;
+///
+/// let even: BitBuffer = (0..100).map(|i| i % 2 == 0).collect();
+/// let mut teens = BitBuffer::zeros(20);
+/// teens.fill(13.., true);
+/// assert!((&even & &teens).ones().eq([14, 16, 18]));
+/// assert_eq!((!even | teens).count_ones(), 53);
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct BitBuffer {
@@ -37,10 +53,15 @@ impl BitBuffer {
     /// The first `len` bits of `words`. Later bits are dropped, and missing words are zeros.
     pub fn from_words(mut words: Vec<u64>, len: u64) -> Self {
         words.resize(word_count(len), 0);
-        if let Some(partial) = words.get_mut((len / 64) as usize) {
-            *partial &= low_mask((len % 64) as u32);
+        let mut bits = Self { words, len };
+        bits.clear_padding();
+        bits
+    }
+
+    fn clear_padding(&mut self) {
+        if let Some(partial) = self.words.get_mut((self.len / 64) as usize) {
+            *partial &= low_mask((self.len % 64) as u32);
         }
-        Self { words, len }
     }
 
     /// The number of bits.
@@ -77,14 +98,32 @@ impl BitBuffer {
         (i < self.len).then(|| self.words[(i / 64) as usize] >> (i % 64) & 1 == 1)
     }
 
-    /// The positions of the ones, rising.
-    pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + '_ {
-        self.words.iter().enumerate().flat_map(|(at, &word)| ones_of_word(word, at as u64 * 64))
+    /// The number of ones, which are counted at each call.
+    pub fn count_ones(&self) -> u64 {
+        count_all(&self.words)
     }
 
-    /// The bits in order.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = bool> + '_ {
-        (0..self.len).map(|i| self.get(i) == Some(true))
+    /// The number of zeros, which are counted at each call.
+    pub fn count_zeros(&self) -> u64 {
+        self.len - self.count_ones()
+    }
+
+    /// The positions of the ones, rising. Asking for their number counts them.
+    pub fn ones(&self) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
+        let found = self
+            .words
+            .iter()
+            .enumerate()
+            .flat_map(|(at, &word)| ones_of_word(word, at as u64 * 64));
+        Positions::new(found, 0..self.len, |range| {
+            self.count_before(range.start)..self.count_before(range.end)
+        })
+    }
+
+    fn count_before(&self, i: u64) -> u64 {
+        let (whole, rest) = self.words.split_at((i / 64) as usize);
+        let partial = rest.first().map_or(0, |word| word & low_mask((i % 64) as u32));
+        count_all(whole) + u64::from(partial.count_ones())
     }
 
     /// The bits as words, padded with zeros.
@@ -113,15 +152,38 @@ impl BitBuffer {
         self.words
     }
 
-    pub(crate) fn freeze(mut self) -> Words {
-        self.words.shrink_to_fit();
+    pub(crate) fn freeze(self) -> Words {
         self.words.into()
     }
+
+    pub(crate) fn heap_bytes(&self) -> u64 {
+        8 * self.words.capacity() as u64
+    }
+}
+
+fn count_all(words: &[u64]) -> u64 {
+    with_ops!(Native::detect(), |ops| ops.count_all(words))
 }
 
 fn word_count(len: u64) -> usize {
     // Saturating makes a length beyond the address space fail like any oversized `Vec`.
     usize::try_from(len.div_ceil(64)).unwrap_or(usize::MAX)
+}
+
+impl Access for BitBuffer {
+    #[inline]
+    fn len(&self) -> u64 {
+        self.len
+    }
+
+    fn count_ones(&self) -> u64 {
+        self.count_ones()
+    }
+
+    #[inline]
+    fn get(&self, i: u64) -> Option<bool> {
+        self.get(i)
+    }
 }
 
 impl FromIterator<bool> for BitBuffer {
