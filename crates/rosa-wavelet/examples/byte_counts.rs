@@ -6,11 +6,15 @@ use rosa_wavelet::{QuadWavelet, WaveletMatrix, prelude::*};
 use std::cmp::Reverse;
 use std::error::Error;
 
+fn offset(text: &str) -> Result<u64, String> {
+    text.parse().map_err(|cause| format!("offset {text}: {cause}"))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let (file, range) = match arguments.as_slice() {
         [file] => (file, 0..u64::MAX),
-        [file, start, end] => (file, start.parse()?..end.parse()?),
+        [file, start, end] => (file, offset(start)?..offset(end)?),
         _ => return Err("usage: byte_counts FILE [START END]".into()),
     };
     let text = std::fs::read(file).map_err(|cause| format!("{file}: {cause}"))?;

@@ -24,6 +24,11 @@ pub(crate) trait Digits<const WAYS: usize>: Store {
     fn select_batch(&self, queries: &[(u8, u64)]) -> Vec<Option<u64>>;
 }
 
+/// What a field adds to the `memory_bytes` of a structure, beyond the structure's own size.
+pub(crate) fn heap_bytes<S: Store>(field: &S) -> u64 {
+    field.memory_bytes().saturating_sub(size_of::<S>() as u64)
+}
+
 /// The rank of `bit` at `i`, given the ones before `i`.
 #[inline(always)]
 fn rank_of(bit: u8, i: u64, ones: u64) -> u64 {

@@ -3,14 +3,17 @@
 
 mod digits;
 mod huffman;
+mod iter;
 mod matrix;
 mod quad;
 mod sequence;
 mod standard;
 mod symbol;
 mod tree;
+mod typed;
 
-pub use matrix::WaveletMatrix;
+pub use iter::Iter;
+pub use matrix::{Distinct, Intersection, WaveletMatrix};
 pub use quad::QuadWavelet;
 pub use sequence::{SymbolRanks, SymbolSequence};
 pub use symbol::Symbol;

@@ -1,10 +1,8 @@
 //! The queries that a sequence of symbols answers.
 
+use crate::Iter;
 use rosa_bits::clamp_range;
 use std::ops::{Range, RangeBounds};
-
-/// An iterator decodes this many symbols at a time, as one batch.
-const ITERATOR_BATCH: u64 = 128;
 
 /// Access, rank and select over symbols of type `S`. No query panics, whatever its argument.
 ///
@@ -41,7 +39,11 @@ pub trait SymbolSequence<S: Copy = u32> {
 
     /// Each symbol that occurs in `range`, in rising order. The range is cut off at the end
     /// of the sequence, and a reversed range is empty.
-    fn distinct(&self, range: Range<u64>) -> Vec<SymbolRanks<S>>;
+    ///
+    /// [`WaveletMatrix::distinct_in`](crate::WaveletMatrix::distinct_in) finds them one at a time.
+    fn distinct(&self, range: impl RangeBounds<u64>) -> Vec<SymbolRanks<S>>
+    where
+        Self: Sized;
 
     /// [`get`](Self::get) for each position. Like every batch, it takes all its queries through
     /// one level at a time, and fetches what later ones will read while it answers earlier ones.
@@ -60,16 +62,11 @@ pub trait SymbolSequence<S: Copy = u32> {
     }
 
     /// The symbols at a range of positions, which is cut off at the end.
-    fn symbols_in(&self, range: impl RangeBounds<u64>) -> impl DoubleEndedIterator<Item = S>
+    fn symbols_in(&self, range: impl RangeBounds<u64>) -> Iter<'_, Self, S>
     where
         Self: Sized,
     {
-        let Range { start, end } = clamp_range(range, self.len());
-        (0..(end - start).div_ceil(ITERATOR_BATCH)).flat_map(move |batch| {
-            let first = start + batch * ITERATOR_BATCH;
-            let positions: Vec<u64> = (first..end).take(ITERATOR_BATCH as usize).collect();
-            self.get_batch(&positions).into_iter().flatten()
-        })
+        Iter::new(self, clamp_range(range, self.len()))
     }
 }
 

@@ -1,34 +1,43 @@
 //! The standard traits, which all three structures implement in the same way.
 
-use crate::{QuadWavelet, Symbol, SymbolSequence, WaveletMatrix, WaveletTree};
+use crate::{Iter, QuadWavelet, Symbol, SymbolSequence, WaveletMatrix, WaveletTree};
 use rosa_bits::{Bitvector, Store};
 use std::fmt;
 
 macro_rules! standard {
-    ($name:ident<$parameter:ident: [$($bounds:tt)+]>, $symbol:ty) => {
-        impl<$parameter: $($bounds)+> $name<$parameter> {
+    ($name:ident<$($parameter:ident),+>, [$($bounds:tt)+]) => {
+        impl<$($bounds)+> $name<$($parameter),+> {
             /// The symbols in order. [`SymbolSequence::symbols_in`] starts and ends anywhere.
-            pub fn iter(&self) -> impl DoubleEndedIterator<Item = $symbol> + '_ {
+            pub fn iter(&self) -> Iter<'_, Self, S> {
                 self.symbols_in(..)
             }
         }
 
-        impl<$parameter: $($bounds)+> Default for $name<$parameter> {
-            fn default() -> Self {
-                Self::new(&Vec::<$symbol>::new())
+        impl<'a, $($bounds)+> IntoIterator for &'a $name<$($parameter),+> {
+            type Item = S;
+            type IntoIter = Iter<'a, $name<$($parameter),+>, S>;
+
+            fn into_iter(self) -> Self::IntoIter {
+                self.iter()
             }
         }
 
-        impl<$parameter: $($bounds)+> PartialEq for $name<$parameter> {
+        impl<$($bounds)+> Default for $name<$($parameter),+> {
+            fn default() -> Self {
+                Self::new(&Vec::<S>::new())
+            }
+        }
+
+        impl<$($bounds)+> PartialEq for $name<$($parameter),+> {
             fn eq(&self, other: &Self) -> bool {
                 self.len() == other.len()
                     && self.iter().map(Symbol::to_u64).eq(other.iter().map(Symbol::to_u64))
             }
         }
 
-        impl<$parameter: $($bounds)+> Eq for $name<$parameter> {}
+        impl<$($bounds)+> Eq for $name<$($parameter),+> {}
 
-        impl<$parameter: $($bounds)+> fmt::Debug for $name<$parameter> {
+        impl<$($bounds)+> fmt::Debug for $name<$($parameter),+> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.debug_struct(stringify!($name))
                     .field("len", &self.len())
@@ -38,14 +47,14 @@ macro_rules! standard {
         }
 
         #[cfg(feature = "serde")]
-        impl<$parameter: $($bounds)+> serde::Serialize for $name<$parameter> {
+        impl<$($bounds)+> serde::Serialize for $name<$($parameter),+> {
             fn serialize<T: serde::Serializer>(&self, serializer: T) -> Result<T::Ok, T::Error> {
                 rosa_bits::as_stored::serialize(self, serializer)
             }
         }
 
         #[cfg(feature = "serde")]
-        impl<'de, $parameter: $($bounds)+> serde::Deserialize<'de> for $name<$parameter> {
+        impl<'de, $($bounds)+> serde::Deserialize<'de> for $name<$($parameter),+> {
             fn deserialize<T: serde::Deserializer<'de>>(deserializer: T) -> Result<Self, T::Error> {
                 rosa_bits::as_stored::deserialize(deserializer)
             }
@@ -53,12 +62,12 @@ macro_rules! standard {
     };
 }
 
-standard!(WaveletTree<B: [Bitvector]>, u32);
-standard!(QuadWavelet<S: [Symbol + Into<u32>]>, S);
-standard!(WaveletMatrix<S: [Symbol]>, S);
+standard!(WaveletTree<B, S>, [B: Bitvector, S: Symbol + Into<u32>]);
+standard!(QuadWavelet<S>, [S: Symbol + Into<u32>]);
+standard!(WaveletMatrix<S>, [S: Symbol]);
 
-impl<B: Bitvector, S: Copy + Into<u32>> FromIterator<S> for WaveletTree<B> {
-    fn from_iter<I: IntoIterator<Item = S>>(symbols: I) -> Self {
+impl<B: Bitvector, S: Symbol + Into<u32>, T: Copy + Into<S>> FromIterator<T> for WaveletTree<B, S> {
+    fn from_iter<I: IntoIterator<Item = T>>(symbols: I) -> Self {
         Self::new(&Vec::from_iter(symbols))
     }
 }

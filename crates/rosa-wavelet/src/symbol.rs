@@ -2,7 +2,7 @@
 
 /// A type whose values are numbered, in order, by 64-bit integers.
 ///
-/// It is implemented for the unsigned integers of up to 64 bits, and for `char`.
+/// It is implemented for the signed and unsigned integers of up to 64 bits, and for `char`.
 ///
 /// ```
 /// use rosa_wavelet::{Symbol, WaveletMatrix, prelude::*};
@@ -47,6 +47,27 @@ macro_rules! integers {
 }
 
 integers!(u8, u16, u32, u64, usize);
+
+/// Flipping this bit puts the negative numbers before the others.
+const SIGN: u64 = 1 << 63;
+
+macro_rules! signed_integers {
+    ($($name:ty),+) => {$(
+        impl Symbol for $name {
+            #[inline(always)]
+            fn to_u64(self) -> u64 {
+                (self as i64).cast_unsigned() ^ SIGN
+            }
+
+            #[inline(always)]
+            fn from_u64(number: u64) -> Option<Self> {
+                (number ^ SIGN).cast_signed().try_into().ok()
+            }
+        }
+    )+};
+}
+
+signed_integers!(i8, i16, i32, i64, isize);
 
 impl Symbol for char {
     #[inline(always)]

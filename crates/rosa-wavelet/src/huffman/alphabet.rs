@@ -60,7 +60,7 @@ impl Alphabet {
         }
     }
 
-    pub(super) fn memory_bytes(&self) -> u64 {
+    pub(super) fn heap_bytes(&self) -> u64 {
         (size_of_val(&*self.symbols) + size_of_val(&*self.table)) as u64
     }
 }

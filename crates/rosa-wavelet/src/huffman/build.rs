@@ -4,13 +4,13 @@ use super::HuffmanTree;
 use super::alphabet::Alphabet;
 use super::lengths::code_lengths;
 use super::shape::HuffmanShape;
-use crate::digits::Digits;
+use crate::digits::{Digits, heap_bytes};
 use rosa_bits::{LoadError, PackedInts, Store, WordReader, WordWriter};
 
 impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
-    pub(crate) fn new<S: Copy + Into<u32>>(sequence: &[S]) -> Self {
-        let symbols = || sequence.iter().map(|&symbol| symbol.into());
-        let (alphabet, counts) = Alphabet::count(symbols());
+    pub(crate) fn new(sequence: impl ExactSizeIterator<Item = u32> + Clone) -> Self {
+        let len = sequence.len() as u64;
+        let (alphabet, counts) = Alphabet::count(sequence.clone());
         let shape =
             HuffmanShape::canonical(&code_lengths(&counts, WAYS)).expect("Huffman trees are full");
 
@@ -25,7 +25,7 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
             bits += std::mem::replace(cursor, bits);
         }
         let mut words = vec![0; bits.div_ceil(64) as usize];
-        for index in symbols().filter_map(|symbol| alphabet.index_of(symbol)) {
+        for index in sequence.filter_map(|symbol| alphabet.index_of(symbol)) {
             for (node, digit) in shape.descend(shape.codes[index]) {
                 let at = cursors[node];
                 words[(at / 64) as usize] |= u64::from(digit) << (at % 64);
@@ -33,7 +33,7 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
             }
         }
         let digits = D::from_packed(words, bits / digit_bits);
-        Self::assemble(digits, alphabet, shape, sequence.len() as u64)
+        Self::assemble(digits, alphabet, shape, len)
             .expect("the digits were laid out for this shape")
     }
 
@@ -45,15 +45,15 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
     ) -> Option<Self> {
         let covered = shape.place(len, |i, j| digits.ranks_pair(i, j))?;
         let fits = covered == digits.digit_count() && (len == 0) == alphabet.symbols().is_empty();
-        fits.then_some(Self { digits, alphabet, shape, len })
+        fits.then_some(Self { digits, alphabet, shape, len, loaded_bytes: 0 })
     }
 }
 
 impl<D: Digits<WAYS>, const WAYS: usize> Store for HuffmanTree<D, WAYS> {
     fn store(&self, out: &mut WordWriter) {
         out.push(self.len);
-        PackedInts::from_iter(self.symbols().iter().map(|&symbol| symbol.into())).store(out);
-        PackedInts::from_iter(self.shape.codes.iter().map(|code| code.len.into())).store(out);
+        PackedInts::from_iter(self.symbols()).store(out);
+        PackedInts::from_iter(self.shape.codes.iter().map(|code| code.len)).store(out);
         self.digits.store(out);
     }
 
@@ -70,11 +70,13 @@ impl<D: Digits<WAYS>, const WAYS: usize> Store for HuffmanTree<D, WAYS> {
             .and_then(|lengths| HuffmanShape::canonical(&lengths))
             .ok_or(LoadError::Invalid("a wavelet tree's code lengths do not make a full tree"))?;
         let alphabet = Alphabet::new(symbols.iter().map(|symbol| symbol as u32).collect());
-        Self::assemble(D::load(input)?, alphabet, shape, len)
-            .ok_or(LoadError::Invalid("a wavelet tree's bits do not fit its shape"))
+        let tree = Self::assemble(D::load(input)?, alphabet, shape, len)
+            .ok_or(LoadError::Invalid("a wavelet tree's bits do not fit its shape"))?;
+        Ok(Self { loaded_bytes: heap_bytes(&symbols) + heap_bytes(&lengths), ..tree })
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.digits.memory_bytes() + self.alphabet.memory_bytes() + self.shape.memory_bytes()
+        let tables = self.alphabet.heap_bytes() + self.shape.heap_bytes();
+        size_of::<Self>() as u64 + heap_bytes(&self.digits) + tables + self.loaded_bytes
     }
 }

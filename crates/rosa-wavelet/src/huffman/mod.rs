@@ -20,6 +20,8 @@ pub(crate) struct HuffmanTree<D, const WAYS: usize> {
     alphabet: Alphabet,
     shape: HuffmanShape<WAYS>,
     len: u64,
+    /// The stored alphabet and code lengths, which stay in the buffer that holds loaded digits.
+    loaded_bytes: u64,
 }
 
 impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
@@ -110,9 +112,8 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
         (i < self.len).then_some(i)
     }
 
-    /// Each symbol of the range, rising, with its ranks at the two ends.
+    /// Each symbol of a range within the sequence, rising, with its ranks at the two ends.
     pub(crate) fn distinct(&self, range: Range<u64>) -> Vec<(u32, Range<u64>)> {
-        let range = range.start..range.end.min(self.len);
         if range.is_empty() {
             return Vec::new();
         }

@@ -142,7 +142,7 @@ impl<const WAYS: usize> HuffmanShape<WAYS> {
         Some(bounds[self.nodes.len()])
     }
 
-    pub(super) fn memory_bytes(&self) -> u64 {
+    pub(super) fn heap_bytes(&self) -> u64 {
         (size_of_val(&*self.codes) + size_of_val(&*self.nodes)) as u64
     }
 }

@@ -62,6 +62,15 @@ impl Level {
             below(first)..below(last)
         })
     }
+
+    /// As `split`, for a search that may follow every part. Damaged counts could make the parts
+    /// outnumber the range at each level, so that the search never ends. Then all are empty.
+    #[inline(always)]
+    pub(super) fn split_checked(&self, range: &Range<u64>) -> [Range<u64>; 4] {
+        let parts = self.split(range);
+        let largest = parts.iter().fold(0, |largest, part| size(part).max(largest));
+        if largest <= size(range) { parts } else { Default::default() }
+    }
 }
 
 #[inline(always)]

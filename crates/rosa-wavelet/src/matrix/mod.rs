@@ -1,22 +1,32 @@
 //! The wavelet matrix: building, storing and loading it.
 
+mod distinct;
+mod intersection;
 mod level;
 mod queries;
 mod ranges;
 
+pub use distinct::Distinct;
+pub use intersection::Intersection;
+
 use crate::Symbol;
+use crate::digits::heap_bytes;
 use level::{Level, digit_at};
 use rosa_bits::{LoadError, QuadVector, Store, WordReader, WordWriter, bit_width};
 use std::marker::PhantomData;
 
+/// Set in the first stored word, the number of levels, if a base follows it.
+const WITH_BASE: u64 = 1 << 63;
+
 /// A four-way wavelet matrix (Claude, Navarro and Ordóñez 2015) over integers of up to 64 bits.
 ///
 /// It keeps the order of the values, so beside the queries of
-/// [`SymbolSequence`](crate::SymbolSequence) it finds a [`quantile`](Self::quantile) of any range
-/// of positions, and [counts](Self::count_range) the values in a range. Nothing is kept for each
-/// distinct value, so there may be any number of them.
+/// [`SymbolSequence`](crate::SymbolSequence) it finds a [`quantile`](Self::quantile), a
+/// [`successor`](Self::successor) or the [most frequent](Self::top_k) values in any range of
+/// positions. Nothing is kept for each distinct value, so there may be any number of them.
 ///
-/// **Space:** 1.16 bits for each bit of the largest value, rounded up to an even number of bits.
+/// **Space:** 1.16 bits for each bit of the difference between the largest value and the
+/// smallest, rounded up to an even number of bits. Every two of them also take a fixed 0.4 to 1 KB.
 /// **Time:** one or two [`QuadVector`] operations for every two of those bits.
 ///
 /// ```
@@ -32,17 +42,23 @@ pub struct WaveletMatrix<S = u64> {
     /// From the highest digit to the lowest. There is at least one.
     levels: Box<[Level]>,
     len: u64,
+    /// The levels hold each symbol's number less this. It is 0 unless that saves a level.
+    base: u64,
     symbol: PhantomData<fn() -> S>,
 }
 
 impl<S: Symbol> WaveletMatrix<S> {
     /// Builds the matrix. Meanwhile it holds up to two more copies of the values.
     pub fn new(values: &[S]) -> Self {
-        let width = bit_width(values.iter().fold(1, |all, value| all | value.to_u64()));
+        let widen = |(least, most): (u64, u64), n: u64| (least.min(n), most.max(n));
+        let (least, most) = values.iter().map(|value| value.to_u64()).fold((u64::MAX, 0), widen);
+        let levels_for = |most: u64| bit_width(most | 1).div_ceil(2);
+        let base =
+            if levels_for(most.saturating_sub(least)) < levels_for(most) { least } else { 0 };
         let (mut levels, mut ordered, mut spare) = (Vec::new(), Vec::new(), Vec::new());
-        for shift in shifts(width.div_ceil(2)) {
+        for shift in shifts(levels_for(most - base)) {
             let values = if levels.is_empty() { values } else { &ordered };
-            let digit = |value: &S| digit_at(value.to_u64(), shift);
+            let digit = |value: &S| digit_at(value.to_u64().wrapping_sub(base), shift);
             let pack =
                 |values: &[S]| values.iter().rfold(0, |word, v| word << 2 | u64::from(digit(v)));
             let words: Vec<u64> = values.chunks(32).map(pack).collect();
@@ -60,7 +76,19 @@ impl<S: Symbol> WaveletMatrix<S> {
             }
             levels.push(level);
         }
-        Self { levels: levels.into(), len: values.len() as u64, symbol: PhantomData }
+        Self { levels: levels.into(), len: values.len() as u64, base, symbol: PhantomData }
+    }
+
+    /// The value that the levels hold for a symbol. Below the base it wraps, to a value that no
+    /// stored symbol has.
+    #[inline(always)]
+    fn value_of(&self, symbol: S) -> u64 {
+        symbol.to_u64().wrapping_sub(self.base)
+    }
+
+    #[inline(always)]
+    fn symbol_of(&self, value: u64) -> Option<S> {
+        S::from_u64(value.checked_add(self.base)?)
     }
 
     /// Whether a value has no more digits than the matrix.
@@ -77,12 +105,17 @@ fn shifts(levels: u32) -> impl Iterator<Item = u32> {
 
 impl<S: Symbol> Store for WaveletMatrix<S> {
     fn store(&self, out: &mut WordWriter) {
-        out.push(self.levels.len() as u64);
+        match (self.levels.len() as u64, self.base) {
+            (count, 0) => out.push(count),
+            (count, base) => out.extend(&[count | WITH_BASE, base]),
+        }
         self.levels.iter().for_each(|level| level.digits.store(out));
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
-        let count @ 1..=32 = input.read()? else {
+        let first = input.read()?;
+        let base = if first & WITH_BASE == 0 { 0 } else { input.read()? };
+        let count @ 1..=32 = first & !WITH_BASE else {
             return Err(LoadError::Invalid("a wavelet matrix does not have 1 to 32 levels"));
         };
         let levels =
@@ -92,8 +125,8 @@ impl<S: Symbol> Store for WaveletMatrix<S> {
         if levels.iter().any(|level| level.digits.len() != len) {
             return Err(LoadError::Invalid("a wavelet matrix's levels differ in length"));
         }
-        let matrix = Self { levels, len, symbol: PhantomData };
-        if len > 0 && matrix.quantile(.., len - 1).is_none() {
+        let matrix = Self { levels, len, base, symbol: PhantomData };
+        if len > 0 && [0, len - 1].iter().any(|&k| matrix.quantile(.., k).is_none()) {
             return Err(LoadError::Invalid(
                 "a wavelet matrix's values do not fit the type asked for",
             ));
@@ -102,7 +135,7 @@ impl<S: Symbol> Store for WaveletMatrix<S> {
     }
 
     fn memory_bytes(&self) -> u64 {
-        let digits: u64 = self.levels.iter().map(|level| level.digits.memory_bytes()).sum();
-        digits + size_of_val(&*self.levels) as u64
+        let digits: u64 = self.levels.iter().map(|level| heap_bytes(&level.digits)).sum();
+        digits + (size_of::<Self>() + size_of_val(&*self.levels)) as u64
     }
 }

@@ -8,7 +8,7 @@ use super::level::size;
 use crate::digits::BATCH_PART;
 use crate::{Symbol, SymbolRanks, SymbolSequence};
 use rosa_bits::clamp_range;
-use std::ops::Range;
+use std::ops::{Range, RangeBounds};
 
 impl<S: Symbol> WaveletMatrix<S> {
     /// Descends on guessed ranks, so that the cache misses of all levels overlap.
@@ -19,6 +19,17 @@ impl<S: Symbol> WaveletMatrix<S> {
             i = level.position_below(digit, level.digits.prefetch_rank(digit, i)?);
         }
         Some(())
+    }
+
+    /// The digits, from level `depth` down, of the value at position `i` of that level.
+    #[inline(always)]
+    pub(super) fn value_from(&self, depth: usize, mut i: u64) -> Option<u64> {
+        let ((last, upper), mut value) = (self.levels[depth..].split_last()?, 0);
+        for level in upper {
+            let (digit, rank) = level.digits.get_with_rank(i)?;
+            (i, value) = (level.position_below(digit, rank), value << 2 | u64::from(digit));
+        }
+        Some(value << 2 | u64::from(last.digits.get(i)?))
     }
 
     /// Where each position leads below the last level, along the digits of `value`.
@@ -47,7 +58,7 @@ impl<S: Symbol> WaveletMatrix<S> {
 
     /// The values of a part of a batch, and where each one's occurrences start below the last level.
     fn values_and_starts(&self, queries: &[(S, u64)]) -> (Vec<u64>, Vec<u64>) {
-        let values: Vec<u64> = queries.iter().map(|(symbol, _)| symbol.to_u64()).collect();
+        let values: Vec<u64> = queries.iter().map(|&(symbol, _)| self.value_of(symbol)).collect();
         let starts = self.descend_batch(&values, vec![0; values.len()]);
         (values, starts)
     }
@@ -60,18 +71,13 @@ impl<S: Symbol> SymbolSequence<S> for WaveletMatrix<S> {
     }
 
     #[inline]
-    fn get(&self, mut i: u64) -> Option<S> {
-        let ((last, upper), mut value) = (self.levels.split_last()?, 0);
-        for level in upper {
-            let (digit, rank) = level.digits.get_with_rank(i)?;
-            (i, value) = (level.position_below(digit, rank), value << 2 | u64::from(digit));
-        }
-        S::from_u64(value << 2 | u64::from(last.digits.get(i)?))
+    fn get(&self, i: u64) -> Option<S> {
+        self.symbol_of(self.value_from(0, i)?)
     }
 
     #[inline]
     fn rank(&self, symbol: S, i: u64) -> u64 {
-        let value = symbol.to_u64();
+        let value = self.value_of(symbol);
         if !self.fits(value) {
             return 0;
         }
@@ -82,7 +88,7 @@ impl<S: Symbol> SymbolSequence<S> for WaveletMatrix<S> {
 
     #[inline]
     fn rank_pair(&self, symbol: S, i: u64, j: u64) -> (u64, u64) {
-        let value = symbol.to_u64();
+        let value = self.value_of(symbol);
         if !self.fits(value) {
             return (0, 0);
         }
@@ -93,7 +99,7 @@ impl<S: Symbol> SymbolSequence<S> for WaveletMatrix<S> {
     }
 
     fn select(&self, symbol: S, k: u64) -> Option<u64> {
-        let value = Some(symbol.to_u64()).filter(|&value| self.fits(value))?;
+        let value = Some(self.value_of(symbol)).filter(|&value| self.fits(value))?;
         let [start] = self.descend(value, [0]);
         // A `k` that is too large runs past the last occurrence of some level's digit.
         self.levels.iter().try_rfold(start.checked_add(k)?, |i, level| {
@@ -102,7 +108,7 @@ impl<S: Symbol> SymbolSequence<S> for WaveletMatrix<S> {
         })
     }
 
-    fn distinct(&self, range: Range<u64>) -> Vec<SymbolRanks<S>> {
+    fn distinct(&self, range: impl RangeBounds<u64>) -> Vec<SymbolRanks<S>> {
         let range = clamp_range(range, self.len);
         // Each prefix that occurs, where position 0 leads along it, and its part of the range.
         let mut prefixes = vec![(0u64, 0, range.clone())];
@@ -119,7 +125,7 @@ impl<S: Symbol> SymbolSequence<S> for WaveletMatrix<S> {
         }
         let found = prefixes.into_iter().filter_map(|(value, start, part)| {
             let ranks = part.start.wrapping_sub(start)..part.end.wrapping_sub(start);
-            Some((S::from_u64(value)?, ranks).into())
+            Some((self.symbol_of(value)?, ranks).into())
         });
         found.collect()
     }
@@ -136,7 +142,7 @@ impl<S: Symbol> SymbolSequence<S> for WaveletMatrix<S> {
                         (level.position_below(digit, rank), *value << 2 | u64::from(digit));
                 }
             }
-            let answer = |(&i, value)| S::from_u64(value).filter(|_| i < self.len);
+            let answer = |(&i, value)| self.symbol_of(value).filter(|_| i < self.len);
             answers.extend(part.iter().zip(values).map(answer));
         }
         answers

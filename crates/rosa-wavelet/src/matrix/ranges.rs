@@ -4,7 +4,7 @@ use super::WaveletMatrix;
 use super::level::size;
 use crate::Symbol;
 use rosa_bits::clamp_range;
-use std::ops::{Bound, Range, RangeBounds};
+use std::ops::{Bound, Range, RangeBounds, RangeInclusive};
 
 impl<S: Symbol> WaveletMatrix<S> {
     /// The value that would have index `k` if the values at `positions` were sorted, or `None` if
@@ -24,40 +24,101 @@ impl<S: Symbol> WaveletMatrix<S> {
             }
             (range, value) = (parts[digit].clone(), value << 2 | digit as u64);
         }
-        S::from_u64(value)
+        self.symbol_of(value)
     }
 
     /// How many of the values at `positions` lie in the range `values`. The positions are cut off
     /// at the end, and a reversed range is empty.
-    ///
-    /// With [`quantile`](Self::quantile) it finds successors and predecessors:
-    ///
-    /// ```
-    /// let matrix = rosa_wavelet::WaveletMatrix::new(&[30u32, 10, 50, 20]);
-    /// let below = matrix.count_range(0..3, ..15);
-    /// assert_eq!(matrix.quantile(0..3, below), Some(30)); // the least value from 15 up
-    /// ```
     pub fn count_range(
         &self,
         positions: impl RangeBounds<u64>,
         values: impl RangeBounds<S>,
     ) -> u64 {
         let range = clamp_range(positions, self.len);
-        let below = |limit: Option<u64>| match limit.filter(|&limit| self.fits(limit)) {
+        let Some(wanted) = self.values_in(values) else { return 0 };
+        let small_enough = match wanted.end().checked_add(1).filter(|&limit| self.fits(limit)) {
             Some(limit) => self.count_below(range.clone(), limit),
             None => size(&range),
         };
-        let too_small = match values.start_bound() {
-            Bound::Included(first) => below(Some(first.to_u64())),
-            Bound::Excluded(before) => below(before.to_u64().checked_add(1)),
+        match *wanted.start() {
+            0 => small_enough,
+            least => small_enough.saturating_sub(self.count_below(range, least)),
+        }
+    }
+
+    /// The smallest of the values at `positions` that is at least `x`. The range is cut off at the
+    /// end.
+    ///
+    /// ```
+    /// let degrees = rosa_wavelet::WaveletMatrix::new(&[3, -10, 25, -2]);
+    /// assert_eq!(degrees.successor(..3, -5), Some(3));
+    /// assert_eq!(degrees.predecessor(1.., 0), Some(-2));
+    /// ```
+    pub fn successor(&self, positions: impl RangeBounds<u64>, x: S) -> Option<S> {
+        self.nearest::<true>(clamp_range(positions, self.len), *self.values_in(x..)?.start())
+    }
+
+    /// The largest of the values at `positions` that is at most `x`. The range is cut off at the end.
+    pub fn predecessor(&self, positions: impl RangeBounds<u64>, x: S) -> Option<S> {
+        self.nearest::<false>(clamp_range(positions, self.len), *self.values_in(..=x)?.end())
+    }
+
+    /// Follows the digits of `x` as far as they occur, and notes the last place where a larger
+    /// digit (or a smaller, unless `UP`) could have been taken. From there the answer takes the
+    /// smallest (or largest) digit that occurs at each level.
+    fn nearest<const UP: bool>(&self, mut range: Range<u64>, x: u64) -> Option<S> {
+        // A set of digits has a bit for each.
+        let occurring = |parts: &[Range<u64>; 4]| {
+            parts.iter().rfold(0u32, |digits, part| digits << 1 | u32::from(!part.is_empty()))
+        };
+        let closest = |digits: u32| match UP {
+            true => digits.trailing_zeros() as usize % 4,
+            false => (digits | 1).ilog2() as usize,
+        };
+        let mut turn = None;
+        for (depth, level) in self.levels.iter().enumerate() {
+            if range.is_empty() {
+                break;
+            }
+            let (parts, digit) = (level.split(&range), level.digit_of(x));
+            let beyond = occurring(&parts) & if UP { !1 << digit } else { (1 << digit) - 1 };
+            if beyond != 0 {
+                turn = Some((depth, closest(beyond), parts[closest(beyond)].clone()));
+            }
+            range = parts[usize::from(digit)].clone();
+        }
+        if !range.is_empty() {
+            return self.symbol_of(x);
+        }
+        let (depth, digit, mut range) = turn?;
+        let mut value = x >> self.levels[depth].shift & !3 | digit as u64;
+        for (depth, level) in self.levels.iter().enumerate().skip(depth + 1) {
+            if size(&range) == 1 {
+                let lower = self.value_from(depth, range.start)?;
+                return self.symbol_of(value << (level.shift + 2) | lower);
+            }
+            let parts = level.split(&range);
+            let digit = closest(occurring(&parts));
+            (range, value) = (parts[digit].clone(), value << 2 | digit as u64);
+        }
+        self.symbol_of(value)
+    }
+
+    /// The values that the levels could hold for a range of symbols, unless there are none.
+    pub(super) fn values_in(&self, symbols: impl RangeBounds<S>) -> Option<RangeInclusive<u64>> {
+        let least = match symbols.start_bound() {
+            Bound::Included(first) => first.to_u64(),
+            Bound::Excluded(before) => before.to_u64().checked_add(1)?,
             Bound::Unbounded => 0,
         };
-        let small_enough = below(match values.end_bound() {
-            Bound::Included(last) => last.to_u64().checked_add(1),
-            Bound::Excluded(end) => Some(end.to_u64()),
-            Bound::Unbounded => None,
-        });
-        small_enough.saturating_sub(too_small)
+        let most = match symbols.end_bound() {
+            Bound::Included(last) => last.to_u64(),
+            Bound::Excluded(end) => end.to_u64().checked_sub(1)?,
+            Bound::Unbounded => u64::MAX,
+        };
+        let all_digits = u64::MAX >> (64 - 2 * self.levels.len());
+        let values = least.saturating_sub(self.base)..=most.checked_sub(self.base)?.min(all_digits);
+        (!values.is_empty()).then_some(values)
     }
 
     fn count_below(&self, mut range: Range<u64>, limit: u64) -> u64 {

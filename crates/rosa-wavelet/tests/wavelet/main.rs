@@ -1,6 +1,9 @@
 //! Every structure against a slice.
 
+#[path = "../../../rosa-bits/tests/bits/allocator.rs"]
+mod allocator;
 mod matrix;
+mod memory;
 mod queries;
 mod standard;
 mod stored_form;

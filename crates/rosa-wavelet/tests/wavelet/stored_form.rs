@@ -56,6 +56,28 @@ fn symbols_must_fit_the_type_that_loads_them() {
 }
 
 #[test]
+fn a_matrix_stores_a_base_where_that_saves_a_level() {
+    let words = stored(&WaveletMatrix::new(&[-2i8, 1]));
+    assert_eq!(words[..2], [1 << 63 | 1, (1 << 63) - 2]);
+    assert!(
+        WaveletMatrix::<i64>::load(&mut WordReader::new(words.clone())).unwrap().iter().eq([-2, 1])
+    );
+    assert!(WaveletMatrix::<u8>::load(&mut WordReader::new(words)).is_err());
+    let too_low = stored(&WaveletMatrix::new(&[-129, 0]));
+    assert!(WaveletMatrix::<i8>::load(&mut WordReader::new(too_low)).is_err());
+}
+
+#[test]
+fn a_matrix_without_a_base_loads_even_where_one_would_save_a_level() {
+    // In base 4 the values are 21 and 20.
+    let mut out = rosa_bits::WordWriter::new();
+    out.push(2);
+    [[2, 2], [1, 0]].iter().for_each(|digits| QuadVector::new(digits).unwrap().store(&mut out));
+    let loaded = WaveletMatrix::load(&mut WordReader::from_bytes(&out.into_bytes()).unwrap());
+    assert_eq!(loaded, Ok(WaveletMatrix::new(&[9u8, 8])));
+}
+
+#[test]
 fn the_symbol_type_leaves_no_trace() {
     let bytes = *b"abracadabra";
     assert_eq!(words(&bytes), words(&bytes.map(u16::from)));
