@@ -1,4 +1,4 @@
-//! Count and locate beside the `fm-index` crate, on the file that `ROSA_BENCH_TEXT` names, or on
+//! Count, locate and extract beside the `fm-index` crate, on the file that `ROSA_BENCH_TEXT` names, or on
 //! made-up words.
 
 use std::hint::black_box;
@@ -6,10 +6,11 @@ use std::io::Write;
 use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use fm_index::{FMIndexWithLocate, MatchWithLocate, Search, SearchIndex, Text};
+use fm_index::{FMIndexWithLocate, Match, MatchWithLocate, Search, SearchIndex, Text};
 use rosa_bwt::FmIndex;
 
 const PATTERN_BYTES: usize = 20;
+const READ_BYTES: usize = 200;
 /// So many that no pattern's pages are still in the CPU's nearer caches when its turn comes again.
 const PATTERNS: usize = 50_000;
 /// One position in 32, as here.
@@ -70,6 +71,23 @@ fn search(criterion: &mut Criterion) {
         assert_eq!(in_file.locate(pattern).unwrap(), peer_locate(pattern));
     }
 
+    // The peer reads the text only from a hit, so both find a pattern and read on from its start.
+    let first_hit = |pattern: &[u8]| in_memory.hits(pattern).unwrap().next().unwrap().unwrap();
+    let read_on = |pattern: &[u8]| {
+        let start = first_hit(pattern);
+        in_memory.extract(start..start + READ_BYTES as u64).unwrap()
+    };
+    let peer_read_on = |pattern: &[u8]| -> Vec<u8> {
+        let found = peer.search(pattern);
+        found.iter_matches().next().unwrap().iter_chars_forward().take(READ_BYTES).collect()
+    };
+    for pattern in &patterns[..1000] {
+        assert!(text[first_hit(pattern) as usize..].starts_with(&read_on(pattern)));
+        assert!(
+            read_on(pattern).starts_with(pattern) && peer_read_on(pattern).starts_with(pattern)
+        );
+    }
+
     let mut run = |name: &str, patterns: &[&[u8]], query: &dyn Fn(&[u8]) -> u64| {
         let mut patterns = patterns.iter().cycle();
         criterion.bench_function(name, |bencher| {
@@ -82,6 +100,14 @@ fn search(criterion: &mut Criterion) {
     run("locate 1000/in memory", &frequent, &|pattern| in_memory.locate(pattern).unwrap()[0]);
     run("locate 1000/cached file", &frequent, &|pattern| in_file.locate(pattern).unwrap()[0]);
     run("locate 1000/fm-index", &frequent, &|pattern| peer_locate(pattern)[0]);
+    run("10 hits of 1000/in memory", &frequent, &|pattern| {
+        in_memory.hits(pattern).unwrap().take(10).map(Result::unwrap).sum()
+    });
+    run("10 hits of 1000/fm-index", &frequent, &|pattern| {
+        peer.search(pattern).iter_matches().take(10).map(|hit| hit.locate() as u64).sum()
+    });
+    run("read 200 bytes/in memory", &patterns, &|pattern| read_on(pattern)[0].into());
+    run("read 200 bytes/fm-index", &patterns, &|pattern| peer_read_on(pattern)[0].into());
 }
 
 criterion_group! {

@@ -10,7 +10,7 @@ mod walk;
 mod writer;
 
 pub use error::{Error, Result};
-pub use index::{Cursor, FmIndex, Options, Source};
+pub use index::{Cursor, FmIndex, Hits, InMemory, Options, Source};
 pub use layout::{END_MARKER, Layout};
 pub use page::{Page, PageBits};
 pub use table::Table;

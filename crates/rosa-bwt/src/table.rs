@@ -40,7 +40,8 @@ impl GroupEntry {
     }
 }
 
-/// The part of a paged BWT that stays in memory: under 0.04% of the text, in the default layout.
+/// The part of a paged BWT that stays in memory: up to 6 KB and 0.04% of the text, in the default
+/// layout.
 ///
 /// ```
 /// use rosa_bits::{WordReader, WordWriter};
@@ -64,6 +65,8 @@ pub struct Table {
     page_starts: EliasFano,
     /// For each group and then for the end of the rows, one entry a symbol.
     entries: Vec<GroupEntry>,
+    /// The stored layout and totals, which stay in the buffer that holds loaded `page_starts`.
+    loaded_bytes: u64,
 }
 
 impl Table {
@@ -93,7 +96,7 @@ impl Table {
                 field_start += u64::from(bit_width(total));
             }
         }
-        Ok(Self { layout, page_starts, entries })
+        Ok(Self { layout, page_starts, entries, loaded_bytes: 0 })
     }
 
     /// The shape of the BWT.
@@ -129,9 +132,10 @@ impl Table {
         samples * u64::from(self.layout.sample_width())
     }
 
-    /// The heap bytes in use.
+    /// The bytes that an allocator would count for the table in a `Box`.
     pub fn memory_bytes(&self) -> u64 {
-        self.page_starts.memory_bytes() + size_of_val(&self.entries[..]) as u64
+        let own = size_of::<Self>() - size_of::<EliasFano>() + size_of_val(&self.entries[..]);
+        own as u64 + self.page_starts.memory_bytes() + self.loaded_bytes
     }
 
     #[inline]
@@ -175,7 +179,9 @@ impl Table {
                 && totals.width() > 0,
             "the table of pages and the rows differ in length",
         )?;
-        Self::new(layout, page_starts, &totals.iter().collect::<Vec<_>>())
+        let table = Self::new(layout, page_starts, &totals.iter().collect::<Vec<_>>())?;
+        let totals_bytes = totals.memory_bytes() - size_of::<PackedInts>() as u64;
+        Ok(Self { loaded_bytes: words.heap_bytes() + totals_bytes, ..table })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use rosa_suffix::{Position, SuffixSorter, prefetch};
+use rosa_bits::prefetch;
+use rosa_suffix::{Position, SuffixSorter};
 
 use super::file::FileWriter;
 use crate::{END_MARKER, Layout, PageWriter, Result};

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{FmIndex, Source};
-use crate::{Error, Page, Result, Walk};
+use super::{FmIndex, Hits, Source};
+use crate::{Page, Result};
 
 impl<S: Source> FmIndex<S> {
     /// A cursor at the empty string, which occurs at every offset from 0 to the text's length.
@@ -53,6 +53,15 @@ impl<S: Source> FmIndex<S> {
     pub fn locate(&self, pattern: &[u8]) -> Result<Vec<u64>> {
         self.find(pattern)?.map_or(Ok(Vec::new()), |cursor| cursor.locate())
     }
+
+    /// The same offsets one at a time, in no useful order and in a few megabytes at most.
+    ///
+    /// # Errors
+    ///
+    /// If a page cannot be read, or is damaged.
+    pub fn hits(&self, pattern: &[u8]) -> Result<Hits<'_, S>> {
+        Ok(self.find(pattern)?.map_or_else(|| Hits::new(self, 0..0, 0), |cursor| cursor.hits()))
+    }
 }
 
 /// A string that occurs in the text. It grows at its end, so an automaton can drive it.
@@ -73,7 +82,7 @@ pub struct Cursor<'a, S = Vec<u8>> {
     depth: u64,
 }
 
-impl<S: Source> Cursor<'_, S> {
+impl<'a, S: Source> Cursor<'a, S> {
     /// How often the string occurs. This reads nothing.
     pub fn count(&self) -> u64 {
         self.rows.end - self.rows.start
@@ -135,16 +144,16 @@ impl<S: Source> Cursor<'_, S> {
     ///
     /// If a page cannot be read, or is damaged.
     pub fn locate(&self) -> Result<Vec<u64>> {
-        let mut walk = Walk::new(self.index.table().layout(), self.rows().map(|row| (row, ())));
-        let mut ends = Vec::new();
-        while let Some(round) = walk.next_round()? {
-            for number in round {
-                self.index.with_page(number, |page| walk.step(page, |end, ()| ends.push(end)))?;
-            }
-        }
-        ends.sort_unstable();
-        let starts: Option<_> = ends.into_iter().map(|end| end.checked_sub(self.depth)).collect();
-        starts.ok_or(Error::Damaged("a page leads outside the text"))
+        let mut starts = Vec::new();
+        let rows = self.rows().map(|row| (row, ()));
+        self.index.locate_rows(rows, self.depth, |start, ()| starts.push(start))?;
+        starts.sort_unstable();
+        Ok(starts)
+    }
+
+    /// The same offsets one at a time, in no useful order and in a few megabytes at most.
+    pub fn hits(&self) -> Hits<'a, S> {
+        Hits::new(self.index, self.rows(), self.depth)
     }
 }
 

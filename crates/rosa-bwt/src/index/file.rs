@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use rosa_bits::{WordReader, WordWriter};
+use rosa_bits::{PackedInts, Store, WordReader, WordWriter};
 
-use super::Source;
+use super::{InMemory, Source};
 use crate::error::sound;
 use crate::{Error, Page, Result, Table};
 
@@ -78,6 +79,30 @@ fn read_checked(source: &impl Source, range: Range<u64>) -> Result<Cow<'_, [u8]>
 pub struct FmIndex<S = Vec<u8>> {
     source: S,
     table: Table,
+    /// The rows from which `extract` starts, once it has been called.
+    pub(super) anchors: OnceLock<PackedInts>,
+}
+
+impl<T: AsRef<[u8]>> FmIndex<InMemory<T>> {
+    /// Opens an index in place, from a memory map, an `Arc<[u8]>` or any other owner of its bytes.
+    ///
+    /// ```
+    /// use rosa_bwt::{FmIndex, Options};
+    ///
+    /// let file = tempfile::tempfile()?;
+    /// Options::new().write(b"banana", &file)?;
+    /// // SAFETY: nothing changes the file while it is mapped.
+    /// let index = FmIndex::from_owner(unsafe { memmap2::Mmap::map(&file)? })?;
+    /// assert_eq!(index.count(b"ana")?, 2);
+    /// # Ok::<(), rosa_bwt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are not a whole and sound index.
+    pub fn from_owner(bytes: T) -> Result<Self> {
+        Self::open(InMemory(bytes))
+    }
 }
 
 impl<S: Source> FmIndex<S> {
@@ -101,7 +126,7 @@ impl<S: Source> FmIndex<S> {
         let table = Table::load(&mut words.map_err(|_| Error::Damaged(FOREIGN))?)?;
         let pages_end = table.stored_bytes(CHECKSUM_BYTES);
         sound(pages_end == table_start, "the table does not fit the pages")?;
-        Ok(Self { source, table })
+        Ok(Self { source, table, anchors: OnceLock::new() })
     }
 
     /// The length of the text.
@@ -112,6 +137,14 @@ impl<S: Source> FmIndex<S> {
     /// The part that is in memory. In its alphabet, byte `b` is the symbol `b + 1`.
     pub fn table(&self) -> &Table {
         &self.table
+    }
+
+    /// The bytes that an allocator would count for the index in a `Box`, less those that its
+    /// [`source`](Self::source) holds. The first [`extract`](Self::extract) adds to them.
+    pub fn memory_bytes(&self) -> u64 {
+        let table = self.table.memory_bytes() - size_of::<Table>() as u64;
+        let anchors = self.anchors.get().map(|rows| rows.memory_bytes() - size_of_val(rows) as u64);
+        size_of::<Self>() as u64 + table + anchors.unwrap_or(0)
     }
 
     /// The storage that the index was opened from.

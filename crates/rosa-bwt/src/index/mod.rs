@@ -2,10 +2,13 @@
 
 mod build;
 mod cursor;
+mod extract;
 mod file;
+mod hits;
 mod source;
 
 pub use build::Options;
 pub use cursor::Cursor;
 pub use file::FmIndex;
-pub use source::Source;
+pub use hits::Hits;
+pub use source::{InMemory, Source};

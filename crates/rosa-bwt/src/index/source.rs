@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 
 /// Where an [`FmIndex`](crate::FmIndex) is stored: a file, bytes in memory, or anything else that
-/// can read a range. For a memory map, pass the slice that it derefs to.
+/// can read a range. For a memory map, use [`FmIndex::from_owner`](crate::FmIndex::from_owner).
 ///
 /// ```
 /// use std::{borrow::Cow, cell::Cell, io, ops::Range};
@@ -67,6 +67,22 @@ impl Source for Vec<u8> {
     #[inline]
     fn read_range(&self, range: Range<u64>) -> io::Result<Cow<'_, [u8]>> {
         self[..].read_range(range)
+    }
+}
+
+/// Any owner of bytes as a [`Source`], which is what
+/// [`FmIndex::from_owner`](crate::FmIndex::from_owner) opens.
+#[derive(Clone, Debug)]
+pub struct InMemory<T>(pub T);
+
+impl<T: AsRef<[u8]>> Source for InMemory<T> {
+    fn size(&self) -> io::Result<u64> {
+        self.0.as_ref().size()
+    }
+
+    #[inline]
+    fn read_range(&self, range: Range<u64>) -> io::Result<Cow<'_, [u8]>> {
+        self.0.as_ref().read_range(range)
     }
 }
 

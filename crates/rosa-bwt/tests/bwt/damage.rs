@@ -49,5 +49,10 @@ fn any_changed_or_missing_byte_of_an_index_is_an_error() {
         changed[at] ^= 0x10;
         assert!(matches!(read_all(&changed), Err(Error::Damaged(_))), "byte {at}");
         assert!(matches!(read_all(&stored[..at]), Err(Error::Damaged(_))), "{at} bytes");
+        if let Ok(index) = FmIndex::from_owner(changed) {
+            assert!(matches!(index.extract(..), Err(Error::Damaged(_))), "byte {at}");
+            let hits: Vec<_> = index.hits(b"").unwrap().collect();
+            assert_eq!(hits.iter().position(Result::is_err), Some(hits.len() - 1), "byte {at}");
+        }
     }
 }

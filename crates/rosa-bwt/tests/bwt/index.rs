@@ -1,6 +1,7 @@
 use fastrand::Rng;
 use rosa_bwt::{FmIndex, Options};
 
+use crate::allocator::{held_by, peak_of};
 use crate::twin;
 
 fn scan(text: &[u8], pattern: &[u8]) -> Vec<u64> {
@@ -19,6 +20,7 @@ fn answers_are_those_of_a_scan() {
         options.sample_gap(1 << random.u32(..6)).write(&text, &mut file).unwrap();
         let index = FmIndex::open(file).unwrap();
         assert_eq!(index.text_len(), len as u64);
+        assert_eq!(index.extract(..).unwrap(), text);
 
         for _ in 0..10 {
             let start = random.usize(..=len);
@@ -27,6 +29,17 @@ fn answers_are_those_of_a_scan() {
             let expected = scan(&text, &pattern);
             assert_eq!(index.count(&pattern).unwrap(), expected.len() as u64);
             assert_eq!(index.locate(&pattern).unwrap(), expected);
+            let hits = || index.hits(&pattern).unwrap();
+            let mut by_row: Vec<u64> = hits().map(Result::unwrap).collect();
+            let (skipped, step) = (random.usize(..9), random.usize(1..40));
+            let some = hits().skip(skipped).step_by(step).take(9).map(Result::unwrap);
+            assert!(some.eq(by_row.iter().copied().skip(skipped).step_by(step).take(9)));
+            by_row.sort_unstable();
+            assert_eq!(by_row, expected);
+
+            let end = random.usize(..=len + 9);
+            let part = text.get(start..end.min(len)).unwrap_or_default();
+            assert_eq!(index.extract(start as u64..end as u64).unwrap(), part);
 
             let cursor = index.longest_prefix(&pattern).unwrap();
             pattern.truncate(pattern.len() - usize::from(expected.is_empty()));
@@ -38,6 +51,32 @@ fn answers_are_those_of_a_scan() {
             let children = cursor.children().unwrap().into_iter();
             assert!(children.flat_map(|(byte, child)| child.rows().map(move |_| byte)).eq(next));
         }
+    }
+}
+
+#[test]
+fn a_long_text_comes_back_whole_from_any_owner_and_any_sample_gap() {
+    // Longer than the 4 MiB that are read at once.
+    let text: Vec<u8> = (0..4_200_000u32).map(|at| (at / 70_001) as u8).collect();
+    for (text, gap) in [(&text[..], 32), (&text[69_000..80_000], 4096)] {
+        let mut stored = Vec::new();
+        Options::new().sample_gap(gap).write(text, &mut stored).unwrap();
+        let index = FmIndex::from_owner(std::sync::Arc::<[u8]>::from(stored)).unwrap();
+        assert!(index.extract(77..).unwrap() == text[77..]);
+    }
+}
+
+#[test]
+fn memory_is_what_the_allocator_counts_and_follows_the_hits_taken() {
+    for len in [0, 100, 300_000] {
+        let text: Vec<u8> = (0..len).map(|at: u64| (at * at % 251) as u8).collect();
+        let built = FmIndex::build(&text).unwrap();
+        let (index, opened) = held_by(|| FmIndex::open(built.source()).unwrap());
+        assert_eq!(index.memory_bytes(), opened);
+        assert!(opened < 6000 + len / 2500, "{opened}");
+        let (_, anchors) = held_by(|| drop(index.extract(..9).unwrap()));
+        assert_eq!(index.memory_bytes(), opened + anchors);
+        assert!(peak_of(|| index.hits(b"").unwrap().take(10).count()).1 < 4000);
     }
 }
 
