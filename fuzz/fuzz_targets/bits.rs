@@ -8,11 +8,11 @@
 use std::hint::black_box;
 
 use rosa_bits::{
-    Bitvector, DeltaSequence, EliasFano, PackedInts, PlainBits, RrrBits, SparseBits, Store,
-    WordReader, WordWriter,
+    Bitvector, DeltaSequence, EliasFano, PackedInts, PlainBits, RrrBits, SortedLists, SparseBits,
+    Store, WordReader, WordWriter,
 };
 use rosa_fuzz::support::{allocation, samples};
-use rosa_wavelet::{SymbolSequence, WaveletTree};
+use rosa_wavelet::{SymbolSequence, WaveletMatrix, WaveletTree};
 
 /// How many leading elements are compared one by one.
 const LISTED: u64 = 700;
@@ -20,7 +20,7 @@ const LISTED: u64 = 700;
 libfuzzer_sys::fuzz_target!(init: rosa_fuzz::write_seeds("bits", seeds()), |input: &[u8]| {
     let Some((kind, bytes)) = input.split_first() else { return };
     let bytes = &bytes[..bytes.len() / 8 * 8];
-    match kind % 8 {
+    match kind % 10 {
         0 => load(bytes, bitvector::<PlainBits>),
         1 => load(bytes, bitvector::<SparseBits>),
         2 => load(bytes, bitvector::<RrrBits>),
@@ -33,7 +33,9 @@ libfuzzer_sys::fuzz_target!(init: rosa_fuzz::write_seeds("bits", seeds()), |inpu
             listed_in_order(values.iter(), |at| values.get(at))
         }),
         6 => load(bytes, wavelet::<PlainBits>),
-        _ => load(bytes, wavelet::<RrrBits>),
+        7 => load(bytes, wavelet::<RrrBits>),
+        8 => load(bytes, sorted_lists),
+        _ => load(bytes, matrix),
     }
     allocation::assert_modest();
 });
@@ -79,9 +81,36 @@ fn elias_fano(values: &EliasFano) -> bool {
         for bound in [at, values.get(at).unwrap_or(0)] {
             let smaller = values.iter().filter(|&value| value < bound).count();
             sound &= values.rank(bound) == smaller as u64;
+            sound &= values.iter().skip_to(bound) == values.get(smaller as u64);
         }
     }
     sound
+}
+
+fn sorted_lists(lists: &SortedLists) -> bool {
+    let mut sound = true;
+    for list in probes(lists.len()).into_iter().filter_map(|at| lists.get(at)) {
+        let values: Vec<u64> = list.clone().collect();
+        sound &= values.is_sorted() && list.clone().rev().eq(values.iter().rev().copied());
+        for bound in probes(values.last().copied().unwrap_or(0)) {
+            sound &= list.clone().skip_to(bound) == values.iter().copied().find(|&x| x >= bound);
+        }
+    }
+    sound
+}
+
+fn matrix(matrix: &WaveletMatrix<i64>) -> bool {
+    let mut values: Vec<i64> = matrix.symbols_in(..LISTED).collect();
+    values.sort_unstable();
+    let counts: Vec<_> =
+        values.chunk_by(i64::eq).map(|equal| (equal[0], equal.len() as u64)).collect();
+    let most_frequent = counts.iter().rev().max_by_key(|&&(_, count)| count);
+    let shared = matrix.intersection([..LISTED, ..LISTED], 2);
+    (matrix.distinct_in(..LISTED, ..).eq(counts.iter().copied()))
+        & shared.eq(counts.iter().map(|&(value, _)| value))
+        & (matrix.top_k(..LISTED, 1).first() == most_frequent)
+        & (matrix.successor(..LISTED, 0) == values.iter().copied().find(|&x| x >= 0))
+        & (matrix.predecessor(..LISTED, 0) == values.iter().copied().rfind(|&x| x <= 0))
 }
 
 fn wavelet<B: Bitvector>(tree: &WaveletTree<B>) -> bool {
@@ -124,6 +153,8 @@ fn seeds() -> Vec<Vec<u8>> {
             stored(5, &DeltaSequence::new(&values).unwrap()),
             stored(6, &WaveletTree::<PlainBits>::new(symbols)),
             stored(7, &WaveletTree::<RrrBits>::new(symbols)),
+            stored(8, &SortedLists::new(values.chunks(30)).unwrap()),
+            stored(9, &WaveletMatrix::from_iter(symbols.iter().map(|&byte| i64::from(byte) - 100))),
         ]);
     }
     seeds

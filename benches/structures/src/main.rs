@@ -3,9 +3,11 @@
 //! Other crates are called through their unchecked methods where they have them, which is their
 //! best. That is sound because every query here is in range.
 
+mod changes;
 mod codes;
 mod dense;
 mod digits;
+mod lists;
 mod loading;
 mod peers;
 mod random;
@@ -19,10 +21,12 @@ use std::process::ExitCode;
 use std::time::Duration;
 use table::Table;
 
-const USAGE: &str = "usage: rosa-structures-bench [--text FILE] [--row PART]... [TITLE]...
+const USAGE: &str =
+    "usage: rosa-structures-bench [--check] [--text FILE] [--row PART]... [TITLE]...
 
 Prints the tables whose titles start with a TITLE, and in them the rows whose names contain a PART.
-Without either it prints all. The tables on text need a FILE.";
+Without either it prints all. The tables on text need a FILE. With --check it checks the answers,
+and times nothing.";
 
 /// Few enough to stay in cache beside a small structure, and too many for a branch predictor.
 const FEW_QUERIES: usize = 1 << 15;
@@ -35,6 +39,7 @@ const LONG: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
 struct Options {
+    only_check: bool,
     text: Vec<u8>,
     rows: Vec<String>,
     titles: Vec<String>,
@@ -45,6 +50,7 @@ impl Options {
         let (mut options, mut args) = (Self::default(), std::env::args().skip(1));
         while let Some(arg) = args.next() {
             match arg.as_str() {
+                "--check" => options.only_check = true,
                 "--row" => options.rows.push(args.next().ok_or(USAGE)?),
                 "--text" => {
                     let path = args.next().ok_or(USAGE)?;
@@ -62,7 +68,11 @@ impl Options {
         if self.titles.is_empty() || self.titles.iter().any(|start| title.starts_with(start)) {
             let mut table = Table::new(self.rows.clone());
             fill(&mut table);
-            table.measure(turn);
+            if self.only_check {
+                table.run_once();
+            } else {
+                table.measure(turn);
+            }
             println!("{}", table.markdown(title));
         }
     }
@@ -95,6 +105,10 @@ fn main() -> ExitCode {
         run.table("Text, whole", LONG, |t| text::compare(t, &run.text, 1 << 18));
     }
     run.table("Ranges", LONG, ranges::compare);
+    run.table("Listings", LONG, ranges::listings);
+    run.table("Posting lists", SHORT, lists::compare);
+    run.table("Changing bits", SHORT, changes::buffers);
+    run.table("Changing integers", SHORT, changes::arrays);
     run.table("Backward search", LONG, search::compare);
     run.table("Codes", SHORT, codes::streams);
     run.table("Integers, 2^16", SHORT, |t| codes::arrays(t, 1 << 16, FEW_QUERIES));

@@ -33,3 +33,18 @@ pub fn sucds_matrix(
     let layer = |bits| sucds::bit_vectors::Rank9Sel::new(bits).select1_hints().select0_hints();
     sucds::char_sequences::WaveletMatrix::new(values, layer).unwrap()
 }
+
+pub fn sucds_elias_fano(values: &[u64]) -> sucds::mii_sequences::EliasFano {
+    let universe = values[values.len() - 1] + 1;
+    let mut builder = sucds::mii_sequences::EliasFanoBuilder::new(universe, values.len()).unwrap();
+    builder.extend(values.iter().copied()).unwrap();
+    builder.build().enable_rank()
+}
+
+pub fn sux_elias_fano(
+    values: &[u64],
+) -> sux::traits::Unaligned<sux::dict::elias_fano::EfSeqDict<u64>> {
+    let mut builder = sux::dict::EliasFanoBuilder::new(values.len(), values[values.len() - 1]);
+    values.iter().for_each(|&value| builder.push(value));
+    sux::traits::TryIntoUnaligned::try_into_unaligned(builder.build_with_seq_and_dict()).unwrap()
+}

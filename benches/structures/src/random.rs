@@ -21,6 +21,12 @@ impl Random {
         least + self.below(least)
     }
 
+    /// Below `bound`, where `r` is drawn about `1 / (r + 1)` as often as 0.
+    pub fn zipf(&mut self, bound: u64) -> u64 {
+        let fraction = (self.word() >> 11) as f64 / (1u64 << 53) as f64;
+        (bound as f64).powf(fraction) as u64 - 1
+    }
+
     /// Rising positions below `2^28`, in clumps of 1 to 511. Inside a clump the gaps are below
     /// 2, 4, 8 or 16, and between clumps they are of any magnitude up to `2^17`.
     pub fn clustered(&mut self) -> Vec<u64> {

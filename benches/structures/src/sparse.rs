@@ -1,9 +1,11 @@
 //! Elias-Fano on evenly spread and on clustered values.
 
-use crate::peers::{sucds_bytes, sux_bytes};
+use crate::peers::{sucds_bytes, sucds_elias_fano, sux_bytes, sux_elias_fano};
 use crate::random::Random;
 use crate::table::{Table, Workload};
 use rosa_bits::{EliasFano, Ints, SortedInts, Store};
+
+const ITERATED: usize = 1 << 16;
 
 struct Workloads {
     get: Workload<u64, Option<u64>>,
@@ -11,6 +13,8 @@ struct Workloads {
     rank_of_value: Workload<u64, u64>,
     successor: Workload<u64, Option<u64>>,
     predecessor: Workload<u64, Option<u64>>,
+    /// The sum of the first `ITERATED` values.
+    sum: u64,
 }
 
 /// Gaps from 1 to 199.
@@ -54,6 +58,7 @@ fn workloads(random: &mut Random, values: &[u64], queries: usize) -> Workloads {
     Workloads {
         get,
         rank_of_value,
+        sum: values[..ITERATED].iter().sum(),
         rank: Workload::new("rank", queries, || {
             let (x, rank) = case();
             (x, rank as u64)
@@ -69,9 +74,14 @@ fn workloads(random: &mut Random, values: &[u64], queries: usize) -> Workloads {
     }
 }
 
+fn check_sum(values: impl Iterator<Item = u64>, sum: u64) {
+    assert_eq!(values.take(ITERATED).sum::<u64>(), sum);
+}
+
 fn compare(table: &mut Table, random: &mut Random, values: &[u64], queries: usize) {
     let work = workloads(random, values, queries);
     table.space_per("Bits a value", values.len() as u64);
+    let sum = work.sum;
     table
         .row("`EliasFano`", || EliasFano::new(values).unwrap(), Store::memory_bytes)
         .time(&work.get, |ours, i| ours.get(i))
@@ -79,6 +89,7 @@ fn compare(table: &mut Table, random: &mut Random, values: &[u64], queries: usiz
         .time(&work.rank_of_value, |ours, x| ours.rank(x))
         .time(&work.successor, |ours, x| ours.successor(x).map(|(_, value)| value))
         .time(&work.predecessor, |ours, x| ours.predecessor(x).map(|(_, value)| value))
+        .time_run("iterate", ITERATED as u64, move |ours| check_sum(ours.iter(), sum))
         .also("batched")
         .time_batches(&work.get, EliasFano::get_batch)
         .time_batches(&work.rank, EliasFano::rank_batch)
@@ -90,46 +101,41 @@ fn compare(table: &mut Table, random: &mut Random, values: &[u64], queries: usiz
 
 /// Its rank is by successor, which is faster than its own `rank`.
 fn sux(table: &mut Table, values: &[u64], work: &Workloads) {
-    use sux::prelude::*;
-    use sux::traits::{IndexedSeq, PredUnchecked, SuccUnchecked, TryIntoUnaligned};
-    let build = || {
-        let mut builder = EliasFanoBuilder::new(values.len(), values[values.len() - 1]);
-        values.iter().for_each(|&value| builder.push(value));
-        builder.build_with_seq_and_dict().try_into_unaligned().unwrap()
-    };
+    use sux::traits::{IndexedSeq, PredUnchecked, SuccUnchecked};
+    let build = || sux_elias_fano(values);
+    let sum = work.sum;
     table
         .row("sux `EfSeqDict`", build, sux_bytes)
         .time(&work.get, |sux, i| Some(unsafe { sux.get_unchecked(i as usize) }))
         .time(&work.rank, |sux, x| unsafe { sux.succ_unchecked::<false>(x) }.0 as u64)
         .time(&work.rank_of_value, |sux, x| unsafe { sux.succ_unchecked::<false>(x) }.0 as u64)
         .time(&work.successor, |sux, x| Some(unsafe { sux.succ_unchecked::<false>(x) }.1))
-        .time(&work.predecessor, |sux, x| Some(unsafe { sux.pred_unchecked::<false>(x) }.1));
+        .time(&work.predecessor, |sux, x| Some(unsafe { sux.pred_unchecked::<false>(x) }.1))
+        .time_run("iterate", ITERATED as u64, move |sux| check_sum(sux.iter(), sum));
 }
 
 fn sucds(table: &mut Table, values: &[u64], work: &Workloads) {
-    let build = || {
-        let universe = values[values.len() - 1] + 1;
-        let mut builder =
-            sucds::mii_sequences::EliasFanoBuilder::new(universe, values.len()).unwrap();
-        builder.extend(values.iter().copied()).unwrap();
-        builder.build().enable_rank()
-    };
+    let build = || sucds_elias_fano(values);
+    let sum = work.sum;
     table
         .row("sucds `EliasFano`", build, sucds_bytes)
         .time(&work.get, |sucds, i| sucds.select(i as usize))
         .time(&work.rank, |sucds, x| sucds.rank(x).unwrap() as u64)
         .time(&work.rank_of_value, |sucds, x| sucds.rank(x).unwrap() as u64)
         .time(&work.successor, |sucds, x| sucds.successor(x))
-        .time(&work.predecessor, |sucds, x| sucds.predecessor(x));
+        .time(&work.predecessor, |sucds, x| sucds.predecessor(x))
+        .time_run("iterate", ITERATED as u64, move |sucds| check_sum(sucds.iter(0), sum));
 }
 
 fn vers(table: &mut Table, values: &[u64], work: &Workloads) {
     let build = || vers_vecs::EliasFanoVec::from_slice(values);
+    let sum = work.sum;
     table
         .row("vers-vecs `EliasFanoVec`", build, |vers| vers.heap_size() as u64)
         .time(&work.get, |vers, i| Some(vers.get_unchecked(i as usize)))
         .time(&work.rank, |vers, x| vers.rank(x))
         .time(&work.rank_of_value, |vers, x| vers.rank(x))
         .time(&work.successor, |vers, x| Some(vers.successor_unchecked(x)))
-        .time(&work.predecessor, |vers, x| Some(vers.predecessor_unchecked(x)));
+        .time(&work.predecessor, |vers, x| Some(vers.predecessor_unchecked(x)))
+        .time_run("iterate", ITERATED as u64, move |vers| check_sum(vers.iter(), sum));
 }

@@ -45,10 +45,10 @@ impl Cell {
         start.elapsed().as_secs_f64() * 1e9 / items as f64
     }
 
-    fn nanoseconds(&self) -> f64 {
+    fn nanoseconds(&self) -> Option<f64> {
         let mut rounds = self.rounds.clone();
         rounds.sort_by(f64::total_cmp);
-        rounds[rounds.len() / 2]
+        rounds.get(rounds.len() / 2).copied()
     }
 }
 
@@ -178,6 +178,11 @@ impl Table {
         columns
     }
 
+    /// Runs each cell once, for the checks that it holds.
+    pub fn run_once(&mut self) {
+        self.cells.iter_mut().for_each(|cell| (cell.run)());
+    }
+
     /// Each turn is preceded by half as long untimed, in which the contender refills the cache.
     pub fn measure(&mut self, turn: Duration) {
         for column in self.columns() {
@@ -199,7 +204,7 @@ impl Table {
             text += &format!("| {name} | {space:.3} |");
             for &column in &columns {
                 let cell = self.cells.iter().find(|cell| (cell.row, cell.column) == (row, column));
-                text += &match cell.map(Cell::nanoseconds) {
+                text += &match cell.and_then(Cell::nanoseconds) {
                     Some(time) if time < 2.0 => format!(" {time:.2} |"),
                     Some(time) if time < 100.0 => format!(" {time:.1} |"),
                     Some(time) => format!(" {time:.0} |"),
