@@ -50,7 +50,7 @@ fn bitvectors(criterion: &mut Criterion) {
 
 fn integers(criterion: &mut Criterion) {
     let values: Vec<u64> = one_in(16, 1).ones().collect();
-    let (rising, mut packed) = (EliasFano::from_iter(&values), PackedInts::from_iter(&values));
+    let (rising, mut packed) = (EliasFano::from_iter(&values), PackedInts::new(&values));
     assert!(rising.iter().eq(&packed));
     run(criterion, "EliasFano/get", rising.len(), |i| rising.get(i));
     run(criterion, "EliasFano/successor", LEN, |x| Some(rising.successor(x)?.1));

@@ -4,11 +4,11 @@ use crate::clamp_range;
 use crate::iter::Indices;
 use std::ops::RangeBounds;
 
-/// An unsigned integer of up to 64 bits, or a reference to one: what a structure is collected from.
+/// An unsigned integer of up to 64 bits, or a reference to one: what a structure is built from.
 ///
 /// ```
 /// let ids: Vec<u32> = vec![7, 300];
-/// let packed: rosa_bits::PackedInts = ids.iter().collect();
+/// let packed = rosa_bits::PackedInts::new(&ids);
 /// assert_eq!(packed.get(1), Some(300));
 /// ```
 pub trait Unsigned: Copy {

@@ -14,7 +14,7 @@ use std::ops::RangeBounds;
 ///
 /// **Space:** `width` bits a value, beside a fixed 0.2 KB at most. After `push` it keeps spare
 /// room, as a `Vec` does. **Time:** `get`, `set` and `push` are O(1), except that a value which is
-/// too wide repacks all the others, and that the first change copies words which were collected or
+/// too wide repacks all the others, and that the first change copies words which were packed or
 /// loaded.
 ///
 /// ```
@@ -39,7 +39,12 @@ pub struct PackedInts {
 }
 
 impl PackedInts {
-    /// Packs `values` at the smallest width that holds them all.
+    /// Packs any unsigned integers at the smallest width that holds them all.
+    pub fn new(values: impl IntoIterator<Item: Unsigned>) -> Self {
+        Self::from_slice(&Vec::from_iter(values.into_iter().map(Unsigned::widen)))
+    }
+
+    /// As [`new`](Self::new), without holding a copy of the values meanwhile.
     pub fn from_slice(values: &[u64]) -> Self {
         let width = bit_width(values.iter().fold(1, |all, value| all | value));
         let frozen = pack(values.iter().copied(), width).freeze();
@@ -182,9 +187,11 @@ impl Ints for PackedInts {
     }
 }
 
-impl<T: Unsigned> FromIterator<T> for PackedInts {
-    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
-        Self::from_slice(&Vec::from_iter(values.into_iter().map(T::widen)))
+/// Only `u64`, so that the type of literals and of `into()` is inferred. [`PackedInts::new`] takes
+/// the other unsigned integers.
+impl FromIterator<u64> for PackedInts {
+    fn from_iter<I: IntoIterator<Item = u64>>(values: I) -> Self {
+        Self::new(values)
     }
 }
 

@@ -40,7 +40,7 @@ where
 #[test]
 fn any_unsigned_integers_are_taken() {
     let (bytes, wide) = ([1u8, 2, 2, 3], [1u64, 2, 2, 3]);
-    assert_eq!(Vec::from_iter(&PackedInts::from_iter(bytes)), wide);
+    assert_eq!(Vec::from_iter(&PackedInts::new(bytes)), wide);
     assert_eq!(Vec::from_iter(&EliasFano::from_iter(bytes.iter().rev())), wide);
     assert_eq!(Vec::from_iter(&EliasFano::try_from_iter(bytes.map(usize::from)).unwrap()), wide);
     assert_eq!(Vec::from_iter(&DeltaSequence::try_from_iter(bytes.map(u16::from)).unwrap()), wide);

@@ -52,8 +52,8 @@ impl<D: Digits<WAYS>, const WAYS: usize> HuffmanTree<D, WAYS> {
 impl<D: Digits<WAYS>, const WAYS: usize> Store for HuffmanTree<D, WAYS> {
     fn store(&self, out: &mut WordWriter) {
         out.push(self.len);
-        PackedInts::from_iter(self.symbols()).store(out);
-        PackedInts::from_iter(self.shape.codes.iter().map(|code| code.len)).store(out);
+        PackedInts::new(self.symbols()).store(out);
+        PackedInts::new(self.shape.codes.iter().map(|code| code.len)).store(out);
         self.digits.store(out);
     }
 
