@@ -89,7 +89,7 @@ impl Engine for Index {
 
     fn locate(&self, pattern: &[u8]) -> Result<Vec<u64>> {
         let hits = Index::locate(self, pattern)?;
-        let mut offsets = Vec::with_capacity(hits.total() as usize);
+        let mut offsets = Vec::with_capacity(hits.total()? as usize);
         for hit in hits {
             offsets.push(hit?.offset);
         }

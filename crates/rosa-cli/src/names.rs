@@ -1,26 +1,24 @@
 //! Joins a stream of results with the names of their documents, which lie on disk.
 
-use rosa_index::Index;
+use rosa_index::{Index, Label};
 
 use crate::failure::Result;
 
 /// Enough for the reads of their names to overlap, and little memory even if the names are long.
 const BATCH_DOCUMENTS: usize = 512;
 
-/// Calls `print` with each run of `items` in one document, and that document's id and name.
+/// Calls `print` with each run of `items` in one document, and that document's id and label.
 /// It holds at most `batch` items, so a long run comes in several calls.
 pub fn by_document<T>(
     index: &Index,
     mut items: impl Iterator<Item = rosa_index::Result<T>>,
     batch: usize,
     document_of: impl Fn(&T) -> u64,
-    mut print: impl FnMut(u64, &[u8], &[T]) -> Result<()>,
+    mut print: impl FnMut(u64, Label, &[T]) -> Result<()>,
 ) -> Result<()> {
     let (mut held, mut documents) = (Vec::new(), Vec::new());
-    let (mut named, mut names) = (Vec::new(), Vec::new());
     loop {
         held.clear();
-        documents.clear();
         while held.len() < batch && documents.len() < BATCH_DOCUMENTS {
             let Some(item) = items.next().transpose()? else { break };
             if documents.last() != Some(&document_of(&item)) {
@@ -31,16 +29,10 @@ pub fn by_document<T>(
         if held.is_empty() {
             return Ok(());
         }
-        // The hits of several patterns come back to the same documents.
-        documents.sort_unstable();
-        documents.dedup();
-        if named != documents {
-            names = index.names(&documents)?;
-            named.clone_from(&documents);
-        }
+        let labels = index.labels(documents.drain(..))?;
         for run in held.chunk_by(|a, b| document_of(a) == document_of(b)) {
             let document = document_of(&run[0]);
-            print(document, &names[named.partition_point(|&other| other < document)], run)?;
+            print(document, labels.get(document), run)?;
         }
     }
 }

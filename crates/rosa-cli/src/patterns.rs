@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 use rosa_corpus::{Batches, Corpus, Document, Layout};
-use rosa_index::Index;
 use rosa_index::limits::MAX_PATTERN_BYTES;
-use rosa_index::pattern::MatchOptions;
+use rosa_index::{Index, Query, Scope};
 
-use crate::args::{Decoding, decode_hex};
+use crate::args::{Decoding, Matching, decode_hex};
 use crate::failure::{Failure, Result};
 use crate::output::{self, counted, with_flags};
 
@@ -158,19 +157,22 @@ impl Iterator for PatternBatches {
     }
 }
 
-/// The patterns of a file before the first that `options` refuse, and an error that names it.
-pub fn usable<'a>(options: &MatchOptions, patterns: &'a [Pattern]) -> (&'a [Pattern], Result<()>) {
-    for (place, pattern) in patterns.iter().enumerate() {
-        if let Err(cause) = options.check(pattern) {
+/// The queries of a file's patterns, up to the first that is refused, and an error that names it.
+pub fn usable<'a>(
+    matching: &Matching,
+    scope: &Scope,
+    patterns: &'a [Pattern],
+) -> (Vec<Query<'a>>, Result<()>) {
+    let mut queries = Vec::with_capacity(patterns.len());
+    let refusal = patterns.iter().try_for_each(|pattern| {
+        queries.push(matching.query(pattern, scope).map_err(|cause| {
             let label = pattern.name.as_deref().unwrap_or(pattern.shown());
             let label = String::from_utf8_lossy(&label[..label.len().min(SHOWN_BYTES)]);
-            return (
-                &patterns[..place],
-                Err(Failure::Message(format!("'{label}' of -f: {cause}"))),
-            );
-        }
-    }
-    (patterns, Ok(()))
+            Failure::Message(format!("'{label}' of -f: {cause}"))
+        })?);
+        Ok(())
+    });
+    (queries, refusal)
 }
 
 /// An error about the line or record of this name.

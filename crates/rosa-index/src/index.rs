@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use crate::limits::{self, MAX_PATTERN_BYTES};
 use crate::preload::Preloader;
 use crate::shard::Shard;
 use crate::shard::format::Manifest;
@@ -12,7 +11,7 @@ use crate::shard::text::normalize::normalized;
 use crate::storage::Storage;
 use crate::storage::context::Limits;
 use crate::storage::reads::{Reads, together};
-use crate::{Error, QueryContext, Result};
+use crate::{QueryContext, Result};
 
 /// An open index. It answers from the state that it opened, until [`reload`](Self::reload). A clone
 /// is one more handle to that state.
@@ -122,18 +121,9 @@ impl Index {
         if self.normalizes() { normalized(text).into() } else { text.into() }
     }
 
-    /// Checks a pattern, and gives it as the shards compare it.
-    pub(crate) fn prepare<'a>(&self, pattern: &'a [u8]) -> Result<Cow<'a, [u8]>> {
-        if pattern.is_empty() {
-            return Err(Error::EmptyPattern);
-        }
-        limits::check("the pattern's length", pattern.len() as u64, MAX_PATTERN_BYTES)?;
-        match self.as_compared(pattern) {
-            pattern if pattern.is_empty() => Err(Error::invalid(
-                "the pattern is empty once it is normalised, which deletes punctuation and outer white space",
-            )),
-            pattern => Ok(pattern),
-        }
+    /// The bytes of all the documents together.
+    pub(crate) fn text_bytes(&self) -> u64 {
+        self.0.shards.iter().map(|placed| placed.shard.root().count()).sum()
     }
 
     /// A query's text as the shards compare it. Normalised text is in lower case already.

@@ -22,11 +22,11 @@ pub use opening::Renumbering;
 pub use options::{BitvectorKind, DirectoryKind, Preload, Profile};
 pub use preload::OpenOptions;
 pub use search::exact::named::DocumentNames;
-pub use search::exact::{
-    Count, Coverage, DocumentQuery, Hit, Hits, NextByte, Overlap, OverlapOptions, Passage,
-    Passages, PrefixMatch, SearchOptions, Span, TextChunk, TextChunks,
+pub use search::{
+    Count, Coverage, DocumentQuery, Hit, Hits, Labels, ManyHits, NextByte, Overlap, OverlapOptions,
+    PageCursor, Passage, Passages, PrefixMatch, Query, Scope, SearchOptions, Span, Statistics,
+    Strand, TextChunk, TextChunks, grep,
 };
-pub use search::{grep, pattern};
 pub use shard::format::FORMAT_VERSION;
 pub use shard::text::labels::{Label, Origin};
 pub use shard::workers::{Progress, Stage};

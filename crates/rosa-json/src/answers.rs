@@ -1,10 +1,10 @@
 //! The answers to queries.
 
-use rosa_index::pattern::Match;
+use rosa_index::{Hit, Label};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use crate::text::{After, Before, Matched, Name, Pattern, PatternName, Record};
+use crate::text::{After, Before, File, Matched, Name, Pattern, PatternName, Record};
 
 /// How often a pattern occurs.
 ///
@@ -44,6 +44,8 @@ pub struct Document<'a> {
     document: u64,
     #[serde(flatten)]
     name: Name<'a>,
+    #[serde(flatten)]
+    file: Option<File<'a>>,
 }
 
 /// One occurrence of a span.
@@ -60,6 +62,8 @@ pub struct Source<'a> {
     document: Option<u64>,
     #[serde(flatten)]
     name: Name<'a>,
+    #[serde(flatten)]
+    file: Option<File<'a>>,
     /// The bytes of the document before the occurrence.
     offset: u64,
 }
@@ -67,12 +71,11 @@ pub struct Source<'a> {
 /// How a hit differs from its pattern.
 ///
 /// ```
-/// # use rosa_index::pattern::MatchOptions;
 /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
 /// # builder.add_document("shore.txt", "she sells sea shells")?;
 /// # let index = builder.finish_and_open()?;
 /// // The index holds one document, "she sells sea shells".
-/// let hit = index.matches("sexls", &MatchOptions::new().mismatches(1))?.next().unwrap()?;
+/// let hit = index.locate(rosa_index::Query::new("sexls").mismatches(1))?.next().unwrap()?;
 /// assert_eq!(serde_json::to_value(rosa_json::Inexact::new(&hit))?["mismatches"], 1);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -176,16 +179,18 @@ impl<'a> Count<'a> {
 }
 
 impl<'a> Document<'a> {
-    /// The document with this id and name.
-    pub fn new(document: u64, name: &'a [u8]) -> Self {
-        Self { document, name: Name::new(name) }
+    /// The document with this id, and this label or bare name.
+    pub fn new(document: u64, label: impl Into<Label<'a>>) -> Self {
+        let Label { name, origin, .. } = label.into();
+        Self { document, name: Name::new(name), file: origin.file().map(File::new) }
     }
 }
 
 impl<'a> Source<'a> {
-    /// An offset in the document `name`.
-    pub fn new(name: &'a [u8], offset: u64) -> Self {
-        Self { document: None, name: Name::new(name), offset }
+    /// An offset in the document with this label or bare name.
+    pub fn new(label: impl Into<Label<'a>>, offset: u64) -> Self {
+        let Label { name, origin, .. } = label.into();
+        Self { document: None, name: Name::new(name), file: origin.file().map(File::new), offset }
     }
 
     /// Adds the document's id, with which a client can ask for its text.
@@ -197,21 +202,25 @@ impl<'a> Source<'a> {
 
 impl Inexact {
     /// The fields that an exact hit does not have.
-    pub fn new(hit: &Match) -> Self {
+    pub fn new(hit: &Hit) -> Self {
         Self { length: hit.length, mismatches: hit.mismatches, strand: hit.strand.symbol() }
     }
 }
 
 impl<'a> Passage<'a> {
-    /// A passage of the document `name`. `inexact` is its hit, if the pattern was inexact.
-    pub fn new(name: &'a [u8], passage: &'a rosa_index::Passage, inexact: Option<&Match>) -> Self {
+    /// A passage of the document with this label or bare name. `inexact` is for an inexact pattern.
+    pub fn new(
+        label: impl Into<Label<'a>>,
+        passage: &'a rosa_index::Passage,
+        inexact: Option<Inexact>,
+    ) -> Self {
         Self {
-            document: Document::new(passage.document, name),
+            document: Document::new(passage.document, label),
             offset: passage.offset,
             before: Before::new(&passage.before),
             matched: Matched::new(&passage.matched),
             after: After::new(&passage.after),
-            inexact: inexact.map(Inexact::new),
+            inexact,
         }
     }
 }

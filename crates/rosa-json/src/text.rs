@@ -39,6 +39,8 @@ macro_rules! text_fields {
 text_fields! {
     /// The document's name.
     Name { name, name_hex }
+    /// The file that the document came from, if the index knows it.
+    File { file, file_hex }
     /// The pattern.
     Pattern { pattern, pattern_hex }
     /// The pattern's name, if it came from a record of a file.

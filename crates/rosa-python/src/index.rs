@@ -7,10 +7,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use rosa_index::storage::Storage;
-use rosa_index::{Index, OverlapOptions, SearchOptions, VerifyDepth};
+use rosa_index::{Index, OverlapOptions, VerifyDepth};
 
 use crate::error::Raise;
-use crate::hits::{Batches, Source};
 use crate::options::Keywords;
 use crate::overlap::{Stretch, in_characters};
 use crate::report::{Checked, Row};
@@ -18,7 +17,6 @@ use crate::stoppable::Stop;
 use crate::values::{Text, Whole, decode, with_surrogates};
 
 /// Up to these sizes, a query on a local disk ends too soon to need a thread for Ctrl-C.
-const SHORT_BATCH: usize = 256;
 const SHORT_OVERLAP_BYTES: usize = 4 << 10;
 const SHORT_EXTRACT_BYTES: u64 = 4 << 20;
 
@@ -34,29 +32,25 @@ pub(crate) struct Reader {
     pub index: Index,
     storage: Arc<dyn Storage>,
     /// A server can stall, so there every query may be long.
-    is_remote: bool,
+    pub is_remote: bool,
 }
 
 impl Reader {
+    /// Every question goes through [`Index::following`], so that document ids agree between them.
     fn ask<T: Send + 'static>(
         &self,
         py: Python<'_>,
         may_be_long: bool,
-        question: impl FnOnce(&Index) -> rosa_index::Result<T> + Send + 'static,
+        question: impl FnMut(&Index) -> rosa_index::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        self.ask_until(&Stop::default(), py, may_be_long, question)
+        let stop = Stop::default();
+        let index = stop.watching(&self.index);
+        stop.run(py, may_be_long || self.is_remote, move || index.following(question))
     }
 
-    /// For a question whose answer is an iterator, which must keep `stop` to obey Ctrl-C.
-    fn ask_until<T: Send + 'static>(
-        &self,
-        stop: &Stop,
-        py: Python<'_>,
-        may_be_long: bool,
-        question: impl FnOnce(&Index) -> rosa_index::Result<T> + Send + 'static,
-    ) -> PyResult<T> {
-        let index = stop.watching(&self.index);
-        stop.run(py, may_be_long || self.is_remote, move || question(&index))
+    /// For what the index knows without a read.
+    fn look_up<T>(&self, question: impl Fn(&Index) -> T) -> PyResult<T> {
+        self.index.following(|index| Ok(question(index))).or_raise()
     }
 }
 
@@ -85,12 +79,12 @@ impl Reader {
     }
 
     /// A hash of the state of the index that this reader answers from.
-    fn fingerprint(&self) -> u64 {
-        self.index.fingerprint()
+    fn fingerprint(&self) -> PyResult<u64> {
+        self.look_up(Index::fingerprint)
     }
 
-    fn document_count(&self) -> u64 {
-        self.index.document_count()
+    fn document_count(&self) -> PyResult<u64> {
+        self.look_up(Index::document_count)
     }
 
     fn count(&self, py: Python<'_>, pattern: Text) -> PyResult<u64> {
@@ -98,35 +92,7 @@ impl Reader {
             // Spares threads that count side by side a shared reference count.
             return py.detach(|| self.index.count(&pattern)).or_raise();
         }
-        self.ask(py, true, move |index| index.count(pattern))
-    }
-
-    fn count_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Vec<u64>> {
-        let patterns: Vec<_> = patterns.iter().map(Text::to_vec).collect();
-        self.ask(py, patterns.len() > SHORT_BATCH, move |index| index.count_many(&patterns))
-    }
-
-    fn locate(&self, py: Python<'_>, pattern: Text, limit: Option<Whole>) -> PyResult<Batches> {
-        let (pattern, stop) = (pattern.to_vec(), Stop::default());
-        let hits = self.ask_until(&stop, py, false, move |index| index.locate(pattern))?;
-        let hits = Box::new(hits.limit(or_all(limit)));
-        Ok(Batches::new(&self.index, stop, Source::Hits(hits), self.is_remote))
-    }
-
-    fn search(
-        &self,
-        py: Python<'_>,
-        pattern: Text,
-        context: Whole,
-        limit: Option<Whole>,
-        whole_characters: bool,
-    ) -> PyResult<Batches> {
-        let options = SearchOptions::new().context(context.0).limit(or_all(limit));
-        let (pattern, options) = (pattern.to_vec(), options.whole_characters(whole_characters));
-        let (stop, search) =
-            (Stop::default(), move |index: &Index| index.search(pattern, &options));
-        let passages = Box::new(self.ask_until(&stop, py, false, search)?);
-        Ok(Batches::new(&self.index, stop, Source::Passages(passages), self.is_remote))
+        self.ask(py, true, move |index| index.count(&pattern))
     }
 
     fn overlap(
@@ -141,11 +107,11 @@ impl Reader {
             let options = OverlapOptions::new().min_length(min_length.0).threads(1);
             let options = min_words.map_or(options.clone(), |words| options.min_words(words.0));
             let spans = index.overlap_many(&[&text], &options)?.remove(0).spans;
-            match encoded {
+            match &encoded {
                 Some(encoded) => in_characters(
                     index,
                     text.as_ref(),
-                    &encoded,
+                    encoded,
                     &spans,
                     min_words.map_or(min_length.0, |_| 1),
                 ),
@@ -171,12 +137,12 @@ impl Reader {
 
     fn documents_named(&self, py: Python<'_>, name: Text) -> PyResult<Vec<u64>> {
         let name = name.to_vec();
-        self.ask(py, true, move |index| index.documents_named(name))
+        self.ask(py, true, move |index| index.documents_named(&name))
     }
 
     fn next(&self, py: Python<'_>, pattern: Text) -> PyResult<Vec<(Option<u8>, u64)>> {
         let pattern = pattern.to_vec();
-        let followers = self.ask(py, false, move |index| index.next_bytes(pattern))?;
+        let followers = self.ask(py, false, move |index| index.next_bytes(&pattern))?;
         Ok(followers.iter().map(|next| (next.byte, next.count)).collect())
     }
 
@@ -184,8 +150,13 @@ impl Reader {
         decode(py, &self.ask(py, false, move |index| index.name(document))?)
     }
 
+    fn file<'py>(&self, py: Python<'py>, document: u64) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let labels = self.ask(py, false, move |index| index.labels([document]))?;
+        labels.get(document).origin.file().map(|file| decode(py, file)).transpose()
+    }
+
     fn length(&self, document: u64) -> PyResult<u64> {
-        self.index.document_len(document).or_raise()
+        self.look_up(|index| index.document_len(document))?.or_raise()
     }
 
     fn extract<'py>(
@@ -202,7 +173,7 @@ impl Reader {
 
     /// As JSON.
     fn info(&self) -> PyResult<String> {
-        serde_json::to_string(&self.index.info())
+        serde_json::to_string(&self.look_up(Index::info)?)
             .map_err(|cause| PyValueError::new_err(cause.to_string()))
     }
 
@@ -220,8 +191,4 @@ impl Reader {
             stop.run(py, true, move || rosa_index::verify(storage, depth.with(&options)))?;
         Ok(found.problems.iter().map(ToString::to_string).collect())
     }
-}
-
-fn or_all(limit: Option<Whole>) -> u64 {
-    limit.map_or(u64::MAX, |limit| limit.0)
 }

@@ -7,13 +7,12 @@
 mod background;
 mod build;
 mod error;
-mod hits;
 mod index;
 mod options;
 mod overlap;
-mod patterns;
 mod report;
 mod rows;
+mod search;
 mod serve;
 mod stoppable;
 mod values;
@@ -23,17 +22,15 @@ mod _native {
     #[pymodule_export]
     use crate::build::Job;
     #[pymodule_export]
-    use crate::hits::Batches;
-    #[pymodule_export]
     use crate::index::{Reader, is_url};
     #[pymodule_export]
     use crate::options::{parse_size, storage_variables};
     #[pymodule_export]
-    use crate::patterns::Search;
-    #[pymodule_export]
     use crate::report::Records;
     #[pymodule_export]
     use crate::rows::Rows;
+    #[pymodule_export]
+    use crate::search::Search;
     #[pymodule_export]
     use crate::serve::Serving;
 

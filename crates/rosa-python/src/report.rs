@@ -1,13 +1,12 @@
 //! The overlap of many records, for `Index.overlap_report`.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rosa_corpus::{Batches, Corpus};
-use rosa_index::{Hit, Index, Overlap, OverlapOptions, Result};
+use rosa_index::{Hit, Index, Labels, Overlap, OverlapOptions, Result};
 
 use crate::background::Background;
 use crate::build::was_asked_for;
@@ -18,7 +17,8 @@ use crate::values::decode;
 const BATCH_RECORDS: usize = 4096;
 const BATCH_BYTES: usize = 2 << 20;
 
-type Place<'py> = (Bound<'py, PyAny>, u64);
+/// A document's name and file, and an offset in it.
+type Place<'py> = (Bound<'py, PyAny>, Option<Bound<'py, PyAny>>, u64);
 /// A span's start, end, count and sources.
 type SpanRow<'py> = (u64, u64, u64, Vec<Place<'py>>);
 /// A record's bytes, those covered, the length and a place of the longest span, and the spans.
@@ -27,17 +27,24 @@ pub(crate) type Row<'py> = (u64, u64, u64, Option<Place<'py>>, Vec<SpanRow<'py>>
 /// Some records' overlaps, and the names of the documents that they point to.
 pub(crate) struct Checked {
     overlaps: Vec<Overlap>,
-    names: BTreeMap<u64, Vec<u8>>,
+    labels: Labels,
 }
 
 impl Checked {
     pub fn new(index: &Index, texts: &[Vec<u8>], options: &OverlapOptions) -> Result<Self> {
         let overlaps = index.overlap_many(texts, options)?;
-        Ok(Self { names: index.source_names(&overlaps)?, overlaps })
+        Ok(Self {
+            labels: index.labels(overlaps.iter().flat_map(Overlap::source_documents))?,
+            overlaps,
+        })
     }
 
     pub fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Row<'py>>> {
-        let place = |hit: &Hit| Ok((decode(py, &self.names[&hit.document])?, hit.offset));
+        let place = |hit: &Hit| {
+            let label = self.labels.get(hit.document);
+            let file = label.origin.file().map(|file| decode(py, file)).transpose()?;
+            Ok((decode(py, label.name)?, file, hit.offset))
+        };
         let row = |overlap: &Overlap| {
             let spans = overlap.spans.iter().zip(&overlap.sources).map(|(span, sources)| {
                 Ok((

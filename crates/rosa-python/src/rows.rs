@@ -1,72 +1,85 @@
-//! The results of a search with options, handed to Python a batch at a time.
+//! The results of a search, handed to Python a batch at a time.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
-use rosa_index::grep::{Line, LineCounts, Lines, Statistics};
-use rosa_index::pattern::{Match, MatchPassages};
-use rosa_index::{Index, Passage, Result};
+use rosa_index::grep::{Line, LineCounts, Lines};
+use rosa_index::{Hit, Hits, Index, Labels, ManyHits, Passage, Passages, Result};
 
 use crate::stoppable::Stop;
 use crate::values::decode;
 
-/// Batches start with one row, so that it comes soon, and double up to the most.
+/// Batches start small, so that the first row comes soon, and double up to the most. Rows that
+/// take no search to find start with a few.
+const FIRST_QUICK_ROWS: usize = 16;
 const MOST_ROWS: usize = 4096;
 /// A batch ends once it has this much text.
 const MOST_BYTES: usize = 4 << 20;
+/// With fewer hits of a plain pattern than this, no batch takes long on a local disk.
+const MANY_HITS: usize = 1000;
 
 pub(crate) enum Source {
-    /// Each with the number of its pattern.
-    Matches(Box<dyn Iterator<Item = Result<(usize, Match)>> + Send>),
-    Passages(Box<MatchPassages>),
+    Hits { hits: Box<Hits>, is_detailed: bool },
+    Many(Box<ManyHits>),
+    Passages(Box<Passages>),
     Lines(Box<Lines>),
     Counts(Box<LineCounts>),
 }
 
 enum Row {
-    Match(usize, Match),
-    Passage(Match, Passage),
+    Hit(Hit),
+    /// A hit with all its fields, and the number of its pattern.
+    Detailed(usize, Hit),
+    Passage(Passage),
     Line(Line),
-    Count(u64, u64),
+    Count {
+        document: u64,
+        lines: u64,
+    },
 }
 
 impl Source {
-    fn next(&mut self) -> Result<Option<Row>> {
-        Ok(match self {
-            Self::Matches(all) => {
-                all.next().transpose()?.map(|(pattern, it)| Row::Match(pattern, it))
+    fn next(&mut self) -> Option<Result<Row>> {
+        Some(match self {
+            Self::Hits { hits, is_detailed: false } => hits.next()?.map(Row::Hit),
+            Self::Hits { hits, .. } => hits.next()?.map(|hit| Row::Detailed(0, hit)),
+            Self::Many(all) => all.next()?.map(|(pattern, hit)| Row::Detailed(pattern, hit)),
+            Self::Passages(all) => all.next()?.map(Row::Passage),
+            Self::Lines(all) => all.next()?.map(Row::Line),
+            Self::Counts(all) => {
+                all.next()?.map(|(document, lines)| Row::Count { document, lines })
             }
-            Self::Passages(all) => all.next().transpose()?.map(|(it, text)| Row::Passage(it, text)),
-            Self::Lines(all) => all.next().transpose()?.map(Row::Line),
-            Self::Counts(all) => all.next().transpose()?.map(|(id, lines)| Row::Count(id, lines)),
         })
     }
 
-    fn statistics(&self) -> Statistics {
-        match self {
-            Self::Lines(lines) => lines.statistics().clone(),
-            Self::Counts(counts) => counts.statistics().clone(),
-            Self::Matches(_) | Self::Passages(_) => Statistics::default(),
-        }
+    fn has_few_hits(&self) -> bool {
+        let most = match self {
+            Self::Hits { hits, .. } => hits.size_hint().1,
+            Self::Passages(passages) => passages.size_hint().1,
+            _ => None,
+        };
+        most.is_some_and(|most| most < MANY_HITS)
     }
 }
 
 impl Row {
     fn document(&self) -> u64 {
-        match self {
-            Self::Match(_, found) | Self::Passage(found, _) => found.document,
-            Self::Line(line) => line.document,
-            Self::Count(document, _) => *document,
+        match *self {
+            Self::Hit(Hit { document, .. })
+            | Self::Detailed(_, Hit { document, .. })
+            | Self::Passage(Passage { document, .. })
+            | Self::Line(Line { document, .. })
+            | Self::Count { document, .. } => document,
         }
     }
 
     fn text_bytes(&self) -> usize {
         match self {
-            Self::Passage(_, text) => text.before.len() + text.matched.len() + text.after.len(),
+            Self::Passage(text) => text.before.len() + text.matched.len() + text.after.len(),
             Self::Line(line) => line.text.len(),
-            Self::Match(..) | Self::Count(..) => 0,
+            _ => 0,
         }
     }
 
@@ -74,13 +87,16 @@ impl Row {
     fn tuple<'py>(&self, name: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         let (py, document) = (name.py(), self.document());
         match self {
-            Self::Match(pattern, Match { offset, length, mismatches, strand, .. }) => {
+            Self::Hit(hit) => (document, name, hit.offset).into_bound_py_any(py),
+            Self::Detailed(pattern, Hit { offset, length, mismatches, strand, .. }) => {
                 (document, name, offset, length, mismatches, strand.symbol(), pattern)
                     .into_bound_py_any(py)
             }
-            Self::Passage(Match { offset, mismatches, strand, .. }, text) => {
+            Self::Passage(Passage {
+                offset, before, matched, after, mismatches, strand, ..
+            }) => {
                 let [before, matched, after] =
-                    [&text.before, &text.matched, &text.after].map(|part| PyBytes::new(py, part));
+                    [before, matched, after].map(|it| PyBytes::new(py, it));
                 (document, name, offset, before, matched, after, mismatches, strand.symbol())
                     .into_bound_py_any(py)
             }
@@ -89,7 +105,7 @@ impl Row {
                 (document, name, line.number, line.offset, PyBytes::new(py, &line.text), matches)
                     .into_bound_py_any(py)
             }
-            Self::Count(_, lines) => (document, name, lines).into_bound_py_any(py),
+            Self::Count { lines, .. } => (document, name, lines).into_bound_py_any(py),
         }
     }
 }
@@ -101,11 +117,11 @@ struct Progress {
 }
 
 impl Progress {
-    /// The next rows, and the name of each run of them that has one document.
-    fn advance(&mut self) -> Result<(Vec<Row>, Vec<Vec<u8>>)> {
+    /// The next rows, and the labels of those that do not bring their own name.
+    fn advance(&mut self) -> Result<(Vec<Row>, Labels)> {
         let (mut rows, mut bytes) = (Vec::new(), 0);
         while rows.len() < self.batch && bytes < MOST_BYTES {
-            let Some(row) = self.source.next()? else { break };
+            let Some(row) = self.source.next().transpose()? else { break };
             bytes += row.text_bytes();
             rows.push(row);
             if matches!(&self.source, Source::Lines(lines) if lines.may_wait()) {
@@ -113,19 +129,10 @@ impl Progress {
             }
         }
         self.batch = MOST_ROWS.min(self.batch * 2);
-        let firsts = rows.chunk_by(same_document).map(|run| &run[0]);
-        let name_in_line =
-            |row: &Row| if let Row::Line(line) = row { Some(line.name.to_vec()) } else { None };
-        let names = match firsts.clone().map(name_in_line).collect() {
-            Some(names) => names,
-            None => self.index.names(&firsts.map(Row::document).collect::<Vec<_>>())?,
-        };
-        Ok((rows, names))
+        let unnamed = rows.iter().filter(|row| !matches!(row, Row::Line(_)));
+        let labels = self.index.labels(unnamed.map(Row::document))?;
+        Ok((rows, labels))
     }
-}
-
-fn same_document(first: &Row, second: &Row) -> bool {
-    first.document() == second.document()
 }
 
 /// An iterator of lists of tuples, each of which starts with a document's id and name.
@@ -133,17 +140,27 @@ fn same_document(first: &Row, second: &Row) -> bool {
 pub(crate) struct Rows {
     progress: Arc<Mutex<Progress>>,
     stop: Stop,
+    may_be_long: bool,
 }
 
 impl Rows {
-    /// `index` is cancelled by `stop`.
-    pub fn new(index: Index, stop: Stop, source: Source) -> Self {
-        Self { progress: Arc::new(Mutex::new(Progress { index, source, batch: 1 })), stop }
+    /// `index` is cancelled by `stop`. `is_quick` says that the query is plain and the disk local.
+    pub fn new(index: &Index, stop: &Stop, source: Source, is_quick: bool) -> Self {
+        let may_be_long = !(is_quick && source.has_few_hits());
+        let batch = if is_quick { FIRST_QUICK_ROWS } else { 1 };
+        let progress = Arc::new(Mutex::new(Progress { index: index.clone(), source, batch }));
+        Self { progress, stop: stop.clone(), may_be_long }
     }
-}
 
-fn lock(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
-    progress.lock().unwrap_or_else(PoisonError::into_inner)
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        question: fn(&mut Progress) -> Result<T>,
+    ) -> PyResult<T> {
+        let progress = self.progress.clone();
+        let ask = move || question(&mut progress.lock().unwrap_or_else(PoisonError::into_inner));
+        self.stop.run(py, self.may_be_long, ask)
+    }
 }
 
 #[pymethods]
@@ -153,18 +170,45 @@ impl Rows {
     }
 
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyList>>> {
-        let progress = self.progress.clone();
-        let (rows, names) = self.stop.run(py, true, move || lock(&progress).advance())?;
+        let (rows, labels) = self.ask(py, Progress::advance)?;
         let batch = PyList::empty(py);
-        for (run, name) in rows.chunk_by(same_document).zip(names) {
-            let name = decode(py, &name)?;
+        for run in rows.chunk_by(|first, second| first.document() == second.document()) {
+            let name = match &run[0] {
+                Row::Line(line) => decode(py, &line.name)?,
+                row => decode(py, labels.get(row.document()).name)?,
+            };
             run.iter().try_for_each(|row| batch.append(row.tuple(&name)?))?;
         }
         Ok((!rows.is_empty()).then_some(batch))
     }
 
+    /// The number of hits or passages, whatever the limit. Other rows have none.
+    fn total(&self, py: Python<'_>) -> PyResult<Option<u64>> {
+        self.ask(py, |progress| match &progress.source {
+            Source::Hits { hits, .. } => hits.total().map(Some),
+            Source::Passages(passages) => passages.total().map(Some),
+            _ => Ok(None),
+        })
+    }
+
+    /// Where the hits or passages after the last batch start, if there are more.
+    fn cursor(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        let cursor = self.ask(py, |progress| match &mut progress.source {
+            Source::Hits { hits, .. } => hits.cursor(),
+            Source::Passages(passages) => passages.cursor(),
+            _ => Ok(None),
+        });
+        Ok(cursor?.map(|cursor| cursor.to_string()))
+    }
+
     fn statistics<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let statistics = py.detach(|| lock(&self.progress).source.statistics());
+        let statistics = self.ask(py, |progress| {
+            Ok(match &progress.source {
+                Source::Lines(lines) => lines.statistics().clone(),
+                Source::Counts(counts) => counts.statistics().clone(),
+                _ => Default::default(),
+            })
+        })?;
         let literals =
             statistics.literals.iter().map(|(text, count)| (PyBytes::new(py, text), count));
         let fields = PyDict::new(py);

@@ -62,7 +62,7 @@ def test_any_case_and_globs(index: rosa.Index) -> None:
     assert list(hits) == [(0, "src/a.c", 10), (1, "src/b.h", 0)]
     assert hits.total == 3
     passages = index.search("cafè", mismatches=1, context=1)
-    assert list(passages) == [rosa.MatchPassage(1, "src/b.h", 6, " ", "café", "\n", 1, "+")]
+    assert list(passages) == [rosa.Passage(1, "src/b.h", 6, " ", "café", "\n", 1, "+")]
 
 
 def test_sequences(out: Path) -> None:
@@ -96,3 +96,26 @@ def test_grep_folds_case_as_the_index_does(out: Path) -> None:
     index = rosa.Index(out)
     assert len(list(index.grep("ACGGATCCA"))) == 1
     assert list(index.grep("ACGGATCCA", case_sensitive=True)) == []
+
+
+def test_a_keyword_that_asks_for_nothing_changes_nothing(out: Path) -> None:
+    rosa.build_documents([noise(90_000, 1, b"abcdefghijklmnopqrstuvwxyz")], out)
+    index = rosa.Index(out)
+    plain = list(index.search("ab", limit=5))
+    assert len(plain) == 5
+    for options in [{"glob": None}, {"glob": []}, {"ignore_case": False}, {"threads": 2}]:
+        assert list(index.search("ab", limit=5, **options)) == plain
+
+
+def test_pages_can_end_between_two_strands(out: Path) -> None:
+    rosa.build_documents(["CCGAATTCGAATTC"], out)
+    index = rosa.Index(out)
+    found, cursor = [], ""
+    while cursor is not None:
+        page = index.matches("GAATTC", both_strands=True, limit=1, cursor=cursor)
+        with pytest.raises(ValueError, match="before its cursor"):
+            assert page.cursor
+        found += [(hit.offset, hit.strand) for hit in page]
+        assert page.total == 4
+        cursor = page.cursor
+    assert found == [(2, "+"), (2, "-"), (8, "+"), (8, "-")]

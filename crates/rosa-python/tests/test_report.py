@@ -19,15 +19,16 @@ def normalised(tmp_path: Path) -> rosa.Index:
 
 def test_texts_give_a_row_each(normalised: rosa.Index) -> None:
     rows = normalised.overlap_report(iter(QUESTIONS), min_words=3)
-    found = {"bytes": 19, "covered_bytes": 19, "longest": 19, "name": "a", "offset": 5}
-    absent = {"covered_bytes": 0, "longest": 0, "name": None, "offset": None}
+    found = {"bytes": 19, "covered_bytes": 19, "longest": 19, "name": "a", "file": None, "offset": 5}
+    absent = {"covered_bytes": 0, "longest": 0, "name": None, "file": None, "offset": None}
     assert rows == [
         {"record": 0, **found},
         {"record": 1, "bytes": 14, **absent},
         {"record": 2, "bytes": 0, **absent},
     ]
     (row,) = normalised.overlap_report([("q", "CAFE\u0301")], min_length=4, sources=2)
-    span = {"start": 0, "end": 5, "count": 1, "sources": [{"name": "b", "offset": 0}]}
+    sources = [{"name": "b", "file": None, "offset": 0}]
+    span = {"start": 0, "end": 5, "count": 1, "sources": sources}
     assert (row["record"], row["spans"]) == ("q", [span])
 
 

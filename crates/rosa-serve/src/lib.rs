@@ -6,7 +6,6 @@ mod arguments;
 mod assets;
 mod bodies;
 mod connections;
-mod cursor;
 mod lanes;
 pub mod limits;
 mod openapi;

@@ -1,9 +1,9 @@
 //! The flags that let a pattern match more than its own bytes, or in fewer documents.
 
 use rosa_index::limits::MAX_MISMATCHES;
-use rosa_index::pattern::{MatchOptions, Scope};
+use rosa_index::{Query, Scope};
 
-use super::Query;
+use super::Asking;
 use crate::failure::Result;
 
 #[derive(clap::Args)]
@@ -37,20 +37,28 @@ impl Matching {
         self.ignore_case || self.mismatches.is_some() || self.both_strands || self.iupac
     }
 
-    /// Whether none of these flags is given.
-    pub fn is_plain(&self) -> bool {
-        !self.is_inexact() && self.glob.is_empty()
+    pub fn scope(&self, asking: &Asking) -> Result<Scope> {
+        Ok(Scope::new().globs(&self.glob)?.threads(asking.threads.unwrap_or(0)))
     }
 
-    /// Checks `patterns` too, so that a mistake does not wait for a large index to open.
-    pub fn options(&self, query: &Query, patterns: &[impl AsRef<[u8]>]) -> Result<MatchOptions> {
-        let options = MatchOptions::new()
+    /// The query of `pattern`. It is checked, so that a mistake does not wait for a large index to open.
+    pub fn query<'a>(&self, pattern: impl Into<Query<'a>>, scope: &Scope) -> Result<Query<'a>> {
+        let query = Query::new(pattern)
             .ignore_case(self.ignore_case)
             .mismatches(self.mismatches.unwrap_or(0))
             .both_strands(self.both_strands)
             .iupac(self.iupac)
-            .scope(Scope::new().globs(&self.glob)?.threads(query.threads.unwrap_or(0)));
-        patterns.iter().try_for_each(|pattern| options.check(pattern))?;
-        Ok(options)
+            .within(scope.clone());
+        query.check()?;
+        Ok(query)
+    }
+
+    /// The queries of patterns from the command line.
+    pub fn queries<'a>(
+        &self,
+        patterns: &'a [impl AsRef<[u8]>],
+        scope: &Scope,
+    ) -> Result<Vec<Query<'a>>> {
+        patterns.iter().map(|pattern| self.query(pattern, scope)).collect()
     }
 }

@@ -15,7 +15,7 @@ pub use building::{NewIndex, Resources};
 pub use input::{Decoding, Input};
 pub use matching::Matching;
 pub use names::Holders;
-pub use query::{IndexArg, Limit, Query, decode_hex};
+pub use query::{Asking, IndexArg, Limit, decode_hex};
 pub use reading::Reading;
 pub use remote::{Grace, Remote};
 #[cfg(feature = "serve")]

@@ -16,8 +16,9 @@ pub struct IndexArg {
     pub location: PathBuf,
 }
 
+// How patterns are read, and how the index is asked.
 #[derive(clap::Args)]
-pub struct Query {
+pub struct Asking {
     /// Read patterns as hexadecimal, such as ff00
     #[arg(long)]
     pub hex: bool,
@@ -31,7 +32,7 @@ pub struct Query {
     reading: Reading,
 }
 
-impl Query {
+impl Asking {
     pub fn open(&self, index: &IndexArg) -> Result<Index> {
         self.reading.open(&index.location)
     }

@@ -1,10 +1,9 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use rosa_index::Index;
-use rosa_index::pattern::MatchOptions;
+use rosa_index::Count;
 
-use crate::args::{IndexArg, Matching, Query};
+use crate::args::{Asking, IndexArg, Matching};
 use crate::failure::{Result, Status};
 use crate::output::{self, Escaped, Output};
 use crate::patterns::{Pattern, PatternFiles, usable};
@@ -37,7 +36,7 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    query: Query,
+    asking: Asking,
 
     #[command(flatten)]
     matching: Matching,
@@ -48,10 +47,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let patterns = self.query.patterns(&self.patterns)?;
-        let options = self.matching.options(&self.query, &patterns)?;
-        let batches = self.files.batches(self.query.hex)?;
-        let index = self.query.open(&self.index)?;
+        let patterns = self.asking.patterns(&self.patterns)?;
+        let scope = self.matching.scope(&self.asking)?;
+        self.matching.queries(&patterns, &scope)?;
+        let batches = self.files.batches(self.asking.hex)?;
+        let index = self.asking.open(&self.index)?;
         let with_typed =
             |(bytes, typed): (_, &OsString)| Pattern::typed(bytes, typed.as_encoded_bytes());
         let typed = patterns.into_iter().zip(&self.patterns).map(with_typed).collect();
@@ -59,10 +59,11 @@ impl Args {
             .chain(batches.into_iter().flat_map(|all| all.for_index(&index)))
         {
             let batch: Vec<Pattern> = batch?;
-            let (usable, refusal) = usable(&options, &batch);
-            index.expect_questions(usable.len() as u64)?;
-            for part in usable.chunks(self.patterns_at_once()) {
-                self.answer(&index, part, &options, out)?;
+            let (queries, refusal) = usable(&self.matching, &scope, &batch);
+            index.expect_questions(queries.len() as u64)?;
+            let at_once = self.patterns_at_once();
+            for (patterns, queries) in batch.chunks(at_once).zip(queries.chunks(at_once)) {
+                self.print(patterns, &index.count_many_with_reads(queries)?, out)?;
             }
             refusal?;
         }
@@ -71,7 +72,7 @@ impl Args {
 
     /// A server can fail halfway through a batch, and the answers until then should not be lost.
     fn patterns_at_once(&self) -> usize {
-        match self.query.threads {
+        match self.asking.threads {
             _ if !rosa_pipeline::is_url(&self.index.location) => usize::MAX,
             // Whoever asks for one thread wants to spare the server.
             Some(1) => 1,
@@ -79,17 +80,10 @@ impl Args {
         }
     }
 
-    fn answer(
-        &self,
-        index: &Index,
-        patterns: &[Pattern],
-        options: &MatchOptions,
-        out: &mut Output,
-    ) -> Result<()> {
-        let counts = index.count_matches_many(patterns, options)?;
+    fn print(&self, patterns: &[Pattern], counts: &[Count], out: &mut Output) -> Result<()> {
         for (pattern, answer) in patterns.iter().zip(counts) {
             if self.json {
-                let count = rosa_json::Count::new(&pattern.bytes, &answer);
+                let count = rosa_json::Count::new(&pattern.bytes, answer);
                 output::serialized(out, &count.named(pattern.name.as_deref()))?;
             } else if self.patterns.len() == 1 {
                 writeln!(out, "{}", answer.count)?;

@@ -1,9 +1,9 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use rosa_index::DocumentQuery;
+use rosa_index::{DocumentQuery, Label, Scope};
 
-use crate::args::{IndexArg, Matching, Query};
+use crate::args::{Asking, IndexArg, Matching};
 use crate::failure::{Result, Status};
 use crate::names;
 use crate::output::{self, Escaped, Output};
@@ -40,7 +40,7 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    query: Query,
+    asking: Asking,
 
     #[command(flatten)]
     matching: Matching,
@@ -48,24 +48,26 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let wanted = self.query.patterns(&self.patterns)?;
-        let excluded = self.query.patterns(&self.not)?;
-        let options = self.matching.options(&self.query, &[&wanted[..], &excluded[..]].concat())?;
+        let patterns = [self.asking.patterns(&self.patterns)?, self.asking.patterns(&self.not)?];
+        let [wanted, excluded] =
+            patterns.each_ref().map(|it| self.matching.queries(it, &Scope::new()));
+        let (wanted, scope) = (wanted?, self.matching.scope(&self.asking)?);
         let query = match self.any {
-            true => DocumentQuery::any_of(wanted),
-            false => DocumentQuery::all_of(wanted),
+            true => DocumentQuery::any_of(&wanted),
+            false => DocumentQuery::all_of(&wanted),
         };
-        let index = self.query.open(&self.index)?;
-        let documents = index.matching_documents(&query.none_of(excluded), &options)?;
+        let query = query.none_of(excluded?).within(scope.clone());
+        let (documents, index) = (self.asking.open(&self.index)?)
+            .following(|index| Ok((index.documents(&query)?, index.clone())))?;
         let found = documents.len();
         match (self.count, self.json) {
             (true, true) => output::serialized(out, &serde_json::json!({"count": found}))?,
             (true, false) => writeln!(out, "{found}")?,
             (false, json) => {
-                let print = |document: u64, name: &[u8], _: &[u64]| {
+                let print = |document: u64, label: Label, _: &[u64]| {
                     Ok(match json {
-                        true => output::serialized(out, &rosa_json::Document::new(document, name)),
-                        false => writeln!(out, "{}", Escaped(name)),
+                        true => output::serialized(out, &rosa_json::Document::new(document, label)),
+                        false => writeln!(out, "{}", Escaped(label.name)),
                     }?)
                 };
                 names::by_document(&index, documents.into_iter().map(Ok), found, |&id| id, print)?;

@@ -1,6 +1,6 @@
 use std::ffi::OsString;
 
-use crate::args::{IndexArg, Matching, Query};
+use crate::args::{Asking, IndexArg, Matching};
 use crate::failure::{Result, Status};
 
 /// Tell by the exit status whether a pattern occurs
@@ -18,7 +18,7 @@ pub struct Args {
     pattern: OsString,
 
     #[command(flatten)]
-    query: Query,
+    asking: Asking,
 
     #[command(flatten)]
     matching: Matching,
@@ -26,12 +26,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result {
-        let pattern = self.query.pattern(&self.pattern)?;
-        let options = self.matching.options(&self.query, &[&pattern])?;
-        let index = self.query.open(&self.index)?;
-        Ok(Status::found(match self.matching.is_plain() {
-            true => index.contains(pattern)?,
-            false => index.has_match(pattern, &options)?,
-        }))
+        let scope = self.matching.scope(&self.asking)?;
+        let query = self.matching.query(self.asking.pattern(&self.pattern)?, &scope)?;
+        let index = self.asking.open(&self.index)?;
+        Ok(Status::found(index.contains(&query)?))
     }
 }

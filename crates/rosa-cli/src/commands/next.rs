@@ -1,7 +1,7 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use crate::args::{IndexArg, Query};
+use crate::args::{Asking, IndexArg};
 use crate::failure::{Result, Status};
 use crate::output::{self, Escaped, Output};
 
@@ -26,18 +26,18 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    query: Query,
+    asking: Asking,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let pattern = self.query.pattern(&self.pattern)?;
-        for next in self.query.open(&self.index)?.next_bytes(pattern)? {
+        let pattern = self.asking.pattern(&self.pattern)?;
+        for next in self.asking.open(&self.index)?.next_bytes(pattern)? {
             let count = next.count;
             match next.byte {
                 _ if self.json => output::serialized(out, &rosa_json::NextByte::new(&next)),
                 None => writeln!(out, "(end)\t{count}"),
-                Some(byte) if self.query.hex => writeln!(out, "{byte:02x}\t{count}"),
+                Some(byte) if self.asking.hex => writeln!(out, "{byte:02x}\t{count}"),
                 Some(b' ') => writeln!(out, "(space)\t{count}"),
                 Some(byte) => writeln!(out, "{}\t{count}", Escaped(&[byte])),
             }?;

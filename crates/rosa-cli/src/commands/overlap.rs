@@ -1,16 +1,15 @@
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
 use clap::ValueHint;
 use rosa_corpus::{Corpus, Document, Layout};
-use rosa_index::{Coverage, Hit, Index, Overlap, OverlapOptions};
+use rosa_index::{Coverage, Hit, Index, Labels, Overlap, OverlapOptions};
 use rosa_json::Source;
 use rosa_json::text::Record;
 use rosa_pipeline::Event;
 use serde::Serialize;
 
-use crate::args::{self, IndexArg, Input, Query};
+use crate::args::{self, Asking, IndexArg, Input};
 use crate::failure::{Failure, Result, Status};
 use crate::output::{self, Escaped, Output, counted, percent};
 use crate::watch::Watch;
@@ -64,7 +63,7 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    query: Query,
+    asking: Asking,
 
     #[command(flatten)]
     input: Input,
@@ -73,7 +72,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let corpus = Corpus::discover(&self.files, &self.input.options().require_text(true))?;
-        let index = self.query.open(&self.index)?;
+        let index = self.asking.open(&self.index)?;
         let watch = Watch::new(self.input.verbose);
         let tell = watch.events();
         tell(&Event::LeftOut(corpus.left_out()));
@@ -94,9 +93,11 @@ impl Args {
             let records = batch.documents.into_iter().map(|record| self.decoded(record));
             let records = records.collect::<Result<Vec<_>>>()?;
             let texts: Vec<_> = records.iter().map(|record| &record.text).collect();
-            let overlaps = index.overlap_many(&texts, &options)?;
-            let names = index.source_names(&overlaps)?;
-            let printer = Printer { args: &self, index: &index, names, has_records };
+            let (labels, overlaps) = index.following(|index| {
+                let overlaps = index.overlap_many(&texts, &options)?;
+                Ok((index.labels(overlaps.iter().flat_map(Overlap::source_documents))?, overlaps))
+            })?;
+            let printer = Printer { args: &self, index: &index, labels, has_records };
             watch.suspend(|| -> Result<()> {
                 records
                     .iter()
@@ -119,11 +120,11 @@ impl Args {
         let options = OverlapOptions::new().min_length(self.min_length).locate_longest(self.report);
         let options = self.min_words.into_iter().fold(options, OverlapOptions::min_words);
         let options = self.sources.into_iter().fold(options, OverlapOptions::sources);
-        self.query.threads.into_iter().fold(options, OverlapOptions::threads)
+        self.asking.threads.into_iter().fold(options, OverlapOptions::threads)
     }
 
     fn decoded(&self, mut record: Document) -> Result<Document> {
-        if self.query.hex {
+        if self.asking.hex {
             let name = || PathBuf::from(&*String::from_utf8_lossy(&record.name));
             record.text =
                 args::decode_hex(&record.text).map_err(|cause| Failure::in_file(&name(), cause))?;
@@ -175,7 +176,7 @@ impl Args {
 struct Printer<'a> {
     args: &'a Args,
     index: &'a Index,
-    names: BTreeMap<u64, Vec<u8>>,
+    labels: Labels,
     has_records: bool,
 }
 
@@ -234,7 +235,7 @@ impl Printer<'_> {
     }
 
     fn source(&self, hit: &Hit) -> Source<'_> {
-        Source::new(&self.names[&hit.document], hit.offset)
+        Source::new(self.labels.get(hit.document), hit.offset)
     }
 
     /// `None` unless they were asked for.
@@ -244,7 +245,7 @@ impl Printer<'_> {
 
     fn end_line(&self, sources: &[Hit], out: &mut Output) -> Result<()> {
         for hit in sources {
-            write!(out, "\t{}\t{}", Escaped(&self.names[&hit.document]), hit.offset)?;
+            write!(out, "\t{}\t{}", Escaped(self.labels.get(hit.document).name), hit.offset)?;
         }
         Ok(writeln!(out)?)
     }

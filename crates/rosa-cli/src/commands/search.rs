@@ -3,10 +3,10 @@ use std::io::{self, IsTerminal, Write};
 
 use anstyle::{AnsiColor, Style};
 use clap::ColorChoice;
-use rosa_index::pattern::{Match, Strand};
-use rosa_index::{Index, Passage, SearchOptions};
+use rosa_index::{Label, Passage, SearchOptions, Strand};
+use rosa_json::Inexact;
 
-use crate::args::{IndexArg, Limit, Matching, Query};
+use crate::args::{Asking, IndexArg, Limit, Matching};
 use crate::failure::{Result, Status};
 use crate::names;
 use crate::output::{self, Escaped, Output};
@@ -50,7 +50,7 @@ pub struct Args {
     json: bool,
 
     #[command(flatten)]
-    query: Query,
+    asking: Asking,
 
     #[command(flatten)]
     matching: Matching,
@@ -58,53 +58,33 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let pattern = self.query.pattern(&self.pattern)?;
-        let matching = self.matching.options(&self.query, &[&pattern])?;
-        let index = self.query.open(&self.index)?;
+        let pattern = self.asking.pattern(&self.pattern)?;
+        let query = self.matching.query(&pattern, &self.matching.scope(&self.asking)?)?;
+        let index = self.asking.open(&self.index)?;
         let options = SearchOptions::new().context(self.context).limit(self.limit.0);
-        let options = options.whole_characters(true);
-        let total = if self.matching.is_plain() {
-            let passages = index.search(&pattern, &options)?;
-            let total = passages.total();
-            self.print(&index, &pattern, passages.map(|passage| Ok((None, passage?))), out)?;
-            total
-        } else {
-            let inexact = |(hit, passage)| (self.matching.is_inexact().then_some(hit), passage);
-            let passages = index.matches_in_context(&pattern, &matching, &options)?;
-            let shown =
-                self.print(&index, &pattern, passages.map(|found| found.map(inexact)), out)?;
-            out.flush()?;
-            if shown < self.limit.0 { shown } else { index.count_matches(&pattern, &matching)? }
-        };
-        output::total(out, self.limit.describe(total))?;
-        Ok(Status::found(total > 0))
-    }
+        let mut passages = index.search(&query, &options.whole_characters(true))?;
 
-    /// Returns how many passages there were. An inexact one comes with its match.
-    fn print(
-        &self,
-        index: &Index,
-        pattern: &[u8],
-        passages: impl Iterator<Item = rosa_index::Result<(Option<Match>, Passage)>>,
-        out: &mut Output,
-    ) -> Result<u64> {
         let passage_bytes = self.context.saturating_mul(2).saturating_add(pattern.len() as u64);
         let batch = (BATCH_BYTES / passage_bytes).clamp(1, BATCH_PASSAGES) as usize;
-        let (mut printer, mut shown) = (Printer::new(self.color), 0);
-        let print = |_, name: &[u8], passages: &[(Option<Match>, Passage)]| {
-            shown += passages.len() as u64;
-            Ok(passages.iter().try_for_each(|(hit, passage)| match self.json {
-                true => {
-                    output::serialized(out, &rosa_json::Passage::new(name, passage, hit.as_ref()))
+        let mut printer = Printer::new(self.color);
+        let print = |_, label: Label, passages: &[Passage]| {
+            for passage in passages {
+                if self.json {
+                    let inexact = self.matching.is_inexact().then(|| Inexact::new(&passage.hit()));
+                    output::serialized(out, &rosa_json::Passage::new(label, passage, inexact))?;
+                } else {
+                    let strand = self.matching.both_strands.then_some(passage.strand);
+                    printer.print(out, label.name, passage, strand)?;
                 }
-                false => {
-                    let strand = hit.filter(|_| self.matching.both_strands).map(|hit| hit.strand);
-                    printer.print(out, name, passage, strand)
-                }
-            })?)
+            }
+            Ok(())
         };
-        names::by_document(index, passages, batch, |(_, passage)| passage.document, print)?;
-        Ok(shown)
+        names::by_document(&index, passages.by_ref(), batch, |passage| passage.document, print)?;
+        // The total may take a search, and the hits should not wait for that.
+        out.flush()?;
+        let total = passages.total()?;
+        output::total(out, self.limit.describe(total))?;
+        Ok(Status::found(total > 0))
     }
 }
 

@@ -1,6 +1,38 @@
 //! Questions to all shards: the query, its engines and its results.
+//!
+//! A [`Query`](query::Query) picks one of two engines. [`exact`] looks a plain pattern up, in a few
+//! reads of each shard. [`sweep`] plans any other search by exact counts, and then verifies or
+//! scans; [`pattern`] and [`grep`] are the two kinds of search that it runs. The files beside this
+//! one hold the public calls and their results, which are the same for both engines.
 
+mod batch;
+mod count;
+mod documents;
 pub(crate) mod exact;
+mod globs;
 pub mod grep;
-pub mod pattern;
-pub(crate) mod sweep;
+mod hit;
+mod labels;
+mod locate;
+mod page_cursor;
+mod passages;
+mod pattern;
+mod place;
+mod query;
+mod scope;
+mod sweep;
+
+pub use batch::ManyHits;
+pub use count::Count;
+pub use documents::DocumentQuery;
+pub use exact::{
+    Coverage, NextByte, Overlap, OverlapOptions, PrefixMatch, Span, TextChunk, TextChunks,
+};
+pub use hit::{Hit, Strand};
+pub use labels::Labels;
+pub use locate::Hits;
+pub use page_cursor::PageCursor;
+pub use passages::{Passage, Passages, SearchOptions};
+pub use query::Query;
+pub use scope::Scope;
+pub use sweep::Statistics;

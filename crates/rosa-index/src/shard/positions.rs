@@ -8,7 +8,6 @@ use crate::Result;
 use crate::shard::body::{AnyMatches, Body, Pointers};
 use crate::shard::text::matcher::occurrences;
 use crate::shard::text::reach;
-use crate::storage::context::Limits;
 use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
 
 /// The most pointers that are gathered and sorted: 32 MiB of them.
@@ -22,28 +21,31 @@ const SCAN_ROUND: u64 = 1 << 20;
 
 #[derive(Default)]
 pub(crate) struct Positions {
-    ready: std::vec::IntoIter<u64>,
+    /// Positions that have been found, of which the first `taken` have been given.
+    found: Vec<u64>,
+    taken: usize,
     /// Ranges of positions that are still to be searched, the last first.
     unscanned: Vec<Range<u64>>,
+    /// How many more are to be given.
     left: u64,
 }
 
 impl Positions {
     /// Prepares to list `wanted` of the occurrences that `matches` counts.
-    pub fn new(
+    pub async fn new(
         shard: &Shard,
         pattern: &[u8],
         matches: &AnyMatches,
         wanted: u64,
-        limits: &Limits,
+        reads: &Reads,
     ) -> Result<Self> {
         if wanted == 0 {
             return Ok(Self::default());
         }
         let mut pointers = None;
         if wanted <= (shard.text.len() / SCAN_DENSITY).clamp(ALWAYS_GATHERED, MAX_GATHERED) {
-            let (found, reads) = ([(pattern, matches)], Reads::new(wanted > 1, limits));
-            pointers = run(shard.body.gather(shard, &found, wanted, &reads))?.pop().flatten();
+            let (found, reads) = ([(pattern, matches)], reads.side_by_side_if(wanted > 1));
+            pointers = shard.body.gather(shard, &found, wanted, &reads).await?.pop().flatten();
         }
         Ok(Self::from_pointers(shard, pointers, wanted))
     }
@@ -57,7 +59,7 @@ impl Positions {
         };
         positions.sort_unstable();
         if width == 1 {
-            return Self { ready: positions.into_iter(), ..scan(Vec::new()) };
+            return Self { found: positions, ..scan(Vec::new()) };
         }
         let mut windows: Vec<Range<u64>> = Vec::new();
         for start in positions.into_iter().rev().filter(|&start| start < length) {
@@ -69,22 +71,28 @@ impl Positions {
         scan(windows)
     }
 
-    #[inline]
-    pub fn next(&mut self, shard: &Shard, pattern: &[u8], limits: &Limits) -> Result<Option<u64>> {
-        while self.left > 0 {
-            if let Some(position) = self.ready.next() {
-                self.left -= 1;
-                return Ok(Some(position));
-            }
+    /// Up to `most` more positions, or none at the end.
+    pub async fn next_batch(
+        &mut self,
+        shard: &Shard,
+        pattern: &[u8],
+        most: usize,
+        reads: &Reads,
+    ) -> Result<&[u64]> {
+        while self.left > 0 && self.taken == self.found.len() {
             if self.unscanned.is_empty() {
                 return Err(shard.contradiction());
             }
-            self.scan_more(shard, pattern, limits)?;
+            self.scan_more(shard, pattern, reads).await?;
         }
-        Ok(None)
+        let ready = &self.found[self.taken..];
+        let batch = &ready[..self.left.min(ready.len().min(most) as u64) as usize];
+        self.taken += batch.len();
+        self.left -= batch.len() as u64;
+        Ok(batch)
     }
 
-    fn scan_more(&mut self, shard: &Shard, pattern: &[u8], limits: &Limits) -> Result<()> {
+    async fn scan_more(&mut self, shard: &Shard, pattern: &[u8], reads: &Reads) -> Result<()> {
         let (mut round, mut bytes) = (Vec::new(), 0);
         let most_reads = self.left.min(IN_FLIGHT as u64) as usize;
         while bytes < SCAN_ROUND
@@ -96,16 +104,16 @@ impl Positions {
             bytes += end - range.start + pattern.len() as u64;
             round.push(range.start..end);
         }
-        let reads = Reads::new(round.len() > 1, limits);
+        let reads = reads.side_by_side_if(round.len() > 1);
         let texts =
             round.iter().map(|starts| shard.read_folded(reach(starts, pattern.len()), &reads));
-        let texts = run(together(texts))?;
+        let texts = together(texts).await?;
         let within_one_piece = shard.within_one_piece(pattern);
         let positions = round.iter().zip(&texts).flat_map(|(starts, text)| {
             occurrences(text, pattern).map(|at| starts.start + at as u64)
         });
         let positions = positions.filter(|&position| within_one_piece(position));
-        self.ready = positions.take(self.left as usize).collect::<Vec<_>>().into_iter();
+        (self.found, self.taken) = (positions.take(self.left as usize).collect(), 0);
         Ok(())
     }
 }
@@ -129,8 +137,10 @@ impl Shard {
                 Some(Pointers { positions, width: 1 }) => located.extend(positions),
                 inexact => {
                     let mut positions = Positions::from_pointers(self, inexact, cursor.count());
-                    while let Some(found) = positions.next(self, cursor.string(), &reads.limits)? {
-                        located.push(found);
+                    while let found @ [_, ..] =
+                        run(positions.next_batch(self, cursor.string(), usize::MAX, reads))?
+                    {
+                        located.extend(found);
                     }
                 }
             }

@@ -57,7 +57,12 @@ impl Reads {
 
     /// For a part of the query whose reads overlap, even if its others do not.
     pub fn side_by_side(&self) -> SideBySide<'_> {
-        SideBySide { reads: Self::new(true, &self.limits), whole: self }
+        self.side_by_side_if(true)
+    }
+
+    /// As [`Self::side_by_side`], for a part that may turn out to have only one read.
+    pub fn side_by_side_if(&self, has_several: bool) -> SideBySide<'_> {
+        SideBySide { reads: Self::new(self.overlapped || has_several, &self.limits), whole: self }
     }
 }
 

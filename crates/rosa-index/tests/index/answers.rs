@@ -116,7 +116,7 @@ fn overlap_gives_maximal_spans() {
 fn a_limit_keeps_the_true_total() {
     each_index(&["hit ".repeat(500)], |index| {
         let passages = index.search("hit", &SearchOptions::new().limit(50)).unwrap();
-        assert_eq!((passages.total(), passages.count()), (500, 50));
+        assert_eq!((passages.total().unwrap(), passages.count()), (500, 50));
     });
 }
 

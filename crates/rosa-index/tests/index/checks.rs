@@ -42,7 +42,10 @@ impl Scan {
         for limit in [0, 1, 3, hits.len() / 2] {
             let limited = || index.locate(pattern).unwrap().limit(limit as u64);
             let some = pairs(limited());
-            assert_eq!((limited().total(), some.len()), (hits.len() as u64, limit.min(hits.len())));
+            assert_eq!(
+                (limited().total().unwrap(), some.len()),
+                (hits.len() as u64, limit.min(hits.len()))
+            );
             assert!(some.is_sorted_by(|a, b| a < b), "limited locate {shown}");
             assert!(
                 some.iter().all(|hit| hits.binary_search(hit).is_ok()),
@@ -52,7 +55,7 @@ impl Scan {
         }
 
         let passages = index.search(pattern, &SearchOptions::new().context(3)).unwrap();
-        assert_eq!(passages.total(), hits.len() as u64);
+        assert_eq!(passages.total().unwrap(), hits.len() as u64);
         let passages: Vec<_> = passages.take(200).map(Result::unwrap).collect();
         assert_eq!(passages.len(), hits.len().min(200));
         for (passage, &hit) in passages.iter().zip(&hits) {

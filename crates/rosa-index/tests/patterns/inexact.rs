@@ -3,8 +3,9 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index as Pick, select};
-use rosa_index::pattern::{Match, MatchOptions, Scope, Strand};
-use rosa_index::{DocumentQuery, Error, Index, SearchOptions};
+use rosa_index::{
+    DocumentQuery, Error, Hit, Index, PageCursor, Query, Scope, SearchOptions, Strand,
+};
 
 use crate::support::{Cover, Layout, build, layouts, noise, seeded, version_1_indexes};
 
@@ -101,8 +102,22 @@ fn scan(
     rows
 }
 
-fn row(found: Match) -> Row {
+fn row(found: Hit) -> Row {
     (found.document, found.offset, found.strand, found.length, found.mismatches)
+}
+
+/// All the hits, in three pages or so, whose cursors pass through their text.
+fn in_pages(index: &Index, query: &Query, total: u64) -> Vec<Row> {
+    let (mut rows, mut next) = (Vec::new(), Some(String::new()));
+    while let Some(cursor) = next {
+        let hits = index.locate(query).unwrap().after(cursor.parse().unwrap()).unwrap();
+        let mut page = hits.limit(total / 3 + 1);
+        rows.extend(page.by_ref().map(|found| row(found.unwrap())));
+        assert_eq!(page.total().unwrap(), total);
+        next = page.cursor().unwrap().map(|cursor| cursor.to_string());
+        assert_eq!(next.is_none(), rows.len() as u64 == total);
+    }
+    rows
 }
 
 fn check(index: &Index, documents: &[Vec<u8>], patterns: &[Vec<u8>], flags: Flags, cover: &Cover) {
@@ -114,51 +129,57 @@ fn check(index: &Index, documents: &[Vec<u8>], patterns: &[Vec<u8>], flags: Flag
         (0..documents.len() as u64).filter(|&it| cover.selects(it) && keep(it)).collect()
     };
     for (number, scope) in cover.scopes().into_iter().enumerate() {
-        let options = MatchOptions::new()
+        let options = Query::default()
             .ignore_case(flags.ignore_case)
             .mismatches(flags.mismatches)
             .both_strands(flags.both_strands)
-            .iupac(flags.iupac)
-            .scope(scope);
+            .iupac(flags.iupac);
+        let terms: Vec<_> = patterns.iter().map(|pattern| options.with_pattern(pattern)).collect();
+        let queries: Vec<_> = terms.iter().map(|term| term.clone().within(scope.clone())).collect();
         let mut together = vec![Vec::new(); patterns.len()];
-        for found in index.matches_many(patterns, &options).unwrap() {
+        for found in index.locate_many(&queries).unwrap() {
             let (pattern, found) = found.unwrap();
             together[pattern].push(row(found));
         }
         assert_eq!(together, expected, "scope {number}");
-        let counts = index.count_matches_many(patterns, &options).unwrap();
+        let counts = index.count_many_with_reads(&queries).unwrap();
         assert!(
             counts.iter().map(|it| it.count as usize).eq(expected.iter().map(Vec::len)),
             "scope {number}"
         );
 
-        let (pattern, rows) =
-            (&patterns[number % patterns.len()], &expected[number % patterns.len()]);
-        assert_eq!(index.count_matches(pattern, &options).unwrap(), rows.len() as u64);
-        assert_eq!(index.has_match(pattern, &options).unwrap(), !rows.is_empty());
-        let alone = index.matches(pattern, &options).unwrap().map(|found| row(found.unwrap()));
+        let mut limited = index.locate_many(&queries).unwrap().limit(2);
+        let mut given = vec![0; patterns.len()];
+        for (pattern, found) in limited.by_ref().map(Result::unwrap) {
+            assert!(expected[pattern].contains(&row(found)));
+            given[pattern] += 1;
+        }
+        assert!(given.into_iter().eq(expected.iter().map(|rows| rows.len().min(2))));
+        assert_eq!(limited.total().unwrap(), expected.concat().len() as u64);
+
+        let (query, rows) = (&queries[number % patterns.len()], &expected[number % patterns.len()]);
+        assert_eq!(index.count(query).unwrap(), rows.len() as u64);
+        assert_eq!(index.contains(query).unwrap(), !rows.is_empty());
+        let alone = index.locate(query).unwrap().map(|found| row(found.unwrap()));
         assert_eq!(&alone.collect::<Vec<_>>(), rows, "scope {number}");
+        assert_eq!(&in_pages(index, query, rows.len() as u64), rows, "scope {number}");
         let context = SearchOptions::new().context(0).limit(3);
-        let passages = index.matches_in_context(pattern, &options, &context).unwrap();
+        let passages = index.search(query, &context).unwrap().after(PageCursor::default()).unwrap();
         let texts = rows
             .iter()
             .take(3)
             .map(|it| &documents[it.0 as usize][it.1 as usize..][..it.3 as usize]);
-        assert!(passages.map(|it| it.unwrap().1.matched).eq(texts));
+        assert!(passages.map(|it| it.unwrap().matched).eq(texts));
 
         let (query, wanted) = match number % 3 {
-            0 => {
-                (DocumentQuery::any_of(&patterns[..2]), listed(&|it| holds(0, it) || holds(1, it)))
-            }
-            1 => {
-                (DocumentQuery::all_of(&patterns[..2]), listed(&|it| holds(0, it) && holds(1, it)))
-            }
+            0 => (DocumentQuery::any_of(&terms[..2]), listed(&|it| holds(0, it) || holds(1, it))),
+            1 => (DocumentQuery::all_of(&terms[..2]), listed(&|it| holds(0, it) && holds(1, it))),
             _ => (
-                DocumentQuery::all_of(&patterns[..0]).none_of(&patterns[..1]),
+                DocumentQuery::all_of(&terms[..0]).none_of(&terms[..1]),
                 listed(&|it| !holds(0, it)),
             ),
         };
-        assert_eq!(index.matching_documents(&query, &options).unwrap(), wanted, "scope {number}");
+        assert_eq!(index.documents(&query.within(scope)).unwrap(), wanted, "scope {number}");
     }
 }
 
@@ -244,27 +265,27 @@ fn every_code_matches_its_bases_on_both_strands() {
 #[test]
 fn the_complement_of_rna_is_rna() {
     let index = build(&["GGAAUC"], &Layout::default());
-    assert_eq!(index.count_matches("GAUU", &MatchOptions::new().both_strands(true)).unwrap(), 1);
+    assert_eq!(index.count(Query::default().both_strands(true).with_pattern("GAUU")).unwrap(), 1);
 }
 
 #[test]
 fn a_pattern_without_t_or_u_pairs_with_dna_and_rna() {
     let index = build(&["AAGUCCGUUGGCUAA", "AAGTCCGTT"], &Layout::default());
-    let count = |pattern, options: MatchOptions| {
-        index.count_matches(pattern, &options.both_strands(true)).unwrap()
+    let count = |pattern: &str, options: Query| {
+        index.count(options.both_strands(true).with_pattern(pattern)).unwrap()
     };
-    assert_eq!(count("CGGAC", MatchOptions::new()), 2);
-    assert_eq!(count("cggac", MatchOptions::new().ignore_case(true)), 2);
-    assert_eq!(count("CGGACU", MatchOptions::new()), 1);
-    assert_eq!(count("CGGACT", MatchOptions::new()), 1);
+    assert_eq!(count("CGGAC", Query::default()), 2);
+    assert_eq!(count("cggac", Query::default().ignore_case(true)), 2);
+    assert_eq!(count("CGGACU", Query::default()), 1);
+    assert_eq!(count("CGGACT", Query::default()), 1);
 }
 
 #[test]
 fn a_code_matches_itself_and_inosine_is_any_base() {
     let index = build(&["TTGACRTCCAA", "GGTCAGCTTC"], &Layout::default());
-    let options = MatchOptions::new().iupac(true).both_strands(true);
+    let options = Query::default().iupac(true).both_strands(true);
     for pattern in ["GACRTCC", "GGAYGTC", "GGICARCTTC", "GAAGYTGICC"] {
-        assert_eq!(index.count_matches(pattern, &options).unwrap(), 1, "{pattern}");
+        assert_eq!(index.count(options.with_pattern(pattern)).unwrap(), 1, "{pattern}");
     }
 }
 
@@ -274,30 +295,31 @@ fn a_long_pattern_in_long_runs_takes_linear_time() {
     const LENGTH: usize = 60_000;
     let run = "a".repeat(4 * LENGTH);
     let index = build(&[format!("{run}c{}", &run[..LENGTH - 1])], &Layout::default());
-    let count = |pattern: &str, options: MatchOptions| {
-        index.count_matches(pattern, &options).unwrap() as usize
+    let count = |pattern: &str, options: Query| {
+        index.count(options.with_pattern(pattern)).unwrap() as usize
     };
     let (pattern, in_run) = (&run[..LENGTH], 3 * LENGTH + 1);
-    assert_eq!(count(pattern, MatchOptions::new().ignore_case(true)), in_run);
-    assert_eq!(count(pattern, MatchOptions::new().mismatches(2)), in_run + LENGTH);
-    assert_eq!(count(pattern, MatchOptions::new().iupac(true)), in_run);
-    assert_eq!(count(&"n".repeat(LENGTH), MatchOptions::new().iupac(true)), in_run + LENGTH);
-    assert_eq!(count(&format!("{}g", &pattern[1..]), MatchOptions::new().ignore_case(true)), 0);
+    assert_eq!(count(pattern, Query::default().ignore_case(true)), in_run);
+    assert_eq!(count(pattern, Query::default().mismatches(2)), in_run + LENGTH);
+    assert_eq!(count(pattern, Query::default().iupac(true)), in_run);
+    assert_eq!(count(&"n".repeat(LENGTH), Query::default().iupac(true)), in_run + LENGTH);
+    assert_eq!(count(&format!("{}g", &pattern[1..]), Query::default().ignore_case(true)), 0);
 }
 
 #[test]
 fn bytes_that_are_not_utf8_match_themselves_in_any_case() {
     let index = build(&[b"\xc3A\xff \xe3a\xff \xc3a\xff"], &Layout::default());
     assert_eq!(
-        index.count_matches(b"\xc3a\xff", &MatchOptions::new().ignore_case(true)).unwrap(),
+        index.count(Query::default().ignore_case(true).with_pattern(b"\xc3a\xff")).unwrap(),
         2
     );
 }
 
 #[test]
 fn bad_patterns_and_globs_are_refused() {
-    let (index, options) = (build(&["ACGT"], &Layout::default()), MatchOptions::new);
-    let refusal = |pattern: &[u8], options| index.count_matches(pattern, &options).unwrap_err();
+    let (index, options) = (build(&["ACGT"], &Layout::default()), Query::default);
+    let refusal =
+        |pattern: &[u8], options: Query| index.count(options.with_pattern(pattern)).unwrap_err();
     assert!(matches!(refusal(b"", options()), Error::EmptyPattern));
     assert!(matches!(refusal(b"ACGT", options().mismatches(4)), Error::OverLimit { .. }));
     assert!(matches!(refusal(&[b'N'; 70_000], options().iupac(true)), Error::OverLimit { .. }));
@@ -307,4 +329,17 @@ fn bad_patterns_and_globs_are_refused() {
     for glob in ["[a", "", "!", "{a,b"] {
         assert!(Scope::new().globs([glob]).unwrap_err().to_string().contains("bad glob"), "{glob}");
     }
+}
+
+#[test]
+fn a_page_can_end_between_the_two_strands_of_a_palindrome() {
+    let index = build(&["CCGAATTCGG"], &Layout::default());
+    let query = Query::new("GAATTC").both_strands(true);
+    let strands = in_pages(&index, &query, 2).into_iter().map(|row| row.2);
+    assert!(strands.eq([Strand::Forward, Strand::Reverse]));
+
+    let mut page = index.locate(&query).unwrap().limit(1);
+    assert_eq!(page.by_ref().count(), 1);
+    let (cursor, other) = (page.cursor().unwrap().unwrap(), build(&["GAATTC"], &Layout::default()));
+    assert!(other.locate(&query).unwrap().after(cursor).is_err());
 }

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use rosa_index::grep::{GrepOptions, Regex, Scope, Statistics};
-use rosa_index::pattern::MatchOptions;
-use rosa_index::{Error, Index, QueryContext};
+use rosa_index::grep::{GrepOptions, Regex};
+use rosa_index::{Error, Index, Query, QueryContext, Scope, Statistics};
 
 use crate::support::{Layout, build, noise};
 
@@ -53,18 +52,30 @@ fn an_expression_is_planned_by_counts() {
 fn a_sequence_is_planned_by_counts() {
     let genome = noise(2, b"ACGT", 2 << 20);
     let index = build(&[&genome], &Layout::default());
-    let search = |pattern: &[u8], options: MatchOptions| {
-        let mut matches = index.matches(pattern, &options).unwrap();
-        (matches.by_ref().map(Result::unwrap).count(), matches.statistics().scanned_bytes)
+    let search = |pattern: &[u8], options: Query| {
+        let mut matches = index.locate(options.with_pattern(pattern)).unwrap();
+        (
+            matches.by_ref().map(Result::unwrap).count(),
+            matches.statistics().map_or(0, |it| it.scanned_bytes),
+        )
     };
-    let (primer, iupac) = (&genome[5000..5024], || MatchOptions::new().iupac(true));
+    let (primer, iupac) = (&genome[5000..5024], || Query::default().iupac(true));
     for mismatches in 0..4 {
-        assert_eq!(search(primer, MatchOptions::new().mismatches(mismatches)), (1, 0));
+        assert_eq!(search(primer, Query::default().mismatches(mismatches)), (1, 0));
     }
     assert_eq!(search(&[&[b'N'; 30][..], primer].concat(), iupac()), (1, 0));
     assert_eq!(search(&[b'N'; 40], iupac()), (genome.len() - 39, genome.len() as u64));
 
-    let frequent = index.count_matches_many(&["acn"], &iupac().ignore_case(true)).unwrap()[0];
+    let frequent =
+        index.count_many_with_reads(&[iupac().ignore_case(true).with_pattern("acn")]).unwrap()[0];
     let expected = genome.windows(3).filter(|bases| bases.starts_with(b"AC")).count();
     assert_eq!((frequent.count, frequent.reads), (expected as u64, 0));
+}
+
+#[test]
+fn a_limit_on_many_patterns_bounds_the_reads() {
+    let index = letters().with_context(QueryContext::new().read_budget(8));
+    let mut hits = index.locate_many(&["e", "f"]).unwrap().limit(1);
+    assert_eq!(hits.by_ref().map(Result::unwrap).count(), 2);
+    assert!(hits.total().unwrap() > 100_000);
 }

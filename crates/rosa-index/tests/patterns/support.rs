@@ -6,10 +6,9 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
-use rosa_index::pattern::Scope;
 use rosa_index::storage::MemoryStorage;
 use rosa_index::{
-    BuildOptions, Builder, DirectoryKind, Index, OpenOptions, Preload, Profile, inspect,
+    BuildOptions, Builder, DirectoryKind, Index, OpenOptions, Preload, Profile, Scope, inspect,
 };
 
 pub fn seeded(cases: u32) -> ProptestConfig {

@@ -8,7 +8,7 @@ from rosa._build import add, build, build_documents, merge, remove
 from rosa._index import Index
 from rosa._native import VERSION as _VERSION
 from rosa._patterns import Line, LineCount, Lines, Match
-from rosa._results import Document, Hit, Hits, MatchPassage, Overlap, Passage, Span, Summary
+from rosa._results import Document, Hit, Hits, Overlap, Passage, Span, Summary
 from rosa._serve import Server, serve
 
 __all__ = [
@@ -20,7 +20,6 @@ __all__ = [
     "LineCount",
     "Lines",
     "Match",
-    "MatchPassage",
     "Overlap",
     "Passage",
     "Server",

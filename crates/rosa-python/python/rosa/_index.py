@@ -6,12 +6,11 @@ import json
 import operator
 import os
 import pathlib
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, AnyStr, Literal
 
-from rosa._native import Reader, Rows, Search, is_url
+from rosa._native import Reader, Search, is_url
 from rosa._options import ChangeOptions, Path, ReportOptions, environment, listed, native, size
 from rosa._patterns import (
     GrepOptions,
@@ -24,7 +23,7 @@ from rosa._patterns import (
     line,
 )
 from rosa._report import Queries, report
-from rosa._results import Document, Hit, Hits, MatchPassage, Overlap, Passage, Span
+from rosa._results import Document, Hit, Hits, Overlap, Passage, Span
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -108,30 +107,34 @@ class Index:
 
         The keywords are those of `matches`, as they are in the queries that follow.
         """
-        return (self._search(options, "count") if options else self._reader).count(pattern)
+        if options:
+            return self._search(options, "count").count_many([pattern])[0]
+        return self._reader.count(pattern)
 
     def count_many(
         self, patterns: Iterable[str | bytes], **options: Unpack[MatchOptions]
     ) -> list[int]:
         """The count of each pattern, in order, with many reads in flight at once."""
-        counter = self._search(options, "count_many") if options else self._reader
+        search = self._search(options, "count_many")
         batches = _batches(patterns, "count_many", "count")
-        return [count for batch in batches for count in counter.count_many(batch)]
+        return [count for batch in batches for count in search.count_many(batch)]
 
     def locate(
-        self, pattern: str | bytes, *, limit: int | None = None, **options: Unpack[MatchOptions]
+        self,
+        pattern: str | bytes,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        **options: Unpack[MatchOptions],
     ) -> Hits[Hit]:
         """The occurrences of `pattern`, in order of document and offset.
 
         With a `limit`, the cost follows it and not the total. The hits are then still in order and
-        the same each time, but need not be the first ones.
+        the same each time, but need not be the first ones. For pages, give `cursor=""`, and then
+        the `cursor` of the page before.
         """
-        if options:
-            search = self._search(options, "locate")
-            hits = (Hit._make(row[:3]) for row in _limited(search.matches(pattern), limit))
-            return Hits(lambda: search.count(pattern), hits)
-        batches = self._reader.locate(pattern, limit)
-        return Hits(batches.total, (Hit._make(row) for batch in batches for row in batch))
+        rows = self._search(options, "locate").locate(pattern, limit, cursor, is_detailed=False)
+        return Hits(rows, Hit._make)
 
     def search(
         self,
@@ -139,22 +142,16 @@ class Index:
         *,
         context: int = 40,
         limit: int | None = None,
+        cursor: str | None = None,
         **options: Unpack[MatchOptions],
     ) -> Hits[Passage[AnyStr]]:
         """As `locate`, with `context` bytes on each side of each hit.
 
-        The text has the pattern's type. For a `str`, the context grows to whole characters. With
-        any keyword of `matches`, each passage is a `MatchPassage`.
+        The text has the pattern's type. For a `str`, the context grows to whole characters.
         """
         is_str = isinstance(pattern, str)
-        if options:
-            search = self._search(options, "search")
-            rows = _limited(search.search(pattern, context, is_str), limit)
-            passages = (MatchPassage(*_decoded(row) if is_str else row) for row in rows)
-            return Hits(lambda: search.count(pattern), passages)
-        batches = self._reader.search(pattern, context, limit, is_str)
-        rows = chain.from_iterable(batches)
-        return Hits(batches.total, (Passage(*_decoded(row) if is_str else row) for row in rows))
+        rows = self._search(options, "search").search(pattern, limit, cursor, context, is_str)
+        return Hits(rows, lambda row: Passage(*_decoded(row) if is_str else row))
 
     def docs(
         self,
@@ -167,16 +164,22 @@ class Index:
         rows = self._search(options, "docs").docs(patterns, any, listed(without))
         return [Document(*row) for row in rows]
 
-    def matches(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> Hits[Match]:
-        """The hits of `pattern`, in order, each with its length, mismatches and strand.
+    def matches(
+        self,
+        pattern: str | bytes,
+        *,
+        limit: int | None = None,
+        cursor: str | None = None,
+        **options: Unpack[MatchOptions],
+    ) -> Hits[Match]:
+        """As `locate`, and each hit also has its length, mismatches and strand.
 
         `ignore_case` follows Unicode. `mismatches` lets up to 3 bytes differ. `both_strands` also
         finds the reverse complement, and `iupac` lets codes such as `R` match their bases. `glob`
         chooses documents by name, and `start` is a document and offset before which nothing counts.
         """
-        search = self._search(options, "matches")
-        rows = chain.from_iterable(search.matches(pattern))
-        return Hits(lambda: search.count(pattern), (Match._make(row[:-1]) for row in rows))
+        rows = self._search(options, "matches").locate(pattern, limit, cursor, is_detailed=True)
+        return Hits(rows, lambda row: Match._make(row[:-1]))
 
     def matches_many(
         self, patterns: Iterable[str | bytes], **options: Unpack[MatchOptions]
@@ -186,7 +189,7 @@ class Index:
         return (
             (number * _BATCH_PATTERNS + row[-1], Match._make(row[:-1]))
             for number, batch in enumerate(_batches(patterns, "matches_many", "matches"))
-            for row in chain.from_iterable(search.matches_many(batch))
+            for row in chain.from_iterable(search.locate_many(batch))
         )
 
     def grep(self, patterns: str | Iterable[str], **options: Unpack[GrepOptions]) -> Lines[Line]:
@@ -194,14 +197,15 @@ class Index:
 
         The syntax is ripgrep's, and the keywords stand for its flags.
         """
-        return Lines(self._search(options, "grep", GrepOptions).grep(listed(patterns)), line)
+        search = self._search(options, "grep", GrepOptions)
+        return Lines(search.grep(listed(patterns), only_counts=False), line)
 
     def grep_counts(
         self, patterns: str | Iterable[str], **options: Unpack[RegexOptions]
     ) -> Lines[LineCount]:
         """The documents in which `grep` finds lines, each with the number of those lines."""
         search = self._search(options, "grep_counts", RegexOptions)
-        return Lines(search.grep_counts(listed(patterns)), LineCount._make)
+        return Lines(search.grep(listed(patterns), only_counts=True), LineCount._make)
 
     def overlap(
         self, text: str | bytes, *, min_length: int = 50, min_words: int | None = None
@@ -225,10 +229,10 @@ class Index:
         `(name, text)` pairs. Files take `build`'s options for the input, such as `field`.
 
         A row has `record` (its name, or else its number), `bytes`, `covered_bytes`, the bytes of
-        its `longest` span, and the `name` and `offset` of a place where that lies, or `None`. A
-        span has at least `min_length` bytes, 50 by default, or else `min_words` whole words.
-        `sources=N` adds `spans`, each with up to N places. `threads` and `progress` are as for
-        `build`.
+        its `longest` span, and the `name`, `file` and `offset` of a place where that lies, or
+        `None`. A span has at least `min_length` bytes, 50 by default, or else `min_words` whole
+        words. `sources=N` adds `spans`, each with up to N places. `threads` and `progress` are as
+        for `build`.
         """
         return report(self._reader, queries, options)
 
@@ -244,6 +248,10 @@ class Index:
     def name(self, document: int) -> str:
         """A document's name."""
         return self._reader.name(self._checked(document))
+
+    def file(self, document: int) -> str | None:
+        """The file that a document came from, if the index knows it."""
+        return self._reader.file(self._checked(document))
 
     def documents_named(self, name: str | bytes) -> list[int]:
         """The ids of the documents with this name, or `KeyError`. It reads all the names."""
@@ -313,12 +321,6 @@ def _batches(
         raise TypeError(f"{function} takes an iterable of patterns; for one, use {for_one}")
     remaining = iter(patterns)
     return iter(lambda: list(islice(remaining, _BATCH_PATTERNS)), [])
-
-
-def _limited(rows: Rows, limit: int | None) -> Iterator[tuple[Any, ...]]:
-    if limit is not None and not 0 <= operator.index(limit) <= sys.maxsize:
-        raise ValueError(f"{limit} is negative or too large")
-    return islice(chain.from_iterable(rows), limit)
 
 
 def _decoded(passage: tuple[Any, ...]) -> tuple[Any, ...]:

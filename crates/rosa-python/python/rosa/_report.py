@@ -104,13 +104,14 @@ def _refuse_file_names(queries: list[Any]) -> None:
 
 def _row(record: Any, found: tuple[Any, ...], *, with_spans: bool) -> dict[str, Any]:
     size, covered, longest, place, spans = found
-    name, offset = place or (None, None)
+    name, file, offset = place or (None, None, None)
     row = {
         "record": record,
         "bytes": size,
         "covered_bytes": covered,
         "longest": longest,
         "name": name,
+        "file": file,
         "offset": offset,
     }
     if with_spans:
@@ -118,6 +119,6 @@ def _row(record: Any, found: tuple[Any, ...], *, with_spans: bool) -> dict[str, 
     return row
 
 
-def _span(start: int, end: int, count: int, sources: list[tuple[str, int]]) -> dict[str, Any]:
-    places = [{"name": name, "offset": offset} for name, offset in sources]
+def _span(start: int, end: int, count: int, sources: list[tuple[Any, ...]]) -> dict[str, Any]:
+    places = [{"name": name, "file": file, "offset": offset} for name, file, offset in sources]
     return {"start": start, "end": end, "count": count, "sources": places}

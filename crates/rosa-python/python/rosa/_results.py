@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import AnyStr, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, AnyStr, Generic, Literal, NamedTuple, TypeVar
+
+from rosa._native import Rows
 
 _T = TypeVar("_T", covariant=True)
 
@@ -34,40 +37,39 @@ class Passage(Generic[AnyStr]):
     before: AnyStr
     match: AnyStr
     after: AnyStr
-
-
-@dataclass(frozen=True)
-class MatchPassage(Passage[AnyStr]):
-    """A passage whose `match` can differ from the pattern."""
-
-    mismatches: int
-    strand: Literal["+", "-"]
+    mismatches: int = 0
+    strand: Literal["+", "-"] = "+"
 
 
 class Hits(Iterator[_T]):
     """An iterator of hits or passages, which are read as they are needed."""
 
-    __slots__ = ("_items", "_total")
+    __slots__ = ("_items", "_rows")
 
-    def __init__(self, total: int | Callable[[], int], items: Iterator[_T]) -> None:
-        self._total = total
-        self._items = items
+    def __init__(self, rows: Rows, make: Callable[[tuple[Any, ...]], _T]) -> None:
+        self._rows = rows
+        self._items = (make(row) for batch in rows for row in batch)
 
     @property
     def total(self) -> int:
-        """The number of occurrences, whatever the limit.
+        """The number of occurrences, whatever the limit or the page.
 
-        With a keyword such as `ignore_case` or `glob`, the first use of this takes a search.
+        With a keyword such as `ignore_case` or `glob`, the first use of this may take a search.
         """
-        if callable(self._total):
-            self._total = self._total()
-        return self._total
+        return self._rows.total()
+
+    @property
+    def cursor(self) -> str | None:
+        """Once the iterator has ended: the `cursor` of the next page, or `None` after the last."""
+        if inspect.getgeneratorstate(self._items) != inspect.GEN_CLOSED:
+            raise ValueError("take all the hits of a page before its cursor")
+        return self._rows.cursor()
 
     def __next__(self) -> _T:
         return next(self._items)
 
     def __repr__(self) -> str:
-        return "<rosa.Hits>" if callable(self._total) else f"<rosa.Hits total={self._total}>"
+        return "<rosa.Hits>"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ use serde::Serialize;
 
 use super::route::{Question, Route};
 use super::shared::{self, MATCHING, PATTERN};
-use crate::cursor::Cursor;
 use crate::lanes::Lane;
 use crate::limits::MAX_BATCH_PATTERNS;
 use crate::parameters::Parameter;
@@ -22,7 +21,11 @@ pub(super) const ONE: Route = Route {
     summary: "Count the occurrences of a pattern",
     parameters: &[&[PATTERN], MATCHING],
     lane: |arguments| match arguments.text("pattern").map_or(0, <[u8]>::len) {
-        ..=LONGEST_LOOKUP if shared::is_plain(arguments) => Lane::Lookup,
+        ..=LONGEST_LOOKUP
+            if !shared::is_inexact(arguments) && arguments.texts("glob").is_empty() =>
+        {
+            Lane::Lookup
+        }
         _ => shared::lane_for_hits(arguments),
     },
     answer: |question| {
@@ -60,10 +63,7 @@ fn count<'a>(
     Question { index, arguments, .. }: &Question,
     patterns: &'a [Vec<u8>],
 ) -> Result<Vec<Count<'a>>> {
-    let counts = match shared::is_plain(arguments) {
-        true => index.count_many_with_reads(patterns)?,
-        false => index
-            .count_matches_many(patterns, &shared::match_options(arguments, Cursor::default())?)?,
-    };
+    let queries = shared::queries(arguments, patterns, shared::scope(arguments)?);
+    let counts = index.count_many_with_reads(&queries)?;
     Ok(patterns.iter().zip(&counts).map(|(pattern, count)| Count::new(pattern, count)).collect())
 }

@@ -1,12 +1,11 @@
 use hyper::Method;
-use rosa_index::DocumentQuery;
+use rosa_index::{DocumentQuery, Scope};
 use rosa_json::{Described, Document};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::route::{Question, Route};
+use super::route::{PageEnd, Question, Route};
 use super::shared::{self, MATCHING, PAGING};
-use crate::cursor::Cursor;
 use crate::limits::MAX_LIST_ITEMS;
 use crate::parameters::Parameter;
 use crate::refusal::Result;
@@ -42,33 +41,27 @@ struct Page<'a> {
     total: u64,
     /// In order of their ids.
     documents: Vec<Document<'a>>,
-    /// Where the next page starts, or null on the last.
-    cursor: Option<String>,
-    /// The state of the index that the document ids belong to.
-    version: String,
+    #[serde(flatten)]
+    end: PageEnd,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
-    let Question { index, arguments, version, .. } = question;
-    let wanted = shared::patterns(arguments, "pattern")?;
+    let Question { index, arguments, cursor, .. } = question;
+    let patterns = [shared::patterns(arguments, "pattern")?, shared::patterns(arguments, "not")?];
+    let [wanted, excluded] =
+        patterns.each_ref().map(|it| shared::queries(arguments, it, Scope::new()));
     let query = match arguments.flag("any") {
-        true => DocumentQuery::any_of(wanted),
-        false => DocumentQuery::all_of(wanted),
+        true => DocumentQuery::any_of(&wanted),
+        false => DocumentQuery::all_of(&wanted),
     };
-    let query = query.none_of(shared::patterns(arguments, "not")?);
-    let all =
-        index.matching_documents(&query, &shared::match_options(arguments, Cursor::default())?)?;
+    let all = index.documents(&query.none_of(excluded).within(shared::scope(arguments)?))?;
 
-    let start = question.cursor.unwrap_or_default().document;
-    let rest = &all[all.partition_point(|&document| document < start)..];
+    let rest = &all[all.partition_point(|&document| document < cursor.document())..];
     let (page, later) = rest.split_at(rest.len().min(arguments.number("limit") as usize));
-    let names = index.names(page)?;
-    let cursor =
-        |&document| Cursor { version: *version, document, ..Cursor::default() }.to_string();
+    let labels = index.labels(page.iter().copied())?;
     Ok(to_json(&Page {
         total: all.len() as u64,
-        documents: page.iter().zip(&names).map(|(&id, name)| Document::new(id, name)).collect(),
-        cursor: later.first().map(cursor),
-        version: question.version_text(),
+        documents: page.iter().map(|&id| Document::new(id, labels.get(id))).collect(),
+        end: question.page_end(later.first().map(|&next| index.cursor_at(next, 0))),
     }))
 }

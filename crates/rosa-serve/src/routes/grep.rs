@@ -2,21 +2,18 @@ use std::ops::Range;
 
 use hyper::Method;
 use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
-use rosa_index::{Error, Index};
+use rosa_index::{Error, Index, PageCursor};
 use rosa_json::Described;
 use rosa_json::grep::LineData;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::route::{Question, Route};
+use super::route::{PageEnd, Question, Route};
 use super::shared::{self, GLOB, IGNORE_CASE, PAGING};
 use super::text::character_start;
 use crate::arguments::Arguments;
-use crate::cursor::Cursor;
 use crate::lanes::Lane;
-use crate::limits::{
-    MAX_CONTEXT_LINES, MAX_LINE_BYTES, MAX_LINE_MATCHES, MAX_LIST_ITEMS, PAGE_TEXT_BYTES,
-};
+use crate::limits::{MAX_CONTEXT_LINES, MAX_LINE_BYTES, MAX_LINE_MATCHES, MAX_LIST_ITEMS};
 use crate::parameters::Parameter;
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
@@ -79,10 +76,8 @@ struct Page {
     totals: Option<Totals>,
     /// In order of document and line. `limit` counts only those that match.
     lines: Vec<ShownLine>,
-    /// Where the next page starts, or null on the last.
-    cursor: Option<String>,
-    /// The state of the index that the document ids belong to.
-    version: String,
+    #[serde(flatten)]
+    end: PageEnd,
 }
 
 /// How much matches in the whole index.
@@ -109,28 +104,23 @@ struct ShownLine {
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
-    let Question { index, arguments, .. } = question;
-    let (regex, start) = (regex(index, arguments)?, question.cursor.unwrap_or_default());
-    let max_count = arguments.given_number("max_count");
-    let options = |start| {
-        let scope = shared::scope(arguments, start)?;
-        Result::<_>::Ok(GrepOptions::new().max_count(max_count.unwrap_or(u64::MAX)).scope(scope))
-    };
+    let Question { index, arguments, cursor, .. } = question;
+    let (regex, scope) = (regex(index, arguments)?, shared::scope(arguments)?);
+    let options =
+        GrepOptions::new().max_count(arguments.given_number("max_count").unwrap_or(u64::MAX));
     let mut totals = arguments.flag("count").then_some(Totals { total: 0, documents: 0 });
     if let Some(totals) = &mut totals {
-        for counted in index.grep_counts(&regex, &options(Cursor::default())?)? {
+        for counted in index.grep_counts(&regex, &options.clone().scope(scope.clone()))? {
             totals.total += counted?.1;
             totals.documents += 1;
         }
     }
+    let rest = scope.clone().start_at(cursor.document(), cursor.offset());
     let (lines, next) = match totals {
         Some(Totals { total: 0, .. }) => (Vec::new(), None),
-        _ => page(question, &regex, options(start)?, start)?,
+        _ => page(question, &regex, options.scope(rest))?,
     };
-    let cursor = next.map(|(document, offset)| {
-        Cursor { version: question.version, document, offset, ..Cursor::default() }.to_string()
-    });
-    Ok(to_json(&Page { totals, lines, cursor, version: question.version_text() }))
+    Ok(to_json(&Page { totals, lines, end: question.page_end(next) }))
 }
 
 fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {
@@ -153,24 +143,21 @@ fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {
     Ok(index.regex(&arguments.strings("pattern")?, &options)?)
 }
 
-/// A document, and an offset in it.
-type Place = (u64, u64);
-
-/// The lines from `start` on, and where the next page starts.
+/// The lines from the question's cursor on, and where the next page starts.
 ///
 /// A page ends just before a matching line, so the pages together are the lines of one search. With
 /// `max_count` that line must start a document, since the next page would count from 0 again.
 fn page(
-    Question { index, arguments, .. }: &Question,
+    question: &Question,
     regex: &Regex,
     options: GrepOptions,
-    start: Cursor,
-) -> Result<(Vec<ShownLine>, Option<Place>)> {
+) -> Result<(Vec<ShownLine>, Option<PageCursor>)> {
+    let Question { index, arguments, cursor, .. } = question;
     let [before, after] = ["before_context", "after_context"]
         .map(|side| arguments.given_number(side).unwrap_or(arguments.number("context")));
     let keeps_documents_whole = arguments.given_number("max_count").is_some();
     let (mut shown, mut matches, mut bytes) = (Vec::new(), 0, 0);
-    let mut last_match: Option<Place> = None;
+    let mut last_match = None;
     let mut lines = index.grep(regex, &options.before(before).after(after).in_parts(true))?;
     while let Some(line) = lines.next() {
         let mut line = match (line, last_match) {
@@ -178,19 +165,19 @@ fn page(
             (Err(Error::DeadlinePassed), Some((document, offset)))
                 if before + after == 0 && !keeps_documents_whole =>
             {
-                return Ok((shown, Some((document, offset + 1))));
+                return Ok((shown, Some(index.cursor_at(document, offset + 1))));
             }
             (line, _) => line?,
         };
         let place = (line.document, line.offset);
-        if line.skipped > 0 || place < (start.document, start.offset) {
+        if line.skipped > 0 || place < (cursor.document(), cursor.offset()) {
             continue;
         }
         if line.is_match {
-            let is_full = matches >= arguments.number("limit") || bytes >= PAGE_TEXT_BYTES;
+            let is_full = question.is_page_full(matches, bytes);
             let is_within = last_match.is_some_and(|(document, _)| document == line.document);
             if is_full && !(keeps_documents_whole && is_within) {
-                return Ok((shown, Some(place)));
+                return Ok((shown, Some(index.cursor_at(line.document, line.offset))));
             }
             (matches, last_match) = (matches + 1, Some(place));
             // The first match of a very long line may be in a later part.

@@ -95,8 +95,9 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     }
     overlap.sources.truncate(listed);
 
-    let names = index.source_names(std::slice::from_ref(&overlap))?;
-    let source = |hit: &Hit| Source::new(&names[&hit.document], hit.offset).with_id(hit.document);
+    let labels = index.labels(overlap.source_documents())?;
+    let source =
+        |hit: &Hit| Source::new(labels.get(hit.document), hit.offset).with_id(hit.document);
     let span = |(place, span)| {
         let hits: Option<&Vec<_>> = overlap.sources.get(place).filter(|_| sources > 0);
         Span::new(span, hits.map(|hits| hits.iter().map(source).collect()))

@@ -1,13 +1,15 @@
 //! What a route consists of.
 
 use hyper::{Method, StatusCode};
-use rosa_index::Index;
+use rosa_index::{Index, PageCursor};
+use schemars::JsonSchema;
+use serde::Serialize;
 use serde_json::Value;
 
 use super::shared;
 use crate::arguments::{Arguments, Parameters};
-use crate::cursor::Cursor;
 use crate::lanes::Lane;
+use crate::limits::PAGE_TEXT_BYTES;
 use crate::refusal::{Refusal, Result};
 use crate::states::{State, Whereabouts};
 
@@ -26,10 +28,9 @@ pub(crate) struct Route {
 pub(crate) struct Question<'a> {
     /// Its queries end at the request's deadline, or when the client leaves.
     pub index: Index,
-    pub version: u64,
     pub arguments: &'a Arguments,
-    /// The parameter `cursor`, as a place in `index`. Its `version` and `total` are as they came.
-    pub cursor: Option<Cursor>,
+    /// The parameter `cursor`, as a place in `index`.
+    pub cursor: PageCursor,
     /// The parameter `document`, as an id in `index`.
     pub document: Option<u64>,
 }
@@ -38,11 +39,9 @@ impl<'a> Question<'a> {
     /// Translates the ids in `arguments`, which may be those of an earlier state.
     pub fn new(state: State, arguments: &'a Arguments) -> Result<Self> {
         let cursor = shared::cursor(arguments)?.map(|cursor| -> Result<_> {
-            Ok(match state.find(cursor.document)? {
-                Whereabouts::At(document) => Cursor { document, ..cursor },
-                Whereabouts::Removed { next } => {
-                    Cursor { document: next, offset: 0, is_reverse: false, ..cursor }
-                }
+            Ok(match state.find(cursor.document())? {
+                Whereabouts::At(document) => cursor.moved_to(&state.index, document),
+                Whereabouts::Removed { next } => state.index.cursor_at(next, 0),
             })
         });
         let document = arguments.given_number("document").map(|id| match state.find(id)? {
@@ -52,9 +51,8 @@ impl<'a> Question<'a> {
             }
         });
         Ok(Self {
-            cursor: cursor.transpose()?,
+            cursor: cursor.transpose()?.unwrap_or_default(),
             document: document.transpose()?,
-            version: state.index.fingerprint(),
             index: state.index,
             arguments,
         })
@@ -62,6 +60,25 @@ impl<'a> Question<'a> {
 
     /// As clients see it.
     pub fn version_text(&self) -> String {
-        format!("{:x}", self.version)
+        format!("{:x}", self.index.fingerprint())
     }
+
+    /// Whether a page with so many results and bytes of text has no room for another.
+    pub fn is_page_full(&self, results: usize, bytes: usize) -> bool {
+        results as u64 >= self.arguments.number("limit") || bytes >= PAGE_TEXT_BYTES
+    }
+
+    /// The end of a page after which the results go on at `next`.
+    pub fn page_end(&self, next: Option<PageCursor>) -> PageEnd {
+        PageEnd { cursor: next.map(|cursor| cursor.to_string()), version: self.version_text() }
+    }
+}
+
+/// The last fields of every page.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct PageEnd {
+    /// Where the next page starts, or null on the last.
+    cursor: Option<String>,
+    /// The state of the index that the document ids belong to.
+    version: String,
 }

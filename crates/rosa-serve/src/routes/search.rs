@@ -1,14 +1,12 @@
 use hyper::Method;
 use rosa_index::SearchOptions;
-use rosa_index::pattern::Strand;
-use rosa_json::{Described, Passage};
+use rosa_json::{Described, Inexact, Passage};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::route::{Question, Route};
+use super::route::{PageEnd, Question, Route};
 use super::shared::{self, MATCHING, PAGING, PATTERN};
-use crate::cursor::Cursor;
-use crate::limits::{MAX_CONTEXT_BYTES, PAGE_TEXT_BYTES};
+use crate::limits::MAX_CONTEXT_BYTES;
 use crate::parameters::Parameter;
 use crate::refusal::Result;
 use crate::reply::to_json;
@@ -43,48 +41,31 @@ struct Page<'a> {
     total: u64,
     /// In order of document, offset and strand.
     hits: Vec<Passage<'a>>,
-    /// Where the next page starts, or null on the last.
-    cursor: Option<String>,
-    /// The state of the index that the document ids belong to.
-    version: String,
+    #[serde(flatten)]
+    end: PageEnd,
 }
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
-    let Question { index, arguments, version, .. } = question;
-    let (pattern, limit) = (shared::pattern(arguments, "pattern")?, arguments.number("limit"));
-    let given = question.cursor;
-    let start = given.unwrap_or_default();
-    let options = shared::match_options(arguments, start)?;
-    // One more may be left out for its strand, and one more shows where the next page starts.
-    let context = SearchOptions::new().context(arguments.number("context")).limit(limit + 2);
+    let Question { index, arguments, cursor, .. } = question;
+    let pattern = shared::patterns(arguments, "pattern")?;
+    let query = shared::queries(arguments, &pattern, shared::scope(arguments)?).remove(0);
+    let options = SearchOptions::new().context(arguments.number("context")).whole_characters(true);
+    let mut passages =
+        index.search(&query, &options.limit(arguments.number("limit")))?.after(*cursor)?;
 
-    let (mut found, mut bytes, mut next) = (Vec::new(), 0, None);
-    for hit in index.matches_in_context(&pattern, &options, &context.whole_characters(true))? {
-        let (hit, passage) = hit?;
-        let place = (hit.document, hit.offset, hit.strand == Strand::Reverse);
-        if place < (start.document, start.offset, start.is_reverse) {
-            continue;
-        }
-        if found.len() as u64 == limit || bytes >= PAGE_TEXT_BYTES {
-            next = Some(place);
-            break;
-        }
+    let (mut found, mut bytes) = (Vec::new(), 0);
+    while !question.is_page_full(found.len(), bytes)
+        && let Some(passage) = passages.next().transpose()?
+    {
         bytes += passage.before.len() + passage.matched.len() + passage.after.len();
-        found.push((hit, passage));
+        found.push(passage);
     }
-    let total = match (given, next) {
-        (Some(cursor), _) if cursor.version == *version => cursor.total,
-        (None, None) => found.len() as u64,
-        _ => index.count_matches(&pattern, &options)?,
-    };
-
-    let names = index.names(&found.iter().map(|(hit, _)| hit.document).collect::<Vec<_>>())?;
-    let is_inexact = shared::is_inexact(arguments);
-    let hits = found.iter().zip(&names);
-    let hits =
-        hits.map(|((hit, passage), name)| Passage::new(name, passage, is_inexact.then_some(hit)));
-    let cursor = next.map(|(document, offset, is_reverse)| {
-        Cursor { version: *version, document, offset, is_reverse, total }.to_string()
+    let labels = index.labels(found.iter().map(|passage| passage.document))?;
+    let hits = found.iter().map(|passage| {
+        let inexact = shared::is_inexact(arguments).then(|| Inexact::new(&passage.hit()));
+        Passage::new(labels.get(passage.document), passage, inexact)
     });
-    Ok(to_json(&Page { total, hits: hits.collect(), cursor, version: question.version_text() }))
+    // The total comes first, so that the cursor carries it to the later pages.
+    let total = passages.total()?;
+    Ok(to_json(&Page { total, hits: hits.collect(), end: question.page_end(passages.cursor()?) }))
 }

@@ -1,10 +1,9 @@
 //! The parameters that several routes take. They are the command's flags, with `_` for `-`.
 
 use rosa_index::limits::MAX_MISMATCHES;
-use rosa_index::pattern::{MatchOptions, Scope};
+use rosa_index::{PageCursor, Query, Scope};
 
 use crate::arguments::Arguments;
-use crate::cursor::{Cursor, parse_hex};
 use crate::lanes::Lane;
 use crate::limits::{MAX_LIST_ITEMS, MAX_PAGE_ITEMS};
 use crate::parameters::Parameter;
@@ -69,39 +68,42 @@ pub(super) fn is_inexact(arguments: &Arguments) -> bool {
         || arguments.given_number("mismatches").is_some()
 }
 
-pub(super) fn is_plain(arguments: &Arguments) -> bool {
-    !is_inexact(arguments) && arguments.texts("glob").is_empty()
-}
-
 /// An inexact pattern may need a scan.
 pub(super) fn lane_for_hits(arguments: &Arguments) -> Lane {
     if is_inexact(arguments) { Lane::Scan } else { Lane::Listing }
 }
 
-/// The documents that `glob` chooses, from `start` on.
-pub(super) fn scope(arguments: &Arguments, start: Cursor) -> Result<Scope> {
-    Ok(Scope::new().globs(arguments.strings("glob")?)?.start_at(start.document, start.offset))
+/// The documents that `glob` chooses.
+pub(super) fn scope(arguments: &Arguments) -> Result<Scope> {
+    Scope::new().globs(arguments.strings("glob")?).map_err(Into::into)
 }
 
-pub(super) fn match_options(arguments: &Arguments, start: Cursor) -> Result<MatchOptions> {
-    Ok(MatchOptions::new()
+/// A query in `scope` for each of `patterns`.
+pub(super) fn queries<'a>(
+    arguments: &Arguments,
+    patterns: &'a [Vec<u8>],
+    scope: Scope,
+) -> Vec<Query<'a>> {
+    let options = Query::default()
         .ignore_case(arguments.flag("ignore_case"))
         .mismatches(arguments.number("mismatches") as u8)
         .both_strands(arguments.flag("both_strands"))
         .iupac(arguments.flag("iupac"))
-        .scope(scope(arguments, start)?))
+        .within(scope);
+    patterns.iter().map(|pattern| options.with_pattern(pattern)).collect()
 }
 
-/// An empty one stands for the first page, so that a client's loop needs no special case.
-pub(super) fn cursor(arguments: &Arguments) -> Result<Option<Cursor>> {
-    arguments.text("cursor").filter(|text| !text.is_empty()).map(Cursor::parse).transpose()
+/// The parameter `cursor`, unless the request is for the first page.
+pub(super) fn cursor(arguments: &Arguments) -> Result<Option<PageCursor>> {
+    let given = arguments.strings("cursor")?.pop().filter(|text| !text.is_empty());
+    Ok(given.map(str::parse).transpose()?)
 }
 
 /// The state of the index that a request's ids belong to, if it names one.
 pub(crate) fn wanted_version(arguments: &Arguments) -> Result<Option<u64>> {
-    let malformed = || Refusal::bad_request("`version` is not one that this server gave");
-    match arguments.text("version") {
-        Some(text) => parse_hex(text).map(Some).ok_or_else(malformed),
-        None => Ok(cursor(arguments)?.map(|cursor| cursor.version)),
+    let malformed = |_| Refusal::bad_request("`version` is not one that this server gave");
+    match arguments.strings("version")?.pop() {
+        Some(digits) => u64::from_str_radix(digits, 16).map(Some).map_err(malformed),
+        None => Ok(cursor(arguments)?.map(|cursor| cursor.fingerprint())),
     }
 }

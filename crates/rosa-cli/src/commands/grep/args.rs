@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
 use rosa_corpus::{Corpus, Document, Format, Options};
-use rosa_index::Index;
-use rosa_index::grep::{Case, GrepOptions, Regex, RegexOptions, Scope};
+use rosa_index::grep::{Case, GrepOptions, Regex, RegexOptions};
 use rosa_index::limits::MAX_REGEX_BYTES;
+use rosa_index::{Index, Scope};
 
 use crate::args::{IndexArg, Reading, thread_count};
 use crate::failure::{Failure, Result};

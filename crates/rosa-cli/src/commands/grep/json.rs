@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use rosa_index::Index;
-use rosa_index::grep::{Line, Statistics};
+use rosa_index::grep::Line;
+use rosa_index::{Index, Statistics};
 use rosa_json::grep::Data;
 use serde::Serialize;
 use serde_json::{Value, json};

@@ -7,8 +7,8 @@ mod text;
 use std::io::Write;
 use std::time::Instant;
 
-use rosa_index::Index;
-use rosa_index::grep::{GrepOptions, Line, Regex, Statistics};
+use rosa_index::grep::{GrepOptions, Line, Regex};
+use rosa_index::{Index, Label, Statistics};
 
 pub use args::Args;
 pub use lacking::explain_flag;
@@ -115,10 +115,10 @@ impl Search {
     ) -> Result<(Totals, Statistics)> {
         let mut counts = self.index.grep_counts(&self.regex, &self.options)?;
         let mut totals = Totals::new(false);
-        let print = |_, name: &[u8], counted: &[(u64, u64)]| {
+        let print = |_, label: Label, counted: &[(u64, u64)]| {
             totals.documents += 1;
             totals.lines += counted[0].1;
-            printer.document(out, name, shows_counts.then_some(counted[0].1))?;
+            printer.document(out, label.name, shows_counts.then_some(counted[0].1))?;
             if totals.documents.is_multiple_of(BATCH_DOCUMENTS) {
                 out.flush()?;
             }

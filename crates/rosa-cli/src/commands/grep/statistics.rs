@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use rosa_index::grep::{Line, Statistics};
+use rosa_index::Statistics;
+use rosa_index::grep::Line;
 
 use crate::output::{Size, counted, note};
 

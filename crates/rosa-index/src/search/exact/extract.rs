@@ -1,10 +1,10 @@
-//! Names and text, by document.
+//! The text of documents.
 
 use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
 
 use crate::shard::text::PieceCursor;
-use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
+use crate::storage::reads::{Reads, run};
 use crate::{Error, Index, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,45 +15,6 @@ pub(crate) enum Source {
 }
 
 impl Index {
-    /// The name of a document, in one read.
-    ///
-    /// # Errors
-    ///
-    /// If there is no such document, a read fails or finds damage, or the query's context stops it.
-    pub fn name(&self, document: u64) -> Result<Vec<u8>> {
-        Ok(self.names(&[document])?.swap_remove(0))
-    }
-
-    /// The names of many documents. Neighbouring ones share a read, and the reads overlap.
-    ///
-    /// # Errors
-    ///
-    /// If one of the documents does not exist, a read fails or finds damage, or the query's context
-    /// stops it.
-    pub fn names(&self, documents: &[u64]) -> Result<Vec<Vec<u8>>> {
-        let place = |&document: &u64| {
-            let number = self.shard_with(self.checked(document)?, 0);
-            let placed = &self.0.shards[number];
-            let (page, entry) = placed.shard.documents.page_of(document - placed.first_document);
-            Ok(((number, page), entry))
-        };
-        let places = documents.iter().map(place).collect::<Result<Vec<_>>>()?;
-        let by_page: Vec<_> = places.chunk_by(|a, b| a.0 == b.0).collect();
-        let reads = self.reads(by_page.len() > 1);
-        let mut names = Vec::with_capacity(documents.len());
-        for round in by_page.chunks(IN_FLIGHT) {
-            let pages = round.iter().map(|group| {
-                let (number, page) = group[0].0;
-                let shard = &self.0.shards[number].shard;
-                shard.documents.read_page(page, &shard.units, &reads)
-            });
-            for (page, group) in run(together(pages))?.iter().zip(round) {
-                names.extend(group.iter().map(|&(_, entry)| page.get(entry).name.to_vec()));
-            }
-        }
-        Ok(names)
-    }
-
     /// The length of a document in bytes, with no read.
     ///
     /// # Errors
@@ -89,7 +50,7 @@ impl Index {
         Ok(TextChunks { index: self.clone(), documents, shards, cursor: None })
     }
 
-    fn checked(&self, id: u64) -> Result<u64> {
+    pub(in crate::search) fn checked(&self, id: u64) -> Result<u64> {
         let documents = self.document_count();
         if id < documents { Ok(id) } else { Err(Error::NoSuchDocument { id, documents }) }
     }

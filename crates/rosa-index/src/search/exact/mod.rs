@@ -1,23 +1,19 @@
-//! The questions that an [`Index`](crate::Index) answers, one kind to a file.
+//! The engine for plain patterns, and the questions that only it answers.
+//!
+//! It puts a pattern to all shards at once, and adds the matches that cross the cuts between them.
 
 mod count;
 mod cuts;
-mod documents;
 mod extract;
-mod locate;
+mod listing;
 pub(crate) mod named;
 mod next;
 mod overlap;
 mod prefix;
-pub(crate) mod rounds;
-mod search;
 
-pub use count::Count;
-pub use documents::DocumentQuery;
-pub(crate) use extract::Source;
+pub(super) use extract::Source;
 pub use extract::{TextChunk, TextChunks};
-pub use locate::{Hit, Hits};
+pub(super) use listing::ExactListing;
 pub use next::NextByte;
 pub use overlap::{Coverage, Overlap, OverlapOptions, Span};
 pub use prefix::PrefixMatch;
-pub use search::{Passage, Passages, SearchOptions};

@@ -3,7 +3,7 @@ use std::cmp::Reverse;
 use crate::shard::body::{DOCUMENT_END, Followers};
 use crate::shard::text::normalize::normalized_fragment;
 use crate::storage::reads::{Reads, run};
-use crate::{Index, Result};
+use crate::{Index, Query, Result};
 
 /// One thing that follows a pattern.
 ///
@@ -38,8 +38,12 @@ impl Index {
     /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
     /// stops it.
     pub fn next_bytes(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<NextByte>> {
-        let given = pattern.as_ref();
-        let (mut pattern, reads) = (self.prepare(given)?, self.reads(true));
+        self.following(|index| index.bytes_after(pattern.as_ref()))
+    }
+
+    fn bytes_after(&self, given: &[u8]) -> Result<Vec<NextByte>> {
+        let query = Query::new(given);
+        let (mut pattern, reads) = (self.pattern_of(&query)?, self.reads(true));
         if self.normalizes() && normalized_fragment(given).ends_with(b" ") {
             pattern.to_mut().push(b' ');
         }

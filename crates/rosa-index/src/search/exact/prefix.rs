@@ -1,6 +1,6 @@
 use crate::shard::text::matcher;
 use crate::storage::reads::{Reads, run};
-use crate::{Index, Result};
+use crate::{Index, Query, Result};
 
 /// The longest prefix of a pattern that occurs.
 ///
@@ -45,8 +45,11 @@ impl Index {
     /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
     /// stops it.
     pub fn longest_prefix(&self, pattern: impl AsRef<[u8]>) -> Result<PrefixMatch> {
-        self.expect_questions(1)?;
-        run(self.longest_prepared(&self.prepare(pattern.as_ref())?, &self.new_reads()))
+        let query = Query::new(&pattern);
+        self.following(|index| {
+            index.expect_questions(1)?;
+            run(index.longest_prepared(&index.pattern_of(&query)?, &index.new_reads()))
+        })
     }
 
     pub(super) async fn longest_prepared(

@@ -47,7 +47,7 @@ impl WithContext {
             matching,
             before: options.before,
             after: options.after,
-            context_may_match: options.max_count < u64::MAX || options.scope.start.1 > 0,
+            context_may_match: options.max_count < u64::MAX || options.scope.start.offset > 0,
             upcoming: None,
             run: Run::default(),
         }

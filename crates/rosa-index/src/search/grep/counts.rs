@@ -5,7 +5,7 @@ use std::fmt;
 use super::matching::MatchingLines;
 use super::options::GrepOptions;
 use super::regex::Regex;
-use crate::search::sweep::Statistics;
+use crate::Statistics;
 use crate::{Index, Result};
 
 impl Index {

@@ -8,7 +8,7 @@ use super::line::{Line, unsearched};
 use super::matching::MatchingLines;
 use super::options::GrepOptions;
 use super::regex::Regex;
-use crate::search::sweep::Statistics;
+use crate::Statistics;
 use crate::{Index, Result};
 
 impl Index {

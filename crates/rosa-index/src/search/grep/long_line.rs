@@ -15,7 +15,7 @@ use regex_automata::{Anchored, Input, MatchKind};
 use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::reader::Reader;
 use super::regex::Regex;
-use crate::search::sweep::Scope;
+use crate::Scope;
 use crate::{Error, Index, Result};
 
 pub(super) struct LongLine {

@@ -8,10 +8,11 @@ use super::numbering::Numbering;
 use super::options::GrepOptions;
 use super::reader::Reader;
 use super::regex::Regex;
-use super::searcher::{Batch, LineSearcher, Report, Settled};
+use super::searcher::{FoundLines, LineSearcher, Report, Settled};
 use super::seeds::Seeds;
+use crate::search::place::Place;
 use crate::search::sweep::{Search, Sweep};
-use crate::{Index, Result};
+use crate::{Index, Labels, Result};
 
 /// Its lines have no matches listed, and a long one has no text yet.
 pub(super) struct MatchingLines {
@@ -19,15 +20,17 @@ pub(super) struct MatchingLines {
     pub reader: Reader,
     pub long_line: LongLine,
     numbering: Numbering,
-    /// The current batch.
+    /// The parts of the latest [`FoundLines`].
     shard: usize,
     reports: std::vec::IntoIter<Report>,
     text: Vec<u8>,
-    names: Vec<(u64, Arc<[u8]>)>,
-    /// Every line that starts before this document and offset has been dealt with.
-    done_until: (u64, u64),
-    /// The document of the last line, and its lines so far.
-    counted: (u64, u64),
+    labels: Labels,
+    /// Every line that starts before this place has been dealt with.
+    done_until: Place,
+    /// The document of the last line, its name, and its lines so far.
+    document: Option<u64>,
+    name: Arc<[u8]>,
+    lines_of_document: u64,
 }
 
 impl MatchingLines {
@@ -49,7 +52,7 @@ impl MatchingLines {
         let scope = &options.scope;
         let mut sweep = Sweep::new(Search { index: index.clone(), scope: scope.clone(), searcher });
         if options.max_count == 0 {
-            sweep.skip_to(u64::MAX, 0);
+            sweep.skip_to(Place::start_of(u64::MAX));
         }
         Ok(Self {
             sweep,
@@ -59,9 +62,11 @@ impl MatchingLines {
             shard: 0,
             reports: Vec::new().into_iter(),
             text: Vec::new(),
-            names: Vec::new(),
+            labels: Labels::default(),
             done_until: scope.start,
-            counted: (0, 0),
+            document: None,
+            name: Arc::default(),
+            lines_of_document: 0,
         })
     }
 
@@ -70,22 +75,22 @@ impl MatchingLines {
     }
 
     pub fn next(&mut self) -> Result<Option<Line>> {
-        while let Some(Report { document, offset, settled }) = self.next_report()? {
-            if (document, offset) < self.done_until {
+        while let Some(Report { place, settled }) = self.next_report()? {
+            if place < self.done_until {
                 continue;
             }
+            let Place { document, offset } = place;
+            self.turn_to(document);
             let found = match settled {
                 Some(settled) => Some(self.settled_line(document, offset, settled)?),
                 None => self.settle(document, offset)?,
             };
             let Some(line) = found else { continue };
-            self.done_until = (document, line.offsets().end + 1);
-            self.counted =
-                (document, 1 + if self.counted.0 == document { self.counted.1 } else { 0 });
-            if self.counted.1 >= self.searcher().max_count {
-                self.done_until = (document + 1, 0);
-            }
-            self.sweep.skip_to(self.done_until.0, self.done_until.1);
+            self.lines_of_document += 1;
+            self.skip_to(match self.lines_of_document < self.searcher().max_count {
+                true => Place { document, offset: line.offsets().end + 1 },
+                false => Place::start_of(document + 1),
+            });
             return Ok(Some(line));
         }
         Ok(None)
@@ -96,29 +101,36 @@ impl MatchingLines {
             if let Some(report) = self.reports.next() {
                 return Ok(Some(report));
             }
-            let Some(Batch { shard, lines, text, names }) = self.sweep.next()? else {
+            let Some(FoundLines { shard, lines, text, labels }) = self.sweep.next()? else {
                 return Ok(None);
             };
             (self.shard, self.reports) = (shard, lines.into_iter());
-            (self.text, self.names) = (text, names);
+            (self.text, self.labels) = (text, labels);
         }
     }
 
     /// Whether the next line can take more than a moment.
     pub fn may_wait(&self) -> bool {
-        let is_at_hand = |next: &Report| {
-            next.settled.is_some() && (next.document, next.offset) >= self.done_until
-        };
+        let is_at_hand = |next: &Report| next.settled.is_some() && next.place >= self.done_until;
         !self.reports.as_slice().first().is_some_and(is_at_hand)
     }
 
-    fn name(&self, document: u64) -> Arc<[u8]> {
-        let place = self.names.binary_search_by_key(&document, |(document, _)| *document);
-        place.map(|place| self.names[place].1.clone()).unwrap_or_default()
+    fn turn_to(&mut self, document: u64) {
+        if self.document.replace(document) != Some(document) {
+            self.lines_of_document = 0;
+            if self.searcher().keeps_text {
+                self.name = self.labels.get(document).name.into();
+            }
+        }
+    }
+
+    fn skip_to(&mut self, place: Place) {
+        self.done_until = place;
+        self.sweep.skip_to(place);
     }
 
     fn settled_line(&mut self, document: u64, offset: u64, settled: Settled) -> Result<Line> {
-        let mut line = Line::new(document, self.name(document), offset..offset + settled.length);
+        let mut line = Line::new(document, self.name.clone(), offset..offset + settled.length);
         let number = settled.lines_before.map(|it| self.numbering.number(self.shard, document, it));
         (line.number, line.is_match) = (number.transpose()?, true);
         if self.searcher().keeps_text {
@@ -133,13 +145,12 @@ impl MatchingLines {
             return Ok(None);
         }
         let offsets = self.reader.line_start(offset)?..self.reader.line_end(offset)?;
-        let is_new = (document, offsets.start) >= self.done_until;
-        self.done_until = (document, offsets.end + 1);
-        self.sweep.skip_to(document, offsets.end + 1);
+        let is_new = Place { document, offset: offsets.start } >= self.done_until;
+        self.skip_to(Place { document, offset: offsets.end + 1 });
         if !is_new {
             return Ok(None);
         }
-        let mut line = self.fill(Line::new(document, self.name(document), offsets), true)?;
+        let mut line = self.fill(Line::new(document, self.name.clone(), offsets), true)?;
         if line.is_match && self.searcher().numbers_lines {
             line.number = Some(self.numbering.number_at(document, line.offset)?);
         }

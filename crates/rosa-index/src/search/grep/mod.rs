@@ -43,5 +43,3 @@ pub use lines::Lines;
 pub use options::GrepOptions;
 pub use regex::Regex;
 pub use syntax::{Case, RegexOptions};
-
-pub use crate::search::sweep::{Scope, Statistics};

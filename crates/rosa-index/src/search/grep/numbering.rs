@@ -3,7 +3,7 @@
 use memchr::memchr_iter;
 
 use super::window::LinesSince;
-use crate::search::sweep::position_from;
+use crate::search::place::Place;
 use crate::storage::reads::run;
 use crate::{Index, Result};
 
@@ -35,7 +35,7 @@ impl Numbering {
     /// The number of the line that holds `offset`.
     pub fn number_at(&mut self, document: u64, offset: u64) -> Result<u64> {
         let shard = self.index.shard_with(document, offset);
-        let anchor = position_from(&self.index.0.shards[shard], (document, offset));
+        let anchor = self.index.0.shards[shard].position_from(Place { document, offset });
         self.number(shard, document, LinesSince { anchor, line_ends: 0 })
     }
 

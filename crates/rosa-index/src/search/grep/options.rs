@@ -1,11 +1,11 @@
 //! Which lines a search gives, and what it says of each.
 
-use crate::search::sweep::Scope;
+use crate::Scope;
 
 /// The options of [`Index::grep`](crate::Index::grep).
 ///
 /// ```
-/// use rosa_index::grep::{GrepOptions, Scope};
+/// use rosa_index::{Scope, grep::GrepOptions};
 ///
 /// // As `rg -C 2 -m 5 -g '*.rs'`.
 /// let rust = Scope::new().globs(["*.rs"])?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
-use crate::search::sweep::Scope;
+use crate::Scope;
 use crate::{Index, Result};
 
 pub(super) struct Reader {

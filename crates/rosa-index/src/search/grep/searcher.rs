@@ -4,7 +4,6 @@
 //! line that may match is reported as unsettled, for the reader's thread to stream.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use memchr::{memchr, memmem, memrchr};
 use regex_automata::Input;
@@ -13,13 +12,14 @@ use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::regex::Regex;
 use super::seeds::Seeds;
 use super::window::{LineEnd, LinesSince, Window};
-use crate::Result;
 use crate::search::exact::Source;
+use crate::search::place::{Piece, Place};
 use crate::search::sweep::{
     Group, HitPrices, Plan, Prices, Searcher, Seed, Site, TAG_BITS, Walk, explore,
 };
 use crate::shard::Cursor;
 use crate::storage::reads::together;
+use crate::{Labels, Result};
 
 /// Planning may cost an eighth of what it could save, since a scan must stay near ripgrep's speed.
 const THRIFT: u64 = 8;
@@ -39,15 +39,15 @@ pub(super) struct LineSearcher {
 
 /// The lines of one piece of work, in order. One line can be reported twice.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct FoundLines {
     pub shard: usize,
     pub lines: Vec<Report>,
     pub text: Vec<u8>,
-    /// Their documents and the names of those, if the text is kept.
-    pub names: Vec<(u64, Arc<[u8]>)>,
+    /// The labels of their documents, if the text is kept.
+    pub labels: Labels,
 }
 
-impl Batch {
+impl FoundLines {
     fn append(&mut self, mut later: Self) {
         let settled = later.lines.iter_mut().filter_map(|line| line.settled.as_mut());
         settled.for_each(|line| line.text_start += self.text.len());
@@ -58,88 +58,75 @@ impl Batch {
 
 impl LineSearcher {
     /// Names are read here, so that their reads overlap and the reader's thread is spared them.
-    fn named(&self, site: &Site<'_>, mut batch: Batch) -> Result<Batch> {
+    fn named(&self, site: &Site<'_>, mut found: FoundLines) -> Result<FoundLines> {
         if self.keeps_text {
-            let runs = batch.lines.chunk_by(|first, second| first.document == second.document);
-            let documents: Vec<u64> = runs.map(|run| run[0].document).collect();
-            let names = site.index.names(&documents)?.into_iter().map(Arc::from);
-            batch.names = documents.into_iter().zip(names).collect();
+            found.labels = site.index.labels(found.lines.iter().map(|line| line.place.document))?;
         }
-        Ok(Batch { shard: site.number, ..batch })
+        Ok(FoundLines { shard: site.number, ..found })
     }
 }
 
 pub(super) struct Report {
-    pub document: u64,
     /// The start of a settled line, or any byte of an unsettled one.
-    pub offset: u64,
+    pub place: Place,
     pub settled: Option<Settled>,
 }
 
 /// A line that matches.
 pub(super) struct Settled {
     pub length: u64,
-    /// Where it starts in the batch's text, if that is kept.
+    /// Where it starts in [`FoundLines::text`], if that is kept.
     pub text_start: usize,
     pub lines_before: Option<LinesSince>,
 }
 
-/// Fills a batch with lines that are given in order.
+/// Collects lines that are given in order.
 struct Collector<'a> {
     searcher: &'a LineSearcher,
     site: &'a Site<'a>,
-    batch: Batch,
-    /// The piece of the last line, its positions, and its matching lines so far.
-    piece: u64,
-    positions: Range<u64>,
+    found: FoundLines,
+    /// The piece of the last line, and its matching lines so far.
+    piece: Piece<'a>,
     count: u64,
 }
 
 impl<'a> Collector<'a> {
     fn new(searcher: &'a LineSearcher, site: &'a Site<'a>, first_position: u64) -> Self {
-        let (piece, positions) = site.shard().documents.piece_at(first_position);
-        Self { searcher, site, batch: Batch::default(), piece, positions, count: 0 }
+        let piece = Piece::at(site.placed(), first_position);
+        Self { searcher, site, found: FoundLines::default(), piece, count: 0 }
     }
 
     /// Moves to the piece of `position`. Returns whether that piece needs more lines.
     fn enter(&mut self, position: u64) -> bool {
-        if !(self.positions.start..=self.positions.end).contains(&position) {
-            (self.piece, self.positions) = self.site.shard().documents.piece_at(position);
+        if self.piece.move_to(position) {
             self.count = 0;
         }
         // What follows a document's last line end is no line.
-        self.positions.contains(&position) && self.count < self.searcher.max_count
-    }
-
-    /// The document and offset of `position`, which is in the current piece.
-    fn place(&self, position: u64) -> (u64, u64) {
-        let placed = self.site.placed();
-        let offset = placed.offset_of(self.piece) + (position - self.positions.start);
-        (placed.first_document + self.piece, offset)
+        self.piece.positions.contains(&position) && self.count < self.searcher.max_count
     }
 
     fn unsettled(&mut self, position: u64) {
         if self.enter(position) {
-            let (document, offset) = self.place(position);
-            self.batch.lines.push(Report { document, offset, settled: None });
+            self.found.lines.push(Report { place: self.piece.place(position), settled: None });
         }
     }
 
     fn matched(&mut self, window: &mut Window<'_>, line: Range<u64>) {
-        if !self.enter(line.start) || self.place(line.start) < self.site.scope.start {
+        if !self.enter(line.start) || self.piece.place(line.start) < self.site.scope.start {
             return;
         }
-        let (document, offset) = self.place(line.start);
+        let place = self.piece.place(line.start);
         let numbered = self.searcher.numbers_lines;
         let settled = Settled {
             length: line.end - line.start,
-            text_start: self.batch.text.len(),
-            lines_before: numbered.then(|| window.lines_before(line.start, self.positions.start)),
+            text_start: self.found.text.len(),
+            lines_before: numbered
+                .then(|| window.lines_before(line.start, self.piece.positions.start)),
         };
         if self.searcher.keeps_text {
-            self.batch.text.extend_from_slice(window.text(line));
+            self.found.text.extend_from_slice(window.text(line));
         }
-        self.batch.lines.push(Report { document, offset, settled: Some(settled) });
+        self.found.lines.push(Report { place, settled: Some(settled) });
         self.count += 1;
     }
 
@@ -150,7 +137,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Tests the lines of some candidates, a cluster at a time.
-    async fn verify(mut self, candidates: &[u64]) -> Result<Batch> {
+    async fn verify(mut self, candidates: &[u64]) -> Result<FoundLines> {
         let (site, mut done_until) = (self.site, 0);
         for cluster in site.clusters(candidates) {
             let (mut held, last) = (None, cluster[cluster.len() - 1] >> TAG_BITS);
@@ -170,7 +157,10 @@ impl<'a> Collector<'a> {
                 match start.map(|start| start..done_until).filter(|line| !self.touches_cut(line)) {
                     None => self.unsettled(position),
                     Some(line)
-                        if unsearched(self.place(line.start).1, window.text(line.clone())) > 0 =>
+                        if unsearched(
+                            self.piece.place(line.start).offset,
+                            window.text(line.clone()),
+                        ) > 0 =>
                     {
                         self.unsettled(position);
                     }
@@ -181,11 +171,11 @@ impl<'a> Collector<'a> {
                 }
             }
         }
-        Ok(self.batch)
+        Ok(self.found)
     }
 
     /// Tests the lines that start at `positions`.
-    async fn scan(mut self, positions: Range<u64>) -> Result<Batch> {
+    async fn scan(mut self, positions: Range<u64>) -> Result<FoundLines> {
         let (from, last) = (positions.start.saturating_sub(1), positions.end - 1);
         let mut window = Window::read(self.site, from..positions.end).await?;
         let after_line_end = |end: usize| from + end as u64 + 1;
@@ -194,7 +184,7 @@ impl<'a> Collector<'a> {
         if positions.start == 0 {
             if self.site.placed().continues { self.unsettled(0) } else { first = Some(0) }
         }
-        let Some(first) = first else { return Ok(self.batch) };
+        let Some(first) = first else { return Ok(self.found) };
         let last_start = last_start.unwrap_or(first);
         match window.line_end(last).await? {
             LineEnd::At(end) if !self.touches_cut(&(last_start..end)) => {
@@ -207,7 +197,7 @@ impl<'a> Collector<'a> {
                 self.unsettled(last_start);
             }
         }
-        Ok(self.batch)
+        Ok(self.found)
     }
 
     /// `lines` are whole ones, without the last line end.
@@ -243,7 +233,7 @@ impl<'a> Collector<'a> {
             if filter.is_none() || regex.is_match(&text[start..end]) {
                 self.matched(window, line);
                 if self.count >= self.searcher.max_count {
-                    from = from.max(self.positions.end + 1);
+                    from = from.max(self.piece.positions.end + 1);
                 }
             }
         }
@@ -251,7 +241,7 @@ impl<'a> Collector<'a> {
 }
 
 impl Searcher for LineSearcher {
-    type Output = Batch;
+    type Output = FoundLines;
 
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
         let Seeds { need, starts, .. } = &self.seeds;
@@ -274,7 +264,7 @@ impl Searcher for LineSearcher {
         Ok(Some(Plan { groups: vec![group], counted: 0 }))
     }
 
-    async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Batch> {
+    async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<FoundLines> {
         // With a limit, a piece's candidates take turns, so that most of them need not be read.
         let piece = |candidate: &u64| site.shard().documents.piece_at(candidate >> TAG_BITS).0;
         let groups: Vec<&[u64]> = match self.max_count {
@@ -282,17 +272,18 @@ impl Searcher for LineSearcher {
             _ => candidates.chunk_by(|first, second| piece(first) == piece(second)).collect(),
         };
         let collector = |group: &[u64]| Collector::new(self, site, group[0] >> TAG_BITS);
-        let batches = together(groups.iter().map(|group| collector(group).verify(group))).await?;
-        let mut all = Batch::default();
-        batches.into_iter().for_each(|batch| all.append(batch));
+        let parts = together(groups.iter().map(|group| collector(group).verify(group))).await?;
+        let mut all = FoundLines::default();
+        parts.into_iter().for_each(|found| all.append(found));
         self.named(site, all)
     }
 
-    async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Batch> {
+    async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<FoundLines> {
         self.named(site, Collector::new(self, site, positions.start).scan(positions).await?)
     }
 
-    async fn cross(&self, site: &Site<'_>, (document, cut): (u64, u64)) -> Result<Batch> {
+    async fn cross(&self, site: &Site<'_>, place: Place) -> Result<FoundLines> {
+        let Place { document, offset: cut } = place;
         let longest = self.regex.hir().properties().maximum_len();
         let longest = longest.filter(|&longest| longest <= LONGEST_TESTED_AT_CUT);
         let reach = longest.map(|longest| longest as u64 + CHARACTER_BYTES);
@@ -301,11 +292,11 @@ impl Searcher for LineSearcher {
             let around = cut - reach..cut + reach;
             let text = site.index.read_document(document, around, Source::EdgesFirst, site.reads);
             if !text.await?.split(|&byte| byte == b'\n').any(|line| self.regex.is_match(line)) {
-                return Ok(Batch::default());
+                return Ok(FoundLines::default());
             }
         }
-        let lines = vec![Report { document, offset: cut, settled: None }];
-        self.named(site, Batch { lines, ..Batch::default() })
+        let lines = vec![Report { place, settled: None }];
+        self.named(site, FoundLines { lines, ..FoundLines::default() })
     }
 }
 

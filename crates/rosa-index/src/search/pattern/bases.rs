@@ -34,7 +34,7 @@ fn in_case_of(code: u8, capital: u8) -> u8 {
     if code.is_ascii_lowercase() { capital.to_ascii_lowercase() } else { capital }
 }
 
-pub(super) fn check(pattern: &[u8]) -> Result<()> {
+pub(crate) fn check(pattern: &[u8]) -> Result<()> {
     match pattern.iter().position(|&code| entry(code).is_none()) {
         None => Ok(()),
         Some(place) => Err(Error::invalid(format!(

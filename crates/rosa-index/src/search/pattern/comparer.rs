@@ -160,7 +160,7 @@ mod tests {
     use proptest::test_runner::{Config, RngSeed};
 
     use super::*;
-    use crate::search::pattern::{MatchOptions, Strand};
+    use crate::{Query, Strand};
 
     /// Long runs of a few short units.
     fn runs(units: &'static [&'static str], most: usize) -> impl Strategy<Value = String> {
@@ -168,8 +168,8 @@ mod tests {
         vec(run.prop_map(|(unit, times)| unit.repeat(times)), 1..most).prop_map(|it| it.concat())
     }
 
-    fn check(pattern: &str, text: &str, options: &MatchOptions, step: usize) {
-        let template = Template::new(pattern.as_bytes(), Strand::Forward, options, false);
+    fn check(pattern: &str, text: &str, query: &Query, step: usize) {
+        let template = Template::new(pattern.as_bytes(), Strand::Forward, query.tolerance, false);
         let text = [text, pattern, pattern, text].concat().into_bytes();
         let mut comparer = Comparer::new(&template, &text);
         for start in (0..text.len()).filter(|start| start % step != 3) {
@@ -184,12 +184,12 @@ mod tests {
 
         #[test]
         fn letters_fit_as_they_do_alone(pattern in runs(LETTERS, 5), text in runs(LETTERS, 12), mismatches in 0..4u8, step in 1..9usize) {
-            check(&pattern, &text, &MatchOptions::new().ignore_case(true).mismatches(mismatches), step);
+            check(&pattern, &text, &Query::default().ignore_case(true).mismatches(mismatches), step);
         }
 
         #[test]
         fn codes_fit_as_they_do_alone(pattern in runs(&["A", "N", "AN", "R", "C"], 5), text in runs(&["A", "AG", "C", "AAC"], 12), mismatches in 0..4u8, step in 1..9usize) {
-            check(&pattern, &text, &MatchOptions::new().iupac(true).mismatches(mismatches), step);
+            check(&pattern, &text, &Query::default().iupac(true).mismatches(mismatches), step);
         }
     }
 }

@@ -3,63 +3,54 @@
 use std::ops::Range;
 
 use super::comparer::Comparer;
-use super::hit::Strand;
-use super::options::MatchOptions;
 use super::scanner::scan;
-use super::schemes::{Planner, known_fit, strand_of};
+use super::schemes::Planner;
+use super::tag::Tag;
 use super::template::{Fit, Template};
 use crate::search::exact::Source;
+use crate::search::place::{Piece, Place};
 use crate::search::sweep::{Plan, Prices, Search, Searcher, Site, TAG_BITS};
 use crate::storage::reads::together;
-use crate::{Index, Result};
+use crate::{Hit, Index, Query, Result, Strand};
 
-pub(super) struct Finder {
+pub(crate) struct Finder {
     /// The forward strand's, and then the reverse strand's if it is searched.
     templates: Vec<Template>,
     only_counts: bool,
 }
 
-/// The matches of one piece of work.
-pub(super) struct Batch {
-    pub shard: usize,
-    pub found: Vec<ShardMatch>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct ShardMatch {
-    pub position: u64,
-    pub length: u32,
-    pub mismatches: u8,
-    pub strand: Strand,
-}
-
-impl ShardMatch {
-    fn new(position: u64, strand: Strand, fit: Fit) -> Self {
-        Self { position, length: fit.length, mismatches: fit.mismatches, strand }
-    }
-}
-
+/// What a search is for. A count need not list the matches that the index alone shows.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     Count,
     List,
 }
 
+/// A match in a shard's text, which may yet turn out to run over the end of its document.
+#[derive(Clone, Copy)]
+struct TextMatch {
+    position: u64,
+    strand: Strand,
+    fit: Fit,
+}
+
+impl TextMatch {
+    fn at(self, place: Place) -> Hit {
+        let Fit { length, mismatches } = self.fit;
+        Hit { strand: self.strand, mismatches, ..Hit::exact(place, length.into()) }
+    }
+}
+
 impl Finder {
-    pub fn search(
-        index: &Index,
-        pattern: &[u8],
-        options: &MatchOptions,
-        goal: Goal,
-    ) -> Result<Search<Self>> {
-        options.check(pattern)?;
-        let pattern = index.prepare(pattern)?;
-        let template = |strand| Template::new(&pattern, strand, options, index.folds_case());
+    /// `query` has been prepared.
+    pub fn search(index: &Index, query: &Query<'_>, goal: Goal) -> Search<Self> {
+        let Query { pattern, tolerance, scope } = query;
+        let template = |strand| Template::new(pattern, strand, *tolerance, index.folds_case());
         let mut templates = vec![template(Strand::Forward)];
-        templates.extend(options.both_strands.then(|| template(Strand::Reverse)));
-        let only_counts = goal == Goal::Count && options.scope.is_everything();
-        let searcher = Self { templates, only_counts };
-        Ok(Search { index: index.clone(), scope: options.scope.clone(), searcher })
+        templates.extend(tolerance.both_strands.then(|| template(Strand::Reverse)));
+        let searcher =
+            Self { templates, only_counts: goal == Goal::Count && scope.is_everything() };
+        Search { index: index.clone(), scope: scope.clone(), searcher }
     }
 
     fn strands(&self) -> impl Iterator<Item = (Strand, &Template)> {
@@ -67,69 +58,70 @@ impl Finder {
     }
 
     /// The most bytes that a match has.
-    pub fn longest(&self) -> u64 {
+    fn longest(&self) -> u64 {
         self.templates[0].longest as u64
     }
 
-    /// The matches that start in the first `starts` bytes of `text`, which begins at `position`.
+    /// The matches that start at `starts`. `text` begins at the first of those positions.
     fn scan_text(
         &self,
         site: &Site<'_>,
         mut text: Vec<u8>,
-        position: u64,
-        starts: u64,
-    ) -> Result<Vec<ShardMatch>> {
-        if site.index.folds_case() {
-            text.make_ascii_lowercase();
-        }
+        starts: Range<u64>,
+    ) -> Result<Vec<TextMatch>> {
+        site.shard().fold(&mut text);
         let mut found = Vec::new();
         for (strand, template) in self.strands() {
-            scan(template, &text, starts as usize, site.reads, |start, fit| {
-                found.push(ShardMatch::new(position + start as u64, strand, fit));
-            })?;
+            scan(
+                template,
+                &text,
+                (starts.end - starts.start) as usize,
+                site.reads,
+                |start, fit| {
+                    found.push(TextMatch { position: starts.start + start as u64, strand, fit });
+                },
+            )?;
         }
-        // Stable, so that the forward strand comes first.
+        // The sort is stable, so the forward strand comes first.
         found.sort_by_key(|found| found.position);
         Ok(found)
     }
 
-    async fn verify_cluster(&self, site: &Site<'_>, cluster: &[u64]) -> Result<Vec<ShardMatch>> {
-        let parts = |&candidate: &u64| {
-            let strand = strand_of(candidate as u8);
-            let template = &self.templates[strand as usize];
-            (candidate >> TAG_BITS, strand, template, known_fit(template, candidate as u8))
-        };
-        let mut unknown = cluster.iter().map(parts).filter(|it| it.3.is_none()).map(|it| it.0);
+    async fn verify_cluster(&self, site: &Site<'_>, cluster: &[u64]) -> Result<Vec<TextMatch>> {
+        let unpack =
+            |&packed: &u64| (packed >> TAG_BITS, Tag::unpack(packed as u8, &self.templates[0]));
+        let candidates = cluster.iter().map(unpack);
+        let mut unknown = (candidates.clone())
+            .filter_map(|(position, tag)| tag.known_fit.is_none().then_some(position));
         let (mut text, first) = (Vec::new(), unknown.next());
         if let Some(first) = first {
             let end = unknown.next_back().unwrap_or(first) + self.longest();
             text = site.shard().read_text(first..end, site.reads).await?;
         }
-        let mut comparers: Vec<_> =
-            self.templates.iter().map(|template| Comparer::new(template, &text)).collect();
-        let fitted = cluster.iter().map(parts).filter_map(|(position, strand, _, known)| {
+        let mut comparers = [None, None];
+        let fitted = candidates.filter_map(|(position, Tag { strand, known_fit })| {
+            let new = || Comparer::new(&self.templates[strand as usize], &text);
             let comparer = &mut comparers[strand as usize];
-            let fit = known.or_else(|| comparer.fit((position - first?) as usize))?;
-            Some(ShardMatch::new(position, strand, fit))
+            let fit = known_fit
+                .or_else(|| comparer.get_or_insert_with(new).fit((position - first?) as usize))?;
+            Some(TextMatch { position, strand, fit })
         });
         Ok(fitted.collect())
     }
 }
 
-/// Drops the matches that run over the end of their piece.
-fn within_pieces(site: &Site<'_>, mut found: Vec<ShardMatch>) -> Batch {
-    let mut piece = 0..0;
-    found.retain(|found| {
-        if !piece.contains(&found.position) {
-            piece = site.shard().documents.piece_at(found.position).1;
-        }
-        piece.start <= found.position && found.position + u64::from(found.length) <= piece.end
-    });
-    Batch { shard: site.number, found }
+/// Those of the matches that lie within one piece, as hits.
+fn within_pieces(site: &Site<'_>, found: &[TextMatch]) -> Vec<Hit> {
+    let Some(first) = found.first() else { return Vec::new() };
+    let mut piece = Piece::at(site.placed(), first.position);
+    let hit = |found: &TextMatch| {
+        Some(found.at(piece.place_match(found.position, found.fit.length.into())?))
+    };
+    found.iter().filter_map(hit).collect()
 }
 
 impl Searcher for Finder {
-    type Output = Batch;
+    type Output = Vec<Hit>;
 
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
         let mut both = Plan::default();
@@ -142,29 +134,26 @@ impl Searcher for Finder {
         Ok(Some(both))
     }
 
-    async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Batch> {
+    async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Vec<Hit>> {
         let clusters = site.clusters(candidates).map(|cluster| self.verify_cluster(site, cluster));
-        Ok(within_pieces(site, together(clusters).await?.concat()))
+        Ok(within_pieces(site, &together(clusters).await?.concat()))
     }
 
-    async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Batch> {
+    async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Vec<Hit>> {
         let reach = positions.start..positions.end + self.longest() - 1;
         let text = site.shard().read_text(reach, site.reads).await?;
-        let found = self.scan_text(site, text, positions.start, positions.end - positions.start)?;
-        Ok(within_pieces(site, found))
+        Ok(within_pieces(site, &self.scan_text(site, text, positions)?))
     }
 
-    async fn cross(&self, site: &Site<'_>, (document, cut): (u64, u64)) -> Result<Batch> {
-        let (placed, end) = (site.placed(), site.shard().text.len());
-        let before = (self.longest() - 1).min(cut - placed.offset_of(placed.last_piece()));
-        let around = cut - before..cut + self.longest() - 1;
-        let text =
-            site.index.read_document(document, around, Source::EdgesFirst, site.reads).await?;
-        let mut found = self.scan_text(site, text, end - before, before)?;
-        found.retain(|found| {
-            found.position + u64::from(found.length) > end
-                && (document, cut - (end - found.position)) >= site.scope.start
-        });
-        Ok(Batch { shard: site.number, found })
+    async fn cross(&self, site: &Site<'_>, cut: Place) -> Result<Vec<Hit>> {
+        let end = site.shard().text.len();
+        let piece = Piece::at(site.placed(), end);
+        let starts = end.saturating_sub(self.longest() - 1).max(piece.positions.start)..end;
+        let around = piece.place(starts.start).offset..cut.offset + self.longest() - 1;
+        let text = site.index.read_document(cut.document, around, Source::EdgesFirst, site.reads);
+        let found = self.scan_text(site, text.await?, starts)?;
+        let hits = found.iter().map(|found| found.at(piece.place(found.position)));
+        let crosses = |hit: &Hit| hit.offset + hit.length > cut.offset;
+        Ok(hits.filter(|hit| crosses(hit) && hit.place() >= site.scope.start).collect())
     }
 }

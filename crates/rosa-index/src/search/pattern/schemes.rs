@@ -3,14 +3,21 @@
 //! Cut a pattern into `p` stretches and allow each `e` mismatches. A match with `k` mismatches has
 //! more than `e` in at most `k / (e + 1)` stretches, so all the others are found through the index.
 //! Each of those *votes* for the match's start, and only a start with enough votes is verified.
+//!
+//! With one mismatch allowed, three exact stretches leave a match at least two votes:
+//!
+//! ```text
+//! pattern   GATT ACAG GCTA
+//! text      GATT ACTG GCTA    the first and the last stretch vote for this start
+//! ```
 
 use std::ops::Range;
 
-use super::hit::Strand;
 use super::stretch::Stretch;
-use super::template::{Fit, Template};
-use crate::Result;
+use super::tag::Tag;
+use super::template::Template;
 use crate::search::sweep::{Group, HitPrices, Plan, Prices, Seed, Site, Walk, explore};
+use crate::{Result, Strand};
 
 /// Planning may cost half of what it could save.
 const THRIFT: u64 = 2;
@@ -18,29 +25,6 @@ const THRIFT: u64 = 2;
 const MOST_INNER_STARTS: usize = 8;
 /// A guess: of this many occurrences of a stretch, one gets a second vote other than by chance.
 const OCCURRENCES_A_SECOND_VOTE: u64 = 2048;
-
-/// A candidate's tag: the strand in the top bit, and below it 0, or 1 more than the mismatches or
-/// the extra length of a match that needs no look at the text.
-const REVERSE: u8 = 0x80;
-
-fn tag(template: &Template, strand: Strand, fit: Option<Fit>) -> u8 {
-    let code = |fit: Fit| 1 + usize::from(fit.mismatches) + fit.length as usize - template.shortest;
-    let known = fit.map(code).filter(|&code| code < REVERSE.into()).unwrap_or(0);
-    known as u8 | if strand == Strand::Reverse { REVERSE } else { 0 }
-}
-
-pub(super) fn strand_of(tag: u8) -> Strand {
-    if tag & REVERSE == 0 { Strand::Forward } else { Strand::Reverse }
-}
-
-/// The match at a candidate, if the index alone has shown it.
-pub(super) fn known_fit(template: &Template, tag: u8) -> Option<Fit> {
-    let (code, length) = ((tag & !REVERSE).checked_sub(1)?, template.shortest as u32);
-    Some(match template.mismatches {
-        0 => Fit { length: length + u32::from(code), mismatches: 0 },
-        _ => Fit { length, mismatches: code },
-    })
-}
 
 #[derive(Clone, Copy)]
 enum Scheme {
@@ -184,7 +168,7 @@ impl Planner<'_> {
         let group = Group {
             seeds: walks.iter().zip(&stretches).map(seed).collect(),
             votes,
-            tag: tag(template, self.strand, None),
+            tag: Tag { strand: self.strand, known_fit: None }.pack(template),
             unverified: by_chance(&walks).saturating_add(occurrences / share_verified),
         };
         Ok(Some((Plan { groups: vec![group], counted: 0 }, cost)))
@@ -199,7 +183,7 @@ impl Planner<'_> {
                 plan.counted += fit.map_or(0, |_| cursor.count());
                 continue;
             }
-            let tag = tag(self.template, self.strand, fit);
+            let tag = Tag { strand: self.strand, known_fit: fit }.pack(self.template);
             let place =
                 plan.groups.iter().position(|group| group.tag == tag).unwrap_or_else(|| {
                     let seeds = vec![Seed { cursors: Vec::new(), shift: 0 }];
@@ -208,7 +192,7 @@ impl Planner<'_> {
                 });
             let group = &mut plan.groups[place];
             group.seeds[0].cursors.push(cursor.clone());
-            if known_fit(self.template, tag).is_none() {
+            if Tag::unpack(tag, self.template).known_fit.is_none() {
                 group.unverified = group.unverified.saturating_add(cursor.count());
             }
         }

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use super::bases;
-use super::hit::Strand;
-use super::options::MatchOptions;
+use crate::Strand;
 use crate::search::grep::trie::cases_of;
+use crate::search::query::Tolerance;
 use crate::search::sweep::ByteSet;
 
 /// The information of a symbol that allows only one thing. See [`bases::information`].
@@ -41,8 +41,8 @@ pub(super) struct Fit {
 }
 
 impl Template {
-    /// `pattern` is as [`Index::prepare`](crate::Index) gives it.
-    pub fn new(pattern: &[u8], strand: Strand, options: &MatchOptions, index_folds: bool) -> Self {
+    /// `pattern` is as the shards compare it.
+    pub fn new(pattern: &[u8], strand: Strand, tolerance: Tolerance, index_folds: bool) -> Self {
         let t_matches_u = strand == Strand::Reverse && !bases::shows_its_kind(pattern);
         let pattern = match strand {
             Strand::Forward => pattern.to_vec(),
@@ -51,9 +51,9 @@ impl Template {
         let (mut symbols, mut row) = (Vec::<Symbol>::new(), Vec::with_capacity(pattern.len()));
         // Spellings that allow the same, such as `a` and `A` in any case, get the same number.
         let (mut of_byte, mut of_symbol) = ([None; 256], HashMap::new());
-        for spelling in spellings(&pattern, options.ignore_case) {
+        for spelling in spellings(&pattern, tolerance.ignore_case) {
             let mut number = || {
-                let symbol = Symbol::new(spelling, options, index_folds, t_matches_u);
+                let symbol = Symbol::new(spelling, tolerance, index_folds, t_matches_u);
                 *of_symbol.entry(symbol).or_insert_with_key(|symbol| {
                     symbols.push(symbol.clone());
                     symbols.len() as u16 - 1
@@ -66,10 +66,10 @@ impl Template {
         }
         let lengths: Vec<_> = symbols.iter().map(Symbol::shortest_and_longest).collect();
         let is_literal =
-            !options.ignore_case && !options.iupac && options.mismatches == 0 && !t_matches_u;
+            !tolerance.ignore_case && !tolerance.iupac && tolerance.mismatches == 0 && !t_matches_u;
         Self {
             literal: is_literal.then_some(pattern),
-            mismatches: options.mismatches,
+            mismatches: tolerance.mismatches,
             shortest: row.iter().map(|&number| lengths[usize::from(number)].0).sum(),
             longest: row.iter().map(|&number| lengths[usize::from(number)].1).sum(),
             symbols,
@@ -123,27 +123,28 @@ fn first_character(bytes: &[u8]) -> Option<char> {
 }
 
 impl Symbol {
-    fn new(spelling: &[u8], options: &MatchOptions, index_folds: bool, t_matches_u: bool) -> Self {
+    fn new(spelling: &[u8], tolerance: Tolerance, index_folds: bool, t_matches_u: bool) -> Self {
         let mut symbol = Self {
             length: spelling.len(),
             bytes: ByteSet::default(),
             characters: Vec::new(),
             information: FULL_INFORMATION,
         };
-        let is_base = options.iupac || options.both_strands;
-        match first_character(spelling).filter(|_| options.ignore_case && !is_base) {
+        match first_character(spelling)
+            .filter(|_| tolerance.ignore_case && !tolerance.needs_bases())
+        {
             Some(character) => {
                 let cases = cases_of(character);
                 let cases = cases.iter().flat_map(|range| range.start()..=range.end());
                 for case in cases.map(|case| case.to_string().into_bytes()) {
                     match case[..] {
-                        _ if options.mismatches > 0 && case.len() != spelling.len() => {}
+                        _ if tolerance.mismatches > 0 && case.len() != spelling.len() => {}
                         [byte] => symbol.bytes.insert(byte),
                         _ => symbol.characters.push(case),
                     }
                 }
             }
-            None if options.iupac => {
+            None if tolerance.iupac => {
                 symbol.bytes = bases::matched_by(spelling[0]).collect();
                 symbol.information = bases::information(spelling[0]);
             }
@@ -152,7 +153,7 @@ impl Symbol {
             }
             None => symbol.bytes.insert(spelling[0]),
         }
-        if options.ignore_case || index_folds {
+        if tolerance.ignore_case || index_folds {
             let both_cases = |byte: u8| [byte.to_ascii_lowercase(), byte.to_ascii_uppercase()];
             symbol.bytes = symbol.bytes.iter().flat_map(both_cases).collect();
         }

@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::route::{MAX_LOCATED, Route, Way, Work};
+use super::route::{MAX_LOCATED, Route, TASK_WEIGHT, Way, Work};
 use super::searcher::{Search, Searcher};
-use super::site::position_from;
 use super::statistics::Statistics;
-use super::workers::{Pending, Workers};
 use crate::Result;
+use crate::search::place::Place;
+use crate::storage::parallel::{JobQueue, Pending};
 use crate::storage::reads::{Reads, run};
 
 /// The most shards that one job plans. Their reads overlap, which hides a server's latency.
@@ -19,15 +19,21 @@ const TASKS_A_THREAD: usize = 3;
 /// The text of later candidates does not go into the cache.
 const MOST_CACHED_CANDIDATES: u64 = 256;
 
-/// A job's result, with the number of its reads and their bytes.
-type Job<T> = Pending<(Result<Vec<T>>, u64, u64)>;
+type Job<T> = Pending<Outcome<T>>;
+
+/// What a job gave, and what it read.
+struct Outcome<T> {
+    result: Result<Vec<T>>,
+    reads: u64,
+    bytes_read: u64,
+}
 
 pub(crate) struct Sweep<S: Searcher> {
     search: Arc<Search<S>>,
-    workers: Workers,
+    jobs: JobQueue<'static>,
     threads: usize,
-    /// No work before this document and offset is started.
-    start: (u64, u64),
+    /// No work before this place is started.
+    start: Place,
     unplanned: Range<usize>,
     planning: VecDeque<Job<Route>>,
     routes: VecDeque<Route>,
@@ -40,11 +46,11 @@ pub(crate) struct Sweep<S: Searcher> {
 
 impl<S: Searcher> Sweep<S> {
     pub fn new(search: Search<S>) -> Self {
-        let (threads, start) = (search.scope.thread_count(), search.scope.start);
+        let (threads, start) = (search.scope.threads_for_plans(), search.scope.start);
         Self {
             unplanned: search.shards_from(start),
             search: Arc::new(search),
-            workers: Workers::new(threads),
+            jobs: JobQueue::new(threads),
             threads,
             start,
             planning: VecDeque::new(),
@@ -61,8 +67,8 @@ impl<S: Searcher> Sweep<S> {
     }
 
     /// Saves the work before this place that has not started. Some matches there may still come.
-    pub fn skip_to(&mut self, document: u64, offset: u64) {
-        self.start = self.start.max((document, offset));
+    pub fn skip_to(&mut self, place: Place) {
+        self.start = self.start.max(place);
     }
 
     pub fn next(&mut self) -> Result<Option<S::Output>> {
@@ -86,7 +92,7 @@ impl<S: Searcher> Sweep<S> {
     /// Waits for a plan only if nothing else is to be done, so that results are not held back.
     fn next_task(&mut self) -> Result<Vec<(usize, Work)>> {
         let (mut task, mut weight, tuning) = (Vec::new(), 0, self.search.scope.tuning);
-        while weight < u64::from(u16::MAX / 2) {
+        while weight < TASK_WEIGHT / 2 {
             let Some(route) = self.routes.front_mut() else {
                 match self.fetch_routes(task.is_empty() && self.running.is_empty())? {
                     true => continue,
@@ -99,7 +105,7 @@ impl<S: Searcher> Sweep<S> {
                 self.statistics.reads += reads.count();
                 self.statistics.bytes_read += reads.bytes();
             }
-            let first = position_from(&self.search.index.0.shards[route.shard], self.start);
+            let first = self.search.index.0.shards[route.shard].position_from(self.start);
             let Some(work) = route.next_work(first, &tuning) else {
                 self.routes.pop_front();
                 continue;
@@ -157,17 +163,18 @@ impl<S: Searcher> Sweep<S> {
     ) -> Job<T> {
         let search = self.search.clone();
         let passes_over_text = self.statistics.candidates > MOST_CACHED_CANDIDATES;
-        self.workers.submit(move || {
+        self.jobs.submit(move || {
             let mut reads = search.index.reads(true);
             reads.passes_over_text = passes_over_text;
-            (job(&search, &reads), reads.count(), reads.bytes())
+            let result = job(&search, &reads);
+            Outcome { result, reads: reads.count(), bytes_read: reads.bytes() }
         })
     }
 
     fn wait<T>(&mut self, job: Job<T>) -> Result<Vec<T>> {
-        let (result, reads, bytes) = self.workers.wait(job);
+        let Outcome { result, reads, bytes_read } = self.jobs.wait(job);
         self.statistics.reads += reads;
-        self.statistics.bytes_read += bytes;
+        self.statistics.bytes_read += bytes_read;
         result
     }
 }

@@ -1,6 +1,6 @@
 //! What each way of finding matches costs in one shard. The unit is the time to scan one byte.
 
-use super::scope::Tuning;
+use super::tuning::Tuning;
 use crate::shard::Shard;
 
 /// The cost of a read, apart from decoding what it brings.

@@ -5,14 +5,15 @@ use std::ops::Range;
 
 use super::plan::Plan;
 use super::prices::Prices;
-use super::scope::Tuning;
-use super::site::TAG_BITS;
-use super::site::{Site, position_from};
+use super::site::{Site, TAG_BITS};
 use super::statistics::literals_of;
+use super::tuning::Tuning;
 use crate::Result;
 
 /// The most positions that are listed in one shard: 32 MiB of them.
 pub(super) const MAX_LOCATED: u64 = 4 << 20;
+/// The weight of the work that fills one task.
+pub(super) const TASK_WEIGHT: u64 = 1 << 16;
 /// The cost of reading one name and testing it against globs.
 const NAME_PRICE: u64 = 64;
 
@@ -42,14 +43,14 @@ pub(super) enum Work {
 }
 
 impl Work {
-    /// Its share of one task, of which a full one has `u16::MAX`.
+    /// Its share of one task, in units of which a full one has [`TASK_WEIGHT`].
     pub fn weight(&self, tuning: &Tuning) -> u64 {
         let (size, full) = match self {
             Self::Verify(candidates) => (candidates.len() as u64, tuning.task_candidates as u64),
             Self::Scan(range) => (range.end - range.start, tuning.scan_bytes),
             Self::Cut => (1, tuning.task_candidates as u64),
         };
-        size * u64::from(u16::MAX) / full
+        size * TASK_WEIGHT / full
     }
 }
 
@@ -72,7 +73,7 @@ impl Route {
         }
         let ranges =
             selected.clone().unwrap_or_else(|| std::iter::once(0..shard.text.len()).collect());
-        let first = position_from(site.placed(), site.scope.start);
+        let first = site.placed().position_from(site.scope.start);
         let bytes: u64 =
             ranges.iter().map(|range| range.end.saturating_sub(range.start.max(first))).sum();
         let share =

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::plan::Plan;
 use super::prices::Prices;
-use super::route::{MAX_LOCATED, Route, Way, Work};
-use super::scope::Scope;
-use super::site::{Site, position_from};
+use super::route::{MAX_LOCATED, Route, TASK_WEIGHT, Way, Work};
+use super::site::Site;
+use crate::search::place::Place;
 use crate::storage::reads::{Reads, together};
-use crate::{Index, Result};
+use crate::{Index, Result, Scope};
 
 /// The most tasks' worth of work that [`Search::finish_if_small`] takes on.
 const SMALL_TASKS: u64 = 16;
@@ -26,8 +26,8 @@ pub(crate) trait Searcher: Send + Sync + 'static {
     /// The matches that start at `positions`.
     async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Self::Output>;
 
-    /// The matches that cross `cut`, which is the shard's last document and the offset of its end.
-    async fn cross(&self, site: &Site<'_>, cut: (u64, u64)) -> Result<Self::Output>;
+    /// The matches that cross `cut`, which is the place just after the shard's last byte.
+    async fn cross(&self, site: &Site<'_>, cut: Place) -> Result<Self::Output>;
 }
 
 pub(crate) struct Search<S> {
@@ -42,13 +42,9 @@ impl<S: Searcher> Search<S> {
     }
 
     /// The shards that hold text at or after `start`.
-    pub(super) fn shards_from(&self, start: (u64, u64)) -> Range<usize> {
+    pub(super) fn shards_from(&self, start: Place) -> Range<usize> {
         let shards = &self.index.0.shards;
-        let ends_before = |placed: &crate::index::PlacedShard| {
-            let last = placed.last_piece();
-            (placed.first_document + last, placed.end_of(last)) <= start
-        };
-        shards.partition_point(ends_before)..shards.len()
+        shards.partition_point(|placed| placed.end() <= start)..shards.len()
     }
 
     /// Plans `shards` side by side. Those with at most `most_located` positions are located too.
@@ -102,11 +98,11 @@ impl<S: Searcher> Search<S> {
                 return Ok(None);
             }
             counted += route.counted;
-            let first = position_from(&self.index.0.shards[route.shard], self.scope.start);
+            let first = self.index.0.shards[route.shard].position_from(self.scope.start);
             while let Some(work) = route.next_work(first, tuning) {
                 // A scan can find a match at every byte, so it weighs more here.
                 weight += work.weight(tuning) * if matches!(work, Work::Scan(_)) { 256 } else { 1 };
-                if weight > SMALL_TASKS * u64::from(u16::MAX) {
+                if weight > SMALL_TASKS * TASK_WEIGHT {
                     return Ok(None);
                 }
                 task.push((route.shard, work));

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::globs::Globs;
-use super::scope::Scope;
 use crate::index::PlacedShard;
+use crate::search::Scope;
+use crate::search::globs::Globs;
+use crate::search::place::Place;
 use crate::shard::Shard;
 use crate::shard::text::Container;
 use crate::storage::reads::{IN_FLIGHT, Reads, together};
@@ -30,10 +31,10 @@ impl<'a> Site<'a> {
         &self.placed().shard
     }
 
-    /// If the shard's last document goes on in the next shard: its id, and the offset of the cut.
-    pub fn cut(&self) -> Option<(u64, u64)> {
+    /// The place of the cut, if the shard's last document goes on in the next shard.
+    pub fn cut(&self) -> Option<Place> {
         let next = self.index.0.shards.get(self.number + 1).filter(|next| next.continues)?;
-        Some((next.first_document, next.first_offset))
+        Some(Place { document: next.first_document, offset: next.first_offset })
     }
 
     /// Splits sorted candidates into runs that are best served by one read.
@@ -60,18 +61,5 @@ impl<'a> Site<'a> {
             }
         }
         Ok(ranges)
-    }
-}
-
-/// The first position of a shard that is not before `offset` of `document`.
-pub(crate) fn position_from(placed: &PlacedShard, (document, offset): (u64, u64)) -> u64 {
-    match document.checked_sub(placed.first_document) {
-        None => 0,
-        Some(piece) if piece > placed.last_piece() => placed.shard.text.len(),
-        Some(piece) => {
-            let positions = placed.shard.documents.piece(piece);
-            let within = offset.saturating_sub(placed.offset_of(piece));
-            positions.start.saturating_add(within).min(positions.end)
-        }
     }
 }

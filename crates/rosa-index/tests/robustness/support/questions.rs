@@ -86,7 +86,7 @@ pub fn ask(index: &Index, question: &Question) -> Result<Answer> {
         }
         Question::LocateAtMost(pattern, limit) => {
             let hits = index.locate(pattern)?.limit(*limit);
-            let mut answer = vec![pair(hits.total(), 0)];
+            let mut answer = vec![pair(hits.total()?, 0)];
             for hit in hits {
                 let hit = hit?;
                 let end = hit.offset + pattern.len() as u64;

@@ -1,17 +1,15 @@
 //! Checks many texts at once, on several threads that each keep many reads in flight.
 
-use std::collections::BTreeMap;
-use std::convert::Infallible;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::finder::SpanFinder;
 use super::options::OverlapOptions;
 use super::places::{FrequentCounts, Places};
 use super::results::{Overlap, Span};
 use super::text::Tokens;
-use crate::search::exact::locate::Hit;
-use crate::storage::parallel::{default_batch_threads, share_among_threads};
+use crate::storage::parallel::{default_batch_threads, map_on_threads};
 use crate::storage::reads::{IN_FLIGHT, run, together};
-use crate::{Error, Index, Result};
+use crate::{Error, Hit, Index, Result};
 
 /// Less text than this is not worth starting a thread for.
 const LEAST_BYTES_A_THREAD: usize = 8 << 10;
@@ -62,26 +60,10 @@ impl Index {
         self.overlap_batch(&texts.iter().map(AsRef::as_ref).collect::<Vec<_>>(), options)
     }
 
-    /// The name of each document that is a source in one of `overlaps`, by its id.
-    ///
-    /// # Errors
-    ///
-    /// If a read fails, or an overlap is from another index.
-    pub fn source_names(&self, overlaps: &[Overlap]) -> Result<BTreeMap<u64, Vec<u8>>> {
-        let hits = overlaps
-            .iter()
-            .flat_map(|found| found.sources.iter().flatten().chain(&found.longest_source));
-        let mut documents: Vec<u64> = hits.map(|hit| hit.document).collect();
-        documents.sort_unstable();
-        documents.dedup();
-        let names = self.names(&documents)?;
-        Ok(documents.into_iter().zip(names).collect())
-    }
-
     fn overlap_batch(&self, texts: &[&[u8]], options: &OverlapOptions) -> Result<Vec<Overlap>> {
         options.check()?;
         // Every text would be untouched, which must not pass for a clean result.
-        if self.0.shards.iter().all(|placed| placed.shard.root().count() == 0) {
+        if self.text_bytes() == 0 {
             let location = &self.0.location;
             return Err(Error::invalid(format!(
                 "{location}: the index has no text to compare with"
@@ -95,13 +77,13 @@ impl Index {
             0 | 1 => 1,
             worthwhile => options.threads.unwrap_or_else(default_batch_threads).min(worthwhile),
         };
-        let batch = Batch { index: self, threads };
+        let checker = Checker { index: self, threads };
 
         let lanes_of = |(record, text): (usize, &Tokens)| {
             text.lanes().into_iter().map(move |lane| (record, lane))
         };
         let lanes: Vec<_> = texts.iter().enumerate().flat_map(lanes_of).collect();
-        let found = batch.map(&lanes, async |places, (record, lane)| {
+        let found = checker.map(&lanes, async |places, (record, lane)| {
             let text = &texts[*record];
             let least = options.least.min(text.len() as u64 + 1) as usize;
             SpanFinder { places, text, least }.matches(lane.clone()).await
@@ -128,17 +110,18 @@ impl Index {
                 (Overlap::new(spans, text.bytes.len() as u64, reads), originals)
             })
             .unzip();
-        batch.add_sources(&mut overlaps, &originals, &texts, options)?;
+        checker.add_sources(&mut overlaps, &originals, &texts, options)?;
         Ok(overlaps)
     }
 }
 
-struct Batch<'a> {
+/// Shares the work of one call among its threads.
+struct Checker<'a> {
     index: &'a Index,
     threads: usize,
 }
 
-impl Batch<'_> {
+impl Checker<'_> {
     fn add_sources(
         &self,
         overlaps: &mut [Overlap],
@@ -198,20 +181,27 @@ impl Batch<'_> {
     ) -> Result<Vec<(T, u64)>> {
         let (index, shards) = (self.index, self.index.0.shards.len().max(1));
         let side_by_side = IN_FLIGHT.div_ceil(shards).min(items.len().div_ceil(self.threads));
-        share_among_threads(items, self.threads, |list| {
+        // Each thread keeps several items under way, and takes the next one as soon as one ends.
+        let next_item = AtomicUsize::new(0);
+        let on_one_thread = |_: &()| {
             let frequent = FrequentCounts::default();
             let take_items = async |_| {
                 let mut done = Vec::new();
-                while let Some((place, item)) = list.take() {
+                loop {
+                    let number = next_item.fetch_add(1, Ordering::Relaxed);
+                    let Some(item) = items.get(number) else { return Ok(done) };
                     let reads = index.reads(items.len() > 1 || shards > 1);
                     let places = Places { index, reads: &reads, frequent: &frequent };
-                    let result = list.note(work(places, item).await);
-                    done.push((place, result.map(|found| (found, reads.count()))));
+                    done.push((number, (work(places, item).await?, reads.count())));
                 }
-                Ok::<_, Infallible>(done)
             };
-            let Ok(done) = run(together((0..side_by_side).map(&take_items)));
-            done.into_iter().flatten().collect()
-        })
+            let done = run(together((0..side_by_side).map(&take_items)));
+            done.inspect_err(|_| next_item.store(items.len(), Ordering::Relaxed))
+        };
+        let done =
+            map_on_threads(&vec![(); self.threads.min(items.len())], self.threads, on_one_thread)?;
+        let mut done: Vec<_> = done.into_iter().flatten().flatten().collect();
+        done.sort_unstable_by_key(|&(number, _)| number);
+        Ok(done.into_iter().map(|(_, result)| result).collect())
     }
 }

@@ -21,7 +21,7 @@ const FIRST_COMPARISON_BYTES: usize = 256;
 
 /// The longest match from one token.
 #[derive(Clone)]
-pub(super) struct Match {
+pub(super) struct LongestMatch {
     pub tokens: Range<usize>,
     pub count: u64,
     /// Whether it is long enough, and lies in no earlier match.
@@ -47,8 +47,8 @@ enum Reach {
 
 impl SpanFinder<'_> {
     /// Some matches that start within `starts`, in order. Every span is among them.
-    pub async fn matches(&self, starts: Range<usize>) -> Result<Vec<Match>> {
-        let (mut matches, mut start) = (Vec::<Match>::new(), starts.start);
+    pub async fn matches(&self, starts: Range<usize>) -> Result<Vec<LongestMatch>> {
+        let (mut matches, mut start) = (Vec::<LongestMatch>::new(), starts.start);
         let mut latest_with_text = HashMap::new();
         // Where the longest match from an earlier start ends. A new span must end later.
         let mut reached = match start.checked_sub(1) {
@@ -72,7 +72,7 @@ impl SpanFinder<'_> {
             (start, reached) = (first + 1, reached.max(end));
             if end > first {
                 let original = matches.len();
-                matches.push(Match { tokens: first..end, count, is_span, original });
+                matches.push(LongestMatch { tokens: first..end, count, is_span, original });
                 if let Some(earlier) = latest_with_text.insert(self.text.text(first..end), original)
                 {
                     self.copy_repeats(&mut matches, earlier, starts.end);
@@ -86,7 +86,7 @@ impl SpanFinder<'_> {
 
     /// The last match has the text of the one at `earlier`. For as long as the text goes on as it
     /// did there, so do the matches.
-    fn copy_repeats(&self, matches: &mut Vec<Match>, earlier: usize, end_of_starts: usize) {
+    fn copy_repeats(&self, matches: &mut Vec<LongestMatch>, earlier: usize, end_of_starts: usize) {
         let (then, now) = (matches[earlier].tokens.start, matches[matches.len() - 1].tokens.start);
         let (bytes, shift) = (&self.text.bytes, now - then);
         let repeated =
@@ -100,7 +100,11 @@ impl SpanFinder<'_> {
             }
             let reached = matches[matches.len() - 1].tokens.end;
             let is_span = end - start >= self.least && end + shift > reached;
-            matches.push(Match { tokens: start + shift..end + shift, is_span, ..matches[next] });
+            matches.push(LongestMatch {
+                tokens: start + shift..end + shift,
+                is_span,
+                ..matches[next]
+            });
         }
     }
 

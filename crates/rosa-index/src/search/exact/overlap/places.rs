@@ -5,13 +5,11 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use crate::search::exact::extract::Source;
-use crate::search::exact::locate::Hit;
-use crate::shard::body::{Body, DOCUMENT_END, Pointers};
+use crate::search::exact::{ExactListing, Source};
+use crate::shard::body::DOCUMENT_END;
 use crate::shard::text::normalize::is_space;
-use crate::shard::text::{matcher::occurrences, reach};
 use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
-use crate::{Index, Result};
+use crate::{Hit, Index, Result};
 
 /// Up to this many occurrences are looked at one by one.
 const FEW: u64 = 16;
@@ -30,68 +28,16 @@ pub(super) struct Places<'a> {
 
 impl Places<'_> {
     pub async fn count(self, pattern: &[u8]) -> Result<u64> {
-        self.index.count_prepared(pattern, self.reads).await
+        self.index.count_exact(pattern, self.reads).await
     }
 
     /// Up to `limit` occurrences, in order.
     pub async fn hits(self, pattern: &[u8], limit: u64) -> Result<Vec<Hit>> {
-        let Self { index, reads, .. } = self;
-        let in_shard = async |number: usize| {
-            let found = index.0.shards[number].shard.find(pattern, reads).await?;
-            Ok((found, index.crossing_hits(number, pattern, reads).await?))
-        };
-        let mut hits = Vec::new();
-        for (placed, (found, crossing)) in
-            index.0.shards.iter().zip(index.ask_all(&in_shard).await?)
-        {
-            let (shard, wanted) = (&placed.shard, found.count.min(limit - hits.len() as u64));
-            let gathered = match wanted {
-                0 => Some(Pointers { positions: Vec::new(), width: 1 }),
-                1..=MOST_GATHERED => shard
-                    .body
-                    .gather(shard, &[(pattern, &found)], wanted, reads)
-                    .await?
-                    .pop()
-                    .flatten(),
-                _ => None,
-            };
-            let Some(Pointers { mut positions, width }) = gathered else {
-                return index.locate_prepared(pattern.into())?.limit(limit).collect();
-            };
-            positions.sort_unstable();
-            if width > 1 {
-                positions.dedup();
-                let windows: Vec<_> =
-                    positions.drain(..).map(|start| start..start.saturating_add(width)).collect();
-                let texts = windows
-                    .iter()
-                    .map(|starts| shard.read_folded(reach(starts, pattern.len()), reads));
-                for (starts, text) in windows.iter().zip(together(texts).await?) {
-                    let found = occurrences(&text, pattern).map(|at| starts.start + at as u64);
-                    positions.extend(
-                        found
-                            .filter(|&position| shard.within_one_piece(pattern)(position))
-                            .take(wanted as usize),
-                    );
-                }
-                // Windows may overlap.
-                positions.sort_unstable();
-                positions.dedup();
-            }
-            for position in positions.into_iter().take(wanted as usize) {
-                let (piece, range) = shard.documents.piece_at(position);
-                let within =
-                    position.checked_sub(range.start).ok_or_else(|| shard.contradiction())?;
-                hits.push(Hit {
-                    document: placed.first_document + piece,
-                    offset: placed.offset_of(piece) + within,
-                });
-            }
-            let document = placed.first_document + placed.last_piece();
-            let room = usize::try_from(limit - hits.len() as u64).unwrap_or(usize::MAX);
-            hits.extend(crossing.into_iter().take(room).map(|offset| Hit { document, offset }));
-        }
-        Ok(hits)
+        let listing = ExactListing::find(self.index, pattern, self.reads).await?;
+        let are_few = listing.total.min(limit) <= MOST_GATHERED;
+        let hits = listing.collect(self.index, limit, self.reads);
+        // Many hits take much memory, so the other queries of this thread wait for them.
+        if are_few { hits.await } else { run(hits) }
     }
 
     /// Whether `words` occurs anywhere before white space or the end of a document.
@@ -133,12 +79,14 @@ impl Places<'_> {
         }
         if after_space < total {
             // The others start inside a word or at a document's start, which only their places tell.
-            let hits = self.index.locate_prepared(words.into())?;
-            let at_starts = hits.filter(|hit| !matches!(hit, Ok(Hit { offset: 1.., .. })));
-            self.each_as_words(at_starts, words, |_| {
-                count += 1;
-                true
-            })?;
+            self.each_as_words(
+                words,
+                |hit| hit.offset == 0,
+                |_| {
+                    count += 1;
+                    true
+                },
+            )?;
             if total > MOST_GATHERED {
                 self.frequent.borrow_mut().insert(words.into(), count);
             }
@@ -151,34 +99,44 @@ impl Places<'_> {
         let wanted = count.min(limit);
         let mut hits = self.hits(&[b" ", words, b" "].concat(), wanted).await?;
         if hits.len() as u64 == wanted {
-            hits.iter_mut().for_each(|hit| hit.offset += 1);
+            hits.iter_mut()
+                .for_each(|hit| (hit.offset, hit.length) = (hit.offset + 1, hit.length - 2));
             return Ok(hits);
         }
         hits = self.those_as_words(self.hits(words, FEW).await?, words).await?;
         if (hits.len() as u64) < wanted {
             hits.clear();
-            self.each_as_words(self.index.locate_prepared(words.into())?, words, |hit| {
-                hits.push(hit);
-                (hits.len() as u64) < wanted
-            })?;
+            self.each_as_words(
+                words,
+                |_| true,
+                |hit| {
+                    hits.push(hit);
+                    (hits.len() as u64) < wanted
+                },
+            )?;
         }
         hits.truncate(wanted as usize);
         Ok(hits)
     }
 
-    /// Gives `visit` those of `hits` that are whole words, for as long as it wants more.
+    /// Gives `visit` each hit of `words` that `is_wanted` and is whole words, until it returns false.
     fn each_as_words(
         self,
-        mut hits: impl Iterator<Item = Result<Hit>>,
         words: &[u8],
+        is_wanted: impl Fn(&Hit) -> bool,
         mut visit: impl FnMut(Hit) -> bool,
     ) -> Result<()> {
+        let mut listing = run(ExactListing::find(self.index, words, self.reads))?;
         loop {
-            let round: Vec<Hit> = hits.by_ref().take(IN_FLIGHT).collect::<Result<_>>()?;
-            if round.is_empty()
-                || !run(self.those_as_words(round, words))?.into_iter().all(&mut visit)
-            {
+            let mut hits = run(listing.next_batch(self.index, u64::MAX, self.reads))?;
+            if hits.is_empty() {
                 return Ok(());
+            }
+            hits.retain(&is_wanted);
+            for round in hits.chunks(IN_FLIGHT) {
+                if !run(self.those_as_words(round.into(), words))?.into_iter().all(&mut visit) {
+                    return Ok(());
+                }
             }
         }
     }

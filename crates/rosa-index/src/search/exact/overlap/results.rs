@@ -2,7 +2,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::search::exact::locate::Hit;
+use crate::Hit;
 
 /// A stretch of a text that occurs in the index, and would not if it were longer at either end.
 ///
@@ -72,6 +72,11 @@ impl Overlap {
     /// The share of the text that is covered, from 0 to 1.
     pub fn share(&self) -> f64 {
         self.covered_bytes as f64 / self.text_bytes.max(1) as f64
+    }
+
+    /// The documents of its sources, for [`Index::labels`](crate::Index::labels).
+    pub fn source_documents(&self) -> impl Iterator<Item = u64> {
+        self.sources.iter().flatten().chain(&self.longest_source).map(|hit| hit.document)
     }
 
     /// The first of the longest spans.

@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use super::globs::Globs;
+use super::place::Place;
+use super::sweep::Tuning;
 use crate::limits::MAX_THREADS;
-use crate::storage::parallel::cores;
+use crate::storage::parallel::{cores, default_batch_threads};
 use crate::{Index, Result};
-
-/// How many names are held at once to test them against globs.
-const NAMES_A_ROUND: usize = 16 << 10;
 
 /// The documents that a search covers, where it starts, and the threads that it may use.
 ///
 /// ```
-/// use rosa_index::pattern::Scope;
+/// use rosa_index::Scope;
 ///
 /// // C files outside `drivers`, from byte 100 of document 7 on.
 /// let scope = Scope::new().globs(["*.c", "!drivers/"])?.start_at(7, 100).threads(2);
@@ -23,13 +22,14 @@ const NAMES_A_ROUND: usize = 16 << 10;
 #[must_use]
 pub struct Scope {
     pub(super) globs: Option<Arc<Globs>>,
-    pub(crate) start: (u64, u64),
-    pub(crate) threads: Option<usize>,
-    pub(crate) tuning: Tuning,
+    pub(super) start: Place,
+    /// 0 stands for one thread for each core.
+    threads: Option<usize>,
+    pub(super) tuning: Tuning,
 }
 
 impl Scope {
-    /// Every document, on all cores.
+    /// Every document.
     pub fn new() -> Self {
         Self::default()
     }
@@ -49,15 +49,18 @@ impl Scope {
         Ok(Self { globs: globs.map(Arc::new), ..self })
     }
 
-    /// Leaves out the hits, or the lines, that start before this place. To fetch results a page at
-    /// a time, start each page where the last one stopped.
+    /// Leaves out the hits, or the lines, that start before this place. They do not count in totals.
+    /// For pages of hits, use [`Hits::after`](crate::Hits::after), whose cursor knows the strand.
     pub fn start_at(self, document: u64, offset: u64) -> Self {
-        Self { start: (document, offset), ..self }
+        Self { start: Place { document, offset }, ..self }
     }
 
-    /// The most threads, the caller's included. 0, the default, is one for each core.
+    /// The most threads, the caller's included. 0 is one for each core.
+    ///
+    /// By default a search that needs a plan uses all cores, and a batch of plain counts stays on
+    /// the calling thread.
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: (threads > 0).then_some(threads.min(MAX_THREADS)), ..self }
+        Self { threads: Some(threads.min(MAX_THREADS)), ..self }
     }
 
     /// For tests: tiny units of work, so that a short text crosses many of their boundaries. The
@@ -76,58 +79,40 @@ impl Scope {
         Self { tuning, ..self }
     }
 
-    pub(crate) fn thread_count(&self) -> usize {
-        self.threads.unwrap_or_else(cores)
+    pub(super) fn threads_for_plans(&self) -> usize {
+        self.threads.filter(|&threads| threads > 0).unwrap_or_else(cores)
+    }
+
+    pub(super) fn threads_for_lookups(&self) -> usize {
+        match self.threads {
+            Some(0) => default_batch_threads(),
+            given => given.unwrap_or(1),
+        }
     }
 
     /// Those of `documents` that the scope covers, whole or in part.
-    pub(crate) fn keep_documents(
+    pub(super) fn keep_documents(
         &self,
         index: &Index,
         mut documents: Vec<u64>,
     ) -> Result<Vec<u64>> {
-        documents.retain(|&document| document >= self.start.0);
+        documents.retain(|&document| document >= self.start.document);
         let Some(globs) = &self.globs else { return Ok(documents) };
         let (mut is_selected, mut kept) = (globs.tester(), Vec::new());
-        for round in documents.chunks(NAMES_A_ROUND) {
-            let named = round.iter().zip(index.names(round)?);
-            kept.extend(named.filter(|(_, name)| is_selected(name)).map(|(document, _)| document));
-        }
+        index.visit_labels(&documents, &mut |document, label| {
+            kept.extend(is_selected(label.name).then_some(document));
+        })?;
         Ok(kept)
     }
 
     /// Whether every hit in the index counts.
-    pub(crate) fn is_everything(&self) -> bool {
-        self.globs.is_none() && self.start == (0, 0)
+    #[inline]
+    pub(super) fn is_everything(&self) -> bool {
+        self.globs.is_none() && self.start == Place::default()
     }
-}
 
-/// The sizes that shape a search but never its answer.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Tuning {
-    pub step_price: u64,
-    pub scan_price: u64,
-    /// The text that one task scans, and the candidates that one task verifies.
-    pub scan_bytes: u64,
-    pub task_candidates: usize,
-    /// How far a task reads on to find the ends of a line.
-    pub long_line: u64,
-    /// The longest line that is read whole. A longer one is streamed in parts of this size.
-    pub held_line: u64,
-    /// The first read at a new place in a document.
-    pub least_read: u64,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            step_price: 4096,
-            scan_price: 1,
-            scan_bytes: 512 << 10,
-            task_candidates: 256,
-            long_line: 64 << 10,
-            held_line: 1 << 20,
-            least_read: 1 << 10,
-        }
+    /// Whether nothing has been chosen, not even the threads.
+    pub(super) fn is_default(&self) -> bool {
+        self.is_everything() && self.threads.is_none()
     }
 }

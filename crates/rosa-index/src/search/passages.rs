@@ -1,9 +1,8 @@
 //! Hits with the text around them.
 
-use super::extract::Source;
-use super::rounds::Rounds;
+use super::exact::Source;
 use crate::storage::reads::{Reads, run, together};
-use crate::{Hit, Hits, Index, Result};
+use crate::{Hit, Hits, Index, PageCursor, Query, Result, Strand};
 
 /// The most passages whose text is read at once, and the most text for them.
 const ROUND_PASSAGES: u64 = 64;
@@ -28,7 +27,7 @@ const CHARACTER_SLACK: usize = 3;
 #[must_use]
 pub struct SearchOptions {
     context: u64,
-    pub(crate) limit: u64,
+    limit: u64,
     whole_characters: bool,
 }
 
@@ -60,7 +59,7 @@ impl SearchOptions {
     }
 
     /// How many passages are read at once, for matches of `length` bytes.
-    pub(crate) fn round(&self, length: u64) -> usize {
+    fn round(&self, length: u64) -> usize {
         let bytes = self.context.saturating_mul(2).saturating_add(length);
         (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize
     }
@@ -86,12 +85,26 @@ pub struct Passage {
     pub document: u64,
     /// The bytes of the document before the match.
     pub offset: u64,
+    /// The strand, which is [`Strand::Forward`] unless both were searched.
+    pub strand: Strand,
+    /// The bytes of the match.
+    pub length: u64,
+    /// How many of those bytes the pattern does not allow.
+    pub mismatches: u8,
     /// The text just before the match.
     pub before: Vec<u8>,
     /// The match, as the document has it.
     pub matched: Vec<u8>,
     /// The text just after the match.
     pub after: Vec<u8>,
+}
+
+impl Passage {
+    /// The hit without its text.
+    pub fn hit(&self) -> Hit {
+        let Self { document, offset, strand, length, mismatches, .. } = *self;
+        Hit { document, offset, strand, length, mismatches }
+    }
 }
 
 /// The iterator of [`Index::search`]. It ends after an error.
@@ -104,7 +117,7 @@ pub struct Passage {
 /// # let index = builder.finish_and_open()?;
 /// // The index holds one document, "she sells sea shells".
 /// let passages = index.search("ells", &SearchOptions::new())?;
-/// assert_eq!(passages.total(), 2);
+/// assert_eq!(passages.total()?, 2);
 /// for passage in passages {
 ///     assert_eq!(passage?.matched, b"ells");
 /// }
@@ -114,36 +127,30 @@ pub struct Passage {
 pub struct Passages {
     hits: Hits,
     options: SearchOptions,
-    rounds: Rounds<Passage>,
+    /// The passages that have been read, and the last that has been given.
+    ready: std::vec::IntoIter<Passage>,
+    last: Option<Hit>,
+    failed: bool,
 }
 
 impl Index {
-    /// The hits of `pattern` in context, in order. Each costs one read more than it does in
+    /// The hits of `query` in context, in order. Each costs one read more than it does in
     /// [`Self::locate`], and those reads overlap.
     ///
     /// # Errors
     ///
-    /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
-    /// stops it. The iterator yields the errors of later reads.
-    pub fn search(&self, pattern: impl AsRef<[u8]>, options: &SearchOptions) -> Result<Passages> {
-        let hits = self.locate(pattern)?.limit(options.limit);
-        Ok(Passages { hits, options: options.clone(), rounds: Rounds::new() })
-    }
-}
-
-impl Passages {
-    /// The number of occurrences, whatever the limit.
-    pub fn total(&self) -> u64 {
-        self.hits.total()
-    }
-}
-
-impl Index {
-    /// The passage of a match of `length` bytes.
-    pub(crate) async fn read_passage(
+    /// As for [`Self::locate`].
+    pub fn search<'a>(
         &self,
-        Hit { document, offset }: Hit,
-        length: u64,
+        query: impl Into<Query<'a>>,
+        options: &SearchOptions,
+    ) -> Result<Passages> {
+        Ok(Passages::new(self.locate(query)?.limit(options.limit), options.clone()))
+    }
+
+    async fn read_passage(
+        &self,
+        Hit { document, offset, strand, length, mismatches }: Hit,
         options: &SearchOptions,
         reads: &Reads,
     ) -> Result<Passage> {
@@ -163,6 +170,9 @@ impl Index {
         Ok(Passage {
             document,
             offset,
+            strand,
+            length,
+            mismatches,
             before: text[start..place(offset)].to_vec(),
             matched: text[place(offset)..place(match_end)].to_vec(),
             after: text[place(match_end)..end].to_vec(),
@@ -180,17 +190,66 @@ fn character_around(text: &[u8], place: usize) -> std::ops::Range<usize> {
     nearby.find(|character| character.end > place).unwrap_or(place..place)
 }
 
+impl Passages {
+    fn new(hits: Hits, options: SearchOptions) -> Self {
+        Self { hits, options, ready: Vec::new().into_iter(), last: None, failed: false }
+    }
+
+    /// As [`Hits::total`].
+    ///
+    /// # Errors
+    ///
+    /// If the search for it fails.
+    pub fn total(&self) -> Result<u64> {
+        self.hits.total()
+    }
+
+    /// As [`Hits::after`].
+    ///
+    /// # Errors
+    ///
+    /// If the cursor is from another state of the index.
+    pub fn after(self, cursor: PageCursor) -> Result<Self> {
+        Ok(Self::new(self.hits.after(cursor)?, self.options))
+    }
+
+    /// As [`Hits::cursor`].
+    ///
+    /// # Errors
+    ///
+    /// If the search for one more hit fails.
+    pub fn cursor(&mut self) -> Result<Option<PageCursor>> {
+        let has_more = self.failed || self.ready.len() > 0 || self.hits.cursor()?.is_some();
+        Ok(has_more.then(|| self.hits.cursor_behind(self.last)))
+    }
+
+    fn read_round(&mut self) -> Result<Vec<Passage>> {
+        let count = self.options.round(self.hits.query.pattern.len() as u64);
+        let hits = self.hits.by_ref().take(count).collect::<Result<Vec<Hit>>>()?;
+        let (index, options) = (&self.hits.index, &self.options);
+        let reads = index.reads(hits.len() > 1);
+        run(together(hits.into_iter().map(|hit| index.read_passage(hit, options, &reads))))
+    }
+}
+
 impl Iterator for Passages {
     type Item = Result<Passage>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let Self { hits, options, rounds } = self;
-        rounds.next(|| {
-            let length = hits.pattern.len() as u64;
-            let round = hits.by_ref().take(options.round(length)).collect::<Result<Vec<Hit>>>()?;
-            let reads = hits.index.reads(round.len() > 1);
-            let read = |hit| hits.index.read_passage(hit, length, options, &reads);
-            run(together(round.into_iter().map(read)))
-        })
+        if self.ready.len() == 0 && !self.failed {
+            match self.read_round() {
+                Ok(passages) => self.ready = passages.into_iter(),
+                Err(error) => {
+                    self.failed = true;
+                    return Some(Err(error));
+                }
+            }
+        }
+        self.ready.next().inspect(|passage| self.last = Some(passage.hit())).map(Ok)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let most = self.hits.size_hint().1.and_then(|most| most.checked_add(self.ready.len()));
+        (self.ready.len(), most)
     }
 }

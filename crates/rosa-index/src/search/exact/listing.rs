@@ -1,0 +1,90 @@
+//! Lists the hits of a plain pattern, shard by shard.
+
+use crate::search::place::{Piece, Place};
+use crate::shard::Positions;
+use crate::shard::body::AnyMatches;
+use crate::storage::reads::Reads;
+use crate::{Hit, Index, Result};
+
+/// The most hits in one batch.
+const BATCH_HITS: usize = 1024;
+
+pub(crate) struct ExactListing {
+    pattern: Vec<u8>,
+    pub total: u64,
+    /// For each shard that has not been started: its number, the occurrences within it, and the
+    /// offsets of those that run on into the next shard.
+    waiting: std::vec::IntoIter<(usize, AnyMatches, Vec<u64>)>,
+    /// The same for the shard that is being listed.
+    shard: usize,
+    positions: Positions,
+    crossing: Vec<u64>,
+}
+
+impl ExactListing {
+    /// Costs what a count does. `pattern` is as the shards compare it.
+    pub async fn find(index: &Index, pattern: &[u8], reads: &Reads) -> Result<Self> {
+        let in_shard = async |number: usize| {
+            let within = index.0.shards[number].shard.find(pattern, reads).await?;
+            Ok((number, within, index.crossing_hits(number, pattern, reads).await?))
+        };
+        let shards: Vec<(usize, AnyMatches, Vec<u64>)> = index.ask_all(&in_shard).await?;
+        let counts =
+            shards.iter().map(|(_, within, crossing)| within.count + crossing.len() as u64);
+        Ok(Self {
+            pattern: pattern.to_vec(),
+            total: counts.sum(),
+            waiting: shards.into_iter(),
+            shard: 0,
+            positions: Positions::default(),
+            crossing: Vec::new(),
+        })
+    }
+
+    /// The next hits in order, or none at the end. If only `wanted` more will be used, it chooses
+    /// those that cost least, which need not be the first.
+    pub async fn next_batch(
+        &mut self,
+        index: &Index,
+        wanted: u64,
+        reads: &Reads,
+    ) -> Result<Vec<Hit>> {
+        let (pattern, length) = (&self.pattern, self.pattern.len() as u64);
+        while let Some(placed) = index.0.shards.get(self.shard) {
+            let positions = self.positions.next_batch(&placed.shard, pattern, BATCH_HITS, reads);
+            if let positions @ &[first, ..] = positions.await? {
+                let mut piece = Piece::at(placed, first);
+                let hit = |&position: &u64| match piece.place_match(position, 1) {
+                    Some(place) => Ok(Hit::exact(place, length)),
+                    None => Err(placed
+                        .shard
+                        .units
+                        .damaged("block", "a pointer is outside every document")),
+                };
+                return positions.iter().map(hit).collect();
+            }
+            if !self.crossing.is_empty() {
+                let hit = |offset| Hit::exact(Place { offset, ..placed.end() }, length);
+                return Ok(self.crossing.drain(..).map(hit).collect());
+            }
+            let Some((number, within, crossing)) = self.waiting.next() else { break };
+            let (shard, wanted) = (&index.0.shards[number].shard, within.count.min(wanted));
+            self.positions = Positions::new(shard, pattern, &within, wanted, reads).await?;
+            (self.shard, self.crossing) = (number, crossing);
+        }
+        Ok(Vec::new())
+    }
+
+    /// Up to `limit` hits, in order.
+    pub async fn collect(mut self, index: &Index, limit: u64, reads: &Reads) -> Result<Vec<Hit>> {
+        let (wanted, mut hits) = (self.total.min(limit), Vec::new());
+        while let left @ 1.. = wanted - hits.len() as u64 {
+            let batch = self.next_batch(index, left, reads).await?;
+            if batch.is_empty() {
+                break;
+            }
+            hits.extend(batch.into_iter().take(left as usize));
+        }
+        Ok(hits)
+    }
+}

@@ -1,0 +1,250 @@
+//! The hits of one query.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::exact::ExactListing;
+use super::hit::Hit;
+use super::page_cursor::PageCursor;
+use super::pattern::{Finder, Goal};
+use super::place::Place;
+use super::query::Query;
+use super::sweep::{Statistics, Sweep};
+use crate::storage::reads::run;
+use crate::{Index, Result};
+
+/// The hits of a query, in order of document, offset and strand. It ends after an error.
+///
+/// Its memory does not grow with the number of hits, and dropping it ends the search.
+///
+/// | For | Use |
+/// |---|---|
+/// | Any N hits, at the least cost | [`limit`](Self::limit) |
+/// | The first N | [`Iterator::take`] |
+/// | A page at a time | [`after`](Self::after), `limit` and [`cursor`](Self::cursor) |
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(rosa_index::BuildOptions::new())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let hits = index.locate("s")?;
+/// assert_eq!(hits.total()?, 6);
+/// assert_eq!(hits.limit(2).collect::<Result<Vec<_>, _>>()?.len(), 2);
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+pub struct Hits {
+    pub(super) index: Index,
+    /// The query, which has been prepared.
+    pub(super) query: Query<'static>,
+    engine: Engine,
+    start: PageCursor,
+    total: OnceLock<u64>,
+    ready: std::vec::IntoIter<Hit>,
+    /// How many hits the engine has found, and how many more may be given.
+    found: u64,
+    allowed: u64,
+    last: Option<Hit>,
+    failed: bool,
+}
+
+enum Engine {
+    Exact(ExactListing),
+    Planned(Box<Sweep<Finder>>),
+}
+
+impl Engine {
+    fn planned(index: &Index, query: &Query<'_>) -> Self {
+        Self::Planned(Box::new(Sweep::new(Finder::search(index, query, Goal::List))))
+    }
+}
+
+impl Index {
+    /// The hits of `query`, which is a [`Query`], or just a string or bytes. They are found as the
+    /// iterator advances, so the first few cost less than all.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::count`]. The iterator yields the errors of later reads.
+    pub fn locate<'a>(&self, query: impl Into<Query<'a>>) -> Result<Hits> {
+        let query = self.prepare(&query.into())?;
+        self.expect_questions(query.questions())?;
+        Hits::new(self, query)
+    }
+}
+
+impl Hits {
+    /// `query` has been prepared.
+    pub(super) fn new(index: &Index, query: Query<'static>) -> Result<Self> {
+        let (engine, total) = if query.is_plain() {
+            let listing = run(ExactListing::find(index, &query.pattern, &index.new_reads()))?;
+            let total = listing.total;
+            (Engine::Exact(listing), total.into())
+        } else {
+            (Engine::planned(index, &query), OnceLock::new())
+        };
+        Ok(Self {
+            index: index.clone(),
+            query,
+            engine,
+            start: PageCursor::default(),
+            total,
+            ready: Vec::new().into_iter(),
+            found: 0,
+            allowed: u64::MAX,
+            last: None,
+            failed: false,
+        })
+    }
+
+    /// The number of hits, whatever the limit or the page.
+    ///
+    /// It is known at once for a plain pattern, and for any query once the last hit has been passed.
+    /// Otherwise the first call takes a search.
+    ///
+    /// # Errors
+    ///
+    /// If that search fails.
+    pub fn total(&self) -> Result<u64> {
+        if let Some(total) = self.known_total() {
+            return Ok(total);
+        }
+        let counted = self.index.count_planned(&self.query, u64::MAX)?.count;
+        Ok(*self.total.get_or_init(|| counted))
+    }
+
+    pub(super) fn known_total(&self) -> Option<u64> {
+        self.total.get().copied()
+    }
+
+    /// Gives at most `limit` more hits. For a plain pattern, the cost follows the limit.
+    ///
+    /// They are still in order, and the same each time. But they need not be the first ones, unless
+    /// this is a page that [`Self::after`] has started.
+    #[must_use]
+    pub fn limit(mut self, limit: u64) -> Self {
+        self.allowed = self.allowed.min(limit);
+        self
+    }
+
+    /// Starts a page where `cursor` says. The default cursor starts the first. [`PageCursor`] has an
+    /// example.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) if the cursor is from another state
+    /// of the index.
+    pub fn after(self, cursor: PageCursor) -> Result<Self> {
+        cursor.check(&self.index)?;
+        // Only the planner finds the first hits after a place without listing those before it.
+        let mut scope = self.query.scope.clone();
+        scope.start = scope.start.max(cursor.place);
+        Ok(Self {
+            engine: Engine::planned(&self.index, &Query::new(&self.query).within(scope)),
+            start: cursor,
+            total: self.known_total().or(cursor.total).map_or_else(OnceLock::new, OnceLock::from),
+            ready: Vec::new().into_iter(),
+            found: 0,
+            last: None,
+            ..self
+        })
+    }
+
+    /// Where the hits that have not been given start, or `None` if there are no more.
+    ///
+    /// If a [limit](Self::limit) chose other hits than the first, that is the very start.
+    ///
+    /// # Errors
+    ///
+    /// If the search for one more hit fails.
+    pub fn cursor(&mut self) -> Result<Option<PageCursor>> {
+        let cursor = self.cursor_behind(self.last);
+        Ok((self.failed || self.skips_hits() || self.refill()?).then_some(cursor))
+    }
+
+    /// The cursor of a page that has ended with `last`.
+    pub(super) fn cursor_behind(&self, last: Option<Hit>) -> PageCursor {
+        let mut cursor = match last.filter(|_| !self.skips_hits()) {
+            Some(hit) => PageCursor::behind(&self.index, hit),
+            None => self.start.moved_to(&self.index, self.start.document()),
+        };
+        cursor.total = self.known_total();
+        cursor
+    }
+
+    /// Whether the limit lets the exact engine choose among the hits.
+    fn skips_hits(&self) -> bool {
+        let given = self.found - self.ready.len() as u64;
+        let Engine::Exact(listing) = &self.engine else { return false };
+        given.saturating_add(self.allowed) < listing.total
+    }
+
+    /// How the planner has answered the search so far. A plain pattern needs no plan.
+    pub fn statistics(&self) -> Option<&Statistics> {
+        if let Engine::Planned(sweep) = &self.engine { Some(&sweep.statistics) } else { None }
+    }
+
+    /// The first hit in `document` or a later one. The planner saves most of the work before that.
+    pub(super) fn next_from(&mut self, document: u64) -> Result<Option<Hit>> {
+        self.start = self.index.cursor_at(document, 0);
+        if let Engine::Planned(sweep) = &mut self.engine {
+            sweep.skip_to(Place::start_of(document));
+        }
+        self.find(|hit| !hit.as_ref().is_ok_and(|hit| hit.document < document)).transpose()
+    }
+
+    /// Makes sure that a hit is ready, and returns whether there is one.
+    fn refill(&mut self) -> Result<bool> {
+        while self.ready.len() == 0 {
+            let batch = match &mut self.engine {
+                Engine::Exact(listing) => {
+                    let reads = self.index.reads(false);
+                    let batch = run(listing.next_batch(&self.index, self.allowed, &reads));
+                    batch.map(|hits| Some(hits).filter(|hits| !hits.is_empty()))
+                }
+                Engine::Planned(sweep) => sweep.next(),
+            };
+            let Some(mut hits) = batch.inspect_err(|_| self.failed = true)? else {
+                if self.start.is_first() {
+                    self.total.get_or_init(|| self.found);
+                }
+                return Ok(false);
+            };
+            hits.drain(..hits.partition_point(|hit| self.start.has_passed(hit)));
+            self.found += hits.len() as u64;
+            self.ready = hits.into_iter();
+        }
+        Ok(true)
+    }
+}
+
+impl Iterator for Hits {
+    type Item = Result<Hit>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.allowed == 0 || self.failed {
+            return None;
+        }
+        if self.ready.len() == 0
+            && let Err(error) = self.refill()
+        {
+            return Some(Err(error));
+        }
+        let hit = self.ready.next()?;
+        (self.allowed, self.last) = (self.allowed - 1, Some(hit));
+        Some(Ok(hit))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let most = self.known_total().unwrap_or(u64::MAX).min(self.allowed);
+        // An error may come in place of the end.
+        (0, usize::try_from(most).ok().and_then(|most| most.checked_add(1)))
+    }
+}
+
+impl fmt::Debug for Hits {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Hits").field("total", &self.known_total()).finish_non_exhaustive()
+    }
+}

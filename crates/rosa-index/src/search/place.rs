@@ -1,0 +1,92 @@
+//! Turns positions in a shard into places in documents, and back.
+//!
+//! A shard's text is its pieces with one byte between each two. If the first piece goes on with
+//! document 7 at offset 100:
+//!
+//! ```text
+//! position    0   1   2   3   4   5
+//! text        e   n   d   .   a   b
+//! document    7   7   7       8   8
+//! offset     100 101 102      0   1
+//! ```
+
+use std::ops::Range;
+
+use crate::index::PlacedShard;
+
+/// A byte of a document. Places are ordered as results are.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Place {
+    pub document: u64,
+    pub offset: u64,
+}
+
+impl Place {
+    pub fn start_of(document: u64) -> Self {
+        Self { document, offset: 0 }
+    }
+}
+
+/// One piece of a shard. It moves along as positions are placed, so that those in the same piece
+/// need no search.
+pub(super) struct Piece<'a> {
+    placed: &'a PlacedShard,
+    pub positions: Range<u64>,
+    start: Place,
+}
+
+impl<'a> Piece<'a> {
+    /// The piece that holds `position`, or that ends there.
+    pub fn at(placed: &'a PlacedShard, position: u64) -> Self {
+        let (number, positions) = placed.shard.documents.piece_at(position);
+        let start =
+            Place { document: placed.first_document + number, offset: placed.offset_of(number) };
+        Self { placed, positions, start }
+    }
+
+    /// Becomes the piece at `position`, and returns whether that is another one.
+    #[inline]
+    pub fn move_to(&mut self, position: u64) -> bool {
+        let moves = !(self.positions.start..=self.positions.end).contains(&position);
+        if moves {
+            *self = Self::at(self.placed, position);
+        }
+        moves
+    }
+
+    /// The place of `position`, which lies in this piece.
+    #[inline]
+    pub fn place(&self, position: u64) -> Place {
+        let within = position.saturating_sub(self.positions.start);
+        Place { offset: self.start.offset + within, ..self.start }
+    }
+
+    /// The place of a match at `position`, unless its `length` runs over the end of a piece.
+    #[inline]
+    pub fn place_match(&mut self, position: u64, length: u64) -> Option<Place> {
+        self.move_to(position);
+        let Range { start, end } = self.positions;
+        (start <= position && position.saturating_add(length) <= end).then(|| self.place(position))
+    }
+}
+
+impl PlacedShard {
+    /// The place just after the shard's last byte.
+    pub(super) fn end(&self) -> Place {
+        let last = self.last_piece();
+        Place { document: self.first_document + last, offset: self.end_of(last) }
+    }
+
+    /// The first position of the shard that is not before `place`.
+    pub(super) fn position_from(&self, Place { document, offset }: Place) -> u64 {
+        match document.checked_sub(self.first_document) {
+            None => 0,
+            Some(piece) if piece > self.last_piece() => self.shard.text.len(),
+            Some(piece) => {
+                let positions = self.shard.documents.piece(piece);
+                let within = offset.saturating_sub(self.offset_of(piece));
+                positions.start.saturating_add(within).min(positions.end)
+            }
+        }
+    }
+}

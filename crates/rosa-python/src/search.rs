@@ -1,0 +1,207 @@
+//! Translates the keywords of a query, and asks it.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rosa_index::grep::{Case, GrepOptions, RegexOptions};
+use rosa_index::{DocumentQuery, Index, PageCursor, Query, Result, Scope, SearchOptions};
+
+use crate::error::Raise;
+use crate::index::Reader;
+use crate::options::Keywords;
+use crate::rows::{Rows, Source};
+use crate::stoppable::Stop;
+use crate::values::{Text, Whole, decode};
+
+/// Up to this many plain patterns on a local disk end too soon to need a thread for Ctrl-C.
+const SHORT_BATCH: usize = 256;
+
+/// The options of one call. An interrupt stops it for good.
+#[pyclass(frozen, module = "rosa._native")]
+pub(crate) struct Search {
+    index: Index,
+    stop: Stop,
+    /// Whether a pattern takes only a few reads of a local disk.
+    is_quick: bool,
+    /// The options for a pattern, without `scope`.
+    matching: Query<'static>,
+    scope: Scope,
+    regex: RegexOptions,
+    grep: GrepOptions,
+}
+
+impl Search {
+    fn query(&self, pattern: &Text) -> Query<'static> {
+        self.matching.with_pattern(pattern.to_vec()).within(self.scope.clone())
+    }
+
+    fn ask<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        is_short: bool,
+        question: impl FnMut(&Index) -> Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let index = self.index.clone();
+        self.stop.run(py, !(is_short && self.is_quick), move || index.following(question))
+    }
+
+    /// The results that `start` gives for `queries`.
+    fn rows(
+        &self,
+        py: Python<'_>,
+        queries: Vec<Query<'static>>,
+        start: impl Fn(&Index, &[Query]) -> Result<Source> + Send + 'static,
+    ) -> PyResult<Rows> {
+        let (stop, is_quick) = (self.stop.clone(), self.is_quick);
+        self.ask(py, queries.len() == 1, move |index| {
+            Ok(Rows::new(index, &stop, start(index, &queries)?, is_quick))
+        })
+    }
+}
+
+#[pymethods]
+impl Search {
+    #[new]
+    fn new(reader: &Reader, options: Bound<'_, PyDict>) -> PyResult<Self> {
+        let options = Keywords(options);
+        let flag = |name| options.get(name).map(|flag| flag == Some(true));
+        let number = |name| options.get(name).map(|given| given.map(|Whole(number)| number));
+
+        let globs: Vec<String> = options.get("glob")?.unwrap_or_default();
+        let mut scope = Scope::new().globs(globs).or_raise()?;
+        if let Some((Whole(document), Whole(offset))) = options.get("start")? {
+            scope = scope.start_at(document, offset);
+        }
+        if let Some(threads) = number("threads")? {
+            scope = scope.threads(threads.try_into().unwrap_or(usize::MAX));
+        }
+        // The library refuses too many mismatches, and gives its limit.
+        let matching = Query::default()
+            .ignore_case(flag("ignore_case")?)
+            .mismatches(number("mismatches")?.unwrap_or(0).try_into().unwrap_or(u8::MAX))
+            .both_strands(flag("both_strands")?)
+            .iupac(flag("iupac")?);
+        let case = match (flag("ignore_case")?, flag("smart_case")?, flag("case_sensitive")?) {
+            (true, _, false) => Case::Insensitive,
+            (false, true, false) => Case::Smart,
+            (false, false, true) => Case::Sensitive,
+            (false, false, false) => Case::AsIndexed,
+            _ => {
+                let cause = "case_sensitive cannot go with ignore_case or smart_case";
+                return Err(PyValueError::new_err(cause));
+            }
+        };
+        let regex = RegexOptions::new()
+            .case(case)
+            .fixed_strings(flag("fixed_strings")?)
+            .whole_words(flag("whole_words")?)
+            .whole_lines(flag("whole_lines")?);
+        let grep = GrepOptions::new()
+            .before(number("before")?.unwrap_or(0))
+            .after(number("after")?.unwrap_or(0))
+            .max_count(number("max_count")?.unwrap_or(u64::MAX))
+            .scope(scope.clone());
+
+        let is_quick = !reader.is_remote && matching.clone().within(scope.clone()).is_plain();
+        let stop = Stop::default();
+        Ok(Self {
+            index: stop.watching(&reader.index),
+            stop,
+            is_quick,
+            matching,
+            scope,
+            regex,
+            grep,
+        })
+    }
+
+    fn contains(&self, py: Python<'_>, pattern: Text) -> PyResult<bool> {
+        let query = self.query(&pattern);
+        self.ask(py, true, move |index| index.contains(&query))
+    }
+
+    fn count_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Vec<u64>> {
+        let queries: Vec<_> = patterns.iter().map(|pattern| self.query(pattern)).collect();
+        self.ask(py, queries.len() <= SHORT_BATCH, move |index| index.count_many(&queries))
+    }
+
+    /// With `is_detailed`, each row also has the hit's length, mismatches and strand.
+    fn locate(
+        &self,
+        py: Python<'_>,
+        pattern: Text,
+        limit: Option<Whole>,
+        cursor: Option<&str>,
+        is_detailed: bool,
+    ) -> PyResult<Rows> {
+        let cursor = parsed(cursor)?;
+        self.rows(py, vec![self.query(&pattern)], move |index, queries| {
+            let hits = index.locate(&queries[0])?.limit(or_all(limit));
+            let hits = Box::new(if let Some(cursor) = cursor { hits.after(cursor)? } else { hits });
+            Ok(Source::Hits { hits, is_detailed })
+        })
+    }
+
+    fn locate_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Rows> {
+        let queries = patterns.iter().map(|pattern| self.query(pattern)).collect();
+        self.rows(py, queries, |index, queries| {
+            Ok(Source::Many(Box::new(index.locate_many(queries)?)))
+        })
+    }
+
+    fn search(
+        &self,
+        py: Python<'_>,
+        pattern: Text,
+        limit: Option<Whole>,
+        cursor: Option<&str>,
+        context: Whole,
+        whole_characters: bool,
+    ) -> PyResult<Rows> {
+        let options = SearchOptions::new().context(context.0).whole_characters(whole_characters);
+        let (options, cursor) = (options.limit(or_all(limit)), parsed(cursor)?);
+        self.rows(py, vec![self.query(&pattern)], move |index, queries| {
+            let found = index.search(&queries[0], &options)?;
+            let found = if let Some(cursor) = cursor { found.after(cursor)? } else { found };
+            Ok(Source::Passages(Box::new(found)))
+        })
+    }
+
+    fn docs<'py>(
+        &self,
+        py: Python<'py>,
+        patterns: Vec<Text>,
+        any: bool,
+        without: Vec<Text>,
+    ) -> PyResult<Vec<(u64, Bound<'py, PyAny>)>> {
+        let [wanted, excluded] =
+            [&patterns, &without].map(|all| all.iter().map(|it| self.matching.with_pattern(it)));
+        let query = if any { DocumentQuery::any_of(wanted) } else { DocumentQuery::all_of(wanted) };
+        let query = query.none_of(excluded).within(self.scope.clone());
+        let (names, documents) = self.ask(py, false, move |index| {
+            let documents = index.documents(&query)?;
+            Ok((index.names(&documents)?, documents))
+        })?;
+        documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
+    }
+
+    /// With `only_counts`, each row is a document and the number of its matching lines.
+    fn grep(&self, py: Python<'_>, patterns: Vec<String>, only_counts: bool) -> PyResult<Rows> {
+        let (syntax, options) = (self.regex.clone(), self.grep.clone());
+        self.rows(py, Vec::new(), move |index, _| {
+            let regex = index.regex(&patterns, &syntax)?;
+            Ok(match only_counts {
+                true => Source::Counts(Box::new(index.grep_counts(&regex, &options)?)),
+                false => Source::Lines(Box::new(index.grep(&regex, &options)?)),
+            })
+        })
+    }
+}
+
+fn or_all(limit: Option<Whole>) -> u64 {
+    limit.map_or(u64::MAX, |limit| limit.0)
+}
+
+fn parsed(cursor: Option<&str>) -> PyResult<Option<PageCursor>> {
+    cursor.map(str::parse::<PageCursor>).transpose().or_raise()
+}
