@@ -7,9 +7,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use rosa_index::storage::Storage;
-use rosa_index::{Index, OverlapOptions, VerifyDepth};
+use rosa_index::{Index, OverlapOptions, Query, Scope, VerifyDepth};
 
 use crate::error::Raise;
+use crate::hints::Hinted;
 use crate::options::Keywords;
 use crate::overlap::{Stretch, in_characters};
 use crate::report::{Checked, Row};
@@ -88,11 +89,16 @@ impl Reader {
     }
 
     fn count(&self, py: Python<'_>, pattern: Text) -> PyResult<u64> {
+        fn count(index: &Index, pattern: &Text) -> rosa_index::Result<Hinted<u64>> {
+            let query = [Query::new(pattern)];
+            let count = index.count(&query[0])?;
+            Hinted::new(count, index, &Scope::new(), (count == 0).then_some(&query))
+        }
         if !self.is_remote {
             // Spares threads that count side by side a shared reference count.
-            return py.detach(|| self.index.count(&pattern)).or_raise();
+            return py.detach(|| count(&self.index, &pattern)).or_raise()?.warn(py);
         }
-        self.ask(py, true, move |index| index.count(&pattern))
+        self.ask(py, true, move |index| count(index, &pattern))?.warn(py)
     }
 
     fn overlap(

@@ -7,6 +7,7 @@
 mod background;
 mod build;
 mod error;
+mod hints;
 mod index;
 mod options;
 mod overlap;

@@ -6,8 +6,9 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList};
 use rosa_index::grep::{Line, LineCounts, Lines};
-use rosa_index::{Hit, Hits, Index, Labels, ManyHits, Passage, Passages, Result};
+use rosa_index::{Hit, Hits, Index, Labels, ManyHits, Passage, Passages, Query, Result, Scope};
 
+use crate::hints::Hinted;
 use crate::stoppable::Stop;
 use crate::values::decode;
 
@@ -114,11 +115,14 @@ struct Progress {
     index: Index,
     source: Source,
     batch: usize,
+    scope: Scope,
+    /// What was asked, until the first batch has shown whether it needs a hint.
+    queries: Option<Vec<Query<'static>>>,
 }
 
 impl Progress {
     /// The next rows, and the labels of those that do not bring their own name.
-    fn advance(&mut self) -> Result<(Vec<Row>, Labels)> {
+    fn advance(&mut self) -> Result<Hinted<(Vec<Row>, Labels)>> {
         let (mut rows, mut bytes) = (Vec::new(), 0);
         while rows.len() < self.batch && bytes < MOST_BYTES {
             let Some(row) = self.source.next().transpose()? else { break };
@@ -131,7 +135,8 @@ impl Progress {
         self.batch = MOST_ROWS.min(self.batch * 2);
         let unnamed = rows.iter().filter(|row| !matches!(row, Row::Line(_)));
         let labels = self.index.labels(unnamed.map(Row::document))?;
-        Ok((rows, labels))
+        let absent = self.queries.take().filter(|_| rows.is_empty());
+        Hinted::new((rows, labels), &self.index, &self.scope, absent.as_deref())
     }
 }
 
@@ -145,10 +150,18 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// `index` is cancelled by `stop`. `is_quick` says that the query is plain and the disk local.
-    pub fn new(index: &Index, stop: &Stop, source: Source, is_quick: bool) -> Self {
+    pub fn new(
+        index: Index,
+        stop: &Stop,
+        source: Source,
+        is_quick: bool,
+        scope: &Scope,
+        queries: Vec<Query<'static>>,
+    ) -> Self {
         let may_be_long = !(is_quick && source.has_few_hits());
         let batch = if is_quick { FIRST_QUICK_ROWS } else { 1 };
-        let progress = Arc::new(Mutex::new(Progress { index: index.clone(), source, batch }));
+        let (scope, queries) = (scope.clone(), Some(queries));
+        let progress = Arc::new(Mutex::new(Progress { index, source, batch, scope, queries }));
         Self { progress, stop: stop.clone(), may_be_long }
     }
 
@@ -170,7 +183,7 @@ impl Rows {
     }
 
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyList>>> {
-        let (rows, labels) = self.ask(py, Progress::advance)?;
+        let (rows, labels) = self.ask(py, Progress::advance)?.warn(py)?;
         let batch = PyList::empty(py);
         for run in rows.chunk_by(|first, second| first.document() == second.document()) {
             let name = match &run[0] {

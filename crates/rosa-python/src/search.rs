@@ -7,6 +7,7 @@ use rosa_index::grep::{Case, GrepOptions, RegexOptions};
 use rosa_index::{DocumentQuery, Index, PageCursor, Query, Result, Scope, SearchOptions};
 
 use crate::error::Raise;
+use crate::hints::Hinted;
 use crate::index::Reader;
 use crate::options::Keywords;
 use crate::rows::{Rows, Source};
@@ -52,10 +53,10 @@ impl Search {
         queries: Vec<Query<'static>>,
         start: impl Fn(&Index, &[Query]) -> Result<Source> + Send + 'static,
     ) -> PyResult<Rows> {
-        let (stop, is_quick) = (self.stop.clone(), self.is_quick);
-        self.ask(py, queries.len() == 1, move |index| {
-            Ok(Rows::new(index, &stop, start(index, &queries)?, is_quick))
-        })
+        let asked = queries.clone();
+        let (source, index) = self
+            .ask(py, queries.len() == 1, move |index| Ok((start(index, &asked)?, index.clone())))?;
+        Ok(Rows::new(index, &self.stop, source, self.is_quick, &self.scope, queries))
     }
 }
 
@@ -116,13 +117,24 @@ impl Search {
     }
 
     fn contains(&self, py: Python<'_>, pattern: Text) -> PyResult<bool> {
-        let query = self.query(&pattern);
-        self.ask(py, true, move |index| index.contains(&query))
+        let (query, scope) = ([self.query(&pattern)], self.scope.clone());
+        let contains = move |index: &Index| {
+            let found = index.contains(&query[0])?;
+            Hinted::new(found, index, &scope, (!found).then_some(&query))
+        };
+        self.ask(py, true, contains)?.warn(py)
     }
 
     fn count_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Vec<u64>> {
         let queries: Vec<_> = patterns.iter().map(|pattern| self.query(pattern)).collect();
-        self.ask(py, queries.len() <= SHORT_BATCH, move |index| index.count_many(&queries))
+        let (scope, is_short) = (self.scope.clone(), queries.len() <= SHORT_BATCH);
+        let count = move |index: &Index| {
+            let counts = index.count_many(&queries)?;
+            let absent = queries.iter().zip(&counts).filter(|&(_, &count)| count == 0);
+            let absent: Vec<Query> = absent.map(|(query, _)| query.into()).collect();
+            Hinted::new(counts, index, &scope, (!absent.is_empty()).then_some(&absent))
+        };
+        self.ask(py, is_short, count)?.warn(py)
     }
 
     /// With `is_detailed`, each row also has the hit's length, mismatches and strand.
@@ -178,10 +190,14 @@ impl Search {
             [&patterns, &without].map(|all| all.iter().map(|it| self.matching.with_pattern(it)));
         let query = if any { DocumentQuery::any_of(wanted) } else { DocumentQuery::all_of(wanted) };
         let query = query.none_of(excluded).within(self.scope.clone());
-        let (names, documents) = self.ask(py, false, move |index| {
+        let queries: Vec<_> = patterns.iter().map(|pattern| self.query(pattern)).collect();
+        let scope = self.scope.clone();
+        let list = move |index: &Index| {
             let documents = index.documents(&query)?;
-            Ok((index.names(&documents)?, documents))
-        })?;
+            let absent = documents.is_empty().then_some(&queries[..]);
+            Hinted::new((index.names(&documents)?, documents), index, &scope, absent)
+        };
+        let (names, documents) = self.ask(py, false, list)?.warn(py)?;
         documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
     }
 

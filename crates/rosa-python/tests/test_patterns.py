@@ -119,3 +119,13 @@ def test_pages_can_end_between_two_strands(out: Path) -> None:
         assert page.total == 4
         cursor = page.cursor
     assert found == [(2, "+"), (2, "-"), (8, "+"), (8, "-")]
+
+
+def test_finding_nothing_warns_of_a_likely_reason(out: Path) -> None:
+    rosa.build_documents([("chr1", "TTGACATCCAA")], out)
+    index = rosa.Index(out)
+    for ask in (index.count, index.contains, index.docs, index.locate, index.search, index.grep):
+        with pytest.warns(UserWarning, match="select no document; names are like 'chr1'"):
+            assert (found := ask("TT", glob="*.c")) in (0, []) or list(found) == []
+    with pytest.warns(UserWarning, match="iupac"):
+        assert index.count("GACRTCC") == 0

@@ -1,3 +1,5 @@
+use rosa_index::{OpenOptions, Preload};
+
 use crate::args::{Grace, NewIndex};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output};
@@ -39,6 +41,12 @@ impl Args {
             pipeline.cancel_flag(signals::interruption()?).build(&new.inputs, &new.output)?;
         drop(watch);
         output::read_and_indexed(out, &new.remote.label(&new.output)?, &summary, json)?;
+        if !json {
+            output::mention_strands(out, &summary, || {
+                let storage = new.remote.options().storage(&new.output)?;
+                Ok(OpenOptions::new().preload(Preload::Never).open_storage(storage)?)
+            })?;
+        }
         Ok(Status::Success)
     }
 }

@@ -55,6 +55,7 @@ impl Args {
         let with_typed =
             |(bytes, typed): (_, &OsString)| Pattern::typed(bytes, typed.as_encoded_bytes());
         let typed = patterns.into_iter().zip(&self.patterns).map(with_typed).collect();
+        let mut has_explained = false;
         for batch in std::iter::once(Ok(typed))
             .chain(batches.into_iter().flat_map(|all| all.for_index(&index)))
         {
@@ -63,7 +64,13 @@ impl Args {
             index.expect_questions(queries.len() as u64)?;
             let at_once = self.patterns_at_once();
             for (patterns, queries) in batch.chunks(at_once).zip(queries.chunks(at_once)) {
-                self.print(patterns, &index.count_many_with_reads(queries)?, out)?;
+                let counts = index.count_many_with_reads(queries)?;
+                self.print(patterns, &counts, out)?;
+                let absent = queries.iter().zip(counts).filter(|(_, answer)| answer.count == 0);
+                let absent: Vec<_> = absent.map(|(query, _)| query.into()).collect();
+                if !has_explained && !absent.is_empty() {
+                    has_explained = output::explain_nothing(&index, &scope, &absent)?;
+                }
             }
             refusal?;
         }

@@ -4,7 +4,7 @@ use std::io::Write;
 use rosa_index::{DocumentQuery, Label, Scope};
 
 use crate::args::{Asking, IndexArg, Matching};
-use crate::failure::{Result, Status};
+use crate::failure::Result;
 use crate::names;
 use crate::output::{self, Escaped, Output};
 
@@ -73,6 +73,6 @@ impl Args {
                 names::by_document(&index, documents.into_iter().map(Ok), found, |&id| id, print)?;
             }
         }
-        Ok(Status::found(found > 0))
+        output::status(found > 0, &index, &scope, &wanted)
     }
 }

@@ -1,7 +1,8 @@
 use std::ffi::OsString;
 
 use crate::args::{Asking, IndexArg, Matching};
-use crate::failure::{Result, Status};
+use crate::failure::Result;
+use crate::output;
 
 /// Tell by the exit status whether a pattern occurs
 ///
@@ -29,6 +30,6 @@ impl Args {
         let scope = self.matching.scope(&self.asking)?;
         let query = self.matching.query(self.asking.pattern(&self.pattern)?, &scope)?;
         let index = self.asking.open(&self.index)?;
-        Ok(Status::found(index.contains(&query)?))
+        output::status(index.contains(&query)?, &index, &scope, &[query])
     }
 }

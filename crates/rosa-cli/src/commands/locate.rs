@@ -91,19 +91,28 @@ impl Args {
         let typed_query = self.matching.queries(typed.as_slice(), &scope)?;
         let batches = self.files.batches(self.asking.hex)?;
         let index = self.asking.open(&self.index)?;
-        let (mut shown, mut total) = (0, 0);
+        let (mut shown, mut total, mut has_explained) = (0, 0, false);
         if let [query] = &typed_query[..] {
             let mut hits = index.locate(query)?.limit(self.limit.0);
             shown =
                 self.print(&index, typed.as_slice(), hits.by_ref().map(|hit| Ok((0, hit?))), out)?;
             total = hits.total()?;
+            has_explained = total == 0 && output::explain_nothing(&index, &scope, &typed_query)?;
         }
         for batch in batches.into_iter().flat_map(|all| all.for_index(&index)) {
             let batch = batch?;
             let (queries, refusal) = usable(&self.matching, &scope, &batch);
             let mut hits = index.locate_many(&queries)?.limit(self.limit.0);
-            shown += self.print(&index, &batch, hits.by_ref(), out)?;
+            let mut is_absent = vec![true; queries.len()];
+            let noted =
+                hits.by_ref().map(|hit| hit.inspect(|&(number, _)| is_absent[number] = false));
+            shown += self.print(&index, &batch, noted, out)?;
             total += hits.total()?;
+            let absent = queries.into_iter().zip(is_absent).filter(|&(_, is_absent)| is_absent);
+            let absent: Vec<_> = absent.map(|(query, _)| query).collect();
+            if !has_explained && !absent.is_empty() {
+                has_explained = output::explain_nothing(&index, &scope, &absent)?;
+            }
             refusal?;
         }
         if total > shown {

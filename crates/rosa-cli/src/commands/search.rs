@@ -7,7 +7,7 @@ use rosa_index::{Label, Passage, SearchOptions, Strand};
 use rosa_json::Inexact;
 
 use crate::args::{Asking, IndexArg, Limit, Matching};
-use crate::failure::{Result, Status};
+use crate::failure::Result;
 use crate::names;
 use crate::output::{self, Escaped, Output};
 
@@ -59,7 +59,8 @@ pub struct Args {
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let pattern = self.asking.pattern(&self.pattern)?;
-        let query = self.matching.query(&pattern, &self.matching.scope(&self.asking)?)?;
+        let scope = self.matching.scope(&self.asking)?;
+        let query = self.matching.query(&pattern, &scope)?;
         let index = self.asking.open(&self.index)?;
         let options = SearchOptions::new().context(self.context).limit(self.limit.0);
         let mut passages = index.search(&query, &options.whole_characters(true))?;
@@ -84,7 +85,7 @@ impl Args {
         out.flush()?;
         let total = passages.total()?;
         output::total(out, self.limit.describe(total))?;
-        Ok(Status::found(total > 0))
+        output::status(total > 0, &index, &scope, &[query])
     }
 }
 

@@ -1,6 +1,7 @@
 //! Printing: results to standard output, and all else to standard error.
 
 mod escape;
+mod hints;
 mod json;
 mod summary;
 mod units;
@@ -10,6 +11,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 pub use escape::Escaped;
+pub use hints::{explain_nothing, mention_strands, status};
 pub use json::{json_inside, serialized};
 pub use summary::{changed, read_and_indexed};
 pub use units::{Grouped, Size, counted, percent};

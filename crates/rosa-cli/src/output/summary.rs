@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use rosa_corpus::Layout;
 use rosa_index::BuildSummary;
 use rosa_pipeline::Summary;
 
@@ -32,12 +31,7 @@ pub fn read_and_indexed(
     if !folders.is_empty() {
         writeln!(out, "{}", Escaped(folders.as_bytes()))?;
     }
-    changed(out, label, &summary.index, false)?;
-    if [Layout::Fasta, Layout::Fastq].iter().any(|layout| summary.input.files.contains_key(layout))
-    {
-        writeln!(out, "a query looks at one strand of DNA; add --both-strands to look at both")?;
-    }
-    Ok(())
+    changed(out, label, &summary.index, false)
 }
 
 /// After any other change.

@@ -230,3 +230,46 @@ fn a_huge_expression_is_refused_in_little_memory() {
     sandbox.write("huge", r"\w".repeat(250_000));
     sandbox.run_limited("-v 1000000", "grep none -f huge").fails(&["too large"]);
 }
+
+#[test]
+fn a_glob_also_matches_from_the_folder_of_the_input() {
+    let sandbox = Sandbox::new();
+    for name in ["kernel/a.c", "kernel/sub/b.c", "mm/kernel/c.c"] {
+        sandbox.write(format!("linux/{name}"), "word\n");
+    }
+    for input in ["linux", "./linux/", "\"$PWD/linux\""] {
+        sandbox.run(&format!("build {input} -o ix --force")).ok();
+        assert!(
+            sandbox.run("grep ix -l word -g 'kernel/*.c'").ok().ends_with("linux/kernel/a.c\n")
+        );
+        for (globs, count) in
+            [("-g 'kernel/*.c'", 1), ("-g '!/kernel'", 1), ("-g '**/linux/mm/**'", 1)]
+        {
+            assert_eq!(sandbox.count(&format!("word {globs}")), count, "{input} {globs}");
+            assert_eq!(sandbox.run(&format!("docs ix word -c {globs}")).ok(), format!("{count}\n"));
+        }
+    }
+    for command in ["count", "exists", "locate", "search", "docs", "grep"] {
+        let run = sandbox.run(&format!("{command} ix word -g 'fs/*.c'"));
+        run.says("warning: the globs select no document").says("linux/kernel/a.c");
+        let absent = sandbox.run(&format!("{command} ix absent -g '*.c'"));
+        assert!(!absent.stderr.contains("warning"));
+    }
+}
+
+#[test]
+fn hints_about_sequences_are_only_for_dna_and_rna() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.fa", GENOME);
+    assert!(sandbox.run("build g.fa -o ix").ok().contains("--both-strands"));
+    assert_eq!(sandbox.run("count ix GATRACA").says("--iupac").ok(), "0\n");
+    sandbox.pipe("GATTACA\nGATRACA\n", "locate ix -f -").says("--iupac").ok();
+    assert_eq!(sandbox.run("count ix GATGACA").stderr, "");
+
+    sandbox.write("protein.fa", ">p\nMKVLAAGIVGLLLAQPSTEW\n");
+    sandbox.write("notes.txt", text(1, 2000));
+    for inputs in ["protein.fa", "g.fa notes.txt"] {
+        assert!(!sandbox.run(&format!("build {inputs} -o ix --force")).ok().contains("strand"));
+        assert_eq!(sandbox.run("count ix GATRACA").stderr, "");
+    }
+}

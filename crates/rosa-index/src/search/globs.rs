@@ -1,8 +1,11 @@
 //! Globs on document names, with the rules of ripgrep's `--glob`.
+//!
+//! A glob is compared with a whole name, and also with the part that lies inside the folder that was
+//! given to the build. So `kernel/*.c` and `linux/kernel/*.c` both select `linux/kernel/fork.c`.
 
 use globset::{Candidate, GlobBuilder, GlobSet, GlobSetBuilder};
 
-use crate::{Error, Result};
+use crate::{Error, Label, Result};
 
 #[derive(Debug)]
 pub(super) struct Globs {
@@ -39,27 +42,52 @@ impl Globs {
         Ok(Self { set, rules })
     }
 
-    /// Tests names one after another. Neighbours in one folder share the work on that folder.
-    pub fn tester(&self) -> impl FnMut(&[u8]) -> bool {
+    /// Tests documents one after another. Neighbours in one folder share the work on that folder.
+    pub fn tester(&self) -> impl FnMut(Label) -> bool {
         let any_excludes = self.rules.iter().any(|rule| rule.excludes);
         let selected_by_default = self.rules.iter().all(|rule| rule.excludes);
-        let (mut folder, mut folder_is_out, mut matched) = (Vec::new(), false, Vec::new());
-        let mut last_rule = move |path: &[u8], is_folder: bool| {
-            self.set.matches_candidate_into(&Candidate::from_bytes(path), &mut matched);
-            let mut rules = matched.iter().rev().map(|&number| self.rules[number]);
-            rules.find(|rule| is_folder || !rule.folders_only)
+        let mut matched = Vec::new();
+        let mut last_rule = move |path: &[u8], inner_start: usize, is_folder: bool| {
+            let inner =
+                path.get(inner_start..).filter(|inner| inner_start > 0 && !inner.is_empty());
+            let last_for = |spelling: &[u8]| {
+                self.set.matches_candidate_into(&Candidate::from_bytes(spelling), &mut matched);
+                matched
+                    .iter()
+                    .copied()
+                    .rfind(|&number| is_folder || !self.rules[number].folders_only)
+            };
+            let last = [path].into_iter().chain(inner).filter_map(last_for).max();
+            last.map(|number| self.rules[number])
         };
-        move |name| {
-            let name = relative(name);
+        let (mut folder, mut folder_inner_start, mut folder_is_out) = (Vec::new(), 0, false);
+        move |label| {
+            let name = relative(label.name);
+            let inner_start = input_folder_bytes(name, label);
             let parent = &name[..memchr::memrchr(b'/', name).map_or(0, |slash| slash + 1)];
-            if any_excludes && parent != folder {
-                folder_is_out = memchr::memchr_iter(b'/', parent)
-                    .any(|end| last_rule(&parent[..end], true).is_some_and(|rule| rule.excludes));
+            if any_excludes && (parent != folder || inner_start != folder_inner_start) {
+                folder_is_out = memchr::memchr_iter(b'/', parent).any(|end| {
+                    last_rule(&parent[..end], inner_start, true).is_some_and(|rule| rule.excludes)
+                });
                 parent.clone_into(&mut folder);
+                folder_inner_start = inner_start;
             }
             !folder_is_out
-                && last_rule(name, false).map_or(selected_by_default, |rule| !rule.excludes)
+                && last_rule(name, inner_start, false)
+                    .map_or(selected_by_default, |rule| !rule.excludes)
         }
+    }
+}
+
+/// How many bytes at the start of `name` are the folder that was given to the build. A record that
+/// has a name of its own has none.
+fn input_folder_bytes(name: &[u8], Label { origin, .. }: Label) -> usize {
+    let folder = relative(&origin.path[..origin.folder_bytes]);
+    match origin.within_folder() {
+        _ if name.starts_with(folder) => folder.len(),
+        // The name spells the folder as it was typed, and the file's path has been cleaned.
+        Some(inner) if name.ends_with(inner) => name.len() - inner.len(),
+        _ => 0,
     }
 }
 

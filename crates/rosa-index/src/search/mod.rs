@@ -11,6 +11,7 @@ mod documents;
 pub(crate) mod exact;
 mod globs;
 pub mod grep;
+mod hint;
 mod hit;
 mod labels;
 mod locate;
@@ -28,6 +29,7 @@ pub use documents::DocumentQuery;
 pub use exact::{
     Coverage, NextByte, Overlap, OverlapOptions, PrefixMatch, Span, TextChunk, TextChunks,
 };
+pub use hint::Hint;
 pub use hit::{Hit, Strand};
 pub use labels::Labels;
 pub use locate::Hits;

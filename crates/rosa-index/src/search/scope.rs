@@ -37,8 +37,9 @@ impl Scope {
     /// Covers only the documents whose names these globs select, in place of any earlier globs.
     ///
     /// The rules are those of ripgrep's `--glob`. A glob without `/` is compared with the last part
-    /// of a name, and any other with the whole name. One that starts with `!` leaves out a document,
-    /// or a folder with all that is in it. Where several globs match, the last one decides.
+    /// of a name, and any other with the whole name and with its part inside the input's folder.
+    /// One that starts with `!` leaves out a document, or a folder with all that is in it. Where
+    /// several globs match, the last one decides.
     ///
     /// # Errors
     ///
@@ -100,7 +101,7 @@ impl Scope {
         let Some(globs) = &self.globs else { return Ok(documents) };
         let (mut is_selected, mut kept) = (globs.tester(), Vec::new());
         index.visit_labels(&documents, &mut |document, label| {
-            kept.extend(is_selected(label.name).then_some(document));
+            kept.extend(is_selected(label).then_some(document));
         })?;
         Ok(kept)
     }

@@ -4,7 +4,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index as Pick, select};
 use rosa_index::{
-    DocumentQuery, Error, Hit, Index, PageCursor, Query, Scope, SearchOptions, Strand,
+    Builder, DocumentQuery, Error, Hint, Hit, Index, Origin, PageCursor, Query, Scope,
+    SearchOptions, Strand,
 };
 
 use crate::support::{Cover, Layout, build, layouts, noise, seeded, version_1_indexes};
@@ -342,4 +343,30 @@ fn a_page_can_end_between_the_two_strands_of_a_palindrome() {
     assert_eq!(page.by_ref().count(), 1);
     let (cursor, other) = (page.cursor().unwrap().unwrap(), build(&["GAATTC"], &Layout::default()));
     assert!(other.locate(&query).unwrap().after(cursor).is_err());
+}
+
+#[test]
+fn a_glob_also_matches_from_the_folder_of_the_input() {
+    let mut builder = Builder::in_memory(Default::default()).unwrap();
+    for file in ["linux/kernel/a.c", "linux/kernel/sub/b.c", "linux/mm/kernel/c.c"] {
+        builder.start_file(Origin::new(file.as_bytes()).in_folder("linux/".len())).unwrap();
+        builder.add_document(format!("./{file}"), "word").unwrap();
+    }
+    let index = builder.finish_and_open().unwrap();
+    for (globs, expected) in [
+        (&["kernel/*.c"][..], &[0][..]),
+        (&["linux/kernel/*.c"], &[0]),
+        (&["!/kernel"], &[2]),
+        (&["kernel/**", "!linux/kernel/sub/*"], &[0]),
+        (&["fs/*.c"], &[]),
+    ] {
+        let scope = Scope::new().globs(globs).unwrap();
+        let hits = index.locate(Query::new("word").within(scope.clone())).unwrap();
+        assert_eq!(hits.map(|hit| hit.unwrap().document).collect::<Vec<_>>(), expected);
+        let hint = index.hint(&scope, &[]).unwrap();
+        assert_eq!(matches!(hint, Some(Hint::NothingSelected { .. })), expected.is_empty());
+        let every_document = DocumentQuery::all_of(["word"]).within(scope);
+        assert_eq!(index.documents(&every_document).unwrap(), expected);
+    }
+    assert_eq!(index.labels([2, 0]).unwrap().get(2).origin.file().unwrap(), b"linux/mm/kernel/c.c");
 }

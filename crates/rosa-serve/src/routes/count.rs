@@ -3,7 +3,7 @@ use rosa_json::{Count, Described};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::route::{Question, Route};
+use super::route::{Advice, Question, Route};
 use super::shared::{self, MATCHING, PATTERN};
 use crate::lanes::Lane;
 use crate::limits::MAX_BATCH_PATTERNS;
@@ -30,9 +30,10 @@ pub(super) const ONE: Route = Route {
     },
     answer: |question| {
         let patterns = shared::patterns(question.arguments, "pattern")?;
-        Ok(to_json(&count(question, &patterns)?[0]))
+        let Counts { mut counts, advice } = count(question, &patterns)?;
+        Ok(to_json(&OneCount { count: counts.remove(0), advice }))
     },
-    schema: Count::schema,
+    schema: OneCount::schema,
 };
 
 pub(super) const MANY: Route = Route {
@@ -47,23 +48,35 @@ pub(super) const MANY: Route = Route {
     lane: shared::lane_for_hits,
     answer: |question| {
         let patterns = shared::patterns(question.arguments, "patterns")?;
-        Ok(to_json(&Counts { counts: count(question, &patterns)? }))
+        Ok(to_json(&count(question, &patterns)?))
     },
     schema: Counts::schema,
 };
+
+/// How often a pattern occurs.
+#[derive(Serialize, JsonSchema)]
+struct OneCount<'a> {
+    #[serde(flatten)]
+    count: Count<'a>,
+    #[serde(flatten)]
+    advice: Advice,
+}
 
 /// The counts of a batch.
 #[derive(Serialize, JsonSchema)]
 struct Counts<'a> {
     /// One for each pattern, in their order.
     counts: Vec<Count<'a>>,
+    #[serde(flatten)]
+    advice: Advice,
 }
 
-fn count<'a>(
-    Question { index, arguments, .. }: &Question,
-    patterns: &'a [Vec<u8>],
-) -> Result<Vec<Count<'a>>> {
+fn count<'a>(question: &Question, patterns: &'a [Vec<u8>]) -> Result<Counts<'a>> {
+    let Question { index, arguments, .. } = question;
     let queries = shared::queries(arguments, patterns, shared::scope(arguments)?);
     let counts = index.count_many_with_reads(&queries)?;
-    Ok(patterns.iter().zip(&counts).map(|(pattern, count)| Count::new(pattern, count)).collect())
+    let absent = queries.into_iter().zip(&counts).filter(|(_, answer)| answer.count == 0);
+    let absent: Vec<_> = absent.map(|(query, _)| query).collect();
+    let counts = patterns.iter().zip(&counts).map(|(pattern, count)| Count::new(pattern, count));
+    Ok(Counts { counts: counts.collect(), advice: question.advice(!absent.is_empty(), &absent)? })
 }

@@ -62,6 +62,9 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     Ok(to_json(&Page {
         total: all.len() as u64,
         documents: page.iter().map(|&id| Document::new(id, labels.get(id))).collect(),
-        end: question.page_end(later.first().map(|&next| index.cursor_at(next, 0))),
+        end: question.page_end(
+            later.first().map(|&next| index.cursor_at(next, 0)),
+            question.advice(all.is_empty(), &wanted)?,
+        ),
     }))
 }

@@ -120,7 +120,8 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         Some(Totals { total: 0, .. }) => (Vec::new(), None),
         _ => page(question, &regex, options.scope(rest))?,
     };
-    Ok(to_json(&Page { totals, lines, end: question.page_end(next) }))
+    let end = question.page_end(next, question.advice(lines.is_empty(), &[])?);
+    Ok(to_json(&Page { totals, lines, end }))
 }
 
 fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {

@@ -1,7 +1,7 @@
 //! What a route consists of.
 
 use hyper::{Method, StatusCode};
-use rosa_index::{Index, PageCursor};
+use rosa_index::{Index, PageCursor, Query};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
@@ -69,9 +69,26 @@ impl<'a> Question<'a> {
     }
 
     /// The end of a page after which the results go on at `next`.
-    pub fn page_end(&self, next: Option<PageCursor>) -> PageEnd {
-        PageEnd { cursor: next.map(|cursor| cursor.to_string()), version: self.version_text() }
+    pub fn page_end(&self, next: Option<PageCursor>, advice: Advice) -> PageEnd {
+        PageEnd { cursor: next.map(|it| it.to_string()), version: self.version_text(), advice }
     }
+
+    /// The likely reason, if `queries` have `found_nothing`.
+    pub fn advice(&self, found_nothing: bool, queries: &[Query]) -> Result<Advice> {
+        let hint = if found_nothing {
+            self.index.hint(&shared::scope(self.arguments)?, queries)?
+        } else {
+            None
+        };
+        Ok(Advice { hint: hint.map(|hint| hint.to_string()) })
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Advice {
+    /// If nothing was found, a likely reason: the globs select no document, or `iupac` is missing.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hint: Option<String>,
 }
 
 /// The last fields of every page.
@@ -81,4 +98,6 @@ pub(crate) struct PageEnd {
     cursor: Option<String>,
     /// The state of the index that the document ids belong to.
     version: String,
+    #[serde(flatten)]
+    advice: Advice,
 }

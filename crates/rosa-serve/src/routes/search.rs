@@ -67,5 +67,6 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     });
     // The total comes first, so that the cursor carries it to the later pages.
     let total = passages.total()?;
-    Ok(to_json(&Page { total, hits: hits.collect(), end: question.page_end(passages.cursor()?) }))
+    let end = question.page_end(passages.cursor()?, question.advice(total == 0, &[query])?);
+    Ok(to_json(&Page { total, hits: hits.collect(), end }))
 }

@@ -164,3 +164,14 @@ fn info_health_and_the_page_are_served() {
         assert_eq!(served.get(&format!("/{name}")).status, 200, "{name}");
     }
 }
+
+#[test]
+fn globs_that_select_nothing_get_a_hint() {
+    let served = Served::new(SHORE);
+    for route in ["count", "search", "grep", "docs"] {
+        let hint =
+            |glob| served.get(&format!("/api/{route}?pattern=zz&glob={glob}")).ok()["hint"].clone();
+        assert!(hint("absent").as_str().unwrap().contains("select no document"));
+        assert!(hint("*").is_null());
+    }
+}

@@ -175,16 +175,20 @@ impl Args {
         self.reading.open(&self.index.location)
     }
 
-    pub(super) fn options(&self) -> Result<GrepOptions> {
+    pub(super) fn scope(&self) -> Result<Scope> {
+        Ok(Scope::new().globs(&self.glob)?.threads(self.threads.unwrap_or(0)))
+    }
+
+    pub(super) fn options(&self, scope: &Scope) -> GrepOptions {
         let ([before, after], mode) = (self.context_lines(), self.mode());
         let needed = if mode == Mode::Names && !self.stats { 1 } else { u64::MAX };
-        Ok(GrepOptions::new()
-            .scope(Scope::new().globs(&self.glob)?.threads(self.threads.unwrap_or(0)))
+        GrepOptions::new()
+            .scope(scope.clone())
             .before(before)
             .after(after)
             .max_count(self.max_count.unwrap_or(u64::MAX).min(needed))
             .line_numbers(!self.no_line_number && mode != Mode::CountMatches)
-            .in_parts(true))
+            .in_parts(true)
     }
 
     pub(super) fn regex(&self) -> Result<Regex> {

@@ -13,9 +13,9 @@ use rosa_index::{Index, Label, Statistics};
 pub use args::Args;
 pub use lacking::explain_flag;
 
-use crate::failure::{Result, Status};
+use crate::failure::Result;
 use crate::names;
-use crate::output::Output;
+use crate::output::{self, Output};
 use args::Mode;
 use json::JsonPrinter;
 use statistics::Totals;
@@ -27,8 +27,9 @@ const BATCH_DOCUMENTS: u64 = 64;
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let started = Instant::now();
-        let (regex, options) = (self.regex()?, self.options()?);
-        let search = Search { index: self.open()?, regex, options, lists_matches: self.stats };
+        let (regex, scope) = (self.regex()?, self.scope()?);
+        let (index, options) = (self.open()?, self.options(&scope));
+        let search = Search { index: index.clone(), regex, options, lists_matches: self.stats };
         let mut printer = TextPrinter::new(&self);
         let (totals, statistics) = match self.mode() {
             Mode::Lines => {
@@ -41,7 +42,7 @@ impl Args {
                 let (totals, statistics) =
                     search.lines(out, |out, line| printer.line(out, line))?;
                 printer.finish(out, &totals, &statistics)?;
-                return Ok(Status::found(totals.lines > 0));
+                return output::status(totals.lines > 0, &index, &scope, &[]);
             }
             Mode::CountMatches => search.listing_matches(true).count_matches(out, &printer)?,
             Mode::CountLines => search.count_lines(out, &printer, true)?,
@@ -51,7 +52,7 @@ impl Args {
             out.flush()?;
             statistics::print(&totals, &statistics, started.elapsed());
         }
-        Ok(Status::found(totals.lines > 0))
+        output::status(totals.lines > 0, &index, &scope, &[])
     }
 }
 

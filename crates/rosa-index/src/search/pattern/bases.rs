@@ -45,6 +45,15 @@ pub(crate) fn check(pattern: &[u8]) -> Result<()> {
     }
 }
 
+/// Whether `pattern` is mostly bases, with a few codes that stand for several.
+pub(crate) fn is_degenerate_primer(pattern: &[u8]) -> bool {
+    let is_base = |code: &&u8| b"ACGTU".contains(&code.to_ascii_uppercase());
+    let is_degenerate = |&code: &u8| information(code) < information(b'A');
+    pattern.iter().all(|&code| entry(code).is_some())
+        && pattern.iter().any(is_degenerate)
+        && 2 * pattern.iter().filter(is_base).count() >= pattern.len()
+}
+
 /// What `code` matches in a text, in its case: the bases that it stands for, and itself.
 pub(super) fn matched_by(code: u8) -> impl Iterator<Item = u8> {
     let bases = entry(code).into_iter().flat_map(|entry| entry.2);

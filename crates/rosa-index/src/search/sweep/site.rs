@@ -51,7 +51,7 @@ impl<'a> Site<'a> {
             let reading = round.iter().map(|&page| documents.read_page(page, units, self.reads));
             for (labels, page) in together(reading).await?.iter().zip(round) {
                 let pieces = (page * settings.names_per_page..).zip(labels.iter());
-                for (piece, _) in pieces.filter(|(_, label)| is_selected(label.name)) {
+                for (piece, _) in pieces.filter(|(_, label)| is_selected(*label)) {
                     let positions = documents.piece(piece);
                     match ranges.last_mut() {
                         Some(last) if last.end + 1 == positions.start => last.end = positions.end,

@@ -1,0 +1,94 @@
+//! Why a search may have found nothing.
+
+use std::fmt;
+
+use super::pattern::bases;
+use crate::{Index, Query, Result, Scope};
+
+/// How many names show what the index holds.
+const SHOWN_NAMES: u64 = 3;
+/// How many names are tested before looking whether one was selected.
+const NAMES_A_ROUND: u64 = 4096;
+
+/// A likely reason why a search found nothing. It displays as a sentence for the user.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// let hint = index.hint(&rosa_index::Scope::new().globs(["*.c"])?, &[])?.unwrap();
+/// assert_eq!(hint.to_string(), "the globs select no document; names are like 'shore.txt'");
+/// # Ok::<(), rosa_index::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hint {
+    /// The globs select no document.
+    NothingSelected {
+        /// Some names that the index has.
+        names: Vec<Vec<u8>>,
+    },
+    /// The text is DNA or RNA, and a pattern has IUPAC codes, but [`Query::iupac`] is off.
+    UnreadCodes,
+}
+
+impl fmt::Display for Hint {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NothingSelected { names } => {
+                let quoted = |name: &Vec<u8>| format!("'{}'", String::from_utf8_lossy(name));
+                let names: Vec<String> = names.iter().map(quoted).collect();
+                write!(out, "the globs select no document; names are like {}", names.join(", "))
+            }
+            Self::UnreadCodes => out.write_str(
+                "the pattern has IUPAC codes, which match their bases only with `iupac`",
+            ),
+        }
+    }
+}
+
+impl Index {
+    /// A likely reason why nothing was found in `scope`, for `queries` or for a regular expression.
+    /// It reads names until the globs select one. [`Hint`] has an example.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or finds damage, or the query's context stops it.
+    pub fn hint(&self, scope: &Scope, queries: &[Query<'_>]) -> Result<Option<Hint>> {
+        let documents = self.document_count();
+        if documents > 0 && !self.selects_any(scope)? {
+            let shown = SHOWN_NAMES.min(documents);
+            let spread: Vec<u64> = (0..shown).map(|number| number * documents / shown).collect();
+            return Ok(Some(Hint::NothingSelected { names: self.names(&spread)? }));
+        }
+        let has_codes =
+            |query: &Query| !query.tolerance.iupac && bases::is_degenerate_primer(&query.pattern);
+        Ok((queries.iter().any(has_codes) && self.holds_bases()?).then_some(Hint::UnreadCodes))
+    }
+
+    /// Whether the text is DNA or RNA: at least nine tenths of it are bases or `N`.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or finds damage, or the query's context stops it.
+    pub fn holds_bases(&self) -> Result<bool> {
+        let has_one_case = self.folds_case() || self.normalizes();
+        let letters: &[u8] = if has_one_case { b"acgtun" } else { b"acgtunACGTUN" };
+        let bases: u64 = self.count_many(&letters.chunks(1).collect::<Vec<_>>())?.iter().sum();
+        Ok(bases > 0 && bases >= self.text_bytes() - self.text_bytes() / 10)
+    }
+
+    fn selects_any(&self, scope: &Scope) -> Result<bool> {
+        let Some(globs) = &scope.globs else { return Ok(true) };
+        let (mut is_selected, mut any) = (globs.tester(), false);
+        for first in (0..self.document_count()).step_by(NAMES_A_ROUND as usize) {
+            let round: Vec<u64> =
+                (first..self.document_count().min(first + NAMES_A_ROUND)).collect();
+            self.visit_labels(&round, &mut |_, label| any = any || is_selected(label))?;
+            if any {
+                break;
+            }
+        }
+        Ok(any)
+    }
+}
