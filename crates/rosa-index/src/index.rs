@@ -9,12 +9,15 @@ use crate::shard::Shard;
 use crate::shard::format::Manifest;
 use crate::shard::text::normalize::normalized;
 use crate::storage::Storage;
-use crate::storage::context::Limits;
+use crate::storage::context::ActiveContext;
 use crate::storage::reads::{Reads, together};
 use crate::{QueryContext, Result};
 
 /// An open index. It answers from the state that it opened, until [`reload`](Self::reload). A clone
-/// is one more handle to that state.
+/// is one more handle to that state. If a writer deletes a shard that is not held open, as on S3,
+/// the answers that hold no document id come from the new state: see [`following`](Self::following). If a writer deletes a shard that is not held open, as on S3,
+/// the answers that hold no document id come from the new state: see [`following`](Self::following). If a writer deletes a shard that is not held open, as on S3,
+/// the answers that hold no document id come from the new state: see [`following`](Self::following).
 ///
 /// Documents are numbered from 0, and offsets count bytes from a document's start. An occurrence
 /// lies within one document, and overlapping ones all count. An index that folds case ignores
@@ -35,7 +38,10 @@ use crate::{QueryContext, Result};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Index(pub(crate) Arc<Opened>, pub(crate) Limits);
+pub struct Index {
+    pub(crate) state: Arc<Opened>,
+    pub(crate) context: ActiveContext,
+}
 
 pub(crate) struct Opened {
     pub storage: Arc<dyn Storage>,
@@ -79,7 +85,7 @@ impl Index {
     /// Another handle to this index, whose queries and their iterators keep to `context`.
     #[must_use]
     pub fn with_context(&self, context: QueryContext) -> Self {
-        Self(self.0.clone(), Limits::new(context))
+        Self { state: self.state.clone(), context: ActiveContext::new(context) }
     }
 
     /// Says that `questions` are about to be asked. Under [`Preload::Auto`](crate::Preload::Auto),
@@ -90,30 +96,30 @@ impl Index {
     /// If a directory cannot be read or is damaged.
     #[inline]
     pub fn expect_questions(&self, questions: u64) -> Result<()> {
-        let shards = self.0.shards.iter().map(|placed| &*placed.shard);
-        self.0.preloader.count_questions(questions, shards)
+        let shards = self.state.shards.iter().map(|placed| &*placed.shard);
+        self.state.preloader.count_questions(questions, shards)
     }
 
     /// A hash of this state of the index. It changes whenever the shards do,
     /// so it tells whether a document id from an earlier answer still holds.
     pub fn fingerprint(&self) -> u64 {
-        self.0.fingerprint
+        self.state.fingerprint
     }
 
     /// The number of documents.
     pub fn document_count(&self) -> u64 {
-        self.0.documents
+        self.state.documents
     }
 
     /// Whether queries ignore the case of ASCII letters.
     pub fn folds_case(&self) -> bool {
-        self.0.manifest.options.fold_case
+        self.state.manifest.options.fold_case
     }
 
     /// Whether the text was normalised, and so every pattern is. See
     /// [`BuildOptions::normalize`](crate::BuildOptions::normalize).
     pub fn normalizes(&self) -> bool {
-        self.0.manifest.options.normalize.is_some()
+        self.state.manifest.options.normalize.is_some()
     }
 
     /// `text` as this index would store it, which is unchanged unless it [normalises](Self::normalizes).
@@ -123,7 +129,7 @@ impl Index {
 
     /// The bytes of all the documents together.
     pub(crate) fn text_bytes(&self) -> u64 {
-        self.0.shards.iter().map(|placed| placed.shard.root().count()).sum()
+        self.state.shards.iter().map(|placed| placed.shard.root().count()).sum()
     }
 
     /// A query's text as the shards compare it. Normalised text is in lower case already.
@@ -137,12 +143,12 @@ impl Index {
 
     /// For one pattern, which is put to all shards at once.
     pub(crate) fn new_reads(&self) -> Reads {
-        self.reads(self.0.shards.len() > 1)
+        self.reads(self.state.shards.len() > 1)
     }
 
     /// Reads that keep to this handle's context. They are `overlapped` if several can be in flight.
     pub(crate) fn reads(&self, overlapped: bool) -> Reads {
-        Reads::new(overlapped, &self.1)
+        Reads::new(overlapped, &self.context)
     }
 
     /// Runs `query` for the number of each shard, side by side.
@@ -150,7 +156,7 @@ impl Index {
     where
         F: Future<Output = Result<T>>,
     {
-        match self.0.shards.len() {
+        match self.state.shards.len() {
             1 => Ok(vec![query(0).await?]),
             shards => together((0..shards).map(query)).await,
         }
@@ -160,9 +166,9 @@ impl Index {
 impl fmt::Debug for Index {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Index")
-            .field("location", &self.0.location)
-            .field("documents", &self.0.documents)
-            .field("shards", &self.0.shards.len())
+            .field("location", &self.state.location)
+            .field("documents", &self.state.documents)
+            .field("shards", &self.state.shards.len())
             .finish()
     }
 }

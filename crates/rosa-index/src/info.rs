@@ -143,19 +143,19 @@ pub struct Component {
 impl Index {
     /// The index's sizes and options, with no read.
     pub fn info(&self) -> Info {
-        let (manifest, options) = (&self.0.manifest, self.0.manifest.options);
+        let (manifest, options) = (&self.state.manifest, self.state.manifest.options);
         let mut info = Info {
             format_version: manifest.format_version,
             documents: self.document_count(),
             text_bytes: manifest.text_bytes(),
             shards: manifest.shards.len() as u64,
-            total_bytes: self.0.manifest_bytes + manifest.listed_bytes(),
+            total_bytes: self.state.manifest_bytes + manifest.listed_bytes(),
             leftover_bytes: None,
             memory_bytes: 0,
             directory_bytes: 0,
             memory_by_preload: MemoryByPreload::default(),
             loaded_directories: 0,
-            cache_bytes: self.0.preloader.cached_bytes(),
+            cache_bytes: self.state.preloader.cached_bytes(),
             stored_pointers: 0,
             blocks: BlockCounts::default(),
             depth_limited_shards: 0,
@@ -172,13 +172,13 @@ impl Index {
             memory: Vec::new(),
         };
         let mut counted_files = std::collections::HashSet::new();
-        for (placed, entry) in self.0.shards.iter().zip(&manifest.shards) {
+        for (placed, entry) in self.state.shards.iter().zip(&manifest.shards) {
             info.add_resident(&placed.shard);
             if counted_files.insert(entry.id.0) {
                 info.add_file(&placed.shard);
             }
         }
-        add(&mut info.disk, [("manifest", self.0.manifest_bytes)]);
+        add(&mut info.disk, [("manifest", self.state.manifest_bytes)]);
         add(&mut info.disk, manifest.recipe.iter().map(|recipe| ("recipe", recipe.file_bytes)));
         info.memory_bytes = info.memory.iter().map(|component| component.bytes).sum();
         info

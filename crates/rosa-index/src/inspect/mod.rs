@@ -9,7 +9,7 @@ pub use test_hooks::*;
 use crate::Index;
 
 fn first_directory(index: &Index) -> Option<&dyn rosa_blocks::Directory> {
-    index.0.shards.first()?.shard.body.block_directory()
+    index.state.shards.first()?.shard.body.block_directory()
 }
 
 /// The arrays of the first shard's condensed BWT, by the paper's names. `CL` holds codes: 0 for the

@@ -67,7 +67,7 @@ impl Index {
     ///
     /// As for [`Self::open`]. The handle then stays as it was.
     pub fn reload(&mut self) -> Result<bool> {
-        let old = &self.0;
+        let old = &self.state;
         let manifest = Manifest::read(&*old.storage)?;
         let is_replaced = |placed: &PlacedShard| placed.shard.units.is_replaced();
         let has_lost_files = old.successor.get().is_some() || old.shards.iter().any(is_replaced);
@@ -75,7 +75,7 @@ impl Index {
             return Ok(false);
         }
         let opened = open(old.storage.clone(), manifest, old.preloader.renewed(), Some(old))?;
-        self.0 = Arc::new(opened);
+        self.state = Arc::new(opened);
         Ok(true)
     }
 
@@ -102,10 +102,10 @@ impl Index {
     pub fn following<T>(&self, mut question: impl FnMut(&Self) -> Result<T>) -> Result<T> {
         let in_state = |state: &Arc<Opened>| {
             let mut index = self.clone();
-            index.0 = state.clone();
+            index.state = state.clone();
             index
         };
-        let mut index = self.0.successor.get().map_or(Cow::Borrowed(self), |latest| {
+        let mut index = self.state.successor.get().map_or(Cow::Borrowed(self), |latest| {
             Cow::Owned(in_state(&latest.lock().unwrap_or_else(PoisonError::into_inner)))
         });
         for _ in 1..OPENING_ATTEMPTS {
@@ -113,19 +113,19 @@ impl Index {
                 Err(error) if may_be_of_deleted_shard(&error) => error,
                 answer => return answer,
             };
-            let latest = self.0.successor.get();
+            let latest = self.state.successor.get();
             // One thread opens the new state, and those that wait here take it over.
             let latest = latest.map(|it| it.lock().unwrap_or_else(PoisonError::into_inner));
             let mut newer = latest.as_deref().map_or_else(|| self.clone(), in_state);
-            if Arc::ptr_eq(&newer.0, &index.0) && !newer.reload()? {
+            if Arc::ptr_eq(&newer.state, &index.state) && !newer.reload()? {
                 return Err(match error {
                     Error::Changed { location } => Error::MissingShard { location },
                     other => other,
                 });
             }
             match latest {
-                Some(mut latest) => *latest = newer.0.clone(),
-                None => drop(self.0.successor.set(Mutex::new(newer.0.clone()))),
+                Some(mut latest) => *latest = newer.state.clone(),
+                None => drop(self.state.successor.set(Mutex::new(newer.state.clone()))),
             }
             index = Cow::Owned(newer);
         }
@@ -134,26 +134,26 @@ impl Index {
 
     /// Whether this state only adds to `earlier`, and shares all of its open shards.
     pub fn extends(&self, earlier: &Self) -> bool {
-        let mut pairs = self.0.shards.iter().zip(&earlier.0.shards);
-        self.0.manifest.shards.starts_with(&earlier.0.manifest.shards)
+        let mut pairs = self.state.shards.iter().zip(&earlier.state.shards);
+        self.state.manifest.shards.starts_with(&earlier.state.manifest.shards)
             && pairs.all(|(own, other)| Arc::ptr_eq(&own.shard, &other.shard))
     }
 
     /// Whether every user of this machine could read the index, by [`Storage::is_public`].
     pub fn is_public(&self) -> bool {
-        let Opened { storage, manifest, .. } = &*self.0;
+        let Opened { storage, manifest, .. } = &*self.state;
         storage.is_public(MANIFEST_NAME)
             && manifest.shards.iter().all(|entry| storage.is_public(&entry.id.file_name()))
     }
 
     /// The storage that it was opened from.
     pub fn storage(&self) -> &Arc<dyn Storage> {
-        &self.0.storage
+        &self.state.storage
     }
 
     /// The options that it was opened with.
     pub fn open_options(&self) -> &OpenOptions {
-        self.0.preloader.options()
+        self.state.preloader.options()
     }
 }
 
@@ -174,10 +174,10 @@ impl OpenOptions {
     /// As for [`Self::open`].
     pub fn open_storage(&self, storage: Arc<dyn Storage>) -> Result<Index> {
         let manifest = Manifest::read(&*storage)?;
-        Ok(Index(
-            Arc::new(open(storage, manifest, Preloader::new(self), None)?),
-            Default::default(),
-        ))
+        Ok(Index {
+            state: Arc::new(open(storage, manifest, Preloader::new(self), None)?),
+            context: Default::default(),
+        })
     }
 }
 

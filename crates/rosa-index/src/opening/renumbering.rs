@@ -98,9 +98,9 @@ impl Index {
     }
 
     fn steps_beside(&self, other: &Self, hasher: &RandomState) -> Result<Option<Vec<Step>>> {
-        let shared: HashSet<_> = other.0.manifest.shards.iter().map(|entry| entry.id).collect();
+        let shared: HashSet<_> = other.state.manifest.shards.iter().map(|entry| entry.id).collect();
         let (mut steps, mut compared) = (Vec::new(), 0);
-        for (entry, placed) in self.0.manifest.shards.iter().zip(&self.0.shards) {
+        for (entry, placed) in self.state.manifest.shards.iter().zip(&self.state.shards) {
             let first = placed.first_document + u64::from(entry.continues);
             let documents = placed.first_document + entry.pieces - first;
             if shared.contains(&entry.id) {

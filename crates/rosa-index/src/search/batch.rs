@@ -214,7 +214,7 @@ impl Attempts {
     }
 
     fn start_job(&mut self) {
-        let share = SEARCHES_A_JOB.div_ceil(self.index.0.shards.len().max(1));
+        let share = SEARCHES_A_JOB.div_ceil(self.index.state.shards.len().max(1));
         let numbers = self.unstarted.start..self.unstarted.end.min(self.unstarted.start + share);
         self.unstarted.start = numbers.end;
         let (index, queries) = (self.index.clone(), self.queries.clone());

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use memchr::memmem;
 
-use super::exact::Source;
+use super::exact::TextSource;
 use crate::storage::reads::{Reads, run, together};
 use crate::{Hits, Index, Query, Result, Scope};
 
@@ -133,7 +133,7 @@ impl Index {
     /// Whether reading `documents` costs less than listing so many `hits` of a plain pattern.
     fn is_cheaper_to_read(&self, documents: &[u64], hits: u64) -> bool {
         // Listing a hit costs a thousand times as much in `tiny` as with exact pointers.
-        let hit_cost = self.0.shards.first().map_or(0, |placed| placed.shard.locate_cost());
+        let hit_cost = self.state.shards.first().map_or(0, |placed| placed.shard.locate_cost());
         // Dense hits are listed by a scan.
         let listing = hits.saturating_mul(hit_cost).min(self.text_bytes() + hits);
         let spend = |left: u64, &document: &u64| {
@@ -146,7 +146,7 @@ impl Index {
         let step = SCAN_BYTES.max(pattern.len() as u64);
         for start in (0..self.document_len(document)?).step_by(step as usize) {
             let range = start..start + step + pattern.len() as u64 - 1;
-            let text = self.read_document(document, range, Source::Storage, reads).await?;
+            let text = self.read_document(document, range, TextSource::Storage, reads).await?;
             if memmem::find(&self.folded(&text), pattern).is_some() {
                 return Ok(true);
             }

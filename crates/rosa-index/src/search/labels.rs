@@ -105,7 +105,7 @@ impl Index {
         }
         let slot = |&document: &u64| {
             let shard = self.shard_with(self.checked(document)?, 0);
-            let placed = &self.0.shards[shard];
+            let placed = &self.state.shards[shard];
             let (page, entry) = placed.shard.documents.page_of(document - placed.first_document);
             Ok(Slot { document, shard, page, entry })
         };
@@ -115,7 +115,7 @@ impl Index {
         let reads = self.reads(by_page.len() > 1);
         for round in by_page.chunks(IN_FLIGHT) {
             let pages = round.iter().map(|group| {
-                let shard = &self.0.shards[group[0].shard].shard;
+                let shard = &self.state.shards[group[0].shard].shard;
                 shard.documents.read_page(group[0].page, &shard.units, &reads)
             });
             for (page, group) in run(together(pages))?.iter().zip(round) {

@@ -1,6 +1,6 @@
 //! Hits with the text around them.
 
-use super::exact::Source;
+use super::exact::TextSource;
 use crate::storage::reads::{Reads, run, together};
 use crate::{Hit, Hits, Index, PageCursor, Query, Result, Strand};
 
@@ -159,7 +159,7 @@ impl Index {
             context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
         let (first, match_end) = (offset.saturating_sub(margin), offset + length);
         let range = first..match_end.saturating_add(margin);
-        let text = self.read_document(document, range, Source::Storage, reads).await?;
+        let text = self.read_document(document, range, TextSource::Storage, reads).await?;
 
         let place = |offset: u64| (offset - first).min(text.len() as u64) as usize;
         let (mut start, mut end) =

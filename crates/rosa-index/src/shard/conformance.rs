@@ -88,7 +88,7 @@ proptest! {
             builder.finish().unwrap();
             for preload in [Preload::Always, Preload::Never] {
                 let index = OpenOptions::new().preload(preload).open_storage(storage.clone()).unwrap();
-                let shard = &index.0.shards[0].shard;
+                let shard = &index.state.shards[0].shard;
                 check_below(shard, &documents, &shard.root(), 3);
                 check_lines(shard, &documents);
             }

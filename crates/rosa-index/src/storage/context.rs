@@ -56,17 +56,23 @@ impl QueryContext {
 
 /// A context in use, which all the queries of one handle share.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Limits(Option<Arc<(QueryContext, AtomicU64)>>);
+pub(crate) struct ActiveContext(Option<Arc<Shared>>);
 
-impl Limits {
+#[derive(Debug)]
+struct Shared {
+    context: QueryContext,
+    reads_spent: AtomicU64,
+}
+
+impl ActiveContext {
     pub fn new(context: QueryContext) -> Self {
-        Self(Some(Arc::new((context, AtomicU64::new(0)))))
+        Self(Some(Arc::new(Shared { context, reads_spent: AtomicU64::new(0) })))
     }
 
     /// Fails if the query is cancelled or too late.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        let Some((context, _)) = self.0.as_deref() else { return Ok(()) };
+        let Some(Shared { context, .. }) = self.0.as_deref() else { return Ok(()) };
         if context.cancelled.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Error::QueryCancelled);
         }
@@ -76,15 +82,15 @@ impl Limits {
         }
     }
 
+    /// As [`Self::check`], and takes one read from the budget.
     #[inline]
     pub fn spend_read(&self) -> Result<()> {
-        match self.0.as_deref() {
-            Some(&(QueryContext { read_budget: Some(budget), .. }, ref spent))
-                if spent.fetch_add(1, Ordering::Relaxed) >= budget =>
-            {
-                Err(Error::OverReadBudget { budget })
-            }
-            _ => self.check(),
+        if let Some(Shared { context, reads_spent }) = self.0.as_deref()
+            && let Some(budget) = context.read_budget
+            && reads_spent.fetch_add(1, Ordering::Relaxed) >= budget
+        {
+            return Err(Error::OverReadBudget { budget });
         }
+        self.check()
     }
 }

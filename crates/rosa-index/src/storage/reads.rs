@@ -11,7 +11,7 @@ use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
 use crate::Result;
-use crate::storage::context::Limits;
+use crate::storage::context::ActiveContext;
 
 /// Enough reads at once to fill a disk's queue or hide an object store's latency.
 pub(crate) const IN_FLIGHT: usize = 256;
@@ -25,23 +25,23 @@ pub(crate) struct Reads {
     pub passes_over_text: bool,
     count: Cell<u64>,
     bytes: Cell<u64>,
-    pub limits: Limits,
+    pub context: ActiveContext,
 }
 
 impl Reads {
-    pub fn new(overlapped: bool, limits: &Limits) -> Self {
-        Self { overlapped, limits: limits.clone(), ..Self::default() }
+    pub fn new(overlapped: bool, context: &ActiveContext) -> Self {
+        Self { overlapped, context: context.clone(), ..Self::default() }
     }
 
     /// Fails if the query is cancelled or too late.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        self.limits.check()
+        self.context.check()
     }
 
     /// Counts a read that is about to start, unless the query may make no more.
     pub fn record(&self, bytes: u64) -> Result<()> {
-        self.limits.spend_read()?;
+        self.context.spend_read()?;
         self.count.set(self.count.get() + 1);
         self.bytes.set(self.bytes.get() + bytes);
         Ok(())
@@ -62,7 +62,7 @@ impl Reads {
 
     /// As [`Self::side_by_side`], for a part that may turn out to have only one read.
     pub fn side_by_side_if(&self, has_several: bool) -> SideBySide<'_> {
-        SideBySide { reads: Self::new(self.overlapped || has_several, &self.limits), whole: self }
+        SideBySide { reads: Self::new(self.overlapped || has_several, &self.context), whole: self }
     }
 }
 

@@ -117,7 +117,7 @@ impl Index {
     ///
     /// It is `None` if the storage cannot be listed, as over HTTP.
     pub fn leftover_bytes(&self) -> Option<u64> {
-        let storage = &*self.0.storage;
+        let storage = &*self.state.storage;
         // Another writer may have changed the index since it was opened.
         let needed: HashSet<String> = Manifest::read(storage).ok()?.0.file_names().collect();
         let mut names = storage.list().ok()?;

@@ -13,11 +13,11 @@ impl Index {
         pattern: &[u8],
         reads: &Reads,
     ) -> Result<u64> {
-        if let [only] = &self.0.shards[..] {
+        if let [only] = &self.state.shards[..] {
             return Ok(only.shard.find(pattern, reads).await?.count);
         }
         let in_shard = async |number: usize| {
-            let within = self.0.shards[number].shard.find(pattern, reads).await?.count;
+            let within = self.state.shards[number].shard.find(pattern, reads).await?.count;
             Ok(within + self.crossing_hits(number, pattern, reads).await?.len() as u64)
         };
         let counts: Vec<u64> = Box::pin(self.ask_all(&in_shard)).await?;
@@ -32,7 +32,7 @@ impl Index {
             return Ok(vec![Count::new(count, &reads)]);
         }
         let mut counts = Vec::with_capacity(queries.len());
-        let at_once = match self.0.shards.len() {
+        let at_once = match self.state.shards.len() {
             0 | 1 => PATTERNS_A_ROUND,
             // Each shard limits only its own reads in flight.
             shards => IN_FLIGHT.div_ceil(shards),
@@ -50,8 +50,8 @@ impl Index {
         let patterns: Vec<(&[u8], &Reads)> =
             prepared.iter().map(|(pattern, reads)| (&pattern[..], reads)).collect();
         let in_shard = async |number: usize| {
-            let mut counts = self.0.shards[number].shard.count_batch(&patterns).await?;
-            if self.0.shards.len() > 1 {
+            let mut counts = self.state.shards[number].shard.count_batch(&patterns).await?;
+            if self.state.shards.len() > 1 {
                 let crossing = |&(pattern, reads)| self.crossing_hits(number, pattern, reads);
                 let hits = together(patterns.iter().map(crossing)).await?;
                 counts.iter_mut().zip(hits).for_each(|(count, hits)| *count += hits.len() as u64);

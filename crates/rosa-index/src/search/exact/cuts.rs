@@ -4,7 +4,7 @@
 
 use memchr::memmem;
 
-use super::extract::Source;
+use super::extract::TextSource;
 use crate::shard::text::matcher::occurrences;
 use crate::storage::reads::Reads;
 use crate::{Index, Result};
@@ -42,16 +42,17 @@ impl Index {
         pattern: &[u8],
         reads: &Reads,
     ) -> Result<Option<AroundCut>> {
-        let Some(next) = self.0.shards.get(number + 1).filter(|next| next.continues) else {
+        let Some(next) = self.state.shards.get(number + 1).filter(|next| next.continues) else {
             return Ok(None);
         };
-        let placed = &self.0.shards[number];
+        let placed = &self.state.shards[number];
         let (cut, piece_start) = (next.first_offset, placed.offset_of(placed.last_piece()));
         let read = async |each_side: usize| -> Result<AroundCut> {
             let offset = cut.saturating_sub(each_side as u64).max(piece_start);
             let range = offset..cut + each_side as u64;
-            let text =
-                self.read_document(next.first_document, range, Source::EdgesFirst, reads).await?;
+            let text = self
+                .read_document(next.first_document, range, TextSource::EdgesFirst, reads)
+                .await?;
             let before = ((cut - offset) as usize).min(text.len());
             Ok(AroundCut { text: self.folded(&text).into_owned(), before, offset })
         };

@@ -8,7 +8,7 @@ use crate::storage::reads::{Reads, run};
 use crate::{Error, Index, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum TextSource {
     Storage,
     /// The ends of each shard's text that are held in memory, where they suffice.
     EdgesFirst,
@@ -21,7 +21,7 @@ impl Index {
     ///
     /// If there is no such document.
     pub fn document_len(&self, document: u64) -> Result<u64> {
-        let placed = &self.0.shards[self.shard_with(self.checked(document)?, u64::MAX)];
+        let placed = &self.state.shards[self.shard_with(self.checked(document)?, u64::MAX)];
         Ok(placed.end_of(document - placed.first_document))
     }
 
@@ -32,7 +32,12 @@ impl Index {
     /// If there is no such document, a read fails or finds damage, or the query's context stops it.
     pub fn extract(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Vec<u8>> {
         let range = half_open(range, u64::MAX);
-        run(self.read_document(self.checked(document)?, range, Source::Storage, &self.reads(false)))
+        run(self.read_document(
+            self.checked(document)?,
+            range,
+            TextSource::Storage,
+            &self.reads(false),
+        ))
     }
 
     /// Streams the original bytes of a range of documents, in order.
@@ -57,7 +62,7 @@ impl Index {
 
     /// The shard that holds `offset` of a document, or the document's end if that comes first.
     pub(crate) fn shard_with(&self, document: u64, offset: u64) -> usize {
-        self.0.shards.partition_point(|placed| {
+        self.state.shards.partition_point(|placed| {
             (placed.first_document, placed.first_offset) <= (document, offset)
         }) - 1
     }
@@ -66,11 +71,11 @@ impl Index {
         &self,
         document: u64,
         range: Range<u64>,
-        source: Source,
+        source: TextSource,
         reads: &Reads,
     ) -> Result<Vec<u8>> {
         let mut text = Vec::new();
-        for placed in &self.0.shards[self.shard_with(document, range.start)..] {
+        for placed in &self.state.shards[self.shard_with(document, range.start)..] {
             if (placed.first_document, placed.first_offset) >= (document, range.end) {
                 break;
             }
@@ -81,7 +86,11 @@ impl Index {
                 positions.start.saturating_add(offset.saturating_sub(skipped)).min(positions.end)
             };
             let wanted = position(range.start)..position(range.end);
-            match placed.shard.text.at_edge(wanted.clone()).filter(|_| source == Source::EdgesFirst)
+            match placed
+                .shard
+                .text
+                .at_edge(wanted.clone())
+                .filter(|_| source == TextSource::EdgesFirst)
             {
                 Some(held) => text.extend_from_slice(held),
                 None if text.is_empty() => text = placed.shard.read_text(wanted, reads).await?,
@@ -152,7 +161,7 @@ impl Iterator for TextChunks {
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.shards.is_empty() {
-            let placed = &self.index.0.shards[self.shards.start];
+            let placed = &self.index.state.shards[self.shards.start];
             let piece = |document: u64| {
                 document.saturating_sub(placed.first_document).min(placed.last_piece() + 1)
             };

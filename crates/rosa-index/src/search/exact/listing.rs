@@ -25,7 +25,7 @@ impl ExactListing {
     /// Costs what a count does. `pattern` is as the shards compare it.
     pub async fn find(index: &Index, pattern: &[u8], reads: &Reads) -> Result<Self> {
         let in_shard = async |number: usize| {
-            let within = index.0.shards[number].shard.find(pattern, reads).await?;
+            let within = index.state.shards[number].shard.find(pattern, reads).await?;
             Ok((number, within, index.crossing_hits(number, pattern, reads).await?))
         };
         let shards: Vec<(usize, AnyMatches, Vec<u64>)> = index.ask_all(&in_shard).await?;
@@ -50,7 +50,7 @@ impl ExactListing {
         reads: &Reads,
     ) -> Result<Vec<Hit>> {
         let (pattern, length) = (&self.pattern, self.pattern.len() as u64);
-        while let Some(placed) = index.0.shards.get(self.shard) {
+        while let Some(placed) = index.state.shards.get(self.shard) {
             let positions = self.positions.next_batch(&placed.shard, pattern, BATCH_HITS, reads);
             if let positions @ &[first, ..] = positions.await? {
                 let mut piece = Piece::at(placed, first);
@@ -68,7 +68,7 @@ impl ExactListing {
                 return Ok(self.crossing.drain(..).map(hit).collect());
             }
             let Some((number, within, crossing)) = self.waiting.next() else { break };
-            let (shard, wanted) = (&index.0.shards[number].shard, within.count.min(wanted));
+            let (shard, wanted) = (&index.state.shards[number].shard, within.count.min(wanted));
             self.positions = Positions::new(shard, pattern, &within, wanted, reads).await?;
             (self.shard, self.crossing) = (number, crossing);
         }

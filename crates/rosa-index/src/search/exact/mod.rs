@@ -11,7 +11,7 @@ mod next;
 mod overlap;
 mod prefix;
 
-pub(super) use extract::Source;
+pub(super) use extract::TextSource;
 pub use extract::{TextChunk, TextChunks};
 pub(super) use listing::ExactListing;
 pub use next::NextByte;

@@ -141,7 +141,7 @@ impl Index {
     /// [`Error::NoSuchName`] if no document has one of the names, [`Error::AmbiguousName`] if several
     /// files hold one, or if a read fails.
     pub fn named(&self, documents: impl Into<DocumentNames>) -> Result<Vec<u64>> {
-        documents.into().find(&self.0.location, |visit| self.for_each_label(visit))
+        documents.into().find(&self.state.location, |visit| self.for_each_label(visit))
     }
 
     /// The ids of all the documents that have this name, whichever files they came from.
@@ -168,8 +168,8 @@ impl Index {
     ///
     /// If a read fails or finds damage, or the query's context stops it.
     pub fn for_each_label(&self, mut visit: impl FnMut(u64, Label)) -> Result<()> {
-        for placed in &self.0.shards {
-            self.1.check()?;
+        for placed in &self.state.shards {
+            self.context.check()?;
             placed.shard.documents.for_each_label(&placed.shard.units, |piece, label| {
                 // A document that is cut between shards has its label in each.
                 if piece > 0 || !placed.continues {

@@ -67,7 +67,7 @@ impl Index {
         pattern: &[u8],
         reads: &Reads,
     ) -> Result<Followers> {
-        let mut followers = self.0.shards[number].shard.followers(pattern, reads).await?;
+        let mut followers = self.state.shards[number].shard.followers(pattern, reads).await?;
         if let Some(around) = self.around_cut(number, pattern, reads).await? {
             for end in around.matches(pattern).map(|start| start + pattern.len()) {
                 // The shard took the cut for the end of the document.

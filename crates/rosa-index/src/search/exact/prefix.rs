@@ -59,7 +59,7 @@ impl Index {
     ) -> Result<PrefixMatch> {
         let in_shard = async |number: usize| {
             let (length, count) =
-                self.0.shards[number].shard.longest_prefix(pattern, reads).await?;
+                self.state.shards[number].shard.longest_prefix(pattern, reads).await?;
             let within = PrefixMatch::new(length, count);
             let Some(around) = self.around_cut(number, pattern, reads).await? else {
                 return Ok(within);

@@ -25,7 +25,7 @@ impl Numbering {
 
     /// The number of a line of `document` that starts in `shard`.
     pub fn number(&mut self, shard: usize, document: u64, lines: LinesSince) -> Result<u64> {
-        let placed = &self.index.0.shards[shard];
+        let placed = &self.index.state.shards[shard];
         let is_continued = placed.continues && placed.first_document == document;
         let earlier = if is_continued { self.before_shard(shard)? } else { 0 };
         let in_piece = self.in_piece(shard, lines.anchor)?;
@@ -35,7 +35,7 @@ impl Numbering {
     /// The number of the line that holds `offset`.
     pub fn number_at(&mut self, document: u64, offset: u64) -> Result<u64> {
         let shard = self.index.shard_with(document, offset);
-        let anchor = self.index.0.shards[shard].position_from(Place { document, offset });
+        let anchor = self.index.state.shards[shard].position_from(Place { document, offset });
         self.number(shard, document, LinesSince { anchor, line_ends: 0 })
     }
 
@@ -43,11 +43,11 @@ impl Numbering {
         if let Some((_, line_ends)) = self.continued.filter(|&(known, _)| known == shard) {
             return Ok(line_ends);
         }
-        let first = self.index.shard_with(self.index.0.shards[shard].first_document, 0);
+        let first = self.index.shard_with(self.index.state.shards[shard].first_document, 0);
         let known = self.continued.filter(|&(known, _)| first < known && known < shard);
         let (from, mut line_ends) = known.unwrap_or((first, 0));
         for earlier in from..shard {
-            let end = self.index.0.shards[earlier].shard.text.len();
+            let end = self.index.state.shards[earlier].shard.text.len();
             line_ends = line_ends.saturating_add(self.in_piece(earlier, end)?);
         }
         self.continued = Some((shard, line_ends));
@@ -56,7 +56,7 @@ impl Numbering {
 
     /// The line ends between the start of the piece at `position` and that position.
     fn in_piece(&mut self, number: usize, position: u64) -> Result<u64> {
-        let shard = &self.index.0.shards[number].shard;
+        let shard = &self.index.state.shards[number].shard;
         let piece_start = shard.documents.piece_at(position).1.start;
         if position <= piece_start {
             return Ok(0);

@@ -11,7 +11,7 @@ use regex_syntax::hir::{Hir, HirKind, LookSet};
 
 use super::syntax::{RegexOptions, Treatment, parse, too_large};
 use crate::limits::MAX_COMPILED_REGEX_BYTES;
-use crate::storage::context::Limits;
+use crate::storage::context::ActiveContext;
 use crate::{Error, Index, Result};
 
 /// The bounds on the memory for the states that one thread builds as it searches.
@@ -64,20 +64,20 @@ impl Regex {
     /// [`Error::OverLimit`] if the patterns are longer than
     /// [`MAX_REGEX_BYTES`](crate::limits::MAX_REGEX_BYTES).
     pub fn with_options(patterns: &[impl AsRef<str>], options: &RegexOptions) -> Result<Self> {
-        Self::compile(owned(patterns), options, Treatment::None, &Limits::default())
+        Self::compile(owned(patterns), options, Treatment::None, &ActiveContext::default())
     }
 
     fn compile(
         patterns: Vec<String>,
         options: &RegexOptions,
         treatment: Treatment,
-        stop: &Limits,
+        context: &ActiveContext,
     ) -> Result<Self> {
-        let (hir, size) = parse(&patterns, options, treatment, stop)?;
+        let (hir, size) = parse(&patterns, options, treatment, context)?;
         let needs_text = |hir: &Hir| hir.properties().minimum_len() != Some(0);
         if treatment == Treatment::Normalizes
             && !needs_text(&hir)
-            && needs_text(&parse(&patterns, options, Treatment::None, stop)?.0)
+            && needs_text(&parse(&patterns, options, Treatment::None, context)?.0)
         {
             return Err(Error::invalid(
                 "the index is normalised, and without its punctuation the expression matches everywhere",
@@ -85,7 +85,7 @@ impl Regex {
         }
         let cache_bytes = size * CACHE_BYTES_A_COMPILED_BYTE;
         let cache_bytes = cache_bytes.clamp(LEAST_CACHE_BYTES, MOST_CACHE_BYTES) as usize;
-        stop.check()?;
+        context.check()?;
         Ok(Self(Arc::new(Compiled {
             matcher: matcher(&hir, cache_bytes)?,
             patterns,
@@ -167,7 +167,7 @@ impl Index {
     ///
     /// Those of [`Regex::with_options`] and [`Self::grep`], or if the context stops it.
     pub fn regex(&self, patterns: &[impl AsRef<str>], options: &RegexOptions) -> Result<Regex> {
-        Regex::compile(owned(patterns), options, Treatment::of(self, options), &self.1)
+        Regex::compile(owned(patterns), options, Treatment::of(self, options), &self.context)
     }
 }
 

@@ -12,7 +12,7 @@ use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::regex::Regex;
 use super::seeds::Seeds;
 use super::window::{LineEnd, LinesSince, Window};
-use crate::search::exact::Source;
+use crate::search::exact::TextSource;
 use crate::search::place::{Piece, Place};
 use crate::search::sweep::{
     Group, HitPrices, Plan, Prices, Searcher, Seed, Site, TAG_BITS, Walk, explore,
@@ -290,7 +290,8 @@ impl Searcher for LineSearcher {
         // Nearer to the document's start, a byte-order mark could hide a match.
         if let Some(reach) = reach.filter(|&reach| reach < cut) {
             let around = cut - reach..cut + reach;
-            let text = site.index.read_document(document, around, Source::EdgesFirst, site.reads);
+            let text =
+                site.index.read_document(document, around, TextSource::EdgesFirst, site.reads);
             if !text.await?.split(|&byte| byte == b'\n').any(|line| self.regex.is_match(line)) {
                 return Ok(FoundLines::default());
             }

@@ -7,10 +7,10 @@ use regex_syntax::hir::{Hir, Look};
 
 use super::translate::Translator;
 use crate::limits::{self, MAX_COMPILED_REGEX_BYTES, MAX_REGEX_BYTES};
-use crate::storage::context::Limits;
+use crate::storage::context::ActiveContext;
 use crate::{Error, Index, Result};
 
-/// One pair of brackets is translated in one step, which nothing can stop. These limits on its
+/// One pair of brackets is translated in one step, which nothing can context. These limits on its
 /// characters and ranges, and on the classes inside it, keep that step short.
 const MOST_RANGES_IN_BRACKETS: u64 = 16 << 10;
 const MOST_CLASSES_IN_BRACKETS: u64 = 64;
@@ -111,7 +111,7 @@ pub(super) fn parse(
     patterns: &[String],
     options: &RegexOptions,
     treatment: Treatment,
-    stop: &Limits,
+    context: &ActiveContext,
 ) -> Result<(Hir, u64)> {
     let bytes = patterns.iter().map(|pattern| pattern.len() as u64).sum();
     limits::check("the regular expression's length", bytes, MAX_REGEX_BYTES)?;
@@ -129,7 +129,7 @@ pub(super) fn parse(
             survey.any_literal && !survey.any_capital
         }
     };
-    let mut translator = Translator::new(ignores_case, treatment == Treatment::Normalizes, stop);
+    let mut translator = Translator::new(ignores_case, treatment == Treatment::Normalizes, context);
     for pattern in patterns {
         let (text, ast) = parse_one(pattern, options, &mut Survey::default())?;
         translator.add(text, &ast)?;

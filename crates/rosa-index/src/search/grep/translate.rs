@@ -24,7 +24,7 @@ use super::trie::{cases_of, share_beginnings};
 use crate::Result;
 use crate::limits::MAX_COMPILED_REGEX_BYTES;
 use crate::shard::text::normalize::normalized_fragment;
-use crate::storage::context::Limits;
+use crate::storage::context::ActiveContext;
 
 /// A compiled expression takes at least this many bytes for each of its parts.
 const PART_BYTES: u64 = 32;
@@ -87,7 +87,7 @@ impl Branches {
 }
 
 pub(super) struct Translator<'a> {
-    limits: &'a Limits,
+    context: &'a ActiveContext,
     first_flags: Flags,
     normalizes: bool,
     /// The pattern that is being translated, and those before it.
@@ -102,9 +102,9 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(ignore_case: bool, normalizes: bool, limits: &'a Limits) -> Self {
+    pub fn new(ignore_case: bool, normalizes: bool, context: &'a ActiveContext) -> Self {
         Self {
-            limits,
+            context,
             first_flags: Flags {
                 ignore_case,
                 unicode: true,
@@ -139,7 +139,7 @@ impl<'a> Translator<'a> {
 
     fn grow(&mut self, bytes: u64) -> Result<()> {
         self.size += bytes;
-        if self.size > MAX_COMPILED_REGEX_BYTES { Err(too_large()) } else { self.limits.check() }
+        if self.size > MAX_COMPILED_REGEX_BYTES { Err(too_large()) } else { self.context.check() }
     }
 
     fn add_branches(&mut self, all: &mut Branches, ast: &Ast, flags: &mut Flags) -> Result<()> {

@@ -7,7 +7,7 @@ use super::scanner::scan;
 use super::schemes::Planner;
 use super::tag::Tag;
 use super::template::{Fit, Template};
-use crate::search::exact::Source;
+use crate::search::exact::TextSource;
 use crate::search::place::{Piece, Place};
 use crate::search::sweep::{Plan, Prices, Search, Searcher, Site, TAG_BITS};
 use crate::storage::reads::together;
@@ -150,7 +150,8 @@ impl Searcher for Finder {
         let piece = Piece::at(site.placed(), end);
         let starts = end.saturating_sub(self.longest() - 1).max(piece.positions.start)..end;
         let around = piece.place(starts.start).offset..cut.offset + self.longest() - 1;
-        let text = site.index.read_document(cut.document, around, Source::EdgesFirst, site.reads);
+        let text =
+            site.index.read_document(cut.document, around, TextSource::EdgesFirst, site.reads);
         let found = self.scan_text(site, text.await?, starts)?;
         let hits = found.iter().map(|found| found.at(piece.place(found.position)));
         let crosses = |hit: &Hit| hit.offset + hit.length > cut.offset;

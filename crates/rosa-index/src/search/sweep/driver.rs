@@ -105,7 +105,7 @@ impl<S: Searcher> Sweep<S> {
                 self.statistics.reads += reads.count();
                 self.statistics.bytes_read += reads.bytes();
             }
-            let first = self.search.index.0.shards[route.shard].position_from(self.start);
+            let first = self.search.index.state.shards[route.shard].position_from(self.start);
             let Some(work) = route.next_work(first, &tuning) else {
                 self.routes.pop_front();
                 continue;
@@ -144,7 +144,7 @@ impl<S: Searcher> Sweep<S> {
     }
 
     fn plan_ahead(&mut self) {
-        let shards = self.search.index.0.shards.len();
+        let shards = self.search.index.state.shards.len();
         let share = (shards / (4 * self.threads)).clamp(1, MOST_SHARDS_A_JOB);
         self.unplanned.start = self.unplanned.start.max(self.search.shards_from(self.start).start);
         while self.planning.len() < 2 * self.threads - 1 && !self.unplanned.is_empty() {

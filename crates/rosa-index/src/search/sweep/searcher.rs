@@ -43,7 +43,7 @@ impl<S: Searcher> Search<S> {
 
     /// The shards that hold text at or after `start`.
     pub(super) fn shards_from(&self, start: Place) -> Range<usize> {
-        let shards = &self.index.0.shards;
+        let shards = &self.index.state.shards;
         shards.partition_point(|placed| placed.end() <= start)..shards.len()
     }
 
@@ -98,7 +98,7 @@ impl<S: Searcher> Search<S> {
                 return Ok(None);
             }
             counted += route.counted;
-            let first = self.index.0.shards[route.shard].position_from(self.scope.start);
+            let first = self.index.state.shards[route.shard].position_from(self.scope.start);
             while let Some(work) = route.next_work(first, tuning) {
                 // A scan can find a match at every byte, so it weighs more here.
                 weight += work.weight(tuning) * if matches!(work, Work::Scan(_)) { 256 } else { 1 };

@@ -24,7 +24,7 @@ pub(crate) struct Site<'a> {
 
 impl<'a> Site<'a> {
     pub fn placed(&self) -> &'a PlacedShard {
-        &self.index.0.shards[self.number]
+        &self.index.state.shards[self.number]
     }
 
     pub fn shard(&self) -> &'a Shard {
@@ -33,7 +33,7 @@ impl<'a> Site<'a> {
 
     /// The place of the cut, if the shard's last document goes on in the next shard.
     pub fn cut(&self) -> Option<Place> {
-        let next = self.index.0.shards.get(self.number + 1).filter(|next| next.continues)?;
+        let next = self.index.state.shards.get(self.number + 1).filter(|next| next.continues)?;
         Some(Place { document: next.first_document, offset: next.first_offset })
     }
 

@@ -64,7 +64,7 @@ impl Index {
         options.check()?;
         // Every text would be untouched, which must not pass for a clean result.
         if self.text_bytes() == 0 {
-            let location = &self.0.location;
+            let location = &self.state.location;
             return Err(Error::invalid(format!(
                 "{location}: the index has no text to compare with"
             )));
@@ -179,7 +179,7 @@ impl Checker<'_> {
         items: &[I],
         work: impl AsyncFn(Places<'_>, &I) -> Result<T> + Sync,
     ) -> Result<Vec<(T, u64)>> {
-        let (index, shards) = (self.index, self.index.0.shards.len().max(1));
+        let (index, shards) = (self.index, self.index.state.shards.len().max(1));
         let side_by_side = IN_FLIGHT.div_ceil(shards).min(items.len().div_ceil(self.threads));
         // Each thread keeps several items under way, and takes the next one as soon as one ends.
         let next_item = AtomicUsize::new(0);

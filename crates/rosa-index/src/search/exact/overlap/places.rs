@@ -5,7 +5,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use crate::search::exact::{ExactListing, Source};
+use crate::search::exact::{ExactListing, TextSource};
 use crate::shard::body::DOCUMENT_END;
 use crate::shard::text::normalize::is_space;
 use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
@@ -147,7 +147,7 @@ impl Places<'_> {
             let byte = self.index.read_document(
                 document,
                 offset..offset + 1,
-                Source::EdgesFirst,
+                TextSource::EdgesFirst,
                 self.reads,
             );
             Ok(byte.await?.into_iter().all(is_space))
