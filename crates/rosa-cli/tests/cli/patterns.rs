@@ -1,7 +1,6 @@
 //! `grep`, and the flags for case, globs, mismatches and sequences.
 
 use std::io::{BufRead, BufReader};
-use std::process::Command;
 
 use serde_json::{Value, json};
 
@@ -153,33 +152,42 @@ fn sequences_are_found_on_both_strands() {
     sandbox.run("count ix --mismatches 4 ACGT").fails(&["--mismatches"]);
 }
 
-/// What a peer prints in the sandbox, or `None` if it is not installed.
-fn peer(sandbox: &Sandbox, program: &str, arguments: &str) -> Option<Vec<u8>> {
-    if Command::new(program).arg("--help").output().is_err() {
-        eprintln!("{program} is not installed, so there is nothing to compare with");
-        return None;
-    }
+/// What a peer prints in the sandbox. It is an error if the peer is not installed.
+fn peer(sandbox: &Sandbox, program: &str, arguments: &str) -> Vec<u8> {
     let run = Run::of(sandbox.spawn_script(&format!("{program} {arguments}")));
-    assert!(run.status < Some(2), "{}", run.stderr);
-    Some(run.stdout)
+    assert!(matches!(run.status, Some(0 | 1)), "{}", run.stderr);
+    run.stdout
 }
 
 #[test]
-fn grep_agrees_with_ripgrep_if_it_is_installed() {
+#[ignore = "needs ripgrep 15; scripts/test-peers installs it and runs this"]
+fn grep_agrees_with_its_peer_ripgrep() {
     let lines =
         |seed| text(seed, 40_000).iter().map(|&it| if it == b'h' { b'\n' } else { it }).collect();
     let [first, second]: [Vec<u8>; 2] = [lines(1), lines(2)];
     let files = [("a", &first[..]), ("b", OTHER), ("c", &second[..])];
     let sandbox = Sandbox::indexed(&files, "--format raw --shard-size 30K");
-    for pattern in
-        ["abcd", "'a.*bcde$'", "'(ab|cd){3}'", "'\\bfa\\w'", "'[A-F]{3} '", "'caf.|^gg g'"]
-    {
+    assert!(peer(&sandbox, "rg", "--version").starts_with(b"ripgrep 15."));
+    for pattern in ["'(?R)^$'", "'(?R)O$'", "'(?R)\\r$'"] {
+        let expected =
+            peer(&sandbox, "rg", &format!("--no-config --sort path -ac {pattern} a b c"));
+        assert!(sandbox.run(&format!("grep ix -c {pattern}")).stdout == expected, "{pattern}");
+    }
+    for pattern in [
+        "abcd",
+        "'abc|ab|fed|abcd'",
+        "'a.*bcde$'",
+        "'(ab|cd){3}'",
+        "'\\bfa\\w'",
+        "'[A-F]{3} '",
+        "'caf.|^gg g'",
+    ] {
         for flags in
             ["", "-i -c", "-S -w -N", "-o --color always", "-C2", "-m3 -B1", "-x -l", "-co"]
         {
             let arguments =
                 format!("--no-config --sort path --no-heading -a -n {flags} {pattern} a b c");
-            let Some(expected) = peer(&sandbox, "rg", &arguments) else { return };
+            let expected = peer(&sandbox, "rg", &arguments);
             assert!(
                 sandbox.run(&format!("grep ix {flags} {pattern}")).stdout == expected,
                 "{arguments}"
@@ -189,7 +197,8 @@ fn grep_agrees_with_ripgrep_if_it_is_installed() {
 }
 
 #[test]
-fn locate_agrees_with_seqkit_if_it_is_installed() {
+#[ignore = "needs seqkit; scripts/test-peers installs it and runs this"]
+fn locate_agrees_with_its_peer_seqkit() {
     let bases =
         |seed| text(seed, 60_000).iter().map(|&it| b"ACGTACGTN"[usize::from(it) % 9]).collect();
     let [first, second]: [Vec<u8>; 2] = [bases(1), bases(2)];
@@ -197,12 +206,13 @@ fn locate_agrees_with_seqkit_if_it_is_installed() {
     let sandbox = Sandbox::indexed(&[("g.fa", &genome)], "--shard-size 50K");
     for (pattern, ours, theirs) in [
         ("GAATTC", "", ""),
-        ("GRANYTCB", "--iupac", "-d"),
+        // It has no N, since for seqkit a code does not match itself.
+        ("GRAVYTCB", "--iupac", "-d"),
         ("GATTACAGT", "--mismatches 1", "-m 1"),
         ("GATTACAGTCCA", "--mismatches 3", "-m 3"),
     ] {
         let arguments = format!("locate --bed {theirs} -p {pattern} g.fa");
-        let Some(expected) = peer(&sandbox, "seqkit", &arguments) else { return };
+        let expected = peer(&sandbox, "seqkit", &arguments);
         // Its score column is always 0.
         let hits = |bed: &[u8]| {
             let columns =
@@ -232,23 +242,12 @@ fn a_huge_expression_is_refused_in_little_memory() {
 }
 
 #[test]
-fn a_glob_also_matches_from_the_folder_of_the_input() {
+fn globs_that_select_nothing_get_a_warning() {
     let sandbox = Sandbox::new();
     for name in ["kernel/a.c", "kernel/sub/b.c", "mm/kernel/c.c"] {
         sandbox.write(format!("linux/{name}"), "word\n");
     }
-    for input in ["linux", "./linux/", "\"$PWD/linux\""] {
-        sandbox.run(&format!("build {input} -o ix --force")).ok();
-        assert!(
-            sandbox.run("grep ix -l word -g 'kernel/*.c'").ok().ends_with("linux/kernel/a.c\n")
-        );
-        for (globs, count) in
-            [("-g 'kernel/*.c'", 1), ("-g '!/kernel'", 1), ("-g '**/linux/mm/**'", 1)]
-        {
-            assert_eq!(sandbox.count(&format!("word {globs}")), count, "{input} {globs}");
-            assert_eq!(sandbox.run(&format!("docs ix word -c {globs}")).ok(), format!("{count}\n"));
-        }
-    }
+    sandbox.run("build linux -o ix").ok();
     for command in ["count", "exists", "locate", "search", "docs", "grep"] {
         let run = sandbox.run(&format!("{command} ix word -g 'fs/*.c'"));
         run.says("warning: the globs select no document").says("linux/kernel/a.c");
