@@ -19,7 +19,14 @@ def normalised(tmp_path: Path) -> rosa.Index:
 
 def test_texts_give_a_row_each(normalised: rosa.Index) -> None:
     rows = normalised.overlap_report(iter(QUESTIONS), min_words=3)
-    found = {"bytes": 19, "covered_bytes": 19, "longest": 19, "name": "a", "file": None, "offset": 5}
+    found = {
+        "bytes": 19,
+        "covered_bytes": 19,
+        "longest": 19,
+        "name": "a",
+        "file": None,
+        "offset": 5,
+    }
     absent = {"covered_bytes": 0, "longest": 0, "name": None, "file": None, "offset": None}
     assert rows == [
         {"record": 0, **found},

@@ -66,7 +66,7 @@ impl Scope {
 
     /// For tests: tiny units of work, so that a short text crosses many of their boundaries. The
     /// planner gets these prices for one step of a cursor and for scanning one byte.
-    #[doc(hidden)]
+    #[cfg(feature = "test-hooks")]
     pub fn miniature(self, step_price: u64, scan_price: u64) -> Self {
         let tuning = Tuning {
             step_price,
