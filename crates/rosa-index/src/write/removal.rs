@@ -31,7 +31,7 @@ pub fn remove(
     options: &BuildOptions,
 ) -> Result<BuildSummary> {
     let index = index.into();
-    let location = index.state.location("");
+    let location = index.0.location("");
     let mut builder = Builder::append(index, options.clone())?;
     let chosen = documents.into().find(&location, |visit| builder.for_each_label(visit))?;
     chosen.into_iter().try_for_each(|document| builder.remove_document(document))?;
