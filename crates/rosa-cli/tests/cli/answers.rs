@@ -59,7 +59,7 @@ fn empty_and_tiny_documents() {
 fn context_has_whole_characters() {
     let s = Sandbox::indexed(&[("a", "Καλημέρα".as_bytes())], "");
     assert_eq!(s.run("search ix ημ -C 1").ok(), "a:6:λημέ\n");
-    let hit = json!({"document": 0, "name": "a", "offset": 6, "before": "λ", "match": "ημ", "after": "έ"});
+    let hit = json!({"document": 0, "name": "a", "file": "a", "offset": 6, "before": "λ", "match": "ημ", "after": "έ"});
     assert_eq!(s.run("search ix ημ -C 1 --json").json(), [hit]);
 }
 
@@ -74,7 +74,7 @@ fn control_bytes_are_escaped_and_json_keeps_them() {
     assert_eq!(s.run("locate ix hit").ok(), format!("{name}\t11\n"));
     assert_eq!(s.run("docs ix hit").ok(), format!("{name}\n"));
     let hit = json!({
-        "document": 0, "name": "in/\x1b[2J\t\n", "offset": 11,
+        "document": 0, "name": "in/\x1b[2J\t\n", "file": "in/\x1b[2J\t\n", "offset": 11,
         "before": "\x1b[31m\n\u{9b}\u{202e}", "match": "hit",
         "after": "\u{fffd}\u{fffd}\0", "after_hex": "fffe00",
     });
@@ -87,7 +87,10 @@ fn control_bytes_are_escaped_and_json_keeps_them() {
 fn names_that_are_not_utf8() {
     let s = Sandbox::indexed(&[("a.fa", b">caf\xe9\nACGT\n>b\nACGT\n")], "");
     assert_eq!(s.run("docs ix CG").ok(), "caf\\xe9\nb\n");
-    let hit = json!({"document": 0, "name": "caf\u{fffd}", "name_hex": "636166e9", "offset": 1});
+    let hit = json!({
+        "document": 0, "name": "caf\u{fffd}", "name_hex": "636166e9", "offset": 1,
+        "file": "a.fa",
+    });
     assert_eq!(s.run("locate ix CG --json").json()[0], hit);
     s.run(r#"remove ix "$(printf 'caf\351')""#).ok();
     assert_eq!(s.run("docs ix CG").ok(), "b\n");

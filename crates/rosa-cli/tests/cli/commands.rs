@@ -91,7 +91,7 @@ fn locate_and_search() {
     assert_eq!(s.run("locate ix sells").ok(), "a\t4\nb\t3\n");
     assert_eq!(
         s.run("locate ix bell --json").ok(),
-        "{\"document\":1,\"name\":\"b\",\"offset\":9}\n"
+        "{\"document\":1,\"name\":\"b\",\"file\":\"b\",\"offset\":9}\n"
     );
     let run = s.run("search ix sells -C 3");
     assert_eq!((run.ok(), &*run.stderr), ("a:4:he sells se\nb:3:he sells be\n", "2 hits\n"));
@@ -106,7 +106,7 @@ fn docs() {
     assert_eq!(s.run("docs ix --any bells sea").ok(), "a\nb\n");
     assert_eq!(
         s.run("docs ix sells --not sea --json").json(),
-        [json!({"document": 1, "name": "b"})]
+        [json!({"document": 1, "name": "b", "file": "b"})]
     );
     assert_eq!(s.run("docs ix sells --count --json").json(), [json!({"count": 2})]);
 }

@@ -119,7 +119,7 @@ fn case_and_globs_work_in_every_query() {
     assert_eq!(sandbox.run("search ix -C0 --mismatches 1 foo-bar").ok(), "lib/x.c:18:foo_bar\n");
     assert_eq!(sandbox.run("docs ix -i FOO --not CAFÉ").ok(), "lib/x.c\n");
     assert_eq!(sandbox.run("docs ix --not zebra -g '!*.c'").ok(), "y.h\n");
-    let hit = json!({"document": 1, "name": "y.h", "offset": 20});
+    let hit = json!({"document": 1, "name": "y.h", "file": "y.h", "offset": 20});
     assert_eq!(sandbox.run("locate ix foo -g '*.h' --json").json(), [hit]);
 }
 
@@ -139,7 +139,7 @@ fn sequences_are_found_on_both_strands() {
     let bed = sandbox.run("locate ix -f primers.fa --both-strands --iupac --bed");
     assert_eq!(bed.ok(), "chr1\t11\t18\tone\t0\t-\nchr2\t2\t8\ttwo\t0\t+\nchr2\t2\t8\ttwo\t0\t-\n");
     let expected = json!({
-        "document": 0, "name": "chr1", "offset": 2, "length": 7, "mismatches": 1, "strand": "+",
+        "document": 0, "name": "chr1", "file": "g.fa", "offset": 2, "length": 7, "mismatches": 1, "strand": "+",
         "pattern": "GATAACA", "pattern_name": "one",
     });
     assert_eq!(sandbox.run("locate ix -f primers.fa --mismatches 1 --json").json()[0], expected);
@@ -242,12 +242,23 @@ fn a_huge_expression_is_refused_in_little_memory() {
 }
 
 #[test]
-fn globs_that_select_nothing_get_a_warning() {
+fn a_glob_also_matches_from_the_folder_of_the_input() {
     let sandbox = Sandbox::new();
     for name in ["kernel/a.c", "kernel/sub/b.c", "mm/kernel/c.c"] {
         sandbox.write(format!("linux/{name}"), "word\n");
     }
-    sandbox.run("build linux -o ix").ok();
+    for input in ["linux", "./linux/", "\"$PWD/linux\""] {
+        sandbox.run(&format!("build {input} -o ix --force")).ok();
+        assert!(
+            sandbox.run("grep ix -l word -g 'kernel/*.c'").ok().ends_with("linux/kernel/a.c\n")
+        );
+        for (globs, count) in
+            [("-g 'kernel/*.c'", 1), ("-g '!/kernel'", 1), ("-g '**/linux/mm/**'", 1)]
+        {
+            assert_eq!(sandbox.count(&format!("word {globs}")), count, "{input} {globs}");
+            assert_eq!(sandbox.run(&format!("docs ix word -c {globs}")).ok(), format!("{count}\n"));
+        }
+    }
     for command in ["count", "exists", "locate", "search", "docs", "grep"] {
         let run = sandbox.run(&format!("{command} ix word -g 'fs/*.c'"));
         run.says("warning: the globs select no document").says("linux/kernel/a.c");

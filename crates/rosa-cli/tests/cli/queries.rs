@@ -37,7 +37,7 @@ fn a_read_is_mapped_onto_a_genome() {
     let genome = [b">one\n", &wrapped(&bases)[..], b"\n>two\n", &wrapped(&bases[50..])].concat();
     let s = Sandbox::indexed(&[("g.fa", &genome)], "");
     s.write("q.fa", [b">read\n", &wrapped(&bases[100..250])[..]].concat());
-    let sources = json!([{ "name": "one", "offset": 100 }, { "name": "two", "offset": 50 }]);
+    let sources = json!([{ "name": "one", "file": "g.fa", "offset": 100 }, { "name": "two", "file": "g.fa", "offset": 50 }]);
     assert_eq!(
         s.run("overlap ix q.fa --min-length 100 --sources 5 --json").json(),
         [json!({ "record": "read", "start": 0, "end": 150, "count": 2, "sources": sources })]
@@ -61,7 +61,7 @@ fn the_report_has_a_line_for_each_record() {
     let rows = run.json();
     assert_eq!(
         rows[0],
-        json!({ "record": "t.csv:1", "bytes": 19, "covered_bytes": 19, "longest": 19, "name": "train", "offset": 5 })
+        json!({ "record": "t.csv:1", "bytes": 19, "covered_bytes": 19, "longest": 19, "name": "train", "file": "train", "offset": 5 })
     );
     assert_eq!(
         rows[1],
