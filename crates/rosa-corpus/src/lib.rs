@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+// What the readers of tables share is unused in a build without them.
+#![cfg_attr(not(feature = "parquet"), allow(dead_code))]
 
 mod archive;
 mod batches;

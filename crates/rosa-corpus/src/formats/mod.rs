@@ -3,6 +3,7 @@
 //! FASTA, FASTQ and WARC are read here, not by a library, because the reader must bound its memory
 //! on any input, name the line of a fault, and carry on after one.
 
+#[cfg_attr(not(feature = "arrow"), path = "no_arrow.rs")]
 mod arrow;
 pub mod csv;
 mod fasta;

@@ -1,6 +1,7 @@
 use crate::support::*;
 use rosa_corpus::Options;
 
+#[cfg(feature = "arrow")]
 #[test]
 fn a_saved_data_set_gives_only_the_rows_that_it_lists() {
     let state = r#"{"_data_files": [{"filename": "data-00000-of-00001.arrow"}]}"#;

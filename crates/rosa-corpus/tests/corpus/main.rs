@@ -18,5 +18,6 @@ mod plain;
 mod sequences;
 mod stored;
 mod support;
+#[cfg(feature = "arrow")]
 mod tables;
 mod tasks;

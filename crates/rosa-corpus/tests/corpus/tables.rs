@@ -93,11 +93,14 @@ fn a_rare_column_is_read_or_refused_with_its_cause_and_never_disturbs_another() 
     {
         assert_eq!(read("t", table).unwrap().texts, ["café".as_bytes()]);
     }
-    for (field, cause) in
-        [("runs", "runs of equal"), ("views", "views of lists"), ("dense", "a union")]
-    {
-        assert_fails(read_with("t", rare, &Options::new().field(field)), &[field, cause]);
-    }
+    assert_eq!(
+        read_with("t", rare, &Options::new().fields(["runs", "views"])).unwrap().texts,
+        ["café\na".as_bytes()]
+    );
+    assert_fails(read_with("t", rare, &Options::new().field("dense")), &["a union"]);
+    let wide =
+        read_with("t", include_bytes!("../data/polars.arrow"), &Options::new().name_field("wide"));
+    assert_fails(wide, &["128 bits"]);
     for table in [
         rare,
         #[cfg(feature = "parquet")]
@@ -121,4 +124,30 @@ fn big_endian_arrow_is_refused_as_that() {
     let file: Vec<u8> =
         frame.into_iter().chain(message).chain(schema).flat_map(u16::to_le_bytes).collect();
     assert_fails(read("t", file), &["t: ", "big-endian"]);
+}
+
+#[test]
+fn the_chosen_columns_of_a_batch_count_against_the_budget() {
+    use arrow_array::{ArrayRef, RecordBatch, StringArray};
+    use arrow_ipc::writer::StreamWriter;
+    let column =
+        |bytes| std::sync::Arc::new(StringArray::from(vec!["x".repeat(bytes); 16])) as ArrayRef;
+    let batch =
+        RecordBatch::try_from_iter([("large", column(1 << 20)), ("text", column(1))]).unwrap();
+    let mut writer = StreamWriter::try_new(Vec::new(), &batch.schema()).unwrap();
+    writer.write(&batch).unwrap();
+    let (folder, file) = (Folder::new(), writer.into_inner().unwrap());
+    folder.write("t", &file);
+    folder.write("t.zst", zstd::encode_all(&file[..], 1).unwrap());
+    let options = |field| Options::new().memory(64 << 20).field(field);
+    let set_aside =
+        |field| folder.discover(&["t"], &options(field)).unwrap().sources()[0].buffer_bytes() >> 20;
+    assert_eq!([set_aside("large"), set_aside("text")], [16, 0]);
+    assert_eq!(folder.read(&["t"], &options("large")).unwrap().summary.text_bytes, 16 << 20);
+    // Discovery cannot see the batches of a compressed file.
+    assert_eq!(folder.read(&["t.zst"], &options("text")).unwrap().summary.text_bytes, 16);
+    assert_fails(
+        folder.read(&["t.zst"], &options("large")),
+        &["t.zst: reading it takes", "`memory`"],
+    );
 }

@@ -57,7 +57,7 @@ def write_rare() -> None:
         "sparse": pa.UnionArray.from_sparse(first, [text]),
         "dense": pa.UnionArray.from_dense(first, pa.array([0], pa.int32()), [text]),
     }
-    unread = {
+    encoded = {
         "runs": pc.run_end_encode(text),
         "views": pa.array([["a"]], pa.list_view(pa.string())),
     }
@@ -70,7 +70,7 @@ def write_rare() -> None:
         use_legacy_format=True, metadata_version=pa.ipc.MetadataVersion.V4
     )
     for name, columns, options in [
-        ("rare.arrow", unions | unread | extensions, None),
+        ("rare.arrow", unions | encoded | extensions, None),
         ("legacy.arrow", unions, legacy),
     ]:
         rows = pa.table(columns | {"text": text})

@@ -1,36 +1,29 @@
 //! Arrow's file and stream formats, which Feather and Hugging Face's `datasets` use.
 //!
-//! They are read here, since Arrow's own crates hold a whole batch in memory, however large its
-//! writer made it. `Message.fbs`, `Schema.fbs` and `File.fbs` in Arrow's source define the format.
+//! `arrow-ipc` decodes each batch. Its readers would load every column of a batch before its size
+//! is known, so the messages are found here, and only the chosen columns are loaded, within the budget.
 
-mod column;
-mod flat;
 mod messages;
 mod schema;
+mod values;
 
-use crate::bytes::meter::{Fault, Lease, Meter};
-use crate::bytes::seekable::Seekable;
+use crate::bytes::meter::{Fault, Lease};
 use crate::bytes::stream::Stream;
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
-use crate::records::columns::{self, Row};
-use crate::records::joined::Joined;
+use crate::records::columns::{self, Chosen, Row};
 use crate::{layout::Layout, options::Options};
-use column::{Dictionaries, Parts};
-use messages::{Batch, FILE_MAGIC, Message, Messages, damaged};
-use schema::Field;
-use std::{collections::HashMap, io, rc::Rc};
-
-/// What an entry of a dictionary takes beside its bytes.
-const ENTRY_BYTES: u64 = 48;
+use arrow_ipc::reader::{read_dictionary, read_record_batch};
+use arrow_schema::ArrowError;
+use messages::{Messages, damaged};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::{collections::HashMap, io};
 
 pub const HANDLER: Handler = Handler {
     hints: &["arrow", "arrows", "feather", "ipc"],
-    magic: Some(|head| {
-        head.strip_prefix(FILE_MAGIC).is_some_and(|rest| rest.starts_with(b"\0\0"))
-            || messages::starts_stream(head)
-    }),
+    magic: Some(messages::is_arrow),
     examine,
+    buffer_bytes: Some(|stream, options| buffer_bytes(stream, options).unwrap_or(0)),
     ..Handler::new(Layout::Arrow, Reading::Documents(read))
 };
 
@@ -38,66 +31,76 @@ fn examine(stream: &mut Stream, options: &Options, _: Naming) -> Content {
     // Whatever cannot be seen now, the reading will tell.
     let file = stream.is_on_disk().then(|| stream.seekable().ok()).flatten();
     match file.as_ref().map(Messages::open) {
-        Some(Ok(messages)) => columns::content(&messages.schema.leaves().0, options),
+        Some(Ok((_, schema))) => columns::content(&schema.leaves, options),
         _ => Content::Documents,
     }
+}
+
+/// The memory that the chosen columns take in the largest batch, with their dictionaries.
+fn buffer_bytes(stream: &mut Stream, options: &Options) -> Option<u64> {
+    let file = stream.seekable().ok()?;
+    let (mut messages, schema) = Messages::open(&file).ok()?;
+    let columns = schema.columns_of(&columns::choose(&schema.leaves, options).ok()?);
+    let (mut dictionaries, mut most) = (HashMap::<_, u64>::new(), 0);
+    while let Ok(Some(message)) = messages.next() {
+        let Ok(Some(part)) = message.part(&schema, &columns) else { continue };
+        let held =
+            dictionaries.values().fold(part.memory_bytes, |sum, &bytes| sum.saturating_add(bytes));
+        most = most.max(held);
+        if let Some(dictionary) = part.header.header_as_dictionary_batch() {
+            let bytes = dictionaries.entry(dictionary.id()).or_default();
+            *bytes =
+                part.memory_bytes.saturating_add(if dictionary.isDelta() { *bytes } else { 0 });
+        }
+    }
+    Some(most)
 }
 
 fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let file = stream.seekable()?;
     let failed = |error| stream.error(Fault::in_format("Arrow", error));
-    let mut messages = Messages::open(&file).map_err(failed)?;
-    let (leaves, ways) = messages.schema.leaves();
+    let (mut messages, schema) = Messages::open(&file).map_err(failed)?;
     let chosen =
-        columns::choose(&leaves, output.options).map_err(|cause| stream.bad_file(cause))?;
-    let (mut dictionaries, mut leases) = (Dictionaries::new(), HashMap::new());
+        columns::choose(&schema.leaves, output.options).map_err(|cause| stream.bad_file(cause))?;
+    let columns = schema.columns_of(&chosen);
+    let Chosen { texts, name } = chosen;
+    let (mut dictionaries, mut leases) = (HashMap::new(), HashMap::new());
     let (mut values, mut row) = (Row::new(output.options), 0);
     while let Some(message) = messages.next().map_err(failed)? {
-        let schema = &messages.schema;
-        let batch = match message {
-            Message::Rows(batch) => batch,
-            Message::Dictionary { id, is_addition, values } => {
-                let leaf = |&leaf: &usize| {
-                    ways[leaf].iter().fold(schema, |field, &child| &field.children[child])
-                };
-                let mut fields = chosen.texts.iter().chain(&chosen.name).map(leaf);
-                if let Some(field) =
-                    fields.find(|field| field.dictionary.is_some_and(|it| it.id == id))
-                {
-                    if !is_addition {
-                        dictionaries.remove(&id);
-                        leases.remove(&id);
-                    }
-                    let lease = leases.entry(id).or_insert_with(|| Lease::new(&stream.meter));
-                    let entries = dictionaries.entry(id).or_default();
-                    load_dictionary(&file, &stream.meter, field, &values, entries, lease)
-                        .map_err(failed)?;
-                }
-                continue;
-            }
-        };
-        let open = |&leaf: &usize| {
-            Parts::new(&file, &stream.meter, &batch, &dictionaries).column(schema, &ways[leaf])
-        };
-        let mut texts =
-            chosen.texts.iter().map(open).collect::<io::Result<Vec<_>>>().map_err(failed)?;
-        let mut name = chosen.name.as_ref().map(open).transpose().map_err(failed)?;
-        if texts.iter().all(|column| column.is_void()) {
-            // Nothing else bounds the number of rows.
-            stream.meter.expand(batch.rows.saturating_mul(ENTRY_BYTES)).map_err(failed)?;
+        let Some(part) = message.part(&schema, &columns).map_err(failed)? else { continue };
+        stream.meter.expand(part.unstored_bytes).map_err(failed)?;
+        let (version, mut lease) = (part.header.version(), Lease::new(&stream.meter));
+        lease.grow(part.memory_bytes).map_err(failed)?;
+        let body = message.load(&part).map_err(failed)?;
+        if let Some(dictionary) = part.header.header_as_dictionary_batch() {
+            guarded(|| {
+                read_dictionary(&body, dictionary, &schema.fields, &mut dictionaries, &version)
+            })
+            .map_err(failed)?;
+            let held: &mut Vec<_> = leases.entry(dictionary.id()).or_default();
+            held.retain(|_| dictionary.isDelta());
+            held.push(lease);
+            continue;
         }
-        let body_bytes = u128::from(batch.body_end - batch.body_start);
-        for done in 1..=batch.rows {
-            texts
-                .iter_mut()
-                .try_for_each(|column| column.next_row(Some(&mut values.text)))
-                .map_err(failed)?;
-            name.iter_mut()
-                .try_for_each(|column| column.next_row(Some(&mut values.name)))
-                .map_err(failed)?;
-            file.reach(
-                batch.body_start + (body_bytes * u128::from(done) / u128::from(batch.rows)) as u64,
-            );
+        let fields = schema.fields.clone();
+        let batch = guarded(|| {
+            read_record_batch(&body, part.batch, fields, &dictionaries, Some(&columns), &version)
+        })
+        .map_err(failed)?;
+        for number in 0..batch.num_rows() {
+            for (&leaf, column) in texts.iter().chain(&name).zip(0..) {
+                let joined = if column < texts.len() { &mut values.text } else { &mut values.name };
+                let (way, scalar) = (&schema.ways[leaf][1..], schema.leaves[leaf].scalar);
+                values::push(
+                    batch.column(column),
+                    number,
+                    way,
+                    scalar.expect("it was chosen"),
+                    joined,
+                );
+            }
+            // Progress is reckoned from rows.
+            file.reach(message.body.start + (body.len() / batch.num_rows() * number) as u64);
             row += 1;
             values.finish(row, row, output)?;
         }
@@ -105,29 +108,9 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
     Ok(())
 }
 
-fn load_dictionary(
-    file: &Seekable,
-    meter: &Rc<Meter>,
-    field: &Field,
-    batch: &Batch,
-    entries: &mut Vec<Option<Box<[u8]>>>,
-    lease: &mut Lease,
-) -> io::Result<()> {
-    let none = Dictionaries::new();
-    let mut parts = Parts::new(file, meter, batch, &none);
-    lease.grow(parts.total_bytes()?.saturating_add(batch.rows.saturating_mul(ENTRY_BYTES)))?;
-    let (mut column, mut value) =
-        (parts.values(field, &[])?, Joined::new(crate::limits::MAX_RECORD_BYTES));
-    if column.is_void() {
-        meter.expand(batch.rows.saturating_mul(ENTRY_BYTES))?;
-    }
-    for _ in 0..batch.rows {
-        value.clear();
-        column.next_row(Some(&mut value))?;
-        if value.is_too_long() {
-            return Err(damaged("an entry of a dictionary is longer than a record may be"));
-        }
-        entries.push(value.get().map(Into::into));
-    }
-    Ok(())
+/// Runs the Arrow library, which panics on some damaged files.
+fn guarded<T>(call: impl FnOnce() -> Result<T, ArrowError>) -> io::Result<T> {
+    catch_unwind(AssertUnwindSafe(call))
+        .map_err(|_| damaged("a batch is unreadable"))?
+        .map_err(damaged)
 }

@@ -1,182 +1,199 @@
-//! An Arrow schema: its fields, and how each lays out its buffers.
+//! An Arrow schema: the leaves that a user can choose, and where each column lies in a batch.
 
-use super::flat::Table;
-use crate::records::columns::{Leaf, path_below};
+use super::messages::damaged;
+use crate::bytes::meter::Fault;
+use crate::records::columns::{Chosen, Leaf, path_below};
 use crate::records::scalar::Scalar;
+use arrow_ipc::{self as ipc, Endianness, MetadataVersion, Type, UnionMode};
+use arrow_schema::{DataType, Field, SchemaRef, TimeUnit};
+use std::{io, ops::Range};
 
-const MOST_DEPTH: usize = 64;
-/// Tables can share their parts, so a small schema could otherwise stand for a huge one.
-const MOST_FIELDS: usize = 100_000;
-const MOST_NAME_BYTES: usize = 1024;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Null,
-    /// Offsets of this many bytes, and the strings' bytes.
-    Strings(usize),
-    /// Views of 16 bytes, and any number of buffers with the longer strings.
-    Views,
-    /// Values of this many bytes.
-    Fixed(usize, Scalar),
-    /// Offsets of this many bytes into the child.
-    List(usize),
-    /// This many of the child's values a row.
-    FixedList(u64),
-    Struct,
-    /// Type ids, and if it is dense, offsets.
-    Union {
-        is_dense: bool,
-    },
-    /// Another type that is not read, with its number of buffers.
-    Other(usize),
-    RunEnds,
-    ListViews,
+pub struct Schema {
+    pub fields: SchemaRef,
+    pub leaves: Vec<Leaf>,
+    /// The way to each leaf: its column, and then which field to take in each struct.
+    pub ways: Vec<Vec<usize>>,
+    columns: Vec<Column>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Dictionary {
-    pub id: u64,
-    pub index_width: usize,
+/// What a column has in each batch, with all that is nested in it.
+#[derive(Default)]
+struct Column {
+    nodes: usize,
+    buffers: usize,
+    /// Each field of views has as many more buffers as the batch says.
+    views: usize,
+    /// Each union has one more buffer before version 5.
+    unions: usize,
+    dictionaries: Vec<i64>,
+    /// For each of Polars' integers of 128 bits, where the schema has its type and its width.
+    wide_integers: Vec<(usize, usize)>,
 }
 
-pub struct Field {
-    name: String,
-    pub kind: Kind,
-    /// What its strings or bytes mean.
-    pub meaning: Scalar,
-    /// If present, a batch has only indexes, and `kind` is that of the dictionary's values.
-    pub dictionary: Option<Dictionary>,
-    pub children: Vec<Field>,
+/// The numbers of a column's nodes and buffers in one batch.
+#[derive(Clone)]
+pub struct Extent {
+    pub nodes: Range<usize>,
+    pub buffers: Range<usize>,
 }
 
-impl Field {
-    /// The whole schema, as a struct of its columns.
-    pub fn of_schema(schema: Table) -> Option<Self> {
-        let mut room = MOST_FIELDS;
-        let children = schema
-            .tables(1)
-            .map(|field| Self::read(field?, 0, &mut room))
-            .collect::<Option<_>>()?;
-        Some(Self {
-            name: String::new(),
-            kind: Kind::Struct,
-            meaning: Scalar::Text,
-            dictionary: None,
-            children,
-        })
-    }
-
-    fn read(field: Table, depth: usize, room: &mut usize) -> Option<Self> {
-        *room = room.checked_sub(1).filter(|_| depth < MOST_DEPTH)?;
-        let name = field.string(0);
-        let children: Vec<Self> = field
-            .tables(5)
-            .map(|child| Self::read(child?, depth + 1, room))
-            .collect::<Option<_>>()?;
-        let kind = kind(field.number(2, 1)?, field.table(3)?)?;
-        let mut metadata = field.tables(6).flatten();
-        let extension = metadata.find(|pair| pair.string(0) == b"ARROW:extension:name");
-        let meaning = match extension.map(|pair| pair.string(1)) {
-            Some(b"arrow.json") => Scalar::Json,
-            Some(b"arrow.uuid") => Scalar::Uuid,
-            _ => Scalar::Text,
-        };
-        let dictionary = match field.table(4) {
-            Some(encoding) => Some(Dictionary {
-                id: encoding.number(0, 8).unwrap_or(0),
-                index_width: encoding.table(1).map_or(Some(4), integer_width)?,
-            }),
-            None => None,
-        };
-        if matches!(kind, Kind::List(_) | Kind::FixedList(_)) && children.len() != 1 {
-            return None;
+impl Schema {
+    /// Reads the schema that `find` finds in `bytes`.
+    pub fn new(mut bytes: Vec<u8>, find: fn(&[u8]) -> Option<ipc::Schema<'_>>) -> io::Result<Self> {
+        let unreadable = || damaged("its schema is unreadable");
+        let stored = find(&bytes).ok_or_else(unreadable)?;
+        if stored.endianness() == Endianness::Big {
+            return Err(
+                Fault::Damage("the Arrow data is big-endian, which is not read".into()).into()
+            );
         }
-        let name = String::from_utf8_lossy(&name[..name.len().min(MOST_NAME_BYTES)]).into_owned();
-        Some(Self { name, kind, meaning, dictionary, children })
-    }
-
-    /// Each leaf, with the way to it: which child to take at each level.
-    pub fn leaves(&self) -> (Vec<Leaf>, Vec<Vec<usize>>) {
-        let mut found = Vec::new();
-        self.add_leaves("", false, &mut Vec::new(), &mut found);
-        found.into_iter().unzip()
+        let columns: Vec<Column> = stored.fields().into_iter().flatten().map(Column::of).collect();
+        // The library refuses a schema with such an integer, so each is relabelled as 16 bytes.
+        for &(type_at, width_at) in columns.iter().flat_map(|column| &column.wide_integers) {
+            (bytes[type_at], bytes[width_at]) = (Type::FixedSizeBinary.0, 16);
+        }
+        let stored = find(&bytes).ok_or_else(unreadable)?;
+        let fields = SchemaRef::new(super::guarded(|| ipc::convert::try_fb_to_schema(stored))?);
+        let mut schema =
+            Self { fields: fields.clone(), leaves: Vec::new(), ways: Vec::new(), columns };
+        for (number, field) in fields.fields().iter().enumerate() {
+            schema.add_leaves(field, field.data_type(), field.name(), false, &[number]);
+        }
+        Ok(schema)
     }
 
     fn add_leaves(
-        &self,
+        &mut self,
+        field: &Field,
+        kind: &DataType,
         path: &str,
         is_in_list: bool,
-        way: &mut Vec<usize>,
-        found: &mut Vec<(Leaf, Vec<usize>)>,
+        way: &[usize],
     ) {
-        let scalar = match self.kind {
-            Kind::Struct | Kind::List(_) | Kind::FixedList(_) if self.dictionary.is_none() => {
-                for (place, child) in self.children.iter().enumerate() {
-                    way.push(place);
-                    match self.kind {
-                        Kind::Struct => {
-                            child.add_leaves(&path_below(path, &child.name), is_in_list, way, found)
-                        }
-                        _ => child.add_leaves(path, true, way, found),
-                    }
-                    way.pop();
-                }
-                return;
+        use DataType::*;
+        let unread_as = match kind {
+            Struct(children) => {
+                return children.iter().enumerate().for_each(|(number, child)| {
+                    let (path, way) = (path_below(path, child.name()), [way, &[number]].concat());
+                    self.add_leaves(child, child.data_type(), &path, is_in_list, &way);
+                });
             }
-            Kind::Null | Kind::Strings(_) | Kind::Views | Kind::Fixed(_, Scalar::Text) => {
-                Some(self.meaning)
+            List(item)
+            | LargeList(item)
+            | ListView(item)
+            | LargeListView(item)
+            | FixedSizeList(item, _)
+            | Map(item, _) => {
+                return self.add_leaves(item, item.data_type(), path, true, way);
             }
-            Kind::Fixed(_, scalar) => Some(scalar),
+            RunEndEncoded(_, values) => {
+                return self.add_leaves(values, values.data_type(), path, is_in_list, way);
+            }
+            Dictionary(_, values) => return self.add_leaves(field, values, path, is_in_list, way),
+            Union(..) => Some("a union of types"),
+            FixedSizeBinary(16) if !self.columns[way[0]].wide_integers.is_empty() => {
+                Some("integers of 128 bits")
+            }
             _ => None,
         };
-        let unread_as = match self.kind {
-            Kind::RunEnds => Some("runs of equal values"),
-            Kind::ListViews => Some("views of lists"),
-            Kind::Union { .. } => Some("a union of types"),
-            _ => None,
-        };
-        found.push((Leaf { path: path.into(), scalar, is_in_list, unread_as }, way.clone()));
+        let scalar = scalar(field, kind).filter(|_| unread_as.is_none());
+        self.leaves.push(Leaf { path: path.into(), scalar, is_in_list, unread_as });
+        self.ways.push(way.into());
+    }
+
+    /// The column of each chosen text, and then that of the name.
+    pub fn columns_of(&self, chosen: &Chosen) -> Vec<usize> {
+        chosen.texts.iter().chain(&chosen.name).map(|&leaf| self.ways[leaf][0]).collect()
+    }
+
+    pub fn uses(&self, columns: &[usize], dictionary: i64) -> bool {
+        columns.iter().any(|&column| self.columns[column].dictionaries.contains(&dictionary))
+    }
+
+    pub fn extents(
+        &self,
+        columns: &[usize],
+        batch: ipc::RecordBatch,
+        version: MetadataVersion,
+    ) -> Vec<Extent> {
+        let mut view_buffers = batch.variadicBufferCounts().into_iter().flatten();
+        let (mut node, mut buffer, mut all) = (0, 0usize, Vec::new());
+        for column in &self.columns {
+            let fixed =
+                column.buffers + if version < MetadataVersion::V5 { column.unions } else { 0 };
+            let more = view_buffers.by_ref().take(column.views).map(|count| count as usize);
+            let end = more.fold(buffer.saturating_add(fixed), usize::saturating_add);
+            all.push(Extent { nodes: node..node + column.nodes, buffers: buffer..end });
+            (node, buffer) = (node + column.nodes, end);
+        }
+        columns.iter().map(|&column| all[column].clone()).collect()
     }
 }
 
-fn integer_width(integer: Table) -> Option<usize> {
-    integer.number(0, 4).filter(|bits| [8, 16, 32, 64].contains(bits)).map(|bits| bits as usize / 8)
+impl Column {
+    fn of(field: ipc::Field) -> Self {
+        let mut column = Self::default();
+        column.add(field);
+        column
+    }
+
+    fn add(&mut self, field: ipc::Field) {
+        if let Some(integer) = field.type_as_int().filter(|integer| integer.bitWidth() == 128) {
+            self.wide_integers.push((
+                field._tab.loc() + usize::from(field._tab.vtable().get(ipc::Field::VT_TYPE_TYPE)),
+                integer._tab.loc() + usize::from(integer._tab.vtable().get(ipc::Int::VT_BITWIDTH)),
+            ));
+        }
+        let before = (self.nodes, self.buffers, self.views, self.unions);
+        self.nodes += 1;
+        self.views += usize::from(matches!(field.type_type(), Type::Utf8View | Type::BinaryView));
+        self.unions += usize::from(field.type_type() == Type::Union);
+        self.buffers += match field.type_type() {
+            Type::Null | Type::RunEndEncoded => 0,
+            Type::Struct_ | Type::FixedSizeList => 1,
+            Type::Union
+                if field.type_as_union().is_some_and(|union| union.mode() == UnionMode::Sparse) =>
+            {
+                1
+            }
+            Type::Utf8
+            | Type::LargeUtf8
+            | Type::Binary
+            | Type::LargeBinary
+            | Type::ListView
+            | Type::LargeListView => 3,
+            _ => 2,
+        };
+        field.children().into_iter().flatten().for_each(|child| self.add(child));
+        // The values of a dictionary come in messages of their own. A batch has only its indexes.
+        if let Some(dictionary) = field.dictionary() {
+            let (nodes, buffers, views, unions) = before;
+            (self.nodes, self.buffers, self.views, self.unions) =
+                (nodes + 1, buffers + 2, views, unions);
+            self.dictionaries.push(dictionary.id());
+        }
+    }
 }
 
-/// The numbers are those of the union `Type` in Arrow's `Schema.fbs`.
-fn kind(number: u64, details: Table) -> Option<Kind> {
-    let int = |field: usize, default: u64| details.number(field, 4).unwrap_or(default) as i32;
-    let short = |field: usize, default: u64| details.number(field, 2).unwrap_or(default);
-    Some(match number {
-        1 => Kind::Null,
-        2 => {
-            let signed = details.number(1, 1).is_some_and(|signed| signed != 0);
-            // Polars also writes integers of 128 bits, which Arrow does not define.
-            integer_width(details)
-                .map_or(Kind::Other(2), |width| Kind::Fixed(width, Scalar::Integer { signed }))
-        }
-        // Floats, booleans, times of day, intervals and durations.
-        3 | 6 | 9 | 11 | 18 => Kind::Other(2),
-        4 | 5 => Kind::Strings(4),
-        19 | 20 => Kind::Strings(8),
-        23 | 24 => Kind::Views,
-        7 => match (int(2, 128), Scalar::decimal(int(0, 0), int(1, 0))) {
-            (bits @ (32 | 64 | 128 | 256), Some(scalar)) => Kind::Fixed(bits as usize / 8, scalar),
-            _ => Kind::Other(2),
+fn scalar(field: &Field, kind: &DataType) -> Option<Scalar> {
+    use DataType::*;
+    Some(match *kind {
+        Null | Utf8 | LargeUtf8 | Utf8View | Binary | LargeBinary | BinaryView
+        | FixedSizeBinary(_) => match field.extension_type_name() {
+            Some("arrow.json") => Scalar::Json,
+            Some("arrow.uuid") => Scalar::Uuid,
+            _ => Scalar::Text,
         },
-        8 if short(0, 1) == 0 => Kind::Fixed(4, Scalar::Date),
-        8 => Kind::Fixed(8, Scalar::Timestamp { digits: 3 }),
-        10 => Kind::Fixed(8, Scalar::Timestamp { digits: 3 * short(0, 0).min(3) as u32 }),
-        15 if int(0, 0) > 0 => Kind::Fixed(int(0, 0) as usize, Scalar::Text),
-        15 => Kind::Other(2),
-        // A map is a list of pairs.
-        12 | 17 => Kind::List(4),
-        21 => Kind::List(8),
-        16 => Kind::FixedList(u64::try_from(int(0, 0)).ok()?),
-        13 => Kind::Struct,
-        14 => Kind::Union { is_dense: short(0, 0) == 1 },
-        22 => Kind::RunEnds,
-        25 | 26 => Kind::ListViews,
+        Decimal32(digits, scale)
+        | Decimal64(digits, scale)
+        | Decimal128(digits, scale)
+        | Decimal256(digits, scale) => Scalar::decimal(digits.into(), scale.into())?,
+        Date32 => Scalar::Date,
+        Timestamp(TimeUnit::Second, _) => Scalar::Timestamp { digits: 0 },
+        Timestamp(TimeUnit::Millisecond, _) | Date64 => Scalar::Timestamp { digits: 3 },
+        Timestamp(TimeUnit::Microsecond, _) => Scalar::Timestamp { digits: 6 },
+        Timestamp(TimeUnit::Nanosecond, _) => Scalar::Timestamp { digits: 9 },
+        _ if kind.is_integer() => Scalar::Integer { signed: kind.is_signed_integer() },
         _ => return None,
     })
 }
