@@ -36,6 +36,8 @@ pub struct Corpus {
     left_out: Vec<LeftOut>,
     folders: Folders,
     has_folder: bool,
+    /// Whether [`Self::leave_out`] has dropped sources, to which an option may have applied.
+    is_thinned: bool,
     amount: OnceLock<Amount>,
 }
 
@@ -71,7 +73,16 @@ impl Corpus {
         let Discovered { inputs, sources, left_out, folders, has_folder } =
             discover(inputs, options)?;
         let (options, amount) = (options.clone(), OnceLock::new());
-        Ok(Self { options, inputs, sources, left_out, folders, has_folder, amount })
+        Ok(Self {
+            options,
+            inputs,
+            sources,
+            left_out,
+            folders,
+            has_folder,
+            is_thinned: false,
+            amount,
+        })
     }
 
     /// The inputs in their order, each with its kind.
@@ -100,6 +111,7 @@ impl Corpus {
         self.sources.retain(|source| {
             let reason = why(source);
             self.left_out.extend(reason.map(|reason| LeftOut { path: source.label(), reason }));
+            self.is_thinned |= reason.is_some();
             reason.is_none()
         });
         self.amount = OnceLock::new();
@@ -159,7 +171,7 @@ impl Corpus {
         let layouts: Vec<_> = self.sources.iter().map(Source::layout).collect();
         let has_unpacked = layouts.contains(&Layout::Warc);
         let seen = Seen { layouts, has_folder: self.has_folder, has_archive: false, has_unpacked };
-        let unused = (self.are_layouts_known() && !self.sources.is_empty())
+        let unused = (self.are_layouts_known() && !self.is_thinned)
             .then(|| unused_options(&self.options, &seen));
         unused.unwrap_or_default()
     }
@@ -249,7 +261,7 @@ impl Corpus {
         }
         let ledger = reader.ledger;
         ledger.all_skipped().map_or(Ok(()), Err)?;
-        if !self.are_layouts_known() && ledger.summary.damaged_files == 0 {
+        if !self.are_layouts_known() && !self.is_thinned && ledger.summary.damaged_files == 0 {
             let seen = Seen {
                 layouts: ledger.summary.files.keys().copied().collect(),
                 has_folder: self.has_folder,

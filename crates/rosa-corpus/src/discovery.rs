@@ -209,7 +209,7 @@ impl Discovery<'_> {
         };
         let (what, remedy) = match largest.entry.reason {
             Reason::Link => (
-                "is a symbolic link",
+                "lies behind a symbolic link",
                 "read them with `follow_links`, or leave them out with `exclude`",
             ),
             _ => (

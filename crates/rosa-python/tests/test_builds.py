@@ -1,5 +1,6 @@
 import errno
 import gzip
+import json
 import sqlite3
 import weakref
 from collections.abc import Iterator
@@ -201,3 +202,32 @@ def test_an_iterable_that_raises_publishes_nothing(out: Path) -> None:
     assert caught.value is failure
     assert contents(rosa.Index(out)) == [("0", b"old")]
     assert rosa.build_documents(["new"], out, force=True).documents == 1
+
+
+def test_a_checkout_loses_what_git_ignores(out: Path) -> None:
+    Path("in/.git").mkdir()
+    Path("in/.git/config").write_text("token")
+    Path("in/.gitignore").write_text("*.md\n.gitignore\n")
+    with pytest.warns(UserWarning, match="ignored by git.*`no_ignore`"):
+        assert rosa.build("in", out).documents == 1
+    assert rosa.build("in", out, no_ignore=True, force=True).documents == 4
+    with pytest.raises(ValueError, match="only one of gitignore and no_ignore"):
+        rosa.build("in", out, no_ignore=True, gitignore=True, force=True)
+
+
+def test_a_doubtful_table_needs_its_quotes(out: Path) -> None:
+    Path("t.tsv").write_text('text\n"x\ny"\n')
+    with pytest.raises(ValueError, match="quotes"):
+        rosa.build("t.tsv", out, field="text")
+    assert rosa.build("t.tsv", out, field="text", quotes="none").documents == 2
+
+
+def test_a_test_set_in_json_is_checked_by_its_records(out: Path) -> None:
+    question = 'Кто сказал "да"?'
+    rosa.build_documents([("page", question)], out)
+    Path("test.json").write_text(json.dumps([{"text": question}]))
+    [row] = rosa.Index(out).overlap_report("test.json", min_length=20)
+    assert row["covered_bytes"] == len(question.encode())
+    Path("test.json").write_text(json.dumps([{"question": question}]))
+    with pytest.raises(ValueError, match='"question" with `field`'):
+        rosa.Index(out).overlap_report("test.json")

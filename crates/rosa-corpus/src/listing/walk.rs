@@ -186,12 +186,18 @@ impl Walk<'_> {
             self.listing.ignored_folders.extend(is_folder.then(|| name.clone()));
             match options.gitignore {
                 Some(_) => Some(Reason::Ignored),
-                None => Some(self.miss(name, &path, Reason::IgnoredByGit)),
+                None => Some(self.miss(relative, &path, Reason::IgnoredByGit)),
             }
         } else if metadata.is_symlink() {
             match options.follow_links {
                 Some(_) => Some(Reason::Link),
-                None => Some(self.miss(name, &path, Reason::Link)),
+                None => {
+                    // A linked folder is not walked, but the files at its top show what it is for.
+                    for entry in fs::read_dir(&path).into_iter().flatten().flatten() {
+                        self.miss(&relative.join(entry.file_name()), &entry.path(), Reason::Link);
+                    }
+                    Some(self.miss(relative, &path, Reason::Link))
+                }
             }
         } else if metadata.is_file() {
             // A cache keeps equal files as one blob, but each of them is a file of the data set.
@@ -213,13 +219,14 @@ impl Walk<'_> {
     }
 
     /// Notes a file that a default leaves out, if its name promises records. Gives `reason` back.
-    fn miss(&mut self, name: PathBuf, path: &Path, reason: Reason) -> Reason {
-        if FileName::of(&name).promises_records(self.lister.options)
+    fn miss(&mut self, relative: &Path, path: &Path, reason: Reason) -> Reason {
+        if FileName::of(relative).promises_records(self.lister.options)
+            && self.lister.globs.refuses_entry(relative, false).is_none()
             && let (Ok(metadata), Ok(target)) = (fs::metadata(path), path.canonicalize())
             && metadata.is_file()
         {
             self.listing.missed.push(MissedFile {
-                entry: LeftOut { path: name, reason },
+                entry: LeftOut { path: self.given.join(relative), reason },
                 identity: Identity::new(&target, &metadata),
                 size: metadata.len(),
             });

@@ -252,6 +252,10 @@ mod unix {
         assert_eq!(count(&["d"], Options::new().follow_links(true)), Ok(2));
         assert_eq!(count(&["d"], Options::new().exclude("*.jsonl")), Ok(1));
         assert_eq!(count(&["d", "d/a.jsonl"], Options::new()), Ok(2));
+        folder.write("e/README", "A data set.");
+        symlink("../d", folder.path("e/data")).unwrap();
+        assert_fails(folder.read(&["e"], &Options::new()), &["e/data/a.jsonl: ", "`follow_links`"]);
+        assert_eq!(count(&["e"], Options::new().exclude("*.jsonl")), Ok(1));
         folder.write("d/main.c", "code ".repeat(9));
         assert_eq!(count(&["d"], Options::new()), Ok(2));
     }

@@ -65,9 +65,11 @@ fn a_stored_input_is_read_at_its_absolute_path_and_keeps_its_names() {
 #[test]
 fn a_corpus_from_which_all_is_left_out_reads_as_empty() {
     let folder = Folder::with(&[("a", "text")]);
-    let mut corpus = folder.discover(&[""], &Options::new().require_text(true)).unwrap();
+    let mut corpus =
+        folder.discover(&[""], &Options::new().require_text(true).field("body")).unwrap();
     corpus.leave_out(|_| Some(Reason::Unchanged));
     assert_eq!(corpus.left_out()[0].reason, Reason::Unchanged);
+    assert!(corpus.warnings().is_empty());
     assert_eq!(corpus.read(&mut Documents::new()).unwrap().to_string(), "0 documents from 0 files");
     assert_eq!(corpus.batches(1, 1).unwrap().count(), 0);
 }
