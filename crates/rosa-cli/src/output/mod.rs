@@ -41,7 +41,7 @@ pub fn note(message: impl Display) {
 pub fn with_flags(message: impl Display) -> String {
     rosa_pipeline::respell_options(&message.to_string(), |option, value| {
         // Older plans have the record limit in place of the budget that it came from.
-        let flag = option.replace("max_record_bytes", "memory").replace('_', "-");
+        let flag = option.replace('_', "-");
         value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}"))
     })
 }
