@@ -40,7 +40,6 @@ pub fn note(message: impl Display) {
 /// A library's message, with flags in place of the options that it names.
 pub fn with_flags(message: impl Display) -> String {
     rosa_pipeline::respell_options(&message.to_string(), |option, value| {
-        // Older plans have the record limit in place of the budget that it came from.
         let flag = option.replace('_', "-");
         value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}"))
     })
