@@ -118,14 +118,13 @@ impl PatternBatches {
         Ok((!bytes.is_empty()).then_some(Pattern { bytes, name, digits }))
     }
 
-    fn finish(&mut self) {
-        let Some(batches) = self.batches.take() else { return };
+    /// An empty pipe or file would find nothing, which must not pass for a clean result.
+    fn finish(&mut self) -> Option<Failure> {
+        let batches = self.batches.take()?;
         if let Some(skipped @ 1..) = batches.summary().map(|summary| summary.bad_records) {
             output::note(format_args!("{} skipped", counted(skipped, "bad record")));
         }
-        if self.is_empty {
-            output::warn("the files of -f hold no pattern");
-        }
+        self.is_empty.then(|| Failure::Message("the files of -f hold no pattern".into()))
     }
 }
 
@@ -136,8 +135,7 @@ impl Iterator for PatternBatches {
         let mut patterns = Vec::new();
         while patterns.is_empty() && self.failure.is_none() {
             let Some(batch) = self.batches.as_mut()?.next() else {
-                self.finish();
-                return None;
+                return self.finish().map(Err);
             };
             let taken = batch.map_err(Failure::from).and_then(|batch| {
                 batch.warnings.iter().for_each(|warning| output::warn(with_flags(warning)));

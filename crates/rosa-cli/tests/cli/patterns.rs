@@ -283,3 +283,10 @@ fn hints_about_sequences_are_only_for_dna_and_rna() {
         assert_eq!(sandbox.run("count ix GATRACA").stderr, "");
     }
 }
+
+#[test]
+fn a_pattern_file_with_no_pattern_is_an_error() {
+    let sandbox = code();
+    sandbox.pipe("", "locate ix -f -").fails(&["no pattern"]);
+    sandbox.pipe("\n", "count ix -f -").fails(&["no pattern"]);
+}
