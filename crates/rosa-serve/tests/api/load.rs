@@ -112,3 +112,16 @@ fn stopping_finishes_the_requests_in_hand() {
     served.brake.release();
     assert_eq!(pending.wait().ok()["total"], 3);
 }
+
+/// Each class is different, and folding its case takes milliseconds, so all would take a minute.
+#[test]
+fn the_time_limit_covers_compiling_an_expression() {
+    let options = ServeOptions::new().time_limit(Duration::from_millis(200));
+    let served = Served::with(SHORE, BuildOptions::new(), options);
+    let classes: String =
+        (0x100..0x900).map(|other| format!("%5B%5CD%5Cu{other:04x}%5D")).collect();
+    // More requests than there are places for scans: each finds the place of an earlier one free.
+    for _ in 0..=thread::available_parallelism().unwrap().get().max(8) {
+        served.get(&format!("/api/grep?ignore_case&pattern={classes}")).fails(503, "time limit");
+    }
+}
