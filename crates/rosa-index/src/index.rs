@@ -15,8 +15,6 @@ use crate::{QueryContext, Result};
 
 /// An open index. It answers from the state that it opened, until [`reload`](Self::reload). A clone
 /// is one more handle to that state. If a writer deletes a shard that is not held open, as on S3,
-/// the answers that hold no document id come from the new state: see [`following`](Self::following). If a writer deletes a shard that is not held open, as on S3,
-/// the answers that hold no document id come from the new state: see [`following`](Self::following). If a writer deletes a shard that is not held open, as on S3,
 /// the answers that hold no document id come from the new state: see [`following`](Self::following).
 ///
 /// Documents are numbered from 0, and offsets count bytes from a document's start. An occurrence

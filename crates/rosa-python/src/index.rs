@@ -178,9 +178,13 @@ impl Reader {
     }
 
     /// As JSON.
-    fn info(&self) -> PyResult<String> {
-        serde_json::to_string(&self.look_up(Index::info)?)
-            .map_err(|cause| PyValueError::new_err(cause.to_string()))
+    fn info(&self, py: Python<'_>) -> PyResult<String> {
+        let info = self.ask(py, false, |index| {
+            let mut info = index.info();
+            info.leftover_bytes = index.leftover_bytes();
+            Ok(info)
+        })?;
+        serde_json::to_string(&info).map_err(|cause| PyValueError::new_err(cause.to_string()))
     }
 
     /// A line for each problem.

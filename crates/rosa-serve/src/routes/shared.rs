@@ -75,7 +75,7 @@ pub(super) fn lane_for_hits(arguments: &Arguments) -> Lane {
 
 /// The documents that `glob` chooses.
 pub(super) fn scope(arguments: &Arguments) -> Result<Scope> {
-    Scope::new().globs(arguments.strings("glob")?).map_err(Into::into)
+    Ok(Scope::new().globs(arguments.strings("glob")?)?)
 }
 
 /// A query in `scope` for each of `patterns`.

@@ -82,9 +82,9 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         place if arguments.flag("whole_characters") => character_start(&bytes, place),
         place => place,
     });
-    let name = index.name(document)?;
+    let labels = index.labels([document])?;
     Ok(to_json(&Extract {
-        document: Document::new(document, &name),
+        document: Document::new(document, labels.get(document)),
         length,
         start: first + from as u64,
         end: first + to.max(from) as u64,

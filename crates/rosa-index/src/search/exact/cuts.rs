@@ -1,6 +1,14 @@
 //! Matches that cross the cut between two shards.
 //!
 //! Each belongs to the shard in which it starts, so one that crosses several cuts counts once.
+//! Neither shard sees such a match, so it is found in the text on both sides of the cut:
+//!
+//! ```text
+//! shard 0   ... she sells s|
+//! shard 1                  |ea shells ...
+//! ```
+//!
+//! For `sea`, the three bytes on each side give `s sea `, and the one match there belongs to shard 0.
 
 use memchr::memmem;
 

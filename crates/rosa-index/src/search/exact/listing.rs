@@ -3,11 +3,13 @@
 use crate::search::place::{Piece, Place};
 use crate::shard::Positions;
 use crate::shard::body::AnyMatches;
-use crate::storage::reads::Reads;
+use crate::storage::reads::{Reads, run};
 use crate::{Hit, Index, Result};
 
 /// The most hits in one batch.
 const BATCH_HITS: usize = 1024;
+/// Up to this many hits are collected side by side with other queries.
+const FEW_HITS: u64 = 64;
 
 pub(crate) struct ExactListing {
     pattern: Vec<u8>,
@@ -79,7 +81,9 @@ impl ExactListing {
     pub async fn collect(mut self, index: &Index, limit: u64, reads: &Reads) -> Result<Vec<Hit>> {
         let (wanted, mut hits) = (self.total.min(limit), Vec::new());
         while let left @ 1.. = wanted - hits.len() as u64 {
-            let batch = self.next_batch(index, left, reads).await?;
+            let batch = self.next_batch(index, left, reads);
+            // Many hits keep enough reads in flight by themselves, so the other queries wait.
+            let batch = if wanted <= FEW_HITS { batch.await } else { run(batch) }?;
             if batch.is_empty() {
                 break;
             }

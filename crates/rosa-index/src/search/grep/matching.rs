@@ -14,7 +14,7 @@ use crate::search::place::Place;
 use crate::search::sweep::{Search, Sweep};
 use crate::{Index, Labels, Result};
 
-/// Its lines have no matches listed, and a long one has no text yet.
+/// Gives the matching lines. It does not list their matches, and leaves a long line without text.
 pub(super) struct MatchingLines {
     pub sweep: Sweep<LineSearcher>,
     pub reader: Reader,

@@ -57,7 +57,7 @@ impl FoundLines {
 }
 
 impl LineSearcher {
-    /// Names are read here, so that their reads overlap and the reader's thread is spared them.
+    /// Labels are read here, so that their reads overlap and the reader's thread is spared them.
     fn named(&self, site: &Site<'_>, mut found: FoundLines) -> Result<FoundLines> {
         if self.keeps_text {
             found.labels = site.index.labels(found.lines.iter().map(|line| line.place.document))?;
@@ -101,7 +101,7 @@ impl<'a> Collector<'a> {
         if self.piece.move_to(position) {
             self.count = 0;
         }
-        // What follows a document's last line end is no line.
+        // The empty rest after a document's last line end does not count as a line.
         self.piece.positions.contains(&position) && self.count < self.searcher.max_count
     }
 

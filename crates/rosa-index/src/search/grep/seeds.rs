@@ -3,6 +3,15 @@
 //! The expression becomes an automaton over bytes. A *seed* is one of its states that a match has
 //! to pass, such as the start of an inner literal. The automaton only has to accept enough: it
 //! skips assertions, and it ends wherever going on would not narrow a search, as at `.*`.
+//!
+//! `TODO.*(deadlock|livelock)` has three seeds, and this [`Need`]:
+//!
+//! ```text
+//! All(TODO, Any(deadlock, livelock))
+//! ```
+//!
+//! Every match holds each part of an `All`, so the rarest part is enough. It holds only one part of
+//! an `Any`, so all of those are needed. The planner thus locates either `TODO` or both other words.
 
 use std::collections::HashSet;
 
@@ -18,10 +27,11 @@ const MAX_COPIES: u32 = 64;
 const MAX_SEQUENCES: usize = 128;
 /// A class with more ASCII characters than this is not followed through `*`.
 const MOST_REPEATED: u32 = 16;
-/// One with more than this starts no walk.
+/// A class with more ASCII characters than this starts no walk.
 const MOST_STARTING: u32 = 40;
 /// A walk gets through about this many spellings, so what comes after them gets a seed of its own.
 const MOST_SPELLINGS: u32 = 4096;
+/// A class with at most this many members, such as a letter in any case, counts as literal text.
 const FEW_SPELLINGS: u32 = 4;
 
 type StateId = u32;
@@ -35,7 +45,7 @@ enum State {
 
 /// What a match must hold. `All` of nothing is no help, and `Any` of nothing cannot be met.
 pub(super) enum Need {
-    /// By its place in [`Seeds::starts`].
+    /// The seed at this place in [`Seeds::starts`].
     Seed(usize),
     All(Vec<Need>),
     Any(Vec<Need>),

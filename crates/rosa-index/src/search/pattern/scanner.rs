@@ -1,4 +1,15 @@
 //! Finds a template's matches in text that is in memory.
+//!
+//! A bit-parallel filter follows the pattern's first 64 bytes through the text. For the pattern
+//! `aba`, bit `i` of its state tells whether the first `i + 1` bytes end at the current byte:
+//!
+//! ```text
+//! text     a    b    a    b    a
+//! state   001  010  101  010  101     the top bit shows the matches that end here
+//! ```
+//!
+//! Each mismatch that is allowed adds one more such state. The [`Comparer`] judges the starts that
+//! pass, unless the filter has seen the whole pattern.
 
 use memchr::memmem;
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::template::Template;
 use crate::search::sweep::{Automaton, ByteSet};
 
-/// It may accept a little too much: with mismatches, it mixes the bytes of a letter's cases.
+/// Spells the symbols of a template at `places`. It may accept a little too much, since with
+/// mismatches it mixes the bytes of a letter's cases.
 pub(super) struct Stretch<'a> {
     pub template: &'a Template,
     pub places: Range<usize>,

@@ -86,7 +86,7 @@ fn append(list: &mut Vec<u64>, more: Vec<u64>) {
 /// Keeps every value that occurs twice, and few others. Nearly all occur once, and this spares
 /// sorting them.
 fn drop_most_singles(values: &mut Vec<u64>) {
-    // A slot is two bits: a value has come to it, and then another.
+    // Each value hashes to a slot of two bits. The first value there sets one, and a second both.
     let mut words = vec![0u64; values.len().next_power_of_two().max(2)];
     let shift = 64 - (words.len().ilog2() + 5);
     let slot = |value: u64| {

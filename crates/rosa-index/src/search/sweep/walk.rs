@@ -4,6 +4,16 @@
 //! read, and its children are longer ones. Any set of nodes that has one on every path from the
 //! root is a *cover*: each string that the automaton accepts starts with one of them. Counts are
 //! exact, so the cheapest cover is known at every moment, and the walk can stop at any time.
+//!
+//! For `the` in any case, a shard might give this tree, with these counts:
+//!
+//! ```text
+//! ""  ─┬─ t 9,000 ─── th 700 ─── the 400
+//!      └─ T    30
+//! ```
+//!
+//! `tH` and `thE` do not occur, and have dropped out. `T` is rare enough to be left as it is. The
+//! cheapest cover is `the` and `T`, which gives 430 candidates.
 
 use std::ops::Range;
 

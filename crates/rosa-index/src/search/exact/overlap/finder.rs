@@ -3,6 +3,16 @@
 //! The end of the longest match never falls as its start moves right. So if a short probe that
 //! ends where the next span must reach does not occur, no span starts at or before the probe.
 //!
+//! Say that a span has at least 10 bytes, and that the search is at byte 0:
+//!
+//! ```text
+//! text    0 1 2 3 4 5 6 7 8 9 . . .
+//! probe               6 7 8 9
+//! ```
+//!
+//! Any span that starts at bytes 0 to 6 holds bytes 6 to 9. If the index lacks those four, one count
+//! moves the search on to byte 7.
+//!
 //! What is found at a place depends only on the text there. So where the text repeats itself, the
 //! earlier findings are copied, which keeps the time linear on runs and periodic text.
 
@@ -41,7 +51,7 @@ pub(super) struct SpanFinder<'a> {
 enum Reach {
     /// No match from before this token gets there.
     NotBefore(usize),
-    /// Nor does one, but from this token it is likely to.
+    /// No match from before this token gets there, but the match from this token is likely to.
     From(usize),
 }
 
@@ -91,7 +101,8 @@ impl SpanFinder<'_> {
         let (bytes, shift) = (&self.text.bytes, now - then);
         let repeated =
             common_prefix(&bytes[self.text.start(then)..], &bytes[self.text.start(now)..]);
-        // A match is settled by the token after it, and a word by the byte after that.
+        // Where a match ends depends on the token after it, and where that word ends on one more
+        // byte. So a match is copied only if both of those are repeated too.
         let settled = self.text.ending_by(self.text.start(now) + repeated - 1);
         for next in earlier + 1.. {
             let Range { start, end } = matches[next].tokens;
@@ -113,8 +124,8 @@ impl SpanFinder<'_> {
         let occurs = async |start: usize| -> Result<bool> {
             Ok(self.places.count(self.text.text(start..range.end)).await? > 0)
         };
-        // Shorter probes skip further, but occur by chance more often. Most that do, fail when
-        // they are a little longer, and then there is no need to know just where.
+        // A shorter probe skips further, but occurs by chance more often. Such a probe mostly
+        // fails when it is a little longer, which spares the search for the exact start.
         let (short, longer) = ((self.least * 2).div_ceil(5), (self.least * 3).div_ceil(5));
         for length in [Some(short), (longer > short).then_some(longer)].into_iter().flatten() {
             if !occurs(range.end - length).await? {
@@ -129,7 +140,7 @@ impl SpanFinder<'_> {
             true => self.places.ends_a_word(self.text.text(start..range.end)).await,
             false => occurs(start).await,
         };
-        // Long matches that overlap mostly do so by all but a token, as in a run.
+        // Where long matches overlap, as in a run, the next one mostly starts one token later.
         if range.len() > self.least.max(FIRST_COMPARISON_BYTES) && occurs(least).await? {
             return Ok(Reach::From(least));
         }

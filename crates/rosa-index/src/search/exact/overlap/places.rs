@@ -13,8 +13,8 @@ use crate::{Hit, Index, Result};
 
 /// Up to this many occurrences are looked at one by one.
 const FEW: u64 = 16;
-/// Up to this many are located side by side with other queries.
-const MOST_GATHERED: u64 = 1024;
+/// The count as words of a pattern with more occurrences than this is remembered.
+const FREQUENT: u64 = 1024;
 
 /// The counts as words of frequent patterns, which cost a pass over their hits.
 pub(super) type FrequentCounts = RefCell<HashMap<Vec<u8>, u64>>;
@@ -34,10 +34,7 @@ impl Places<'_> {
     /// Up to `limit` occurrences, in order.
     pub async fn hits(self, pattern: &[u8], limit: u64) -> Result<Vec<Hit>> {
         let listing = ExactListing::find(self.index, pattern, self.reads).await?;
-        let are_few = listing.total.min(limit) <= MOST_GATHERED;
-        let hits = listing.collect(self.index, limit, self.reads);
-        // Many hits take much memory, so the other queries of this thread wait for them.
-        if are_few { hits.await } else { run(hits) }
+        listing.collect(self.index, limit, self.reads).await
     }
 
     /// Whether `words` occurs anywhere before white space or the end of a document.
@@ -87,7 +84,7 @@ impl Places<'_> {
                     true
                 },
             )?;
-            if total > MOST_GATHERED {
+            if total > FREQUENT {
                 self.frequent.borrow_mut().insert(words.into(), count);
             }
         }
