@@ -94,8 +94,10 @@ impl Index {
     /// If a directory cannot be read or is damaged.
     #[inline]
     pub fn expect_questions(&self, questions: u64) -> Result<()> {
-        let shards = self.state.shards.iter().map(|placed| &*placed.shard);
-        self.state.preloader.count_questions(questions, shards)
+        self.following(|index| {
+            let shards = index.state.shards.iter().map(|placed| &*placed.shard);
+            index.state.preloader.count_questions(questions, shards)
+        })
     }
 
     /// A hash of this state of the index. It changes whenever the shards do,

@@ -40,10 +40,11 @@ impl StorageOptions {
         Self::default()
     }
 
-    /// How long a change keeps the shards that it replaces, for readers that are still open.
+    /// How long a merge keeps the shards that it replaces, for readers that are still open.
     /// Overrides `ROSA_GRACE`. The default is an hour on S3, and zero in a folder.
-    pub fn grace_period(self, period: Duration) -> Self {
-        Self { grace_period: Some(period), ..self }
+    pub fn grace_period(mut self, period: Duration) -> Self {
+        self.grace_period = Some(period);
+        self
     }
 
     /// The settings for URLs, such as an endpoint, keys, a cache or a rate.

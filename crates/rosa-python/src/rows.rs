@@ -111,8 +111,14 @@ impl Row {
     }
 }
 
+/// Starts the results of some queries on a state of the index.
+pub(crate) type Start = Box<dyn Fn(&Index, &[Query]) -> Result<Source> + Send>;
+
 struct Progress {
+    /// The handle that was asked, and the state of it that `source` reads.
+    asked: Index,
     index: Index,
+    start: Start,
     source: Source,
     batch: usize,
     scope: Scope,
@@ -121,6 +127,20 @@ struct Progress {
 }
 
 impl Progress {
+    /// Until the first rows have been given, the search starts again if the index has changed.
+    fn answer<T>(&mut self, question: fn(&mut Self) -> Result<T>) -> Result<T> {
+        if self.queries.is_none() {
+            return question(self);
+        }
+        self.asked.clone().following(|index| {
+            if index.fingerprint() != self.index.fingerprint() {
+                self.source = (self.start)(index, self.queries.as_deref().unwrap_or_default())?;
+                self.index = index.clone();
+            }
+            question(self)
+        })
+    }
+
     /// The next rows, and the labels of those that do not bring their own name.
     fn advance(&mut self) -> Result<Hinted<(Vec<Row>, Labels)>> {
         let (mut rows, mut bytes) = (Vec::new(), 0);
@@ -135,8 +155,10 @@ impl Progress {
         self.batch = MOST_ROWS.min(self.batch * 2);
         let unnamed = rows.iter().filter(|row| !matches!(row, Row::Line(_)));
         let labels = self.index.labels(unnamed.map(Row::document))?;
-        let absent = self.queries.take().filter(|_| rows.is_empty());
-        Hinted::new((rows, labels), &self.index, &self.scope, absent.as_deref())
+        let absent = self.queries.as_deref().filter(|_| rows.is_empty());
+        let hinted = Hinted::new((rows, labels), &self.index, &self.scope, absent)?;
+        self.queries = None;
+        Ok(hinted)
     }
 }
 
@@ -149,20 +171,25 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    /// `index` is cancelled by `stop`. `is_quick` says that the query is plain and the disk local.
+    /// Starts the results. `asked` is cancelled by `stop`. `is_quick` says that the query is plain
+    /// and the disk local.
     pub fn new(
-        index: Index,
+        py: Python<'_>,
+        asked: Index,
         stop: &Stop,
-        source: Source,
+        start: Start,
         is_quick: bool,
-        scope: &Scope,
+        scope: Scope,
         queries: Vec<Query<'static>>,
-    ) -> Self {
-        let may_be_long = !(is_quick && source.has_few_hits());
+    ) -> PyResult<Self> {
         let batch = if is_quick { FIRST_QUICK_ROWS } else { 1 };
-        let (scope, queries) = (scope.clone(), Some(queries));
-        let progress = Arc::new(Mutex::new(Progress { index, source, batch, scope, queries }));
-        Self { progress, stop: stop.clone(), may_be_long }
+        let progress = stop.run(py, !(is_quick && queries.len() == 1), move || {
+            let (source, index) =
+                asked.following(|index| Ok((start(index, &queries)?, index.clone())))?;
+            Ok(Progress { asked, index, start, source, batch, scope, queries: Some(queries) })
+        })?;
+        let may_be_long = !(is_quick && progress.source.has_few_hits());
+        Ok(Self { progress: Arc::new(Mutex::new(progress)), stop: stop.clone(), may_be_long })
     }
 
     fn ask<T: Send + 'static>(
@@ -171,7 +198,7 @@ impl Rows {
         question: fn(&mut Progress) -> Result<T>,
     ) -> PyResult<T> {
         let progress = self.progress.clone();
-        let ask = move || question(&mut progress.lock().unwrap_or_else(PoisonError::into_inner));
+        let ask = move || progress.lock().unwrap_or_else(PoisonError::into_inner).answer(question);
         self.stop.run(py, self.may_be_long, ask)
     }
 }

@@ -53,10 +53,8 @@ impl Search {
         queries: Vec<Query<'static>>,
         start: impl Fn(&Index, &[Query]) -> Result<Source> + Send + 'static,
     ) -> PyResult<Rows> {
-        let asked = queries.clone();
-        let (source, index) = self
-            .ask(py, queries.len() == 1, move |index| Ok((start(index, &asked)?, index.clone())))?;
-        Ok(Rows::new(index, &self.stop, source, self.is_quick, &self.scope, queries))
+        let (index, scope) = (self.index.clone(), self.scope.clone());
+        Rows::new(py, index, &self.stop, Box::new(start), self.is_quick, scope, queries)
     }
 }
 

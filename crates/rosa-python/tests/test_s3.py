@@ -55,11 +55,16 @@ def test_limits_are_storage_options(s3: dict[str, str]) -> None:
         rosa.Index("s3://bucket/limited", storage_options={**s3, "ROSA_MAX_RATE": "fast"})
 
 
-def test_a_reader_outlives_a_change(s3: dict[str, str]) -> None:
+def test_a_reader_follows_a_removal_which_erases_at_once(s3: dict[str, str]) -> None:
     url = "s3://bucket/changing"
-    rosa.build_documents(SHORE, url, storage_options=s3)
-    reader = rosa.Index(url, storage_options=s3)
-    assert rosa.remove("shop", url, storage_options=s3).shards_retired == 1
-    assert [hit.match for hit in reader.search("bells")] == ["bells"]
-    assert rosa.merge(url, storage_options=s3, grace=0).shards_retired == 0
-    assert rosa.Index(url, storage_options=s3).count("bells") == 0
+    rosa.build_documents([("old", "bells " * 99), ("kept", "bells")], url, storage_options=s3)
+    counter, searcher, grepper, streamer = (rosa.Index(url, storage_options=s3) for _ in range(4))
+    stream = streamer.search("bells")
+    next(stream)
+    assert rosa.remove("old", url, storage_options=s3).shards_retired == 0
+
+    assert (counter.count("bells"), len(counter), counter.name(0)) == (1, 1, "kept")
+    assert [hit.name for hit in searcher.search("BELLS", ignore_case=True)] == ["kept"]
+    assert [line.name for line in grepper.grep("b.lls")] == ["kept"]
+    with pytest.raises(OSError, match="the index changed"):
+        list(stream)

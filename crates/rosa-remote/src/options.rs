@@ -150,7 +150,7 @@ impl RemoteOptions {
         Self { max_rate: Some(requests_a_second), ..self }
     }
 
-    /// How long a change keeps the shards that it replaces, for readers that are still open. The
+    /// How long a merge keeps the shards that it replaces, for readers that are still open. The
     /// first change after that time deletes them. The default is an hour. Overrides `ROSA_GRACE`.
     pub fn grace_period(self, period: Duration) -> Self {
         Self { grace_period: Some(period), ..self }

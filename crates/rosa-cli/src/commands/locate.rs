@@ -102,10 +102,14 @@ impl Args {
         for batch in batches.into_iter().flat_map(|all| all.for_index(&index)) {
             let batch = batch?;
             let (queries, refusal) = usable(&self.matching, &scope, &batch);
-            let mut hits = index.locate_many(&queries)?.limit(self.limit.0);
+            // Until its first hit, a batch can start again on an index that has changed.
+            let (first, mut hits, index) = index.following(|index| {
+                let mut hits = index.locate_many(&queries)?.limit(self.limit.0);
+                Ok((hits.next().transpose()?, hits, index.clone()))
+            })?;
             let mut is_absent = vec![true; queries.len()];
-            let noted =
-                hits.by_ref().map(|hit| hit.inspect(|&(number, _)| is_absent[number] = false));
+            let all = first.map(Ok).into_iter().chain(hits.by_ref());
+            let noted = all.map(|hit| hit.inspect(|&(number, _)| is_absent[number] = false));
             shown += self.print(&index, &batch, noted, out)?;
             total += hits.total()?;
             let absent = queries.into_iter().zip(is_absent).filter(|&(_, is_absent)| is_absent);

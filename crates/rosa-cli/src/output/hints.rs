@@ -11,7 +11,7 @@ use crate::failure::{Result, Status};
 
 /// Says why `queries` may have found nothing in `scope`, and returns whether there was a reason.
 pub fn explain_nothing(index: &Index, scope: &Scope, queries: &[Query]) -> Result<bool> {
-    match index.hint(scope, queries)? {
+    match index.following(|index| index.hint(scope, queries))? {
         None => return Ok(false),
         Some(Hint::UnreadCodes) => {
             note("hint: the pattern has IUPAC codes, which match their bases only with --iupac");

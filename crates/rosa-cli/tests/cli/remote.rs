@@ -1,8 +1,9 @@
 //! An index at a URL, served on loopback.
 
 use std::collections::BTreeMap;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
 
 use crate::support::{Run, Sandbox, text};
 
@@ -112,5 +113,34 @@ fn a_url_in_the_wrong_place_shows_no_secret() {
     ] {
         let run = s.run(&command.replace("URL", &url));
         assert!(!run.fails(&["http:"]).stderr.contains("hush"), "{}", run.stderr);
+    }
+}
+
+#[test]
+fn a_running_command_follows_a_change_that_deletes_its_shard() {
+    for (command, before, after) in
+        [("count", "2\tsea\n", "1\tsea\n"), ("locate", "a\t0\tsea\nb\t0\tsea\n", "b\t0\tsea\n")]
+    {
+        let s = Sandbox::indexed(&[("a", b"sea shells"), ("b", b"sea shore")], "");
+        let files = Arc::new(Mutex::new(s.contents("ix")));
+        let (served, listener) = (files.clone(), TcpListener::bind("127.0.0.1:0").unwrap());
+        let host = listener.local_addr().unwrap();
+        std::thread::spawn(move || {
+            for stream in listener.incoming().flatten() {
+                let present = served.lock().unwrap().clone();
+                let _ = respond(&stream, &present);
+            }
+        });
+
+        let mut child = s.spawn(&format!("{command} http://{host}/ix -f - --read-cache 0"));
+        let (mut patterns, mut printed) = (child.stdin.take().unwrap(), vec![0; before.len()]);
+        writeln!(patterns, "sea").unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut printed).unwrap();
+        assert_eq!(printed, before.as_bytes());
+        s.run("remove ix a").ok();
+        *files.lock().unwrap() = s.contents("ix");
+        writeln!(patterns, "sea").unwrap();
+        drop(patterns);
+        assert_eq!(Run::of(child).ok(), after);
     }
 }

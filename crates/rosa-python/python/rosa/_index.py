@@ -35,9 +35,9 @@ _BATCH_PATTERNS = 1 << 14
 class Index:
     """An open index, in a folder or at an `s3://`, `http://` or `https://` URL.
 
-    It answers from the state that it opened, until `reload`. Any number of threads can query it at
-    once. A pattern is `bytes`, or a `str`, which stands for its UTF-8. Offsets count bytes.
-    Documents are numbered from 0.
+    It answers from the state that it opened, until `reload`, or until a server has deleted a shard
+    that a query needs. Any number of threads can query it at once. A pattern is `bytes`, or a
+    `str`, which stands for its UTF-8. Offsets count bytes. Documents are numbered from 0.
 
     `preload` says when the shards' directories are read into memory: `"always"` on opening,
     `"never"`, or `"auto"` once enough questions repay it. Answers are the same. `read_cache` is the
