@@ -3,6 +3,9 @@
 //! The rarest neighbouring symbols share a first byte, and a second byte tells them apart. That code
 //! keeps the order, and no word of it is a prefix of another. So the suffixes that start at a word
 //! sort as the text's do, and the others, about one in a hundred at most, are dropped afterwards.
+//!
+//! If the symbols 7 and 8 share the first byte 7, then the text `8 7 9` becomes `7 1 7 0 8`. Of its
+//! five suffixes, those at 0, 2 and 4 are kept, and become the positions 0, 1 and 2.
 
 use std::ops::Range;
 

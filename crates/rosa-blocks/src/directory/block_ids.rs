@@ -1,4 +1,8 @@
 //! Numbers the blocks in order of their reversed interval's start and their depth.
+//!
+//! Suppose that blocks of depths 1 and 2 start at the first bound, none at the second, and one of
+//! depth 4 at the third. Then `blocks_at_bounds` is `001 1 01` and `least_depths` is `[1, 4]`. A
+//! block's id is the number of zeros before its own, so these three have the ids 0, 1 and 2.
 
 use rosa_bits::{
     Access, BitBuffer, Bitvector, LoadError, PackedInts, PlainBits, Select, Store, WordReader,

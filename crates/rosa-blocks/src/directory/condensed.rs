@@ -1,6 +1,22 @@
 //! The paper's condensed BWT: as much of the reversed text's BWT as the block prefixes need.
 //!
 //! Backward search in the reversed text reads a pattern forwards, so each step appends a symbol.
+//!
+//! Take `banana` in blocks of up to two rows. Only the empty string and `a` are more frequent than
+//! that, so a search only ever meets the intervals 0..1, 1..4, 4..5 and 5..7. A row of the BWT is
+//! kept if it leads to one of their bounds:
+//!
+//! ```text
+//! row               0  1  2  3  4  5  6  7
+//! BWT               b  n  n  $  a  a  a
+//! leads to row      4  5  6  0  1  2  3
+//! interval_bounds   1  1  0  0  1  1  0  1
+//! kept_rows         1  1  0  1  1  0  0
+//! kept_codes        b  n     $  a
+//! ```
+//!
+//! To append `n` to `a`, whose rows are 1..4, count the kept `n` before each end: 0 and 1. Three kept
+//! codes are smaller than `n`, so the new interval runs from bound 3 + 0 to bound 3 + 1. That is 5..7.
 
 use std::ops::Range;
 

@@ -10,6 +10,19 @@
 //! | has two large children | bit 1; the left's leaves, as wide as the node's; δ(the left's bits) | left, right |
 //!
 //! So a search passes each sibling of its path by a jump, or by scanning one small subtree.
+//!
+//! The strings `000`, `010` and `011` first part after one bit, and the last two part after two:
+//!
+//! ```text
+//!      (1)           δ(1 + 1), then 0 1: only the right child branches
+//!     /   \
+//!   000   (2)        δ(2 - 1), then 0 0: both children are leaves
+//!        /   \
+//!      010   011
+//! ```
+//!
+//! A search looks only at bits 1 and 2 of its pattern. So `011` leads to its own leaf, but `111`
+//! leads there too, and the caller must compare the pattern with that one string.
 
 mod encoder;
 mod search;

@@ -1,6 +1,17 @@
 //! Sorting within a memory budget, after Kärkkäinen, Kempa and Puglisi, "Parallel External Memory
 //! Suffix Sorting" (CPM 2015).
 //!
+//! Cut `banana` into the chunks `ban` and `ana`, and sort the suffixes that start in each. Then count
+//! the *gaps*: how many later suffixes fall before each of the first chunk's, and after its last.
+//!
+//! ```text
+//! first chunk              anana     banana        nana
+//! gaps              2              0         1           0
+//! second chunk   a   ana                     na
+//! ```
+//!
+//! The gaps say which chunk each row of the whole array comes from, so the merge compares nothing.
+//!
 //! | Module | Step |
 //! |---|---|
 //! | `plan` | Cuts the text into chunks, and those into groups |
