@@ -5,6 +5,7 @@
 use std::collections::HashMap;
 use std::error::Error;
 use std::num::NonZeroU32;
+use std::process::ExitCode;
 
 use rosa_blocks::{
     Block, BlockEncoder, BlockFormat, BlockKind, BlockView, Code, Guest, Partition, SortedText,
@@ -14,7 +15,13 @@ use rosa_suffix::SampledLcp;
 
 const BLOCK_SIZE: NonZeroU32 = NonZeroU32::new(256).unwrap();
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> ExitCode {
+    run()
+        .inspect_err(|error| eprintln!("{error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn run() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [file, pattern] = arguments.as_slice() else {
         return Err("usage: two_level FILE PATTERN".into());

@@ -15,7 +15,7 @@ pub use code::Code;
 pub use codec::{BlockEncoder, BlockFormat, BlockView, Guest, Region};
 pub use directory::{
     BlindDirectory, BlockRef, CondensedBwt, CondensedDirectory, Directory, DirectoryLayout,
-    Interval, Lookup, ReversedBwt,
+    DirectorySource, Interval, Lookup, ReversedBwt, StoredDirectory,
 };
 pub use error::BlockError;
 pub use partition::{Block, DepthLimit, Partition};

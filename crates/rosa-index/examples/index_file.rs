@@ -1,4 +1,4 @@
-//! Indexes one file into a new folder, opens the index again, and searches it.
+//! Indexes one file into a folder, opens the index again, and searches it.
 //!
 //! Usage: `cargo run --release --example index_file -- FILE FOLDER PATTERN`
 
@@ -13,7 +13,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let text = std::fs::read(file).map_err(|cause| format!("{file}: {cause}"))?;
 
-    let mut builder = Builder::new(folder, BuildOptions::new())?;
+    // This replaces the index of an earlier run. A folder that holds anything else is refused.
+    let mut builder = Builder::new(folder, BuildOptions::new().force(true))?;
     builder.add_document(file, text)?;
     builder.finish()?;
 

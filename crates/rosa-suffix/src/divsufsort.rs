@@ -7,8 +7,8 @@ use crate::{LargeBuffer, MAX_NARROW_TEXT, Position, SortError, SuffixSorter, Sym
 
 /// Yuta Mori's divsufsort, in [Amos Wenger's Rust port](https://docs.rs/divsufsort).
 ///
-/// Takes O(n log n) time, and about 257 KiB beside the rows for `u8` symbols. A `u16` symbol is
-/// sorted as two bytes, which doubles the work and takes 10n bytes more. The text may hold at most
+/// Takes O(n log n) time, and about 257 KiB beside the rows for `u8` symbols. A wider symbol
+/// is sorted as its bytes, and each of those takes five bytes more. The text may hold at most
 /// [`MAX_NARROW_TEXT`] bytes, whatever the position width.
 ///
 /// ```
@@ -33,7 +33,7 @@ impl SuffixSorter for Divsufsort {
             sort_bytes(cast_slice(text), &mut rows[1..]);
             Ok(())
         } else {
-            sort_byte_pairs(cast_slice(text), &mut rows[1..])
+            sort_wide_symbols(text, &mut rows[1..])
         }
     }
 
@@ -52,17 +52,19 @@ fn sort_bytes<P: Position>(text: &[u8], rows: &mut [P]) {
     }
 }
 
-/// Big-endian pairs compare as their symbols do, so the even suffixes come out in the right order.
-fn sort_byte_pairs<P: Position>(text: &[u16], rows: &mut [P]) -> Result<(), SortError> {
-    let mut pairs = LargeBuffer::<u16>::for_sorting(text.len())?;
-    for (pair, symbol) in pairs.iter_mut().zip(text) {
-        *pair = symbol.to_be();
+/// Big-endian bytes compare as their symbols do, so the suffixes that start at a symbol's first byte
+/// come out in the right order.
+fn sort_wide_symbols<S: Symbol, P: Position>(text: &[S], rows: &mut [P]) -> Result<(), SortError> {
+    let width = size_of::<S>();
+    let mut bytes = LargeBuffer::<u8>::for_sorting(size_of_val(text))?;
+    for (bytes, symbol) in bytes.chunks_exact_mut(width).zip(text) {
+        bytes.copy_from_slice(&symbol.index().to_be_bytes()[size_of::<usize>() - width..]);
     }
-    let mut byte_rows = LargeBuffer::<i32>::for_sorting(2 * text.len())?;
-    ::divsufsort::sort_in_place(cast_slice(&pairs), &mut byte_rows);
-    let even = byte_rows.iter().filter(|&&start| start % 2 == 0);
-    for (row, &start) in rows.iter_mut().zip(even) {
-        *row = P::from_index(start as usize / 2);
+    let mut byte_rows = LargeBuffer::<i32>::for_sorting(bytes.len())?;
+    ::divsufsort::sort_in_place(&bytes, &mut byte_rows);
+    let starts = byte_rows.iter().map(|&start| start as usize);
+    for (row, start) in rows.iter_mut().zip(starts.filter(|start| start.is_multiple_of(width))) {
+        *row = P::from_index(start / width);
     }
     Ok(())
 }

@@ -39,7 +39,7 @@ pub enum SortError {
         /// The library's return value.
         code: i64,
     },
-    /// A [`BudgetedSorter`](crate::BudgetedSorter) was given less than it needs for this text.
+    /// A `BudgetedSorter` was given less than it needs for this text.
     #[error("sorting this text takes at least {least} bytes of memory, but {given} were given")]
     BudgetTooSmall {
         /// The memory given, beside the text.

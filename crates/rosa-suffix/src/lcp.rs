@@ -14,15 +14,13 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
 use bytemuck::cast_slice;
-use rayon::prelude::*;
 use rosa_bits::prefetch;
 
 use crate::compare::block_prefix;
 use crate::raw::BLOCK;
-use crate::{LargeBuffer, Position, SortError, SuffixRows, Symbol, Text};
+use crate::{LargeBuffer, Position, SuffixRows, Symbol, Text};
 
 /// Text positions for each sample. Halving it doubles the space and tightens the bounds.
 const SPACING: usize = 64;
@@ -33,9 +31,6 @@ const LOOKAHEAD: usize = 96;
 /// Rows that go through each pass together: few enough that what one pass fetches is still in the
 /// cache for the next. A row's number within its batch fits a `u8`.
 const BATCH: usize = 256;
-
-/// The rows that one task reads at once.
-const WINDOW: u64 = 1 << 16;
 
 /// The LCP array of a suffix array, computed range by range and never held whole.
 ///
@@ -92,6 +87,7 @@ impl<'a, S: Symbol, P: Position> SampledLcp<'a, S, [P]> {
     }
 }
 
+#[cfg(feature = "budgeted")]
 impl<'a, S: Symbol, R: SuffixRows + ?Sized> SampledLcp<'a, S, R> {
     /// Samples the LCP values of a suffix array that need not be in memory. It reads all of `rows`
     /// once, on the current `rayon` pool. [`between`](Self::between) then gives the values.
@@ -111,7 +107,13 @@ impl<'a, S: Symbol, R: SuffixRows + ?Sized> SampledLcp<'a, S, R> {
     /// # Errors
     ///
     /// If the rows cannot be read, or memory runs out.
-    pub fn from_rows(text: Text<'a, S>, rows: &'a R) -> Result<Self, SortError> {
+    pub fn from_rows(text: Text<'a, S>, rows: &'a R) -> Result<Self, crate::SortError> {
+        use rayon::prelude::*;
+        use std::sync::{Mutex, PoisonError};
+
+        /// The rows that one task reads at once.
+        const WINDOW: u64 = 1 << 16;
+
         let mut samples = LargeBuffer::for_sorting(text.len() / SPACING + 2)?;
         let shared = Mutex::new(&mut *samples);
         let windows = (0..rows.row_count().div_ceil(WINDOW)).into_par_iter();

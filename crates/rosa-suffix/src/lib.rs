@@ -1,8 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "budgeted")]
 mod budgeted;
 mod buffer;
-mod byte_code;
 mod compare;
 #[cfg(feature = "divsufsort")]
 mod divsufsort;
@@ -14,10 +14,7 @@ mod libsais;
 mod marks;
 mod raw;
 mod rows;
-mod scratch;
 mod sorter;
-mod split_sort;
-mod stream;
 mod text;
 mod threads;
 mod width;
@@ -26,7 +23,8 @@ mod width;
 pub use crate::divsufsort::Divsufsort;
 #[cfg(feature = "libsais")]
 pub use crate::libsais::Libsais;
-pub use budgeted::{BudgetedSorter, StoredBwt, StoredRows};
+#[cfg(feature = "budgeted")]
+pub use budgeted::{BudgetedSorter, Row, RowStream, StoredBwt, StoredRows};
 pub use buffer::LargeBuffer;
 pub use compare::common_prefix;
 pub use documents::JoinedDocuments;
@@ -34,7 +32,6 @@ pub use error::SortError;
 pub use lcp::SampledLcp;
 pub use rows::SuffixRows;
 pub use sorter::SuffixSorter;
-pub use stream::{Row, RowStream};
 pub use text::{SplitByte, Text};
 pub use threads::with_threads;
 pub use width::{MAX_NARROW_TEXT, Position, Symbol};

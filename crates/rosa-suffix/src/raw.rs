@@ -3,6 +3,7 @@
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 use std::arch::x86_64 as x86;
+#[cfg(feature = "budgeted")]
 use std::sync::atomic::AtomicU16;
 
 /// The bytes compared in one step: a cache line, and one bit each in a `u64` mask.
@@ -26,6 +27,7 @@ pub(crate) fn block_prefix(a: &[u8; BLOCK], b: &[u8; BLOCK]) -> usize {
 /// Runs `work`, compiled for the `popcnt` instruction if this CPU has it. Only code that is inlined
 /// into `work` gains.
 #[inline(always)]
+#[cfg(feature = "budgeted")]
 pub(crate) fn with_popcount<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("popcnt") {
@@ -40,6 +42,7 @@ pub(crate) fn with_popcount<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// Lets many threads add to the same counters.
+#[cfg(feature = "budgeted")]
 pub(crate) fn as_atomic(counters: &mut [u16]) -> &[AtomicU16] {
     const { assert!(align_of::<AtomicU16>() == align_of::<u16>()) };
     // SAFETY: the two types have one size and alignment, and the borrow is exclusive, so all access
@@ -57,13 +60,20 @@ pub(crate) mod sais {
     use crate::{MAX_NARROW_TEXT, Position, Symbol};
 
     /// Calls an entry point with no spare rows and no frequency table, or its OpenMP twin with the
-    /// threads that the caller allows, where 0 is OpenMP's default.
+    /// threads that the caller allows, where 0 is OpenMP's default. An entry point for integers
+    /// takes the size of their alphabet, and no table.
     macro_rules! call {
-        ($module:ident::{$serial:ident, $parallel:ident}($($pointer:ident),+; $len:expr)) => {{
+        ($module:ident::{$serial:ident, $parallel:ident}($($pointer:ident),+; $len:expr)) => {
+            call!(@with $module, $serial, $parallel, $($pointer.cast()),+, $len, 0, null_mut())
+        };
+        ($module:ident::{$serial:ident, $parallel:ident}($($pointer:ident),+; $len:expr, $alphabet:expr)) => {
+            call!(@with $module, $serial, $parallel, $($pointer.cast()),+, $len, $alphabet, 0)
+        };
+        (@with $module:ident, $serial:ident, $parallel:ident, $($argument:expr),+) => {{
             #[cfg(not(feature = "openmp"))]
-            let code = $module::$serial($($pointer.cast()),+, $len, 0, null_mut());
+            let code = $module::$serial($($argument),+);
             #[cfg(feature = "openmp")]
-            let code = $module::$parallel($($pointer.cast()),+, $len, 0, null_mut(), crate::threads::limit() as _);
+            let code = $module::$parallel($($argument),+, crate::threads::limit() as _);
             i64::from(code)
         }};
     }
@@ -88,7 +98,27 @@ pub(crate) mod sais {
                 (2, 8) => {
                     call!(libsais16x64::{libsais16x64, libsais16x64_omp}(text, rows; n as i64))
                 }
-                _ => unreachable!("Symbol and Position are sealed"),
+                _ => unreachable!("the caller has dealt with wider symbols"),
+            }
+        }
+    }
+
+    /// As [`sort`], for a text whose values are all below its length.
+    pub(crate) fn sort_numbers<P: Position>(text: &mut [P], rows: &mut [P]) -> i64 {
+        let n = shared_len(text, rows);
+        let alphabet = text.iter().max().map_or(0, |largest| largest.index().saturating_add(1));
+        assert!(alphabet <= n);
+        let (text, rows) = (text.as_mut_ptr(), rows.as_mut_ptr());
+        // SAFETY: as in `sort`, and every value is below `alphabet`, which fits the signed type as
+        // `n` does. libsais may write to `text`, which is borrowed mutably.
+        unsafe {
+            match size_of::<P>() {
+                4 => {
+                    call!(libsais::{libsais_int, libsais_int_omp}(text, rows; n as i32, alphabet as i32))
+                }
+                _ => {
+                    call!(libsais64::{libsais64_long, libsais64_long_omp}(text, rows; n as i64, alphabet as i64))
+                }
             }
         }
     }
@@ -111,7 +141,7 @@ pub(crate) mod sais {
                 (2, 8) => call!(
                     libsais16x64::{libsais16x64_bwt, libsais16x64_bwt_omp}(text, text, rows; n as i64)
                 ),
-                _ => unreachable!("Symbol and Position are sealed"),
+                _ => unreachable!("the caller has dealt with wider symbols"),
             }
         }
     }

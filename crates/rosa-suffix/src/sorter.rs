@@ -54,23 +54,7 @@ pub trait SuffixSorter: Sync {
         text: &mut [S],
         scratch: &mut [P],
     ) -> Result<usize, SortError> {
-        self.sort_into(text, scratch)?;
-        // The text is needed until the last row, so each symbol first replaces its own position.
-        let mut marker_row = 0;
-        for row in 0..scratch.len() {
-            if let Some(ahead) = scratch.get(row + BWT_LOOKAHEAD) {
-                prefetch(text, ahead.index().wrapping_sub(1));
-            }
-            match scratch[row].index().checked_sub(1) {
-                Some(before) => scratch[row] = P::from_index(text[before].index()),
-                None => marker_row = row,
-            }
-        }
-        scratch.copy_within(marker_row + 1.., marker_row);
-        for (symbol, value) in text.iter_mut().zip(scratch) {
-            *symbol = S::from_index(value.index());
-        }
-        Ok(marker_row)
+        bwt_by_sorting(self, text, scratch)
     }
 
     /// The suffix array of `text`, in a new vector.
@@ -129,6 +113,31 @@ pub trait SuffixSorter: Sync {
         };
         Ok((bwt, marker_row))
     }
+}
+
+/// [`SuffixSorter::bwt_in_place`] for a sorter that has no quicker way.
+pub(crate) fn bwt_by_sorting<S: Symbol, P: Position>(
+    sorter: &(impl SuffixSorter + ?Sized),
+    text: &mut [S],
+    scratch: &mut [P],
+) -> Result<usize, SortError> {
+    sorter.sort_into(text, scratch)?;
+    // The text is needed until the last row, so each symbol first replaces its own position.
+    let mut marker_row = 0;
+    for row in 0..scratch.len() {
+        if let Some(ahead) = scratch.get(row + BWT_LOOKAHEAD) {
+            prefetch(text, ahead.index().wrapping_sub(1));
+        }
+        match scratch[row].index().checked_sub(1) {
+            Some(before) => scratch[row] = P::from_index(text[before].index()),
+            None => marker_row = row,
+        }
+    }
+    scratch.copy_within(marker_row + 1.., marker_row);
+    for (symbol, value) in text.iter_mut().zip(scratch) {
+        *symbol = S::from_index(value.index());
+    }
+    Ok(marker_row)
 }
 
 /// Checks that `sorter` can take `text`, and that `rows` is the size of its suffix array.

@@ -56,6 +56,7 @@ impl SplitByte {
         self.raised.rank(position)
     }
 
+    #[cfg(feature = "budgeted")]
     pub(crate) fn is_raised(&self, position: usize) -> bool {
         self.raised.contains(position)
     }
@@ -94,6 +95,7 @@ impl<'a> Text<'a> {
     }
 
     /// How often each of the 257 symbols occurs in `range`.
+    #[cfg(feature = "budgeted")]
     pub(crate) fn histogram(&self, range: Range<usize>) -> Vec<usize> {
         // Four tables, so that a run does not make each addition wait for the one before.
         let mut tables = [[0; 256]; 4];

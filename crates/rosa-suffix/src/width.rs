@@ -11,9 +11,14 @@ pub const MAX_NARROW_TEXT: usize = i32::MAX as usize - 1;
 
 mod sealed {
     pub trait Sealed {}
+
+    impl Sealed for u8 {}
+    impl Sealed for u16 {}
+    impl Sealed for u32 {}
+    impl Sealed for u64 {}
 }
 
-/// One symbol of a text: `u8` or `u16`. Every value is allowed. This trait is sealed.
+/// One symbol of a text: `u8`, `u16` or `u32`. Every value is allowed. This trait is sealed.
 ///
 /// ```
 /// use rosa_suffix::Symbol;
@@ -49,8 +54,6 @@ pub trait Position:
 
 macro_rules! implement {
     ($role:ident for $($integer:ty),+) => {$(
-        impl sealed::Sealed for $integer {}
-
         impl $role for $integer {
             #[inline]
             fn index(self) -> usize {
@@ -65,5 +68,5 @@ macro_rules! implement {
     )+};
 }
 
-implement!(Symbol for u8, u16);
+implement!(Symbol for u8, u16, u32);
 implement!(Position for u32, u64);

@@ -96,7 +96,9 @@ pub enum Lookup<B = BlockRef> {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub trait Directory: Send + Sync {
-    /// Where `pattern` leads.
+    /// Where `pattern` leads. A pattern that occurs in several blocks is never [`Lookup::Within`]
+    /// one. For a pattern that does not occur, any block in the answer must hold a suffix that shares
+    /// as long a prefix with it as any suffix does, since that is how its longest prefix is found.
     ///
     /// # Errors
     ///

@@ -77,6 +77,7 @@ fn a_symbol_without_a_code_is_refused() {
     assert_eq!(SortedText::new(&[Code::MAX_SYMBOL], &[1u32, 0]).unwrap().code_bits(), 16);
     let refused = SortedText::new(&[u16::MAX], &[1u32, 0]).unwrap_err();
     assert_eq!(refused, BlockError::LargeSymbol { symbol: 65_535 });
+    assert!(SortedText::new(&[1u32 << 16], &[1u32, 0]).is_err());
 }
 
 fn seeded() -> ProptestConfig {

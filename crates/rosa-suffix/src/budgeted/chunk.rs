@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use rosa_bits::prefetch;
 
 use super::bwt::StretchBwt;
+use super::byte_code::ByteCode;
 use super::pivot::compare_with_last;
-use crate::byte_code::ByteCode;
 use crate::{LargeBuffer, SortError, SplitByte, SuffixSorter, Text};
 
 const ROWS_PER_TASK: usize = 1 << 16;

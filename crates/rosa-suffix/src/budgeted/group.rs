@@ -12,8 +12,8 @@ use super::chunk::SortedChunk;
 use super::interleaving::Interleaving;
 use super::meter::{Meter, SORTING_WORK};
 use super::runs::{Run, Values};
+use super::scratch::{PackedTape, ScratchFile, Tape, pack, width_of};
 use super::tail::{Lanes, count_gaps};
-use crate::scratch::{PackedTape, ScratchFile, Tape, pack, width_of};
 use crate::{SortError, SuffixSorter, Text, with_threads};
 
 const VALUES_PER_TASK: usize = 1 << 16;

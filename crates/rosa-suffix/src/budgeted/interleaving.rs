@@ -7,8 +7,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::gaps::Gaps;
+use super::scratch::{ScratchFile, Tape};
 use crate::SortError;
-use crate::scratch::{ScratchFile, Tape};
 
 /// The number of ones is kept in memory for each block of this many bits.
 const BLOCK_BITS: u64 = 1 << 14;

@@ -18,10 +18,13 @@
 //! | `sorter`, `group` | Take the groups from last to first, through the steps below |
 //! | `pivot`, `chunk` | Sort a chunk's suffixes in memory |
 //! | `bwt`, `nibbles`, `backward`, `tail`, `gaps` | Count the later suffixes between each two of them |
-//! | `interleaving`, `runs`, `stored` | Keep both on disk, and merge by them |
+//! | `interleaving`, `runs`, `stored`, `scratch` | Keep both on disk, and merge by them |
+//! | `stream` | Reads the rows back, with their LCP values |
+//! | `byte_code`, `split_sort` | Sort 257 symbols or more in one byte each, for a chunk or a whole text |
 
 mod backward;
 mod bwt;
+mod byte_code;
 mod chunk;
 mod gaps;
 mod group;
@@ -31,9 +34,13 @@ mod nibbles;
 mod pivot;
 mod plan;
 mod runs;
+mod scratch;
 mod sorter;
+mod split_sort;
 mod stored;
+mod stream;
 mod tail;
 
 pub use sorter::BudgetedSorter;
 pub use stored::{StoredBwt, StoredRows};
+pub use stream::{Row, RowStream};

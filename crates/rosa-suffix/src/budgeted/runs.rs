@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::interleaving::Interleaving;
 use super::meter::{MERGING_WORK, Meter};
+use super::scratch::{PackedTape, ScratchFile, Tape};
 use crate::SortError;
-use crate::scratch::{PackedTape, ScratchFile, Tape};
 
 /// The output grows this many times, and each time the input that it replaces is freed.
 const ROUNDS: u64 = 64;

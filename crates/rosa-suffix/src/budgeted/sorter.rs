@@ -11,8 +11,8 @@ use super::group::{GroupSorter, Kept, preceding_value};
 use super::meter::{MERGING_WORK, Meter, OnProgress, SORTING_WORK};
 use super::plan::Plan;
 use super::runs::Runs;
+use super::scratch::ScratchFile;
 use super::stored::{StoredBwt, StoredRows};
-use crate::scratch::ScratchFile;
 use crate::{LargeBuffer, SortError, SuffixSorter, Text};
 
 /// Each array on disk wastes part of a page, so pages are a small share of the budget.

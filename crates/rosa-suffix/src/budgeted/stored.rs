@@ -7,8 +7,8 @@ use rayon::prelude::*;
 
 use super::meter::Meter;
 use super::runs::Runs;
+use super::scratch::{PackedTape, Tape, pack, width_of};
 use crate::rows::within;
-use crate::scratch::{PackedTape, Tape, pack, width_of};
 use crate::{SortError, SplitByte, SuffixRows, Text};
 
 const BYTES_PER_TASK: usize = 1 << 18;

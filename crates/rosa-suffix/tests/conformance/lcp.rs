@@ -42,12 +42,14 @@ proptest! {
     fn any_range_matches_naive(
         bytes in any_text::<u8>(),
         wide in any_text::<u16>(),
+        widest in any_text::<u32>(),
         ranges in vec((0..700usize, 0..1600usize), 8),
     ) {
         check_ranges::<u8, u32>(&bytes, &ranges);
         check_ranges::<u8, u64>(&bytes, &ranges);
         check_ranges::<u16, u32>(&wide, &ranges);
         check_ranges::<u16, u64>(&wide, &ranges);
+        check_ranges::<u32, u32>(&widest, &ranges);
     }
 
     #[test]

@@ -100,6 +100,8 @@ macro_rules! conformance {
             u8_u64: u8, u64;
             u16_u32: u16, u32;
             u16_u64: u16, u64;
+            u32_u32: u32, u32;
+            u32_u64: u32, u64;
         }
 
         #[test]
@@ -143,5 +145,6 @@ mod divsufsort {
         check_limit::<u8, u64>(Divsufsort, MAX_NARROW_TEXT);
         check_limit::<u16, u32>(Divsufsort, MAX_NARROW_TEXT / 2);
         check_limit::<u16, u64>(Divsufsort, MAX_NARROW_TEXT / 2);
+        check_limit::<u32, u64>(Divsufsort, MAX_NARROW_TEXT / 4);
     }
 }

@@ -21,8 +21,10 @@ pub fn symbols<S: Symbol>(values: impl IntoIterator<Item = usize>) -> Vec<S> {
 
 /// Random texts, texts of extreme symbols, and repeats with a few edits.
 pub fn any_text<S: Symbol>() -> impl Strategy<Value = Vec<S>> {
-    let any_symbol = || 0..=0xffffusize;
-    let extreme = || select(&[0usize, 1, 0xff, 0x100, 0x101, 0x8000, 0xff00, 0xffff][..]);
+    let any_symbol = || 0..=0xffff_ffffusize;
+    let extreme = || {
+        select(&[0usize, 1, 0xff, 0x100, 0x101, 0x8000, 0xff00, 0xffff, 1 << 31, 0xffff_ffff][..])
+    };
     let edits = vec((any::<Index>(), any_symbol()), 0..5);
     let repeats = (vec(extreme(), 1..300), 1..1500usize, edits).prop_map(|(motif, len, edits)| {
         let mut text: Vec<usize> = motif.into_iter().cycle().take(len).collect();

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rosa_bits::prefetch;
 
-use crate::byte_code::{first_rows, insert_second_bytes, remove_second_bytes, sort_words};
+use super::byte_code::{first_rows, insert_second_bytes, remove_second_bytes, sort_words};
 use crate::{Position, SortError, SplitByte, SuffixSorter, Text};
 
 const SYMBOLS_PER_TASK: usize = 1 << 20;
