@@ -43,10 +43,3 @@ pub type DefaultSorter = Libsais;
 /// The fastest sorter that the enabled features offer. Make one with `DefaultSorter::default()`.
 #[cfg(all(feature = "divsufsort", not(feature = "libsais")))]
 pub type DefaultSorter = Divsufsort;
-
-/// Hints that `slice[index]` will be read soon, as [`rosa_bits::prefetch`] does.
-// Not a `pub use`, which cargo-semver-checks cannot follow into another crate.
-#[inline(always)]
-pub fn prefetch<T>(slice: &[T], index: usize) {
-    rosa_bits::prefetch(slice, index);
-}

@@ -138,8 +138,9 @@ impl Directory for BlindDirectory {
     }
 
     fn components(&self) -> Vec<(&'static str, u64)> {
+        let own_fields = (size_of::<Self>() - size_of::<EliasFano>()) as u64;
         vec![
-            ("blind_tree", self.tree_bytes as u64),
+            ("blind_tree", own_fields + self.tree.heap_bytes()),
             ("block_sizes", self.first_rows.memory_bytes()),
         ]
     }

@@ -73,7 +73,7 @@ impl BlockIds {
     }
 
     pub fn memory_bytes(&self) -> u64 {
-        let samples = 8 * self.runs_before_sample.len() as u64;
+        let samples = (size_of::<Vec<u64>>() + 8 * self.runs_before_sample.capacity()) as u64;
         self.blocks_at_bounds.memory_bytes() + self.least_depths.memory_bytes() + samples
     }
 

@@ -312,9 +312,11 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
     /// The name of each part, and the bytes of memory that it takes.
     pub fn components(&self) -> Vec<(&'static str, u64)> {
         let bitvectors = self.interval_bounds.memory_bytes() + self.kept_rows.memory_bytes();
+        let counts = size_of::<Vec<u64>>() + 8 * self.smaller_codes.capacity();
+        let own_fields = (counts + size_of::<DirectoryLayout>()) as u64;
         vec![
             ("interval_bitvectors", bitvectors),
-            ("condensed_bwt", self.kept_codes.memory_bytes() + 8 * self.smaller_codes.len() as u64),
+            ("condensed_bwt", self.kept_codes.memory_bytes() + own_fields),
             ("shortcuts", self.shortcuts.memory_bytes()),
         ]
     }

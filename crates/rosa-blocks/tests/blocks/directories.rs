@@ -7,6 +7,7 @@ use rosa_blocks::{
     ReversedBwt, SortedText,
 };
 
+use crate::allocator::held_by;
 use crate::{seeded, size, suffix_array, texts};
 
 fn reversed_bwt(text: &[u8]) -> (Vec<u8>, u64) {
@@ -79,5 +80,25 @@ fn a_bwt_that_does_not_fit_its_layout_is_refused() {
         let (bwt, layout) =
             (ReversedBwt::new(symbols, marker_row), DirectoryLayout::new(text_len, 2, size(1)));
         assert!(<CondensedDirectory>::new(&bwt, layout).is_err());
+    }
+}
+
+#[test]
+fn the_components_of_a_directory_add_up_to_what_an_allocator_counts() {
+    fn check<D: Directory>(make: impl FnOnce() -> D) {
+        let (directory, held) = held_by(make);
+        assert_eq!(directory.components().iter().map(|(_, bytes)| bytes).sum::<u64>(), held);
+    }
+    for text in [&b"banana"[..], include_bytes!("directories.rs")] {
+        let rows = suffix_array(text);
+        let sorted = SortedText::new(text, &rows).unwrap();
+        let partition = Partition::new(&sorted, size(2));
+        check(|| BlindDirectory::new(&partition, sorted.code_bits()).unwrap());
+
+        let layout = DirectoryLayout::new(text.len() as u64, 256, size(2));
+        let (bwt, marker_row) = reversed_bwt(text);
+        let (built, _) =
+            <CondensedDirectory>::new(&ReversedBwt::new(&bwt, marker_row), layout).unwrap();
+        check(|| <CondensedDirectory>::load(&mut stored(&built), layout).unwrap());
     }
 }

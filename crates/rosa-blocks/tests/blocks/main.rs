@@ -1,5 +1,7 @@
 //! Blocks against the definitions, worked out slowly from a plainly sorted suffix array.
 
+#[path = "../../../rosa-bits/tests/bits/allocator.rs"]
+mod allocator;
 mod directories;
 
 use std::num::NonZeroU32;
