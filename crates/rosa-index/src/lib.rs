@@ -19,7 +19,7 @@ pub use error::{Error, Result};
 pub use index::Index;
 pub use info::{BlockCounts, Component, Info, MemoryByPreload};
 pub use opening::Renumbering;
-pub use options::{BitvectorKind, DirectoryKind, Preload, Profile};
+pub use options::{BitvectorKind, DirectoryKind, DirectoryName, DirectoryType, Preload, Profile};
 pub use preload::OpenOptions;
 pub use search::exact::named::DocumentNames;
 pub use search::{

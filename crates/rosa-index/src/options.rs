@@ -1,9 +1,12 @@
 //! The choices that go by a name, and those that are fixed when an index is first built.
 
+use std::fmt;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_BLOCK_SIZE};
-pub use crate::shard::body::Profile;
+pub use crate::shard::body::{DirectoryName, DirectoryType, Profile};
 use crate::shard::text::normalize::UnicodeVersion;
 use crate::{Error, Result};
 
@@ -50,22 +53,75 @@ macro_rules! named_choice {
 
 pub(crate) use named_choice;
 
-named_choice! {
-    /// The structure in memory that leads a pattern to its block.
-    ///
-    /// ```
-    /// use rosa_index::{BuildOptions, DirectoryKind};
-    ///
-    /// let options = BuildOptions::new().directory(DirectoryKind::BlindTree);
-    /// assert_eq!(DirectoryKind::BlindTree.name(), "blind");
-    /// ```
-    DirectoryKind, "directory" {
-        /// The condensed BWT, which counts a frequent pattern with no read.
-        #[default]
-        CondensedBwt = "bwt",
-        /// A bit-blind tree. It builds faster, but needs two reads for a frequent pattern too.
-        /// [`Profile::Tiny`] cannot use it.
-        BlindTree = "blind",
+/// The structure in memory that leads a pattern to its block.
+///
+/// ```
+/// use rosa_index::{BuildOptions, DirectoryKind};
+///
+/// let options = BuildOptions::new().directory(DirectoryKind::BlindTree);
+/// assert_eq!(DirectoryKind::BlindTree.name(), "blind");
+/// ```
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+#[non_exhaustive]
+pub enum DirectoryKind {
+    /// The condensed BWT, which counts a frequent pattern with no read.
+    #[default]
+    CondensedBwt,
+    /// A bit-blind tree. It builds faster, but needs two reads for a frequent pattern too.
+    /// [`Profile::Tiny`] cannot use it.
+    BlindTree,
+    /// A [`DirectoryType`](crate::DirectoryType) of your own. As text, it is `custom:NAME`.
+    Custom(DirectoryName),
+}
+
+impl DirectoryKind {
+    /// Every kind that is built in.
+    pub const ALL: &'static [Self] = &[Self::CondensedBwt, Self::BlindTree];
+
+    /// The name that [`str::parse`] accepts for a kind that is built in, and otherwise `custom`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::CondensedBwt => "bwt",
+            Self::BlindTree => "blind",
+            Self::Custom(_) => "custom",
+        }
+    }
+}
+
+impl fmt::Display for DirectoryKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Custom(name) => out.pad(&format!("custom:{}", name.as_str())),
+            built_in => out.pad(built_in.name()),
+        }
+    }
+}
+
+impl FromStr for DirectoryKind {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        if let Some(name) = name.strip_prefix("custom:") {
+            return DirectoryName::new(name).map(Self::Custom);
+        }
+        Self::ALL.iter().copied().find(|kind| kind.name() == name).ok_or_else(|| {
+            Error::invalid(format!("unknown directory {name:?}; choose one of bwt, blind"))
+        })
+    }
+}
+
+impl From<DirectoryKind> for String {
+    fn from(kind: DirectoryKind) -> Self {
+        kind.to_string()
+    }
+}
+
+impl TryFrom<String> for DirectoryKind {
+    type Error = Error;
+
+    fn try_from(name: String) -> Result<Self> {
+        name.parse()
     }
 }
 

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::memory::spare_memory;
 use crate::shard::Shard;
+use crate::shard::body::Body;
 use crate::storage::UnitCache;
 use crate::storage::parallel::{map_on_threads, waiting_threads};
-use crate::{Preload, Result};
+use crate::{DirectoryType, Preload, Result};
 
 const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
 /// The extra reading for one question takes about as long as loading this much of a directory.
@@ -33,7 +34,8 @@ const LEAST_QUESTIONS: u64 = 64;
 pub struct OpenOptions {
     preload: Preload,
     cache_bytes: Option<u64>,
-    /// Stands in for the machine's spare memory; see [`crate::inspect`].
+    directory_type: Option<DirectoryType>,
+    /// Stands in for the machine's spare memory; see `crate::inspect`.
     pub(crate) spare_memory: Option<u64>,
 }
 
@@ -46,6 +48,12 @@ impl OpenOptions {
     /// When the directories are read into memory. The default is [`Preload::Always`].
     pub fn preload(self, preload: Preload) -> Self {
         Self { preload, ..self }
+    }
+
+    /// Loads the directories of an index that was built with this type. Without it, such an index
+    /// answers as under [`Preload::Never`]. Any other index opens as usual.
+    pub fn directory_type(self, custom: DirectoryType) -> Self {
+        Self { directory_type: Some(custom), ..self }
     }
 
     /// The most memory for units that have been read and checked, which all shards and threads
@@ -99,6 +107,9 @@ impl Preloader {
         if let Some(cache) = &self.cache {
             shard.container.units.use_cache(cache.for_new_file());
         }
+        if let Some(custom) = self.options.directory_type {
+            shard.body.learn_directory_type(custom);
+        }
         if self.options.preload == Preload::Always || shard.unloaded_bytes() == 0 {
             self.load(&shard)?;
         }
@@ -106,6 +117,9 @@ impl Preloader {
     }
 
     fn load(&self, shard: &Shard) -> Result<()> {
+        if !shard.body.knows_directory_type() {
+            return Ok(());
+        }
         shard.load_directory()?;
         if self.options.cache_bytes.is_none() {
             shard.units.bypass_cache();

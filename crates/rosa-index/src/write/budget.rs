@@ -9,7 +9,7 @@ use crate::shard::format::Settings;
 use crate::shard::workers::{MemoryPlan, Reporter, ShardRoom, SortJob, Workers, scratch_bytes};
 use crate::storage::Storage;
 use crate::storage::parallel::cores;
-use crate::{BuildOptions, Error, Result};
+use crate::{BuildOptions, DirectoryKind, Error, Result};
 
 const DEFAULT_PERCENT: u64 = 60;
 /// A piece's entries in the tables, beside its name.
@@ -77,6 +77,10 @@ pub(super) struct Budget {
 impl Budget {
     pub fn new(options: &BuildOptions) -> Result<Self> {
         let plan = options.memory_plan(&options.index)?;
+        // A missing type must not wait for the first shard to be full.
+        if let DirectoryKind::Custom(name) = options.index.directory {
+            name.required_in(options.directory_type)?;
+        }
         Ok(Self { plan, room: plan.room(), shard_size: options.shard_size.unwrap_or(u64::MAX) })
     }
 
@@ -112,8 +116,16 @@ impl BuildOptions {
         };
         let threads = (self.threads.unwrap_or_else(cores) as u64).min(plan.most_threads());
         let (sorter, reporter) = (self.sorter.clone(), Reporter::new(self.watcher.clone()));
-        let overrides = self.overrides;
-        let job = SortJob { sorter, plan, scratch_folder, overrides, reporter, held_bytes: 0 };
+        let Self { overrides, directory_type, .. } = *self;
+        let job = SortJob {
+            sorter,
+            directory_type,
+            plan,
+            scratch_folder,
+            overrides,
+            reporter,
+            held_bytes: 0,
+        };
         Workers::new(threads as usize, job)
     }
 }

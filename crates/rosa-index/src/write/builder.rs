@@ -13,7 +13,7 @@ use crate::shard::format::Manifest;
 use crate::shard::text::labels::StoredOrigin;
 use crate::shard::text::normalize::Normalizer;
 use crate::storage::{LocalStorage, Location, MemoryStorage, Readers, Storage};
-use crate::{BuildOptions, BuildSummary, Error, Index, Label, Origin, Result};
+use crate::{BuildOptions, BuildSummary, Error, Index, Label, OpenOptions, Origin, Result};
 
 /// Bounds the copy that normalising makes.
 const NORMALIZED_AT_ONCE: usize = 64 << 10;
@@ -395,9 +395,12 @@ impl Builder {
         if self.sharder()?.transaction.is_part() {
             return Err(Error::invalid("a part cannot be opened before all parts are committed"));
         }
-        let storage = self.storage.clone();
+        let (storage, custom) = (self.storage.clone(), self.options.directory_type);
         self.finish()?;
-        Index::with_storage(storage)
+        custom
+            .into_iter()
+            .fold(OpenOptions::new(), OpenOptions::directory_type)
+            .open_storage(storage)
     }
 }
 

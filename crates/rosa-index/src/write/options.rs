@@ -10,7 +10,7 @@ use crate::options::IndexOptions;
 use crate::shard::text::normalize::UnicodeVersion;
 use crate::shard::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
 use crate::storage::Readers;
-use crate::{BitvectorKind, DirectoryKind, Error, Profile, Result};
+use crate::{BitvectorKind, DirectoryKind, DirectoryType, Error, Profile, Result};
 
 /// How to build or change an index. The values are checked when they are used.
 ///
@@ -53,6 +53,8 @@ pub struct BuildOptions {
     pub(super) watcher: Watcher,
     #[serde(skip)]
     pub(super) sorter: ChosenSorter,
+    #[serde(skip)]
+    pub(super) directory_type: Option<DirectoryType>,
     #[serde(skip)]
     pub(crate) overrides: TestOverrides,
 }
@@ -113,6 +115,13 @@ impl BuildOptions {
     pub fn directory(mut self, directory: DirectoryKind) -> Self {
         self.index.directory = directory;
         self.given("directory")
+    }
+
+    /// Builds with a directory of your own. A change or a deep check of that index needs it too.
+    /// It is not serialised, apart from its name.
+    pub fn directory_type(mut self, custom: DirectoryType) -> Self {
+        self.directory_type = Some(custom);
+        self.directory(DirectoryKind::Custom(custom.name()))
     }
 
     /// The condensed BWT's two long bitvectors. The default is [`BitvectorKind::Sparse`].

@@ -6,6 +6,7 @@ mod builds;
 mod checks;
 mod converting;
 mod counted;
+mod custom_directory;
 mod editing;
 mod opening;
 mod overlap;

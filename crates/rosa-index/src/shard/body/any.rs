@@ -11,12 +11,12 @@ use super::contract::{
 };
 use super::list::{AnyBody, AnySettings, AnyState, each_body, each_settings};
 use super::sorting::Symbols;
-use crate::Result;
 use crate::error::Malformed;
 use crate::shard::text::{Alphabet, Container, JoinedText};
 use crate::shard::workers::Stage;
 use crate::storage::Section;
 use crate::storage::reads::Reads;
+use crate::{DirectoryType, Result};
 
 /// Declares three enums with a variant for each body, and two macros that match on them.
 ///
@@ -210,6 +210,14 @@ impl Body for AnyBody {
 
     fn has_directory(&self) -> bool {
         each_body!(self, body => body.has_directory())
+    }
+
+    fn learn_directory_type(&mut self, given: DirectoryType) {
+        each_body!(self, body => body.learn_directory_type(given));
+    }
+
+    fn knows_directory_type(&self) -> bool {
+        each_body!(self, body => body.knows_directory_type())
     }
 
     fn sections<'a>(&'a self, container: &'a Container) -> Vec<Section<'a>> {

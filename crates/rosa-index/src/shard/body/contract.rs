@@ -12,7 +12,7 @@ use crate::shard::text::{Alphabet, Container};
 use crate::shard::workers::{Schedule, Workers};
 use crate::storage::Section;
 use crate::storage::reads::Reads;
-use crate::{BlockCounts, Result};
+use crate::{BlockCounts, DirectoryType, Result};
 
 /// The entry of [`Followers`] for occurrences that end their piece.
 pub(crate) const DOCUMENT_END: usize = 256;
@@ -133,6 +133,14 @@ pub(crate) trait Body: Send + Sync {
     ) -> Result<(), Malformed>;
 
     fn has_directory(&self) -> bool;
+
+    /// Takes note of a custom type of directory, in case that is the one that it has.
+    fn learn_directory_type(&mut self, _given: DirectoryType) {}
+
+    /// Whether loading the directory unit would give it a directory.
+    fn knows_directory_type(&self) -> bool {
+        true
+    }
 
     /// Its units on disk, in order. Some may be missing unless the directory is loaded.
     fn sections<'a>(&'a self, container: &'a Container) -> Vec<Section<'a>>;

@@ -8,7 +8,7 @@ use crate::BitvectorKind;
 use crate::error::Malformed;
 use crate::limits::MAX_BLOCK_SIZE;
 use crate::options::IndexOptions;
-use crate::shard::format::{number_of, read_setting};
+use crate::shard::format::read_setting;
 
 /// The stored number of each kind is its place in this list.
 const BITVECTORS: [BitvectorKind; 3] =
@@ -30,9 +30,10 @@ impl DirectorySettings {
     }
 
     pub fn store(&self, out: &mut WordWriter) {
+        let number_of = |kind| BITVECTORS.iter().take_while(|&&other| other != kind).count() as u64;
         out.push(self.block_size.get().into());
-        out.push(number_of(self.bitvectors, &BITVECTORS));
-        out.push(number_of(self.wavelet_bitvectors, &BITVECTORS));
+        out.push(number_of(self.bitvectors));
+        out.push(number_of(self.wavelet_bitvectors));
     }
 
     pub fn load(input: &mut WordReader) -> Result<Self, Malformed> {

@@ -13,6 +13,7 @@ mod list;
 mod sorting;
 
 pub(crate) use any::{AnyMatches, build};
+pub use blocks::{DirectoryName, DirectoryType};
 pub(crate) use contract::{Body, BodyJob, BodyWords, DOCUMENT_END, Followers, Pointers, length};
 pub use list::Profile;
 pub(crate) use list::{AnyBody, AnySettings};

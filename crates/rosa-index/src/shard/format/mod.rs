@@ -8,5 +8,5 @@ mod settings;
 mod version;
 
 pub(crate) use manifest::{Manifest, ShardEntry};
-pub(crate) use settings::{Settings, TextSettings, number_of, read_setting};
+pub(crate) use settings::{Settings, TextSettings, read_setting};
 pub use version::FORMAT_VERSION;

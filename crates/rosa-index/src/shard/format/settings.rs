@@ -122,11 +122,6 @@ pub(crate) fn read_setting(
     require(allowed.contains(&value), "a setting is out of range").map(|()| value)
 }
 
-/// The number under which `chosen` is stored: its place among `choices`.
-pub(crate) fn number_of<T: PartialEq>(chosen: T, choices: &[T]) -> u64 {
-    choices.iter().take_while(|choice| **choice != chosen).count() as u64
-}
-
 /// The settings of versions 1 and 2, in which the words of the container and of both bodies are
 /// mixed. Version 1 has 11 of them, and version 2 has 13, or 16 for a BWT.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

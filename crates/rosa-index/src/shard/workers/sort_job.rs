@@ -1,4 +1,4 @@
-//! All that the sorts of one shard need to know. It borrows nothing, so they can be left running.
+//! All that a shard's sorts and directory need. It borrows nothing, so that work can be left running.
 
 use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
@@ -8,6 +8,7 @@ use rosa_suffix::{BudgetedSorter, MAX_NARROW_TEXT, SuffixSorter};
 use super::memory_plan::{MemoryPlan, SortMethod};
 use super::progress::{Reporter, Stage};
 use super::sorter::ChosenSorter;
+use crate::DirectoryType;
 
 /// Makes a small text take the paths of a large one; see `crate::inspect`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -22,6 +23,7 @@ pub(crate) struct TestOverrides {
 #[derive(Clone)]
 pub(crate) struct SortJob {
     pub sorter: ChosenSorter,
+    pub directory_type: Option<DirectoryType>,
     pub plan: MemoryPlan,
     pub scratch_folder: PathBuf,
     pub overrides: TestOverrides,

@@ -3,6 +3,7 @@
 use rosa_bits::WordReader;
 use rosa_blocks::Code;
 
+use super::directory_type::DirectoryType;
 use super::oversized::PageLayout;
 use super::search::{BlockSearch, PART, Suffixes};
 use super::stored::{BlockBody, MemoryDirectory};
@@ -87,7 +88,15 @@ impl Body for BlockBody {
         container: &Container,
         input: &mut WordReader,
     ) -> Result<(), Malformed> {
-        self.adopt(MemoryDirectory::load(input, container, &self.settings, self.limits)?)
+        self.load_directory_unit(container, input)
+    }
+
+    fn learn_directory_type(&mut self, given: DirectoryType) {
+        self.directory_maker = self.settings.directory_maker(Some(given)).ok();
+    }
+
+    fn knows_directory_type(&self) -> bool {
+        self.directory_maker.is_some()
     }
 
     fn has_directory(&self) -> bool {
@@ -96,8 +105,9 @@ impl Body for BlockBody {
 
     fn sections<'a>(&'a self, container: &'a Container) -> Vec<Section<'a>> {
         let page_bytes = PageLayout::new(&self.settings, container.text.len()).unit_bytes();
-        let blocks = self.directory.get().map(|loaded| {
-            let ends = loaded.addresses.stored_blocks().flat_map(move |(bytes, oversized)| {
+        let addresses = self.directory.get().map(|loaded| &loaded.addresses);
+        let blocks = addresses.or(self.bare_addresses.get()).map(|addresses| {
+            let ends = addresses.stored_blocks().flat_map(move |(bytes, oversized)| {
                 let step = if oversized { page_bytes } else { u64::MAX };
                 let inner = (bytes.start..bytes.end).step_by(step as usize).skip(1);
                 inner.chain([bytes.end]).map(|end| self.blocks.start.saturating_add(end))

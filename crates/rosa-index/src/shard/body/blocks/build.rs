@@ -78,9 +78,9 @@ fn write(
         let BlockCounts { singleton, reducible, irreducible, oversized } =
             directory.addresses.counts();
         words.resident.extend(&[singleton, reducible, irreducible, oversized]);
-        directory.store(&mut words.directory);
+        directory.store(own, &mut words.directory);
     } else {
-        directory.store(&mut words.resident);
+        directory.store(own, &mut words.resident);
     }
     totals.store(&mut words.resident);
     Ok(())

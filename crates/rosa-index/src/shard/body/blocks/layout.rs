@@ -1,18 +1,16 @@
 //! Sorts a shard's text, cuts the rows into blocks, and makes the directory in memory.
 
 use rosa_blocks::{
-    BlindDirectory, BlockError, BlockKind, CondensedDirectory, DepthLimit, Directory,
-    DirectoryLayout, Partition, ReversedBwt, SortedText, classify,
+    BlockKind, DepthLimit, Directory, DirectorySource, Partition, ReversedBwt, SortedText, classify,
 };
 
 use super::settings::BlockSettings;
 use super::watched::WatchedRows;
 use crate::shard::body::block_limits::{BlockLimits, with_least_block_size};
-use crate::shard::body::directory_settings::with_bitvectors;
 use crate::shard::body::sorting::{AnyRows, ReversedSource, Sorted, Symbols};
 use crate::shard::text::Alphabet;
 use crate::shard::workers::{SortJob, Stage};
-use crate::{DirectoryKind, Error, Result};
+use crate::{Error, Result};
 
 /// All that is known of the blocks before any is encoded.
 pub(super) struct BlockLayout {
@@ -35,8 +33,8 @@ impl BlockLayout {
         fixed_limits: Option<BlockLimits>,
         job: &SortJob,
     ) -> Result<Self> {
-        let with_reversed = settings.directory_kind == DirectoryKind::CondensedBwt;
-        let Sorted { mut text, rows, reversed } = Sorted::new(text, with_reversed, job)?;
+        let maker = settings.directory_maker(job.directory_type)?;
+        let Sorted { mut text, rows, reversed } = Sorted::new(text, maker.needs_reversed_bwt, job)?;
 
         job.reporter.report(Stage::Partitioning, 0.0)?;
         let watched = WatchedRows::new(&*rows, 1, 0.0..0.2, &job.reporter);
@@ -58,13 +56,18 @@ impl BlockLayout {
 
         let limits = BlockLimits { rows: partition.block_size(), depth: partition.depth_limit() };
         let layout = limits.layout(text_len, alphabet);
-        let make_directory = |bwt: ReversedBwt<u8>| condensed_directory(&bwt, settings, layout);
+        let make_directory = |bwt: ReversedBwt<u8>| {
+            (maker.build)(&DirectorySource::of_reversed_bwt(&partition, layout, bwt))
+        };
         let classify = |text: &Symbols, share| {
             let watched = WatchedRows::new(&*rows, 2, share, &job.reporter);
             classify(&SortedText::from_rows(text.text(), &watched)?, &partition)
         };
         let (made, kinds) = match reversed {
-            None => (blind_directory(&partition, layout), classify(&text, 0.2..0.8)),
+            None => {
+                let source = DirectorySource::of_text(&partition, layout, text.text());
+                ((maker.build)(&source), classify(&text, 0.2..0.8))
+            }
             Some(ReversedSource::InMemory(reversed)) => {
                 rayon::join(|| make_directory(reversed.bwt()), || classify(&text, 0.2..0.8))
             }
@@ -74,28 +77,16 @@ impl BlockLayout {
         };
         let ((directory, ids), kinds) =
             (made.map_err(Error::blocks)?, kinds.map_err(Error::blocks)?);
-        if ids.len() != kinds.len() {
-            return Err(Error::build("the directory and the suffix array disagree"));
+        if directory.block_count() != kinds.len() as u64 || !is_permutation(&ids, kinds.len()) {
+            return Err(Error::build("the directory does not give each block an id of its own"));
         }
         Ok(Self { text, rows, limits, partition, directory, kinds, ids })
     }
 }
 
-/// A directory, and the id that it gives each block in row order.
-type Numbered = (Box<dyn Directory>, Vec<u32>);
-
-fn blind_directory(partition: &Partition, layout: DirectoryLayout) -> Result<Numbered, BlockError> {
-    let ids = (0..partition.blocks().len() as u32).collect();
-    Ok((Box::new(BlindDirectory::new(partition, layout.code_bits())?), ids))
-}
-
-fn condensed_directory(
-    bwt: &ReversedBwt<u8>,
-    settings: &BlockSettings,
-    layout: DirectoryLayout,
-) -> Result<Numbered, BlockError> {
-    with_bitvectors!(settings.directory, B, W, {
-        let (directory, ids) = CondensedDirectory::<B, W>::new(bwt, layout)?;
-        Ok((Box::new(directory), ids))
-    })
+/// Whether `ids` has each number below `count` just once.
+fn is_permutation(ids: &[u32], count: usize) -> bool {
+    let mut is_free = vec![true; count];
+    let take = |&id: &u32| is_free.get_mut(id as usize).is_some_and(std::mem::take);
+    ids.len() == count && ids.iter().all(take)
 }

@@ -4,6 +4,7 @@ mod addresses;
 mod answers;
 mod build;
 mod directory_page;
+mod directory_type;
 mod followers;
 mod gather;
 mod layout;
@@ -16,4 +17,5 @@ mod stored;
 mod watched;
 mod writer;
 
+pub use directory_type::{DirectoryName, DirectoryType};
 pub(crate) use settings::BlockSettings;

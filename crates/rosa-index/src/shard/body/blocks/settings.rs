@@ -3,14 +3,16 @@
 use std::ops::Range;
 
 use rosa_bits::{WordReader, WordWriter, bit_width};
+use rosa_blocks::{BlindDirectory, CondensedDirectory};
 
+use super::directory_type::{DirectoryMaker, DirectoryName, DirectoryType};
 use super::stored::BlockBody;
 use crate::error::Malformed;
 use crate::options::IndexOptions;
 use crate::shard::body::contract::{BodyCosts, BodyJob, BodySettings, BodyWords, UnitSink};
-use crate::shard::body::directory_settings::DirectorySettings;
+use crate::shard::body::directory_settings::{DirectorySettings, with_bitvectors};
 use crate::shard::body::sorting::Symbols;
-use crate::shard::format::{number_of, read_setting};
+use crate::shard::format::read_setting;
 use crate::shard::text::{Alphabet, Container};
 use crate::shard::workers::Schedule;
 use crate::shard::workers::Stage::{Partitioning, Sorting, StoringText, WritingBlocks};
@@ -23,9 +25,6 @@ const BLOCKS_PER_PAGE: u64 = 512;
 // These are limits of the format.
 const MAX_WINDOW_BITS: u64 = 20;
 const MAX_PER_PAGE: u64 = 1 << 20;
-
-/// The stored number of each kind is its place in this list.
-const DIRECTORIES: [DirectoryKind; 2] = [DirectoryKind::CondensedBwt, DirectoryKind::BlindTree];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct BlockSettings {
@@ -49,6 +48,23 @@ impl BlockSettings {
             directory_kind: options.directory,
         }
     }
+
+    /// What builds and loads the directory. It fails for a custom type other than the one `given`.
+    pub(super) fn directory_maker(&self, given: Option<DirectoryType>) -> Result<DirectoryMaker> {
+        Ok(match self.directory_kind {
+            DirectoryKind::CondensedBwt => with_bitvectors!(self.directory, B, W, {
+                DirectoryMaker::of::<CondensedDirectory<B, W>>()
+            }),
+            DirectoryKind::BlindTree => DirectoryMaker::of::<BlindDirectory>(),
+            DirectoryKind::Custom(name) => name.required_in(given)?.maker,
+        })
+    }
+
+    /// Whether the directory's words come after their number. That lets a reader without the
+    /// directory's type step over them.
+    pub(super) fn counts_directory_words(&self) -> bool {
+        matches!(self.directory_kind, DirectoryKind::Custom(_))
+    }
 }
 
 impl BodySettings for BlockSettings {
@@ -57,7 +73,14 @@ impl BodySettings for BlockSettings {
     fn store(&self, out: &mut WordWriter) {
         self.directory.store(out);
         out.extend(&[self.window_bits.into(), self.pointers_per_page, self.blocks_per_page]);
-        out.push(number_of(self.directory_kind, &DIRECTORIES));
+        match self.directory_kind {
+            DirectoryKind::CondensedBwt => out.push(0),
+            DirectoryKind::BlindTree => out.push(1),
+            DirectoryKind::Custom(name) => {
+                out.push(2);
+                name.store(out);
+            }
+        }
     }
 
     fn load(input: &mut WordReader) -> Result<Self, Malformed> {
@@ -66,7 +89,11 @@ impl BodySettings for BlockSettings {
             window_bits: read_setting(input, 0..=MAX_WINDOW_BITS)? as u32,
             pointers_per_page: read_setting(input, 1..=MAX_PER_PAGE)?,
             blocks_per_page: read_setting(input, 1..=MAX_PER_PAGE)?,
-            directory_kind: DIRECTORIES[read_setting(input, 0..=1)? as usize],
+            directory_kind: match read_setting(input, 0..=2)? {
+                0 => DirectoryKind::CondensedBwt,
+                1 => DirectoryKind::BlindTree,
+                _ => DirectoryKind::Custom(DirectoryName::load(input)?),
+            },
         })
     }
 
@@ -81,7 +108,8 @@ impl BodySettings for BlockSettings {
         // Web pages store a fifth of their pointers, and 0.3 bytes of trees and directory. A text
         // that is repeated a few times stores them all, and its trees have a long skip for each.
         let size_ratio = 0.2 * pointer + 0.3..=pointer + 1.2 + position;
-        let sorts_reverse = self.directory_kind == DirectoryKind::CondensedBwt;
+        // A custom directory may need the reversed text sorted too.
+        let sorts_reverse = self.directory_kind != DirectoryKind::BlindTree;
         BodyCosts {
             schedule_in_memory: Schedule(&[
                 (StoringText, 0.15),

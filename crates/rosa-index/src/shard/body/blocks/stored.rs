@@ -4,17 +4,17 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rosa_bits::{WordReader, WordWriter};
-use rosa_blocks::{BlindDirectory, BlockRef, Code, CondensedDirectory, Directory, Lookup};
+use rosa_blocks::{BlockRef, Code, Directory, Lookup};
 
 use super::addresses::{Addresses, StoredBlock};
+use super::directory_type::DirectoryMaker;
 use super::paged_directory::PagedDirectory;
 use super::settings::BlockSettings;
+use crate::BlockCounts;
 use crate::error::{Malformed, require};
 use crate::shard::body::block_limits::BlockLimits;
 use crate::shard::body::contract::length;
-use crate::shard::body::directory_settings::with_bitvectors;
 use crate::shard::text::Container;
-use crate::{BlockCounts, DirectoryKind};
 
 pub(crate) struct BlockBody {
     pub(super) settings: BlockSettings,
@@ -24,6 +24,10 @@ pub(crate) struct BlockBody {
     /// The directory on disk. A version 1 shard has none, and always has the other one.
     pub(super) pages: Option<PagedDirectory>,
     pub(super) directory: OnceLock<MemoryDirectory>,
+    /// It is `None` for a custom type of directory that the reader was not given.
+    pub(super) directory_maker: Option<DirectoryMaker>,
+    /// Such a reader loads the addresses alone, and only to check the blocks' checksums.
+    pub(super) bare_addresses: OnceLock<Addresses>,
     pub(super) totals: BlockTotals,
     pub(super) kinds: BlockCounts,
 }
@@ -81,25 +85,34 @@ impl MemoryDirectory {
         Some(StoredBlock { size: block.size(), address: self.addresses.get(block.id())? })
     }
 
-    pub fn store(&self, out: &mut WordWriter) {
-        self.directory.store(out);
+    pub fn store(&self, settings: &BlockSettings, out: &mut WordWriter) {
+        if settings.counts_directory_words() {
+            let mut own = WordWriter::new();
+            self.directory.store(&mut own);
+            out.push(own.len());
+            let bytes = own.into_bytes();
+            bytes.as_chunks().0.iter().for_each(|&word| out.push(u64::from_le_bytes(word)));
+        } else {
+            self.directory.store(out);
+        }
         self.addresses.store(out);
     }
 
-    pub fn load(
+    fn load(
         input: &mut WordReader,
         container: &Container,
         settings: &BlockSettings,
+        maker: DirectoryMaker,
         limits: BlockLimits,
     ) -> Result<Self, Malformed> {
-        let Container { text, alphabet, .. } = container;
-        let layout = limits.layout(text.len(), alphabet);
-        let directory: Box<dyn Directory> = match settings.directory_kind {
-            DirectoryKind::BlindTree => Box::new(BlindDirectory::load(input, layout)?),
-            DirectoryKind::CondensedBwt => with_bitvectors!(settings.directory, B, W, {
-                Box::new(CondensedDirectory::<B, W>::load(input, layout)?)
-            }),
-        };
+        let layout = limits.layout(container.text.len(), &container.alphabet);
+        let own_words = settings.counts_directory_words().then(|| input.read()).transpose()?;
+        let words_before = input.remaining();
+        let directory = (maker.load)(input, layout)?;
+        require(
+            own_words.is_none_or(|words| words == words_before - input.remaining()),
+            "its type of directory does not read the words that were stored",
+        )?;
         Ok(Self { addresses: Addresses::load(input, directory.block_count())?, directory })
     }
 
@@ -118,6 +131,7 @@ impl BlockBody {
         section: Range<u64>,
     ) -> Result<Self, Malformed> {
         let limits = BlockLimits::load(input, &container.settings, settings.directory.block_size)?;
+        let directory_maker = settings.directory_maker(None).ok();
         let (pages, directory, kinds) = if container.settings.has_directory_unit() {
             let pages = PagedDirectory::load(input, container, limits, section.clone())?;
             let kinds = BlockCounts {
@@ -128,7 +142,8 @@ impl BlockBody {
             };
             (Some(pages), None, kinds)
         } else {
-            let directory = MemoryDirectory::load(input, container, &settings, limits)?;
+            let maker = directory_maker.ok_or(Malformed::Inconsistent("it has no directory"))?;
+            let directory = MemoryDirectory::load(input, container, &settings, maker, limits)?;
             let kinds = directory.addresses.counts();
             (None, Some(directory), kinds)
         };
@@ -144,8 +159,17 @@ impl BlockBody {
         )?;
         let counted_bits = totals.pointer_bits.saturating_add(totals.header_bits);
         require(counted_bits <= length(&blocks).saturating_mul(8), "its sections overlap")?;
-        let body =
-            Self { settings, limits, blocks, pages, directory: OnceLock::new(), totals, kinds };
+        let body = Self {
+            settings,
+            limits,
+            blocks,
+            pages,
+            directory: OnceLock::new(),
+            directory_maker,
+            bare_addresses: OnceLock::new(),
+            totals,
+            kinds,
+        };
         directory.map_or(Ok(()), |directory| body.adopt(directory))?;
         Ok(body)
     }
@@ -154,14 +178,36 @@ impl BlockBody {
         Some(&*self.directory.get()?.directory)
     }
 
+    pub(super) fn load_directory_unit(
+        &self,
+        container: &Container,
+        input: &mut WordReader,
+    ) -> Result<(), Malformed> {
+        if let Some(maker) = self.directory_maker {
+            let loaded =
+                MemoryDirectory::load(input, container, &self.settings, maker, self.limits);
+            return self.adopt(loaded?);
+        }
+        let own_words = input.read()?;
+        input.read_words(own_words)?;
+        let BlockCounts { singleton, reducible, irreducible, oversized } = self.kinds;
+        let addresses = Addresses::load(input, singleton + reducible + irreducible + oversized)?;
+        self.check_addresses(&addresses)?;
+        self.bare_addresses.get_or_init(|| addresses);
+        Ok(())
+    }
+
     /// Uses `directory` from now on, if it fits the blocks.
-    pub(super) fn adopt(&self, directory: MemoryDirectory) -> Result<(), Malformed> {
-        let addresses = &directory.addresses;
+    fn adopt(&self, directory: MemoryDirectory) -> Result<(), Malformed> {
+        self.check_addresses(&directory.addresses)?;
+        self.directory.get_or_init(|| directory);
+        Ok(())
+    }
+
+    fn check_addresses(&self, addresses: &Addresses) -> Result<(), Malformed> {
         require(
             addresses.span() == Some(0..length(&self.blocks)) && addresses.counts() == self.kinds,
             "the block addresses do not fit the blocks",
-        )?;
-        self.directory.get_or_init(|| directory);
-        Ok(())
+        )
     }
 }
