@@ -58,6 +58,8 @@ pub struct CondensedBwt<B = SparseBits, W: Bitvector = PlainBits> {
     kept_codes: WaveletTree<W>,
     /// `CC`: how many kept symbols are smaller than each code.
     smaller_codes: Vec<u64>,
+    /// The same counts as they are stored. A search reads the plain ones, which is quicker.
+    packed_smaller_codes: PackedInts,
     pub(super) shortcuts: Shortcuts,
     layout: DirectoryLayout,
 }
@@ -139,6 +141,7 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
                 .map_err(|_| CONTRADICTION)?,
             kept_rows: B::from_ones(layout.rows, &parts.kept_rows).map_err(|_| CONTRADICTION)?,
             kept_codes: WaveletTree::new(&parts.kept_codes),
+            packed_smaller_codes: PackedInts::from_slice(&smaller_codes),
             smaller_codes,
             shortcuts: Shortcuts::none(),
             layout,
@@ -161,7 +164,7 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
         self.interval_bounds.store(out);
         self.kept_rows.store(out);
         self.kept_codes.store(out);
-        PackedInts::from_slice(&self.smaller_codes).store(out);
+        self.packed_smaller_codes.store(out);
     }
 
     /// Reads what [`Self::store`] wrote, without copying it.
@@ -180,16 +183,24 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
     ) -> Result<Self, LoadError> {
         let (interval_bounds, kept_rows) = (B::load(input)?, B::load(input)?);
         let kept_codes = WaveletTree::load(input)?;
-        let smaller_codes = PackedInts::load(input)?;
+        let packed_smaller_codes = PackedInts::load(input)?;
         require(
             interval_bounds.len() == layout.rows + 1
                 && kept_rows.len() == layout.rows
                 && kept_rows.count_ones() == kept_codes.len()
-                && smaller_codes.len().checked_sub(1) == Some(layout.codes as u64),
+                && packed_smaller_codes.len().checked_sub(1) == Some(layout.codes as u64),
             "the parts of the condensed BWT differ in length",
         )?;
-        let (smaller_codes, shortcuts) = (smaller_codes.iter().collect(), Shortcuts::none());
-        Ok(Self { interval_bounds, kept_rows, kept_codes, smaller_codes, shortcuts, layout })
+        let (smaller_codes, shortcuts) = (packed_smaller_codes.iter().collect(), Shortcuts::none());
+        Ok(Self {
+            interval_bounds,
+            kept_rows,
+            kept_codes,
+            smaller_codes,
+            packed_smaller_codes,
+            shortcuts,
+            layout,
+        })
     }
 
     /// Whether `interval` is so small or so deep that this structure cannot extend it.
@@ -313,7 +324,8 @@ impl<B: Bitvector, W: Bitvector> CondensedBwt<B, W> {
     pub fn components(&self) -> Vec<(&'static str, u64)> {
         let bitvectors = self.interval_bounds.memory_bytes() + self.kept_rows.memory_bytes();
         let counts = size_of::<Vec<u64>>() + 8 * self.smaller_codes.capacity();
-        let own_fields = (counts + size_of::<DirectoryLayout>()) as u64;
+        let own_fields = (counts + size_of::<DirectoryLayout>()) as u64
+            + self.packed_smaller_codes.memory_bytes();
         vec![
             ("interval_bitvectors", bitvectors),
             ("condensed_bwt", self.kept_codes.memory_bytes() + own_fields),

@@ -93,9 +93,11 @@ fn the_components_of_a_directory_add_up_to_what_an_allocator_counts() {
         let rows = suffix_array(text);
         let sorted = SortedText::new(text, &rows).unwrap();
         let partition = Partition::new(&sorted, size(2));
-        check(|| BlindDirectory::new(&partition, sorted.code_bits()).unwrap());
-
         let layout = DirectoryLayout::new(text.len() as u64, 256, size(2));
+        let blind = || BlindDirectory::new(&partition, sorted.code_bits()).unwrap();
+        check(blind);
+        check(|| BlindDirectory::load(&mut stored(&blind()), layout).unwrap());
+
         let (bwt, marker_row) = reversed_bwt(text);
         let (built, _) =
             <CondensedDirectory>::new(&ReversedBwt::new(&bwt, marker_row), layout).unwrap();
