@@ -47,11 +47,13 @@ pub(crate) fn check(pattern: &[u8]) -> Result<()> {
 
 /// Whether `pattern` is mostly bases, with a few codes that stand for several.
 pub(crate) fn is_degenerate_primer(pattern: &[u8]) -> bool {
-    let is_base = |code: &&u8| b"ACGTU".contains(&code.to_ascii_uppercase());
-    let is_degenerate = |&code: &u8| information(code) < information(b'A');
-    pattern.iter().all(|&code| entry(code).is_some())
-        && pattern.iter().any(is_degenerate)
-        && 2 * pattern.iter().filter(is_base).count() >= pattern.len()
+    // Every pattern that was not found comes here, so the tests that most fail are the quick ones.
+    let is_base =
+        |code: &&u8| matches!(code.to_ascii_uppercase(), b'A' | b'C' | b'G' | b'T' | b'U');
+    let mut others = pattern.iter().filter(|code| !is_base(code));
+    others.clone().all(|&code| entry(code).is_some())
+        && 2 * others.clone().count() <= pattern.len()
+        && others.any(|&code| information(code) < information(b'A'))
 }
 
 /// What `code` matches in a text, in its case: the bases that it stands for, and itself.
