@@ -74,7 +74,7 @@ pub(crate) fn write(
             Ok(task.chunks(frame_bytes).map(|frame| compress(&mut context, frame)).collect())
         };
         let tasks: Result<Vec<Vec<Vec<u8>>>> =
-            batch.par_chunks(TASK_BYTES).map(compress_all).collect();
+            batch.par_chunks(TASK_BYTES.max(frame_bytes)).map(compress_all).collect();
         for frame in tasks?.iter().flatten() {
             offsets.push(write_frame(frame)?);
         }
