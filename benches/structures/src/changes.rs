@@ -9,7 +9,7 @@ use std::hint::black_box;
 use sucds::bit_vectors::BitVector;
 use sucds::int_vectors::CompactVector;
 use sux::bits::{BitFieldVec, BitVec};
-use sux::traits::BitVecOps;
+use sux::traits::{BitVecOps, BitVecValueOps};
 use value_traits::slices::SliceByValueMut;
 
 const LEN: u64 = 1 << 15;

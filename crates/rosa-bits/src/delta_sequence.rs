@@ -18,9 +18,8 @@ const STEP: u64 = 16;
 
 /// Positive integers as Elias δ codes, for values that are mostly small but sometimes huge.
 ///
-/// **Space:** [`delta_len`](crate::delta_len) of each value, and under one bit more, beside a
-/// fixed 0.5 to 1 KB.
-/// **Time:** `get` is one [`EliasFano::get`] and at most 16 codes.
+/// **Space:** [`delta_len`](crate::delta_len) of each value, and under one bit more, beside a fixed
+/// 1 KB at most. **Time:** `get` is one [`EliasFano::get`] and at most 16 codes.
 ///
 /// ```
 /// use rosa_bits::DeltaSequence;
@@ -148,14 +147,18 @@ impl Decode<'_> for DeltaSequence {
     type Item = u64;
     type Recent = Stretch<[u64; STEP as usize]>;
 
-    #[inline]
-    fn item(&self, i: u64, _lowest: u64, recent: &mut Self::Recent) -> u64 {
-        let (values, offset) = recent.around(i, || {
+    #[inline(always)]
+    fn prepare(&self, i: u64, _lowest: u64, recent: &mut Self::Recent) -> u64 {
+        recent.cover(i, move || {
             let mut position = self.starts.get(i / STEP).unwrap_or(0);
             let items = std::array::from_fn(|_| self.read(&mut position).unwrap_or(1));
             Stretch { start: i / STEP * STEP, len: STEP, items }
-        });
-        values[(offset % STEP) as usize]
+        })
+    }
+
+    #[inline(always)]
+    fn item(&self, i: u64, recent: &Self::Recent) -> u64 {
+        recent.items[(i % STEP) as usize]
     }
 }
 

@@ -10,8 +10,21 @@ pub trait Decode<'a> {
     /// What one end of an iterator keeps from one item to the next.
     type Recent: Clone + Default;
 
-    /// Item `i`, which exists. The iterator will ask for no item before `lowest`.
-    fn item(&'a self, i: u64, lowest: u64, recent: &mut Self::Recent) -> Self::Item;
+    /// What each end keeps at first.
+    #[inline(always)]
+    fn at_first(&'a self) -> Self::Recent {
+        Default::default()
+    }
+
+    /// Sees that `recent` serves item `i`, and returns the first later index that it does not
+    /// serve. The iterator will ask for no item before `lowest`.
+    #[inline(always)]
+    fn prepare(&self, _i: u64, _lowest: u64, _recent: &mut Self::Recent) -> u64 {
+        u64::MAX
+    }
+
+    /// Item `i`, which exists and has been prepared.
+    fn item(&'a self, i: u64, recent: &Self::Recent) -> Self::Item;
 }
 
 /// Neighbouring items that were decoded together.
@@ -23,14 +36,20 @@ pub struct Stretch<T> {
 }
 
 impl<T> Stretch<T> {
-    /// The items around item `i`, and its offset among them. They are decoded unless they are here.
+    /// Decodes the items around item `i`, unless it is here. Returns the index at which they end.
     #[inline(always)]
-    pub(crate) fn around(&mut self, i: u64, decode: impl FnOnce() -> Self) -> (&T, u64) {
+    pub(crate) fn cover(&mut self, i: u64, decode: impl FnOnce() -> Self) -> u64 {
         if i.wrapping_sub(self.start) >= self.len {
-            *self = decode();
+            *self = out_of_line(decode);
         }
-        (&self.items, i - self.start)
+        self.start.saturating_add(self.len)
     }
+}
+
+/// Keeps decoding out of the loop over the items, whose state can then stay in registers.
+#[inline(never)]
+fn out_of_line<T>(decode: impl FnOnce() -> T) -> T {
+    decode()
 }
 
 /// The bits, digits, values or lists of the structure `S`, in order. `nth` takes constant time.
@@ -52,7 +71,7 @@ pub struct Iter<'a, S: Decode<'a>> {
 impl<'a, S: Decode<'a>> Iter<'a, S> {
     #[inline]
     pub(crate) fn new(source: &'a S, indices: Range<u64>) -> Self {
-        Self { source, indices, front: Default::default(), back: Default::default() }
+        Self { source, indices, front: source.at_first(), back: source.at_first() }
     }
 }
 
@@ -61,12 +80,28 @@ impl<'a, S: Decode<'a>> Iterator for Iter<'a, S> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<S::Item> {
-        self.indices.next().map(|i| self.source.item(i, i, &mut self.front))
+        let i = self.indices.next()?;
+        self.source.prepare(i, i, &mut self.front);
+        Some(self.source.item(i, &self.front))
+    }
+
+    #[inline]
+    fn fold<B, F: FnMut(B, S::Item) -> B>(self, mut folded: B, mut step: F) -> B {
+        let Self { source, indices: Range { mut start, end }, mut front, .. } = self;
+        while start < end {
+            let prepared = start..source.prepare(start, start, &mut front).min(end);
+            start = prepared.end;
+            for i in prepared {
+                folded = step(folded, source.item(i, &front));
+            }
+        }
+        folded
     }
 
     #[inline]
     fn nth(&mut self, n: usize) -> Option<S::Item> {
-        self.indices.nth(n).map(|i| self.source.item(i, i, &mut self.front))
+        self.indices.start = self.indices.start.saturating_add(n as u64).min(self.indices.end);
+        self.next()
     }
 
     #[inline]
@@ -78,12 +113,15 @@ impl<'a, S: Decode<'a>> Iterator for Iter<'a, S> {
 impl<'a, S: Decode<'a>> DoubleEndedIterator for Iter<'a, S> {
     #[inline(always)]
     fn next_back(&mut self) -> Option<S::Item> {
-        self.indices.next_back().map(|i| self.source.item(i, self.indices.start, &mut self.back))
+        let i = self.indices.next_back()?;
+        self.source.prepare(i, self.indices.start, &mut self.back);
+        Some(self.source.item(i, &self.back))
     }
 
     #[inline]
     fn nth_back(&mut self, n: usize) -> Option<S::Item> {
-        self.indices.nth_back(n).map(|i| self.source.item(i, self.indices.start, &mut self.back))
+        self.indices.end = self.indices.end.saturating_sub(n as u64).max(self.indices.start);
+        self.next_back()
     }
 }
 

@@ -152,13 +152,18 @@ fn pack(values: impl Iterator<Item = u64>, width: u32) -> BitBuffer {
     bits
 }
 
-impl Decode<'_> for PackedInts {
+impl<'a> Decode<'a> for PackedInts {
     type Item = u64;
-    type Recent = ();
+    type Recent = &'a [u64];
 
     #[inline(always)]
-    fn item(&self, i: u64, _lowest: u64, (): &mut ()) -> u64 {
-        self.value(i)
+    fn at_first(&'a self) -> &'a [u64] {
+        self.words()
+    }
+
+    #[inline(always)]
+    fn item(&self, i: u64, words: &&[u64]) -> u64 {
+        window(words, i * u64::from(self.width)) & self.mask()
     }
 }
 

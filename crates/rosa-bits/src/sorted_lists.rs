@@ -20,8 +20,9 @@ use std::fmt;
 /// or the neighbours in a graph.
 ///
 /// **Space:** a list of `n` values up to `u` takes at most `log2(u / n) + 2.6` bits a value, as in
-/// an [`EliasFano`], and about 3 bytes more. The fixed part is 2 to 3.5 KB for them all.
-/// **Time:** `get` is O(1) where lists are of like length and O(log n) at worst, and decodes no value.
+/// an [`EliasFano`], and about 3 bytes more. The fixed part is at most 3.5 KB for them all.
+/// **Time:** `get` is O(1) where lists are of like length and O(log n) at worst, and decodes no
+/// value.
 ///
 /// ```
 /// use rosa_bits::SortedLists;
@@ -158,7 +159,7 @@ impl<'a> Decode<'a> for SortedLists {
     type Recent = ();
 
     #[inline]
-    fn item(&'a self, i: u64, _lowest: u64, (): &mut ()) -> SortedIter<'a> {
+    fn item(&'a self, i: u64, (): &()) -> SortedIter<'a> {
         self.list(i)
     }
 }

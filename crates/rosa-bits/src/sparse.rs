@@ -14,11 +14,10 @@ pub(crate) const OUT_OF_ORDER: &str = "a sparse bitvector's ones are out of orde
 
 /// A bitvector held as the [`EliasFano`] sequence of its ones (Okanohara and Sadakane 2007).
 ///
-/// **Space:** for `m` ones in `n` bits, at most `log2(n / m) + 2` bits per one when stored,
-/// and at most 0.6 more in memory, beside a fixed 0.5 to 1 KB. Zeros are free, so the length may
-/// be any `u64`. **Time:**
-/// `get`, rank and `select1` are O(1) on evenly spread ones and O(log m) at worst. `select0`
-/// is a binary search over `select1`.
+/// **Space:** for `m` ones in `n` bits, at most `log2(n / m) + 2` bits per one when stored, and at
+/// most 0.6 more in memory, beside a fixed 1 KB at most. Zeros are free, so the length may be any
+/// `u64`. **Time:** `get`, rank and `select1` are O(1) on evenly spread ones and O(log m) at worst.
+/// `select0` is a binary search over `select1`.
 ///
 /// ```
 /// use rosa_bits::{Bitvector, Rank, Select, SparseBits};
@@ -75,15 +74,19 @@ impl Decode<'_> for SparseBits {
     type Item = bool;
     type Recent = Stretch<u64>;
 
-    #[inline]
-    fn item(&self, i: u64, _lowest: u64, recent: &mut Stretch<u64>) -> bool {
-        let (word, offset) = recent.around(i, || {
+    #[inline(always)]
+    fn prepare(&self, i: u64, _lowest: u64, recent: &mut Self::Recent) -> u64 {
+        recent.cover(i, move || {
             let start = i / 64 * 64;
             let ones = self.ones_in(start..=start + 63).take(64);
             let word = ones.fold(0u64, |word, position| word | 1 << (position % 64));
             Stretch { start, len: 64, items: word }
-        });
-        word >> offset & 1 == 1
+        })
+    }
+
+    #[inline(always)]
+    fn item(&self, i: u64, recent: &Self::Recent) -> bool {
+        recent.items >> (i % 64) & 1 == 1
     }
 }
 

@@ -37,7 +37,7 @@ macro_rules! decode_by_get {
             type Recent = ();
 
             #[inline(always)]
-            fn item(&self, i: u64, _lowest: u64, (): &mut ()) -> bool {
+            fn item(&self, i: u64, (): &()) -> bool {
                 self.get(i) == Some(true)
             }
         }

@@ -1,5 +1,5 @@
-//! Count, locate and extract beside the `fm-index` crate, on the file that `ROSA_BENCH_TEXT` names, or on
-//! made-up words.
+//! Count, locate and extract beside the `fm-index` crate, on the file that `ROSA_BENCH_TEXT` names,
+//! or on made-up words.
 
 use std::hint::black_box;
 use std::io::Write;

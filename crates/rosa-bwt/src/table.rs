@@ -40,7 +40,7 @@ impl GroupEntry {
     }
 }
 
-/// The part of a paged BWT that stays in memory: up to 6 KB and 0.04% of the text, in the default
+/// The part of a paged BWT that stays in memory: up to 6 KB and 0.05% of the text, in the default
 /// layout.
 ///
 /// ```

@@ -9,12 +9,13 @@ use std::marker::PhantomData;
 /// A Huffman-shaped wavelet tree whose nodes have four children (Ceregini, Kurpicz and Venturini
 /// 2024), for symbols of up to 32 bits. It is the fastest choice for text.
 ///
-/// The queries are in [`SymbolSequence`](crate::SymbolSequence). The same symbols always give the same shape.
+/// The queries are in [`SymbolSequence`](crate::SymbolSequence). The same symbols always give the
+/// same shape.
 ///
 /// **Space:** 2.32 bits for each base-4 digit of a symbol's code, and about 45 bytes for each
-/// distinct symbol, beside a fixed 0.5 to 5 KB.
-/// A code has fewer than `H0 / 2 + 1` digits on average, where `H0` is the
-/// zero-order entropy. **Time:** one [`QuadVector`] operation for each digit.
+/// distinct symbol, beside a fixed 5 KB at most. A code has fewer than `H0 / 2 + 1` digits on
+/// average, where `H0` is the zero-order entropy. **Time:** one [`QuadVector`] operation for each
+/// digit.
 ///
 /// ```
 /// use rosa_wavelet::{QuadWavelet, SymbolSequence};

@@ -10,14 +10,13 @@ use std::marker::PhantomData;
 /// and Navarro 2005).
 ///
 /// The queries are in [`SymbolSequence`](crate::SymbolSequence), and take symbols of the type `S`.
-/// The same symbols always give the same shape and the
-/// same stored bytes. [`QuadWavelet`](crate::QuadWavelet) is faster on long sequences,
-/// and about 10% larger.
+/// The same symbols always give the same shape and the same stored bytes.
+/// [`QuadWavelet`](crate::QuadWavelet) is faster on long sequences, and about 10% larger.
 ///
-/// **Space:** one `B` of fewer than `n (H0 + 1)` bits, where `H0` is the zero-order entropy,
-/// and about 52 bytes for each distinct symbol, beside a fixed 0.4 to 5 KB.
-/// **Time:** one bitvector operation for each bit
-/// of the symbol's code, so fewer than `H0 + 1` for a symbol drawn from the sequence.
+/// **Space:** one `B` of fewer than `n (H0 + 1)` bits, where `H0` is the zero-order entropy, and
+/// about 52 bytes for each distinct symbol, beside a fixed 5 KB at most. **Time:** one bitvector
+/// operation for each bit of the symbol's code, so fewer than `H0 + 1` for a symbol drawn from the
+/// sequence.
 ///
 /// ```
 /// use rosa_bits::PlainBits;

@@ -81,8 +81,10 @@ impl BitBuffer {
     pub(crate) fn set_field(&mut self, i: u64, value: u64, width: u32) {
         let (at, used, mask) = ((i / 64) as usize, (i % 64) as u32, u64::MAX >> (64 - width));
         self.words[at] = self.words[at] & !(mask << used) | value << used;
-        if used + width > 64 {
-            self.words[at + 1] = self.words[at + 1] & !(mask >> (64 - used)) | value >> (64 - used);
+        // Whether the field reaches the next word cannot be predicted, so that is always written.
+        if let Some(next) = self.words.get_mut(at + 1) {
+            let overflow = |bits: u64| bits >> 1 >> (63 - used);
+            *next = *next & !overflow(mask) | overflow(value);
         }
     }
 }

@@ -64,7 +64,7 @@ pub struct SortedIter<'a> {
 
 impl<'a> SortedIter<'a> {
     /// Walks some `indices` of `list`, whose ones are those at `positions` of `highs`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(
         highs: &'a PlainBits,
         lows: &'a [u64],

@@ -38,10 +38,10 @@ pub(crate) fn low_width(count: u64, max: u64) -> u32 {
 /// sizes are stored in unary. [`EliasFanoBuilder`] takes the values one at a time, and more
 /// queries are in [`Ints`] and [`SortedInts`](crate::SortedInts).
 ///
-/// **Space:** for `n` values up to `u`, at most `log2(u / n) + 2` bits each when stored, and
-/// at most 0.6 more in memory, beside a fixed 0.5 to 1 KB. For many short sequences, use
-/// [`SortedLists`](crate::SortedLists). **Time:** `get` and `rank` are O(1) on evenly spread
-/// values and O(log n) at worst, however they cluster.
+/// **Space:** for `n` values up to `u`, at most `log2(u / n) + 2` bits each when stored, and at
+/// most 0.6 more in memory, beside a fixed 1 KB at most. For many short sequences, use
+/// [`SortedLists`](crate::SortedLists). **Time:** `get` and `rank` are O(1) on evenly spread values
+/// and O(log n) at worst, however they cluster.
 ///
 /// ```
 /// use rosa_bits::{EliasFano, prelude::*};
@@ -123,15 +123,14 @@ impl EliasFano {
     }
 
     /// The values in order. The iterator can also [skip forward](SortedIter::skip_to) to a value.
-    #[inline]
+    #[inline(always)]
     pub fn iter(&self) -> SortedIter<'_> {
-        self.iter_in(0..self.len())
+        self.iter_in(0..self.len(), 0..self.highs.len())
     }
 
-    #[inline]
-    fn iter_in(&self, indices: Range<u64>) -> SortedIter<'_> {
-        let position = |i| self.highs.select1(i).unwrap_or(self.highs.len());
-        let positions = position(indices.start)..position(indices.end);
+    /// `positions` are those of `highs` that hold the ones of `indices`.
+    #[inline(always)]
+    fn iter_in(&self, indices: Range<u64>, positions: Range<u64>) -> SortedIter<'_> {
         let list = List {
             first_index: 0,
             buckets: 0..self.highs.count::<false>(),
@@ -225,7 +224,9 @@ impl Ints for EliasFano {
         &self,
         range: impl RangeBounds<u64>,
     ) -> impl DoubleEndedIterator<Item = u64> + ExactSizeIterator + Clone {
-        self.iter_in(clamp_range(range, self.len()))
+        let indices = clamp_range(range, self.len());
+        let position = |i| self.highs.select1(i).unwrap_or(self.highs.len());
+        self.iter_in(indices.clone(), position(indices.start)..position(indices.end))
     }
 }
 

@@ -25,10 +25,9 @@ const BITS_PER_HINT: u64 = 10_240;
 
 /// An uncompressed bitvector.
 ///
-/// **Space:** `n` bits and under 7% more, beside a fixed 0.3 to 0.7 KB.
-/// **Time:** `get` and rank are O(1) and free of branches.
-/// Select interpolates between sampled blocks, which is O(1) on evenly spread bits
-/// and O(log n) at worst.
+/// **Space:** `n` bits and under 7% more, beside a fixed 0.7 KB at most. **Time:** `get` and rank
+/// are O(1) and free of branches. Select interpolates between sampled blocks, which is O(1) on
+/// evenly spread bits and O(log n) at worst.
 ///
 /// ```
 /// use rosa_bits::{Bitvector, PlainBits, Rank, Select};

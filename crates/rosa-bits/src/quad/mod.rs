@@ -25,9 +25,8 @@ const HINT_STEP: u64 = 8192;
 ///
 /// Each cache line holds 224 digits together with their counts, so a rank waits for memory once.
 ///
-/// **Space:** 2.32 bits a digit, beside a fixed 0.4 to 0.9 KB.
-/// **Time:** `get` and rank are O(1) and free of branches. Select
-/// is O(1) on evenly spread digits and O(log n) at worst.
+/// **Space:** 2.32 bits a digit, beside a fixed 0.9 KB at most. **Time:** `get` and rank are O(1)
+/// and free of branches. Select is O(1) on evenly spread digits and O(log n) at worst.
 ///
 /// ```
 /// use rosa_bits::QuadVector;
@@ -169,7 +168,7 @@ impl Decode<'_> for QuadVector {
     type Recent = ();
 
     #[inline(always)]
-    fn item(&self, i: u64, _lowest: u64, (): &mut ()) -> u8 {
+    fn item(&self, i: u64, (): &()) -> u8 {
         self.digit(i)
     }
 }

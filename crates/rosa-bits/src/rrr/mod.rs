@@ -22,10 +22,9 @@ const GROUP_SAMPLES: usize = 64;
 /// A compressed bitvector of 63-bit blocks (Raman, Raman and Rao 2002), decoded without
 /// tables of blocks (Navarro and Providel 2012).
 ///
-/// **Space:** the zero-order entropy of each block and at most 0.15 bits a bit more; 0.09 more
-/// at 5% density. The fixed part is under 0.4 KB.
-/// **Time:** `get` and rank are O(1), with at most 63 steps to decode a
-/// block. Select adds a binary search, O(log n).
+/// **Space:** the zero-order entropy of each block and at most 0.15 bits a bit more; 0.09 more at
+/// 5% density. The fixed part is under 0.4 KB. **Time:** `get` and rank are O(1), with at most 63
+/// steps to decode a block. Select adds a binary search, O(log n).
 ///
 /// ```
 /// use rosa_bits::{Bitvector, Rank, RrrBits, Store};
@@ -233,15 +232,19 @@ impl Decode<'_> for RrrBits {
     type Item = bool;
     type Recent = Stretch<u64>;
 
-    #[inline]
-    fn item(&self, i: u64, lowest: u64, recent: &mut Stretch<u64>) -> bool {
-        let (bits, offset) = recent.around(i, || {
+    #[inline(always)]
+    fn prepare(&self, i: u64, lowest: u64, recent: &mut Self::Recent) -> u64 {
+        recent.cover(i, move || {
             // A block is decoded from its end, so the bits before `lowest` cost nothing.
             let skipped = lowest.saturating_sub(i / BITS * BITS);
             let bits = self.locate(i / BITS).1.decode_from(skipped) >> skipped;
             Stretch { start: i / BITS * BITS + skipped, len: BITS - skipped, items: bits }
-        });
-        bits >> offset & 1 == 1
+        })
+    }
+
+    #[inline(always)]
+    fn item(&self, i: u64, recent: &Self::Recent) -> bool {
+        recent.items >> (i - recent.start) & 1 == 1
     }
 }
 

@@ -109,6 +109,5 @@ fn the_positions_of_21_521_words_take_under_1_2_megabytes() {
     let (postings, held) = held_by(|| SortedLists::new(&lists).unwrap());
     assert_eq!((postings.len(), postings.count_values()), (WORDS, POSITIONS));
     assert!(postings.iter().all(|list| list.len() > 0));
-    println!("{held} bytes");
     assert!(held < 1_200_000, "{held}");
 }

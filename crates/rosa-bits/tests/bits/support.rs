@@ -105,6 +105,9 @@ where
     I: DoubleEndedIterator<Item = T> + ExactSizeIterator + Clone,
 {
     assert_eq!(iterate().collect::<Vec<_>>(), model);
+    let mut folded = Vec::new();
+    iterate().for_each(|item| folded.push(item));
+    assert_eq!(folded, model);
     assert!(iterate().rev().eq(model.iter().rev().copied()));
     let (mut found, mut expected) = (iterate(), model.iter().copied());
     for _ in 0..model.len() / 2 + 2 {

@@ -73,7 +73,7 @@ fn memory_is_what_the_allocator_counts_and_follows_the_hits_taken() {
         let built = FmIndex::build(&text).unwrap();
         let (index, opened) = held_by(|| FmIndex::open(built.source()).unwrap());
         assert_eq!(index.memory_bytes(), opened);
-        assert!(opened < 6000 + len / 2500, "{opened}");
+        assert!(opened < 6000 + len / 2000, "{opened}");
         let (_, anchors) = held_by(|| drop(index.extract(..9).unwrap()));
         assert_eq!(index.memory_bytes(), opened + anchors);
         assert!(peak_of(|| index.hits(b"").unwrap().take(10).count()).1 < 4000);

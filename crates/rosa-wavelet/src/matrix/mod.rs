@@ -25,8 +25,8 @@ const WITH_BASE: u64 = 1 << 63;
 /// [`successor`](Self::successor) or the [most frequent](Self::top_k) values in any range of
 /// positions. Nothing is kept for each distinct value, so there may be any number of them.
 ///
-/// **Space:** 1.16 bits for each bit of the difference between the largest value and the
-/// smallest, rounded up to an even number of bits. Every two of them also take a fixed 0.4 to 1 KB.
+/// **Space:** 1.16 bits for each bit of the difference between the largest value and the smallest,
+/// rounded up to an even number of bits. Every two of them also take a fixed 1 KB at most.
 /// **Time:** one or two [`QuadVector`] operations for every two of those bits.
 ///
 /// ```
@@ -55,10 +55,20 @@ impl<S: Symbol> WaveletMatrix<S> {
         let levels_for = |most: u64| bit_width(most | 1).div_ceil(2);
         let base =
             if levels_for(most.saturating_sub(least)) < levels_for(most) { least } else { 0 };
+        let count = levels_for(most - base);
+        // Without a base, the loops over the values have no subtraction.
+        let levels = match base {
+            0 => Self::levels(values, count, S::to_u64),
+            _ => Self::levels(values, count, |value| value.to_u64() - base),
+        };
+        Self { levels, len: values.len() as u64, base, symbol: PhantomData }
+    }
+
+    fn levels(values: &[S], count: u32, value_of: impl Fn(S) -> u64) -> Box<[Level]> {
         let (mut levels, mut ordered, mut spare) = (Vec::new(), Vec::new(), Vec::new());
-        for shift in shifts(levels_for(most - base)) {
+        for shift in shifts(count) {
             let values = if levels.is_empty() { values } else { &ordered };
-            let digit = |value: &S| digit_at(value.to_u64().wrapping_sub(base), shift);
+            let digit = |value: &S| digit_at(value_of(*value), shift);
             let pack =
                 |values: &[S]| values.iter().rfold(0, |word, v| word << 2 | u64::from(digit(v)));
             let words: Vec<u64> = values.chunks(32).map(pack).collect();
@@ -76,7 +86,7 @@ impl<S: Symbol> WaveletMatrix<S> {
             }
             levels.push(level);
         }
-        Self { levels: levels.into(), len: values.len() as u64, base, symbol: PhantomData }
+        levels.into()
     }
 
     /// The value that the levels hold for a symbol. Below the base it wraps, to a value that no
