@@ -102,7 +102,11 @@ pub fn compare(table: &mut Table) {
         .row("`SortedLists`", || SortedLists::new(lists).unwrap(), Store::memory_bytes)
         .time(&work.read, |ours, word| ours.get(word as u64).unwrap().sum())
         .time(&work.rare_and_common, shared)
-        .time(&work.alike, shared);
+        .time(&work.alike, shared)
+        .also("merging")
+        .time(&work.alike, |ours, (a, b)| {
+            merge(ours.get(a as u64).unwrap(), ours.get(b as u64).unwrap())
+        });
     separate(
         table,
         ("`EliasFano` for each", lists, work),
