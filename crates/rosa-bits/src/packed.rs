@@ -105,6 +105,11 @@ impl PackedInts {
         Ok(())
     }
 
+    /// Gives back the spare room that growing or widening has left.
+    pub fn shrink_to_fit(&mut self) {
+        self.changed.shrink_to_fit();
+    }
+
     /// Sees that the fields can be changed, and are wide enough for `value`.
     #[inline(always)]
     fn prepare_for(&mut self, value: u64) {

@@ -80,6 +80,11 @@ impl BitBuffer {
         self.push_field(bit.into(), 1);
     }
 
+    /// Gives back the spare room that growing has left.
+    pub fn shrink_to_fit(&mut self) {
+        self.words.shrink_to_fit();
+    }
+
     /// Changes bit `i`.
     ///
     /// # Panics

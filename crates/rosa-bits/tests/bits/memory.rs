@@ -48,11 +48,18 @@ fn every_structure_reports_what_the_allocator_counts_and_keeps_its_bound() {
 fn what_grows_counts_its_spare_room() {
     for len in LENGTHS {
         counted_exactly(|| rising(len).map(|value| value % 2 == 0).collect::<BitBuffer>());
-        counted_exactly(|| {
+        let grown = || {
             let mut packed = PackedInts::from_slice(&[1]);
             packed.extend(rising(len));
             packed
-        });
+        };
+        counted_exactly(grown);
+        let shrunk = || {
+            let mut packed = grown();
+            packed.shrink_to_fit();
+            packed
+        };
+        within(shrunk, (len * u64::from(grown().width())) as f64, 200);
     }
 }
 
