@@ -45,7 +45,8 @@ fn every_byte_value() {
 
 #[test]
 fn empty_and_tiny_documents() {
-    let s = Sandbox::indexed(&[("empty", b"")], "");
+    let s = Sandbox::indexed(&[("empty", b""), ("gone", b"a")], "");
+    s.run("remove ix gone").ok();
     assert_eq!((s.count("a"), &s.info()["documents"]), (0, &json!(1)));
     assert!(s.run("info ix").ok().starts_with("ix: 1 document, 0 B of text"));
     assert_eq!(Sandbox::indexed(&[("one", b"a")], "--threads 64").count("a"), 1);
