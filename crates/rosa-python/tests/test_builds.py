@@ -144,8 +144,9 @@ def test_each_form_of_document(out: Path) -> None:
         ("a", b""),
         ("a", b"x"),
     ]
-    assert rosa.build_documents([], out, force=True).documents == 0
-    assert "a" not in rosa.Index(out)
+    empty = out.with_name("empty.rosa")
+    assert rosa.build_documents([], empty).documents == 0
+    assert "a" not in rosa.Index(empty)
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,7 @@ def ray() -> Iterator[ModuleType]:
 def corpus(tmp_path_factory: pytest.TempPathFactory) -> Path:
     """Records, and one document that is cut over several tasks."""
     folder = tmp_path_factory.mktemp("corpus")
+    folder.chmod(0o755)
     (folder / "long.txt").write_bytes(noise(5 << 20))
     records = ({"id": f"r{n}", "text": noise(n, seed=n).decode()} for n in range(1500))
     write_json_lines(folder / "records.jsonl", records)

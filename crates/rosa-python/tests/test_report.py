@@ -75,12 +75,12 @@ def test_every_query_is_normalised(normalised: rosa.Index) -> None:
     assert normalised.normalized(text)[span.start : span.end] == "café society"
 
 
-def test_adding_again_warns_or_replaces(tmp_path: Path) -> None:
+def test_adding_again_appends_or_replaces(tmp_path: Path) -> None:
     file, index = tmp_path / "notes", tmp_path / "index"
     file.write_text("old")
     assert rosa.build(file, index).fold_case is False
-    with pytest.warns(UserWarning, match="`replace`"):
-        rosa.add(file, index)
+    file.write_text("draft")
+    assert rosa.add(file, index, append=True).documents == 2
     file.write_text("new")
     assert rosa.add(file, index, replace=True).documents_removed == 2
     opened = rosa.Index(index)
