@@ -159,7 +159,8 @@ impl Pipeline {
         if !absent.is_empty() {
             return Err(missing_tasks(plan, &*storage, absent));
         }
-        let mut inputs = Builder::part(storage.clone(), INPUTS_KEY, options.clone())?;
+        // This part sorts nothing, and the tasks' scratch folder need not exist on this machine.
+        let mut inputs = Builder::part(storage.clone(), INPUTS_KEY, options.clone().scratch(""))?;
         inputs.set_recipe(plan.recipe().encode());
         inputs.finish()?;
         let summary = match commit_parts(

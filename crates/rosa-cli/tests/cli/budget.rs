@@ -13,7 +13,7 @@ fn a_long_shard_is_built_and_checked_within_the_budget() {
     s.write("a", long_text());
     let run = s.run("build a -o ix --memory 96M --profile fast --directory blind");
     run.says("1 shard").says("of scratch disk").ok();
-    assert_eq!((s.count("xneedle"), s.names("ix").len()), (1, 2));
+    assert_eq!((s.count("xneedle"), s.names("ix").len()), (1, 3));
     s.run("verify ix --deep --memory 96M").says("of scratch disk").ok();
     s.run("verify ix --deep --memory 64M").fails(&["the least that will do is"]);
     s.run("verify ix --deep --scratch absent").fails(&["absent", "--scratch"]);
@@ -29,7 +29,7 @@ fn a_full_scratch_disk_is_named_and_nothing_is_lost() {
         "File too large",
         "--scratch",
     ]);
-    assert_eq!((s.count("earlier"), s.names("ix").len()), (1, 2));
+    assert_eq!((s.count("earlier"), s.names("ix").len()), (1, 3));
     assert_eq!(s.names("spare"), ["keep"]);
 }
 
