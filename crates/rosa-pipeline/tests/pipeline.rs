@@ -61,15 +61,15 @@ fn a_cancelled_build_publishes_nothing_and_releases_its_lock() {
 fn a_long_list_of_files_counts_against_the_budget() {
     let folder = tempfile::tempdir().unwrap();
     let (input, index) = (folder.path().join("a".repeat(200)), folder.path().join("index"));
-    fs::write(&input, "x").unwrap();
-    let build = |memory: u64| {
-        Pipeline::new().build_options(fast().memory(memory)).build(vec![&input; 20_000], &index)
-    };
-    let Err(Error::TooManyFiles { files: 20_000, least, .. }) = build(36 << 20) else {
+    fs::create_dir(&input).unwrap();
+    (0..5000).for_each(|number| fs::write(input.join(number.to_string()), "x").unwrap());
+    let build =
+        |memory: u64| Pipeline::new().build_options(fast().memory(memory)).build([&input], &index);
+    let Err(Error::TooManyFiles { files: 5000, least, .. }) = build(36 << 20) else {
         panic!("the list should not fit");
     };
     assert!(build(least - 1).is_err());
-    assert_eq!(build(least).unwrap().index.documents, 20_000);
+    assert_eq!(build(least).unwrap().index.documents, 5000);
 }
 
 #[test]

@@ -125,8 +125,11 @@ fn the_blind_directory_is_refused_and_a_conversion_replaces_it() {
 #[test]
 fn the_block_size_decides_how_far_the_directory_leads() {
     let text = words(1, 100_000);
-    let [coarse, fine] = [4096, 64].map(|size| build(&[&text], tiny().block_size(size)));
-    assert!(fine.info().directory_bytes > 4 * coarse.info().directory_bytes);
+    let sizes = [1 << 20, 4096, 64];
+    let [bare, coarse, fine] = sizes.map(|size| build(&[&text], tiny().block_size(size)));
+    // Even a directory that takes no step has the fixed memory of its structures.
+    let steps_bytes = |index: &Index| index.info().directory_bytes - bare.info().directory_bytes;
+    assert!(steps_bytes(&fine) > 4 * steps_bytes(&coarse));
     let pattern = &text[500..510];
     assert!(count_with_reads(&fine, pattern).1 < count_with_reads(&coarse, pattern).1);
 }

@@ -196,10 +196,11 @@ fn a_missing_index_or_shard_is_named() {
         let shard = shard_files(&server).pop().unwrap();
         server.back_door().remove(&shard).unwrap();
 
+        // The open reader looks for a newer manifest, and finds that it still names the shard.
         let url = format!("{}/{shard}", server.url());
         assert_has(
             &message(index.count_many(&patterns(&documents, 20))),
-            &format!("{url}: the shard is gone"),
+            &format!("{url}: this shard is missing"),
         );
         assert_has(
             &message(Index::with_storage(server.storage())),
