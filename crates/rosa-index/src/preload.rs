@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::memory::spare_memory;
 use crate::shard::Shard;
 use crate::shard::body::Body;
-use crate::storage::UnitCache;
 use crate::storage::parallel::{map_on_threads, waiting_threads};
-use crate::{DirectoryType, Preload, Result};
+use crate::storage::{Storage, UnitCache};
+use crate::{DirectoryType, Error, Preload, Result};
 
 const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
 /// The extra reading for one question takes about as long as loading this much of a directory.
@@ -34,6 +34,7 @@ const LEAST_QUESTIONS: u64 = 64;
 pub struct OpenOptions {
     preload: Preload,
     cache_bytes: Option<u64>,
+    map: bool,
     directory_type: Option<DirectoryType>,
     /// Stands in for the machine's spare memory; see `crate::inspect`.
     pub(crate) spare_memory: Option<u64>,
@@ -64,6 +65,29 @@ impl OpenOptions {
     pub fn cache_bytes(self, bytes: u64) -> Self {
         Self { cache_bytes: Some(bytes), ..self }
     }
+
+    /// Reads a local index through a memory map, and checks each unit only the first time that it
+    /// is used. That is quicker where the index fits in the page cache. The default is false.
+    ///
+    /// Damage that is there on opening still gives an error. But nothing may change a shard's file
+    /// in place while it is mapped, which no change to an index does. A file that is cut short, one
+    /// that another NFS client deletes, or a disk's error ends the process with a signal.
+    ///
+    /// Opening fails if the index is not local, or if [`Self::cache_bytes`] asks for a cache too.
+    pub fn map(self, map: bool) -> Self {
+        Self { map, ..self }
+    }
+
+    pub(crate) fn check(&self, storage: &dyn Storage) -> Result<()> {
+        if self.map && storage.local_folder().is_none() {
+            let location = storage.location("");
+            Err(Error::invalid(format!("{location} is not a local folder, so it cannot be mapped")))
+        } else if self.map && self.cache_bytes.is_some_and(|bytes| bytes > 0) {
+            Err(Error::invalid("a mapped index is read in place, so it cannot have a read cache"))
+        } else {
+            Ok(())
+        }
+    }
 }
 
 /// Applies [`OpenOptions`] to the shards of one state of an index.
@@ -78,8 +102,9 @@ pub(crate) struct Preloader {
 
 impl Preloader {
     pub fn new(options: &OpenOptions) -> Self {
-        let default = if options.preload == Preload::Always { 0 } else { DEFAULT_CACHE_BYTES };
-        let bytes = options.cache_bytes.unwrap_or(default);
+        let needs_cache = options.preload != Preload::Always && !options.map;
+        let bytes =
+            options.cache_bytes.unwrap_or(if needs_cache { DEFAULT_CACHE_BYTES } else { 0 });
         let cache = (bytes > 0).then(|| Arc::new(UnitCache::new(bytes)));
         Self { options: options.clone(), cache, questions: 0.into(), questions_left: 0.into() }
     }
@@ -102,10 +127,13 @@ impl Preloader {
         self.cache.as_ref().map_or(0, |cache| cache.held_bytes())
     }
 
-    /// Gives a newly opened shard its cache, and its directory if that is always loaded.
+    /// Gives a newly opened shard its cache or map, and its directory if that is always loaded.
     pub fn prepare(&self, mut shard: Shard) -> Result<Shard> {
         if let Some(cache) = &self.cache {
             shard.container.units.use_cache(cache.for_new_file());
+        }
+        if self.options.map {
+            shard.container.units.use_map()?;
         }
         if let Some(custom) = self.options.directory_type {
             shard.body.learn_directory_type(custom);

@@ -29,6 +29,8 @@ pub struct Count<'a> {
     reads: u64,
     /// The bytes of those reads.
     bytes_read: u64,
+    /// How often it waited for storage. Reads that were in flight together count once.
+    rounds: u64,
 }
 
 /// A document.
@@ -167,8 +169,15 @@ pub struct Span<'a> {
 impl<'a> Count<'a> {
     /// The count of `pattern`, with what it cost.
     pub fn new(pattern: &'a [u8], count: &rosa_index::Count) -> Self {
-        let &rosa_index::Count { count, reads, bytes_read, .. } = count;
-        Self { pattern: Pattern::new(pattern), pattern_name: None, count, reads, bytes_read }
+        let &rosa_index::Count { count, reads, bytes_read, rounds, .. } = count;
+        Self {
+            pattern: Pattern::new(pattern),
+            pattern_name: None,
+            count,
+            reads,
+            bytes_read,
+            rounds,
+        }
     }
 
     /// Adds the pattern's name, if it has one.

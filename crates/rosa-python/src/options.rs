@@ -106,6 +106,7 @@ impl<'py> Keywords<'py> {
 
     pub fn opening(&self) -> PyResult<OpenOptions> {
         let opening = self.choose(OpenOptions::new(), "preload", OpenOptions::preload)?;
+        let opening = self.apply(opening, "map", OpenOptions::map)?;
         self.apply(opening, "read_cache", |opening, Whole(bytes)| opening.cache_bytes(bytes))
     }
 

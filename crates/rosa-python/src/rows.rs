@@ -256,6 +256,7 @@ impl Rows {
         fields.set_item("scanned_shards", statistics.scanned_shards)?;
         fields.set_item("candidates", statistics.candidates)?;
         fields.set_item("scanned_bytes", statistics.scanned_bytes)?;
+        fields.set_item("rounds", statistics.rounds)?;
         fields.set_item("literals", literals.collect::<Vec<_>>())?;
         Ok(fields)
     }

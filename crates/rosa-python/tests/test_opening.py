@@ -24,6 +24,16 @@ def test_each_mode_answers_alike_and_survives_a_pickle(out: Path) -> None:
         rosa.Index(out, preload="sometimes")
 
 
+def test_a_mapped_index_needs_no_cache_and_must_be_local(out: Path) -> None:
+    rosa.build_documents(["she sells sea shells"], out)
+    index = pickle.loads(pickle.dumps(rosa.Index(out, preload="never", map=True)))
+    assert (index.count("ells"), index.info()["cache_bytes"]) == (2, 0)
+    with pytest.raises(ValueError, match="cannot have a read cache"):
+        rosa.Index(out, map=True, read_cache="1M")
+    with pytest.raises(ValueError, match="cannot be mapped"):
+        rosa.Index("http://127.0.0.1:9/index", map=True)
+
+
 def test_reload_follows_a_change(out: Path) -> None:
     rosa.build_documents([("a", "one"), ("b", "two")], out)
     index = rosa.Index(out)

@@ -24,13 +24,19 @@ pub struct Reading {
     #[arg(long, value_name = "SIZE", help_heading = MEMORY, value_parser = parse_size)]
     pub read_cache: Option<u64>,
 
+    /// Read a local index through a memory map, which is quicker once it is cached. A disk error,
+    /// or a shard that is cut short while it is open, then ends the process with a signal
+    #[arg(long, help_heading = MEMORY, conflicts_with = "read_cache")]
+    pub map: bool,
+
     #[command(flatten)]
     pub remote: Remote,
 }
 
 impl Reading {
     pub fn options(&self) -> OpenOptions {
-        let options = OpenOptions::new().preload(self.preload.unwrap_or(Preload::Auto));
+        let options =
+            OpenOptions::new().preload(self.preload.unwrap_or(Preload::Auto)).map(self.map);
         match self.read_cache {
             Some(bytes) => options.cache_bytes(bytes),
             None => options,

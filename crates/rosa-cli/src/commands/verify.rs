@@ -49,9 +49,9 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        if self.reading.preload.is_some() || self.reading.read_cache.is_some() {
+        if self.reading.preload.is_some() || self.reading.read_cache.is_some() || self.reading.map {
             output::warn(
-                "--preload and --read-cache have no effect here: verify reads it all once",
+                "--preload, --read-cache and --map have no effect here: verify reads it all once",
             );
         }
         let storage = self.reading.remote.options().storage(&self.index.location)?;

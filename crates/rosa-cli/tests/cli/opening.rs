@@ -1,4 +1,4 @@
-//! `--preload`, `--read-cache` and `merge --profile`.
+//! `--preload`, `--read-cache`, `--map` and `merge --profile`.
 
 use crate::support::{Sandbox, scan, text};
 
@@ -19,11 +19,13 @@ fn every_reading_command_answers_alike_in_each_mode() {
         "verify ix",
     ] {
         let expected = sandbox.run(command).ok().to_owned();
-        for mode in ["auto", "always", "never", "never --read-cache 0"] {
+        for mode in ["auto", "always", "never", "never --read-cache 0", "auto --map"] {
             assert_eq!(sandbox.run(&format!("{command} --preload {mode}")).ok(), expected);
         }
     }
     sandbox.run("verify ix --preload never").says("no effect");
+    sandbox.run("count ix a --map --read-cache 1M").fails(&["--map", "--read-cache"]);
+    sandbox.run("count http://127.0.0.1:9/ix a --map").fails(&["cannot be mapped"]);
     sandbox.run("count ix a --preload sometimes").fails(&["auto", "always", "never"]);
 }
 

@@ -173,6 +173,7 @@ impl OpenOptions {
     ///
     /// As for [`Self::open`].
     pub fn open_storage(&self, storage: Arc<dyn Storage>) -> Result<Index> {
+        self.check(&*storage)?;
         let manifest = Manifest::read(&*storage)?;
         Ok(Index {
             state: Arc::new(open(storage, manifest, Preloader::new(self), None)?),

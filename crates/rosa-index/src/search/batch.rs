@@ -145,14 +145,15 @@ impl fmt::Debug for ManyHits {
 /// The count of each of some prepared queries.
 pub(super) fn count_each(index: &Index, queries: Vec<Query<'static>>) -> Result<Vec<Count>> {
     let (mut attempts, mut counts) = (Attempts::new(index, queries, Goal::Count), Vec::new());
-    while let Some(Attempt { number, answer, reads, bytes_read }) = attempts.next()? {
+    while let Some(Attempt { number, answer, cost }) = attempts.next()? {
         let own = match answer {
-            Some(answer) => Count { count: answer.total, reads: 0, bytes_read: 0 },
+            Some(answer) => Count::new(answer.total, &Reads::default()),
             None => index.count_planned(&attempts.queries[number], u64::MAX)?,
         };
         counts.push(Count {
-            reads: reads + own.reads,
-            bytes_read: bytes_read + own.bytes_read,
+            reads: cost.reads + own.reads,
+            bytes_read: cost.bytes_read + own.bytes_read,
+            rounds: cost.rounds + own.rounds,
             ..own
         });
     }
@@ -177,8 +178,8 @@ struct Attempt {
     number: usize,
     /// `None` if the query needs a search of its own.
     answer: Option<Answer>,
-    reads: u64,
-    bytes_read: u64,
+    /// What it read. The count in this is 0.
+    cost: Count,
 }
 
 struct Answer {
@@ -223,7 +224,7 @@ impl Attempts {
             let attempt = async |number: usize| {
                 let reads = index.reads(true);
                 let answer = answer(&index, &queries[number], goal, limit, peers, &reads).await?;
-                Ok(Attempt { number, answer, reads: reads.count(), bytes_read: reads.bytes() })
+                Ok(Attempt { number, answer, cost: Count::new(0, &reads) })
             };
             run(together(numbers.map(&attempt)))
         }));

@@ -3,7 +3,7 @@
 use super::batch;
 use super::pattern::{Finder, Goal};
 use super::query::Query;
-use super::sweep::Sweep;
+use super::sweep::{Statistics, Sweep};
 use crate::storage::parallel::map_on_threads;
 use crate::storage::reads::{Reads, run};
 use crate::{Index, Result};
@@ -32,11 +32,14 @@ pub struct Count {
     pub reads: u64,
     /// Their total length.
     pub bytes_read: u64,
+    /// How often it waited for storage, where reads that were in flight together count once. A
+    /// read that the page cache answers at once takes no round.
+    pub rounds: u64,
 }
 
 impl Count {
     pub(super) fn new(count: u64, reads: &Reads) -> Self {
-        Self { count, reads: reads.count(), bytes_read: reads.bytes() }
+        Self { count, reads: reads.count(), bytes_read: reads.bytes(), rounds: reads.rounds() }
     }
 }
 
@@ -125,7 +128,7 @@ impl Index {
         {
             listed += hits.len() as u64;
         }
-        let (reads, bytes_read) = (sweep.statistics.reads, sweep.statistics.bytes_read);
-        Ok(Count { count: listed + sweep.counted, reads, bytes_read })
+        let Statistics { reads, bytes_read, rounds, .. } = sweep.statistics;
+        Ok(Count { count: listed + sweep.counted, reads, bytes_read, rounds })
     }
 }

@@ -1,39 +1,18 @@
 //! Units that have been read and checked, kept for the next query that needs them.
 
-use std::ops::{Deref, Range};
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 
+use super::unit::{Bytes, Unit};
+
 /// What an entry costs beside its bytes: its key, its place in the tables, and two allocations.
 const ENTRY_BYTES: u64 = 160;
 /// The tables grow as they fill. This only decides how many locks there are.
 const TYPICAL_UNIT_BYTES: u64 = 16 << 10;
-
-/// The payload of a unit whose checksum was right. A clone shares the bytes.
-#[derive(Clone)]
-pub(crate) struct Unit {
-    /// All that one read returned, which may be several units.
-    read: Arc<Vec<u8>>,
-    payload: Range<usize>,
-}
-
-impl Unit {
-    pub(super) fn new(read: Arc<Vec<u8>>, payload: Range<usize>) -> Self {
-        Self { read, payload }
-    }
-}
-
-impl Deref for Unit {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        &self.read[self.payload.clone()]
-    }
-}
 
 /// An open file's number, and where the unit lies in that file.
 type Key = (u64, Range<u64>);
@@ -43,7 +22,7 @@ struct ByBytes;
 
 impl Weighter<Key, Unit> for ByBytes {
     fn weight(&self, _: &Key, unit: &Unit) -> u64 {
-        unit.read.capacity() as u64 + ENTRY_BYTES
+        unit.shared_bytes() + ENTRY_BYTES
     }
 }
 
@@ -85,9 +64,9 @@ impl FileCache {
 
     /// Keeps `unit`, but not the others that were read with it.
     pub(super) fn insert(&self, range: Range<u64>, unit: &Unit) {
-        let alone = match unit.read.len() as u64 == range.end - range.start {
+        let alone = match unit.shared_bytes() == range.end - range.start {
             true => unit.clone(),
-            false => Unit::new(Arc::new(unit.to_vec()), 0..unit.len()),
+            false => Unit::new(Arc::new(Bytes::Read(unit.to_vec())), 0..unit.len()),
         };
         self.cache.units.insert((self.file, range), alone);
     }

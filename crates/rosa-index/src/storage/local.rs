@@ -10,8 +10,8 @@ use tempfile::NamedTempFile;
 
 use super::lock::{Claim, FolderLock};
 use super::{
-    MANIFEST_NAME, NewFile, PendingRead, Permissions, Storage, StoredFile, UNFINISHED_PREFIX,
-    WriterLock, system,
+    FileMap, MANIFEST_NAME, NewFile, PendingRead, Permissions, Storage, StoredFile,
+    UNFINISHED_PREFIX, WriterLock, system,
 };
 
 const WRITE_BACK_BYTES: u64 = 16 << 20;
@@ -23,9 +23,9 @@ static KEPT_OPEN: AtomicU64 = AtomicU64::new(0);
 
 /// A folder on a local or network file system.
 ///
-/// Reads are positioned reads, never a memory map, so a file that is cut short gives an error and
-/// not a signal. Shards stay open, up to half of the process's descriptor limit; any further ones
-/// are opened for each read.
+/// Reads are positioned reads, unless [`OpenOptions::map`](crate::OpenOptions::map) asks for a map,
+/// so a file that is cut short gives an error and not a signal. Shards stay open, up to half of the
+/// process's descriptor limit; any further ones are opened for each read.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -222,6 +222,10 @@ impl StoredFile for LocalFile {
         let Some(kept) = &self.kept else { return false };
         let named = identity(fs::metadata(&self.path));
         named.is_some() && named != identity(kept.metadata())
+    }
+
+    fn map(&self) -> io::Result<FileMap> {
+        self.with_file(FileMap::new)
     }
 
     /// The kernel keeps the reads in flight, so no threads are needed.

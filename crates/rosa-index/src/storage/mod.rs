@@ -9,11 +9,14 @@ pub(crate) mod context;
 mod local;
 mod location;
 mod lock;
+#[allow(unsafe_code, reason = "a file cannot be mapped without it")]
+mod map;
 mod memory;
 pub(crate) mod parallel;
 mod permissions;
 pub(crate) mod reads;
 mod system;
+mod unit;
 mod units;
 
 use std::io::{self, Write};
@@ -21,15 +24,17 @@ use std::ops::Range;
 use std::path::Path;
 use std::time::Duration;
 
-pub(crate) use cache::{Unit, UnitCache};
+pub(crate) use cache::UnitCache;
 pub(crate) use checksum::{CHECKSUM_BYTES, ShardId};
 pub use checksum::{is_shard_name, is_sound_unit};
 pub use local::LocalStorage;
 pub use location::Location;
+pub use map::FileMap;
 pub use memory::MemoryStorage;
 pub use permissions::{Permissions, Readers};
 pub use system::descriptor_limit;
 pub(crate) use system::free_bytes;
+pub(crate) use unit::Unit;
 pub(crate) use units::{Section, UnitReader, UnitWriter};
 
 /// The file that names an index's shards. It is the only one whose bytes ever change.
@@ -201,6 +206,16 @@ pub trait StoredFile: Send + Sync {
     /// Whether its name has passed to another file, while reads still go to the one that was opened.
     fn is_replaced(&self) -> bool {
         false
+    }
+
+    /// Maps it into memory, for [`OpenOptions::map`](crate::OpenOptions::map). A file that wraps a
+    /// local one can pass this call on.
+    ///
+    /// # Errors
+    ///
+    /// If it is not a local file, or the system refuses.
+    fn map(&self) -> io::Result<FileMap> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "this storage cannot map its files"))
     }
 
     /// Starts a read without waiting for it. The index reads many ranges, of one file or several,

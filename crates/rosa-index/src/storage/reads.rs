@@ -3,6 +3,9 @@
 //! Each query is written once, as an `async fn` that starts a read, yields, and then waits for it.
 //! Polling many of them in turn starts all their first reads before any is waited for. No runtime
 //! is involved: nothing ever needs waking.
+//!
+//! A *round* is a set of reads that are all started before any is waited for. Where each read takes
+//! long, as on S3, a query's time follows its rounds and not its reads.
 
 use std::cell::Cell;
 use std::future::poll_fn;
@@ -25,6 +28,7 @@ pub(crate) struct Reads {
     pub passes_over_text: bool,
     count: Cell<u64>,
     bytes: Cell<u64>,
+    rounds: Cell<u64>,
     pub context: ActiveContext,
 }
 
@@ -55,6 +59,16 @@ impl Reads {
         self.bytes.get()
     }
 
+    /// How often the query has waited in turn. A read that needs no wait is in no round.
+    pub fn rounds(&self) -> u64 {
+        self.rounds.get()
+    }
+
+    /// Notes a read that must be waited for. It has arrived when the result is dropped.
+    pub fn start_waiting(&self) -> Waiting<'_> {
+        Waiting { reads: self, round: self.rounds() + 1 }
+    }
+
     /// For a part of the query whose reads overlap, even if its others do not.
     pub fn side_by_side(&self) -> SideBySide<'_> {
         self.side_by_side_if(true)
@@ -62,7 +76,20 @@ impl Reads {
 
     /// As [`Self::side_by_side`], for a part that may turn out to have only one read.
     pub fn side_by_side_if(&self, has_several: bool) -> SideBySide<'_> {
-        SideBySide { reads: Self::new(self.overlapped || has_several, &self.context), whole: self }
+        let reads = Self::new(self.overlapped || has_several, &self.context);
+        SideBySide { reads: Self { rounds: self.rounds.clone(), ..reads }, whole: self }
+    }
+}
+
+/// A read in flight, which belongs to the round after the last that had ended when it started.
+pub(crate) struct Waiting<'a> {
+    reads: &'a Reads,
+    round: u64,
+}
+
+impl Drop for Waiting<'_> {
+    fn drop(&mut self) {
+        self.reads.rounds.set(self.reads.rounds().max(self.round));
     }
 }
 
@@ -84,6 +111,7 @@ impl Drop for SideBySide<'_> {
     fn drop(&mut self) {
         self.whole.count.set(self.whole.count() + self.reads.count());
         self.whole.bytes.set(self.whole.bytes() + self.reads.bytes());
+        self.whole.rounds.set(self.whole.rounds().max(self.reads.rounds()));
     }
 }
 

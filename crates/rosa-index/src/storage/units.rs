@@ -6,8 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::StoredFile;
-use super::cache::{FileCache, Unit};
+use super::cache::FileCache;
 use super::checksum::{CHECKSUM_BYTES, ShardId};
+use super::map::MappedUnits;
+use super::unit::{Bytes, Unit};
 use crate::storage::reads::{Reads, take_turns};
 use crate::{Error, Result};
 
@@ -62,11 +64,12 @@ pub(crate) struct UnitReader {
     id: ShardId,
     cache: Option<FileCache>,
     bypasses_cache: AtomicBool,
+    map: Option<MappedUnits>,
 }
 
 impl UnitReader {
     pub fn new(file: Box<dyn StoredFile>, location: String, id: ShardId) -> Self {
-        Self { file, location, id, cache: None, bypasses_cache: AtomicBool::new(false) }
+        Self { file, location, id, cache: None, bypasses_cache: AtomicBool::new(false), map: None }
     }
 
     pub fn size(&self) -> u64 {
@@ -89,6 +92,17 @@ impl UnitReader {
         self.cache = Some(cache);
     }
 
+    /// Takes units from a memory map from now on.
+    pub fn use_map(&mut self) -> Result<()> {
+        let map = self.file.map().and_then(MappedUnits::new);
+        let map = map.map_err(|cause| Error::io(&self.location, cause))?;
+        if (map.bytes().len() as u64) < self.size() {
+            return Err(self.truncated(self.size(), map.bytes().len() as u64));
+        }
+        self.map = Some(map);
+        Ok(())
+    }
+
     /// Leaves the cache to other files from now on.
     pub fn bypass_cache(&self) {
         self.bypasses_cache.store(true, Ordering::Relaxed);
@@ -98,24 +112,39 @@ impl UnitReader {
         self.cache.as_ref().filter(|_| !self.bypasses_cache.load(Ordering::Relaxed))
     }
 
-    /// The one unit at `range`, from the cache or in one read.
+    /// The one unit at `range`, in at most one read.
+    #[inline]
     pub async fn read_unit(
         &self,
         range: Range<u64>,
         part: &'static str,
         reads: &Reads,
     ) -> Result<Unit> {
+        if let Some(unit) = self.unit_at_hand(range.clone(), part, reads)? {
+            return Ok(unit);
+        }
+        let bytes = Arc::new(self.wait_for(range.clone(), reads).await?);
+        self.checked_unit(bytes, range.start, range, self.cache(), part)
+    }
+
+    /// The one unit at `range`, unless that would take a wait.
+    pub fn unit_at_hand(
+        &self,
+        range: Range<u64>,
+        part: &'static str,
+        reads: &Reads,
+    ) -> Result<Option<Unit>> {
         let cache = self.cache();
         if let Some(unit) = cache.and_then(|cache| cache.get(range.clone())) {
-            return reads.check().map(|()| unit);
+            return reads.check().map(|()| Some(unit));
         }
-        let bytes = self.read(range.clone(), part, reads).await?;
-        let length = self.payload(&bytes, range.start, part)?.len();
-        let unit = Unit::new(Arc::new(bytes), 0..length);
-        if let Some(cache) = cache {
-            cache.insert(range, &unit);
+        self.check_address(&range, part)?;
+        if let Some(map) = self.map_for(&[range.start, range.end]) {
+            reads.record(range.end - range.start)?;
+            return self.mapped_unit(map, range, part).map(Some);
         }
-        Ok(unit)
+        let bytes = self.read_if_cached(&range, reads)?;
+        bytes.map(|it| self.checked_unit(Arc::new(it), range.start, range, cache, part)).transpose()
     }
 
     /// The neighbouring units between each two of `bounds`, in at most one read. They go through
@@ -136,34 +165,82 @@ impl UnitReader {
         if let Some(units) = cache.and_then(|cache| ranges().map(|at| cache.get(at)).collect()) {
             return reads.check().map(|()| units);
         }
-        let bytes = Arc::new(self.read(start..end, part, reads).await?);
-        let mut units = Vec::with_capacity(bounds.len() - 1);
-        for range in ranges() {
-            let (from, to) = ((range.start - start) as usize, (range.end - start) as usize);
-            let length = self.payload(&bytes[from..to], range.start, part)?.len();
-            let unit = Unit::new(bytes.clone(), from..from + length);
-            if let Some(cache) = cache {
-                cache.insert(range, &unit);
-            }
-            units.push(unit);
+        self.check_address(&(start..end), part)?;
+        if let Some(map) = self.map_for(bounds) {
+            reads.record(end - start)?;
+            return ranges().map(|range| self.mapped_unit(map, range, part)).collect();
         }
-        Ok(units)
+        let bytes = Arc::new(self.read(start..end, reads).await?);
+        ranges().map(|range| self.checked_unit(bytes.clone(), start, range, cache, part)).collect()
+    }
+
+    fn check_address(&self, range: &Range<u64>, part: &'static str) -> Result<()> {
+        match range.start < range.end && range.end <= self.size() {
+            true => Ok(()),
+            false => Err(self.damaged(part, "its address is outside the file")),
+        }
+    }
+
+    /// The map, if there is one and the units between `bounds` are best taken from it.
+    #[inline]
+    fn map_for(&self, bounds: &[u64]) -> Option<&MappedUnits> {
+        let (map, whole) = (self.map.as_ref()?, *bounds.first()?..*bounds.last()?);
+        let are_checked = bounds.windows(2).all(|pair| map.is_checked(&(pair[0]..pair[1])));
+        (are_checked || map.seems_cached(&*self.file, whole)).then_some(map)
+    }
+
+    #[inline]
+    fn mapped_unit(&self, map: &MappedUnits, at: Range<u64>, part: &'static str) -> Result<Unit> {
+        let (start, end) = (at.start as usize, at.end as usize);
+        if !map.is_checked(&at) || at.end - at.start < CHECKSUM_BYTES {
+            self.payload(&map.bytes()[start..end], at.start, part)?;
+            map.mark_checked(&at);
+        }
+        Ok(map.unit(start..end - CHECKSUM_BYTES as usize))
+    }
+
+    /// Checks and keeps the unit at `range`, which is among `bytes` that were read from `offset`.
+    fn checked_unit(
+        &self,
+        bytes: Arc<Bytes>,
+        offset: u64,
+        range: Range<u64>,
+        cache: Option<&FileCache>,
+        part: &'static str,
+    ) -> Result<Unit> {
+        let (from, to) = ((range.start - offset) as usize, (range.end - offset) as usize);
+        let length = self.payload(&bytes[from..to], range.start, part)?.len();
+        let unit = Unit::new(bytes, from..from + length);
+        if let Some(map) = &self.map {
+            map.mark_checked(&range);
+        }
+        if let Some(cache) = cache {
+            cache.insert(range, &unit);
+        }
+        Ok(unit)
     }
 
     /// The bytes at `range`, unchecked, in one read.
-    async fn read(&self, range: Range<u64>, part: &'static str, reads: &Reads) -> Result<Vec<u8>> {
-        if range.start >= range.end || range.end > self.size() {
-            return Err(self.damaged(part, "its address is outside the file"));
+    async fn read(&self, range: Range<u64>, reads: &Reads) -> Result<Bytes> {
+        match self.read_if_cached(&range, reads)? {
+            Some(bytes) => Ok(bytes),
+            None => self.wait_for(range, reads).await,
         }
+    }
+
+    fn read_if_cached(&self, range: &Range<u64>, reads: &Reads) -> Result<Option<Bytes>> {
+        let mut bytes = vec![0; (range.end - range.start) as usize];
+        match self.file.read_if_cached(range.start, &mut bytes) {
+            true => reads.record(range.end - range.start).map(|()| Some(Bytes::Read(bytes))),
+            false => Ok(None),
+        }
+    }
+
+    async fn wait_for(&self, range: Range<u64>, reads: &Reads) -> Result<Bytes> {
         let length = (range.end - range.start) as usize;
         reads.record(length as u64)?;
-        let mut bytes = Vec::new();
+        let (_waiting, mut bytes) = (reads.start_waiting(), Vec::new());
         if reads.overlapped {
-            let mut cached = vec![0; length];
-            if self.file.read_if_cached(range.start, &mut cached) {
-                return Ok(cached);
-            }
-            drop(cached);
             let pending = self.file.start_read(range.clone());
             take_turns().await;
             bytes = pending().or_else(|cause| self.retry_or_fail(cause).map(|()| Vec::new()))?;
@@ -171,7 +248,7 @@ impl UnitReader {
         let filled = bytes.len().min(length);
         bytes.resize(length, 0);
         self.fill(range.start + filled as u64, &mut bytes[filled..], StoredFile::read_at)?;
-        Ok(bytes)
+        Ok(Bytes::Read(bytes))
     }
 
     /// Fills `buffer` from `offset`, however short each `read` is.
@@ -228,11 +305,9 @@ impl UnitReader {
             }
             if end > buffered.end {
                 buffered = start..(start + PASS_BYTES).min(section.end).max(end);
-                buffer = crate::storage::reads::run(self.read(
-                    buffered.clone(),
-                    part,
-                    &Reads::default(),
-                ))?;
+                self.check_address(&buffered, part)?;
+                buffer.resize((buffered.end - start) as usize, 0);
+                self.fill(start, &mut buffer, StoredFile::read_at)?;
             }
             let unit = &buffer[(start - buffered.start) as usize..(end - buffered.start) as usize];
             visit(self.payload(unit, start, part)?)?;

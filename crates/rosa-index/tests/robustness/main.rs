@@ -8,6 +8,7 @@ mod error_kinds;
 mod fixtures;
 mod forgery;
 mod later;
+mod mapped;
 mod subject;
 mod support;
 mod unreliable_io;

@@ -41,7 +41,9 @@ class Index:
 
     `preload` says when the shards' directories are read into memory: `"always"` on opening,
     `"never"`, or `"auto"` once enough questions repay it. Answers are the same. `read_cache` is the
-    most memory for keeping what has been read, in bytes or as a string such as "256M".
+    most memory for keeping what has been read, in bytes or as a string such as "256M". `map` reads a
+    local index through a memory map, which is quicker once it is cached. A disk error, or a shard
+    that is cut short while it is open, then ends the process with a signal.
 
     For a URL, `cache` is a folder that keeps what opening fetches, and `storage_options` overrides
     environment variables such as `AWS_ENDPOINT_URL`. A pickle holds these arguments and the index's
@@ -54,6 +56,7 @@ class Index:
         *,
         preload: Literal["auto", "always", "never"] = "always",
         read_cache: int | str | None = None,
+        map: bool = False,
         cache: Path | None = None,
         storage_options: Mapping[str, str] | None = None,
     ) -> None:
@@ -62,6 +65,7 @@ class Index:
         memory = {
             "preload": preload,
             "read_cache": None if read_cache is None else size("read_cache", read_cache),
+            "map": map,
         }
         self._reader = Reader(location, {"cache": cache, "environment": variables, **memory})
         self._arguments = {

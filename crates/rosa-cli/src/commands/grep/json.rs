@@ -134,6 +134,7 @@ impl JsonPrinter {
             "scanned_shards": statistics.scanned_shards,
             "candidates": statistics.candidates,
             "scanned_bytes": statistics.scanned_bytes,
+            "rounds": statistics.rounds,
             "literals": statistics.literals.iter().map(literal).collect::<Value>(),
         });
         print(out, "summary", json!({"elapsed_total": time(elapsed), "stats": stats, "plan": plan}))

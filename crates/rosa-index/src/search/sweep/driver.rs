@@ -24,8 +24,7 @@ type Job<T> = Pending<Outcome<T>>;
 /// What a job gave, and what it read.
 struct Outcome<T> {
     result: Result<Vec<T>>,
-    reads: u64,
-    bytes_read: u64,
+    reads: Reads,
 }
 
 pub(crate) struct Sweep<S: Searcher> {
@@ -102,8 +101,7 @@ impl<S: Searcher> Sweep<S> {
             if matches!(route.way, Way::Unlocated(_)) {
                 let reads = self.search.index.reads(true);
                 run(route.locate(&self.search.site(route.shard, &reads), MAX_LOCATED))?;
-                self.statistics.reads += reads.count();
-                self.statistics.bytes_read += reads.bytes();
+                self.statistics.add_reads(&reads);
             }
             let first = self.search.index.state.shards[route.shard].position_from(self.start);
             let Some(work) = route.next_work(first, &tuning) else {
@@ -167,14 +165,13 @@ impl<S: Searcher> Sweep<S> {
             let mut reads = search.index.reads(true);
             reads.passes_over_text = passes_over_text;
             let result = job(&search, &reads);
-            Outcome { result, reads: reads.count(), bytes_read: reads.bytes() }
+            Outcome { result, reads }
         })
     }
 
     fn wait<T>(&mut self, job: Job<T>) -> Result<Vec<T>> {
-        let Outcome { result, reads, bytes_read } = self.jobs.wait(job);
-        self.statistics.reads += reads;
-        self.statistics.bytes_read += bytes_read;
+        let Outcome { result, reads } = self.jobs.wait(job);
+        self.statistics.add_reads(&reads);
         result
     }
 }

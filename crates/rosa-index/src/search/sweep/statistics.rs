@@ -1,6 +1,7 @@
 //! How a search was answered.
 
 use super::plan::Plan;
+use crate::storage::reads::Reads;
 
 /// The most literals that are listed.
 const MOST_LITERALS: usize = 32;
@@ -37,9 +38,17 @@ pub struct Statistics {
     pub reads: u64,
     /// Their total length.
     pub bytes_read: u64,
+    /// How often a thread waited for storage, where reads that it had in flight together count once.
+    pub rounds: u64,
 }
 
 impl Statistics {
+    pub(super) fn add_reads(&mut self, reads: &Reads) {
+        self.reads += reads.count();
+        self.bytes_read += reads.bytes();
+        self.rounds += reads.rounds();
+    }
+
     pub(super) fn add_literals(&mut self, literals: Vec<(Vec<u8>, u64)>) {
         for (literal, count) in literals {
             match self.literals.iter_mut().find(|(known, _)| *known == literal) {
