@@ -7,8 +7,8 @@ use crate::{Index, Query, Result, Scope};
 
 /// How many names show what the index holds.
 const SHOWN_NAMES: u64 = 3;
-/// How many names are tested before looking whether one was selected.
-const NAMES_A_ROUND: u64 = 4096;
+/// How many documents are tested before looking whether one was selected. Later rounds are longer.
+const FIRST_ROUND: u64 = 4096;
 
 /// A likely reason why a search found nothing. It displays as a sentence for the user.
 ///
@@ -79,16 +79,14 @@ impl Index {
     }
 
     fn selects_any(&self, scope: &Scope) -> Result<bool> {
-        let Some(globs) = &scope.globs else { return Ok(true) };
-        let (mut is_selected, mut any) = (globs.tester(), false);
-        for first in (0..self.document_count()).step_by(NAMES_A_ROUND as usize) {
-            let round: Vec<u64> =
-                (first..self.document_count().min(first + NAMES_A_ROUND)).collect();
-            self.visit_labels(&round, &mut |_, label| any = any || is_selected(label))?;
-            if any {
-                break;
+        let (scope, mut first) = (scope.clone().start_at(0, 0), 0);
+        while first < self.document_count() {
+            let end = self.document_count().min(2 * first + FIRST_ROUND);
+            if !scope.keep_documents(self, (first..end).collect())?.is_empty() {
+                return Ok(true);
             }
+            first = end;
         }
-        Ok(any)
+        Ok(false)
     }
 }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use super::filter::{Filter, Tests};
 use super::globs::Globs;
+use super::paths::Paths;
 use super::place::Place;
 use super::sweep::Tuning;
+use crate::Result;
 use crate::limits::MAX_THREADS;
 use crate::storage::parallel::{cores, default_batch_threads};
-use crate::{Index, Result};
 
 /// The documents that a search covers, where it starts, and the threads that it may use.
 ///
@@ -21,7 +23,7 @@ use crate::{Index, Result};
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Scope {
-    pub(super) globs: Option<Arc<Globs>>,
+    pub(super) filter: Option<Arc<Filter>>,
     pub(super) start: Place,
     /// 0 stands for one thread for each core.
     threads: Option<usize>,
@@ -47,7 +49,36 @@ impl Scope {
     pub fn globs(self, globs: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let globs: Vec<String> = globs.into_iter().map(|glob| glob.as_ref().to_owned()).collect();
         let globs = (!globs.is_empty()).then(|| Globs::new(&globs)).transpose()?;
-        Ok(Self { globs: globs.map(Arc::new), ..self })
+        Ok(self.testing(|tests| tests.globs = globs.map(Arc::new)))
+    }
+
+    /// Covers only the documents whose [file](crate::Origin::file) is one of `paths` or lies under
+    /// one, in place of any earlier paths. No paths, or `.`, cover every document.
+    ///
+    /// The paths are spelled as the index has them, apart from `./` and extra slashes. An archive is
+    /// a folder of its members. A document that has no file goes by its name.
+    ///
+    /// ```
+    /// use rosa_index::{Builder, Origin, Query, Scope};
+    ///
+    /// let mut builder = Builder::in_memory(Default::default())?;
+    /// for file in ["src/a.c", "src2/b.c"] {
+    ///     builder.start_file(Origin::new(file.as_bytes()))?;
+    ///     builder.add_document(file, "int main")?;
+    /// }
+    /// let query = Query::new("main").within(Scope::new().paths(["./src/"]));
+    /// assert_eq!(builder.finish_and_open()?.count(query)?, 1);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    pub fn paths(self, paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
+        let paths = Some(Paths::new(paths.into_iter())).filter(|paths| !paths.is_empty());
+        self.testing(|tests| tests.paths = paths.map(Arc::new))
+    }
+
+    fn testing(self, change: impl FnOnce(&mut Tests)) -> Self {
+        let mut tests = self.filter.map(|filter| filter.tests.clone()).unwrap_or_default();
+        change(&mut tests);
+        Self { filter: Filter::new(tests), ..self }
     }
 
     /// Leaves out the hits, or the lines, that start before this place. They do not count in totals.
@@ -91,25 +122,10 @@ impl Scope {
         }
     }
 
-    /// Those of `documents` that the scope covers, whole or in part.
-    pub(super) fn keep_documents(
-        &self,
-        index: &Index,
-        mut documents: Vec<u64>,
-    ) -> Result<Vec<u64>> {
-        documents.retain(|&document| document >= self.start.document);
-        let Some(globs) = &self.globs else { return Ok(documents) };
-        let (mut is_selected, mut kept) = (globs.tester(), Vec::new());
-        index.visit_labels(&documents, &mut |document, label| {
-            kept.extend(is_selected(label).then_some(document));
-        })?;
-        Ok(kept)
-    }
-
     /// Whether every hit in the index counts.
     #[inline]
     pub(super) fn is_everything(&self) -> bool {
-        self.globs.is_none() && self.start == Place::default()
+        self.filter.is_none() && self.start == Place::default()
     }
 
     /// Whether nothing has been chosen, not even the threads.

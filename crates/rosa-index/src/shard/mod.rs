@@ -8,9 +8,11 @@ mod cursor;
 pub(crate) mod format;
 mod opening;
 mod positions;
+mod selection;
 pub(crate) mod text;
 pub(crate) mod workers;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use opening::Shard;
 pub(crate) use positions::Positions;
+pub(crate) use selection::Selection;

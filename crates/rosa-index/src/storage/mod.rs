@@ -12,6 +12,7 @@ mod lock;
 #[allow(unsafe_code, reason = "a file cannot be mapped without it")]
 mod map;
 mod memory;
+mod pages;
 pub(crate) mod parallel;
 mod permissions;
 pub(crate) mod reads;

@@ -68,12 +68,15 @@ pub struct Cover {
 }
 
 type Selects = fn(usize) -> bool;
-const GLOBS: [(&[&str], Selects); 5] = [
-    (&[], |_| true),
-    (&["*.x"], |document| document % 2 == 0),
-    (&["!b"], |document| document % 3 == 0),
-    (&["b/**", "!*.y"], |document| document % 3 != 0 && document % 2 == 0),
-    (&["!*.x", "/b/*"], |document| document % 3 == 1),
+/// Globs, paths, and the documents that they select together.
+const GLOBS: [(&[&str], &[&str], Selects); 7] = [
+    (&[], &[], |_| true),
+    (&["*.x"], &["."], |document| document % 2 == 0),
+    (&["!b"], &[], |document| document % 3 == 0),
+    (&["b/**", "!*.y"], &[], |document| document % 3 != 0 && document % 2 == 0),
+    (&["!*.x", "/b/*"], &[], |document| document % 3 == 1),
+    (&[], &["./b//c/", "a/0.x", "b/1", "/a"], |document| document % 3 == 2 || document == 0),
+    (&["*.y"], &["b"], |document| document % 3 != 0 && document % 2 == 1),
 ];
 
 impl Cover {
@@ -86,7 +89,7 @@ impl Cover {
     }
 
     pub fn selects(&self, document: u64) -> bool {
-        GLOBS[self.globs].1(document as usize) && document >= self.start.0
+        GLOBS[self.globs].2(document as usize) && document >= self.start.0
     }
 
     pub fn holds(&self, document: u64, offset: u64) -> bool {
@@ -95,7 +98,8 @@ impl Cover {
 
     /// As it is, and then forced to scan, to walk as far as it can, and to stop at several depths.
     pub fn scopes(&self) -> Vec<Scope> {
-        let scope = Scope::new().globs(GLOBS[self.globs].0).unwrap().threads(1);
+        let (globs, paths, _) = GLOBS[self.globs];
+        let scope = Scope::new().globs(globs).unwrap().paths(paths).threads(1);
         let scope = scope.start_at(self.start.0, self.start.1);
         let forced = [(1 << 20, 0), (1, 1 << 30), (300, 1 << 30), (2000, 1 << 30), (20, 1500)];
         let forced = forced.map(|(step, scan)| scope.clone().miniature(step, scan));

@@ -14,8 +14,6 @@ use crate::Result;
 pub(super) const MAX_LOCATED: u64 = 4 << 20;
 /// The weight of the work that fills one task.
 pub(super) const TASK_WEIGHT: u64 = 1 << 16;
-/// The cost of reading one name and testing it against globs.
-const NAME_PRICE: u64 = 64;
 
 /// What is left to do in one shard.
 pub(super) struct Route {
@@ -23,8 +21,6 @@ pub(super) struct Route {
     pub way: Way,
     pub counted: u64,
     pub literals: Vec<(Vec<u8>, u64)>,
-    /// The positions that the scope's globs select, if all names have been read.
-    selected: Option<Vec<Range<u64>>>,
     has_cut: bool,
 }
 
@@ -57,48 +53,43 @@ impl Work {
 impl Route {
     /// Takes `plan` if it is cheaper than a scan.
     pub async fn choose(site: &Site<'_>, prices: &Prices, plan: Option<Plan>) -> Result<Self> {
-        let shard = site.shard();
+        let (placed, shard) = (site.placed(), site.shard());
         let plan = plan.filter(|plan| plan.occurrences() <= MAX_LOCATED);
         let (locating, verifying) = plan.as_ref().map_or((u64::MAX, 0), |plan| plan.costs(prices));
-        let (mut selected, mut has_cut) = (None, site.cut().is_some());
-        if let Some(globs) = &site.scope.globs {
-            let pages = shard.documents.pages();
-            if locating.saturating_add(verifying) > shard.documents.pieces() * NAME_PRICE {
-                selected = Some(site.selected(globs, &Vec::from_iter(0..pages)).await?);
-            }
-            if has_cut {
-                let last_page = site.selected(globs, &[pages - 1]).await?;
-                has_cut = last_page.last().is_some_and(|last| last.end == shard.text.len());
-            }
+        let selecting = site.scope.selection_cost(placed);
+        let mut has_cut = site.cut().is_some();
+        if has_cut && selecting.is_some() {
+            let last = placed.last_piece();
+            has_cut = site.scope.selection_among(placed, [last], site.reads).await?.contains(last);
         }
-        let ranges =
-            selected.clone().unwrap_or_else(|| std::iter::once(0..shard.text.len()).collect());
-        let first = site.placed().position_from(site.scope.start);
-        let bytes: u64 =
-            ranges.iter().map(|range| range.end.saturating_sub(range.start.max(first))).sum();
+        // A plan that costs less than the whole selection tests only its candidates' documents.
+        let selection = match selecting {
+            Some(cost) if locating.saturating_add(verifying) > cost => {
+                Some(site.scope.selection(placed, site.reads)?)
+            }
+            _ => None,
+        };
+        let first = placed.position_from(site.scope.start);
+        let from_first = |range: Range<u64>| range.end.saturating_sub(range.start.max(first));
+        let bytes = match &selection {
+            Some(selection) => shard.documents.positions_of(selection).map(from_first).sum(),
+            None => from_first(0..shard.text.len()),
+        };
         let share =
             |cost: u64| (cost as f64 * bytes as f64 / shard.text.len().max(1) as f64) as u64;
-        let mut route = Self {
-            shard: site.number,
-            way: Way::Scan(ranges.into()),
-            counted: 0,
-            literals: Vec::new(),
-            selected,
-            has_cut,
-        };
-        match plan {
+        let (mut counted, mut literals) = (0, Vec::new());
+        let way = match plan {
             Some(plan) if locating.saturating_add(share(verifying)) <= share(prices.scan) => {
-                (route.counted, route.literals) = (plan.counted, literals_of(&plan));
-                route.way = Way::Unlocated(plan);
+                (counted, literals) = (plan.counted, literals_of(&plan));
+                Way::Unlocated(plan)
             }
+            _ if selecting.is_none() => Way::Scan(std::iter::once(0..shard.text.len()).collect()),
             _ => {
-                if let (Some(globs), None) = (&site.scope.globs, &route.selected) {
-                    let pages = Vec::from_iter(0..shard.documents.pages());
-                    route.way = Way::Scan(site.selected(globs, &pages).await?.into());
-                }
+                let selection = site.scope.selection(placed, site.reads)?;
+                Way::Scan(shard.documents.positions_of(&selection).collect())
             }
-        }
-        Ok(route)
+        };
+        Ok(Self { shard: site.number, way, counted, literals, has_cut })
     }
 
     /// Turns a plan into candidates, unless it lists more than `most` positions.
@@ -108,17 +99,8 @@ impl Route {
             return Ok(());
         }
         let mut candidates = plan.locate(site)?;
-        if let Some(globs) = &site.scope.globs {
-            let selected = match self.selected.take() {
-                Some(selected) => selected,
-                None => site.selected(globs, &name_pages(site, &candidates)).await?,
-            };
-            let mut ranges = selected.iter().peekable();
-            candidates.retain(|candidate| {
-                let position = candidate >> TAG_BITS;
-                while ranges.next_if(|range| range.end <= position).is_some() {}
-                ranges.peek().is_some_and(|range| range.start <= position)
-            });
+        if !candidates.is_empty() && site.scope.selection_cost(site.placed()).is_some() {
+            keep_selected(site, &mut candidates).await?;
         }
         self.way = Way::Candidates(candidates.into());
         Ok(())
@@ -152,16 +134,18 @@ impl Route {
     }
 }
 
-/// The pages that name the pieces of `candidates`.
-fn name_pages(site: &Site<'_>, candidates: &[u64]) -> Vec<u64> {
-    let (documents, mut pages, mut piece_end) = (&site.shard().documents, Vec::new(), 0);
-    for position in candidates.iter().map(|candidate| candidate >> TAG_BITS) {
-        if position >= piece_end {
-            let (piece, positions) = documents.piece_at(position);
-            pages.push(documents.page_of(piece).0);
-            piece_end = positions.end;
+/// Drops the candidates whose documents the scope leaves out.
+async fn keep_selected(site: &Site<'_>, candidates: &mut Vec<u64>) -> Result<()> {
+    let (documents, mut piece, mut piece_end) = (&site.shard().documents, 0, 0);
+    let piece_of = |candidate: &u64| {
+        if candidate >> TAG_BITS >= piece_end {
+            (piece, Range { end: piece_end, .. }) = documents.piece_at(candidate >> TAG_BITS);
         }
-    }
-    pages.dedup();
-    pages
+        piece
+    };
+    let pieces: Vec<u64> = candidates.iter().map(piece_of).collect();
+    let selection = site.scope.selection_among(site.placed(), pieces.iter().copied(), site.reads);
+    let (selection, mut pieces) = (selection.await?, pieces.into_iter());
+    candidates.retain(|_| pieces.next().is_some_and(|piece| selection.contains(piece)));
+    Ok(())
 }

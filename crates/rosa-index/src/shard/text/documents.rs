@@ -6,6 +6,7 @@ use rosa_bits::{EliasFano, Store, WordReader, WordWriter};
 
 use super::labels::{Label, LabelPage};
 use crate::error::{Malformed, require};
+use crate::shard::Selection;
 use crate::shard::format::Settings;
 use crate::storage::reads::Reads;
 use crate::storage::{Section, UnitReader, UnitWriter};
@@ -112,6 +113,33 @@ impl DocumentTable {
         let bytes =
             units.read_unit(self.page_start(page)..self.page_start(page + 1), PART, reads).await?;
         self.decode_page(page, &bytes, units)
+    }
+
+    /// Keeps the members of `selection` that `keep` accepts, given each one's number and label in
+    /// order. Returns how many labels had to be read for that.
+    pub async fn retain_labelled(
+        &self,
+        selection: &mut Selection,
+        units: &UnitReader,
+        reads: &Reads,
+        mut keep: impl FnMut(u64, Label) -> bool,
+    ) -> Result<u64> {
+        let pieces_of = |page: u64| page * self.names_per_page..(page + 1) * self.names_per_page;
+        let page_of = |piece: u64| piece / self.names_per_page;
+        let pages = selection.pages(|piece| (page_of(piece), pieces_of(page_of(piece))));
+        let visit = |page: u64, bytes: &[u8]| {
+            let (labels, first) = (self.decode_page(page, bytes, units)?, pieces_of(page).start);
+            let keep = |piece: u64| keep(piece, labels.get((piece - first) as usize));
+            selection.retain_among(pieces_of(page), keep);
+            Ok(())
+        };
+        units.visit_pages(&pages, |page| self.page_start(page), PART, reads, visit).await?;
+        Ok(pages.len() as u64 * self.names_per_page)
+    }
+
+    /// The positions of the selected pieces. Neighbours are joined, with the byte between them.
+    pub fn positions_of(&self, selection: &Selection) -> impl Iterator<Item = Range<u64>> {
+        selection.runs().map(|run| self.piece(run.start).start..self.piece(run.end - 1).end)
     }
 
     /// Every piece's number and label in order, in a few large reads.
