@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::preload::Preloader;
 use crate::shard::Shard;
-use crate::shard::format::Manifest;
+use crate::shard::format::{Manifest, Numbering};
 use crate::shard::text::normalize::normalized;
 use crate::storage::Storage;
 use crate::storage::context::ActiveContext;
@@ -49,6 +49,8 @@ pub(crate) struct Opened {
     pub fingerprint: u64,
     pub documents: u64,
     pub shards: Vec<PlacedShard>,
+    /// These repeat the dead pieces of `shards`, and their counts are subtracted.
+    pub negative: Vec<Arc<Shard>>,
     pub preloader: Preloader,
     /// The latest state that [`Index::following`] has opened because this one lost a shard.
     pub successor: OnceLock<Mutex<Arc<Opened>>>,
@@ -56,10 +58,17 @@ pub(crate) struct Opened {
 
 pub(crate) struct PlacedShard {
     pub shard: Arc<Shard>,
-    pub first_document: u64,
+    pub numbering: Numbering,
     /// Where the first piece starts in its document.
     pub first_offset: u64,
     pub continues: bool,
+}
+
+impl Opened {
+    /// The shards, and then the negative ones.
+    pub fn all_shards(&self) -> impl Iterator<Item = &Arc<Shard>> {
+        self.shards.iter().map(|placed| &placed.shard).chain(&self.negative)
+    }
 }
 
 impl PlacedShard {
@@ -95,12 +104,12 @@ impl Index {
     #[inline]
     pub fn expect_questions(&self, questions: u64) -> Result<()> {
         self.following(|index| {
-            let shards = index.state.shards.iter().map(|placed| &*placed.shard);
+            let shards = index.state.all_shards().map(|shard| &**shard);
             index.state.preloader.count_questions(questions, shards)
         })
     }
 
-    /// A hash of this state of the index. It changes whenever the shards do,
+    /// A hash of this state of the index. It changes whenever the documents or the shards do,
     /// so it tells whether a document id from an earlier answer still holds.
     pub fn fingerprint(&self) -> u64 {
         self.state.fingerprint
@@ -129,7 +138,7 @@ impl Index {
 
     /// The bytes of all the documents together.
     pub(crate) fn text_bytes(&self) -> u64 {
-        self.state.shards.iter().map(|placed| placed.shard.root().count()).sum()
+        self.state.manifest.text_bytes()
     }
 
     /// A query's text as the shards compare it. Normalised text is in lower case already.
@@ -143,7 +152,7 @@ impl Index {
 
     /// For one pattern, which is put to all shards at once.
     pub(crate) fn new_reads(&self) -> Reads {
-        self.reads(self.state.shards.len() > 1)
+        self.reads(self.state.shards.len() + self.state.negative.len() > 1)
     }
 
     /// Reads that keep to this handle's context. They are `overlapped` if several can be in flight.
@@ -151,15 +160,36 @@ impl Index {
         Reads::new(overlapped, &self.context)
     }
 
-    /// Runs `query` for the number of each shard, side by side.
-    pub(crate) async fn ask_all<T, F>(&self, query: impl Fn(usize) -> F) -> Result<Vec<T>>
+    /// The shard with this number. The negative shards have the numbers after the others.
+    pub(crate) fn shard(&self, number: usize) -> &Shard {
+        let Opened { shards, negative, .. } = &*self.state;
+        shards.get(number).map_or_else(|| &negative[number - shards.len()], |placed| &placed.shard)
+    }
+
+    /// Runs `query` for the number of each [shard](Self::shard), side by side.
+    pub(crate) async fn ask_all<T, F>(&self, query: impl Fn(usize) -> F) -> Result<Answers<T>>
     where
         F: Future<Output = Result<T>>,
     {
-        match self.state.shards.len() {
-            1 => Ok(vec![query(0).await?]),
-            shards => together((0..shards).map(query)).await,
-        }
+        let mut shards = match self.state.shards.len() + self.state.negative.len() {
+            1 => vec![query(0).await?],
+            shards => together((0..shards).map(query)).await?,
+        };
+        Ok(Answers { negative: shards.split_off(self.state.shards.len()), shards })
+    }
+}
+
+/// What each shard has said to one question.
+pub(crate) struct Answers<T> {
+    pub shards: Vec<T>,
+    pub negative: Vec<T>,
+}
+
+impl<T> Answers<T> {
+    /// The sum of a count over the live documents.
+    pub fn net(&self, count: impl Fn(&T) -> u64) -> u64 {
+        let sum = |answers: &[T]| answers.iter().map(&count).sum::<u64>();
+        sum(&self.shards).saturating_sub(sum(&self.negative))
     }
 }
 

@@ -26,7 +26,12 @@ pub struct Info {
     pub documents: u64,
     /// Their total length.
     pub text_bytes: u64,
-    /// The number of shards.
+    /// The documents that were removed with `defer`, and whose text is still in the files. One that
+    /// was cut between shards counts in each.
+    pub deferred_documents: u64,
+    /// The length of that text.
+    pub deferred_bytes: u64,
+    /// The number of shards, with those that hold the text of deferred removals.
     pub shards: u64,
     /// The length of all the files.
     pub total_bytes: u64,
@@ -148,7 +153,9 @@ impl Index {
             format_version: manifest.format_version,
             documents: self.document_count(),
             text_bytes: manifest.text_bytes(),
-            shards: manifest.shards.len() as u64,
+            deferred_documents: manifest.deferred_documents(),
+            deferred_bytes: manifest.deferred_bytes(),
+            shards: manifest.all_shards().count() as u64,
             total_bytes: self.state.manifest_bytes + manifest.listed_bytes(),
             leftover_bytes: None,
             memory_bytes: 0,
@@ -172,10 +179,10 @@ impl Index {
             memory: Vec::new(),
         };
         let mut counted_files = std::collections::HashSet::new();
-        for (placed, entry) in self.state.shards.iter().zip(&manifest.shards) {
-            info.add_resident(&placed.shard);
+        for (shard, entry) in self.state.all_shards().zip(manifest.all_shards()) {
+            info.add_resident(shard);
             if counted_files.insert(entry.id.0) {
-                info.add_file(&placed.shard);
+                info.add_file(shard);
             }
         }
         add(&mut info.disk, [("manifest", self.state.manifest_bytes)]);

@@ -39,8 +39,7 @@ pub fn spare_memory(mut options: OpenOptions, bytes: u64) -> OpenOptions {
 /// Each shard's file name, and where each of its checksummed units lies. Without the directories,
 /// the blocks are missing.
 pub fn units(index: &Index) -> Vec<(String, Vec<Range<u64>>)> {
-    let shards =
-        index.state.shards.iter().map(|placed| &placed.shard).zip(&index.state.manifest.shards);
+    let shards = index.state.all_shards().zip(index.state.manifest.all_shards());
     let listed = shards.map(|(shard, entry)| {
         let mut units = Vec::new();
         units.push(0..HEADER_BYTES);

@@ -69,8 +69,8 @@ impl Index {
     pub fn reload(&mut self) -> Result<bool> {
         let old = &self.state;
         let manifest = Manifest::read(&*old.storage)?;
-        let is_replaced = |placed: &PlacedShard| placed.shard.units.is_replaced();
-        let has_lost_files = old.successor.get().is_some() || old.shards.iter().any(is_replaced);
+        let is_replaced = |shard: &Arc<Shard>| shard.units.is_replaced();
+        let has_lost_files = old.successor.get().is_some() || old.all_shards().any(is_replaced);
         if manifest.0 == old.manifest && !has_lost_files {
             return Ok(false);
         }
@@ -136,6 +136,7 @@ impl Index {
     pub fn extends(&self, earlier: &Self) -> bool {
         let mut pairs = self.state.shards.iter().zip(&earlier.state.shards);
         self.state.manifest.shards.starts_with(&earlier.state.manifest.shards)
+            && self.state.manifest.negative == earlier.state.manifest.negative
             && pairs.all(|(own, other)| Arc::ptr_eq(&own.shard, &other.shard))
     }
 
@@ -143,7 +144,7 @@ impl Index {
     pub fn is_public(&self) -> bool {
         let Opened { storage, manifest, .. } = &*self.state;
         storage.is_public(MANIFEST_NAME)
-            && manifest.shards.iter().all(|entry| storage.is_public(&entry.id.file_name()))
+            && manifest.all_shards().all(|entry| storage.is_public(&entry.id.file_name()))
     }
 
     /// The storage that it was opened from.
@@ -189,7 +190,7 @@ fn open(
     old: Option<&Opened>,
 ) -> Result<Opened> {
     let mut attempts = 1..OPENING_ATTEMPTS;
-    let shards = loop {
+    let mut shards = loop {
         let error = match open_shards(&*storage, &manifest, &preloader, old) {
             Ok(shards) => break shards,
             Err(error) if may_be_of_deleted_shard(&error) => error,
@@ -202,6 +203,7 @@ fn open(
         (manifest, manifest_bytes) = (newer, newer_bytes);
     };
     let preloader = preloader.watching(&shards);
+    let negative = shards.split_off(manifest.shards.len());
     let (documents, shards) = (manifest.documents(), place(shards, &manifest));
     let (location, fingerprint) = (storage.location(""), manifest.fingerprint());
     Ok(Opened {
@@ -212,6 +214,7 @@ fn open(
         fingerprint,
         documents,
         shards,
+        negative,
         preloader,
         successor: OnceLock::new(),
     })
@@ -233,10 +236,11 @@ fn open_shards(
     old: Option<&Opened>,
 ) -> Result<Vec<Arc<Shard>>> {
     let file_of = |entry: &ShardEntry| (entry.id, entry.file_bytes, entry.resident_bytes);
-    let old_shards = old.iter().flat_map(|old| old.manifest.shards.iter().zip(&old.shards));
+    let old_shards = old.iter().flat_map(|old| old.manifest.all_shards().zip(old.all_shards()));
     let unchanged: HashMap<_, _> =
-        old_shards.map(|(entry, placed)| (file_of(entry), &placed.shard)).collect();
-    map_on_threads(&manifest.shards, waiting_threads(), |entry| {
+        old_shards.map(|(entry, shard)| (file_of(entry), shard)).collect();
+    let entries: Vec<ShardEntry> = manifest.all_shards().copied().collect();
+    map_on_threads(&entries, waiting_threads(), |entry| {
         match unchanged.get(&file_of(entry)).filter(|shard| !shard.units.is_replaced()) {
             Some(&shard) => {
                 shard.check_described_by(entry, &manifest.options).map(|()| shard.clone())
@@ -250,13 +254,12 @@ fn open_shards(
 
 /// Works out where each shard lies in the collection.
 fn place(opened: Vec<Arc<Shard>>, manifest: &Manifest) -> Vec<PlacedShard> {
-    let (mut shards, mut documents) = (Vec::<PlacedShard>::new(), 0);
-    for (shard, &ShardEntry { continues, pieces, .. }) in opened.into_iter().zip(&manifest.shards) {
+    let mut shards = Vec::<PlacedShard>::new();
+    let numbered = opened.into_iter().zip(manifest.numberings());
+    for ((shard, numbering), &ShardEntry { continues, .. }) in numbered.zip(&manifest.shards) {
         let before = shards.last().filter(|_| continues);
-        let first_document = documents - u64::from(before.is_some());
         let first_offset = before.map_or(0, |before| before.end_of(before.last_piece()));
-        documents = first_document + pieces;
-        shards.push(PlacedShard { shard, first_document, first_offset, continues });
+        shards.push(PlacedShard { shard, numbering, first_offset, continues });
     }
     shards
 }

@@ -8,14 +8,15 @@
 //! later     [shard X: 900 documents]  a     c  [shard Z: 50 documents]  d
 //! ```
 //!
-//! A shard that both states have is one step of the walk, and is not read. The other documents are
-//! told apart by their names and lengths. Here `b`, with the id 901, was removed, and each later id
-//! is now one less.
+//! A shard that both states have is not read. It is one step of the walk, or several if deferred
+//! removals divide it. The other documents are told apart by their names and lengths. Here `b`, with
+//! the id 901, was removed, and each later id is now one less.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
 
+use crate::storage::ShardId;
 use crate::{Index, Result};
 
 /// The most documents of one state whose names are compared, which bounds the time and the memory.
@@ -43,7 +44,7 @@ pub struct Renumbering {
     removed: Vec<Range<u64>>,
 }
 
-/// One document, or all those that start in a shard which both states have.
+/// One document, or a run of them in a shard which both states have.
 struct Step {
     hash: u64,
     documents: u64,
@@ -76,9 +77,9 @@ impl Index {
         if self.extends(earlier) {
             return Ok(Some(Renumbering { removed: Vec::new() }));
         }
-        let hasher = RandomState::new();
-        let Some(old_steps) = earlier.steps_beside(self, &hasher)? else { return Ok(None) };
-        let Some(new_steps) = self.steps_beside(earlier, &hasher)? else { return Ok(None) };
+        let (hasher, shared) = (RandomState::new(), self.shared_with(earlier));
+        let Some(old_steps) = earlier.steps(&shared, &hasher)? else { return Ok(None) };
+        let Some(new_steps) = self.steps(&shared, &hasher)? else { return Ok(None) };
 
         let mut unmatched = new_steps.iter().peekable();
         let (mut removed, mut removed_hashes) = (Vec::<Range<u64>>::new(), HashSet::new());
@@ -97,22 +98,44 @@ impl Index {
         Ok((!is_doubtful).then_some(Renumbering { removed }))
     }
 
-    fn steps_beside(&self, other: &Self, hasher: &RandomState) -> Result<Option<Vec<Step>>> {
-        let shared: HashSet<_> = other.state.manifest.shards.iter().map(|entry| entry.id).collect();
+    /// For each shard that both states have, the pieces at which a step starts or ends in either.
+    fn shared_with(&self, other: &Self) -> HashMap<ShardId, BTreeSet<u64>> {
+        let own: HashSet<_> = self.state.manifest.shards.iter().map(|entry| entry.id).collect();
+        let ids = other.state.manifest.shards.iter().map(|entry| entry.id);
+        let mut shared: HashMap<_, _> =
+            ids.filter(|id| own.contains(id)).map(|id| (id, BTreeSet::new())).collect();
+        for state in [&self.state, &other.state] {
+            for (entry, placed) in state.manifest.shards.iter().zip(&state.shards) {
+                let Some(bounds) = shared.get_mut(&entry.id) else { continue };
+                bounds.extend(placed.numbering.live().flat_map(|run| [run.start, run.end]));
+                bounds.extend(entry.continues.then_some(1));
+            }
+        }
+        shared
+    }
+
+    fn steps(
+        &self,
+        shared: &HashMap<ShardId, BTreeSet<u64>>,
+        hasher: &RandomState,
+    ) -> Result<Option<Vec<Step>>> {
         let (mut steps, mut compared) = (Vec::new(), 0);
         for (entry, placed) in self.state.manifest.shards.iter().zip(&self.state.shards) {
-            let first = placed.first_document + u64::from(entry.continues);
-            let documents = placed.first_document + entry.pieces - first;
-            if shared.contains(&entry.id) {
-                let step = Step { hash: hasher.hash_one((entry.id, documents)), documents };
-                steps.extend((documents > 0).then_some(step));
+            if let Some(bounds) = shared.get(&entry.id) {
+                for (start, end) in bounds.iter().zip(bounds.iter().skip(1)) {
+                    let hash = hasher.hash_one((entry.id, start));
+                    let first = placed.numbering.document_starting_at(*start);
+                    steps.extend(first.map(|_| Step { hash, documents: end - start }));
+                }
                 continue;
             }
-            compared += documents;
+            let mut ids = placed.numbering.documents();
+            ids.start += u64::from(entry.continues);
+            compared += ids.end - ids.start;
             if compared > MOST_COMPARED {
                 return Ok(None);
             }
-            let ids: Vec<u64> = (first..first + documents).collect();
+            let ids: Vec<u64> = ids.collect();
             for ids in ids.chunks(NAMES_AT_ONCE) {
                 for (&id, name) in ids.iter().zip(self.names(ids)?) {
                     let hash = hasher.hash_one((name, self.document_len(id)?));

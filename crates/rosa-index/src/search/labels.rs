@@ -106,7 +106,7 @@ impl Index {
         let slot = |&document: &u64| {
             let shard = self.shard_with(self.checked(document)?, 0);
             let placed = &self.state.shards[shard];
-            let (page, entry) = placed.shard.documents.page_of(document - placed.first_document);
+            let (page, entry) = placed.shard.documents.page_of(placed.numbering.piece_of(document));
             Ok(Slot { document, shard, page, entry })
         };
         let slots = documents.iter().map(slot).collect::<Result<Vec<_>>>()?;

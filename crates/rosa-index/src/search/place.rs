@@ -32,6 +32,8 @@ impl Place {
 pub(super) struct Piece<'a> {
     placed: &'a PlacedShard,
     pub positions: Range<u64>,
+    /// Whether its document is still in the index. If not, its places mean nothing.
+    pub is_live: bool,
     start: Place,
 }
 
@@ -39,9 +41,11 @@ impl<'a> Piece<'a> {
     /// The piece that holds `position`, or that ends there.
     pub fn at(placed: &'a PlacedShard, position: u64) -> Self {
         let (number, positions) = placed.shard.documents.piece_at(position);
-        let start =
-            Place { document: placed.first_document + number, offset: placed.offset_of(number) };
-        Self { placed, positions, start }
+        let start = Place {
+            document: placed.numbering.document_of(number),
+            offset: placed.offset_of(number),
+        };
+        Self { placed, positions, is_live: !placed.numbering.dead.contains(number), start }
     }
 
     /// Becomes the piece at `position`, and returns whether that is another one.
@@ -71,18 +75,30 @@ impl<'a> Piece<'a> {
 }
 
 impl PlacedShard {
-    /// The place just after the shard's last byte.
+    /// The place of the shard's first live byte.
+    pub(super) fn start(&self) -> Place {
+        Place { document: self.numbering.first_document(), offset: self.first_offset }
+    }
+
+    /// The place just after the shard's last live byte.
     pub(super) fn end(&self) -> Place {
-        let last = self.last_piece();
-        Place { document: self.first_document + last, offset: self.end_of(last) }
+        let document = self.numbering.documents().end - 1;
+        Place { document, offset: self.end_of(self.numbering.piece_of(document)) }
+    }
+
+    /// The first piece that does not belong to a document before `document`. It may be one past
+    /// the last.
+    pub(super) fn piece_from(&self, document: u64) -> u64 {
+        let Range { start, end } = self.numbering.documents();
+        self.numbering.piece_of(document.clamp(start, end))
     }
 
     /// The first position of the shard that is not before `place`.
     pub(super) fn position_from(&self, Place { document, offset }: Place) -> u64 {
-        match document.checked_sub(self.first_document) {
-            None => 0,
-            Some(piece) if piece > self.last_piece() => self.shard.text.len(),
-            Some(piece) => {
+        match self.piece_from(document) {
+            _ if document < self.numbering.first_document() => 0,
+            piece if piece > self.last_piece() => self.shard.text.len(),
+            piece => {
                 let positions = self.shard.documents.piece(piece);
                 let within = offset.saturating_sub(self.offset_of(piece));
                 positions.start.saturating_add(within).min(positions.end)

@@ -50,6 +50,11 @@ impl Positions {
         Ok(Self::from_pointers(shard, pointers, wanted))
     }
 
+    /// Gives these positions, which are in order.
+    pub fn known(found: Vec<u64>) -> Self {
+        Self { left: found.len() as u64, found, ..Self::default() }
+    }
+
     /// With no pointers, the whole text is scanned.
     fn from_pointers(shard: &Shard, pointers: Option<Pointers>, wanted: u64) -> Self {
         let length = shard.text.len();

@@ -111,7 +111,7 @@ impl Sharder {
     ) -> Result<()> {
         let shard = Shard::open(&*self.transaction.storage, entry, options)?;
         shard.check_rebuildable()?;
-        for_each_chunk(&shard, |chunk, label| {
+        for_each_chunk(&shard, 0..entry.pieces, |chunk, label| {
             if !keep(chunk.piece) {
                 return Ok(());
             }

@@ -213,7 +213,7 @@ fn read_checked_text(
 ) -> Result<(JoinedText, [Vec<u8>; 2])> {
     shard.check_rebuildable()?;
     let mut pending = Pending::new()?;
-    for_each_chunk(shard, |chunk, label| {
+    for_each_chunk(shard, 0..entry.pieces, |chunk, label| {
         workers.check_cancelled()?;
         if chunk.is_first {
             pending.start_piece(label)?;

@@ -13,15 +13,14 @@ impl Index {
         pattern: &[u8],
         reads: &Reads,
     ) -> Result<u64> {
-        if let [only] = &self.state.shards[..] {
+        if let ([only], []) = (&self.state.shards[..], &self.state.negative[..]) {
             return Ok(only.shard.find(pattern, reads).await?.count);
         }
         let in_shard = async |number: usize| {
-            let within = self.state.shards[number].shard.find(pattern, reads).await?.count;
+            let within = self.shard(number).find(pattern, reads).await?.count;
             Ok(within + self.crossing_hits(number, pattern, reads).await?.len() as u64)
         };
-        let counts: Vec<u64> = Box::pin(self.ask_all(&in_shard)).await?;
-        Ok(counts.iter().sum())
+        Ok(Box::pin(self.ask_all(&in_shard)).await?.net(|&count| count))
     }
 
     /// Checks and counts plain queries, on this thread.
@@ -32,7 +31,7 @@ impl Index {
             return Ok(vec![Count::new(count, &reads)]);
         }
         let mut counts = Vec::with_capacity(queries.len());
-        let at_once = match self.state.shards.len() {
+        let at_once = match self.state.all_shards().count() {
             0 | 1 => PATTERNS_A_ROUND,
             // Each shard limits only its own reads in flight.
             shards => IN_FLIGHT.div_ceil(shards),
@@ -50,7 +49,7 @@ impl Index {
         let patterns: Vec<(&[u8], &Reads)> =
             prepared.iter().map(|(pattern, reads)| (&pattern[..], reads)).collect();
         let in_shard = async |number: usize| {
-            let mut counts = self.state.shards[number].shard.count_batch(&patterns).await?;
+            let mut counts = self.shard(number).count_batch(&patterns).await?;
             if self.state.shards.len() > 1 {
                 let crossing = |&(pattern, reads)| self.crossing_hits(number, pattern, reads);
                 let hits = together(patterns.iter().map(crossing)).await?;
@@ -59,7 +58,7 @@ impl Index {
             Ok(counts)
         };
         let by_shard = self.ask_all(&in_shard).await?;
-        let total = |slot: usize| by_shard.iter().map(|counts| counts[slot]).sum();
+        let total = |slot: usize| by_shard.net(|counts| counts[slot]);
         let counts = patterns.iter().enumerate();
         Ok(counts.map(|(slot, (_, reads))| Count::new(total(slot), reads)).collect())
     }

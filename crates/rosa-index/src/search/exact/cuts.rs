@@ -59,7 +59,7 @@ impl Index {
             let offset = cut.saturating_sub(each_side as u64).max(piece_start);
             let range = offset..cut + each_side as u64;
             let text = self
-                .read_document(next.first_document, range, TextSource::EdgesFirst, reads)
+                .read_document(next.start().document, range, TextSource::EdgesFirst, reads)
                 .await?;
             let before = ((cut - offset) as usize).min(text.len());
             Ok(AroundCut { text: self.folded(&text).into_owned(), before, offset })

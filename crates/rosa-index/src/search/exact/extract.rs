@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
 
+use crate::search::place::Place;
 use crate::shard::text::PieceCursor;
 use crate::storage::reads::{Reads, run};
 use crate::{Error, Index, Result};
@@ -22,7 +23,7 @@ impl Index {
     /// If there is no such document.
     pub fn document_len(&self, document: u64) -> Result<u64> {
         let placed = &self.state.shards[self.shard_with(self.checked(document)?, u64::MAX)];
-        Ok(placed.end_of(document - placed.first_document))
+        Ok(placed.end_of(placed.numbering.piece_of(document)))
     }
 
     /// The original bytes of a document at `range`, in one read. The range is clipped to the document.
@@ -62,9 +63,7 @@ impl Index {
 
     /// The shard that holds `offset` of a document, or the document's end if that comes first.
     pub(crate) fn shard_with(&self, document: u64, offset: u64) -> usize {
-        self.state.shards.partition_point(|placed| {
-            (placed.first_document, placed.first_offset) <= (document, offset)
-        }) - 1
+        self.state.shards.partition_point(|placed| placed.start() <= Place { document, offset }) - 1
     }
 
     pub(crate) async fn read_document(
@@ -76,10 +75,10 @@ impl Index {
     ) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         for placed in &self.state.shards[self.shard_with(document, range.start)..] {
-            if (placed.first_document, placed.first_offset) >= (document, range.end) {
+            if placed.start() >= (Place { document, offset: range.end }) {
                 break;
             }
-            let piece = document - placed.first_document;
+            let piece = placed.numbering.piece_of(document);
             let (positions, skipped) =
                 (placed.shard.documents.piece(piece), placed.offset_of(piece));
             let position = |offset: u64| {
@@ -162,17 +161,16 @@ impl Iterator for TextChunks {
     fn next(&mut self) -> Option<Self::Item> {
         while !self.shards.is_empty() {
             let placed = &self.index.state.shards[self.shards.start];
-            let piece = |document: u64| {
-                document.saturating_sub(placed.first_document).min(placed.last_piece() + 1)
-            };
-            let pieces = piece(self.documents.start)..piece(self.documents.end);
+            let pieces =
+                placed.piece_from(self.documents.start)..placed.piece_from(self.documents.end);
             match self
                 .cursor
                 .get_or_insert_with(|| PieceCursor::new(pieces))
                 .next(&placed.shard, &self.index.reads(false))
             {
+                Ok(Some(chunk)) if placed.numbering.dead.contains(chunk.piece) => {}
                 Ok(Some(chunk)) => {
-                    let document = placed.first_document + chunk.piece;
+                    let document = placed.numbering.document_of(chunk.piece);
                     return Some(Ok(TextChunk { document, bytes: chunk.bytes.to_vec() }));
                 }
                 Ok(None) => (self.shards.start, self.cursor) = (self.shards.start + 1, None),

@@ -1,5 +1,6 @@
 //! Lists the hits of a plain pattern, shard by shard.
 
+use crate::index::PlacedShard;
 use crate::search::place::{Piece, Place};
 use crate::shard::Positions;
 use crate::shard::body::AnyMatches;
@@ -10,10 +11,14 @@ use crate::{Hit, Index, Result};
 const BATCH_HITS: usize = 1024;
 /// Up to this many hits are collected side by side with other queries.
 const FEW_HITS: u64 = 64;
+/// The most hits that are listed on trial, to see whether enough of them are live.
+const MOST_TRIED_HITS: u64 = 1 << 16;
 
 pub(crate) struct ExactListing {
     pattern: Vec<u8>,
     pub total: u64,
+    /// The occurrences in dead pieces, which the shards count and which are not listed.
+    dead: u64,
     /// For each shard that has not been started: its number, the occurrences within it, and the
     /// offsets of those that run on into the next shard.
     waiting: std::vec::IntoIter<(usize, AnyMatches, Vec<u64>)>,
@@ -27,16 +32,15 @@ impl ExactListing {
     /// Costs what a count does. `pattern` is as the shards compare it.
     pub async fn find(index: &Index, pattern: &[u8], reads: &Reads) -> Result<Self> {
         let in_shard = async |number: usize| {
-            let within = index.state.shards[number].shard.find(pattern, reads).await?;
+            let within = index.shard(number).find(pattern, reads).await?;
             Ok((number, within, index.crossing_hits(number, pattern, reads).await?))
         };
-        let shards: Vec<(usize, AnyMatches, Vec<u64>)> = index.ask_all(&in_shard).await?;
-        let counts =
-            shards.iter().map(|(_, within, crossing)| within.count + crossing.len() as u64);
+        let found = index.ask_all(&in_shard).await?;
         Ok(Self {
             pattern: pattern.to_vec(),
-            total: counts.sum(),
-            waiting: shards.into_iter(),
+            total: found.net(|(_, within, crossing)| within.count + crossing.len() as u64),
+            dead: found.negative.iter().map(|(_, within, _)| within.count).sum(),
+            waiting: found.shards.into_iter(),
             shard: 0,
             positions: Positions::default(),
             crossing: Vec::new(),
@@ -56,25 +60,57 @@ impl ExactListing {
             let positions = self.positions.next_batch(&placed.shard, pattern, BATCH_HITS, reads);
             if let positions @ &[first, ..] = positions.await? {
                 let mut piece = Piece::at(placed, first);
-                let hit = |&position: &u64| match piece.place_match(position, 1) {
-                    Some(place) => Ok(Hit::exact(place, length)),
-                    None => Err(placed
-                        .shard
-                        .units
-                        .damaged("block", "a pointer is outside every document")),
-                };
-                return positions.iter().map(hit).collect();
+                let mut hits = Vec::with_capacity(positions.len());
+                for &position in positions {
+                    let place = piece.place_match(position, 1).ok_or_else(|| {
+                        placed.shard.units.damaged("block", "a pointer is outside every document")
+                    })?;
+                    hits.extend(piece.is_live.then(|| Hit::exact(place, length)));
+                }
+                match hits.is_empty() {
+                    true => continue,
+                    false => return Ok(hits),
+                }
             }
             if !self.crossing.is_empty() {
                 let hit = |offset| Hit::exact(Place { offset, ..placed.end() }, length);
                 return Ok(self.crossing.drain(..).map(hit).collect());
             }
             let Some((number, within, crossing)) = self.waiting.next() else { break };
-            let (shard, wanted) = (&index.state.shards[number].shard, within.count.min(wanted));
-            self.positions = Positions::new(shard, pattern, &within, wanted, reads).await?;
+            let placed = &index.state.shards[number];
+            self.positions = self.positions_in(placed, &within, wanted, reads).await?;
             (self.shard, self.crossing) = (number, crossing);
         }
         Ok(Vec::new())
+    }
+
+    /// Positions among which `wanted` are live, if the shard has so many.
+    async fn positions_in(
+        &self,
+        placed: &PlacedShard,
+        within: &AnyMatches,
+        wanted: u64,
+        reads: &Reads,
+    ) -> Result<Positions> {
+        let (shard, pattern, dead) = (&placed.shard, &self.pattern, &placed.numbering.dead);
+        let enough = if dead.is_empty() { wanted } else { wanted.saturating_add(self.dead) };
+        let enough = enough.min(within.count);
+        // Most hits are live, so far fewer than `enough` will usually do.
+        let mut tried = wanted.saturating_mul(2);
+        while tried < enough.min(MOST_TRIED_HITS) {
+            let mut positions = Positions::new(shard, pattern, within, tried, reads).await?;
+            let mut live = Vec::new();
+            while let batch @ [_, ..] =
+                positions.next_batch(shard, pattern, BATCH_HITS, reads).await?
+            {
+                live.extend(batch.iter().filter(|&&position| Piece::at(placed, position).is_live));
+            }
+            if live.len() as u64 >= wanted {
+                return Ok(Positions::known(live));
+            }
+            tried *= 4;
+        }
+        Positions::new(shard, pattern, within, enough, reads).await
     }
 
     /// Up to `limit` hits, in order.

@@ -172,8 +172,8 @@ impl Index {
             self.context.check()?;
             placed.shard.documents.for_each_label(&placed.shard.units, |piece, label| {
                 // A document that is cut between shards has its label in each.
-                if piece > 0 || !placed.continues {
-                    visit(placed.first_document + piece, label);
+                if let Some(document) = placed.numbering.document_starting_at(piece) {
+                    visit(document, label);
                 }
             })?;
         }

@@ -48,12 +48,7 @@ impl Index {
             pattern.to_mut().push(b' ');
         }
         self.expect_questions(1)?;
-        let mut counts = [0; DOCUMENT_END + 1];
-        for (follower, count) in
-            run(self.ask_all(|number| self.followers(number, &pattern, &reads)))?.concat()
-        {
-            counts[follower] += count;
-        }
+        let counts = run(self.followers(&pattern, &reads))?;
         let next = |(follower, count)| NextByte { byte: u8::try_from(follower).ok(), count };
         let mut found: Vec<_> =
             counts.into_iter().enumerate().filter(|&(_, count)| count > 0).map(next).collect();
@@ -61,13 +56,30 @@ impl Index {
         Ok(found)
     }
 
+    /// How often each byte, and then a document's end, follows `pattern`.
     pub(super) async fn followers(
+        &self,
+        pattern: &[u8],
+        reads: &Reads,
+    ) -> Result<[u64; DOCUMENT_END + 1]> {
+        let answers = self.ask_all(|number| self.followers_in(number, pattern, reads)).await?;
+        let mut counts = [0; DOCUMENT_END + 1];
+        for &(follower, count) in answers.shards.iter().flatten() {
+            counts[follower] += count;
+        }
+        for &(follower, count) in answers.negative.iter().flatten() {
+            counts[follower] = counts[follower].saturating_sub(count);
+        }
+        Ok(counts)
+    }
+
+    async fn followers_in(
         &self,
         number: usize,
         pattern: &[u8],
         reads: &Reads,
     ) -> Result<Followers> {
-        let mut followers = self.state.shards[number].shard.followers(pattern, reads).await?;
+        let mut followers = self.shard(number).followers(pattern, reads).await?;
         if let Some(around) = self.around_cut(number, pattern, reads).await? {
             for end in around.matches(pattern).map(|start| start + pattern.len()) {
                 // The shard took the cut for the end of the document.

@@ -2,6 +2,9 @@ use crate::shard::text::matcher;
 use crate::storage::reads::{Reads, run};
 use crate::{Index, Query, Result};
 
+/// Where the longest match lies in a removed document, the search for a live one starts here.
+const FIRST_TRIED_BYTES: usize = 16;
+
 /// The longest prefix of a pattern that occurs.
 ///
 /// ```
@@ -58,8 +61,7 @@ impl Index {
         reads: &Reads,
     ) -> Result<PrefixMatch> {
         let in_shard = async |number: usize| {
-            let (length, count) =
-                self.state.shards[number].shard.longest_prefix(pattern, reads).await?;
+            let (length, count) = self.shard(number).longest_prefix(pattern, reads).await?;
             let within = PrefixMatch::new(length, count);
             let Some(around) = self.around_cut(number, pattern, reads).await? else {
                 return Ok(within);
@@ -69,7 +71,29 @@ impl Index {
             let crossing = if length == 0 { 0 } else { around.crossing(&pattern[..length]).len() };
             Ok(within.join(PrefixMatch::new(length, crossing as u64)))
         };
-        let found: Vec<PrefixMatch> = self.ask_all(&in_shard).await?;
-        Ok(found.into_iter().fold(PrefixMatch::new(0, 0), PrefixMatch::join))
+        let found = self.ask_all(&in_shard).await?;
+        let length = found.shards.iter().map(|found| found.length).max().unwrap_or(0);
+        match found.net(|found| if found.length == length { found.count } else { 0 }) {
+            0 if length > 0 => {
+                Box::pin(self.longest_live(&pattern[..length as usize], reads)).await
+            }
+            count => Ok(PrefixMatch { length, count }),
+        }
+    }
+
+    /// The longest prefix in the live documents, of a `pattern` that only removed ones hold.
+    async fn longest_live(&self, pattern: &[u8], reads: &Reads) -> Result<PrefixMatch> {
+        let (mut longest, mut too_long) = (PrefixMatch::new(0, 0), pattern.len());
+        // The answer is mostly short, so the lengths double until one is too long.
+        while let length = longest.length as usize
+            && length + 1 < too_long
+        {
+            let tried = length.midpoint(too_long).min(2 * length + FIRST_TRIED_BYTES);
+            match self.count_exact(&pattern[..tried], reads).await? {
+                0 => too_long = tried,
+                count => longest = PrefixMatch::new(tried, count),
+            }
+        }
+        Ok(longest)
     }
 }

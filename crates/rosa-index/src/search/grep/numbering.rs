@@ -26,7 +26,7 @@ impl Numbering {
     /// The number of a line of `document` that starts in `shard`.
     pub fn number(&mut self, shard: usize, document: u64, lines: LinesSince) -> Result<u64> {
         let placed = &self.index.state.shards[shard];
-        let is_continued = placed.continues && placed.first_document == document;
+        let is_continued = placed.continues && placed.start().document == document;
         let earlier = if is_continued { self.before_shard(shard)? } else { 0 };
         let in_piece = self.in_piece(shard, lines.anchor)?;
         Ok([earlier, in_piece, lines.line_ends].into_iter().fold(1, u64::saturating_add))
@@ -43,7 +43,7 @@ impl Numbering {
         if let Some((_, line_ends)) = self.continued.filter(|&(known, _)| known == shard) {
             return Ok(line_ends);
         }
-        let first = self.index.shard_with(self.index.state.shards[shard].first_document, 0);
+        let first = self.index.shard_with(self.index.state.shards[shard].start().document, 0);
         let known = self.continued.filter(|&(known, _)| first < known && known < shard);
         let (from, mut line_ends) = known.unwrap_or((first, 0));
         for earlier in from..shard {

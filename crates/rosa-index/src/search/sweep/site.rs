@@ -30,7 +30,7 @@ impl<'a> Site<'a> {
     /// The place of the cut, if the shard's last document goes on in the next shard.
     pub fn cut(&self) -> Option<Place> {
         let next = self.index.state.shards.get(self.number + 1).filter(|next| next.continues)?;
-        Some(Place { document: next.first_document, offset: next.first_offset })
+        Some(next.start())
     }
 
     /// Splits sorted candidates into runs that are best served by one read.

@@ -4,6 +4,8 @@ use std::io;
 
 use serde::{Deserialize, Serialize};
 
+use super::negative::{self, NegativeEntry, dead_pieces};
+use super::numbering::Numbering;
 use super::recipe::{RecipeEntry, is_recipe_name};
 use super::version::FORMAT_VERSION;
 use crate::limits::MAX_MANIFEST_BYTES;
@@ -41,6 +43,8 @@ pub(crate) struct Manifest {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub recipe: Option<RecipeEntry>,
     pub shards: Vec<ShardEntry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub negative: Vec<NegativeEntry>,
 }
 
 impl Manifest {
@@ -50,7 +54,15 @@ impl Manifest {
         shards: Vec<ShardEntry>,
     ) -> Self {
         let (format, format_version) = ("rosa-index".into(), FORMAT_VERSION);
-        Self { format, format_version, needs: Vec::new(), options, recipe, shards }
+        Self {
+            format,
+            format_version,
+            needs: Vec::new(),
+            options,
+            recipe,
+            shards,
+            negative: Vec::new(),
+        }
     }
 
     /// The index's manifest, and its length.
@@ -121,15 +133,18 @@ impl Manifest {
         if manifest.format_version == 0 {
             return Err(Error::damaged(location, PART, "there is no format version 0"));
         }
-        let total = manifest.shards.iter().try_fold(manifest.recipe_bytes(), |total, shard| {
+        let total = manifest.all_shards().try_fold(manifest.recipe_bytes(), |total, shard| {
             [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.pieces]
                 .into_iter()
                 .try_fold(total, u64::checked_add)
         });
         if total.is_none_or(|total| total >> 62 != 0)
-            || manifest.shards.iter().any(|shard| shard.pieces == 0)
+            || manifest.all_shards().any(|shard| shard.pieces == 0)
         {
             return Err(Error::damaged(location, PART, "its sizes are impossible"));
+        }
+        if !negative::fits(&manifest.negative, &manifest.shards) {
+            return Err(Error::damaged(location, PART, "its removals do not fit its shards"));
         }
         Ok(manifest)
     }
@@ -144,10 +159,25 @@ impl Manifest {
         }
     }
 
+    /// The shards, and then the negative ones.
+    pub fn all_shards(&self) -> impl Iterator<Item = &ShardEntry> {
+        self.shards.iter().chain(self.negative.iter().map(|entry| &entry.shard))
+    }
+
+    /// The numbering of each shard.
+    pub fn numberings(&self) -> Vec<Numbering> {
+        let mut all = Vec::new();
+        for (shard, dead) in self.shards.iter().zip(dead_pieces(&self.negative, self.shards.len()))
+        {
+            all.push(Numbering::after(all.last(), shard.pieces, shard.continues, dead));
+        }
+        all
+    }
+
     /// The files that it lists.
     pub fn file_names(&self) -> impl Iterator<Item = String> {
         let recipe = self.recipe.iter().map(|recipe| recipe.file.clone());
-        self.shards.iter().map(|shard| shard.id.file_name()).chain(recipe)
+        self.all_shards().map(|shard| shard.id.file_name()).chain(recipe)
     }
 
     pub fn recipe_bytes(&self) -> u64 {
@@ -157,25 +187,37 @@ impl Manifest {
     /// A shard's id covers its text, labels and settings.
     pub fn fingerprint(&self) -> u64 {
         let (mut hasher, mut hash) = (blake3::Hasher::new(), [0; 8]);
-        for shard in &self.shards {
+        for (shard, dead) in self.shards.iter().zip(dead_pieces(&self.negative, self.shards.len()))
+        {
             hasher.update(&shard.id.0).update(&[shard.continues.into()]);
+            hasher.update(dead.to_string().as_bytes());
         }
         hasher.finalize_xof().fill(&mut hash);
         u64::from_le_bytes(hash)
     }
 
     pub fn documents(&self) -> u64 {
-        self.shards.iter().map(|shard| shard.pieces - u64::from(shard.continues)).sum()
+        let started = self.shards.iter().map(|shard| shard.pieces - u64::from(shard.continues));
+        started.sum::<u64>() - self.deferred_documents()
     }
 
     pub fn text_bytes(&self) -> u64 {
-        self.shards.iter().map(|shard| shard.text_bytes).sum()
+        self.shards.iter().map(|shard| shard.text_bytes).sum::<u64>() - self.deferred_bytes()
+    }
+
+    /// The removed documents whose text is still in the shards. Each piece of one counts.
+    pub fn deferred_documents(&self) -> u64 {
+        self.negative.iter().map(|entry| entry.shard.pieces).sum()
+    }
+
+    pub fn deferred_bytes(&self) -> u64 {
+        self.negative.iter().map(|entry| entry.shard.text_bytes).sum()
     }
 
     /// The length of the files that it lists. Shards with the same content share one.
     pub fn listed_bytes(&self) -> u64 {
         let mut files: Vec<_> =
-            self.shards.iter().map(|shard| (shard.id.0, shard.file_bytes)).collect();
+            self.all_shards().map(|shard| (shard.id.0, shard.file_bytes)).collect();
         files.sort_unstable();
         files.dedup();
         files.iter().map(|(_, bytes)| bytes).sum::<u64>() + self.recipe_bytes()

@@ -52,16 +52,17 @@ impl PieceCursor {
     }
 }
 
-/// Calls `visit` with each stretch of all the shard's text, and the label of its piece.
+/// Calls `visit` with each stretch of the text of `pieces`, and the label of its piece.
 pub(crate) fn for_each_chunk(
     shard: &Container,
+    pieces: Range<u64>,
     mut visit: impl FnMut(PieceChunk, Label) -> Result<()>,
 ) -> Result<()> {
     let (documents, reads) = (&shard.documents, Reads::default());
-    let (mut cursor, mut labels) = (PieceCursor::new(0..documents.pieces()), LabelPage::default());
+    let (mut cursor, mut labels) = (PieceCursor::new(pieces.clone()), LabelPage::default());
     while let Some(chunk) = cursor.next(shard, &reads)? {
         let (page, place) = documents.page_of(chunk.piece);
-        if chunk.is_first && place == 0 {
+        if chunk.is_first && (place == 0 || chunk.piece == pieces.start) {
             labels = run(documents.read_page(page, &shard.units, &reads))?;
         }
         visit(chunk, labels.get(place))?;

@@ -44,9 +44,10 @@ impl Places<'_> {
 
     /// How many occurrences of `pattern` end a word, and how many there are in all.
     async fn count_ends(self, pattern: &[u8]) -> Result<(u64, u64)> {
-        let followers = |number| self.index.followers(number, pattern, self.reads);
         let (mut at_ends, mut all) = (0, 0);
-        for (follower, times) in self.index.ask_all(followers).await?.concat() {
+        for (follower, times) in
+            self.index.followers(pattern, self.reads).await?.into_iter().enumerate()
+        {
             all += times;
             at_ends += if follower == DOCUMENT_END || is_space(follower as u8) { times } else { 0 };
         }
