@@ -108,25 +108,31 @@ impl Filter {
 impl Scope {
     /// The cost of [`Self::selection`], in bytes of text scanned. `None` if it is all of the shard.
     pub(super) fn selection_cost(&self, placed: &PlacedShard) -> Option<u64> {
-        self.filter.as_ref().map(|filter| filter.cost(&placed.shard))
+        let cost = self.filter.as_ref().map(|filter| filter.cost(&placed.shard));
+        cost.or((!placed.numbering.dead.is_empty()).then_some(0))
     }
 
-    /// The pieces of a shard that the scope covers.
+    /// The live pieces of a shard that the scope covers.
     pub(super) fn selection(&self, placed: &PlacedShard, reads: &Reads) -> Result<Arc<Selection>> {
-        match &self.filter {
-            Some(filter) => filter.whole(&placed.shard, reads),
-            None => Ok(Arc::new(Selection::all(placed.shard.documents.pieces()))),
+        let mut selection = match &self.filter {
+            Some(filter) => filter.whole(&placed.shard, reads)?,
+            None => Arc::new(Selection::all(placed.shard.documents.pieces())),
+        };
+        for dead in placed.numbering.dead.runs() {
+            Arc::make_mut(&mut selection).retain_among(dead, |_| false);
         }
+        Ok(selection)
     }
 
-    /// Those of `pieces` that the scope covers. The cost follows their number.
+    /// Those of `pieces` that are live, and that the scope covers. The cost follows their number.
     pub(super) async fn selection_among(
         &self,
         placed: &PlacedShard,
         pieces: impl IntoIterator<Item = u64>,
         reads: &Reads,
     ) -> Result<Selection> {
-        let mut selection = Selection::of(placed.shard.documents.pieces(), pieces);
+        let live = pieces.into_iter().filter(|&piece| !placed.numbering.dead.contains(piece));
+        let mut selection = Selection::of(placed.shard.documents.pieces(), live);
         if let Some(filter) = &self.filter {
             filter.narrow(&placed.shard, &mut selection, reads).await?;
         }
@@ -145,9 +151,9 @@ impl Scope {
         }
         let reads = index.new_reads();
         let keep = async |(placed, documents): (&PlacedShard, &[u64])| -> Result<Vec<u64>> {
-            let pieces = documents.iter().map(|document| document - placed.first_document);
+            let pieces = documents.iter().map(|document| placed.numbering.piece_of(*document));
             let selection = self.selection_among(placed, pieces, &reads).await?;
-            Ok(selection.iter().map(|piece| placed.first_document + piece).collect())
+            Ok(selection.iter().map(|piece| placed.numbering.document_of(piece)).collect())
         };
         Ok(run(together(index.by_shard(&documents).map(&keep)))?.concat())
     }
@@ -161,8 +167,8 @@ impl Index {
     ) -> impl Iterator<Item = (&'a PlacedShard, &'a [u64])> {
         std::iter::from_fn(move || {
             let (first, shards) = (*documents.first()?, &self.state.shards);
-            let next = shards.partition_point(|placed| placed.first_document <= first);
-            let end = shards.get(next).map_or(u64::MAX, |next| next.first_document);
+            let next = shards.partition_point(|placed| placed.start().document <= first);
+            let end = shards.get(next).map_or(u64::MAX, |next| next.start().document);
             let group;
             (group, documents) = documents.split_at(documents.partition_point(|&id| id < end));
             Some((&shards[next - 1], group))

@@ -125,8 +125,10 @@ impl Searcher for Finder {
 
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
         let mut both = Plan::default();
+        // The index alone cannot tell a match in a dead piece from the others.
+        let only_counts = self.only_counts && site.placed().numbering.dead.is_empty();
         for (strand, template) in self.strands() {
-            let planner = Planner { template, strand, only_counts: self.only_counts, site, prices };
+            let planner = Planner { template, strand, only_counts, site, prices };
             let Some(plan) = planner.plan().await? else { return Ok(None) };
             both.groups.extend(plan.groups);
             both.counted += plan.counted;
