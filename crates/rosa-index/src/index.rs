@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use crate::preload::Preloader;
 use crate::shard::Shard;
 use crate::shard::format::{Manifest, Numbering};
-use crate::shard::text::normalize::normalized;
+use crate::shard::text::rule::Rule;
 use crate::storage::Storage;
 use crate::storage::context::ActiveContext;
 use crate::storage::reads::{Reads, together};
@@ -128,12 +128,17 @@ impl Index {
     /// Whether the text was normalised, and so every pattern is. See
     /// [`BuildOptions::normalize`](crate::BuildOptions::normalize).
     pub fn normalizes(&self) -> bool {
-        self.state.manifest.options.normalize.is_some()
+        self.rule().normalization().is_some()
     }
 
     /// `text` as this index would store it, which is unchanged unless it [normalises](Self::normalizes).
     pub fn normalized<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
-        if self.normalizes() { normalized(text).into() } else { text.into() }
+        if self.normalizes() { self.rule().indexed(text) } else { text.into() }
+    }
+
+    #[inline]
+    pub(crate) fn rule(&self) -> Rule {
+        self.state.manifest.options.rule
     }
 
     /// The bytes of all the documents together.
@@ -141,9 +146,9 @@ impl Index {
         self.state.manifest.text_bytes()
     }
 
-    /// A query's text as the shards compare it. Normalised text is in lower case already.
+    /// A query's text as the shards compare it. Any rule leaves no case to fold.
     pub(crate) fn as_compared<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
-        if self.normalizes() { self.normalized(text) } else { self.folded(text) }
+        if self.rule().is_as_is() { self.folded(text) } else { self.rule().indexed(text) }
     }
 
     pub(crate) fn folded<'a>(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {

@@ -173,8 +173,8 @@ impl Index {
             bitvectors: options.bitvectors,
             wavelet_bitvectors: options.wavelet_bitvectors,
             fold_case: options.fold_case,
-            normalize: options.normalize.is_some(),
-            unicode_version: options.normalize.map(Into::into),
+            normalize: self.normalizes(),
+            unicode_version: options.rule.normalization().map(|it| it.unicode.into()),
             disk: Vec::new(),
             memory: Vec::new(),
         };

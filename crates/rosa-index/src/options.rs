@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_BLOCK_SIZE};
 pub use crate::shard::body::{DirectoryName, DirectoryType, Profile};
-use crate::shard::text::normalize::UnicodeVersion;
+use crate::shard::text::rule::Rule;
 use crate::{Error, Result};
 
 /// Declares an enum whose values have one name in text, in JSON and on the command line.
@@ -179,9 +179,9 @@ pub(crate) struct IndexOptions {
     pub bitvectors: BitvectorKind,
     pub wavelet_bitvectors: BitvectorKind,
     pub fold_case: bool,
-    /// Present if the text is normalised.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub normalize: Option<UnicodeVersion>,
+    #[serde(default, skip_serializing_if = "Rule::is_as_is")]
+    #[serde(alias = "normalize", deserialize_with = "Rule::read_any_format")]
+    pub rule: Rule,
 }
 
 impl Default for IndexOptions {
@@ -193,7 +193,7 @@ impl Default for IndexOptions {
             bitvectors: BitvectorKind::Sparse,
             wavelet_bitvectors: BitvectorKind::Plain,
             fold_case: false,
-            normalize: None,
+            rule: Rule::AsIs,
         }
     }
 }

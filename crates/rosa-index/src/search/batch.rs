@@ -246,13 +246,15 @@ async fn answer(
         if total.min(limit) > MOST_HELD_HITS {
             return Ok(None);
         }
-        return Ok(Some(Answer { total, hits: listing.collect(index, limit, reads).await? }));
+        let mut hits = listing.collect(index, limit, reads).await?;
+        index.show_hits(&mut hits, reads).await?;
+        return Ok(Some(Answer { total, hits }));
     }
     let finished = Finder::search(index, query, goal).finish_if_small(peers, reads).await?;
-    Ok(finished.map(|(counted, batches)| {
-        let mut hits = batches.concat();
-        let total = counted + hits.len() as u64;
-        hits.truncate(usize::try_from(limit).unwrap_or(usize::MAX));
-        Answer { total, hits }
-    }))
+    let Some((counted, batches)) = finished else { return Ok(None) };
+    let mut hits = batches.concat();
+    let total = counted + hits.len() as u64;
+    hits.truncate(usize::try_from(limit).unwrap_or(usize::MAX));
+    index.show_hits(&mut hits, reads).await?;
+    Ok(Some(Answer { total, hits }))
 }

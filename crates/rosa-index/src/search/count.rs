@@ -98,7 +98,7 @@ impl Index {
             index.expect_questions(query.questions())?;
             match query.is_plain() {
                 true => run(index.count_exact(&pattern, &index.new_reads())),
-                false => Ok(index.count_planned(&query.with_pattern(pattern), enough)?.count),
+                false => Ok(index.count_planned(&index.prepare(query)?, enough)?.count),
             }
         })
     }

@@ -136,15 +136,14 @@ impl Index {
         let hit_cost = self.state.shards.first().map_or(0, |placed| placed.shard.locate_cost());
         // Dense hits are listed by a scan.
         let listing = hits.saturating_mul(hit_cost).min(self.text_bytes() + hits);
-        let spend = |left: u64, &document: &u64| {
-            left.checked_sub(self.document_len(document).ok()? + READ_COST)
-        };
+        let spend =
+            |left: u64, &document: &u64| left.checked_sub(self.indexed_len(document) + READ_COST);
         documents.iter().try_fold(listing, spend).is_some()
     }
 
     async fn holds(&self, document: u64, pattern: &[u8], reads: &Reads) -> Result<bool> {
         let step = SCAN_BYTES.max(pattern.len() as u64);
-        for start in (0..self.document_len(document)?).step_by(step as usize) {
+        for start in (0..self.indexed_len(document)).step_by(step as usize) {
             let range = start..start + step + pattern.len() as u64 - 1;
             let text = self.read_document(document, range, TextSource::Storage, reads).await?;
             if memmem::find(&self.folded(&text), pattern).is_some() {

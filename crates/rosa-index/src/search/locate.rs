@@ -13,6 +13,9 @@ use super::sweep::{Statistics, Sweep};
 use crate::storage::reads::run;
 use crate::{Index, Result};
 
+/// The most hits whose shown offsets are worked out at once.
+const SHOWN_AT_ONCE: u64 = 256;
+
 /// The hits of a query, in order of document, offset and strand. It ends after an error.
 ///
 /// Its memory does not grow with the number of hits, and dropping it ends the search.
@@ -41,6 +44,8 @@ pub struct Hits {
     start: PageCursor,
     total: OnceLock<u64>,
     ready: std::vec::IntoIter<Hit>,
+    /// The first few of `ready` as they are shown, if that differs.
+    shown: std::vec::IntoIter<Hit>,
     /// How many hits the engine has found, and how many more may be given.
     found: u64,
     allowed: u64,
@@ -90,6 +95,7 @@ impl Hits {
             start: PageCursor::default(),
             total,
             ready: Vec::new().into_iter(),
+            shown: Vec::new().into_iter(),
             found: 0,
             allowed: u64::MAX,
             last: None,
@@ -144,6 +150,7 @@ impl Hits {
             start: cursor,
             total: self.known_total().or(cursor.total).map_or_else(OnceLock::new, OnceLock::from),
             ready: Vec::new().into_iter(),
+            shown: Vec::new().into_iter(),
             found: 0,
             last: None,
             ..self
@@ -190,7 +197,36 @@ impl Hits {
         if let Engine::Planned(sweep) = &mut self.engine {
             sweep.skip_to(Place::start_of(document));
         }
-        self.find(|hit| !hit.as_ref().is_ok_and(|hit| hit.document < document)).transpose()
+        let mut hits = std::iter::from_fn(|| self.next_indexed());
+        hits.find(|hit| !hit.as_ref().is_ok_and(|hit| hit.document < document)).transpose()
+    }
+
+    /// The next hit, in indexed bytes.
+    #[inline]
+    pub(super) fn next_indexed(&mut self) -> Option<Result<Hit>> {
+        if self.allowed == 0 || self.failed {
+            return None;
+        }
+        if self.ready.len() == 0
+            && let Err(error) = self.refill()
+        {
+            return Some(Err(error));
+        }
+        let hit = self.ready.next()?;
+        (self.allowed, self.last) = (self.allowed - 1, Some(hit));
+        Some(Ok(hit))
+    }
+
+    /// The shown form of `hit`, which has just been taken from those that are ready.
+    fn show(&mut self, hit: Hit) -> Result<Hit> {
+        if self.shown.len() == 0 {
+            let later = self.ready.as_slice().iter().take(self.allowed.min(SHOWN_AT_ONCE) as usize);
+            let mut hits: Vec<Hit> = [hit].into_iter().chain(later.copied()).collect();
+            let reads = self.index.reads(hits.len() > 1);
+            run(self.index.show_hits(&mut hits, &reads)).inspect_err(|_| self.failed = true)?;
+            self.shown = hits.into_iter();
+        }
+        Ok(self.shown.next().unwrap_or(hit))
     }
 
     /// Makes sure that a hit is ready, and returns whether there is one.
@@ -223,17 +259,10 @@ impl Iterator for Hits {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.allowed == 0 || self.failed {
-            return None;
+        match self.next_indexed()? {
+            Ok(hit) if !self.index.shows_indexed_bytes() => Some(self.show(hit)),
+            same => Some(same),
         }
-        if self.ready.len() == 0
-            && let Err(error) = self.refill()
-        {
-            return Some(Err(error));
-        }
-        let hit = self.ready.next()?;
-        (self.allowed, self.last) = (self.allowed - 1, Some(hit));
-        Some(Ok(hit))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

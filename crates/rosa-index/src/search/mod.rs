@@ -23,6 +23,7 @@ mod pattern;
 mod place;
 mod query;
 mod scope;
+mod shown;
 mod sweep;
 
 pub use batch::ManyHits;

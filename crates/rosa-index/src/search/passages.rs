@@ -1,6 +1,5 @@
 //! Hits with the text around them.
 
-use super::exact::TextSource;
 use crate::storage::reads::{Reads, run, together};
 use crate::{Hit, Hits, Index, PageCursor, Query, Result, Strand};
 
@@ -127,8 +126,9 @@ impl Passage {
 pub struct Passages {
     hits: Hits,
     options: SearchOptions,
-    /// The passages that have been read, and the last that has been given.
-    ready: std::vec::IntoIter<Passage>,
+    /// The passages that have been read, and the last hit that has been given. Hits are kept here
+    /// in indexed bytes, for the cursor.
+    ready: std::vec::IntoIter<(Hit, Passage)>,
     last: Option<Hit>,
     failed: bool,
 }
@@ -159,7 +159,7 @@ impl Index {
             context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
         let (first, match_end) = (offset.saturating_sub(margin), offset + length);
         let range = first..match_end.saturating_add(margin);
-        let text = self.read_document(document, range, TextSource::Storage, reads).await?;
+        let text = self.read_shown(document, range, reads).await?;
 
         let place = |offset: u64| (offset - first).min(text.len() as u64) as usize;
         let (mut start, mut end) =
@@ -223,12 +223,16 @@ impl Passages {
         Ok(has_more.then(|| self.hits.cursor_behind(self.last)))
     }
 
-    fn read_round(&mut self) -> Result<Vec<Passage>> {
+    fn read_round(&mut self) -> Result<Vec<(Hit, Passage)>> {
         let count = self.options.round(self.hits.query.pattern.len() as u64);
-        let hits = self.hits.by_ref().take(count).collect::<Result<Vec<Hit>>>()?;
+        let hits = std::iter::from_fn(|| self.hits.next_indexed());
+        let hits = hits.take(count).collect::<Result<Vec<Hit>>>()?;
         let (index, options) = (&self.hits.index, &self.options);
         let reads = index.reads(hits.len() > 1);
-        run(together(hits.into_iter().map(|hit| index.read_passage(hit, options, &reads))))
+        let mut shown = hits.clone();
+        run(index.show_hits(&mut shown, &reads))?;
+        let passages = shown.into_iter().map(|hit| index.read_passage(hit, options, &reads));
+        Ok(hits.into_iter().zip(run(together(passages))?).collect())
     }
 }
 
@@ -245,7 +249,9 @@ impl Iterator for Passages {
                 }
             }
         }
-        self.ready.next().inspect(|passage| self.last = Some(passage.hit())).map(Ok)
+        let (hit, passage) = self.ready.next()?;
+        self.last = Some(hit);
+        Some(Ok(passage))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

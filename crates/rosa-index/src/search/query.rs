@@ -163,7 +163,9 @@ impl Index {
 
     /// A checked copy of `query`, with its pattern as the shards compare it. The engines take these.
     pub(super) fn prepare(&self, query: &Query<'_>) -> Result<Query<'static>> {
-        Ok(query.with_pattern(self.pattern_of(query)?.into_owned()))
+        let mut prepared = query.with_pattern(self.pattern_of(query)?.into_owned());
+        prepared.scope.start = self.indexed_place(query.scope.start)?;
+        Ok(prepared)
     }
 }
 

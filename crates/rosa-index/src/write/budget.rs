@@ -6,6 +6,7 @@ use super::pending::Size;
 use crate::memory::ALLOWED_MEMORY;
 use crate::options::IndexOptions;
 use crate::shard::format::Settings;
+use crate::shard::text::rule::{Encoder, STRETCH_BYTES};
 use crate::shard::workers::{MemoryPlan, Reporter, ShardRoom, SortJob, Workers, scratch_bytes};
 use crate::storage::Storage;
 use crate::storage::parallel::cores;
@@ -102,6 +103,12 @@ impl BuildOptions {
             return Err(Error::BudgetTooSmall { given: memory, least });
         }
         Ok(MemoryPlan::new(memory, index.block_size))
+    }
+
+    /// No cut divides a stretch of an original, so small shards get short ones.
+    pub(super) fn encoder(&self) -> Encoder {
+        let longest = if self.overrides.miniature { 8 } else { STRETCH_BYTES };
+        self.index.rule.encoder((self.shard_size.unwrap_or(u64::MAX) / 4).clamp(1, longest))
     }
 
     /// As many threads as these options and `plan` allow, for the index in `storage`.

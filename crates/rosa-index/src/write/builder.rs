@@ -11,12 +11,9 @@ use crate::error::lossy;
 use crate::limits::{self, MAX_NAME_BYTES};
 use crate::shard::format::Manifest;
 use crate::shard::text::labels::StoredOrigin;
-use crate::shard::text::normalize::Normalizer;
+use crate::shard::text::rule::Encoder;
 use crate::storage::{LocalStorage, Location, MemoryStorage, Readers, Storage};
 use crate::{BuildOptions, BuildSummary, Error, Index, Label, OpenOptions, Origin, Result};
-
-/// Bounds the copy that normalising makes.
-const NORMALIZED_AT_ONCE: usize = 64 << 10;
 
 /// Streams documents into an index, within a memory budget.
 ///
@@ -40,8 +37,7 @@ pub struct Builder {
     options: BuildOptions,
     /// `None` after an error.
     sharder: Option<Sharder>,
-    /// Present from the first document on, if the index normalises text.
-    normalizer: Option<Normalizer>,
+    encoder: Encoder,
     /// The origin of the next documents, and the buffer with its path.
     origin: (StoredOrigin, Vec<u8>),
     has_new_documents: bool,
@@ -64,8 +60,8 @@ impl Builder {
         Ok(Self {
             storage: transaction.storage.clone(),
             sharder: Some(Sharder::new(transaction, &options, shards)?),
+            encoder: options.encoder(),
             options,
-            normalizer: None,
             origin: Default::default(),
             has_new_documents: false,
             earlier_documents: earlier.as_ref().map_or(0, Manifest::documents),
@@ -155,6 +151,7 @@ impl Builder {
             None => options,
         };
         self.sharder = Some(Sharder::new(transaction, &self.options, shards)?);
+        self.encoder = self.options.encoder();
         Ok(())
     }
 
@@ -248,11 +245,7 @@ impl Builder {
     /// If the name is past a limit, or if work on a shard has failed or been cancelled.
     pub fn start_document(&mut self, name: impl AsRef<[u8]>) -> Result<()> {
         self.end_document()?;
-        self.attempt_with_label(name.as_ref(), Sharder::start_document)?;
-        if self.options.normalizes() {
-            self.normalizer.get_or_insert_default();
-        }
-        Ok(())
+        self.attempt_with_label(name.as_ref(), Sharder::start_document)
     }
 
     /// Starts a [`part`](Self::part) with more of the document that the part before it ends with,
@@ -270,7 +263,7 @@ impl Builder {
             true => sharder.continue_document(label),
             false => Err(Error::invalid("only the first document of a part can continue another")),
         })?;
-        self.normalizer = self.options.normalizes().then(Normalizer::after_word);
+        self.encoder.resume();
         Ok(())
     }
 
@@ -284,23 +277,26 @@ impl Builder {
     }
 
     fn push_bytes(&mut self, text: &[u8]) -> Result<()> {
-        let Some(mut normalizer) = self.normalizer.take() else {
-            return self.attempt(|sharder| sharder.push_text(text));
-        };
-        self.attempt(|sharder| {
-            text.chunks(NORMALIZED_AT_ONCE)
-                .try_for_each(|part| sharder.push_text(normalizer.push(part)))
-        })?;
-        self.normalizer = Some(normalizer);
-        Ok(())
+        if !self.has_new_documents {
+            let cause = "text was added before any document was started";
+            return self.attempt(|_| Err(Error::invalid(cause)));
+        }
+        self.encode(|encoder, sharder| encoder.push(text, |stretch| sharder.push_stretch(stretch)))
     }
 
-    /// Passes on the last characters of a document, which normalising has held back.
+    /// Passes on the end of a document, which the encoder may have held back.
     fn end_document(&mut self) -> Result<()> {
-        let Some(mut normalizer) = self.normalizer.take() else { return Ok(()) };
-        self.attempt(|sharder| sharder.push_text(normalizer.finish()))?;
-        self.normalizer = Some(normalizer);
-        Ok(())
+        self.encode(|encoder, sharder| encoder.finish(|stretch| sharder.push_stretch(stretch)))
+    }
+
+    fn encode(
+        &mut self,
+        step: impl FnOnce(&mut Encoder, &mut Sharder) -> Result<()>,
+    ) -> Result<()> {
+        let mut encoder = std::mem::take(&mut self.encoder);
+        let result = self.attempt(|sharder| step(&mut encoder, sharder));
+        self.encoder = encoder;
+        result
     }
 
     fn earlier_shards(&self) -> usize {

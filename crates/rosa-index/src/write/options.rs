@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, MAX_THREADS};
 use crate::options::IndexOptions;
-use crate::shard::text::normalize::UnicodeVersion;
+use crate::shard::text::rule::{Normalization, Rule};
 use crate::shard::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
 use crate::storage::Readers;
 use crate::{BitvectorKind, DirectoryKind, DirectoryType, Error, Profile, Result};
@@ -72,7 +72,7 @@ fn described(index: &IndexOptions) -> [(&'static str, String); 7] {
         ("bitvectors", index.bitvectors.to_string()),
         ("wavelet_bitvectors", index.wavelet_bitvectors.to_string()),
         ("fold_case", switch(index.fold_case)),
-        ("normalize", switch(index.normalize.is_some())),
+        ("normalize", switch(index.rule.normalization().is_some())),
     ]
 }
 
@@ -166,13 +166,17 @@ impl BuildOptions {
     /// # Ok::<(), rosa_index::Error>(())
     /// ```
     pub fn normalize(mut self, normalize: bool) -> Self {
-        self.index.normalize = normalize.then_some(UnicodeVersion::CURRENT);
+        self.index.rule = match self.index.rule {
+            Rule::Normalized(_) if !normalize => Rule::AsIs,
+            Rule::AsIs if normalize => Rule::Normalized(Normalization::CURRENT),
+            unchanged => unchanged,
+        };
         self.given("normalize")
     }
 
     /// Whether [`Self::normalize`] is on.
     pub fn normalizes(&self) -> bool {
-        self.index.normalize.is_some()
+        self.index.rule.normalization().is_some()
     }
 
     /// The most memory for the whole process, in bytes. The default is 60% of what the machine or its

@@ -12,8 +12,9 @@ use crate::shard::Shard;
 use crate::shard::format::recipe::RecipeEntry;
 use crate::shard::format::{Manifest, Settings, ShardEntry};
 use crate::shard::text::for_each_chunk;
+use crate::shard::text::rule::Stretch;
 use crate::shard::workers::Workers;
-use crate::{BuildOptions, BuildSummary, Error, Label, Result};
+use crate::{BuildOptions, BuildSummary, Label, Result};
 
 pub(super) struct Sharder {
     pub transaction: Transaction,
@@ -143,11 +144,15 @@ impl Sharder {
         self.start_document(label)
     }
 
-    pub fn push_text(&mut self, mut text: &[u8]) -> Result<()> {
+    /// Appends to the last document. There must be one.
+    pub fn push_stretch(&mut self, stretch: Stretch) -> Result<()> {
+        let Stretch { indexed, original } = stretch;
+        debug_assert!(original.is_none());
+        self.push_text(indexed)
+    }
+
+    fn push_text(&mut self, mut text: &[u8]) -> Result<()> {
         self.workers.check_cancelled()?;
-        if self.pending.size().pieces == 0 {
-            return Err(Error::invalid("text was added before any document was started"));
-        }
         while !text.is_empty() {
             match self.budget.room(self.pending.size()) {
                 None | Some(0) => self.overflow()?,

@@ -22,8 +22,12 @@ impl Index {
     ///
     /// If there is no such document.
     pub fn document_len(&self, document: u64) -> Result<u64> {
-        let placed = &self.state.shards[self.shard_with(self.checked(document)?, u64::MAX)];
-        Ok(placed.end_of(placed.numbering.piece_of(document)))
+        Ok(self.shown_len(self.checked(document)?))
+    }
+
+    pub(crate) fn indexed_len(&self, document: u64) -> u64 {
+        let placed = &self.state.shards[self.shard_with(document, u64::MAX)];
+        placed.end_of(placed.numbering.piece_of(document))
     }
 
     /// The original bytes of a document at `range`, in one read. The range is clipped to the document.
@@ -33,12 +37,7 @@ impl Index {
     /// If there is no such document, a read fails or finds damage, or the query's context stops it.
     pub fn extract(&self, document: u64, range: impl RangeBounds<u64>) -> Result<Vec<u8>> {
         let range = half_open(range, u64::MAX);
-        run(self.read_document(
-            self.checked(document)?,
-            range,
-            TextSource::Storage,
-            &self.reads(false),
-        ))
+        run(self.read_shown(self.checked(document)?, range, &self.reads(false)))
     }
 
     /// Streams the original bytes of a range of documents, in order.

@@ -1,7 +1,6 @@
 use std::cmp::Reverse;
 
 use crate::shard::body::{DOCUMENT_END, Followers};
-use crate::shard::text::normalize::normalized_fragment;
 use crate::storage::reads::{Reads, run};
 use crate::{Index, Query, Result};
 
@@ -44,7 +43,9 @@ impl Index {
     fn bytes_after(&self, given: &[u8]) -> Result<Vec<NextByte>> {
         let query = Query::new(given);
         let (mut pattern, reads) = (self.pattern_of(&query)?, self.reads(true));
-        if self.normalizes() && normalized_fragment(given).ends_with(b" ") {
+        if let Some(rule) = self.rule().normalization()
+            && rule.version.normalized_fragment(given).ends_with(b" ")
+        {
             pattern.to_mut().push(b' ');
         }
         self.expect_questions(1)?;

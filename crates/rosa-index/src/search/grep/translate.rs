@@ -23,7 +23,7 @@ use super::syntax::{mistake, too_large};
 use super::trie::{cases_of, share_beginnings};
 use crate::Result;
 use crate::limits::MAX_COMPILED_REGEX_BYTES;
-use crate::shard::text::normalize::normalized_fragment;
+use crate::shard::text::normalize::Version;
 use crate::storage::context::ActiveContext;
 
 /// A compiled expression takes at least this many bytes for each of its parts.
@@ -227,7 +227,7 @@ impl<'a> Translator<'a> {
     /// Normalising leaves no space at a document's ends, and never two in a row. So a space at
     /// either end of `text` is optional in just those places.
     fn normalized_text(&mut self, text: &str) -> Hir {
-        let fragment = normalized_fragment(text.as_bytes());
+        let fragment = Version::Two.normalized_fragment(text.as_bytes());
         let (words, space) = (fragment.trim_ascii(), || Hir::literal(*b" "));
         let space_or = |look| Hir::alternation(vec![space(), Hir::look(look)]);
         let before = match fragment.first() {

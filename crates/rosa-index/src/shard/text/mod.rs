@@ -10,6 +10,7 @@ pub(crate) mod labels;
 pub(crate) mod matcher;
 pub(crate) mod normalize;
 mod pieces;
+pub(crate) mod rule;
 mod stored_bytes;
 
 pub(crate) use alphabet::{Alphabet, SEPARATOR_STAND_IN};

@@ -1,0 +1,57 @@
+//! Where offsets, lengths and text leave the index.
+//!
+//! The engines and the page cursors count *indexed* bytes. Callers are *shown* the documents as they
+//! gave them, as far as the index's [`Rule`] keeps that.
+
+use std::ops::Range;
+
+use super::exact::TextSource;
+use super::place::Place;
+use crate::shard::text::rule::Rule;
+use crate::storage::reads::Reads;
+use crate::{Hit, Index, Result};
+
+impl Index {
+    /// Whether callers see the indexed bytes, so that nothing here changes anything.
+    #[inline]
+    pub(super) fn shows_indexed_bytes(&self) -> bool {
+        match self.rule() {
+            Rule::AsIs => true,
+            Rule::Normalized(normalization) => !normalization.original,
+        }
+    }
+
+    /// Turns an engine's hits into those that a caller gets.
+    pub(super) async fn show_hits(&self, _hits: &mut [Hit], _reads: &Reads) -> Result<()> {
+        match self.rule() {
+            Rule::AsIs | Rule::Normalized(_) => Ok(()),
+        }
+    }
+
+    /// The first indexed byte that is not shown before `place`.
+    pub(super) fn indexed_place(&self, place: Place) -> Result<Place> {
+        match self.rule() {
+            Rule::AsIs | Rule::Normalized(_) => Ok(place),
+        }
+    }
+
+    pub(super) fn shown_len(&self, document: u64) -> u64 {
+        match self.rule() {
+            Rule::AsIs | Rule::Normalized(_) => self.indexed_len(document),
+        }
+    }
+
+    /// What a document shows at `range`, which is clipped to it.
+    pub(super) async fn read_shown(
+        &self,
+        document: u64,
+        range: Range<u64>,
+        reads: &Reads,
+    ) -> Result<Vec<u8>> {
+        match self.rule() {
+            Rule::AsIs | Rule::Normalized(_) => {
+                self.read_document(document, range, TextSource::Storage, reads).await
+            }
+        }
+    }
+}
