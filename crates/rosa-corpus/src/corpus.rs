@@ -1,6 +1,7 @@
 use crate::error::{Error, ReadError};
 use crate::estimate::{self, Amount};
 use crate::left_out::{LeftOut, Reason};
+use crate::sought::{self, Sought};
 use crate::unused::{Seen, unused_options};
 use crate::{
     discovery::{Discovered, discover},
@@ -51,8 +52,8 @@ impl Corpus {
     /// # Errors
     ///
     /// These are errors here, before any work: a bad option, a missing input, an unreadable file, a
-    /// folder with no files, data in a form that cannot be read, and linked or ignored files of
-    /// records that outweigh the rest.
+    /// folder with no files, data in a form that cannot be read, linked or ignored files of
+    /// records that outweigh the rest, and a field to keep that no record has.
     pub fn discover(
         inputs: impl IntoIterator<Item = impl AsRef<Path>>,
         options: &Options,
@@ -72,6 +73,7 @@ impl Corpus {
     ) -> Result<Self, Error> {
         let Discovered { inputs, sources, left_out, folders, has_folder } =
             discover(inputs, options)?;
+        sought::check_ahead(&sources, options)?;
         let (options, amount) = (options.clone(), OnceLock::new());
         Ok(Self {
             options,
@@ -239,6 +241,9 @@ impl Corpus {
         };
         warn(sink, self.warnings())?;
         let mut reader = Reader::new(&self.options);
+        if self.input_bytes().is_none() {
+            reader.ledger.sought = Sought::new(&self.options);
+        }
         for source in &self.sources {
             let (text_before, skipped_before) =
                 (reader.summary().text_bytes, reader.summary().damaged_files);
@@ -261,6 +266,7 @@ impl Corpus {
         }
         let ledger = reader.ledger;
         ledger.all_skipped().map_or(Ok(()), Err)?;
+        ledger.sought.check()?;
         if !self.are_layouts_known() && !self.is_thinned && ledger.summary.damaged_files == 0 {
             let seen = Seen {
                 layouts: ledger.summary.files.keys().copied().collect(),

@@ -181,6 +181,10 @@ impl Layout {
         crate::formats::handler(self).magic.is_some()
     }
 
+    pub(crate) fn may_have_kept_fields(self) -> bool {
+        !matches!(self, Self::Plain | Self::Lines)
+    }
+
     pub(crate) fn has_fields(self) -> bool {
         matches!(self, Self::Jsonl | Self::Json | Self::Parquet | Self::Arrow | Self::Csv)
     }

@@ -25,6 +25,7 @@ mod reader;
 mod records;
 mod remarks;
 mod sink;
+mod sought;
 mod source;
 mod split;
 mod summary;

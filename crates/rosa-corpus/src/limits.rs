@@ -7,6 +7,9 @@ pub const MAX_RECORD_BYTES: usize = 256 << 20;
 /// The deepest nesting of arrays and objects in a JSON record, counting the record itself.
 pub const MAX_JSON_DEPTH: usize = 1024;
 
+/// The deepest nesting of kept fields, which leaves room below the limit of common JSON parsers.
+pub(crate) const MAX_KEPT_DEPTH: usize = 100;
+
 /// The longest name of a document.
 pub const MAX_NAME_BYTES: usize = 65_535;
 

@@ -35,6 +35,10 @@ pub struct Options {
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) name_field: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
+    pub(crate) keep: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
+    keep_all: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) encoding: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) quotes: Option<Quotes>,
@@ -108,6 +112,32 @@ impl Options {
     pub fn name_field(mut self, field: impl Into<String>) -> Self {
         self.name_field = Some(field.into());
         self
+    }
+
+    /// Also passes on this field of each record, through [`Sink::fields`](crate::Sink::fields). Dots
+    /// reach into objects and lists. It is an error if no record has the field.
+    ///
+    /// ```
+    /// let options = rosa_corpus::Options::new().keep("url").keep("meta.language");
+    /// assert!(options.keeps_fields());
+    /// ```
+    pub fn keep(mut self, field: impl Into<String>) -> Self {
+        let field = field.into();
+        if !self.keep.contains(&field) {
+            self.keep.push(field);
+        }
+        self
+    }
+
+    /// Keeps every field of each record but those that give its text.
+    pub fn keep_all(mut self, yes: bool) -> Self {
+        self.keep_all = Some(yes);
+        self
+    }
+
+    /// Whether [`Self::keep`] or [`Self::keep_all`] asks for any field.
+    pub fn keeps_fields(&self) -> bool {
+        !self.keep.is_empty() || self.keeps_all()
     }
 
     /// Converts files without a byte-order mark to UTF-8 from this encoding, a label of the WHATWG
@@ -217,7 +247,7 @@ impl Options {
     }
 
     /// Takes each option that was not given from those of an earlier build. The excludes of both
-    /// hold, so that a file that was kept out stays out. What concerns one run is not inherited.
+    /// hold, so that a file that was kept out stays out, and so do the kept fields of both. What concerns one run is not inherited.
     ///
     /// ```
     /// use rosa_corpus::Options;
@@ -235,6 +265,10 @@ impl Options {
         let mut excludes = earlier.excludes;
         excludes.retain(|glob| !self.excludes.contains(glob));
         excludes.extend(self.excludes);
+        let mut keep = earlier.keep;
+        keep.extend(
+            self.keep.into_iter().filter(|field| !keep.contains(field)).collect::<Vec<_>>(),
+        );
         // `raw` and an encoding rule each other out, and the one that was given wins.
         let is_raw = |format| format == Some(Format::Raw);
         let format =
@@ -243,6 +277,8 @@ impl Options {
             format: self.format.or(format),
             fields: either(self.fields, earlier.fields),
             name_field: self.name_field.or(earlier.name_field),
+            keep,
+            keep_all: self.keep_all.or(earlier.keep_all),
             encoding: self.encoding.or(earlier.encoding.filter(|_| !is_raw(self.format))),
             quotes: self.quotes.or(earlier.quotes),
             globs: either(self.globs, earlier.globs),
@@ -284,6 +320,14 @@ impl Options {
     /// Whether the documents are texts to check against an index.
     pub(crate) fn is_for_checking(&self) -> bool {
         self.run.require_text
+    }
+
+    pub(crate) fn without_kept(&self) -> Self {
+        Self { keep: Vec::new(), keep_all: None, ..self.clone() }
+    }
+
+    pub(crate) fn keeps_all(&self) -> bool {
+        self.keep_all == Some(true)
     }
 
     pub(crate) fn follows_links(&self) -> bool {

@@ -2,8 +2,10 @@
 
 use crate::bytes::meter::Meter;
 use crate::error::{Error, ReadError};
+use crate::limits::{MAX_KEPT_DEPTH, MAX_NAME_BYTES};
+use crate::records::{json_parts::JsonWriter, json_text::is_deeper_than, kept::Kept};
 use crate::sink::{Halted, Sink};
-use crate::{limits::MAX_NAME_BYTES, options::Options, source::Source};
+use crate::{options::Options, sought::Sought, source::Source};
 use crate::{summary::Summary, warning::Warning};
 use std::mem::{Discriminant, discriminant};
 
@@ -11,6 +13,8 @@ use std::mem::{Discriminant, discriminant};
 const MAX_WRITE_BYTES: usize = 1 << 20;
 /// Enough to show what is wrong without flooding a terminal.
 pub(crate) const REPORTED_FAULTS: u64 = 20;
+/// After this many records of a pipe, a field to keep that none has had is likely misspelt.
+const PATIENT_RECORDS: u64 = 10_000;
 
 pub(crate) type Step<T = ()> = Result<T, ReadError<Halted>>;
 
@@ -24,6 +28,7 @@ pub(crate) struct Ledger {
     /// Whether a tar archive or a WARC file has been read by member or record.
     pub has_unpacked: bool,
     pub first_skipped: Option<String>,
+    pub sought: Sought,
     warned: Vec<(Discriminant<Warning>, String)>,
 }
 
@@ -86,13 +91,24 @@ pub(crate) struct Output<'a, 'b> {
     name: Vec<u8>,
     file_name_length: usize,
     is_in_document: bool,
+    /// The fields for the record that begins next.
+    kept: Kept,
 }
 
 impl<'a, 'b> Output<'a, 'b> {
     pub fn new(source: &'a Source, session: &'a mut Session<'b>, meter: &'a Meter) -> Self {
         let (name, options) = (source.name(), session.options);
         let file_name_length = name.len();
-        Self { source, options, session, meter, name, file_name_length, is_in_document: false }
+        Self {
+            source,
+            options,
+            session,
+            meter,
+            name,
+            file_name_length,
+            is_in_document: false,
+            kept: Kept::default(),
+        }
     }
 
     /// Begins or resumes the document that is the whole file.
@@ -111,6 +127,51 @@ impl<'a, 'b> Output<'a, 'b> {
         result.map_err(ReadError::Sink)
     }
 
+    /// Takes the fields to keep from `record`, a JSON object, for the record that begins next.
+    pub fn keep(&mut self, record: &[u8]) -> Step {
+        if !self.options.keeps_fields() {
+            return Ok(());
+        }
+        self.kept.pick(record, self.options);
+        let ledger = &mut *self.session.ledger;
+        ledger.sought.note_record(record);
+        match ledger.sought.first_unseen() {
+            None if ledger.sought.ends_reading() => Err(ReadError::Sink(Halted)),
+            Some(field) if ledger.records == PATIENT_RECORDS => {
+                let warning = Warning::KeptUnseen { field: field.into(), records: ledger.records };
+                self.session.warn_once(warning)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// As [`Self::keep`], for a record that was put into JSON here.
+    pub fn keep_written(&mut self, record: &JsonWriter) -> Step {
+        self.keep(&record.bytes)?;
+        self.kept.json.has_replaced |= record.has_replaced;
+        Ok(())
+    }
+
+    /// As [`Self::keep`], for a format whose records have these few fields.
+    pub fn keep_strings(&mut self, fields: &[(&str, &[u8])]) -> Step {
+        if !self.options.keeps_fields() {
+            return Ok(());
+        }
+        let mut record = JsonWriter::default();
+        record.word("{");
+        for (key, value) in fields {
+            record.key(key.as_bytes());
+            record.string(value);
+        }
+        record.close(b'}');
+        self.keep_written(&record)
+    }
+
+    /// Notes the fields of a table, of which only the kept ones are read.
+    pub fn offer_fields<'f>(&mut self, paths: impl IntoIterator<Item = &'f String>) {
+        paths.into_iter().for_each(|path| self.session.ledger.sought.note(path));
+    }
+
     /// Begins a record's document, named `FILE:ROW` if `id` is empty. False if it was skipped.
     pub fn begin_record(&mut self, id: &[u8], row: u64, line: u64) -> Step<bool> {
         self.end_document()?;
@@ -122,13 +183,29 @@ impl<'a, 'b> Output<'a, 'b> {
         } else {
             id
         };
-        if name.len() > MAX_NAME_BYTES {
-            return self.bad_record(line, name_too_long(name.len())).map(|()| false);
+        let fields = &mut self.kept.json;
+        let fault = if name.len() > MAX_NAME_BYTES {
+            Some(name_too_long(name.len()))
+        } else {
+            is_deeper_than(&fields.bytes, MAX_KEPT_DEPTH).then(|| {
+                format!("a kept field is nested deeper than the limit of {MAX_KEPT_DEPTH}")
+            })
+        };
+        if let Some(cause) = fault {
+            fields.clear();
+            return self.bad_record(line, cause).map(|()| false);
         }
         self.session.ledger.summary.documents += 1;
         self.session.ledger.records += 1;
         self.is_in_document = true;
         self.session.sink.begin(name).map_err(ReadError::Sink)?;
+        if !fields.bytes.is_empty() {
+            self.session.sink.fields(&fields.bytes).map_err(ReadError::Sink)?;
+            if fields.has_replaced {
+                self.session.warn_once(Warning::KeptNotUtf8 { path: self.source.label(), line })?;
+            }
+            fields.clear();
+        }
         Ok(true)
     }
 

@@ -67,7 +67,11 @@ impl Reader {
         })
     }
 
-    fn read_erased(&mut self, source: &Source, sink: &mut dyn Sink<Error = Halted>) -> Step {
+    pub(crate) fn read_erased(
+        &mut self,
+        source: &Source,
+        sink: &mut dyn Sink<Error = Halted>,
+    ) -> Step {
         let check_piece = || source.piece.as_ref().map_or(Ok(()), |_| source.check_unchanged());
         check_piece()?;
         let (options, ledger) = (&self.options, &mut self.ledger);

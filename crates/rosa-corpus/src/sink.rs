@@ -50,6 +50,18 @@ pub trait Sink {
     /// The sink's own, which stops the reading.
     fn write(&mut self, bytes: &[u8]) -> Result<(), Self::Error>;
 
+    /// Gives the fields that [`Options::keep`](crate::Options::keep) asks for, as a compact JSON
+    /// object in which each lies where it did in the record. It comes at most once, at any time
+    /// between `begin` and `end`, and not at all if the record has none of them.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
+    fn fields(&mut self, json_object: &[u8]) -> Result<(), Self::Error> {
+        let _ = json_object;
+        Ok(())
+    }
+
     /// Tells that the document is whole, for a sink that cannot wait for the next to begin.
     ///
     /// # Errors
@@ -166,6 +178,10 @@ impl<S: Sink + ?Sized> Sink for Erased<'_, S> {
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Halted> {
         self.call(|sink| sink.write(bytes))
+    }
+
+    fn fields(&mut self, json_object: &[u8]) -> Result<(), Halted> {
+        self.call(|sink| sink.fields(json_object))
     }
 
     fn end(&mut self) -> Result<(), Halted> {

@@ -20,6 +20,11 @@ pub(crate) fn unused_options(options: &Options, seen: &Seen) -> Vec<Warning> {
     let cases = [
         ("field", options.has_fields() && !has_fields, no_fields),
         ("name_field", options.name_field.is_some() && !has_fields, no_fields),
+        (
+            "keep_all",
+            options.keeps_all() && !seen.layouts.iter().any(|layout| layout.may_have_kept_fields()),
+            no_fields,
+        ),
         ("encoding", options.encoding.is_some() && !has_text, "none is a text file"),
         (
             "quotes",

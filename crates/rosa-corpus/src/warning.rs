@@ -39,6 +39,22 @@ pub enum Warning {
         /// The line.
         line: u64,
     },
+    /// A kept field is not UTF-8, or has half of a surrogate pair, and was given U+FFFD there.
+    #[non_exhaustive]
+    KeptNotUtf8 {
+        /// The file.
+        path: PathBuf,
+        /// The line, or the row in Parquet.
+        line: u64,
+    },
+    /// None of the first records of a pipe has a field that is to be kept.
+    #[non_exhaustive]
+    KeptUnseen {
+        /// The field.
+        field: String,
+        /// How many records have been read.
+        records: u64,
+    },
     /// A file of lines seems to end them with a bare carriage return, which does not end a line.
     BareReturns {
         /// The file.
@@ -117,6 +133,15 @@ impl fmt::Display for Warning {
                 f,
                 "{}:{line}: an escape is half of a surrogate pair; each such half is kept as three bytes (WTF-8)",
                 path.display()
+            ),
+            Self::KeptNotUtf8 { path, line } => write!(
+                f,
+                "{}:{line}: a kept field is not UTF-8; what is not is kept as U+FFFD",
+                path.display()
+            ),
+            Self::KeptUnseen { field, records } => write!(
+                f,
+                "none of the first {records} records has the field {field:?} of `keep`; if no later one has it, the reading will fail"
             ),
             Self::BareReturns { path } => write!(
                 f,

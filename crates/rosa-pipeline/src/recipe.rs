@@ -20,9 +20,10 @@ use crate::file_state::FileState;
 
 /// The options that decide the documents of a file that is not divided into fields.
 const TEXT_OPTIONS: &[&str] = &["encoding"];
-const RECORD_OPTIONS: &[&str] = &["encoding", "fields", "name_field"];
+const SEQUENCE_OPTIONS: &[&str] = &["encoding", "keep", "keep_all"];
+const RECORD_OPTIONS: &[&str] = &["encoding", "keep", "keep_all", "fields", "name_field"];
 const ARCHIVE_OPTIONS: &[&str] =
-    &["encoding", "fields", "name_field", "format", "globs", "excludes"];
+    &["encoding", "keep", "keep_all", "fields", "name_field", "format", "globs", "excludes"];
 
 /// A path's bytes. They are a JSON string if they are UTF-8, and otherwise a list of numbers.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -73,7 +74,8 @@ impl Reading {
     /// Whether `options` would make the same documents of a file with this `layout`.
     pub fn reads_as(&self, options: &Options, layout: Layout) -> bool {
         let deciding = match layout {
-            Layout::Plain | Layout::Lines | Layout::Fasta | Layout::Fastq => TEXT_OPTIONS,
+            Layout::Plain | Layout::Lines => TEXT_OPTIONS,
+            Layout::Fasta | Layout::Fastq => SEQUENCE_OPTIONS,
             Layout::Zip | Layout::Tar => ARCHIVE_OPTIONS,
             _ => RECORD_OPTIONS,
         };

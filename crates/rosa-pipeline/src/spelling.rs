@@ -14,6 +14,8 @@ const OPTIONS: &[&str] = &[
     "format",
     "gitignore",
     "glob",
+    "keep",
+    "keep_all",
     "memory",
     "mode",
     "name_field",

@@ -78,9 +78,11 @@ impl<'py> Keywords<'py> {
         input = self.apply(input, "skip_bad", InputOptions::skip_bad)?;
         input = self.apply(input, "skip_damaged", InputOptions::skip_damaged)?;
         input = self.apply(input, "unpack", InputOptions::unpack)?;
-        let globs = |name| self.get::<Vec<String>>(name).map(Option::unwrap_or_default);
-        input = globs("glob")?.into_iter().fold(input, InputOptions::glob);
-        Ok(globs("exclude")?.into_iter().fold(input, InputOptions::exclude))
+        input = self.apply(input, "keep_all", InputOptions::keep_all)?;
+        let list = |name| self.get::<Vec<String>>(name).map(Option::unwrap_or_default);
+        input = list("keep")?.into_iter().fold(input, InputOptions::keep);
+        input = list("glob")?.into_iter().fold(input, InputOptions::glob);
+        Ok(list("exclude")?.into_iter().fold(input, InputOptions::exclude))
     }
 
     pub fn build(&self) -> PyResult<BuildOptions> {

@@ -63,8 +63,9 @@ impl Decoding {
 
 /// Which files are read, and how.
 #[derive(clap::Args)]
+#[group(skip)]
 #[command(next_help_heading = "Input")]
-pub struct Input {
+pub struct Files {
     #[command(flatten)]
     pub decoding: Decoding,
 
@@ -89,12 +90,43 @@ pub struct Input {
     pub verbose: bool,
 }
 
-impl Input {
+impl Files {
     pub fn options(&self) -> Options {
         let options = with_flag(self.decoding.options(), self.gitignore, Options::gitignore);
         let options = with_flag(options, self.follow_links, Options::follow_links);
         let options = self.glob.iter().fold(options, Options::glob);
         self.exclude.iter().fold(options, Options::exclude)
+    }
+}
+
+/// Which files are read, how, and what an index keeps of their records.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct Input {
+    #[command(flatten)]
+    files: Files,
+
+    /// Store this field of each record too. a.b reaches into objects and lists; can be repeated
+    #[arg(long, value_name = "FIELD")]
+    keep: Vec<String>,
+
+    /// Store every field of each record, beside its text
+    #[arg(long)]
+    keep_all: bool,
+}
+
+impl Input {
+    pub fn options(&self) -> Options {
+        let options = with_flag(self.files.options(), self.keep_all, Options::keep_all);
+        self.keep.iter().fold(options, Options::keep)
+    }
+}
+
+impl std::ops::Deref for Input {
+    type Target = Files;
+
+    fn deref(&self) -> &Files {
+        &self.files
     }
 }
 

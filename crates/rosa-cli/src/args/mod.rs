@@ -12,7 +12,7 @@ mod values;
 use std::path::Path;
 
 pub use building::{NewIndex, Resources};
-pub use input::{Decoding, Input};
+pub use input::{Decoding, Files, Input};
 pub use matching::Matching;
 pub use names::Holders;
 pub use query::{Asking, IndexArg, Limit, decode_hex};

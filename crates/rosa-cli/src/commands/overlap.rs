@@ -9,7 +9,7 @@ use rosa_json::text::Record;
 use rosa_pipeline::Event;
 use serde::Serialize;
 
-use crate::args::{self, Asking, IndexArg, Input};
+use crate::args::{self, Asking, Files, IndexArg};
 use crate::failure::{Failure, Result, Status};
 use crate::output::{self, Escaped, Output, counted, percent};
 use crate::watch::Watch;
@@ -66,7 +66,7 @@ pub struct Args {
     asking: Asking,
 
     #[command(flatten)]
-    input: Input,
+    input: Files,
 }
 
 impl Args {

@@ -1,6 +1,6 @@
 //! FASTA. A sequence is streamed, even a chromosome on one line.
 
-use super::text::{SAMPLE_BYTES, first_byte, header_id, is_base, sampled_lines, trimmed};
+use super::text::{SAMPLE_BYTES, SequenceHeader, first_byte, is_base, sampled_lines, trimmed};
 use crate::bytes::decode::UTF8_MARK;
 use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
@@ -27,7 +27,7 @@ enum State {
 #[derive(Default)]
 struct Sequence {
     state: State,
-    id: Vec<u8>,
+    header: SequenceHeader,
     row: u64,
     header_line: u64,
     held: Vec<u8>,
@@ -38,7 +38,8 @@ impl Sequence {
     fn release(&mut self, output: &mut Output) -> Step {
         if self.state == State::Held {
             self.state = State::Bad;
-            if output.begin_record(&self.id, self.row, self.header_line)? {
+            self.header.keep_description(output)?;
+            if output.begin_record(self.header.id(), self.row, self.header_line)? {
                 self.state = State::Streamed;
                 output.write(&self.held)?;
             }
@@ -53,9 +54,8 @@ impl Sequence {
             output.record_too_long(line)?;
             return Ok(stream.skip_line()?);
         };
-        match header_id(trimmed(stream.slice(range))) {
-            Ok(id) => id.clone_into(&mut self.id),
-            Err(cause) => return output.bad_record(line, cause),
+        if let Err(cause) = self.header.set(trimmed(stream.slice(range))) {
+            return output.bad_record(line, cause);
         }
         self.held.clear();
         self.state = State::Held;

@@ -1,6 +1,6 @@
 //! FASTQ, wrapped or not. A read is held until its qualities prove it whole.
 
-use super::text::{SAMPLE_BYTES, first_byte, header_id, is_base, sampled_lines, trimmed};
+use super::text::{SAMPLE_BYTES, SequenceHeader, first_byte, is_base, sampled_lines, trimmed};
 use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
@@ -24,7 +24,7 @@ enum Expect {
 struct Record {
     expect: Expect,
     header_line: u64,
-    id: Vec<u8>,
+    header: SequenceHeader,
     bases: Vec<u8>,
     /// Counts down as the qualities take as many lines as the bases did.
     lines_left: usize,
@@ -37,8 +37,7 @@ impl Record {
         match (self.expect, text.first()) {
             (Expect::Header | Expect::Bases, None) => {}
             (Expect::Header, Some(b'@')) => {
-                self.id.clear();
-                self.id.extend_from_slice(header_id(text)?);
+                self.header.set(text)?;
                 self.bases.clear();
                 (self.header_line, self.lines_left, self.qualities) = (line, 0, 0);
                 self.expect = Expect::Bases;
@@ -111,7 +110,8 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
             Ok(true) => {
                 row += 1;
                 (record.expect, lost) = (Expect::Header, false);
-                output.record(&record.id, Some(&record.bases), row, record.header_line)?;
+                record.header.keep_description(output)?;
+                output.record(record.header.id(), Some(&record.bases), row, record.header_line)?;
             }
             Err(cause) => {
                 if !lost || record.expect == Expect::Qualities {

@@ -3,6 +3,7 @@
 use crate::bytes::decode::UTF8_MARK;
 use crate::bytes::stream::{Line, Stream};
 use crate::bytes::unpacked::HEAD_BYTES;
+use crate::output::{Output, Step};
 use crate::{error::Error, source::Piece};
 
 /// How much of a file is examined, once its first bytes have shown it to be a candidate.
@@ -28,13 +29,28 @@ pub fn sampled_lines<'a>(stream: &'a mut Stream, count: usize) -> (Vec<&'a [u8]>
     (lines.filter(|line| !line.is_empty()).collect(), is_whole || sample.ends_with(b"\n"))
 }
 
-/// The id in a FASTA or FASTQ header: its first word after the `>` or `@`.
-pub fn header_id(header: &[u8]) -> Result<&[u8], &'static str> {
-    if header.contains(&b'\r') {
-        return Err("lines end with a bare carriage return; convert them to LF or CRLF");
+/// The header of a FASTA or FASTQ record, after its `>` or `@`.
+#[derive(Default)]
+pub struct SequenceHeader(Vec<u8>);
+
+impl SequenceHeader {
+    pub fn set(&mut self, line: &[u8]) -> Result<(), &'static str> {
+        if line.contains(&b'\r') {
+            return Err("lines end with a bare carriage return; convert them to LF or CRLF");
+        }
+        line[1..].trim_ascii_start().clone_into(&mut self.0);
+        Ok(())
     }
-    let mut words = header[1..].trim_ascii_start().split(u8::is_ascii_whitespace);
-    Ok(words.next().unwrap_or_default())
+
+    /// Its first word.
+    pub fn id(&self) -> &[u8] {
+        self.0.split(u8::is_ascii_whitespace).next().unwrap_or_default()
+    }
+
+    /// Offers the rest to be kept.
+    pub fn keep_description(&self, output: &mut Output) -> Step {
+        output.keep_strings(&[("description", self.0[self.id().len()..].trim_ascii())])
+    }
 }
 
 pub fn is_base(byte: &u8) -> bool {

@@ -8,7 +8,7 @@
 
 use super::joined::Joined;
 use super::json_fields::Fields;
-use super::json_text::{Bytes, is_too_deep, nonfinite_as_null};
+use super::json_text::{Bytes, is_deeper_than, nonfinite_as_null};
 use crate::error::{missing_field, offer};
 use crate::output::{Output, Step};
 use crate::{limits::MAX_JSON_DEPTH, options::Options, warning::Warning};
@@ -71,6 +71,7 @@ impl<'a> Record<'a> {
                 .session
                 .warn_once(Warning::LoneSurrogate { path: output.source.label(), line })?;
         }
+        output.keep(json)?;
         output.record(name.get().unwrap_or_default(), text.get(), row, line)
     }
 
@@ -78,7 +79,7 @@ impl<'a> Record<'a> {
         if !json.starts_with(b"{") {
             return Err(Fault::NotAnObject);
         }
-        if is_too_deep(json) {
+        if is_deeper_than(json, MAX_JSON_DEPTH) {
             return Err(Fault::TooDeep);
         }
         self.extract_in_any_form(json).map_err(Fault::Invalid)?;

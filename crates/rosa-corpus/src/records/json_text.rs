@@ -1,6 +1,5 @@
 //! What must be known of JSON text before it is parsed.
 
-use crate::limits::MAX_JSON_DEPTH;
 use serde::de::{DeserializeSeed, Deserializer, Visitor};
 use std::{borrow::Cow, fmt};
 
@@ -14,17 +13,17 @@ fn outside_strings(json: &[u8]) -> impl Iterator<Item = (usize, u8)> {
     })
 }
 
-pub fn is_too_deep(json: &[u8]) -> bool {
+pub fn is_deeper_than(json: &[u8], limit: usize) -> bool {
     let mut depth = 0usize;
-    json.len() > MAX_JSON_DEPTH
-        && memchr::memchr2_iter(b'{', b'[', json).nth(MAX_JSON_DEPTH).is_some()
+    json.len() > limit
+        && memchr::memchr2_iter(b'{', b'[', json).nth(limit).is_some()
         && outside_strings(json).any(|(_, byte)| {
             match byte {
                 b'{' | b'[' => depth += 1,
                 b'}' | b']' => depth = depth.saturating_sub(1),
                 _ => {}
             }
-            depth > MAX_JSON_DEPTH
+            depth > limit
         })
 }
 

@@ -1,6 +1,8 @@
-//! The values of Parquet and Arrow columns as text.
+//! The values of Parquet and Arrow columns, as text and as JSON.
 
-use super::{joined::Joined, json_text::for_each_string};
+use super::json_text::{for_each_string, nonfinite_as_null};
+use super::{joined::Joined, json_parts::JsonWriter};
+use serde::de::IgnoredAny;
 use std::io::Write;
 
 const SECONDS_A_DAY: i128 = 86_400;
@@ -11,8 +13,12 @@ const MOST_DIGITS: i32 = 38;
 /// What a column's stored values mean.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scalar {
-    /// Strings and binary values, and a column that has only nulls.
+    /// Strings, and a column that has only nulls.
     Text,
+    /// Bytes, which many writers use for strings too.
+    Binary,
+    Boolean,
+    Float,
     Integer {
         signed: bool,
     },
@@ -26,9 +32,37 @@ pub enum Scalar {
     Timestamp {
         digits: u32,
     },
+    /// A count of such ticks since midnight.
+    Time {
+        digits: u32,
+    },
+    /// A count of such ticks, which is written in seconds.
+    Duration {
+        digits: u32,
+    },
     Uuid,
     /// JSON text, whose strings are its values.
     Json,
+}
+
+/// One value of a column, as its library gives it.
+#[derive(Clone, Copy)]
+pub enum Stored<'a> {
+    /// A decimal's are big-endian.
+    Bytes(&'a [u8]),
+    Number(i128),
+    Single(f32),
+    Double(f64),
+}
+
+impl Stored<'_> {
+    fn is_finite(self) -> bool {
+        match self {
+            Self::Single(number) => number.is_finite(),
+            Self::Double(number) => number.is_finite(),
+            _ => true,
+        }
+    }
 }
 
 impl Scalar {
@@ -37,19 +71,46 @@ impl Scalar {
         fits.then_some(Self::Decimal { scale })
     }
 
-    /// Adds a value that is stored as bytes. A decimal's are big-endian.
-    pub fn push_bytes(self, bytes: &[u8], joined: &mut Joined) {
-        match self {
-            Self::Uuid => {
-                let Some(text) = joined.start_value(2 * bytes.len() + 4) else { return };
-                for (at, byte) in bytes.iter().enumerate() {
-                    let dash = if matches!(at, 4 | 6 | 8 | 10) { "-" } else { "" };
-                    let _ = write!(text, "{dash}{byte:02x}");
-                }
+    /// Whether it tells records apart well enough to name them.
+    pub fn can_name(self) -> bool {
+        !matches!(self, Self::Boolean | Self::Float | Self::Time { .. } | Self::Duration { .. })
+    }
+
+    /// Adds a value as text.
+    pub fn push(self, value: Stored, joined: &mut Joined) {
+        match (self, value) {
+            (Self::Text | Self::Binary, Stored::Bytes(bytes)) => joined.push(bytes),
+            (Self::Json, Stored::Bytes(bytes)) => for_each_string(bytes, |text| joined.push(text)),
+            _ if !value.is_finite() => {}
+            _ => joined
+                .start_value(PRINTED_BYTES)
+                .into_iter()
+                .for_each(|text| self.print(value, text)),
+        }
+    }
+
+    /// Adds a value as JSON: a date or a time as a string, and bytes that are no text in hexadecimal.
+    pub fn write(self, value: Stored, json: &mut JsonWriter) {
+        match (self, value) {
+            (Self::Json, Stored::Bytes(bytes))
+                if serde_json::from_slice::<IgnoredAny>(&nonfinite_as_null(bytes)).is_ok() =>
+            {
+                json.copy(bytes);
             }
-            Self::Text => joined.push(bytes),
-            Self::Json => for_each_string(bytes, |text| joined.push(text)),
-            _ => self.push_number(self.number_of(bytes.iter().copied()), joined),
+            (Self::Text | Self::Json, Stored::Bytes(bytes)) => json.string(bytes),
+            (Self::Binary, Stored::Bytes(bytes)) if str::from_utf8(bytes).is_ok() => {
+                json.string(bytes)
+            }
+            _ if !value.is_finite() => json.word("null"),
+            (
+                Self::Binary | Self::Uuid | Self::Date | Self::Time { .. } | Self::Timestamp { .. },
+                _,
+            ) => {
+                json.word("\"");
+                self.print(value, &mut json.bytes);
+                json.close(b'"');
+            }
+            _ => self.print(value, json.start_value()),
         }
     }
 
@@ -61,11 +122,26 @@ impl Scalar {
         bytes.fold(-i128::from(is_negative), |number, byte| number << 8 | i128::from(byte))
     }
 
-    pub fn push_number(self, number: i128, joined: &mut Joined) {
-        let Some(text) = joined.start_value(PRINTED_BYTES) else { return };
+    fn print(self, value: Stored, text: &mut Vec<u8>) {
+        let number = match value {
+            Stored::Bytes(bytes) if matches!(self, Self::Uuid | Self::Binary) => {
+                for (at, byte) in bytes.iter().enumerate() {
+                    let has_dash = self == Self::Uuid && matches!(at, 4 | 6 | 8 | 10);
+                    let _ = write!(text, "{}{byte:02x}", if has_dash { "-" } else { "" });
+                }
+                return;
+            }
+            Stored::Bytes(bytes) => self.number_of(bytes.iter().copied()),
+            Stored::Number(number) => number,
+            Stored::Single(number) => return drop(write!(text, "{number:?}")),
+            Stored::Double(number) => return drop(write!(text, "{number:?}")),
+        };
         let printed = match self {
+            Self::Boolean => (number != 0).to_string(),
             Self::Decimal { scale } => decimal(number, scale),
+            Self::Duration { digits } => decimal(number, digits as i32),
             Self::Date => date(number),
+            Self::Time { digits } => time(number, digits),
             Self::Timestamp { digits } => timestamp(number, digits),
             _ => return text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
         };
@@ -103,10 +179,18 @@ fn date(days_since_1970: i128) -> String {
 }
 
 fn timestamp(ticks: i128, digits: u32) -> String {
+    let ticks_a_day = SECONDS_A_DAY * 10i128.pow(digits);
+    format!(
+        "{}T{}",
+        date(ticks.div_euclid(ticks_a_day)),
+        time(ticks.rem_euclid(ticks_a_day), digits)
+    )
+}
+
+fn time(ticks: i128, digits: u32) -> String {
     let (seconds, fraction) =
         (ticks.div_euclid(10i128.pow(digits)), ticks.rem_euclid(10i128.pow(digits)));
-    let (day, time) = (date(seconds.div_euclid(SECONDS_A_DAY)), seconds.rem_euclid(SECONDS_A_DAY));
-    let whole = format!("{day}T{:02}:{:02}:{:02}", time / 3600, time / 60 % 60, time % 60);
+    let whole = format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
     match fraction {
         0 => whole,
         _ => format!("{whole}.{fraction:0width$}", width = digits as usize),

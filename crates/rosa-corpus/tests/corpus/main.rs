@@ -10,6 +10,7 @@ mod fields;
 mod git;
 mod hugging_face;
 mod json_lines;
+mod kept;
 mod memory;
 #[cfg(feature = "parquet")]
 mod parquet_files;

@@ -57,6 +57,7 @@ impl Folder {
         Ok(Outcome {
             names: names.iter().map(|name| short(&String::from_utf8_lossy(name))).collect(),
             texts,
+            fields: sink.fields,
             warnings: sink.warnings.iter().map(|warning| short(warning)).collect(),
             left_out: corpus.left_out().iter().map(|entry| short(entry)).collect(),
             summary,
@@ -68,6 +69,8 @@ impl Folder {
 pub struct Outcome {
     pub names: Vec<String>,
     pub texts: Vec<Vec<u8>>,
+    /// The kept fields of each document, or nothing.
+    pub fields: Vec<String>,
     pub warnings: Vec<String>,
     pub left_out: Vec<String>,
     pub summary: Summary,
@@ -92,6 +95,7 @@ impl Outcome {
 #[derive(Default)]
 struct Collector {
     documents: Documents,
+    fields: Vec<String>,
     warnings: Vec<Warning>,
     progress: u64,
 }
@@ -100,7 +104,15 @@ impl Sink for Collector {
     type Error = Infallible;
 
     fn begin(&mut self, name: &[u8]) -> Result<(), Infallible> {
+        self.fields.push(String::new());
         self.documents.begin(name)
+    }
+
+    fn fields(&mut self, json: &[u8]) -> Result<(), Infallible> {
+        assert!(serde_json::from_slice::<serde_json::Value>(json).unwrap().is_object());
+        let json = String::from_utf8(json.into()).unwrap();
+        assert_eq!(std::mem::replace(self.fields.last_mut().unwrap(), json), "");
+        Ok(())
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Infallible> {
@@ -185,11 +197,16 @@ pub fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
 /// Reads `bytes` through a named pipe.
 #[cfg(unix)]
 pub fn read_piped(name: &str, bytes: Vec<u8>) -> Result<Outcome, String> {
+    read_piped_with(name, bytes, &Options::new())
+}
+
+#[cfg(unix)]
+pub fn read_piped_with(name: &str, bytes: Vec<u8>, options: &Options) -> Result<Outcome, String> {
     let folder = Folder::new();
     let path = folder.path(name);
     assert!(std::process::Command::new("mkfifo").arg(&path).status().unwrap().success());
     std::thread::spawn(|| fs::write(path, bytes));
-    folder.read(&[name], &Options::new())
+    folder.read(&[name], options)
 }
 
 /// The longest record under [`least_memory`].

@@ -82,7 +82,28 @@ def write_rare() -> None:
     pl.DataFrame({"wide": wide, "text": ["café"]}).write_ipc("polars.arrow")
 
 
+def write_nested() -> None:
+    """Maps, lists in lists, and the types that only kept fields have."""
+    noon = datetime.time(12, 0, 1, 500_000)
+    rows = pa.table(
+        {
+            "text": ["a", "b"],
+            "map": pa.array([[("en", [1]), ("de", [])], None], pa.map_(pa.string(), pa.list_(pa.int8()))),
+            "numbered": pa.array([[(1, "x"), (2, None)], []], pa.map_(pa.int32(), pa.string())),
+            "grid": [[[1, 2], [], None, [3]], [[None]]],
+            "single": pa.array([0.1, float("nan")], pa.float32()),
+            "half": pa.array([1.5, None], pa.float32()).cast(pa.float16()),
+            "bytes": [b"ok", b"\xff\x00"],
+            "clock": [noon, None],
+        }
+    )
+    pq.write_table(rows, "nested.parquet", store_schema=False)
+    with pa.ipc.new_stream("nested.arrow", rows.schema) as writer:
+        writer.write_table(rows)
+
+
 def main() -> None:
+    write_nested()
     write_rare()
     rows = table()
     pq.write_table(rows, "types.parquet", store_decimal_as_integer=True, store_schema=False)

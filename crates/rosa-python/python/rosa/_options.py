@@ -67,7 +67,12 @@ class InputOptions(TypedDict, total=False):
     skip_damaged: bool
 
 
-class AddOptions(ChangeOptions, InputOptions, total=False):
+class RecordOptions(InputOptions, total=False):
+    keep: str | Iterable[str]
+    keep_all: bool
+
+
+class AddOptions(ChangeOptions, RecordOptions, total=False):
     replace: bool
     append: bool
     replace_by_name: bool
@@ -82,7 +87,7 @@ class ReportOptions(InputOptions, total=False):
     progress: ProgressOption
 
 
-class BuildOptions(NewIndexOptions, InputOptions, total=False):
+class BuildOptions(NewIndexOptions, RecordOptions, total=False):
     pass
 
 
@@ -118,7 +123,7 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
     result = {name: value for name, value in options.items() if value is not None}
     for name in result.keys() & {"memory", "shard_size", "task_size"}:
         result[name] = size(name, result[name])
-    for name in result.keys() & {"field", "glob", "exclude"}:
+    for name in result.keys() & {"field", "keep", "glob", "exclude"}:
         if not isinstance(result[name], Iterable):
             raise TypeError(f"{name}: expected str, not {type(result[name]).__name__}")
         result[name] = listed(result[name])

@@ -63,7 +63,8 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let chosen =
         columns::choose(&schema.leaves, output.options).map_err(|cause| stream.bad_file(cause))?;
     let columns = schema.columns_of(&chosen);
-    let Chosen { texts, name } = chosen;
+    let Chosen { texts, name, kept } = chosen;
+    output.offer_fields(schema.leaves.iter().map(|leaf| leaf.map.as_ref().unwrap_or(&leaf.path)));
     let (mut dictionaries, mut leases) = (HashMap::new(), HashMap::new());
     let (mut values, mut row) = (Row::new(output.options), 0);
     while let Some(message) = messages.next().map_err(failed)? {
@@ -98,6 +99,10 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
                     scalar.expect("it was chosen"),
                     joined,
                 );
+            }
+            if !kept.is_empty() {
+                let (json, limit) = (&mut values.fields, output.options.record_limit());
+                values::Writer { schema: &schema, json, limit }.row(&batch, number, &kept);
             }
             // Progress is reckoned from rows.
             file.reach(message.body.start + (body.len() / batch.num_rows() * number) as u64);

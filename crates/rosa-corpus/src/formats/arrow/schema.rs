@@ -82,9 +82,15 @@ impl Schema {
             | LargeList(item)
             | ListView(item)
             | LargeListView(item)
-            | FixedSizeList(item, _)
-            | Map(item, _) => {
+            | FixedSizeList(item, _) => {
                 return self.add_leaves(item, item.data_type(), path, true, way);
+            }
+            Map(pair, _) => {
+                let first = self.leaves.len();
+                self.add_leaves(pair, pair.data_type(), path, true, way);
+                return self.leaves[first..]
+                    .iter_mut()
+                    .for_each(|leaf| leaf.map = Some(path.into()));
             }
             RunEndEncoded(_, values) => {
                 return self.add_leaves(values, values.data_type(), path, is_in_list, way);
@@ -97,13 +103,16 @@ impl Schema {
             _ => None,
         };
         let scalar = scalar(field, kind).filter(|_| unread_as.is_none());
-        self.leaves.push(Leaf { path: path.into(), scalar, is_in_list, unread_as });
+        self.leaves.push(Leaf { path: path.into(), scalar, is_in_list, map: None, unread_as });
         self.ways.push(way.into());
     }
 
-    /// The column of each chosen text, and then that of the name.
+    /// The column of each chosen text, then that of the name, and then each with kept leaves.
     pub fn columns_of(&self, chosen: &Chosen) -> Vec<usize> {
-        chosen.texts.iter().chain(&chosen.name).map(|&leaf| self.ways[leaf][0]).collect()
+        let column = |&leaf: &usize| self.ways[leaf][0];
+        let mut kept: Vec<_> = chosen.kept.iter().map(column).collect();
+        kept.dedup();
+        chosen.texts.iter().chain(&chosen.name).map(column).chain(kept).collect()
     }
 
     pub fn uses(&self, columns: &[usize], dictionary: i64) -> bool {
@@ -182,18 +191,30 @@ fn scalar(field: &Field, kind: &DataType) -> Option<Scalar> {
         | FixedSizeBinary(_) => match field.extension_type_name() {
             Some("arrow.json") => Scalar::Json,
             Some("arrow.uuid") => Scalar::Uuid,
-            _ => Scalar::Text,
+            _ if matches!(kind, Null | Utf8 | LargeUtf8 | Utf8View) => Scalar::Text,
+            _ => Scalar::Binary,
         },
         Decimal32(digits, scale)
         | Decimal64(digits, scale)
         | Decimal128(digits, scale)
         | Decimal256(digits, scale) => Scalar::decimal(digits.into(), scale.into())?,
         Date32 => Scalar::Date,
-        Timestamp(TimeUnit::Second, _) => Scalar::Timestamp { digits: 0 },
-        Timestamp(TimeUnit::Millisecond, _) | Date64 => Scalar::Timestamp { digits: 3 },
-        Timestamp(TimeUnit::Microsecond, _) => Scalar::Timestamp { digits: 6 },
-        Timestamp(TimeUnit::Nanosecond, _) => Scalar::Timestamp { digits: 9 },
+        Date64 => Scalar::Timestamp { digits: 3 },
+        Timestamp(unit, _) => Scalar::Timestamp { digits: digits(unit) },
+        Time32(unit) | Time64(unit) => Scalar::Time { digits: digits(unit) },
+        Duration(unit) => Scalar::Duration { digits: digits(unit) },
+        Boolean => Scalar::Boolean,
+        Float16 | Float32 | Float64 => Scalar::Float,
         _ if kind.is_integer() => Scalar::Integer { signed: kind.is_signed_integer() },
         _ => return None,
     })
+}
+
+fn digits(unit: TimeUnit) -> u32 {
+    match unit {
+        TimeUnit::Second => 0,
+        TimeUnit::Millisecond => 3,
+        TimeUnit::Microsecond => 6,
+        TimeUnit::Nanosecond => 9,
+    }
 }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod header;
+mod kept;
 pub mod quotes;
 mod rows;
 
@@ -65,6 +66,7 @@ fn choose(header: Header, options: &Options) -> Result<Chosen, String> {
     Ok(Chosen {
         texts: texts.iter().map(|column| first + column).collect(),
         name: name.map(|column| first + column),
+        kept: Vec::new(),
     })
 }
 
@@ -82,6 +84,8 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
             .into());
     };
     let chosen = choose(header, options).map_err(|cause| stream.bad_file(cause))?;
+    let kept = kept::columns(header, &chosen.texts, options);
+    output.offer_fields(header.titles().iter().filter(|title| !title.is_empty()));
     let (mut rows, header_line) = Rows::below(header, stream, options)?;
     if header.row > 0 {
         output
@@ -97,6 +101,9 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
             (Next::Row(cells), line) => {
                 chosen.texts.iter().for_each(|&column| values.text.push(cells.get(column)));
                 chosen.name.iter().for_each(|&column| values.name.push(cells.get(column)));
+                if !kept.is_empty() {
+                    kept::write_row(&kept, cells, &mut values.fields);
+                }
                 values.finish(row + 1, line, output)?
             }
         }

@@ -2,6 +2,7 @@
 
 mod column;
 mod long_rows;
+mod nested;
 mod pages;
 mod schema;
 
@@ -35,6 +36,7 @@ struct Table {
     bytes: Seekable,
     file: SerializedFileReader<File>,
     leaves: Vec<Leaf>,
+    root: nested::Node,
 }
 
 impl Table {
@@ -42,9 +44,9 @@ impl Table {
         let bytes = stream.seekable()?;
         let copy = bytes.file.try_clone().map_err(|cause| stream.error(cause))?;
         let file = guarded(stream, || SerializedFileReader::new(copy))?;
-        let leaves =
-            guarded(stream, || Ok(schema::leaves(file.metadata().file_metadata().schema_descr())))?;
-        Ok(Self { bytes, file, leaves })
+        let (leaves, root) =
+            guarded(stream, || Ok(schema::read(file.metadata().file_metadata().schema_descr())))?;
+        Ok(Self { bytes, file, leaves, root })
     }
 
     fn choose(&self, stream: &Stream, options: &Options) -> Result<Chosen, Error> {
@@ -71,8 +73,7 @@ impl Table {
     /// The most memory that the pages of the chosen columns take at once, in one row group.
     fn page_bytes(&self, group: usize, chosen: &Chosen, options: &Options) -> u64 {
         let group = self.file.metadata().row_group(group);
-        let chunks =
-            chosen.texts.iter().chain(&chosen.name).filter_map(|&leaf| group.columns().get(leaf));
+        let chunks = chosen.all().filter_map(|leaf| group.columns().get(leaf));
         let bound = chunks.clone().map(pages::bound).fold(0, u64::saturating_add);
         if bound <= options.unforeseen_bytes() / 2 {
             return bound;
@@ -86,6 +87,8 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
     let (source, options) = (output.source, output.options);
     let table = Table::open(stream)?;
     let chosen = table.choose(stream, options)?;
+    let kept_tree = table.root.narrowed(&chosen.kept);
+    output.offer_fields(table.leaves.iter().map(|leaf| leaf.map.as_ref().unwrap_or(&leaf.path)));
     let count = table.file.num_row_groups();
     let groups = source
         .piece
@@ -101,10 +104,23 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
         let open = |&leaf: &usize| guarded(stream, || table.column(group, leaf, options));
         let mut texts = chosen.texts.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         let mut name = chosen.name.as_ref().map(open).transpose()?;
+        let mut kept = chosen.kept.iter().map(open).collect::<Result<Vec<_>, _>>()?;
         for _ in 0..table.rows(group) {
             guarded(stream, || {
                 texts.iter_mut().try_for_each(|column| column.next_row(&mut values.text))?;
-                name.iter_mut().try_for_each(|column| column.next_row(&mut values.name))
+                name.iter_mut().try_for_each(|column| column.next_row(&mut values.name))?;
+                let mut all_fit = true;
+                for column in &mut kept {
+                    all_fit &= column.load_row()?;
+                }
+                match &kept_tree {
+                    _ if !all_fit => values.text.overflow(),
+                    Some(tree) => {
+                        tree.write(&mut kept, &mut values.fields, options.record_limit())?
+                    }
+                    None => {}
+                }
+                Ok(())
             })?;
             done += 1;
             // Progress is reckoned from rows.

@@ -1,5 +1,6 @@
 //! A Parquet schema's columns, under the names that a user knows.
 
+use super::nested::{Kind, Node};
 use crate::records::columns::{Leaf, path_below};
 use crate::records::scalar::Scalar;
 use parquet::basic::{
@@ -7,46 +8,114 @@ use parquet::basic::{
 };
 use parquet::schema::types::{ColumnDescriptor, SchemaDescriptor, Type};
 
-pub fn leaves(schema: &SchemaDescriptor) -> Vec<Leaf> {
-    let mut paths = Vec::new();
-    add_fields(schema.root_schema(), "", &mut paths);
-    let leaf = |(path, column): (String, &std::sync::Arc<ColumnDescriptor>)| Leaf {
-        path,
-        scalar: scalar(column),
-        is_in_list: column.max_rep_level() > 0,
-        unread_as: None,
-    };
-    paths.into_iter().zip(schema.columns()).map(leaf).collect()
+/// The leaves, and the tree that they hang in.
+pub fn read(schema: &SchemaDescriptor) -> (Vec<Leaf>, Node) {
+    let mut walk = Walk { schema, leaves: Vec::new() };
+    let root = walk.fields(schema.root_schema(), &Place::default());
+    (walk.leaves, root)
 }
 
-fn add_fields(group: &Type, path: &str, paths: &mut Vec<String>) {
-    group.get_fields().iter().for_each(|field| add(field, &path_below(path, field.name()), paths));
+struct Walk<'a> {
+    schema: &'a SchemaDescriptor,
+    leaves: Vec<Leaf>,
 }
 
-/// A list `tags` is stored as `tags.list.element`, or by older writers without one of the levels.
-fn add(node: &Type, path: &str, paths: &mut Vec<String>) {
-    if node.is_primitive() {
-        return paths.push(path.into());
+#[derive(Clone, Default)]
+struct Place {
+    path: String,
+    map: Option<String>,
+    definition: i16,
+    repetition: i16,
+}
+
+fn repetition(field: &Type) -> Repetition {
+    let info = field.get_basic_info();
+    if info.has_repetition() { info.repetition() } else { Repetition::REQUIRED }
+}
+
+impl Walk<'_> {
+    fn node(&mut self, place: &Place, kind: impl FnOnce(&mut Self) -> Kind) -> Node {
+        let (start, kind) = (self.leaves.len(), kind(self));
+        Node { definition: place.definition, leaves: start..self.leaves.len(), kind }
     }
-    let is_repeated = |field: &Type| {
-        field.get_basic_info().has_repetition()
-            && field.get_basic_info().repetition() == Repetition::REPEATED
-    };
-    let info = node.get_basic_info();
-    let is_list = info.converted_type() == ConvertedType::LIST
-        || info.logical_type_ref() == Some(&LogicalType::List);
-    let is_map = matches!(info.converted_type(), ConvertedType::MAP | ConvertedType::MAP_KEY_VALUE);
-    match node.get_fields() {
-        [repeated] if (is_list || is_map) && is_repeated(repeated) => {
-            let is_item = repeated.is_primitive()
-                || repeated.name() == "array"
-                || repeated.name().ends_with("_tuple");
-            match (!is_item && is_list).then(|| repeated.get_fields()) {
-                Some([item]) => add(item, path, paths),
-                _ => add(repeated, path, paths),
+
+    fn fields(&mut self, group: &Type, place: &Place) -> Node {
+        self.node(place, |walk| {
+            let fields = group.get_fields().iter().map(|field| {
+                let place = Place { path: path_below(&place.path, field.name()), ..place.clone() };
+                (field.name().into(), walk.field(field, place))
+            });
+            Kind::Struct(fields.collect())
+        })
+    }
+
+    fn field(&mut self, field: &Type, place: Place) -> Node {
+        match repetition(field) {
+            Repetition::REQUIRED => self.value(field, place),
+            Repetition::OPTIONAL => {
+                self.value(field, Place { definition: place.definition + 1, ..place })
             }
+            Repetition::REPEATED => self.list(place, false, |walk, place| walk.value(field, place)),
         }
-        _ => add_fields(node, path, paths),
+    }
+
+    fn list(
+        &mut self,
+        place: Place,
+        is_map: bool,
+        item: impl FnOnce(&mut Self, Place) -> Node,
+    ) -> Node {
+        let (definition, repetition) = (place.definition + 1, place.repetition + 1);
+        let map = place.map.clone().or_else(|| is_map.then(|| place.path.clone()));
+        let inside = Place { path: place.path.clone(), map, definition, repetition };
+        self.node(&place, |walk| Kind::List {
+            item: Box::new(item(walk, inside)),
+            repetition,
+            is_map,
+        })
+    }
+
+    /// A list `tags` is stored as `tags.list.element`, or by older writers without one of the levels.
+    fn value(&mut self, node: &Type, place: Place) -> Node {
+        if node.is_primitive() {
+            return self.node(&place.clone(), |walk| {
+                let (scalar, is_in_list) =
+                    (scalar(&walk.schema.column(walk.leaves.len())), place.repetition > 0);
+                walk.leaves.push(Leaf {
+                    path: place.path,
+                    scalar,
+                    is_in_list,
+                    map: place.map,
+                    unread_as: None,
+                });
+                Kind::Leaf
+            });
+        }
+        let info = node.get_basic_info();
+        let is_list = info.converted_type() == ConvertedType::LIST
+            || info.logical_type_ref() == Some(&LogicalType::List);
+        let is_map =
+            matches!(info.converted_type(), ConvertedType::MAP | ConvertedType::MAP_KEY_VALUE);
+        match node.get_fields() {
+            [repeated] if (is_list || is_map) && repetition(repeated) == Repetition::REPEATED => {
+                let parts = if repeated.is_group() { repeated.get_fields() } else { &[] };
+                let is_item = repeated.name() == "array" || repeated.name().ends_with("_tuple");
+                self.list(place, is_map && parts.len() == 2, |walk, place| match parts {
+                    [item] if is_list && !is_item => walk.field(item, place),
+                    [_, _] if is_map => walk.fields(repeated, &place),
+                    _ => walk.value(repeated, place),
+                })
+            }
+            _ => self.fields(node, &place),
+        }
+    }
+}
+
+fn digits(unit: &TimeUnit) -> u32 {
+    match unit {
+        TimeUnit::MILLIS => 3,
+        TimeUnit::MICROS => 6,
+        TimeUnit::NANOS => 9,
     }
 }
 
@@ -58,13 +127,11 @@ fn scalar(column: &ColumnDescriptor) -> Option<Scalar> {
         // Writers give this type to a column that has only nulls.
         (Some(LogicalType::Unknown), _) => Scalar::Text,
         (Some(LogicalType::Uuid), _) => Scalar::Uuid,
-        (Some(LogicalType::Timestamp(timestamp)), _) => Scalar::Timestamp {
-            digits: match timestamp.unit {
-                TimeUnit::MILLIS => 3,
-                TimeUnit::MICROS => 6,
-                TimeUnit::NANOS => 9,
-            },
-        },
+        (Some(LogicalType::Timestamp(timestamp)), _) => {
+            Scalar::Timestamp { digits: digits(&timestamp.unit) }
+        }
+        (Some(LogicalType::Time(time)), _) => Scalar::Time { digits: digits(&time.unit) },
+        (Some(LogicalType::Float16), _) => Scalar::Float,
         (_, ConvertedType::TIMESTAMP_MILLIS) => Scalar::Timestamp { digits: 3 },
         (_, ConvertedType::TIMESTAMP_MICROS) => Scalar::Timestamp { digits: 6 },
         (_, ConvertedType::JSON) => Scalar::Json,
@@ -72,13 +139,14 @@ fn scalar(column: &ColumnDescriptor) -> Option<Scalar> {
         (_, ConvertedType::DECIMAL) => {
             Scalar::decimal(column.type_precision(), column.type_scale())?
         }
-        (Some(LogicalType::Float16 | LogicalType::Time(_)), _)
-        | (_, ConvertedType::INTERVAL | ConvertedType::TIME_MILLIS | ConvertedType::TIME_MICROS) => {
-            return None;
-        }
+        (_, ConvertedType::TIME_MILLIS) => Scalar::Time { digits: 3 },
+        (_, ConvertedType::TIME_MICROS) => Scalar::Time { digits: 6 },
+        (_, ConvertedType::INTERVAL) => return None,
+        (_, ConvertedType::UTF8 | ConvertedType::ENUM) => Scalar::Text,
         _ if column.physical_type() == Physical::INT96 => Scalar::Timestamp { digits: 6 },
-        _ if is_bytes => Scalar::Text,
+        _ if is_bytes => Scalar::Binary,
         _ if is_integer => Scalar::Integer { signed: column.sort_order() != SortOrder::UNSIGNED },
-        _ => return None,
+        _ if column.physical_type() == Physical::BOOLEAN => Scalar::Boolean,
+        _ => Scalar::Float,
     })
 }

@@ -74,6 +74,7 @@ fn read_page(
         };
         (codings, expects_http) = (http.codings(), http.is_interim());
     }
+    output.keep_strings(&[("url", address), ("date", header.get("warc-date").as_bytes())])?;
     if codings.is_empty() {
         if output.begin_record(address, row, row)? {
             copy_up_to(stream, end, |chunk| output.write(chunk).and_then(|()| output.progress()))?;
