@@ -1,6 +1,8 @@
 use hyper::Method;
+use rosa_index::Info;
 use rosa_json::Described;
 use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::route::Route;
 use crate::lanes::Lane;
@@ -13,11 +15,20 @@ pub(super) const ROUTE: Route = Route {
     summary: "Give the index's sizes and options",
     parameters: &[],
     lane: |_| Lane::Lookup,
-    answer: |question| Ok(to_json(&question.index.info())),
+    answer: |question| {
+        Ok(to_json(&Versioned { info: question.index.info(), version: question.version_text() }))
+    },
     schema: MainFields::schema,
 };
 
-/// What `rosa info --json` prints. These are its main fields.
+#[derive(Serialize)]
+struct Versioned {
+    #[serde(flatten)]
+    info: Info,
+    version: String,
+}
+
+/// What `rosa info --json` prints, and `version`. These are its main fields.
 #[derive(JsonSchema)]
 #[expect(dead_code, reason = "only its schema is used")]
 struct MainFields {
@@ -35,4 +46,8 @@ struct MainFields {
     profile: String,
     /// Whether queries ignore the case of ASCII letters.
     fold_case: bool,
+    /// Whether queries ignore case, punctuation and spacing.
+    normalize: bool,
+    /// The present state of the index. It differs after any change.
+    version: String,
 }

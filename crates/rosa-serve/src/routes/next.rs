@@ -1,22 +1,25 @@
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashMap};
 
 use hyper::Method;
-use rosa_index::Index;
+use rosa_index::{Index, Query, SearchOptions};
 use rosa_json::text::Text;
 use rosa_json::{Described, NextByte};
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
-use super::shared::{self, HEX, PATTERN};
-use crate::lanes::Lane;
+use super::shared::{self, GLOB, HEX, IGNORE_CASE, PATTERN};
 use crate::parameters::Parameter;
-use crate::refusal::Result;
+use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
 
 /// Enough for the commonest characters of Chinese, whose first bytes say little.
 const MOST_EXPANSIONS: usize = 1000;
+/// How many hits suggest the characters of a query that is not plain.
+const SUGGESTING_HITS: u64 = 500;
+/// The text after a hit that is read. Normalising may delete much of it.
+const FOLLOWING_BYTES: u64 = 32;
 
 pub(super) const ROUTE: Route = Route {
     name: "next",
@@ -26,6 +29,8 @@ pub(super) const ROUTE: Route = Route {
     parameters: &[&[
         PATTERN,
         HEX,
+        IGNORE_CASE,
+        GLOB,
         Parameter::number(
             "characters",
             [1, 100],
@@ -33,7 +38,7 @@ pub(super) const ROUTE: Route = Route {
             "Also list this many of the commonest whole characters.",
         ),
     ]],
-    lane: |_| Lane::Listing,
+    lane: shared::lane_for_hits,
     answer,
     schema: Followers::schema,
 };
@@ -43,19 +48,25 @@ pub(super) const ROUTE: Route = Route {
 struct Followers<'a> {
     /// The occurrences of the pattern, which the counts in `next` add up to.
     total: u64,
-    /// Each byte that follows it, the most frequent first.
-    next: Vec<NextByte>,
-    /// The commonest UTF-8 characters that follow it, if they were asked for.
+    /// Each byte that follows it, the most frequent first. Only for an exact pattern in all
+    /// documents.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next: Option<Vec<NextByte>>,
+    /// The commonest UTF-8 characters that follow it, if they were asked for. Where there is no
+    /// `next`, they are chosen from 500 hits, and then counted in all.
     #[serde(skip_serializing_if = "Option::is_none")]
     characters: Option<Vec<Character<'a>>>,
+    /// The state of the index that was counted.
+    version: String,
 }
 
 /// A character that follows a pattern; or bytes that are not one; or no text, for a document's end.
+/// A normalised pattern cannot end in a space, so there a space comes with the character after it.
 #[derive(Serialize, JsonSchema)]
 struct Character<'a> {
     #[serde(flatten)]
     text: Text<'a>,
-    /// How many occurrences it follows.
+    /// The count of the pattern with this text after it.
     count: u64,
 }
 
@@ -65,21 +76,94 @@ impl<'a> Character<'a> {
     }
 }
 
-fn answer(Question { index, arguments, .. }: &Question) -> Result<Vec<u8>> {
-    let pattern = shared::pattern(arguments, "pattern")?;
-    let next = index.next_bytes(&pattern)?;
-    let wanted = arguments.given_number("characters");
-    let characters =
-        wanted.map(|most| characters(index, &pattern, &next, most as usize)).transpose()?;
+fn answer(question: &Question) -> Result<Vec<u8>> {
+    let Question { index, arguments, .. } = question;
+    let patterns = shared::patterns(arguments, "pattern")?;
+    let query = shared::queries(arguments, &patterns, shared::scope(arguments)?).remove(0);
+    let (pattern, wanted) = (&patterns[0], arguments.given_number("characters"));
+    let most = wanted.unwrap_or(0) as usize;
+    let (total, next, characters) = if query.is_plain() {
+        let next = index.next_bytes(pattern)?;
+        let characters = commonest(index, pattern, &next, most)?;
+        (next.iter().map(|follower| follower.count).sum(), Some(next), characters)
+    } else if wanted.is_some() {
+        let suggested = suggested(index, &query, pattern, arguments.flag("ignore_case"), most)?;
+        (index.count(&query)?, None, counted(index, &query, pattern, suggested)?)
+    } else {
+        let message =
+            "give `characters`: bytes are counted only for an exact pattern in all documents";
+        return Err(Refusal::bad_request(message));
+    };
     Ok(to_json(&Followers {
-        total: next.iter().map(|follower| follower.count).sum(),
-        next: next.iter().map(NextByte::new).collect(),
-        characters: characters.as_deref().map(|all| all.iter().map(Character::new).collect()),
+        total,
+        next: next.map(|next| next.iter().map(NextByte::new).collect()),
+        characters: wanted.map(|_| characters.iter().map(Character::new).collect()),
+        version: question.version_text(),
     }))
 }
 
+/// Whether `bytes` are less than a character that can be added to a pattern.
+fn is_unfinished(index: &Index, bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err_and(|cause| cause.error_len().is_none())
+        || index.normalizes() && bytes == b" "
+}
+
+/// The characters that follow a few of the hits of `query`, the most frequent first.
+fn suggested(
+    index: &Index,
+    query: &Query,
+    pattern: &[u8],
+    ignores_case: bool,
+    most: usize,
+) -> Result<Vec<Vec<u8>>> {
+    // The digit keeps a space at the pattern's end, which normalising would drop.
+    let mut compared = index.normalized(&[pattern, b"0"].concat()).into_owned();
+    compared.pop();
+    let options = SearchOptions::new().context(FOLLOWING_BYTES).limit(SUGGESTING_HITS);
+    let mut tally = HashMap::<Vec<u8>, u64>::new();
+    for passage in index.search(query, &options)? {
+        let passage = passage?;
+        let mut after = passage.after;
+        if index.normalizes() {
+            let text = [passage.matched, after].concat();
+            after = index.normalized(&text).strip_prefix(&compared[..]).unwrap_or(&[]).to_vec();
+        }
+        let mut starts = (1..=after.len()).map(|length| &after[..length]);
+        let Some(character) = starts.find(|start| !is_unfinished(index, start)) else { continue };
+        let character = match str::from_utf8(character) {
+            Ok(text) if ignores_case => text.chars().map(lower_case).collect::<String>().into(),
+            _ if index.folds_case() => character.to_ascii_lowercase(),
+            _ => character.to_vec(),
+        };
+        *tally.entry(character).or_default() += 1;
+    }
+    let mut tally: Vec<_> = tally.into_iter().map(|(text, hits)| (Reverse(hits), text)).collect();
+    tally.sort_unstable();
+    Ok(tally.into_iter().take(most).map(|(_, text)| text).collect())
+}
+
+/// Simple case folding never turns one character into several.
+fn lower_case(character: char) -> char {
+    let mut lower = character.to_lowercase();
+    if lower.len() == 1 { lower.next().unwrap_or(character) } else { character }
+}
+
+/// Each of `characters` with the count of `query` once it is added, the most frequent first.
+fn counted(
+    index: &Index,
+    query: &Query,
+    pattern: &[u8],
+    characters: Vec<Vec<u8>>,
+) -> Result<Vec<(Vec<u8>, u64)>> {
+    let longer = |character: &Vec<u8>| query.with_pattern([pattern, character].concat());
+    let counts = index.count_many(&characters.iter().map(longer).collect::<Vec<_>>())?;
+    let mut found: Vec<_> = characters.into_iter().zip(counts).collect();
+    found.sort_by_key(|&(_, count)| Reverse(count));
+    Ok(found)
+}
+
 /// A string is never more frequent than its start, so the most frequent start is extended first.
-fn characters(
+fn commonest(
     index: &Index,
     pattern: &[u8],
     first_bytes: &[rosa_index::NextByte],
@@ -87,8 +171,8 @@ fn characters(
 ) -> Result<Vec<(Vec<u8>, u64)>> {
     let extended = |start: &[u8], next: &rosa_index::NextByte| {
         let bytes = [start, next.byte.as_slice()].concat();
-        let is_unfinished = str::from_utf8(&bytes).is_err_and(|cause| cause.error_len().is_none());
-        (next.count, Reverse(bytes), is_unfinished && next.byte.is_some())
+        let is_unfinished = next.byte.is_some() && is_unfinished(index, &bytes);
+        (next.count, Reverse(bytes), is_unfinished)
     };
     let mut starts: BinaryHeap<_> = first_bytes.iter().map(|next| extended(&[], next)).collect();
     let (mut found, mut expansions) = (Vec::new(), 0..MOST_EXPANSIONS);

@@ -1,12 +1,14 @@
-use hyper::Method;
+use hyper::{Method, StatusCode};
+use rosa_index::{DocumentNames, Error};
 use rosa_json::text::Text;
 use rosa_json::{Described, Document};
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
+use crate::arguments::Arguments;
 use crate::lanes::Lane;
-use crate::limits::MAX_TEXT_BYTES;
+use crate::limits::{MAX_LIST_ITEMS, MAX_TEXT_BYTES};
 use crate::parameters::{LARGEST_NUMBER, Parameter};
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
@@ -21,7 +23,9 @@ pub(super) const ROUTE: Route = Route {
     path: "/api/text",
     summary: "Give a range of a document's text",
     parameters: &[&[
-        Parameter::number("document", ANY, None, "The document's id.").required(),
+        Parameter::number("document", ANY, None, "The document's id."),
+        Parameter::text("name", "In place of `document`: its name, which outlasts any change."),
+        Parameter::text("file", "With `name`: the file that it came from."),
         Parameter::number("start", ANY, Some(0), "The offset of the first byte."),
         Parameter::number(
             "end",
@@ -38,7 +42,7 @@ pub(super) const ROUTE: Route = Route {
             "The `version` that came with the id. By default, the present one.",
         ),
     ]],
-    lane: |_| Lane::Lookup,
+    lane,
     answer,
     schema: Extract::schema,
 };
@@ -49,6 +53,9 @@ struct Extract<'a> {
     /// Which it is.
     #[serde(flatten)]
     document: Document<'a>,
+    /// If several documents fit `name` and `file`, the ids of the first 100. This is the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    namesakes: Option<&'a [u64]>,
     /// The length of the whole document.
     length: u64,
     /// The offset of the text's first byte.
@@ -62,9 +69,32 @@ struct Extract<'a> {
     version: String,
 }
 
+/// Finding a name may read all the names.
+fn lane(arguments: &Arguments) -> Lane {
+    if arguments.text("name").is_some() { Lane::Listing } else { Lane::Lookup }
+}
+
+/// The ids of the documents that the request may mean. There is at least one.
+fn chosen(Question { index, arguments, document, .. }: &Question) -> Result<Vec<u64>> {
+    let names = match (document, arguments.text("name"), arguments.text("file")) {
+        (Some(document), None, None) => return Ok(vec![*document]),
+        (None, Some(name), None) => DocumentNames::new([name]),
+        (None, Some(name), Some(file)) => DocumentNames::new([name]).file(file),
+        _ => return Err(Refusal::bad_request("give either `document`, or `name` and its `file`")),
+    };
+    index.named(names.all(true)).map_err(|error| match error {
+        // The library's message would tell the client where the index lies.
+        Error::NoSuchName { .. } => {
+            Refusal::new(StatusCode::NOT_FOUND, "no document has that name")
+        }
+        error => error.into(),
+    })
+}
+
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
-    let (document, start) = (question.document.unwrap_or_default(), arguments.number("start"));
+    let documents = chosen(question)?;
+    let (document, start) = (documents[0], arguments.number("start"));
     let end = arguments.given_number("end").unwrap_or(start + MAX_TEXT_BYTES);
     if end < start {
         return Err(Refusal::bad_request("`end` is before `start`"));
@@ -85,6 +115,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let labels = index.labels([document])?;
     Ok(to_json(&Extract {
         document: Document::new(document, labels.get(document)),
+        namesakes: (documents.len() > 1).then(|| &documents[..documents.len().min(MAX_LIST_ITEMS)]),
         length,
         start: first + from as u64,
         end: first + to.max(from) as u64,

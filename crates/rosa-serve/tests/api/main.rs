@@ -5,6 +5,8 @@ mod answers;
 mod changes;
 mod description;
 mod load;
+mod names;
+mod next;
 mod paging;
 mod refusals;
 mod support;
