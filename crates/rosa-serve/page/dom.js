@@ -28,14 +28,12 @@ export function element(tag, className, ...children) {
 }
 
 /**
- * Shows a summary, or an error. A request that was aborted shows nothing.
- * @param {HTMLElement} status
- * @param {unknown} outcome
+ * Gives a box its text. One that has it already keeps its caret, and any half-composed character.
+ * @param {HTMLInputElement | HTMLTextAreaElement} box
+ * @param {string} text
  */
-export function showStatus(status, outcome) {
-  if (outcome instanceof DOMException && outcome.name === "AbortError") return;
-  status.classList.toggle("error", outcome instanceof Error);
-  status.textContent = outcome instanceof Error ? outcome.message : String(outcome);
+export function fill(box, text) {
+  if (box.value !== text) box.value = text;
 }
 
 /**
@@ -44,4 +42,33 @@ export function showStatus(status, outcome) {
  */
 export function isPlainClick(event) {
   return event.button === 0 && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
+}
+
+/**
+ * The name of the key that was pressed, or "" if it is part of a shortcut or of a composed character.
+ * @param {KeyboardEvent} event
+ */
+export function plainKey(event) {
+  const isPlain = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
+  return isPlain && !event.isComposing ? event.key : "";
+}
+
+/**
+ * Lets keys move the focus among the items of `list`.
+ * @param {HTMLElement} list
+ * @param {string} items A selector.
+ * @param {Record<string, () => void>} exits What a key does where it leads to no item.
+ */
+export function moveByArrows(list, items, exits) {
+  list.addEventListener("keydown", (event) => {
+    const key = plainKey(event);
+    const all = /** @type {HTMLElement[]} */ ([...list.querySelectorAll(items)]);
+    const place = all.findIndex((item) => item === document.activeElement);
+    const step = { ArrowDown: 1, ArrowUp: -1 }[key];
+    if (place < 0 || !(step || exits[key])) return;
+    event.preventDefault();
+    const next = step && all[place + step];
+    if (next) next.focus();
+    else exits[key]?.();
+  });
 }

@@ -1,58 +1,67 @@
-// The bar chart of the characters that follow the pattern.
+// The chart of the characters that follow the pattern.
 
-import { ask } from "./api.js";
+import { drawChart } from "./chart.js";
 import { byId, element } from "./dom.js";
-import { grouped, visible } from "./text.js";
+import { Panel } from "./panel.js";
 
-/** @import { Character } from "./api.js" */
+/**
+ * @import { Parameters } from "./api.js"
+ * @import { State } from "./state.js"
+ */
 
 const BARS = 12;
 const NAMES = new Map([
-  ["", "end"],
   [" ", "space"],
   ["\n", "newline"],
   ["\t", "tab"],
   ["\r", "return"],
+  ["\u00a0", "no-break space"],
+  ["\u00ad", "soft hyphen"],
+  ["\u2009", "thin space"],
+  ["\u200b", "zero-width space"],
+  ["\u202f", "narrow no-break space"],
+  ["\u3000", "ideographic space"],
+  ["\ufeff", "byte-order mark"],
 ]);
+/** Spaces, controls, marks that need a letter, and whatever else would leave a bar blank. */
+const BLANK = /[\p{Z}\p{C}\p{M}\p{Default_Ignorable_Code_Point}\u2800]/u;
 
-const chart = byId("followers", HTMLElement);
-const bars = byId("bars", HTMLElement);
-
-export function hideFollowers() {
-  chart.hidden = true;
-}
+const panel = new Panel("followers", "Counting…");
 
 /**
- * @param {string} pattern
- * @param {boolean} isNarrower Whether the search has options that the chart does not share.
- * @param {(character: string) => void} extend
- * @param {AbortSignal} signal
+ * @param {State} state
+ * @param {Parameters} matching
+ * @param {number} pause
  */
-export async function showFollowers(pattern, isNarrower, extend, signal) {
-  const { total, characters } = await ask("next", { pattern, characters: BARS }, signal);
-  const hadFocus = bars.contains(document.activeElement);
-  const most = characters[0]?.count ?? 1;
-  bars.replaceChildren(...characters.map((character) => bar(character, most, extend)));
-  byId("followers-note", HTMLElement).hidden = !isNarrower;
-  chart.hidden = total === 0;
-  // Someone at the keyboard can then press Enter again and again, to follow the likeliest text.
-  if (hadFocus) {
-    const first = [...bars.querySelectorAll("button")].find((button) => !button.disabled);
-    (first ?? byId("pattern", HTMLElement)).focus();
-  }
+export function showFollowers({ q, regex }, matching, pause) {
+  if (!q || regex) return panel.clear();
+  panel.show(
+    matching,
+    async (ask) => {
+      const { characters } = await ask("next", { ...matching, characters: BARS });
+      const bars = characters.map(({ text, text_hex, count }) => ({
+        label: text_hex ? [unseen(`0x${text_hex}`)] : label(text),
+        count,
+        leadsTo: text && !text_hex ? { q: q + text } : null,
+      }));
+      drawChart(byId("follower-bars", HTMLElement), bars);
+    },
+    pause,
+  );
 }
 
-/**
- * @param {Character} character
- * @param {number} most
- * @param {(character: string) => void} extend
- */
-function bar({ text, text_hex, count }, most, extend) {
-  const name = text_hex === undefined ? NAMES.get(text) : `0x${text_hex}`;
-  const label = name ? element("span", "unseen", name) : element("b", "code", visible(text));
-  const button = element("button", "bar", label, " ", element("span", "", grouped(count)));
-  button.style.setProperty("--share", `${(100 * count) / most}%`);
-  button.disabled = text === "" || text_hex !== undefined;
-  button.onclick = () => extend(text);
-  return element("li", "", button);
+/** @param {string} name */
+function unseen(name) {
+  return element("span", "unseen", name);
+}
+
+/** @param {string} text */
+function label(text) {
+  if (!text) return [unseen("end")];
+  const parts = [...text].map((character) => {
+    if (!BLANK.test(character)) return element("b", "code", character);
+    const code = character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0");
+    return unseen(NAMES.get(character) ?? `U+${code}`);
+  });
+  return parts.flatMap((part, place) => (place ? [" ", part] : [part]));
 }

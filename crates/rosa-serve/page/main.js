@@ -1,53 +1,56 @@
-// Starts the page, and shows the view that the URL names.
+// Starts the page, and draws the view and the document that the state names.
 
-import { ask, takeTokenFromLink } from "./api.js";
-import { byId, showStatus } from "./dom.js";
+import { startWatching } from "./corpus.js";
+import { byId, isPlainClick } from "./dom.js";
 import { showOverlap, textBox } from "./overlap.js";
-import { box, showSearch } from "./search.js";
-import { counted, size } from "./text.js";
-import { NO_DOCUMENT, current, follow, linkTo } from "./url.js";
+import { patternBox, showSearch } from "./search.js";
+import { NO_DOCUMENT, current, follow, go } from "./state.js";
 import { showViewer } from "./viewer.js";
 
-const VIEWS = {
-  search: { show: showSearch, field: box },
-  overlap: { show: showOverlap, field: textBox },
-};
+/** @import { State } from "./state.js" */
 
-/** @type {keyof typeof VIEWS | null} */
-let view = null;
+/** A tab leads back to what its view last showed. Its address does not, so no draft is copied. */
+const VIEWS = [
+  { id: "search", show: showSearch, box: patternBox, left: { view: "" } },
+  { id: "overlap", show: showOverlap, box: textBox, left: { view: "overlap" } },
+];
 
-function render() {
-  const wanted = current().get("view") === "overlap" ? "overlap" : "search";
-  for (const name of Object.keys(VIEWS)) {
-    byId(`${name}-view`, HTMLElement).hidden = name !== wanted;
-    const tab = linkTo(byId(`to-${name}`, HTMLAnchorElement), {
-      ...NO_DOCUMENT,
-      view: name !== "search" && name,
-    });
-    tab.ariaCurrent = name === wanted ? "page" : null;
+/** @type {(typeof VIEWS)[number] | undefined} */
+let shown;
+
+/** @param {State} state */
+function draw(state) {
+  const before = shown;
+  shown = VIEWS.find((view) => view.left.view === state.view);
+  for (const view of VIEWS) {
+    byId(`${view.id}-view`, HTMLElement).hidden = view !== shown;
+    byId(`to-${view.id}`, HTMLElement).ariaCurrent = view === shown ? "page" : null;
   }
-  VIEWS[wanted].show();
-  if (view !== wanted) VIEWS[wanted].field.focus();
-  view = wanted;
-  showViewer();
+  if (!shown) return;
+  shown.left = { ...state, ...NO_DOCUMENT };
+  shown.show(state);
+  if (shown !== before) shown.box.focus({ preventScroll: true });
+  showViewer(state);
+}
+
+for (const view of VIEWS) {
+  byId(`to-${view.id}`, HTMLElement).onclick = (event) => {
+    if (!isPlainClick(event)) return;
+    event.preventDefault();
+    if (shown) shown.left = current();
+    go(view.left);
+  };
 }
 
 document.addEventListener("keydown", (event) => {
   const isTyping =
     event.target instanceof HTMLElement &&
     event.target.matches("textarea, input:not([type=checkbox])");
-  if (event.key !== "/" || isTyping || event.ctrlKey || event.metaKey || !view) return;
+  if (event.key !== "/" || isTyping || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
-  VIEWS[view].field.focus();
-  VIEWS[view].field.select();
+  shown?.box.focus();
+  shown?.box.select();
 });
 
-takeTokenFromLink();
-follow(render);
-
-const about = byId("about", HTMLElement);
-ask("info", {}).then(
-  (info) =>
-    showStatus(about, `${counted(info.documents, "document")} · ${size(info.text_bytes)} of text`),
-  (error) => showStatus(about, error),
-);
+follow(draw);
+startWatching();

@@ -1,133 +1,109 @@
-// Marks the passages of a pasted text that are in the corpus, and lists their sources.
+// The overlap view: it marks the passages of a pasted text that are in the corpus, with their sources.
 
-import { Latest, ask } from "./api.js";
-import { byId, element, showStatus } from "./dom.js";
-import { counted, decoder, encoder, grouped, oneLine, visible } from "./text.js";
-import { current, linkTo, record } from "./url.js";
+import { watch } from "./corpus.js";
+import { byId, element, fill } from "./dom.js";
+import { linkToDocument } from "./links.js";
+import { Panel } from "./panel.js";
+import { findPassages } from "./passages.js";
+import { go, type } from "./state.js";
+import { counted, decoder, grouped, oneLine, shortName, shortened, visible } from "./text.js";
 
-/** @import { Span } from "./api.js" */
+/**
+ * @import { Passage } from "./passages.js"
+ * @import { State } from "./state.js"
+ */
 
-const DEFAULT_MIN_LENGTH = "50";
-const SOURCES = 5;
+const DEFAULT_MIN_LENGTH = 50;
 const PAUSE_MS = 400;
 const QUOTED_CHARACTERS = 160;
-/** A longer text stays out of the URL, which servers and mail programs would cut. */
-const LONGEST_IN_URL = 6000;
 
 export const textBox = byId("query-text", HTMLTextAreaElement);
-const form = byId("overlap-form", HTMLFormElement);
 const minLength = byId("min-length", HTMLInputElement);
-const status = byId("overlap-status", HTMLElement);
 const markedText = byId("marked-text", HTMLElement);
-const passages = byId("passages", HTMLElement);
+const list = byId("passages", HTMLElement);
+const panel = new Panel("overlap-panel", "Comparing…");
 
-const latest = new Latest();
-let timer = 0;
-/** The text and length whose results are shown or on their way. @type {string | null} */
-let shown = null;
-
-/** Takes the text from the URL, and compares it unless its results are there already. */
-export function showOverlap() {
-  textBox.value = current().get("text") ?? textBox.value;
-  minLength.value = current().get("min") ?? DEFAULT_MIN_LENGTH;
-  if (shown !== `${minLength.value} ${textBox.value}`) void compare();
+/** @param {State} state */
+export function showOverlap({ text, min }) {
+  fill(textBox, text);
+  fill(minLength, min);
+  document.title = "Overlap – RoSA";
+  if (!text) return panel.clear();
+  panel.show(
+    [text, min],
+    async (ask) => draw(await findPassages(ask, text, Number(min || DEFAULT_MIN_LENGTH))),
+    PAUSE_MS,
+  );
 }
 
-async function compare() {
-  clearTimeout(timer);
-  const [text, signal] = [textBox.value, latest.restart()];
-  const fitsUrl = new URLSearchParams({ text }).toString().length <= LONGEST_IN_URL;
-  record({ text: fitsUrl && text, min: minLength.value !== DEFAULT_MIN_LENGTH && minLength.value });
-  shown = `${minLength.value} ${text}`;
-  passages.replaceChildren();
-  markedText.hidden = true;
-  showStatus(status, text && "Comparing…");
-  if (!text) return;
-  try {
-    const found = await ask(
-      "overlap",
-      { text, min_length: Number(minLength.value), sources: SOURCES },
-      signal,
-    );
-    const share = ((100 * found.covered_bytes) / (found.bytes || 1)).toFixed(1);
-    const cut =
-      found.total > found.spans.length
-        ? `; the first ${grouped(found.spans.length)} are shown`
-        : "";
-    const summary = `${counted(found.total, "passage")} in the corpus, covering ${share}% of the text${cut}`;
-    showStatus(status, found.total ? summary : "No passage of that length is in the corpus");
-    // An index that normalises gives the text as it compared it.
-    show(encoder.encode(found.text ?? text), found.spans, found.version);
-  } catch (error) {
-    if (!signal.aborted) shown = null;
-    showStatus(status, error);
-  }
-}
-
-/**
- * @param {Uint8Array} bytes
- * @param {Span[]} spans
- * @param {string} version
- */
-function show(bytes, spans, version) {
-  /** A span can start or end within a character. @type {(at: number) => number} */
-  const whole = (at) =>
-    at < bytes.length && ((bytes[at] ?? 0) & 0xc0) === 0x80 ? whole(at + 1) : at;
-  /** @type {(from: number, to: number) => string} */
-  const piece = (from, to) => decoder.decode(bytes.subarray(whole(from), whole(to)));
-  const marks = spans.map(() => element("mark", ""));
+/** @param {Awaited<ReturnType<typeof findPassages>>} found */
+function draw({ text, passages, isCut }) {
+  /** @type {(from: number, to?: number) => string} */
+  const piece = (from, to) => visible(decoder.decode(text.subarray(from, to)));
   markedText.replaceChildren();
-  let done = 0;
-  for (const [place, span] of spans.entries()) {
-    const mark = marks[place] ?? markedText;
-    // Where spans overlap, the shared text belongs to the earlier one's mark.
-    mark.append(visible(piece(Math.max(span.start, done), span.end)));
-    markedText.append(visible(piece(done, span.start)), mark);
-    done = span.end;
+  list.replaceChildren();
+  let [done, covered] = [0, 0];
+  for (const passage of passages) {
+    // Where passages overlap, the shared text belongs to the earlier one's mark.
+    const start = Math.max(passage.start, done);
+    const mark = element("mark", "", piece(start, passage.end));
+    markedText.append(piece(done, start), mark);
+    [done, covered] = [passage.end, covered + passage.end - start];
 
-    const item = passages.appendChild(passage(span, piece(span.start, span.end), version));
-    const choose = () => marks.forEach((other) => other.classList.toggle("chosen", other === mark));
+    const item = list.appendChild(card(passage));
+    const choose = () => {
+      markedText.querySelector(".chosen")?.classList.remove("chosen");
+      mark.classList.add("chosen");
+    };
     item.addEventListener("focusin", choose);
     item.addEventListener("pointerenter", choose);
-    mark.title = counted(span.count, "occurrence");
+    mark.title = counted(passage.count, "occurrence");
     mark.onclick = () => item.focus();
   }
-  markedText.append(visible(piece(done, bytes.length)));
-  markedText.hidden = spans.length === 0;
+  markedText.append(piece(done));
+  markedText.hidden = passages.length === 0;
+
+  const share = `${((100 * covered) / text.length).toFixed(1)}% of the text`;
+  byId("overlap-status", HTMLElement).textContent = isCut
+    ? `The first ${counted(passages.length, "passage")} in the corpus cover ${share}; there are more`
+    : passages.length
+      ? `${counted(passages.length, "passage")} in the corpus, covering ${share}`
+      : "No passage of that length is in the corpus";
 }
 
-/**
- * @param {Span} span
- * @param {string} text
- * @param {string} version
- */
-function passage({ start, end, count, sources = [] }, text, version) {
-  const characters = [...text.slice(0, 2 * QUOTED_CHARACTERS + 1)];
-  const quote =
-    characters.slice(0, QUOTED_CHARACTERS).join("") +
-    (characters.length > QUOTED_CHARACTERS ? "…" : "");
-  const links = sources.map(({ document, name, offset }) => {
-    const link = element("a", "code", `${visible(name)}:${offset}`);
-    return linkTo(link, { doc: document, at: offset, length: end - start, version });
+/** @param {Passage} passage */
+function card({ bytes, count, sources }) {
+  const text = decoder.decode(bytes);
+  const facts = [counted(count, "occurrence"), counted(bytes.length, "byte")];
+  if (text.includes("\r\n")) facts.push("CRLF line ends");
+  const links = sources.map((source) => {
+    const label = `${shortName(source.name)}, byte ${grouped(source.offset)}`;
+    return linkToDocument(element("a", "code", label), source, source.offset, bytes);
   });
-  const facts = `${counted(count, "occurrence")} · ${counted(end - start, "byte")}`;
   const item = element(
     "li",
     "passage card",
-    element("p", "", ...oneLine(quote)),
-    element("p", "quiet", facts),
+    element("p", "", ...oneLine(shortened(text, QUOTED_CHARACTERS))),
+    element("p", "quiet", facts.join(" · ")),
     ...links,
   );
   item.tabIndex = -1;
   return item;
 }
 
-form.addEventListener("input", () => {
-  clearTimeout(timer);
-  if (minLength.validity.valid) timer = setTimeout(compare, PAUSE_MS);
+watch(({ fold_case, normalize }) => {
+  byId("overlap-rule", HTMLElement).textContent = normalize
+    ? "This index is normalised: the comparison ignores case, punctuation and spacing."
+    : fold_case
+      ? "This index folds case: the comparison ignores the case of A to Z."
+      : "";
 });
 
-form.addEventListener("submit", (event) => {
+minLength.placeholder = String(DEFAULT_MIN_LENGTH);
+textBox.oninput = () => type("text", textBox.value);
+minLength.oninput = () => minLength.validity.valid && type("min", minLength.value);
+byId("overlap-form", HTMLFormElement).onsubmit = (event) => {
   event.preventDefault();
-  void compare();
-});
+  go({});
+  panel.hurry();
+};

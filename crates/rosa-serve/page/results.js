@@ -1,105 +1,181 @@
-// The list of hits, grouped by document.
+// The summary and the list of a search's results, page by page.
 
+import { corpus } from "./corpus.js";
 import { byId, element } from "./dom.js";
-import { decoder, encoder, exactBytes, grouped, marked, oneLine, visible } from "./text.js";
-import { linkTo } from "./url.js";
+import { Panel } from "./panel.js";
+import { Place } from "./place.js";
+import { CONTEXT_BYTES, appendRows, rowOfHit, rowOfLine } from "./rows.js";
+import { current, hasDocument, linkTo, note } from "./state.js";
+import { counted, sentence } from "./text.js";
 
 /**
- * @import { Data, Hit, Line } from "./api.js"
- * @typedef {{document: number, name: string, place: number, at: number, length: number, nodes: (Node | string)[]}} Row
+ * @import { Ask, Page, Parameters } from "./api.js"
+ * @import { Row } from "./rows.js"
+ * @import { State } from "./state.js"
+ * @typedef {Page & {rows: Row[], total?: number}} PageOfRows
+ * @typedef {(ask: Ask, paging: {limit: number, cursor?: string}) => Promise<PageOfRows>} FetchPage
  */
 
-export const CONTEXT_BYTES = 80;
-export const list = byId("results", HTMLElement);
+const PAGE_ROWS = 30;
+/** The server's limit on a page. */
+const LARGEST_PAGE = 1000;
+/** The most rows that are fetched to reach the place that a link names. */
+const MOST_RESTORED_ROWS = 5000;
+
+const summary = byId("search-status", HTMLElement);
+const hints = byId("search-hint", HTMLElement);
+const list = byId("results", HTMLElement);
+const links = list.getElementsByTagName("a");
+const moreButton = byId("more", HTMLButtonElement);
+
+const results = new Panel("results-panel", "Searching…");
+const remainder = new Panel("remainder", "Counting…", results);
+const more = new Panel("more-panel", "Loading…", results);
+
+const isInView = () => results.isAnswered && current().view === "" && !hasDocument(current());
+const place = new Place(document.documentElement, {
+  // There is room for a notice, or for the heading above a hit.
+  margin: 56,
+  moved: () => isInView() && note({ row: place.firstInView(links) }),
+  restore: () => results.isAnswered && current().view === "" && restorePlace(),
+});
+
+/** Where the keyboard was when it asked for a first hit that had not come. @type {Element | null} */
+let waitingFocus = null;
 
 /**
- * @param {Hit} hit
- * @returns {Row}
+ * @param {State} state
+ * @param {Parameters} matching
+ * @param {number} pause
  */
-export function rowOfHit({ document, name, offset, before, match, match_hex, after }) {
-  // The hit's own line reads better than scraps of its neighbours. The viewer has those.
-  const [start, end] = [before.lastIndexOf("\n") + 1, after.search(/\r?\n|$/)];
-  /** @type {(context: string, hasNoLineEnd: boolean) => (Node | string)[]} */
-  const cutMark = (context, hasNoLineEnd) =>
-    hasNoLineEnd && encoder.encode(context).length >= CONTEXT_BYTES
-      ? [element("span", "unseen", "…")]
-      : [];
-  const nodes = [
-    ...cutMark(before, start === 0),
-    visible(before.slice(start).trimStart()),
-    element("mark", "", ...oneLine(match)),
-    visible(after.slice(0, end)),
-    ...cutMark(after, end === after.length),
-  ];
-  return {
-    document,
-    name,
-    place: offset,
-    at: offset,
-    length: exactBytes(match, match_hex).length,
-    nodes,
-  };
+export function showResults(state, matching, pause) {
+  waitingFocus = null;
+  if (!state.q) return results.clear();
+  const search = state.regex ? searchLines : searchText;
+  results.show([state.regex, matching], (ask) => search(ask, matching), pause);
+  if (!results.isAnswered) place.scrollTo(null);
+  else if (state.row !== place.firstInView(links)) restorePlace();
+}
+
+export function hurryResults() {
+  results.hurry();
+}
+
+/** Moves the focus to the first hit, as soon as the present query has one. */
+export function focusFirstHit() {
+  if (results.isAnswered) return links[0]?.focus();
+  waitingFocus = document.activeElement;
+  results.hurry();
+}
+
+function restorePlace() {
+  const { row } = current();
+  place.scrollTo(row > 0 ? links[Math.min(row, links.length - 1)] : null);
 }
 
 /**
- * @param {Line} line
- * @returns {Row}
+ * @param {Ask} ask
+ * @param {Parameters} matching
  */
-export function rowOfLine({ document, data, line_bytes }) {
-  const bytes = bytesOf(data.lines);
-  const nodes = marked(bytes.at(-1) === 0x0a ? bytes.subarray(0, -1) : bytes, data.submatches);
-  if (line_bytes)
-    nodes.push(element("span", "unseen", ` … (a line of ${grouped(line_bytes)} bytes)`));
-  const { start, end } = data.submatches[0] ?? { start: 0, end: 0 };
-  const name = decoder.decode(bytesOf(data.path));
-  return {
-    document,
-    name,
-    place: data.line_number,
-    at: data.absolute_offset + start,
-    length: end - start,
-    nodes,
-  };
-}
-
-/** @param {Data} data */
-function bytesOf({ text, bytes = "" }) {
-  return text === undefined
-    ? Uint8Array.from(atob(bytes), (byte) => byte.charCodeAt(0))
-    : encoder.encode(text);
-}
-
-/**
- * Adds rows to the list, and gives their links.
- * @param {Row[]} rows
- * @param {string} version
- */
-export function append(rows, version) {
-  return rows.map(({ document, name, place, at, length, nodes }) => {
-    let group = list.lastElementChild;
-    if (group?.getAttribute("data-document") !== String(document)) {
-      group = list.appendChild(
-        element("section", "document card", element("h2", "code", visible(name))),
-      );
-      group.setAttribute("data-document", String(document));
-    }
-    const link = element(
-      "a",
-      "hit code",
-      element("span", "place", String(place)),
-      element("span", "text", ...nodes),
+async function searchText(ask, matching) {
+  // A plain count takes two reads, so it comes long before the hits. If it fails, so will they.
+  if (Object.keys(matching).every((key) => key === "pattern" || isUnset(matching[key]))) {
+    ask("count", matching).then(
+      ({ count }) => results.tell(`Listing ${counted(count, "hit")}…`),
+      () => {},
     );
-    return group.appendChild(linkTo(link, { doc: document, at, length, version }));
+  }
+  const { total = 0 } = await showFirstPages(ask, async (ask, paging) => {
+    const page = await ask("search", { ...matching, ...paging, context: CONTEXT_BYTES });
+    return { ...page, rows: page.hits.map(rowOfHit) };
+  });
+  summary.textContent = total ? counted(total, "hit") : "No hits";
+  const pattern = String(matching.pattern);
+  if (pattern.includes("\n") && !pattern.includes("\r")) {
+    remainder.run((ask) => offerReturns(ask, matching, pattern.replaceAll("\n", "\r\n")));
+  }
+}
+
+/** @param {Parameters[string]} value */
+function isUnset(value) {
+  return Array.isArray(value) ? value.length === 0 : !value;
+}
+
+/**
+ * A text box turns each line end that is pasted into LF, so the lines may have had CRLF.
+ * @param {Ask} ask
+ * @param {Parameters} matching
+ * @param {string} pattern
+ */
+async function offerReturns(ask, matching, pattern) {
+  if ((await corpus()).normalize) return;
+  const { count } = await ask("count", { ...matching, pattern });
+  const link = element("a", "", `${counted(count, "hit")} with CRLF line ends`);
+  if (count) hints.replaceChildren(linkTo(link, { q: pattern, row: 0 }));
+}
+
+/**
+ * @param {Ask} ask
+ * @param {Parameters} matching
+ */
+async function searchLines(ask, matching) {
+  const { rows, cursor } = await showFirstPages(ask, async (ask, paging) => {
+    const page = await ask("grep", { ...matching, ...paging });
+    return { ...page, rows: page.lines.map(rowOfLine) };
+  });
+  /** @type {(lines: number, documents: number) => string} */
+  const describe = (lines, documents) =>
+    lines ? `${counted(lines, "line")} in ${counted(documents, "document")}` : "No matching lines";
+  if (cursor === null) {
+    summary.textContent = describe(rows.length, list.childElementCount);
+    return;
+  }
+  // Counting searches all the text, so the first lines do not wait for it.
+  summary.textContent = `Over ${counted(rows.length, "line")}`;
+  remainder.run(async (ask) => {
+    const { total = 0, documents = 0 } = await ask("grep", { ...matching, limit: 1, count: true });
+    summary.textContent = describe(total, documents);
   });
 }
 
 /**
- * Moves the focus `step` hits on. Returns false if there is no hit there.
- * @param {number} step
+ * Shows the rows up to a page past the state's place.
+ * @param {Ask} ask
+ * @param {FetchPage} fetchPage
  */
-export function moveFocus(step) {
-  const links = [...list.querySelectorAll("a")];
-  const next = links[links.findIndex((link) => link === document.activeElement) + step];
-  next?.focus();
-  return next !== undefined;
+async function showFirstPages(ask, fetchPage) {
+  const row = Math.min(current().row, MOST_RESTORED_ROWS);
+  /** @type {(held: number) => number} */
+  const limit = (held) => Math.min(row + PAGE_ROWS - held, LARGEST_PAGE);
+  const found = await fetchPage(ask, { limit: limit(0) });
+  while (found.cursor !== null && found.rows.length <= row) {
+    const next = await fetchPage(ask, { limit: limit(found.rows.length), cursor: found.cursor });
+    found.rows.push(...next.rows);
+    found.cursor = next.cursor;
+  }
+  const takesFocus = [waitingFocus, ...links].includes(document.activeElement);
+  list.replaceChildren();
+  hints.textContent = found.hint ? sentence(found.hint) : "";
+  showPage(found, fetchPage);
+  if (takesFocus) (links[row] ?? byId("pattern", HTMLElement)).focus({ preventScroll: true });
+  // The place is measured once the notice has gone.
+  setTimeout(() => current().view === "" && restorePlace());
+  return found;
+}
+
+/**
+ * @param {PageOfRows} page
+ * @param {FetchPage} fetchPage
+ */
+function showPage({ rows, cursor }, fetchPage) {
+  appendRows(list, rows);
+  moreButton.hidden = cursor === null;
+  if (cursor === null) return;
+  moreButton.onclick = () =>
+    more.run(async (ask) => {
+      const page = await fetchPage(ask, { limit: PAGE_ROWS, cursor });
+      const takesFocus = moreButton.parentElement?.contains(document.activeElement);
+      showPage(page, fetchPage);
+      if (takesFocus) page.rows[0]?.link.focus({ preventScroll: true });
+    });
 }

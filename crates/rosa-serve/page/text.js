@@ -5,6 +5,7 @@ import { element } from "./dom.js";
 export const encoder = new TextEncoder();
 export const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
+const NAME_CHARACTERS = 120;
 /** Controls other than tabs and line ends, and the marks that reorder the text around them. */
 const UNSEEN = /[^\P{Cc}\t\n\r]|[\u202a-\u202e\u2066-\u2069]/gu;
 
@@ -32,7 +33,40 @@ export function oneLine(text) {
 }
 
 /**
- * `bytes` with each of `ranges` marked. They are in order, and may reach outside the bytes.
+ * A long text without its middle, since the end of a path says as much as its start.
+ * @param {string} text
+ * @param {number} most In characters.
+ */
+export function shortened(text, most) {
+  if (text.length <= most) return text;
+  const half = Math.floor(most / 2);
+  // A cut must not part the two halves of a surrogate pair.
+  const start = text.slice(0, half).replace(/\p{Cs}$/u, "");
+  return `${start} … ${text.slice(-half).replace(/^\p{Cs}/u, "")}`;
+}
+
+/**
+ * A document's name, short enough for a heading.
+ * @param {string} name
+ */
+export function shortName(name) {
+  return visible(shortened(name, NAME_CHARACTERS)) || "(no name)";
+}
+
+/**
+ * The nearest offset, going by `step` from `offset`, that is not inside a UTF-8 character.
+ * @param {Uint8Array} bytes
+ * @param {number} offset
+ * @param {1 | -1} step
+ */
+export function characterEdge(bytes, offset, step) {
+  const nearby = [0, 1, 2, 3].map((distance) => offset + step * distance);
+  return nearby.find((at) => ((bytes[at] ?? 0) & 0xc0) !== 0x80) ?? offset;
+}
+
+/**
+ * `bytes` with each of `ranges` marked. They are in order, and may reach outside the bytes. A
+ * character is marked whole, even if a range has only some of its bytes.
  * @param {Uint8Array} bytes
  * @param {{start: number, end: number}[]} ranges
  * @returns {(Node | string)[]}
@@ -43,8 +77,8 @@ export function marked(bytes, ranges) {
   const nodes = [];
   let done = 0;
   for (const range of ranges) {
-    const start = Math.max(range.start, done);
-    const end = Math.min(range.end, bytes.length);
+    const start = Math.max(characterEdge(bytes, range.start, -1), done);
+    const end = Math.min(characterEdge(bytes, range.end, 1), bytes.length);
     if (start >= end) continue;
     nodes.push(piece(done, start), element("mark", "", piece(start, end)));
     done = end;
@@ -58,8 +92,25 @@ export function marked(bytes, ranges) {
  * @param {string} [hex]
  */
 export function exactBytes(text, hex) {
-  if (hex === undefined) return encoder.encode(text);
+  if (!hex) return encoder.encode(text);
   return Uint8Array.from(hex.match(/../g) ?? [], (digits) => parseInt(digits, 16));
+}
+
+/** @param {Uint8Array} bytes */
+export function toHex(bytes) {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/**
+ * One of the server's messages, as a sentence.
+ * @param {string} message
+ */
+export function sentence(message) {
+  const text = visible(message).replace(
+    /^[a-z]+ /,
+    (word) => word[0]?.toUpperCase() + word.slice(1),
+  );
+  return /[.\n]$/.test(text) || text.includes("\n") ? text : `${text}.`;
 }
 
 /** @param {number} number */

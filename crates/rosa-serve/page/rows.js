@@ -1,0 +1,107 @@
+// Hits and matching lines, as rows under the names of their documents.
+
+import { element } from "./dom.js";
+import { linkToDocument } from "./links.js";
+import {
+  decoder,
+  encoder,
+  exactBytes,
+  grouped,
+  marked,
+  oneLine,
+  shortName,
+  shortened,
+  toHex,
+  visible,
+} from "./text.js";
+
+/**
+ * @import { Data, Hit, Label, Line } from "./api.js"
+ * @typedef {{label: Label, link: HTMLAnchorElement}} Row
+ */
+
+export const CONTEXT_BYTES = 80;
+const MATCH_CHARACTERS = 200;
+
+/**
+ * @param {Hit} hit
+ * @returns {Row}
+ */
+export function rowOfHit(hit) {
+  const { offset, before, match, match_hex, after } = hit;
+  // The hit's own line reads better than scraps of its neighbours. The viewer has those.
+  const [start, end] = [before.lastIndexOf("\n") + 1, after.search(/\r?\n|$/)];
+  /** @type {(context: string, hasNoLineEnd: boolean) => (Node | string)[]} */
+  const cutMark = (context, hasNoLineEnd) =>
+    hasNoLineEnd && encoder.encode(context).length >= CONTEXT_BYTES
+      ? [element("span", "unseen", "…")]
+      : [];
+  const link = rowLink(`byte ${grouped(offset)}`, [
+    ...cutMark(before, start === 0),
+    visible(before.slice(start).trimStart()),
+    element("mark", "", ...oneLine(shortened(match, MATCH_CHARACTERS))),
+    visible(after.slice(0, end)),
+    ...cutMark(after, end === after.length),
+  ]);
+  return { label: hit, link: linkToDocument(link, hit, offset, exactBytes(match, match_hex)) };
+}
+
+/**
+ * @param {Line} line
+ * @returns {Row}
+ */
+export function rowOfLine({ data, line_bytes, ...rest }) {
+  const bytes = bytesOf(data.lines);
+  const nodes = marked(bytes.at(-1) === 0x0a ? bytes.subarray(0, -1) : bytes, data.submatches);
+  if (line_bytes) {
+    nodes.push(element("span", "unseen", ` … (a line of ${grouped(line_bytes)} bytes)`));
+  }
+  const name = bytesOf(data.path);
+  const label = { ...rest, name: decoder.decode(name), name_hex: data.path.bytes && toHex(name) };
+  const { start, end } = data.submatches[0] ?? { start: 0, end: 0 };
+  const link = rowLink(`line ${grouped(data.line_number)}`, nodes);
+  linkToDocument(link, label, data.absolute_offset + start, bytes.subarray(start, end));
+  return { label, link };
+}
+
+/** @param {Data} data */
+function bytesOf({ text, bytes = "" }) {
+  return text === undefined
+    ? Uint8Array.from(atob(bytes), (byte) => byte.charCodeAt(0))
+    : encoder.encode(text);
+}
+
+/**
+ * @param {string} place
+ * @param {(Node | string)[]} text
+ */
+function rowLink(place, text) {
+  const parts = [element("span", "place", place), " ", element("span", "text", ...text)];
+  return element("a", "hit code", ...parts);
+}
+
+/**
+ * Adds rows to `list`. Those of one document share a card.
+ * @param {HTMLElement} list
+ * @param {Row[]} rows
+ */
+export function appendRows(list, rows) {
+  for (const { label, link } of rows) {
+    // An id alone may be another document's on a page that came after a change.
+    const key = `${label.document} ${label.name}`;
+    let card = list.lastElementChild;
+    if (card?.getAttribute("data-document") !== key) {
+      card = list.appendChild(element("section", "document card", heading(label)));
+      card.setAttribute("data-document", key);
+    }
+    card.append(link);
+  }
+}
+
+/** @param {Label} label */
+function heading({ name, file }) {
+  const header = element("header", "", element("h2", "code", shortName(name)));
+  if (file && !name.includes(file))
+    header.append(element("span", "quiet", `in ${shortName(file)}`));
+  return header;
+}
