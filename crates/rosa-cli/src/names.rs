@@ -13,6 +13,7 @@ pub fn by_document<T>(
     index: &Index,
     mut items: impl Iterator<Item = rosa_index::Result<T>>,
     batch: usize,
+    with_fields: bool,
     document_of: impl Fn(&T) -> u64,
     mut print: impl FnMut(u64, Label, &[T]) -> Result<()>,
 ) -> Result<()> {
@@ -29,7 +30,10 @@ pub fn by_document<T>(
         if held.is_empty() {
             return Ok(());
         }
-        let labels = index.labels(documents.drain(..))?;
+        let labels = match with_fields {
+            true => index.labels_with_fields(documents.drain(..))?,
+            false => index.labels(documents.drain(..))?,
+        };
         for run in held.chunk_by(|a, b| document_of(a) == document_of(b)) {
             let document = document_of(&run[0]);
             print(document, labels.get(document), run)?;

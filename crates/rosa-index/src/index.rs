@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::preload::Preloader;
+use crate::search::fields::EndHolders;
 use crate::shard::Shard;
 use crate::shard::format::{Manifest, Numbering};
 use crate::shard::text::rule::Rule;
@@ -62,6 +63,7 @@ pub(crate) struct PlacedShard {
     /// Where the first piece starts in its document.
     pub first_offset: u64,
     pub continues: bool,
+    pub holders: EndHolders,
 }
 
 impl Opened {

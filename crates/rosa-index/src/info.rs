@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::shard::Shard;
 use crate::shard::body::{Body, length};
+use crate::storage::{MANIFEST_NAME, Permissions, Readers};
 use crate::{BitvectorKind, DirectoryKind, Index, Profile};
 
 /// The sizes and options of an index. Its JSON form is the output of `rosa info --json`.
@@ -72,6 +73,8 @@ pub struct Info {
     pub normalize: bool,
     /// The version of Unicode by which that was done.
     pub unicode_version: Option<String>,
+    /// The kept fields, as [`Index::field_names`] lists them.
+    pub fields: Vec<String>,
     /// Where `total_bytes` goes.
     pub disk: Vec<Component>,
     /// Where `memory_bytes` goes.
@@ -146,6 +149,19 @@ pub struct Component {
 }
 
 impl Index {
+    /// Those who can read the index. Unless it is in a local folder, only the present user is known to.
+    ///
+    /// # Errors
+    ///
+    /// If its folder cannot be examined.
+    pub fn readers(&self) -> crate::Result<Readers> {
+        let folder = self.state.storage.local_folder();
+        let names = self.state.manifest.file_names().chain([MANIFEST_NAME.to_owned()]);
+        let found = folder.and_then(|it| Some(Permissions::common_to(it, names)?.readers_in(it)));
+        let readers = found.unwrap_or(Ok(Readers::only_this_user()));
+        readers.map_err(|cause| crate::Error::io(&self.state.location, cause))
+    }
+
     /// The index's sizes and options, with no read.
     pub fn info(&self) -> Info {
         let (manifest, options) = (&self.state.manifest, self.state.manifest.options);
@@ -175,6 +191,7 @@ impl Index {
             fold_case: options.fold_case,
             normalize: self.normalizes(),
             unicode_version: options.rule.normalization().map(|it| it.unicode.into()),
+            fields: self.field_names(),
             disk: Vec::new(),
             memory: Vec::new(),
         };
@@ -197,10 +214,11 @@ impl Info {
         let sizes = shard.body.sizes();
         let (resident, directory) = (total(&sizes.resident), total(&sizes.directory));
         let [frame_table, dictionary] = shard.text.memory_bytes();
+        let field_table = shard.fields.as_ref().map_or(0, |fields| fields.memory_bytes());
         let container = [
             ("frame_table", frame_table),
             ("dictionary", dictionary),
-            ("document_table", shard.documents.memory_bytes()),
+            ("document_table", shard.documents.memory_bytes() + field_table),
         ];
         let without_directory = resident + total(&container);
         self.directory_bytes += resident + directory;
@@ -225,6 +243,7 @@ impl Info {
             vec![("text", length(&shard.text.section()) + shard.text.dictionary_bytes())];
         parts.extend(shard.body.sizes().disk);
         parts.push(("names", length(&shard.documents.section())));
+        parts.extend(shard.fields.iter().map(|it| ("fields", length(&it.section().bytes))));
         parts.push(("directory", shard.units.size() - total(&parts)));
         add(&mut self.disk, parts);
     }

@@ -22,9 +22,9 @@ pub use options::{BitvectorKind, DirectoryKind, DirectoryName, DirectoryType, Pr
 pub use preload::OpenOptions;
 pub use search::exact::named::DocumentNames;
 pub use search::{
-    Count, Coverage, DocumentQuery, Hint, Hit, Hits, Labels, ManyHits, NextByte, Overlap,
-    OverlapOptions, PageCursor, Passage, Passages, PrefixMatch, Query, Scope, SearchOptions, Span,
-    Statistics, Strand, TextChunk, TextChunks, grep,
+    Count, Coverage, DocumentQuery, FieldValue, Group, Hint, Hit, Hits, Labels, ManyHits, NextByte,
+    Overlap, OverlapOptions, PageCursor, Passage, Passages, PrefixMatch, Query, Scope,
+    SearchOptions, Span, Statistics, Strand, TextChunk, TextChunks, grep,
 };
 pub use shard::format::FORMAT_VERSION;
 pub use shard::text::labels::{Label, Origin};

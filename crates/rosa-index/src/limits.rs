@@ -14,6 +14,10 @@ pub const MAX_REGEX_BYTES: u64 = 4 << 20;
 pub const MAX_COMPILED_REGEX_BYTES: u64 = 32 << 20;
 /// The longest document name.
 pub const MAX_NAME_BYTES: u64 = 65_535;
+/// The most JSON in one document's fields. They must also fit in half of a build's memory for a shard.
+pub const MAX_FIELDS_BYTES: u64 = 64 << 20;
+/// The longest regular expression in a condition, or after a field to count by.
+pub const MAX_FIELD_REGEX_BYTES: u64 = 4 << 10;
 /// The largest block size. A count reads up to about 5 bytes for each suffix of a block.
 pub const MAX_BLOCK_SIZE: u32 = 1 << 20;
 /// The most threads for a build or a search.

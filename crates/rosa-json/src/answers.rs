@@ -1,8 +1,9 @@
 //! The answers to queries.
 
-use rosa_index::{Hit, Label};
+use rosa_index::{FieldValue, Hit, Label};
 use schemars::JsonSchema;
 use serde::Serialize;
+use serde_json::value::RawValue;
 
 use crate::text::{After, Before, File, Matched, Name, Pattern, PatternName, Record};
 
@@ -48,6 +49,42 @@ pub struct Document<'a> {
     name: Name<'a>,
     #[serde(flatten)]
     file: Option<File<'a>>,
+    /// The document's kept fields, if the index keeps any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")]
+    fields: Option<&'a RawValue>,
+}
+
+/// The hits in the documents that have one value of a field.
+///
+/// ```
+/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+/// # builder.add_document("shore.txt", "she sells sea shells")?;
+/// # let index = builder.finish_and_open()?;
+/// // The index holds one document, "she sells sea shells".
+/// let json = serde_json::to_string(&rosa_json::Group::new(&index.count_by("ells", "name")?[0]))?;
+/// assert_eq!(json, r#"{"value":"shore.txt","count":2,"documents":1}"#);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Serialize, JsonSchema)]
+pub struct Group<'a> {
+    /// The value, or null for the documents that have none.
+    #[schemars(with = "serde_json::Value")]
+    value: Option<Value<'a>>,
+    /// Its bytes in hexadecimal, if it is a text that is not UTF-8.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    value_hex: Option<String>,
+    /// The hits.
+    count: u64,
+    /// The documents that hold them.
+    documents: u64,
+}
+
+#[derive(Debug, Clone, Serialize)]
+#[serde(untagged)]
+enum Value<'a> {
+    Text(std::borrow::Cow<'a, str>),
+    Json(&'a RawValue),
 }
 
 /// One occurrence of a span.
@@ -66,6 +103,10 @@ pub struct Source<'a> {
     name: Name<'a>,
     #[serde(flatten)]
     file: Option<File<'a>>,
+    /// The document's kept fields, if the index keeps any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<serde_json::Map<String, serde_json::Value>>")]
+    fields: Option<&'a RawValue>,
     /// The bytes of the document before the occurrence.
     offset: u64,
 }
@@ -190,16 +231,45 @@ impl<'a> Count<'a> {
 impl<'a> Document<'a> {
     /// The document with this id, and this label or bare name.
     pub fn new(document: u64, label: impl Into<Label<'a>>) -> Self {
-        let Label { name, origin, .. } = label.into();
-        Self { document, name: Name::new(name), file: origin.file().map(File::new) }
+        let Label { name, origin, fields, .. } = label.into();
+        Self {
+            document,
+            name: Name::new(name),
+            file: origin.file().map(File::new),
+            fields: fields.and_then(raw),
+        }
     }
+}
+
+impl<'a> Group<'a> {
+    /// The JSON form of `group`.
+    pub fn new(group: &'a rosa_index::Group) -> Self {
+        let value = group.value.as_ref().and_then(|value| match value {
+            FieldValue::Text(text) => Some(Value::Text(String::from_utf8_lossy(text))),
+            FieldValue::Json(json) => raw(json).map(Value::Json),
+        });
+        let bytes = group.value.as_ref().map(FieldValue::as_bytes);
+        let value_hex = bytes.filter(|bytes| str::from_utf8(bytes).is_err()).map(hex::encode);
+        Self { value, value_hex, count: group.count, documents: group.documents }
+    }
+}
+
+/// JSON that is written as it is, so that its numbers keep their digits.
+fn raw(json: &str) -> Option<&RawValue> {
+    serde_json::from_str(json).ok()
 }
 
 impl<'a> Source<'a> {
     /// An offset in the document with this label or bare name.
     pub fn new(label: impl Into<Label<'a>>, offset: u64) -> Self {
-        let Label { name, origin, .. } = label.into();
-        Self { document: None, name: Name::new(name), file: origin.file().map(File::new), offset }
+        let Label { name, origin, fields, .. } = label.into();
+        Self {
+            document: None,
+            name: Name::new(name),
+            file: origin.file().map(File::new),
+            fields: fields.and_then(raw),
+            offset,
+        }
     }
 
     /// Adds the document's id, with which a client can ask for its text.

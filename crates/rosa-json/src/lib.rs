@@ -7,6 +7,6 @@ mod schema;
 pub mod text;
 mod writing;
 
-pub use answers::{Count, Document, Inexact, NextByte, Passage, Source, Span};
+pub use answers::{Count, Document, Group, Inexact, NextByte, Passage, Source, Span};
 pub use schema::Described;
 pub use writing::{is_unsafe, write};

@@ -47,4 +47,9 @@ impl Formatter for TerminalSafe {
         }
         out.write_all(text.as_bytes())
     }
+
+    /// In compact JSON, such a character can only be inside a string.
+    fn write_raw_fragment<W: Write + ?Sized>(&mut self, out: &mut W, json: &str) -> io::Result<()> {
+        self.write_string_fragment(out, json)
+    }
 }

@@ -117,6 +117,10 @@ pub enum Error {
     #[non_exhaustive]
     InputNeedsMemory { file: String, bytes: u64, least: u64 },
 
+    /// An export could not be written.
+    #[error("cannot write the export: {0}")]
+    Output(io::Error),
+
     /// The system has no thread to spare.
     #[error("cannot start a thread: {0}")]
     Thread(io::Error),

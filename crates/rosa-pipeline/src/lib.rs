@@ -6,6 +6,7 @@ mod budget;
 mod cluster;
 mod error;
 mod event;
+mod export;
 mod feed;
 mod file_state;
 mod held;
@@ -23,6 +24,7 @@ mod storage;
 pub use cluster::TaskSize;
 pub use error::{Error, Result};
 pub use event::{Event, Progress};
+pub use export::{Export, Exported};
 pub use pipeline::{Pipeline, Summary};
 pub use plan::{Plan, Task};
 #[cfg(feature = "remote")]

@@ -3,7 +3,7 @@
 use rosa_index::limits::MAX_MISMATCHES;
 use rosa_index::{Query, Scope};
 
-use super::Asking;
+use super::{Asking, Selecting};
 use crate::failure::Result;
 
 #[derive(clap::Args)]
@@ -13,9 +13,8 @@ pub struct Matching {
     #[arg(short, long)]
     ignore_case: bool,
 
-    /// Search only the documents whose names match; a leading ! leaves them out. Can be repeated
-    #[arg(short, long)]
-    glob: Vec<String>,
+    #[command(flatten)]
+    selecting: Selecting,
 
     /// Let up to K bytes differ from the pattern, from 0 to 3
     #[arg(long, value_name = "K")]
@@ -38,7 +37,7 @@ impl Matching {
     }
 
     pub fn scope(&self, asking: &Asking) -> Result<Scope> {
-        Ok(Scope::new().globs(&self.glob)?.threads(asking.threads.unwrap_or(0)))
+        Ok(self.selecting.scope()?.threads(asking.threads.unwrap_or(0)))
     }
 
     /// The query of `pattern`. It is checked, so that a mistake does not wait for a large index to open.

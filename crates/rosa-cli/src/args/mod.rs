@@ -7,6 +7,7 @@ mod names;
 mod query;
 mod reading;
 mod remote;
+mod selecting;
 mod values;
 
 use std::path::Path;
@@ -18,6 +19,7 @@ pub use names::Holders;
 pub use query::{Asking, IndexArg, Limit, decode_hex};
 pub use reading::Reading;
 pub use remote::{Grace, Remote};
+pub use selecting::{Selecting, with_listed};
 #[cfg(feature = "serve")]
 pub use values::positive_seconds;
 pub use values::{one_of, positive_size, thread_count};

@@ -1,10 +1,10 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use rosa_index::Count;
+use rosa_index::{Count, Query, Scope};
 
 use crate::args::{Asking, IndexArg, Matching};
-use crate::failure::{Result, Status};
+use crate::failure::{Failure, Result, Status};
 use crate::output::{self, Escaped, Output};
 use crate::patterns::{Pattern, PatternFiles, usable};
 
@@ -14,13 +14,14 @@ const REMOTE_PATTERNS_A_THREAD: usize = 256;
 /// Count the occurrences of patterns
 ///
 /// Prints the count, or for several patterns or -f, COUNT<TAB>PATTERN in their order. Overlapping
-/// occurrences all count.
+/// occurrences all count. With --by, it prints COUNT<TAB>VALUE, most first.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   rosa count books.rosa 'white whale'
   rosa count books.rosa -f phrases.txt --json
   rosa count books.rosa -i ishmael
+  rosa count web.rosa 'white whale' --by 'url~://([^/]+)' --where lang=en
   rosa count dump.rosa --hex deadbeef 7f454c46
   rosa count code.rosa -- --force")]
 pub struct Args {
@@ -31,7 +32,12 @@ pub struct Args {
     #[arg(value_name = "PATTERN", required_unless_present = "file", conflicts_with = "file")]
     patterns: Vec<OsString>,
 
-    /// Print a JSON object for each pattern, with the reads that it took
+    /// Count one pattern for each value of a field: name, file or a kept one. FIELD~REGEX counts by
+    /// the first capture
+    #[arg(long, value_name = "FIELD", conflicts_with = "file")]
+    by: Option<String>,
+
+    /// Print a JSON object for each pattern, with the reads that it took, or for each value
     #[arg(long)]
     json: bool,
 
@@ -49,7 +55,10 @@ impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let patterns = self.asking.patterns(&self.patterns)?;
         let scope = self.matching.scope(&self.asking)?;
-        self.matching.queries(&patterns, &scope)?;
+        let queries = self.matching.queries(&patterns, &scope)?;
+        if let Some(by) = &self.by {
+            return self.count_by(by, &queries, &scope, out);
+        }
         let batches = self.files.batches(self.asking.hex)?;
         let index = self.asking.open(&self.index)?;
         let with_typed =
@@ -73,6 +82,27 @@ impl Args {
                 }
             }
             refusal?;
+        }
+        Ok(Status::Success)
+    }
+
+    fn count_by(&self, by: &str, queries: &[Query], scope: &Scope, out: &mut Output) -> Result {
+        let [query] = queries else {
+            return Err(Failure::Message("--by takes one pattern".into()));
+        };
+        let index = self.asking.open(&self.index)?;
+        let groups = index.count_by(query, by)?;
+        for group in &groups {
+            match (self.json, &group.value) {
+                (true, _) => output::serialized(out, &rosa_json::Group::new(group))?,
+                (_, Some(value)) => {
+                    writeln!(out, "{}\t{}", group.count, Escaped(value.as_bytes()))?
+                }
+                (_, None) => writeln!(out, "{}\tnull", group.count)?,
+            }
+        }
+        if groups.is_empty() {
+            output::explain_nothing(&index, scope, queries)?;
         }
         Ok(Status::Success)
     }

@@ -14,13 +14,14 @@ use crate::output::{self, Escaped, Output};
 Examples:
   rosa docs books.rosa whale harpoon
   rosa docs books.rosa --any colour color --not honour
-  rosa docs linux.rosa --not SPDX-License-Identifier --count")]
+  rosa docs linux.rosa --not SPDX-License-Identifier --count
+  rosa docs web.rosa --where lang=de --json")]
 pub struct Args {
     #[command(flatten)]
     index: IndexArg,
 
-    /// The bytes to look for. With only --not, every document is a candidate
-    #[arg(value_name = "PATTERN", required_unless_present = "not")]
+    /// The bytes to look for. With none, every document is a candidate
+    #[arg(value_name = "PATTERN")]
     patterns: Vec<OsString>,
 
     /// One of the patterns is enough
@@ -70,7 +71,14 @@ impl Args {
                         false => writeln!(out, "{}", Escaped(label.name)),
                     }?)
                 };
-                names::by_document(&index, documents.into_iter().map(Ok), found, |&id| id, print)?;
+                names::by_document(
+                    &index,
+                    documents.into_iter().map(Ok),
+                    found,
+                    json,
+                    |&id| id,
+                    print,
+                )?;
             }
         }
         output::status(found > 0, &index, &scope, &wanted)

@@ -159,7 +159,7 @@ impl Args {
             shown += hits.len() as u64;
             Ok(())
         };
-        names::by_document(index, hits, BATCH_HITS, |(_, hit)| hit.document, print)?;
+        names::by_document(index, hits, BATCH_HITS, self.json, |(_, hit)| hit.document, print)?;
         out.flush()?;
         Ok(shown)
     }

@@ -9,6 +9,7 @@ mod completions;
 mod count;
 mod docs;
 mod exists;
+mod export;
 mod grep;
 mod info;
 mod locate;
@@ -40,6 +41,7 @@ pub enum Command {
     Overlap(overlap::Args),
     Next(next::Args),
     Cat(cat::Args),
+    Export(export::Args),
     #[cfg(feature = "serve")]
     Serve(serve::Args),
     Info(info::Args),
@@ -68,6 +70,7 @@ impl Command {
             Self::Overlap(args) => args.run(out),
             Self::Next(args) => args.run(out),
             Self::Cat(args) => args.run(out),
+            Self::Export(args) => args.run(out),
             #[cfg(feature = "serve")]
             Self::Serve(args) => args.run(out),
             Self::Info(args) => args.run(out),

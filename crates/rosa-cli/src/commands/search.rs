@@ -80,7 +80,14 @@ impl Args {
             }
             Ok(())
         };
-        names::by_document(&index, passages.by_ref(), batch, |passage| passage.document, print)?;
+        names::by_document(
+            &index,
+            passages.by_ref(),
+            batch,
+            self.json,
+            |passage| passage.document,
+            print,
+        )?;
         // The total may take a search, and the hits should not wait for that.
         out.flush()?;
         let total = passages.total()?;

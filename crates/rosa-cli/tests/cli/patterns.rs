@@ -261,7 +261,7 @@ fn a_glob_also_matches_from_the_folder_of_the_input() {
     }
     for command in ["count", "exists", "locate", "search", "docs", "grep"] {
         let run = sandbox.run(&format!("{command} ix word -g 'fs/*.c'"));
-        run.says("warning: the globs select no document").says("linux/kernel/a.c");
+        run.says("warning: the filters select no document").says("linux/kernel/a.c");
         let absent = sandbox.run(&format!("{command} ix absent -g '*.c'"));
         assert!(!absent.stderr.contains("warning"));
     }

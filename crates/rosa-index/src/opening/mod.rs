@@ -259,7 +259,8 @@ fn place(opened: Vec<Arc<Shard>>, manifest: &Manifest) -> Vec<PlacedShard> {
     for ((shard, numbering), &ShardEntry { continues, .. }) in numbered.zip(&manifest.shards) {
         let before = shards.last().filter(|_| continues);
         let first_offset = before.map_or(0, |before| before.end_of(before.last_piece()));
-        shards.push(PlacedShard { shard, numbering, first_offset, continues });
+        shards.push(PlacedShard { shard, numbering, first_offset, continues, holders: Vec::new() });
     }
+    crate::search::fields::link_holders(&mut shards);
     shards
 }

@@ -8,6 +8,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::fields::Condition;
 use super::globs::Globs;
 use super::paths::Paths;
 use crate::index::PlacedShard;
@@ -23,6 +24,7 @@ const LABEL_PRICE: u64 = 64;
 pub(super) struct Tests {
     pub globs: Option<Arc<Globs>>,
     pub paths: Option<Arc<Paths>>,
+    pub conditions: Arc<[Condition]>,
 }
 
 /// Some tests, and what they have shown of each shard.
@@ -47,25 +49,66 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Tests {
     /// Takes the pieces that fail out of `selection`, and returns what that has cost.
     async fn narrow(&self, shard: &Shard, selection: &mut Selection, reads: &Reads) -> Result<u64> {
+        let mut cost = 0;
+        for condition in self.conditions.iter() {
+            cost += condition.narrow(shard, selection, reads).await?;
+        }
+        if !self.needs_labels() {
+            return Ok(cost);
+        }
         let mut globs = self.globs.as_deref().map(Globs::tester);
         let mut paths = self.paths.as_deref().map(Paths::tester);
         let read = shard.documents.retain_labelled(selection, &shard.units, reads, |_, label| {
             paths.as_mut().is_none_or(|passes| passes(label))
                 && globs.as_mut().is_none_or(|passes| passes(label))
+                && self.conditions.iter().all(|condition| condition.admits(label))
         });
-        Ok(read.await? * LABEL_PRICE)
+        Ok(cost + read.await? * LABEL_PRICE)
+    }
+
+    /// Tests the pieces at a shard's ends whose fields lie in other shards. Those that `is_asked`
+    /// accepts come with whether they pass.
+    async fn test_held(
+        &self,
+        placed: &PlacedShard,
+        is_asked: impl Fn(u64) -> bool,
+        reads: &Reads,
+    ) -> Result<Vec<(u64, bool)>> {
+        let mut verdicts = Vec::new();
+        for holder in placed.holders.iter().filter(|holder| is_asked(holder.held)) {
+            if !self.conditions.iter().all(Condition::tests_labels) {
+                let mut selection = Selection::of([holder.piece]);
+                self.narrow(&holder.shard, &mut selection, reads).await?;
+                verdicts.push((holder.held, selection.contains(holder.piece)));
+            }
+        }
+        Ok(verdicts)
+    }
+
+    fn needs_labels(&self) -> bool {
+        self.globs.is_some()
+            || self.paths.is_some()
+            || self.conditions.iter().any(Condition::tests_labels)
     }
 
     /// The cost of testing all of a shard.
     fn cost(&self, shard: &Shard) -> u64 {
-        shard.documents.pieces() * LABEL_PRICE
+        let labels = if self.needs_labels() { shard.documents.pieces() * LABEL_PRICE } else { 0 };
+        self.conditions.iter().map(|condition| condition.cost(shard)).sum::<u64>() + labels
+    }
+}
+
+fn set(selection: &mut Selection, (piece, is_member): (u64, bool)) {
+    selection.remove(piece);
+    if is_member {
+        selection.insert(piece);
     }
 }
 
 impl Filter {
     /// `None` if there is nothing to test.
     pub fn new(tests: Tests) -> Option<Arc<Self>> {
-        let has_tests = tests.globs.is_some() || tests.paths.is_some();
+        let has_tests = tests.needs_labels() || !tests.conditions.is_empty();
         has_tests.then(|| Arc::new(Self { tests, known: Mutex::default() }))
     }
 
@@ -118,6 +161,11 @@ impl Scope {
             Some(filter) => filter.whole(&placed.shard, reads)?,
             None => Arc::new(Selection::all(placed.shard.documents.pieces())),
         };
+        if let Some(filter) = &self.filter {
+            for verdict in run(filter.tests.test_held(placed, |_| true, reads))? {
+                set(Arc::make_mut(&mut selection), verdict);
+            }
+        }
         for dead in placed.numbering.dead.runs() {
             Arc::make_mut(&mut selection).retain_among(dead, |_| false);
         }
@@ -132,11 +180,19 @@ impl Scope {
         reads: &Reads,
     ) -> Result<Selection> {
         let live = pieces.into_iter().filter(|&piece| !placed.numbering.dead.contains(piece));
-        let mut selection = Selection::of(placed.shard.documents.pieces(), live);
+        let mut selection = Selection::of(live);
         if let Some(filter) = &self.filter {
+            let held = filter.tests.test_held(placed, |it| selection.contains(it), reads).await?;
             filter.narrow(&placed.shard, &mut selection, reads).await?;
+            held.into_iter().for_each(|verdict| set(&mut selection, verdict));
         }
         Ok(selection)
+    }
+
+    /// Fails if a condition names a field that `index` does not keep.
+    pub(super) fn check(&self, index: &Index) -> Result<()> {
+        let mut conditions = self.filter.iter().flat_map(|filter| filter.tests.conditions.iter());
+        conditions.try_for_each(|condition| condition.check(index))
     }
 
     /// Those of `documents`, which are in order, that the scope covers, whole or in part.
@@ -145,6 +201,7 @@ impl Scope {
         index: &Index,
         mut documents: Vec<u64>,
     ) -> Result<Vec<u64>> {
+        self.check(index)?;
         documents.retain(|&document| document >= self.start.document);
         if self.filter.is_none() {
             return Ok(documents);
@@ -160,6 +217,16 @@ impl Scope {
 }
 
 impl Index {
+    /// The ids of the documents in `scope`, in order.
+    ///
+    /// # Errors
+    ///
+    /// If a condition names a field that the index does not keep, a read fails or finds damage, or
+    /// the query's context stops it.
+    pub fn selected(&self, scope: &Scope) -> Result<Vec<u64>> {
+        scope.keep_documents(self, (0..self.document_count()).collect())
+    }
+
     /// Groups `documents`, which exist and are in order, by the shard in which each one ends.
     pub(super) fn by_shard<'a>(
         &'a self,

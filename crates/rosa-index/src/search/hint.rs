@@ -17,13 +17,13 @@ const FIRST_ROUND: u64 = 4096;
 /// # builder.add_document("shore.txt", "she sells sea shells")?;
 /// # let index = builder.finish_and_open()?;
 /// let hint = index.hint(&rosa_index::Scope::new().globs(["*.c"])?, &[])?.unwrap();
-/// assert_eq!(hint.to_string(), "the globs select no document; names are like 'shore.txt'");
+/// assert_eq!(hint.to_string(), "the filters select no document; names are like 'shore.txt'");
 /// # Ok::<(), rosa_index::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Hint {
-    /// The globs select no document.
+    /// The globs, paths and conditions select no document.
     NothingSelected {
         /// Some names that the index has.
         names: Vec<Vec<u8>>,
@@ -38,7 +38,7 @@ impl fmt::Display for Hint {
             Self::NothingSelected { names } => {
                 let quoted = |name: &Vec<u8>| format!("'{}'", String::from_utf8_lossy(name));
                 let names: Vec<String> = names.iter().map(quoted).collect();
-                write!(out, "the globs select no document; names are like {}", names.join(", "))
+                write!(out, "the filters select no document; names are like {}", names.join(", "))
             }
             Self::UnreadCodes => out.write_str(
                 "the pattern has IUPAC codes, which match their bases only with `iupac`",
@@ -49,7 +49,7 @@ impl fmt::Display for Hint {
 
 impl Index {
     /// A likely reason why nothing was found in `scope`, for `queries` or for a regular expression.
-    /// It reads names until the globs select one. [`Hint`] has an example.
+    /// It tests documents until one is selected. [`Hint`] has an example.
     ///
     /// # Errors
     ///

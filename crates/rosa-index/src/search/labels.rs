@@ -1,5 +1,7 @@
 //! Joins results with the names and files of their documents, which lie on disk.
 
+use crate::index::PlacedShard;
+use crate::shard::{Selection, Shard};
 use crate::storage::reads::{IN_FLIGHT, run, together};
 use crate::{Index, Label, Origin, Result};
 
@@ -28,6 +30,7 @@ struct Entry {
     name_bytes: usize,
     /// The origin without its path.
     origin: Origin<'static>,
+    fields: Option<String>,
 }
 
 impl Labels {
@@ -40,7 +43,7 @@ impl Labels {
         let place = self.entries.binary_search_by_key(&document, |entry| entry.document);
         let entry = &self.entries[place.expect("the label of this document was not read")];
         let (name, path) = entry.bytes.split_at(entry.name_bytes);
-        Label { name, origin: Origin { path, ..entry.origin } }
+        Label { name, origin: Origin { path, ..entry.origin }, fields: entry.fields.as_deref() }
     }
 }
 
@@ -64,11 +67,56 @@ impl Index {
         documents.sort_unstable();
         documents.dedup();
         let mut entries = Vec::with_capacity(documents.len());
-        self.visit_labels(&documents, &mut |document, Label { name, origin }| {
+        self.visit_labels(&documents, &mut |document, Label { name, origin, .. }| {
             let (bytes, origin) = ([name, origin.path].concat(), Origin { path: b"", ..origin });
-            entries.push(Entry { document, bytes, name_bytes: name.len(), origin });
+            entries.push(Entry { document, bytes, name_bytes: name.len(), origin, fields: None });
         })?;
         Ok(Labels { entries })
+    }
+
+    /// As [`Self::labels`], and each label has the document's [fields](Label::fields) if the index
+    /// keeps any. That takes up to one more read for each kept field, side by side.
+    ///
+    /// ```
+    /// let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// builder.add_document("shore.txt", "she sells sea shells")?;
+    /// builder.set_fields(r#"{"lang": "en"}"#)?;
+    /// let labels = builder.finish_and_open()?.labels_with_fields([0])?;
+    /// assert_eq!(labels.get(0).fields, Some(r#"{"lang":"en"}"#));
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::labels`].
+    pub fn labels_with_fields(&self, documents: impl IntoIterator<Item = u64>) -> Result<Labels> {
+        let mut labels = self.labels(documents)?;
+        if !self.keeps_fields() {
+            return Ok(labels);
+        }
+        let documents: Vec<u64> = labels.entries.iter().map(|entry| entry.document).collect();
+        let reads = self.new_reads();
+        let objects = async |shard: &Shard, selection: Selection| match &shard.fields {
+            Some(table) => table.objects(&selection, &shard.units, &reads).await,
+            None => Ok(selection.iter().map(|_| "{}".to_owned()).collect()),
+        };
+        let in_shard = async |(placed, documents): (&PlacedShard, &[u64])| -> Result<Vec<String>> {
+            let pieces = documents.iter().map(|&document| placed.numbering.piece_of(document));
+            let mut selection = Selection::of(pieces);
+            let holders = placed.take_held(&mut selection);
+            let mut own = objects(&placed.shard, selection).await?;
+            for holder in holders {
+                let place = if holder.held == 0 { 0 } else { own.len() };
+                own.splice(
+                    place..place,
+                    objects(&holder.shard, Selection::of([holder.piece])).await?,
+                );
+            }
+            Ok(own)
+        };
+        let fields = run(together(self.by_shard(&documents).map(&in_shard)))?.into_iter().flatten();
+        labels.entries.iter_mut().zip(fields).for_each(|(entry, own)| entry.fields = Some(own));
+        Ok(labels)
     }
 
     /// The name of a document, in one read.

@@ -15,6 +15,8 @@ use crate::{Index, Result};
 
 /// The most hits whose shown offsets are worked out at once.
 const SHOWN_AT_ONCE: u64 = 256;
+/// Fewer hits than this are not worth starting threads for.
+const MANY_HITS: u64 = 1 << 12;
 
 /// The hits of a query, in order of document, offset and strand. It ends after an error.
 ///
@@ -155,6 +157,14 @@ impl Hits {
             last: None,
             ..self
         })
+    }
+
+    /// Leaves many hits to the planner, which scans on all threads where that is quicker.
+    pub(super) fn in_parallel(self) -> Self {
+        match self.known_total().is_some_and(|total| total > MANY_HITS) {
+            true => Self { engine: Engine::planned(&self.index, &self.query), ..self },
+            false => self,
+        }
     }
 
     /// Where the hits that have not been given start, or `None` if there are no more.

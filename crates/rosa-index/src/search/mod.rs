@@ -9,6 +9,7 @@ mod batch;
 mod count;
 mod documents;
 pub(crate) mod exact;
+pub(crate) mod fields;
 mod filter;
 mod globs;
 pub mod grep;
@@ -32,6 +33,7 @@ pub use documents::DocumentQuery;
 pub use exact::{
     Coverage, NextByte, Overlap, OverlapOptions, PrefixMatch, Span, TextChunk, TextChunks,
 };
+pub use fields::{FieldValue, Group};
 pub use hint::Hint;
 pub use hit::{Hit, Strand};
 pub use labels::Labels;

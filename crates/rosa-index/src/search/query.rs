@@ -153,6 +153,7 @@ impl Index {
     #[inline]
     pub(super) fn pattern_of<'q>(&self, query: &'q Query<'_>) -> Result<Cow<'q, [u8]>> {
         query.check()?;
+        query.scope.check(self)?;
         match self.as_compared(&query.pattern) {
             pattern if pattern.is_empty() => Err(Error::invalid(
                 "the pattern is empty once it is normalised, which deletes punctuation and outer white space",

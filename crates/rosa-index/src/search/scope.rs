@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::fields::Condition;
 use super::filter::{Filter, Tests};
 use super::globs::Globs;
 use super::paths::Paths;
@@ -73,6 +74,35 @@ impl Scope {
     pub fn paths(self, paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         let paths = Some(Paths::new(paths.into_iter())).filter(|paths| !paths.is_empty());
         self.testing(|tests| tests.paths = paths.map(Arc::new))
+    }
+
+    /// Covers only the documents that satisfy all of `conditions`, in place of any earlier ones.
+    ///
+    /// A condition is `FIELD OP VALUE`. The field is `name`, `file` or the dotted path of a kept field.
+    /// OP is one of `=`, `!=`, `<`, `<=`, `>`, `>=` and `~`, which searches for a regular expression.
+    /// Numbers compare as numbers and strings by their bytes, and a value in quotes is a string. On a
+    /// list, any item may satisfy the condition. A missing field satisfies only `!=`.
+    ///
+    /// ```
+    /// use rosa_index::{Builder, Query, Scope};
+    ///
+    /// let mut builder = Builder::in_memory(Default::default())?;
+    /// builder.add_document("Moby-Dick", "the white whale")?;
+    /// builder.set_fields(r#"{"lang": "en", "meta": {"year": 1851}}"#)?;
+    /// builder.add_document("notes", "whale")?;
+    /// let old = Scope::new().conditions(["lang=en", "meta.year<1900"])?;
+    /// assert_eq!(builder.finish_and_open()?.count(Query::new("whale").within(old))?, 1);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) if a condition is malformed. A query
+    /// gives that error if its index does not keep one of the fields.
+    pub fn conditions(self, conditions: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        let conditions = conditions.into_iter().map(|text| Condition::parse(text.as_ref()));
+        let conditions = conditions.collect::<Result<_>>()?;
+        Ok(self.testing(|tests| tests.conditions = conditions))
     }
 
     fn testing(self, change: impl FnOnce(&mut Tests)) -> Self {

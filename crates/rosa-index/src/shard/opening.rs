@@ -9,6 +9,7 @@ use crate::shard::format::contents::{Contents, NeededBy, Tag};
 use crate::shard::format::file::{self, DIRECTORY_PART, ShardFile};
 use crate::shard::format::{Settings, ShardEntry};
 use crate::shard::text::documents::DocumentTable;
+use crate::shard::text::fields::FieldTable;
 use crate::shard::text::frames::TextStore;
 use crate::shard::text::{Alphabet, Container};
 use crate::storage::{Storage, UnitReader};
@@ -96,10 +97,15 @@ impl Shard {
             let end = documents.section().end;
             Ok((documents, end))
         })?;
+        let fields = contents.optional_section(Tag::Fields, |input, room| {
+            let fields = FieldTable::load(input, room.start, documents.pieces())?;
+            let end = fields.section().bytes.end;
+            Ok((fields, end))
+        })?;
         let shard = contents.section(Tag::Body, |input, room| {
             let first_word = all_words - input.remaining();
             let alphabet = Alphabet::load(input, documents.pieces() > 1)?;
-            let container = Container { units, settings, text, documents, alphabet };
+            let container = Container { units, settings, text, documents, fields, alphabet };
             let body = AnyBody::load(input, &container, room.clone())?;
             let body_words = first_word..all_words - input.remaining();
             Ok((Self { container, body, directory_unit, body_words, unknown_section }, room.end))

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-/// One bit for each piece of a shard.
-#[derive(Debug, Clone, PartialEq, Eq)]
+/// A set of a shard's pieces, at one bit each. It has bits only from its first member to its last, so
+/// a batch of neighbours costs no more in a large shard than in a small one.
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Selection {
-    /// The bits past the last piece are clear.
+    /// How many words of 64 pieces come before `words`.
+    skipped: usize,
     words: Vec<u64>,
 }
 
@@ -14,29 +16,69 @@ impl Selection {
     pub fn all(pieces: u64) -> Self {
         let mut words = vec![u64::MAX; (pieces / 64) as usize];
         words.push((1 << (pieces % 64)) - 1);
-        Self { words }
+        Self { skipped: 0, words }
     }
 
-    /// The `members` of a shard that has so many `pieces`.
-    pub fn of(pieces: u64, members: impl IntoIterator<Item = u64>) -> Self {
-        let mut selection = Self { words: vec![0; (pieces / 64) as usize + 1] };
+    pub fn of(members: impl IntoIterator<Item = u64>) -> Self {
+        let mut selection = Self::default();
         members.into_iter().for_each(|piece| selection.insert(piece));
         selection
     }
 
+    /// The word with the bits of the pieces from `64 * number` on.
+    #[inline]
+    fn word(&self, number: usize) -> u64 {
+        self.words.get(number.wrapping_sub(self.skipped)).copied().unwrap_or(0)
+    }
+
     #[inline]
     pub fn insert(&mut self, piece: u64) {
-        self.words[(piece / 64) as usize] |= 1 << (piece % 64);
+        let number = (piece / 64) as usize;
+        if number.wrapping_sub(self.skipped) >= self.words.len() {
+            self.widen_to(number);
+        }
+        self.words[number - self.skipped] |= 1 << (piece % 64);
+    }
+
+    fn widen_to(&mut self, word: usize) {
+        if self.words.is_empty() {
+            self.skipped = word;
+        } else if word < self.skipped {
+            // Doubling keeps insertions in falling order linear.
+            let first = word.min(self.skipped.saturating_sub(self.words.len()));
+            self.words.splice(..0, std::iter::repeat_n(0, self.skipped - first));
+            self.skipped = first;
+        }
+        self.words.resize(self.words.len().max(word - self.skipped + 1), 0);
+    }
+
+    /// Returns whether it was a member.
+    #[inline]
+    pub fn remove(&mut self, piece: u64) -> bool {
+        let is_member = self.contains(piece);
+        if is_member {
+            self.words[(piece / 64) as usize - self.skipped] ^= 1 << (piece % 64);
+        }
+        is_member
     }
 
     #[inline]
     pub fn contains(&self, piece: u64) -> bool {
-        self.words.get((piece / 64) as usize).is_some_and(|word| word >> (piece % 64) & 1 == 1)
+        self.word((piece / 64) as usize) >> (piece % 64) & 1 == 1
     }
 
     /// Keeps only the members that `other` has too.
     pub fn intersect(&mut self, other: &Self) {
-        self.words.iter_mut().zip(&other.words).for_each(|(word, other)| *word &= other);
+        (self.skipped..)
+            .zip(&mut self.words)
+            .for_each(|(number, word)| *word &= other.word(number));
+    }
+
+    /// Keeps only the members that `other` lacks.
+    pub fn subtract(&mut self, other: &Self) {
+        (self.skipped..)
+            .zip(&mut self.words)
+            .for_each(|(number, word)| *word &= !other.word(number));
     }
 
     /// Keeps those of the members among `pieces` that `keep` accepts.
@@ -44,7 +86,9 @@ impl Selection {
     pub fn retain_among(&mut self, pieces: Range<u64>, mut keep: impl FnMut(u64) -> bool) {
         let mut from = pieces.start;
         while let Some(piece) = self.first_among(from..pieces.end) {
-            self.words[(piece / 64) as usize] ^= u64::from(!keep(piece)) << (piece % 64);
+            if !keep(piece) {
+                self.remove(piece);
+            }
             from = piece + 1;
         }
     }
@@ -52,9 +96,9 @@ impl Selection {
     /// The first member among `pieces`.
     #[inline]
     pub fn first_among(&self, pieces: Range<u64>) -> Option<u64> {
-        let mut from = pieces.start;
+        let mut from = pieces.start.max(64 * self.skipped as u64);
         while from < pieces.end {
-            match self.words.get((from / 64) as usize)? >> (from % 64) {
+            match self.words.get((from / 64) as usize - self.skipped)? >> (from % 64) {
                 0 => from = (from / 64 + 1) * 64,
                 rest => {
                     let piece = from + u64::from(rest.trailing_zeros());
@@ -65,10 +109,16 @@ impl Selection {
         None
     }
 
+    /// The members among `pieces`, in order.
+    #[inline]
+    pub fn among(&self, pieces: Range<u64>) -> impl Iterator<Item = u64> + Clone {
+        let first_from = move |piece: u64| self.first_among(piece..pieces.end);
+        std::iter::successors(first_from(pieces.start), move |piece| first_from(piece + 1))
+    }
+
     /// The members, in order.
     pub fn iter(&self) -> impl Iterator<Item = u64> + Clone {
-        let first_from = |piece: u64| self.first_among(piece..u64::MAX);
-        std::iter::successors(first_from(0), move |piece| first_from(piece + 1))
+        self.among(0..u64::MAX)
     }
 
     /// The runs of neighbouring members, in order.
@@ -76,7 +126,7 @@ impl Selection {
         let run_from = |piece: u64| {
             let start = self.first_among(piece..u64::MAX)?;
             let mut end = start;
-            while let ones @ 1.. = (self.words[(end / 64) as usize] >> (end % 64)).trailing_ones() {
+            while let ones @ 1.. = (self.word((end / 64) as usize) >> (end % 64)).trailing_ones() {
                 end += u64::from(ones);
             }
             Some(start..end)
@@ -108,7 +158,7 @@ mod tests {
             for percent in [0, 10, 95, 100] {
                 let mut list: Vec<u64> =
                     (0..pieces).filter(|_| random.u8(..100) < percent).collect();
-                let mut selection = Selection::of(pieces, list.clone());
+                let mut selection = Selection::of(list.iter().rev().copied());
                 let runs = list.chunk_by(|a, b| a + 1 == *b).map(|it| it[0]..it[it.len() - 1] + 1);
                 assert!(selection.runs().eq(runs));
                 let mut pages: Vec<u64> = list.iter().map(|piece| piece / 7).collect();

@@ -44,13 +44,18 @@ impl Readers {
         }
     }
 
+    /// The user who runs this.
+    pub(crate) fn only_this_user() -> Self {
+        Self::User(system::user())
+    }
+
     /// Those who may read both. If that is nobody known, it is the user who runs this.
     #[must_use]
     pub fn and(self, other: Self) -> Self {
         match (self, other) {
             (Self::Everyone, narrower) | (narrower, Self::Everyone) => narrower,
             _ if self == other => self,
-            _ => Self::User(system::user()),
+            _ => Self::only_this_user(),
         }
     }
 
@@ -80,6 +85,16 @@ pub struct Permissions {
 impl Permissions {
     fn of(metadata: &Metadata) -> Option<Self> {
         system::permissions(metadata).map(|(mode, owner, group)| Self { mode, owner, group })
+    }
+
+    /// What a new file in `folder` should get if only `readers` may read it. `None` where files have
+    /// no Unix permissions.
+    ///
+    /// # Errors
+    ///
+    /// If no file can be made there.
+    pub fn for_new_file(folder: &Path, readers: Readers) -> io::Result<Option<Self>> {
+        Ok(Self::usual_in(folder)?.map(|usual| usual.narrowed_to(readers)))
     }
 
     /// What a new file in `folder` gets, by the umask and the folder's own group.

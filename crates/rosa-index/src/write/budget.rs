@@ -88,6 +88,7 @@ impl Budget {
     /// How much more text a shard of `size` can take, or `None` if it is too large already.
     pub fn room(&self, size: Size) -> Option<u64> {
         let tables = size.pieces.saturating_mul(PIECE_BYTES).saturating_add(size.name_bytes);
+        let tables = tables.saturating_add(size.field_bytes);
         self.room.beside(tables)?.min(self.shard_size).checked_sub(size.joined_bytes)
     }
 }

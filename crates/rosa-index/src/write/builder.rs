@@ -10,6 +10,7 @@ use super::transaction::{OldText, Transaction};
 use crate::error::lossy;
 use crate::limits::{self, MAX_NAME_BYTES};
 use crate::shard::format::Manifest;
+use crate::shard::text::fields::json;
 use crate::shard::text::labels::StoredOrigin;
 use crate::shard::text::rule::Encoder;
 use crate::storage::{LocalStorage, Location, MemoryStorage, Readers, Storage};
@@ -276,6 +277,24 @@ impl Builder {
         self.push_bytes(text.as_ref())
     }
 
+    /// Gives the last document its fields, before or after its text. `object` is a JSON object, such
+    /// as `{"lang": "en", "meta": {"year": 1851}}`. [`Scope::conditions`](crate::Scope::conditions)
+    /// has an example.
+    ///
+    /// # Errors
+    ///
+    /// If no document has been started, or `object` is no JSON object or is past a limit.
+    pub fn set_fields(&mut self, object: impl AsRef<[u8]>) -> Result<()> {
+        let has_document = self.has_new_documents;
+        self.attempt(|sharder| match &json::compacted(object.as_ref())?[..] {
+            _ if !has_document => {
+                Err(Error::invalid("fields were set before any document was started"))
+            }
+            "{}" => Ok(()),
+            object => sharder.set_fields(object),
+        })
+    }
+
     fn push_bytes(&mut self, text: &[u8]) -> Result<()> {
         if !self.has_new_documents {
             let cause = "text was added before any document was started";
@@ -335,8 +354,9 @@ impl Builder {
     ) -> Result<()> {
         self.has_new_documents = true;
         let (origin, path) = std::mem::take(&mut self.origin);
-        let result =
-            self.attempt(|sharder| action(sharder, Label { name, origin: origin.get(&path) }));
+        let result = self.attempt(|sharder| {
+            action(sharder, Label { name, origin: origin.get(&path), fields: None })
+        });
         self.origin = (origin, path);
         result
     }

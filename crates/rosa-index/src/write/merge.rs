@@ -86,7 +86,12 @@ fn joined_sizes(entries: &[ShardEntry]) -> impl Iterator<Item = Size> {
         let (pieces, name_bytes) = (entry.pieces, entry.name_bytes);
         let healed_cut = u64::from(entry.continues && total.pieces > 0);
         let joined_bytes = entry.text_bytes + pieces - 1;
-        *total = total.followed_by(Size { joined_bytes, name_bytes, pieces });
+        *total = total.followed_by(Size {
+            joined_bytes,
+            name_bytes,
+            field_bytes: entry.field_bytes,
+            pieces,
+        });
         total.joined_bytes -= healed_cut;
         total.pieces -= healed_cut;
         Some(*total)

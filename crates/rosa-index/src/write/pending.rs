@@ -4,10 +4,13 @@ use rosa_bits::{EliasFano, WordWriter};
 use rosa_suffix::LargeBuffer;
 
 use crate::shard::format::Settings;
+use crate::shard::text::fields::EncodedFields;
 use crate::shard::text::labels::{Label, Origin, StoredOrigin};
 use crate::shard::text::{JoinedText, SEPARATOR_STAND_IN};
 use crate::storage::ShardId;
 use crate::{Error, Result};
+
+const FIELD_ENTRY_BYTES: usize = size_of::<(u64, usize)>();
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Size {
@@ -15,6 +18,8 @@ pub(crate) struct Size {
     pub joined_bytes: u64,
     /// The names, and the path of each run of pieces that have one origin.
     pub name_bytes: u64,
+    /// The fields as JSON, and an entry for each piece that has some.
+    pub field_bytes: u64,
     pub pieces: u64,
 }
 
@@ -23,6 +28,7 @@ impl Size {
         Self {
             joined_bytes: self.joined_bytes + u64::from(self.pieces > 0) + other.joined_bytes,
             name_bytes: self.name_bytes + other.name_bytes,
+            field_bytes: self.field_bytes + other.field_bytes,
             pieces: self.pieces + other.pieces,
         }
     }
@@ -64,6 +70,11 @@ pub(crate) struct Pending {
     paths: Vec<u8>,
     /// For each run of pieces that have one origin, its first piece and that origin.
     origins: Vec<(usize, StoredOrigin)>,
+    /// The fields of all pieces, and each piece that has some with the place where they start.
+    fields: Bytes,
+    field_starts: Vec<(u64, usize)>,
+    /// The hash of the fields, once they are encoded.
+    pub fields_digest: Option<blake3::Hash>,
 }
 
 impl Pending {
@@ -75,6 +86,9 @@ impl Pending {
             name_starts: Vec::new(),
             paths: Vec::new(),
             origins: Vec::new(),
+            fields: Bytes::new()?,
+            field_starts: Vec::new(),
+            fields_digest: None,
         })
     }
 
@@ -82,6 +96,7 @@ impl Pending {
         Size {
             joined_bytes: self.text.len as u64,
             name_bytes: (self.names.len + self.paths.len()) as u64,
+            field_bytes: (self.fields.len + FIELD_ENTRY_BYTES * self.field_starts.len()) as u64,
             pieces: self.starts.len() as u64,
         }
     }
@@ -89,14 +104,20 @@ impl Pending {
     /// What one more piece would add, before it has any text.
     pub fn size_of(&self, label: Label) -> Size {
         let path_bytes = if self.is_new(label.origin) { label.origin.path.len() } else { 0 };
-        Size { joined_bytes: 0, name_bytes: (label.name.len() + path_bytes) as u64, pieces: 1 }
+        let field_bytes = label.fields.map_or(0, |fields| fields.len() + FIELD_ENTRY_BYTES) as u64;
+        Size {
+            joined_bytes: 0,
+            name_bytes: (label.name.len() + path_bytes) as u64,
+            field_bytes,
+            pieces: 1,
+        }
     }
 
     fn is_new(&self, origin: Origin) -> bool {
         self.origins.last().is_none_or(|(_, last)| last.get(&self.paths) != origin)
     }
 
-    pub fn start_piece(&mut self, Label { name, origin }: Label) -> Result<()> {
+    pub fn start_piece(&mut self, Label { name, origin, fields }: Label) -> Result<()> {
         if self.is_new(origin) {
             self.origins.push((self.starts.len(), StoredOrigin::new(origin, self.paths.len())));
             self.paths.extend_from_slice(origin.path);
@@ -106,7 +127,41 @@ impl Pending {
         }
         self.starts.push(self.text.len as u64);
         self.name_starts.push(self.names.len);
-        self.names.push(name)
+        self.names.push(name)?;
+        fields.map_or(Ok(()), |fields| self.set_fields(fields))
+    }
+
+    /// Gives the last piece these fields, in place of any that it has.
+    pub fn set_fields(&mut self, object: &str) -> Result<()> {
+        self.drop_last_fields();
+        self.field_starts.push((self.starts.len() as u64 - 1, self.fields.len));
+        self.fields.push(object.as_bytes())
+    }
+
+    /// Where the fields of the last piece start, if it has any.
+    fn last_fields(&self) -> Option<usize> {
+        let &(piece, start) = self.field_starts.last()?;
+        (piece + 1 == self.starts.len() as u64).then_some(start)
+    }
+
+    fn drop_last_fields(&mut self) {
+        if let Some(start) = self.last_fields() {
+            self.fields.len = start;
+            self.field_starts.pop();
+        }
+    }
+
+    /// Puts the fields into columns, and frees their JSON. They are then part of the [id](Self::id).
+    pub fn encode_fields(&mut self, settings: &Settings) -> Result<Option<EncodedFields>> {
+        let json = std::mem::replace(&mut self.fields, Bytes::new()?);
+        let json = str::from_utf8(json.as_slice()).map_err(Error::build)?;
+        let starts = std::mem::take(&mut self.field_starts);
+        let objects = starts.iter().enumerate().map(|(number, &(piece, start))| {
+            (piece, &json[start..starts.get(number + 1).map_or(json.len(), |next| next.1)])
+        });
+        let encoded = EncodedFields::new(self.starts.len() as u64, objects, settings)?;
+        self.fields_digest = encoded.as_ref().map(|encoded| encoded.digest);
+        Ok(encoded)
     }
 
     pub fn push_text(&mut self, text: &[u8]) -> Result<()> {
@@ -123,6 +178,7 @@ impl Pending {
         Label {
             name: &self.names.as_slice()[self.name_starts[piece]..name_end],
             origin: self.origins[run].1.get(&self.paths),
+            fields: None,
         }
     }
 
@@ -130,13 +186,16 @@ impl Pending {
         (0..self.starts.len()).map(|piece| self.label(piece))
     }
 
-    /// The last piece's label and text. There must be one.
+    /// The last piece's label, with its fields, and its text. There must be one.
     pub fn last_piece(&self) -> (Label<'_>, &[u8]) {
         let piece = self.starts.len() - 1;
-        (self.label(piece), &self.text()[self.starts[piece] as usize..])
+        let fields = self.last_fields().map(|start| &self.fields.as_slice()[start..]);
+        let fields = fields.and_then(|fields| str::from_utf8(fields).ok());
+        (Label { fields, ..self.label(piece) }, &self.text()[self.starts[piece] as usize..])
     }
 
     pub fn drop_last_piece(&mut self) {
+        self.drop_last_fields();
         self.text.len = self.starts.pop().unwrap_or(0).saturating_sub(1) as usize;
         self.names.len = self.name_starts.pop().unwrap_or(0);
         let pieces = self.starts.len();
@@ -145,14 +204,14 @@ impl Pending {
         }
     }
 
-    /// The start of a BLAKE3 hash of the settings, the pieces' labels and starts, and the text.
+    /// The start of a BLAKE3 hash of the settings, the pieces' labels, starts and fields, and the text.
     pub fn id(&self, settings: &Settings) -> ShardId {
         let mut words = WordWriter::new();
         settings.store(&mut words);
         words.push(self.starts.len() as u64);
         let mut hasher = blake3::Hasher::new();
         hasher.update(&words.into_bytes());
-        for (Label { name, origin }, start) in self.labels().zip(&self.starts) {
+        for (Label { name, origin, .. }, start) in self.labels().zip(&self.starts) {
             hasher
                 .update([*start, name.len() as u64].map(u64::to_le_bytes).as_flattened())
                 .update(name);
@@ -162,6 +221,7 @@ impl Pending {
                 hasher.update(lengths.as_flattened()).update(origin.path);
             }
         }
+        hasher.update(self.fields_digest.as_ref().map_or(&[][..], |digest| digest.as_bytes()));
         let mut id = [0; 16];
         hasher.update(self.text()).finalize_xof().fill(&mut id);
         ShardId(id)

@@ -11,6 +11,7 @@ use crate::shard::Shard;
 use crate::shard::body::{self, BodyJob};
 use crate::shard::format::contents::{ContentsWriter, Tag};
 use crate::shard::format::{Settings, file};
+use crate::shard::text::fields::EncodedFields;
 use crate::shard::text::{documents, frames};
 use crate::shard::workers::{Stage, Workers};
 use crate::storage::{ShardId, Storage, UnitWriter};
@@ -37,6 +38,7 @@ pub(super) fn write(
     transaction: &mut Transaction,
     id: ShardId,
     mut pending: Pending,
+    fields: Option<EncodedFields>,
     settings: &Settings,
     workers: &Workers,
 ) -> Result<FileSizes> {
@@ -59,7 +61,11 @@ pub(super) fn write(
         .install(|| frames::write(text, &starts, settings, &mut out, &mut words, advance))?;
     contents.push(Tag::Text, take(&mut words), out.offset());
     documents::write(pending.labels(), &starts, settings, &mut out, &mut words)?;
-    contents.push(Tag::Labels, words, out.offset());
+    contents.push(Tag::Labels, take(&mut words), out.offset());
+    if let Some(fields) = fields {
+        fields.write(&mut out, &mut words)?;
+        contents.push(Tag::Fields, words, out.offset());
+    }
 
     let job = BodyJob { settings, fixed_limits: None, workers };
     let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;

@@ -6,7 +6,7 @@ use super::budget::Budget;
 use super::pending::Size;
 use super::transaction::{OldText, Transaction};
 use super::{Pending, shard_file};
-use crate::limits::{self, MAX_NAME_BYTES};
+use crate::limits::{self, MAX_FIELDS_BYTES, MAX_NAME_BYTES};
 use crate::options::IndexOptions;
 use crate::shard::Shard;
 use crate::shard::format::recipe::RecipeEntry;
@@ -128,6 +128,7 @@ impl Sharder {
     pub fn start_document(&mut self, label: Label) -> Result<()> {
         self.workers.check_cancelled()?;
         limits::check("the length of a document's name", label.name.len() as u64, MAX_NAME_BYTES)?;
+        label.fields.into_iter().try_for_each(|fields| self.check_fields(fields))?;
         let piece = self.pending.size_of(label);
         if self.budget.room(self.pending.size().followed_by(piece)).is_none() {
             self.flush()?;
@@ -138,7 +139,7 @@ impl Sharder {
     /// Goes on with the last document, which may be in a finished shard.
     pub fn continue_document(&mut self, label: Label) -> Result<()> {
         if self.pending.size().pieces > 0 {
-            return Ok(());
+            return label.fields.map_or(Ok(()), |fields| self.set_fields(fields));
         }
         self.continues = true;
         self.start_document(label)
@@ -149,6 +150,26 @@ impl Sharder {
         let Stretch { indexed, original } = stretch;
         debug_assert!(original.is_none());
         self.push_text(indexed)
+    }
+
+    /// Gives the last document these fields. If they overfill the shard, the next text or document
+    /// ends it: they are written before the sort, which is what needs the memory.
+    pub fn set_fields(&mut self, object: &str) -> Result<()> {
+        self.check_fields(object)?;
+        self.pending.set_fields(object)
+    }
+
+    /// A piece that has these fields must still have room for text.
+    fn check_fields(&self, object: &str) -> Result<()> {
+        let length = object.len() as u64;
+        limits::check("the length of a document's fields", length, MAX_FIELDS_BYTES)?;
+        match self.budget.room(Size { field_bytes: 2 * length, pieces: 1, ..Size::default() }) {
+            Some(_) => Ok(()),
+            None => Err(crate::Error::invalid(format!(
+                "a document has {length} bytes of fields, which is too much for the memory budget; \
+                 give more `memory`, or keep fewer fields"
+            ))),
+        }
     }
 
     fn push_text(&mut self, mut text: &[u8]) -> Result<()> {
@@ -177,7 +198,7 @@ impl Sharder {
             self.pending.drop_last_piece();
         }
         // A document that moves on is in both buffers meanwhile.
-        self.flush_beside(2 * next.size().joined_bytes)?;
+        self.flush_beside(2 * (next.size().joined_bytes + next.size().field_bytes))?;
         (self.pending, self.continues) = (next, cut);
         Ok(())
     }
@@ -188,11 +209,12 @@ impl Sharder {
     }
 
     fn flush_beside(&mut self, held_bytes: u64) -> Result<()> {
-        let Size { joined_bytes, name_bytes, pieces } = self.pending.size();
+        let Size { joined_bytes, name_bytes, field_bytes, pieces } = self.pending.size();
         if pieces == 0 {
             return Ok(());
         }
-        let pending = std::mem::replace(&mut self.pending, Pending::new()?);
+        let mut pending = std::mem::replace(&mut self.pending, Pending::new()?);
+        let fields = pending.encode_fields(&self.settings)?;
         let (id, text_bytes) = (pending.id(&self.settings), joined_bytes + 1 - pieces);
         self.workers.start_shard(text_bytes, held_bytes, &self.settings);
         self.transaction.reuse(&id.file_name());
@@ -206,6 +228,7 @@ impl Sharder {
                     &mut self.transaction,
                     id,
                     pending,
+                    fields,
                     &self.settings,
                     &self.workers,
                 )?
@@ -218,6 +241,7 @@ impl Sharder {
             resident_bytes,
             text_bytes,
             name_bytes,
+            field_bytes,
             pieces,
             continues,
         });

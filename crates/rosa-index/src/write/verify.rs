@@ -12,7 +12,7 @@ use crate::shard::text::{JoinedText, for_each_chunk};
 use crate::shard::workers::{MemoryPlan, Workers};
 use crate::storage::{Location, MANIFEST_NAME, Storage};
 use crate::write::Pending;
-use crate::{BuildOptions, Error, Result};
+use crate::{BuildOptions, Error, Label, Result};
 
 /// How much [`verify`] checks.
 ///
@@ -32,7 +32,7 @@ pub enum VerifyDepth {
     /// Every checksum, which covers every byte. Takes one pass over the files, in little memory.
     #[default]
     Checksums,
-    /// Also that the text and names are those that were indexed, and that the blocks and the
+    /// Also that the text, names and fields are those that were indexed, and that the blocks and the
     /// directory are those of that text. Takes about the time, memory and scratch disk of the build.
     Deep,
 }
@@ -216,7 +216,7 @@ fn read_checked_text(
     for_each_chunk(shard, 0..entry.pieces, |chunk, label| {
         workers.check_cancelled()?;
         if chunk.is_first {
-            pending.start_piece(label)?;
+            pending.start_piece(Label { fields: None, ..label })?;
         }
         pending.push_text(chunk.bytes)?;
         match pending.size().joined_bytes > shard.text.len() {
@@ -224,6 +224,7 @@ fn read_checked_text(
             false => Ok(()),
         }
     })?;
+    pending.fields_digest = shard.fields.as_ref().map(|it| it.digest(&shard.units)).transpose()?;
     let outer_names = [pending.labels().next(), pending.labels().next_back()]
         .map(|label| label.unwrap_or_default().name.to_vec());
     let (text, edge) = (pending.text(), shard.text.len().min(shard.settings.edge_bytes));

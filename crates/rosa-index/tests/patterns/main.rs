@@ -1,6 +1,7 @@
 //! Regular expressions and inexact patterns against a plain scan, in every configuration.
 
 mod expressions;
+mod fields;
 mod inexact;
 mod planning;
 mod support;

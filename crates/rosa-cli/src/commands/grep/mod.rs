@@ -126,7 +126,7 @@ impl Search {
             Ok(())
         };
         let batch = BATCH_DOCUMENTS as usize;
-        names::by_document(&self.index, counts.by_ref(), batch, |counted| counted.0, print)?;
+        names::by_document(&self.index, counts.by_ref(), batch, false, |counted| counted.0, print)?;
         Ok((totals, counts.statistics().clone()))
     }
 }

@@ -6,6 +6,7 @@ mod count;
 mod cuts;
 mod extract;
 mod listing;
+mod name_list;
 pub(crate) mod named;
 mod next;
 mod overlap;

@@ -30,20 +30,37 @@ type Printer = fn(&[u8]) -> Vec<u8>;
 /// assert_eq!(index.named(names.all(true))?, [0, 1]);
 /// # Ok::<(), rosa_index::Error>(())
 /// ```
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct DocumentNames {
-    names: Vec<Vec<u8>>,
+    /// Each name, with the file that it alone is taken from.
+    names: Vec<(Vec<u8>, Option<Vec<u8>>)>,
     file: Option<Vec<u8>>,
     all: bool,
+    pub(super) has_list: bool,
+    ignores_missing: bool,
     printer: Option<Printer>,
 }
 
 impl DocumentNames {
     /// The documents that have one of `names`.
     pub fn new(names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
-        let names = names.into_iter().map(|name| name.as_ref().to_vec()).collect();
-        Self { names, file: None, all: false, printer: None }
+        let names = names.into_iter().map(|name| (name.as_ref().to_vec(), None)).collect();
+        Self { names, ..Self::default() }
+    }
+
+    /// Adds a name. With a `file`, it is taken only from that file.
+    pub fn push(&mut self, name: Vec<u8>, file: Option<Vec<u8>>) {
+        // The rows of a document's hits follow each other.
+        let entry = (name, file);
+        if self.names.last() != Some(&entry) {
+            self.names.push(entry);
+        }
+    }
+
+    /// Passes over a name or a file that no document has, which is otherwise an error.
+    pub fn ignore_missing(self, ignores_missing: bool) -> Self {
+        Self { ignores_missing, ..self }
     }
 
     /// Only those that came from this file, or from a member of this archive.
@@ -69,49 +86,65 @@ impl DocumentNames {
         location: &str,
         for_each_label: impl FnOnce(&mut dyn FnMut(u64, Label)) -> Result<()>,
     ) -> Result<Vec<u64>> {
-        let has_escapes = self.names.iter().chain(&self.file).any(|given| given.contains(&b'\\'));
+        let mut given = self.names.iter().map(|(name, _)| name).chain(&self.file);
+        let has_escapes = given.any(|given| given.contains(&b'\\'));
         let printed = |bytes: &[u8]| self.printer.filter(|_| has_escapes).map(|print| print(bytes));
         let is_in_file = |Label { origin, .. }: Label| {
             let mut paths = [origin.file(), origin.outer_file()].into_iter().flatten();
             let Some(file) = &self.file else { return true };
             paths.any(|path| path == file || printed(path).as_ref() == Some(file))
         };
-        let takes_whole_file = self.names.is_empty() && self.file.is_some() && self.all;
-        // For each name as it was given, the files and exact names of the documents that it fits.
-        let mut holders: HashMap<&[u8], BTreeSet<_>> =
-            self.names.iter().map(|name| (&name[..], BTreeSet::new())).collect();
+        let takes_whole_file = self.takes_whole_file();
+        // For each entry as it was given, the files and exact names of the documents that it fits.
+        let places: HashMap<_, usize> = self.names.iter().map(Self::key).zip(0..).collect();
+        let mut holders = vec![BTreeSet::new(); self.names.len()];
+        let has_files = self.names.iter().any(|(_, file)| file.is_some());
         let mut ids = Vec::new();
         for_each_label(&mut |id, label| {
-            let printed = printed(label.name);
+            let (printed, own_file) =
+                (printed(label.name), label.origin.file().filter(|_| has_files));
+            let in_own_file = own_file.map(|file| (label.name, Some(file)));
+            let keys =
+                [Some((label.name, None)), printed.as_deref().map(|it| (it, None)), in_own_file];
             let mut is_named = takes_whole_file;
-            for form in [Some(label.name), printed.as_deref()].into_iter().flatten() {
-                if let Some(holders) = holders.get_mut(form).filter(|_| is_in_file(label)) {
-                    is_named = true;
-                    if holders.len() <= LISTED_HOLDERS {
-                        holders.insert((label.origin.path.to_vec(), label.name.to_vec()));
-                    }
+            for &place in keys.into_iter().flatten().filter_map(|key| places.get(&key)) {
+                is_named = true;
+                if holders[place].len() <= LISTED_HOLDERS && is_in_file(label) {
+                    holders[place].insert((label.origin.path.to_vec(), label.name.to_vec()));
                 }
             }
             ids.extend((is_named && is_in_file(label)).then_some(id));
         })?;
 
-        let (location, file) = (location.to_owned(), self.file.as_deref().map(lossy));
-        for name in &self.names {
-            let (holders, name) = (&holders[&name[..]], lossy(name));
-            if holders.is_empty() {
-                return Err(Error::NoSuchName { location, name, file });
+        let location = location.to_owned();
+        for entry @ (name, file) in &self.names {
+            let holders = &holders[places[&Self::key(entry)]];
+            if holders.is_empty() && !self.ignores_missing {
+                let file = file.as_ref().or(self.file.as_ref()).map(|file| lossy(file));
+                return Err(Error::NoSuchName { location, name: lossy(name), file });
             }
             if holders.len() > 1 && !self.all {
                 let files =
                     holders.iter().take(LISTED_HOLDERS).map(|(file, _)| lossy(file)).collect();
                 let has_more = holders.len() > LISTED_HOLDERS;
-                return Err(Error::AmbiguousName { location, name, files, has_more });
+                return Err(Error::AmbiguousName { location, name: lossy(name), files, has_more });
             }
         }
-        match file.filter(|_| takes_whole_file && ids.is_empty()) {
-            Some(file) => Err(Error::NoSuchFile { location, file }),
-            None => Ok(ids),
+        match &self.file {
+            Some(file) if takes_whole_file && ids.is_empty() && !self.ignores_missing => {
+                Err(Error::NoSuchFile { location, file: lossy(file) })
+            }
+            _ => Ok(ids),
         }
+    }
+
+    fn key((name, file): &(Vec<u8>, Option<Vec<u8>>)) -> (&[u8], Option<&[u8]>) {
+        (name, file.as_deref())
+    }
+
+    /// An empty list must not turn into a whole file.
+    fn takes_whole_file(&self) -> bool {
+        self.names.is_empty() && !self.has_list && self.file.is_some() && self.all
     }
 }
 

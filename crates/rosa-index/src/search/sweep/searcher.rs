@@ -54,6 +54,7 @@ impl<S: Searcher> Search<S> {
         most_located: u64,
         reads: &Reads,
     ) -> Result<Vec<Route>> {
+        self.scope.check(&self.index)?;
         let route = async |number: usize| {
             let site = self.site(number, reads);
             let prices = Prices::new(site.shard(), &self.scope.tuning);

@@ -31,17 +31,19 @@ pub(crate) enum Tag {
     Layout,
     Text,
     Labels,
+    Fields,
     Body,
 }
 
 impl Tag {
-    const ALL: [Self; 4] = [Self::Layout, Self::Text, Self::Labels, Self::Body];
+    const ALL: [Self; 5] = [Self::Layout, Self::Text, Self::Labels, Self::Fields, Self::Body];
 
     fn bytes(self) -> [u8; TAG_BYTES] {
         match self {
             Self::Layout => *b"layout\0",
             Self::Text => *b"text\0\0\0",
             Self::Labels => *b"labels\0",
+            Self::Fields => *b"fields\0",
             Self::Body => *b"body\0\0\0",
         }
     }
@@ -162,6 +164,18 @@ impl Contents {
         require(is_as_listed, "a section is not as long as its table says")?;
         self.units.start = end;
         Ok(loaded)
+    }
+
+    /// As [`Self::section`], for one that a shard need not have.
+    pub fn optional_section<T>(
+        &mut self,
+        tag: Tag,
+        load: impl FnOnce(&mut WordReader, Range<u64>) -> Result<(T, u64), Malformed>,
+    ) -> Result<Option<T>, Malformed> {
+        let mut entries = self.table.iter().flat_map(|table| table.as_slice());
+        let is_next =
+            entries.find(|entry| entry.is_known()).is_some_and(|it| it.tag == tag.bytes());
+        is_next.then(|| self.section(tag, load)).transpose()
     }
 
     /// Checks that nothing is left but sections that may be ignored.

@@ -26,6 +26,9 @@ pub(crate) struct ShardEntry {
     pub resident_bytes: u64,
     pub text_bytes: u64,
     pub name_bytes: u64,
+    /// The memory that the pieces' fields take while the shard is built.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub field_bytes: u64,
     /// Documents, whole or in part.
     pub pieces: u64,
     /// Whether the first piece goes on with the last document of the shard before.
@@ -134,7 +137,7 @@ impl Manifest {
             return Err(Error::damaged(location, PART, "there is no format version 0"));
         }
         let total = manifest.all_shards().try_fold(manifest.recipe_bytes(), |total, shard| {
-            [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.pieces]
+            [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.field_bytes, shard.pieces]
                 .into_iter()
                 .try_fold(total, u64::checked_add)
         });
@@ -222,6 +225,10 @@ impl Manifest {
         files.dedup();
         files.iter().map(|(_, bytes)| bytes).sum::<u64>() + self.recipe_bytes()
     }
+}
+
+fn is_zero(number: &u64) -> bool {
+    *number == 0
 }
 
 /// The last member of the JSON object: a checksum of every byte before it.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::alphabet::{Alphabet, SEPARATOR_STAND_IN};
 use super::documents::DocumentTable;
+use super::fields::FieldTable;
 use super::frames::{TextStore, count_line_ends};
 use crate::shard::format::Settings;
 use crate::shard::format::file::DIRECTORY_PART;
@@ -16,6 +17,7 @@ pub(crate) struct Container {
     pub settings: Settings,
     pub text: TextStore,
     pub documents: DocumentTable,
+    pub fields: Option<FieldTable>,
     pub alphabet: Alphabet,
 }
 

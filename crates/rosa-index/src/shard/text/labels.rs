@@ -39,6 +39,9 @@ pub struct Label<'a> {
     pub name: &'a [u8],
     /// The file that held the document.
     pub origin: Origin<'a>,
+    /// Its kept fields as a JSON object, if the index keeps any and they were read. Only
+    /// [`Index::labels_with_fields`](crate::Index::labels_with_fields) reads them.
+    pub fields: Option<&'a str>,
 }
 
 /// The file that a document came from. The default is no file.
@@ -131,7 +134,7 @@ pub(crate) struct LabelPage {
 impl LabelPage {
     pub fn encode<'a>(labels: impl Iterator<Item = Label<'a>>) -> Vec<u8> {
         let (mut page, mut previous) = (BitWriter::new(), Label::default());
-        for label @ Label { name, origin } in labels {
+        for label @ Label { name, origin, .. } in labels {
             write_after(&mut page, previous.name, name);
             page.write_bit(origin != previous.origin);
             if origin != previous.origin {
@@ -181,7 +184,7 @@ impl LabelPage {
 
     pub fn get(&self, place: usize) -> Label<'_> {
         let (name, origin) = &self.labels[place];
-        Label { name: &self.bytes[name.clone()], origin: origin.get(&self.bytes) }
+        Label { name: &self.bytes[name.clone()], origin: origin.get(&self.bytes), fields: None }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Label<'_>> {

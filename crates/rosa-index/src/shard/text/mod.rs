@@ -4,6 +4,7 @@ mod alphabet;
 mod compression;
 mod container;
 pub(crate) mod documents;
+pub(crate) mod fields;
 pub(crate) mod frames;
 mod joined;
 pub(crate) mod labels;

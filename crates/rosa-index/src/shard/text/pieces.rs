@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::container::Container;
 use super::labels::{Label, LabelPage};
 use crate::Result;
+use crate::shard::Selection;
 use crate::storage::reads::{Reads, run};
 
 const READ_BYTES: u64 = 1 << 20;
@@ -52,7 +53,8 @@ impl PieceCursor {
     }
 }
 
-/// Calls `visit` with each stretch of the text of `pieces`, and the label of its piece.
+/// Calls `visit` with each stretch of the text of `pieces`, and the label of its piece. The label
+/// has the fields, if the piece has any.
 pub(crate) fn for_each_chunk(
     shard: &Container,
     pieces: Range<u64>,
@@ -60,12 +62,20 @@ pub(crate) fn for_each_chunk(
 ) -> Result<()> {
     let (documents, reads) = (&shard.documents, Reads::default());
     let (mut cursor, mut labels) = (PieceCursor::new(pieces.clone()), LabelPage::default());
+    let (mut fields, mut first_with_fields) = (Vec::new(), 0);
     while let Some(chunk) = cursor.next(shard, &reads)? {
         let (page, place) = documents.page_of(chunk.piece);
         if chunk.is_first && (place == 0 || chunk.piece == pieces.start) {
             labels = run(documents.read_page(page, &shard.units, &reads))?;
+            if let Some(table) = &shard.fields {
+                let page_end = (page + 1) * shard.settings.names_per_page;
+                let selection = Selection::of(chunk.piece..page_end.min(pieces.end));
+                fields = run(table.objects(&selection, &shard.units, &reads))?;
+                first_with_fields = chunk.piece;
+            }
         }
-        visit(chunk, labels.get(place))?;
+        let own = fields.get((chunk.piece - first_with_fields) as usize).map(String::as_str);
+        visit(chunk, Label { fields: own.filter(|&own| own != "{}"), ..labels.get(place) })?;
     }
     Ok(())
 }
