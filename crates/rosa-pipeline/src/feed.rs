@@ -184,6 +184,10 @@ impl Sink for Feed {
         self.with_builder(|builder| builder.push_text(bytes))
     }
 
+    fn fields(&mut self, json_object: &[u8]) -> Result<()> {
+        self.with_builder(|builder| builder.set_fields(json_object))
+    }
+
     fn progress(&mut self, _input_bytes: u64) -> Result<()> {
         self.check_cancelled().map(|()| self.tracker.read(self.text_bytes))
     }
