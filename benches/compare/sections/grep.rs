@@ -131,19 +131,11 @@ fn each_pattern(mut time: impl FnMut(&'static str, &mut Row) -> Result<f64>) -> 
     Ok(row)
 }
 
-/// The lines, with names that start inside `folder`. ripgrep's threads print in any order, and
-/// it drops a byte-order mark.
+/// The lines, with names that start inside `folder`. ripgrep's threads print in any order.
 fn sorted_lines(printed: &[u8], folder: &Path) -> Vec<Vec<u8>> {
     let prefix = [folder.file_name().unwrap_or_default().as_encoded_bytes(), b"/"].concat();
     let finder = Finder::new(&prefix);
-    let mark = Finder::new(":1:\u{feff}");
-    let inside = |line: &[u8]| {
-        let line = &line[finder.find(line).map_or(0, |at| at + prefix.len())..];
-        match mark.find(line) {
-            Some(at) => [&line[..at], b":1:", &line[at + mark.needle().len()..]].concat(),
-            None => line.to_vec(),
-        }
-    };
+    let inside = |line: &[u8]| line[finder.find(line).map_or(0, |at| at + prefix.len())..].to_vec();
     let mut lines: Vec<_> = printed.split_inclusive(|&byte| byte == b'\n').map(inside).collect();
     lines.sort();
     lines

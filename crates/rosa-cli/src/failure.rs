@@ -18,6 +18,8 @@ pub const INTERRUPTED: u8 = 130;
 pub enum Status {
     Success = 0,
     NoMatch = 1,
+    /// An error that the user has asked not to hear of.
+    Failed = ERROR as isize,
 }
 
 impl Status {

@@ -70,6 +70,11 @@ pub enum Error {
     #[non_exhaustive]
     BadRecipe { location: String, reason: String },
 
+    /// The index has no recipe, so it does not know where its files are.
+    #[error("{location} does not know where its files are; give it its inputs with sync")]
+    #[non_exhaustive]
+    NoLocations { location: String },
+
     /// The index has changed since this plan was made or committed.
     #[error(
         "{location}: the index has changed since this plan was made, and the plan would undo that; \

@@ -12,6 +12,7 @@ mod file_state;
 mod held;
 mod ledger;
 mod listing;
+mod locations;
 mod pipeline;
 mod plan;
 mod privacy;
@@ -25,6 +26,7 @@ pub use cluster::TaskSize;
 pub use error::{Error, Result};
 pub use event::{Event, Progress};
 pub use export::{Export, Exported};
+pub use locations::Locations;
 pub use pipeline::{Pipeline, Summary};
 pub use plan::{Plan, Task};
 #[cfg(feature = "remote")]

@@ -118,7 +118,7 @@ pub(crate) struct FileEntry {
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Line<R, F, P> {
+pub(crate) enum Line<R, F, P> {
     Input(R),
     File(F),
     /// What the documents of some pipes have as their file.

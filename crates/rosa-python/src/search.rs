@@ -68,6 +68,9 @@ impl Search {
 
         let globs: Vec<String> = options.get("glob")?.unwrap_or_default();
         let mut scope = Scope::new().globs(globs).or_raise()?;
+        let paths: Vec<Text> = options.get("path")?.unwrap_or_default();
+        let types: Vec<String> = options.get("type")?.unwrap_or_default();
+        scope = scope.paths(paths.iter().map(|path| path.to_vec())).types(types).or_raise()?;
         if let Some((Whole(document), Whole(offset))) = options.get("start")? {
             scope = scope.start_at(document, offset);
         }
@@ -94,8 +97,11 @@ impl Search {
             .case(case)
             .fixed_strings(flag("fixed_strings")?)
             .whole_words(flag("whole_words")?)
-            .whole_lines(flag("whole_lines")?);
+            .whole_lines(flag("whole_lines")?)
+            .crlf(flag("crlf")?);
         let grep = GrepOptions::new()
+            .invert(flag("invert")?)
+            .include_zero(flag("include_zero")?)
             .before(number("before")?.unwrap_or(0))
             .after(number("after")?.unwrap_or(0))
             .max_count(number("max_count")?.unwrap_or(u64::MAX))
@@ -199,15 +205,19 @@ impl Search {
         documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
     }
 
-    /// With `only_counts`, each row is a document and the number of its matching lines.
-    fn grep(&self, py: Python<'_>, patterns: Vec<String>, only_counts: bool) -> PyResult<Rows> {
+    fn grep(&self, py: Python<'_>, patterns: Vec<String>) -> PyResult<Rows> {
         let (syntax, options) = (self.regex.clone(), self.grep.clone());
         self.rows(py, Vec::new(), move |index, _| {
-            let regex = index.regex(&patterns, &syntax)?;
-            Ok(match only_counts {
-                true => Source::Counts(Box::new(index.grep_counts(&regex, &options)?)),
-                false => Source::Lines(Box::new(index.grep(&regex, &options)?)),
-            })
+            Ok(Source::Lines(Box::new(index.grep(&index.regex(&patterns, &syntax)?, &options)?)))
+        })
+    }
+
+    /// Each row is a document and the number of its matching lines, or else of its matches.
+    fn grep_counts(&self, py: Python<'_>, patterns: Vec<String>, matches: bool) -> PyResult<Rows> {
+        let (syntax, options) = (self.regex.clone(), self.grep.clone());
+        let count = if matches { Index::grep_match_counts } else { Index::grep_counts };
+        self.rows(py, Vec::new(), move |index, _| {
+            Ok(Source::Counts(Box::new(count(index, &index.regex(&patterns, &syntax)?, &options)?)))
         })
     }
 }

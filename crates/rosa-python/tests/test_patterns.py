@@ -52,6 +52,19 @@ def test_grep_has_the_options_of_the_command(index: rosa.Index) -> None:
     assert counts.statistics["indexed_shards"] + counts.statistics["scanned_shards"] == 1
 
 
+def test_grep_takes_paths_and_types_and_can_be_inverted(index: rosa.Index) -> None:
+    assert [line.number for line in index.grep("int", invert=True, path=Path("src/a.c"))] == [2]
+    assert [line.name for line in index.grep("(?i)caf", path=["src"], type=["c", "!h"])] == [
+        "src/a.c"
+    ]
+    counts = index.grep_match_counts("(?i)café", include_zero=True)
+    assert [count.matches for count in counts] == [1, 2, 0]
+    with pytest.raises(ValueError, match="no .r"):
+        index.grep(r"\r", crlf=True)
+    with pytest.raises(ValueError, match="is of type rust"):
+        index.grep("x", type="rs")
+
+
 def test_any_case_and_globs(index: rosa.Index) -> None:
     assert index.count("café", ignore_case=True) == 3
     assert index.count_many(["café", "TODO"], ignore_case=True, glob="!*.h") == [1, 3]

@@ -16,6 +16,7 @@ mod patterns;
 mod queries;
 #[cfg(feature = "remote")]
 mod remote;
+mod ripgrep;
 mod safety;
 #[cfg(feature = "serve")]
 mod serve;

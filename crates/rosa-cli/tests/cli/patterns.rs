@@ -73,11 +73,10 @@ fn grep_explains_mistakes_before_it_opens_the_index() {
         "foo HERE--> (bar",
     ]);
     sandbox.run("grep none '((a{999}){999}){999}'").fails(&["too large", "32 MiB"]);
-    sandbox.run("grep none -v foo").fails(&["-v is a flag of ripgrep"]);
-    sandbox.run("grep none --type=rust foo").fails(&["--type is a flag of ripgrep", "-g"]);
+    sandbox.run("grep none -U foo").fails(&["-U is a flag of ripgrep", "rosa search"]);
+    sandbox.run("grep none --type=rs foo").fails(&["unknown file type 'rs'", "rust"]);
     sandbox.run("grep none --no-ignore foo").fails(&["--no-ignore is a flag of ripgrep"]);
     sandbox.run("grep none --nonsense foo").fails(&["unexpected argument"]);
-    sandbox.run("grep none foo src").fails(&["'src'", "-g GLOB"]);
     sandbox.run("grep none -g '[' foo").fails(&["bad glob"]);
     sandbox.pipe(b"ok\n\xff\n", "grep none -f -").fails(&["standard input", r"(?-u:\xFF)"]);
 }
@@ -157,43 +156,6 @@ fn peer(sandbox: &Sandbox, program: &str, arguments: &str) -> Vec<u8> {
     let run = Run::of(sandbox.spawn_script(&format!("{program} {arguments}")));
     assert!(matches!(run.status, Some(0 | 1)), "{}", run.stderr);
     run.stdout
-}
-
-#[test]
-#[ignore = "needs ripgrep 15; scripts/test-peers installs it and runs this"]
-fn grep_agrees_with_its_peer_ripgrep() {
-    let lines =
-        |seed| text(seed, 40_000).iter().map(|&it| if it == b'h' { b'\n' } else { it }).collect();
-    let [first, second]: [Vec<u8>; 2] = [lines(1), lines(2)];
-    let files = [("a", &first[..]), ("b", OTHER), ("c", &second[..])];
-    let sandbox = Sandbox::indexed(&files, "--format raw --shard-size 30K");
-    assert!(peer(&sandbox, "rg", "--version").starts_with(b"ripgrep 15."));
-    for pattern in ["'(?R)^$'", "'(?R)O$'", "'(?R)\\r$'"] {
-        let expected =
-            peer(&sandbox, "rg", &format!("--no-config --sort path -ac {pattern} a b c"));
-        assert!(sandbox.run(&format!("grep ix -c {pattern}")).stdout == expected, "{pattern}");
-    }
-    for pattern in [
-        "abcd",
-        "'abc|ab|fed|abcd'",
-        "'a.*bcde$'",
-        "'(ab|cd){3}'",
-        "'\\bfa\\w'",
-        "'[A-F]{3} '",
-        "'caf.|^gg g'",
-    ] {
-        for flags in
-            ["", "-i -c", "-S -w -N", "-o --color always", "-C2", "-m3 -B1", "-x -l", "-co"]
-        {
-            let arguments =
-                format!("--no-config --sort path --no-heading -a -n {flags} {pattern} a b c");
-            let expected = peer(&sandbox, "rg", &arguments);
-            assert!(
-                sandbox.run(&format!("grep ix {flags} {pattern}")).stdout == expected,
-                "{arguments}"
-            );
-        }
-    }
 }
 
 #[test]

@@ -9,8 +9,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::fields::Condition;
-use super::globs::Globs;
-use super::paths::Paths;
+use super::label_tests::LabelTests;
 use crate::index::PlacedShard;
 use crate::shard::{Selection, Shard};
 use crate::storage::reads::{Reads, run, together};
@@ -22,8 +21,7 @@ const LABEL_PRICE: u64 = 64;
 /// The tests that a document must all pass.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Tests {
-    pub globs: Option<Arc<Globs>>,
-    pub paths: Option<Arc<Paths>>,
+    pub labels: LabelTests,
     pub conditions: Arc<[Condition]>,
 }
 
@@ -56,12 +54,9 @@ impl Tests {
         if !self.needs_labels() {
             return Ok(cost);
         }
-        let mut globs = self.globs.as_deref().map(Globs::tester);
-        let mut paths = self.paths.as_deref().map(Paths::tester);
+        let mut passes = self.labels.tester();
         let read = shard.documents.retain_labelled(selection, &shard.units, reads, |_, label| {
-            paths.as_mut().is_none_or(|passes| passes(label))
-                && globs.as_mut().is_none_or(|passes| passes(label))
-                && self.conditions.iter().all(|condition| condition.admits(label))
+            passes(label) && self.conditions.iter().all(|condition| condition.admits(label))
         });
         Ok(cost + read.await? * LABEL_PRICE)
     }
@@ -86,9 +81,7 @@ impl Tests {
     }
 
     fn needs_labels(&self) -> bool {
-        self.globs.is_some()
-            || self.paths.is_some()
-            || self.conditions.iter().any(Condition::tests_labels)
+        !self.labels.is_empty() || self.conditions.iter().any(Condition::tests_labels)
     }
 
     /// The cost of testing all of a shard.

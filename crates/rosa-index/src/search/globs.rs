@@ -42,10 +42,15 @@ impl Globs {
         Ok(Self { set, rules })
     }
 
+    /// Whether any glob selects documents, and does not only leave some out.
+    pub fn selects(&self) -> bool {
+        self.rules.iter().any(|rule| !rule.excludes)
+    }
+
     /// Tests documents one after another. Neighbours in one folder share the work on that folder.
     pub fn tester(&self) -> impl FnMut(Label) -> bool {
         let any_excludes = self.rules.iter().any(|rule| rule.excludes);
-        let selected_by_default = self.rules.iter().all(|rule| rule.excludes);
+        let selected_by_default = !self.selects();
         let mut matched = Vec::new();
         let mut last_rule = move |path: &[u8], inner_start: usize, is_folder: bool| {
             let inner =

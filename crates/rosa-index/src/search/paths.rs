@@ -33,6 +33,11 @@ impl Paths {
         }
     }
 
+    /// Whether the file of `label` is itself one of the paths.
+    pub fn names(&self, label: Label) -> bool {
+        self.paths.contains(&cleaned(label.origin.file().unwrap_or(label.name)))
+    }
+
     /// Whether `file` is one of the paths, or lies under one.
     fn covers(&self, file: &[u8]) -> bool {
         // The folder of `/a` is `/`, and that of `a` is the empty path, which stands for `.`.
@@ -40,6 +45,11 @@ impl Paths {
         let mut ends = [0, file.len()].into_iter().chain(folders);
         ends.any(|end| self.paths.contains(&file[..end]))
     }
+}
+
+/// Whether a document is a whole file, and not one of its records.
+pub(super) fn is_whole_file(label: Label) -> bool {
+    label.origin.file().is_none_or(|file| cleaned(label.name) == cleaned(file))
 }
 
 /// `path` without its `.` parts, repeated slashes or last slash.

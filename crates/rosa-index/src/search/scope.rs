@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::fields::Condition;
+use super::file_types::FileTypes;
 use super::filter::{Filter, Tests};
 use super::globs::Globs;
 use super::paths::Paths;
 use super::place::Place;
 use super::sweep::Tuning;
-use crate::Result;
 use crate::limits::MAX_THREADS;
 use crate::storage::parallel::{cores, default_batch_threads};
+use crate::{Label, Result};
 
 /// The documents that a search covers, where it starts, and the threads that it may use.
 ///
@@ -50,14 +51,15 @@ impl Scope {
     pub fn globs(self, globs: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         let globs: Vec<String> = globs.into_iter().map(|glob| glob.as_ref().to_owned()).collect();
         let globs = (!globs.is_empty()).then(|| Globs::new(&globs)).transpose()?;
-        Ok(self.testing(|tests| tests.globs = globs.map(Arc::new)))
+        Ok(self.testing(|tests| tests.labels.globs = globs.map(Arc::new)))
     }
 
     /// Covers only the documents whose [file](crate::Origin::file) is one of `paths` or lies under
     /// one, in place of any earlier paths. No paths, or `.`, cover every document.
     ///
     /// The paths are spelled as the index has them, apart from `./` and extra slashes. An archive is
-    /// a folder of its members. A document that has no file goes by its name.
+    /// a folder of its members. A document that has no file goes by its name. As for ripgrep, a
+    /// file that is one document and is itself among the paths is covered whatever globs and types say.
     ///
     /// ```
     /// use rosa_index::{Builder, Origin, Query, Scope};
@@ -73,7 +75,43 @@ impl Scope {
     /// ```
     pub fn paths(self, paths: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Self {
         let paths = Some(Paths::new(paths.into_iter())).filter(|paths| !paths.is_empty());
-        self.testing(|tests| tests.paths = paths.map(Arc::new))
+        self.testing(|tests| tests.labels.paths = paths.map(Arc::new))
+    }
+
+    /// Covers only the files of these types, in place of any earlier types.
+    ///
+    /// The types and the rules are those of ripgrep's `--type`. A name that starts with `!` leaves
+    /// its type out, and where several types match, the last one decides. A glob that selects
+    /// documents overrules the types.
+    ///
+    /// ```
+    /// let scope = rosa_index::Scope::new().types(["c", "!h"])?;
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidArgument`](crate::Error::InvalidArgument) if a type is unknown.
+    pub fn types(self, types: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        let names: Vec<String> = types.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let types = (!names.is_empty()).then(|| FileTypes::new(&names)).transpose()?;
+        Ok(self.testing(|tests| tests.labels.types = types.map(Arc::new)))
+    }
+
+    /// Compares the globs, paths and types that the scope has so far with the name and the file that
+    /// `relabel` gives for each document, in place of its own.
+    ///
+    /// ```
+    /// // The index was built inside `/srv/app`, and the path is absolute.
+    /// let scope = rosa_index::Scope::new().paths(["/srv/app/src"]).relabelled(|label| {
+    ///     (label.name.to_vec(), [b"/srv/app/", label.origin.file().unwrap_or_default()].concat())
+    /// });
+    /// ```
+    pub fn relabelled(
+        self,
+        relabel: impl Fn(Label) -> (Vec<u8>, Vec<u8>) + Send + Sync + 'static,
+    ) -> Self {
+        self.testing(|tests| tests.labels.relabel = Some(Arc::new(relabel)))
     }
 
     /// Covers only the documents that satisfy all of `conditions`, in place of any earlier ones.

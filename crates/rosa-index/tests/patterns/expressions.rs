@@ -8,8 +8,8 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use regex_automata::util::syntax;
 use regex_automata::{Input, meta};
-use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
-use rosa_index::{BuildOptions, Error, Index, QueryContext};
+use rosa_index::grep::{Case, GrepOptions, Line, LineCounts, Regex, RegexOptions};
+use rosa_index::{BuildOptions, Error, Index, QueryContext, Scope};
 
 use crate::support::{Cover, Layout, build, layouts, noise, seeded, version_1_indexes};
 
@@ -21,9 +21,10 @@ struct Extent {
     before: usize,
     after: usize,
     max_count: u64,
+    invert: bool,
 }
 
-const EVERY_LINE: Extent = Extent { before: 0, after: 0, max_count: u64::MAX };
+const EVERY_LINE: Extent = Extent { before: 0, after: 0, max_count: u64::MAX, invert: false };
 
 /// The lines to print, and the count of each document.
 fn scan(
@@ -41,18 +42,19 @@ fn scan(
     let regex = builder.build(&pattern.replace(r"\z", "$")).unwrap();
     let (mut rows, mut counts) = (Vec::new(), Vec::new());
     for (document, text) in (0..).zip(documents) {
-        let (mut lines, mut offset) = (Vec::<Row>::new(), 0);
-        for (number, line) in (1..).zip(text.split_inclusive(|&byte| byte == b'\n')) {
+        let unmarked = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+        let (mut lines, mut offset) = (Vec::<Row>::new(), (text.len() - unmarked.len()) as u64);
+        for (number, line) in (1..).zip(unmarked.split_inclusive(|&byte| byte == b'\n')) {
             let bare = line.strip_suffix(b"\n").unwrap_or(line);
-            let from = if number == 1 && bare.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-            let ended = [&bare[from..], b"\n"].concat();
+            let ended = [bare, b"\n"].concat();
             let matches = regex.find_iter(Input::new(&ended).range(..ended.len() - 1));
-            let matches = matches.map(|it| (from + it.start()) as u64..(from + it.end()) as u64);
+            let matches = matches.map(|it| it.start() as u64..it.end() as u64);
             lines.push((document, number, offset, bare.to_vec(), matches.collect()));
             offset += line.len() as u64;
         }
-        let counts_as_match =
-            |&at: &usize| !lines[at].4.is_empty() && cover.holds(document, lines[at].2);
+        let counts_as_match = |&at: &usize| {
+            lines[at].4.is_empty() == extent.invert && cover.holds(document, lines[at].2)
+        };
         let matching: Vec<usize> =
             (0..lines.len()).filter(counts_as_match).take(extent.max_count as usize).collect();
         counts.extend((!matching.is_empty()).then_some((document, matching.len() as u64)));
@@ -67,7 +69,7 @@ fn scan(
 }
 
 /// Joins the parts of each line.
-fn rows(lines: impl Iterator<Item = rosa_index::Result<Line>>) -> Vec<Row> {
+fn rows(lines: impl Iterator<Item = rosa_index::Result<Line>>, invert: bool) -> Vec<Row> {
     let mut rows = Vec::<Row>::new();
     for line in lines.map(Result::unwrap) {
         if line.skipped == 0 {
@@ -80,7 +82,7 @@ fn rows(lines: impl Iterator<Item = rosa_index::Result<Line>>) -> Vec<Row> {
         let open =
             matches.iter().filter(|found| found.start >= line.skipped || found.end > line.skipped);
         assert!(open.eq(&line.matches));
-        assert!(!line.is_finished() || line.is_match != matches.is_empty());
+        assert!(!line.is_finished() || (line.is_match != invert) != matches.is_empty());
     }
     rows
 }
@@ -94,9 +96,10 @@ fn check(index: &Index, documents: &[Vec<u8>], pattern: &str, extent: Extent, co
             .before(extent.before as u64)
             .after(extent.after as u64)
             .max_count(extent.max_count)
+            .invert(extent.invert)
             .in_parts(number % 3 != 0);
         assert_eq!(
-            rows(index.grep(&regex, &options).unwrap()),
+            rows(index.grep(&regex, &options).unwrap(), extent.invert),
             expected,
             "{pattern} in scope {number}"
         );
@@ -142,11 +145,8 @@ fn expressions() -> impl Strategy<Value = String> {
 fn extents() -> impl Strategy<Value = Extent> {
     let lines = || prop_oneof![2 => Just(0), 1 => 1..4usize];
     let max_count = prop_oneof![3 => Just(u64::MAX), 1 => 0..3u64];
-    (lines(), lines(), max_count).prop_map(|(before, after, max_count)| Extent {
-        before,
-        after,
-        max_count,
-    })
+    (lines(), lines(), max_count, prop::bool::weighted(0.3))
+        .prop_map(|(before, after, max_count, invert)| Extent { invert, before, after, max_count })
 }
 
 proptest! {
@@ -218,15 +218,37 @@ fn literal_text_is_normalised_as_the_index_is() {
 
 #[test]
 fn a_byte_order_mark_is_not_searched() {
-    let texts = ["\u{feff}ab\n\u{feff}ab", "\u{feff}\nab", "\u{feff}abababababababab\n"];
+    let texts =
+        ["\u{feff}ab\n\u{feff}ab", "\u{feff}\nab", "\u{feff}abababababababab\n", "\u{feff}"];
     let documents = texts.map(|text| text.as_bytes().to_vec());
     for shard_size in [2, 4, 7, 1000] {
         let options = BuildOptions::new().shard_size(shard_size).threads(1);
         let index = build(&documents, &Layout { options, ..Layout::default() });
         for pattern in ["^ab", "^$", "^.a", "^(ab)+$"] {
             check(&index, &documents, pattern, EVERY_LINE, &Cover::ALL);
+            let inverted = Extent { before: 2, invert: true, ..EVERY_LINE };
+            check(&index, &documents, pattern, inverted, &Cover::ALL);
         }
+        // A search that starts at a line's own offset finds that line.
+        let from_line = GrepOptions::new().scope(Scope::new().start_at(2, 3));
+        let mut lines = index.grep(&Regex::new("^.").unwrap(), &from_line).unwrap();
+        assert_eq!(lines.next().unwrap().unwrap().offset, 3);
     }
+}
+
+#[test]
+fn counts_can_be_of_matches_and_include_zero() {
+    let index = build(&["none", "a a\r\nb\r\na\r\n", "", "aa", "none"], &Layout::default());
+    let all = |counts: rosa_index::Result<LineCounts>| -> Vec<_> {
+        counts.unwrap().map(Result::unwrap).collect()
+    };
+    let (regex, options) = (Regex::new("a").unwrap(), GrepOptions::new());
+    assert_eq!(all(index.grep_match_counts(&regex, &options)), [(1, 3), (3, 2)]);
+    let with_zero = options.clone().include_zero(true).max_count(1);
+    let expected = [(0, 0), (1, 2), (2, 0), (3, 2), (4, 0)];
+    assert_eq!(all(index.grep_match_counts(&regex, &with_zero)), expected);
+    let at_end = Regex::with_options(&["a$"], &RegexOptions::new().crlf(true)).unwrap();
+    assert_eq!(all(index.grep_counts(&at_end, &options)), [(1, 2), (3, 1)]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ the `ray` extra, builds on a cluster.
 from rosa._build import add, build, build_documents, merge, remove
 from rosa._index import Index
 from rosa._native import VERSION as _VERSION
-from rosa._patterns import Line, LineCount, Lines, Match
+from rosa._patterns import Line, LineCount, Lines, Match, MatchCount
 from rosa._results import Document, Hit, Hits, Overlap, Passage, Span, Summary
 from rosa._serve import Server, serve
 
@@ -20,6 +20,7 @@ __all__ = [
     "LineCount",
     "Lines",
     "Match",
+    "MatchCount",
     "Overlap",
     "Passage",
     "Server",

@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any, AnyStr, Literal
 from rosa._native import Reader, Search, is_url
 from rosa._options import ChangeOptions, Path, ReportOptions, environment, listed, native, size
 from rosa._patterns import (
+    CountOptions,
     GrepOptions,
     Line,
     LineCount,
     Lines,
     Match,
+    MatchCount,
     MatchOptions,
-    RegexOptions,
     line,
 )
 from rosa._report import Queries, report
@@ -202,14 +203,21 @@ class Index:
         The syntax is ripgrep's, and the keywords stand for its flags.
         """
         search = self._search(options, "grep", GrepOptions)
-        return Lines(search.grep(listed(patterns), only_counts=False), line)
+        return Lines(search.grep(listed(patterns)), line)
 
     def grep_counts(
-        self, patterns: str | Iterable[str], **options: Unpack[RegexOptions]
+        self, patterns: str | Iterable[str], **options: Unpack[CountOptions]
     ) -> Lines[LineCount]:
         """The documents in which `grep` finds lines, each with the number of those lines."""
-        search = self._search(options, "grep_counts", RegexOptions)
-        return Lines(search.grep(listed(patterns), only_counts=True), LineCount._make)
+        search = self._search(options, "grep_counts", CountOptions)
+        return Lines(search.grep_counts(listed(patterns), matches=False), LineCount._make)
+
+    def grep_match_counts(
+        self, patterns: str | Iterable[str], **options: Unpack[CountOptions]
+    ) -> Lines[MatchCount]:
+        """As `grep_counts`, but it counts each match in those lines."""
+        search = self._search(options, "grep_match_counts", CountOptions)
+        return Lines(search.grep_counts(listed(patterns), matches=True), MatchCount._make)
 
     def overlap(
         self, text: str | bytes, *, min_length: int = 50, min_words: int | None = None

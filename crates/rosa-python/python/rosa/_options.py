@@ -123,10 +123,12 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
     result = {name: value for name, value in options.items() if value is not None}
     for name in result.keys() & {"memory", "shard_size", "task_size"}:
         result[name] = size(name, result[name])
-    for name in result.keys() & {"field", "keep", "glob", "exclude"}:
+    for name in result.keys() & {"type", "field", "keep", "glob", "exclude"}:
         if not isinstance(result[name], Iterable):
             raise TypeError(f"{name}: expected str, not {type(result[name]).__name__}")
         result[name] = listed(result[name])
+    if "path" in result:
+        result["path"] = [os.fsencode(path) for path in listed(result["path"])]
     if "scratch" in result:
         # The tasks of a cluster build may run in another working directory.
         result["scratch"] = os.path.join(os.getcwd(), os.fsdecode(result["scratch"]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, chain
 from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
@@ -9,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 from rosa._native import Rows
 
 _T = TypeVar("_T", covariant=True)
+AnyPath = str | bytes | os.PathLike[str]
 
 
 class ScopeOptions(TypedDict, total=False):
@@ -25,13 +27,21 @@ class MatchOptions(ScopeOptions, total=False):
 
 
 class RegexOptions(ScopeOptions, total=False):
+    path: AnyPath | Iterable[AnyPath] | None
+    type: str | Iterable[str] | None
     ignore_case: bool
     smart_case: bool
     case_sensitive: bool
     fixed_strings: bool
     whole_words: bool
     whole_lines: bool
+    crlf: bool
+    invert: bool
     max_count: int | None
+
+
+class CountOptions(RegexOptions, total=False):
+    include_zero: bool
 
 
 class GrepOptions(RegexOptions, total=False):
@@ -53,7 +63,8 @@ class Match(NamedTuple):
 class Line(NamedTuple):
     """A line without its `\\n`: its number from 1, and the bytes of the document before it.
 
-    `text[start:end]` is a match for each pair in `matches`. A line of context has none.
+    `text[start:end]` is a match for each pair in `matches`. A line of context has none, and with
+    `invert` it is the other way round.
     """
 
     document: int
@@ -70,6 +81,14 @@ class LineCount(NamedTuple):
     document: int
     name: str
     lines: int
+
+
+class MatchCount(NamedTuple):
+    """A document, and how many matches it has."""
+
+    document: int
+    name: str
+    matches: int
 
 
 class Lines(Iterator[_T]):

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use hyper::Method;
 use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
-use rosa_index::{Error, Index, PageCursor};
+use rosa_index::{Error, Index, PageCursor, Scope};
 use rosa_json::Described;
 use rosa_json::grep::LineData;
 use schemars::JsonSchema;
@@ -22,26 +22,39 @@ const CONTEXT: [u64; 2] = [0, MAX_CONTEXT_LINES];
 /// How much of a line that is cut comes before its first match.
 const LEAD_BYTES: u64 = 200;
 
+/// The parameters that say which lines match.
+pub(super) const MATCHING: &[Parameter] = &[
+    Parameter::texts(
+        "pattern",
+        MAX_LIST_ITEMS,
+        "Regular expressions, as ripgrep takes them. A line may match any.",
+    )
+    .required(),
+    Parameter::flag("fixed_strings", "The patterns are plain text."),
+    IGNORE_CASE,
+    Parameter::flag("smart_case", "Ignore case unless a pattern has a capital."),
+    Parameter::flag("case_sensitive", "Tell case apart even if the index folds it."),
+    Parameter::flag("word_regexp", "A match is a whole word."),
+    Parameter::flag("line_regexp", "A match is a whole line."),
+    Parameter::flag("invert_match", "Select the lines that do not match."),
+    Parameter::flag("crlf", "Take \\r\\n for a line end too, so that $ matches before it."),
+    GLOB,
+    Parameter::texts("path", MAX_LIST_ITEMS, "Search only the files at or under these paths."),
+    Parameter::texts(
+        "type",
+        MAX_LIST_ITEMS,
+        "Search only the files of ripgrep's types, such as rust. A leading ! leaves one out.",
+    ),
+];
+
 pub(super) const ROUTE: Route = Route {
     name: "grep",
     method: &Method::GET,
     path: "/api/grep",
     summary: "List the lines that match a regular expression",
     parameters: &[
+        MATCHING,
         &[
-            Parameter::texts(
-                "pattern",
-                MAX_LIST_ITEMS,
-                "Regular expressions, as ripgrep takes them. A line may match any.",
-            )
-            .required(),
-            Parameter::flag("fixed_strings", "The patterns are plain text."),
-            IGNORE_CASE,
-            Parameter::flag("smart_case", "Ignore case unless a pattern has a capital."),
-            Parameter::flag("case_sensitive", "Tell case apart even if the index folds it."),
-            Parameter::flag("word_regexp", "A match is a whole word."),
-            Parameter::flag("line_regexp", "A match is a whole line."),
-            GLOB,
             Parameter::number(
                 "context",
                 CONTEXT,
@@ -105,9 +118,8 @@ struct ShownLine {
 
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, cursor, .. } = question;
-    let (regex, scope) = (regex(index, arguments)?, shared::scope(arguments)?);
-    let options =
-        GrepOptions::new().max_count(arguments.given_number("max_count").unwrap_or(u64::MAX));
+    let (regex, scope) = (regex(index, arguments)?, scope(arguments)?);
+    let options = options(arguments);
     let mut totals = arguments.flag("count").then_some(Totals { total: 0, documents: 0 });
     if let Some(totals) = &mut totals {
         for counted in index.grep_counts(&regex, &options.clone().scope(scope.clone()))? {
@@ -124,7 +136,17 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     Ok(to_json(&Page { totals, lines, end }))
 }
 
-fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {
+pub(super) fn scope(arguments: &Arguments) -> Result<Scope> {
+    let scope = shared::scope(arguments)?.paths(arguments.texts("path"));
+    Ok(scope.types(arguments.strings("type")?)?)
+}
+
+pub(super) fn options(arguments: &Arguments) -> GrepOptions {
+    let max_count = arguments.given_number("max_count").unwrap_or(u64::MAX);
+    GrepOptions::new().invert(arguments.flag("invert_match")).max_count(max_count)
+}
+
+pub(super) fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {
     let flags = ["ignore_case", "smart_case", "case_sensitive"];
     let case = match flags.map(|name| arguments.flag(name)) {
         [false, false, false] => Case::AsIndexed,
@@ -140,7 +162,8 @@ fn regex(index: &Index, arguments: &Arguments) -> Result<Regex> {
         .case(case)
         .fixed_strings(arguments.flag("fixed_strings"))
         .whole_words(arguments.flag("word_regexp"))
-        .whole_lines(arguments.flag("line_regexp"));
+        .whole_lines(arguments.flag("line_regexp"))
+        .crlf(arguments.flag("crlf"));
     Ok(index.regex(&arguments.strings("pattern")?, &options)?)
 }
 
@@ -183,6 +206,7 @@ fn page(
             (matches, last_match) = (matches + 1, Some(place));
             // The first match of a very long line may be in a later part.
             while line.matches.is_empty()
+                && !arguments.flag("invert_match")
                 && !line.is_finished()
                 && let Some(part) = lines.next()
             {
@@ -208,7 +232,7 @@ fn show(index: &Index, line: &Line) -> Result<ShownLine> {
         .iter()
         .filter(|found| found.start < end || found.is_empty() && found.start == end);
     let matches: Vec<_> = matches.take(MAX_LINE_MATCHES).map(within).collect();
-    if end == line.length && line.offset + end < index.document_len(line.document)? {
+    if end == line.length && line.has_line_end {
         text.push(b'\n');
     }
     Ok(ShownLine {

@@ -3,6 +3,7 @@
 mod count;
 mod docs;
 mod grep;
+mod grep_counts;
 mod info;
 mod next;
 mod overlap;
@@ -21,6 +22,7 @@ pub(crate) const ROUTES: &[Route] = &[
     count::MANY,
     search::ROUTE,
     grep::ROUTE,
+    grep_counts::ROUTE,
     docs::ROUTE,
     text::ROUTE,
     overlap::IN_URL,

@@ -175,3 +175,24 @@ fn globs_that_select_nothing_get_a_hint() {
         assert!(hint("*").is_null());
     }
 }
+
+#[test]
+fn grep_selects_and_counts_as_the_command_does() {
+    let files: [(&str, &[u8]); 3] =
+        [("src/a.c", b"x x\r\ny\r\n"), ("src/b.py", b"y"), ("c.c", b"x")];
+    let served = Served::new(&files);
+    for (query, expected) in [
+        ("pattern=x", json!([["src/a.c", 1], ["c.c", 1]])),
+        ("pattern=x&count_matches&path=src", json!([["src/a.c", 2]])),
+        ("pattern=x&invert_match&type=!py", json!([["src/a.c", 1]])),
+        ("pattern=y$&crlf&type=c&include_zero", json!([["src/a.c", 1], ["c.c", 0]])),
+        ("pattern=x&files_without_match", json!([["src/b.py", 0]])),
+    ] {
+        let page = served.get(&format!("/api/grep_counts?{query}")).ok();
+        let documents = page["documents"].as_array().unwrap().iter();
+        let counts: Vec<_> = documents.map(|it| json!([it["name"], it["count"]])).collect();
+        assert_eq!(json!(counts), expected, "{query}");
+    }
+    let page = served.get("/api/grep?pattern=x&invert_match&path=src&type=c").ok();
+    assert_eq!(page["lines"][0]["data"]["lines"]["text"], "y\r\n");
+}

@@ -37,6 +37,7 @@ fn answers_are_as_described() {
         ("search", "pattern=ells"),
         ("search", "pattern=ells&mismatches=1&limit=1"),
         ("grep", "pattern=ells&context=1&count"),
+        ("grep_counts", "pattern=ells&include_zero&limit=2"),
         ("docs", "limit=1"),
         ("text", "document=2"),
         ("overlap", "text=sea+shells&min_length=4&sources=2"),

@@ -57,6 +57,8 @@ fn the_pages_of_grep_and_of_documents_are_one_whole_answer() {
         ("grep?pattern=1.+of&context=2", "lines"),
         ("grep?pattern=3+of&before_context=10&after_context=1", "lines"),
         ("grep?pattern=1.+of&max_count=3&context=1", "lines"),
+        ("grep?pattern=1.+of&invert_match&max_count=2", "lines"),
+        ("grep_counts?pattern=1.+of&include_zero", "documents"),
         ("docs?pattern=line", "documents"),
     ] {
         let whole = served.get(&format!("/api/{query}&limit=1000")).ok();

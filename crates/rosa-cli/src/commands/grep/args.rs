@@ -4,14 +4,16 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
-use rosa_corpus::{Corpus, Document, Format, Options};
-use rosa_index::grep::{Case, GrepOptions, Regex, RegexOptions};
-use rosa_index::limits::MAX_REGEX_BYTES;
+use rosa_index::grep::{Case, GrepOptions, RegexOptions};
 use rosa_index::{Index, Scope};
 
+use super::other_flags::AlreadySo;
+use super::patterns;
+use super::style::Style;
+use super::types::Types;
+
 use crate::args::{IndexArg, Reading, thread_count};
-use crate::failure::{Failure, Result};
-use crate::patterns::{BATCH_PATTERNS, refusal};
+use crate::failure::Result;
 
 /// Print the lines that match a regular expression, as ripgrep does
 ///
@@ -23,21 +25,26 @@ use crate::patterns::{BATCH_PATTERNS, refusal};
     args_override_self = true,
     after_help = "\
 Examples:
-  rosa grep linux.rosa 'kmalloc_array\\(.*GFP_ATOMIC'
-  rosa grep linux.rosa -i 'use.after.free' -g '*.c' -C 2
+  rosa grep linux.rosa 'kmalloc_array\\(.*GFP_ATOMIC' linux/fs
+  rosa grep linux.rosa -i 'use.after.free' -t c -C 2
+  rosa grep ~/linux.rosa --relative --vimgrep spin_lock .
   rosa grep logs.rosa -F -f addresses.txt -l"
 )]
 pub struct Args {
     #[command(flatten)]
     index: IndexArg,
 
-    /// A regular expression
-    #[arg(required_unless_present_any = ["regexp", "file"])]
+    /// A regular expression. With -e, -f or --files, this is the first PATH
+    #[arg(required_unless_present_any = ["regexp", "file", "files"])]
     pattern: Option<OsString>,
 
-    /// Only so that ripgrep's paths get a helpful message.
-    #[arg(hide = true)]
+    /// Search only the documents whose file is this path, or lies under it
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath)]
     paths: Vec<OsString>,
+
+    /// Print paths, and read PATH and globs, from the current folder
+    #[arg(long)]
+    pub(super) relative: bool,
 
     /// A pattern, in place of PATTERN; can be repeated, and can start with -
     #[arg(short = 'e', long, value_name = "PATTERN", allow_hyphen_values = true)]
@@ -72,41 +79,24 @@ pub struct Args {
     #[arg(short = 'x', long)]
     line_regexp: bool,
 
+    /// Select the lines that do not match
+    #[arg(short = 'v', long)]
+    invert_match: bool,
+
+    /// Take \r\n for a line end too, so that $ matches before it
+    #[arg(long)]
+    pub(super) crlf: bool,
+
     /// Search only the documents whose names match; a leading ! leaves them out. Can be repeated
     #[arg(short, long)]
     glob: Vec<String>,
 
+    #[command(flatten)]
+    types: Types,
+
     /// Leave a document after this many matching lines
     #[arg(short, long, value_name = "N")]
     max_count: Option<u64>,
-
-    /// Every document is searched as text already.
-    #[arg(short = 'a', long, hide = true)]
-    text: bool,
-
-    /// Print line numbers, which is the default
-    #[arg(short = 'n', long, overrides_with = "no_line_number")]
-    line_number: bool,
-
-    /// Print no line numbers
-    #[arg(short = 'N', long)]
-    no_line_number: bool,
-
-    /// Print each match on a line of its own, without the rest of its line
-    #[arg(short, long)]
-    pub(super) only_matching: bool,
-
-    /// Print only the name of each document with a match
-    #[arg(short = 'l', long, overrides_with_all = ["count", "json"])]
-    files_with_matches: bool,
-
-    /// Print NAME:COUNT, the matching lines of each document with any; with -o, the matches
-    #[arg(short, long, overrides_with = "json")]
-    count: bool,
-
-    /// Print ripgrep's JSON messages: begin, match, context, end and summary
-    #[arg(long)]
-    json: bool,
 
     /// Also print N lines after each matching line
     #[arg(short = 'A', long, value_name = "N")]
@@ -120,13 +110,31 @@ pub struct Args {
     #[arg(short = 'C', long, value_name = "N")]
     context: Option<u64>,
 
-    /// When to use colour. auto is on a terminal, unless NO_COLOR is set
-    #[arg(long, value_name = "WHEN", default_value = "auto")]
-    pub(super) color: Color,
+    #[command(flatten)]
+    mode: ModeFlags,
+
+    /// With a count, also list the documents whose count is 0
+    #[arg(long)]
+    include_zero: bool,
+
+    /// Print nothing, and stop at the first match
+    #[arg(short, long)]
+    pub(super) quiet: bool,
+
+    #[command(flatten)]
+    pub(super) style: Style,
+
+    /// The order of the documents. With path, nothing is printed until all has been found
+    #[arg(long, value_name = "ORDER", default_value = "none")]
+    pub(super) sort: Order,
 
     /// Say on standard error how much matched, and whether the index or a scan answered
     #[arg(long)]
     pub(super) stats: bool,
+
+    /// Do not name a PATH that has no document; the exit status is still 2
+    #[arg(long)]
+    pub(super) no_messages: bool,
 
     /// The most threads [default: the cores]
     #[arg(short = 'j', long, value_name = "N", value_parser = thread_count())]
@@ -134,39 +142,77 @@ pub struct Args {
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    already_so: AlreadySo,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Color {
-    Auto,
-    #[value(alias = "ansi")]
-    Always,
-    Never,
+/// Of these flags, the last one holds.
+#[derive(clap::Args)]
+struct ModeFlags {
+    /// Print only the name of each document with a match
+    #[arg(short = 'l', long, overrides_with_all = &MODES[1..])]
+    files_with_matches: bool,
+
+    /// Print only the name of each document with no match
+    #[arg(long, overrides_with_all = &MODES[2..])]
+    files_without_match: bool,
+
+    /// Print the name of each document that would be searched. It takes no PATTERN
+    #[arg(long, overrides_with_all = &MODES[3..])]
+    files: bool,
+
+    /// Print NAME:COUNT, the matching lines of each document with any; with -o, the matches
+    #[arg(short, long, overrides_with_all = &MODES[4..])]
+    count: bool,
+
+    /// Print NAME:COUNT, the matches of each document with any
+    #[arg(long, overrides_with_all = &MODES[5..])]
+    count_matches: bool,
+
+    /// Print ripgrep's JSON messages: begin, match, context, end and summary
+    #[arg(long)]
+    json: bool,
 }
+
+const MODES: [&str; 6] =
+    ["files_with_matches", "files_without_match", "files", "count", "count_matches", "json"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
     Lines,
     Json,
-    Names,
+    WithMatch,
+    WithoutMatch,
+    Files,
     CountLines,
     CountMatches,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum Order {
+    None,
+    Path,
+}
+
 impl Args {
     pub(super) fn mode(&self) -> Mode {
-        match self {
-            Self { json: true, .. } => Mode::Json,
-            Self { files_with_matches: true, .. } => Mode::Names,
-            Self { count: true, only_matching: true, .. } => Mode::CountMatches,
-            Self { count: true, .. } => Mode::CountLines,
+        match self.mode {
+            ModeFlags { json: true, .. } => Mode::Json,
+            ModeFlags { files: true, .. } => Mode::Files,
+            ModeFlags { files_without_match: true, .. } => Mode::WithoutMatch,
+            ModeFlags { files_with_matches: true, .. } => Mode::WithMatch,
+            _ if self.quiet => Mode::WithMatch,
+            ModeFlags { count_matches: true, .. } => Mode::CountMatches,
+            ModeFlags { count: true, .. } if self.style.only_matching => Mode::CountMatches,
+            ModeFlags { count: true, .. } => Mode::CountLines,
             _ => Mode::Lines,
         }
     }
 
     /// The lines before and after a matching one.
     pub(super) fn context_lines(&self) -> [u64; 2] {
-        let shows_lines = matches!(self.mode(), Mode::Lines | Mode::Json);
+        let shows_lines = matches!(self.mode(), Mode::Lines | Mode::Json) && !self.quiet;
         let lines = |side: Option<u64>| side.or(self.context).filter(|_| shows_lines).unwrap_or(0);
         [self.before_context, self.after_context].map(lines)
     }
@@ -175,80 +221,62 @@ impl Args {
         self.reading.open(&self.index.location)
     }
 
+    /// The scope, apart from the paths.
     pub(super) fn scope(&self) -> Result<Scope> {
-        Ok(Scope::new().globs(&self.glob)?.threads(self.threads.unwrap_or(0)))
+        let scope = Scope::new().globs(&self.glob)?.types(&self.types.0)?;
+        Ok(scope.threads(self.threads.unwrap_or(0)))
     }
 
     pub(super) fn options(&self, scope: &Scope) -> GrepOptions {
         let ([before, after], mode) = (self.context_lines(), self.mode());
-        let needed = if mode == Mode::Names && !self.stats { 1 } else { u64::MAX };
+        let needs_one_line = matches!(mode, Mode::WithMatch | Mode::WithoutMatch) && !self.stats;
+        let needed = if needs_one_line { 1 } else { u64::MAX };
         GrepOptions::new()
             .scope(scope.clone())
+            .invert(self.invert_match)
             .before(before)
             .after(after)
             .max_count(self.max_count.unwrap_or(u64::MAX).min(needed))
-            .line_numbers(!self.no_line_number && mode != Mode::CountMatches)
+            .include_zero(
+                mode == Mode::WithoutMatch || self.include_zero && mode != Mode::WithMatch,
+            )
+            .line_numbers(!self.style.no_line_number)
             .in_parts(true)
     }
 
-    pub(super) fn regex(&self) -> Result<Regex> {
+    /// ripgrep prints nothing at all in these cases, not even the documents without a match.
+    pub(super) fn rules_out_matches(&self, patterns: &[String]) -> bool {
+        let has_none = patterns.is_empty() && !self.invert_match;
+        self.mode() != Mode::Files && (has_none || self.max_count == Some(0))
+    }
+
+    pub(super) fn syntax(&self) -> RegexOptions {
         let case = match self {
             Self { ignore_case: true, .. } => Case::Insensitive,
             Self { smart_case: true, .. } => Case::Smart,
             Self { case_sensitive: true, .. } => Case::Sensitive,
             _ => Case::AsIndexed,
         };
-        let options = RegexOptions::new()
+        RegexOptions::new()
             .case(case)
             .fixed_strings(self.fixed_strings)
             .whole_words(self.word_regexp)
-            .whole_lines(self.line_regexp);
-        Ok(Regex::with_options(&self.patterns()?, &options)?)
+            .whole_lines(self.line_regexp)
+            .crlf(self.crlf)
     }
 
-    fn patterns(&self) -> Result<Vec<String>> {
-        let has_others = !self.regexp.is_empty() || !self.file.is_empty();
-        if let Some(path) = self.pattern.as_ref().filter(|_| has_others).or(self.paths.first()) {
-            return Err(Failure::Message(format!(
-                "unexpected argument '{}': grep takes no paths, so choose documents with -g GLOB, \
-                 and give several patterns with -e",
-                path.display()
-            )));
-        }
-        let typed = self.pattern.iter().chain(&self.regexp);
-        let typed = typed.map(|pattern| as_text(pattern.as_encoded_bytes().to_vec()));
-        let mut patterns = typed.collect::<Result<Vec<_>, _>>().map_err(Failure::Message)?;
-        if !self.file.is_empty() {
-            patterns.extend(read_patterns(&self.file)?);
-        }
-        Ok(patterns)
+    fn starts_with_pattern(&self) -> bool {
+        self.regexp.is_empty() && self.file.is_empty() && !self.mode.files
     }
-}
 
-/// Every line is a pattern, as for ripgrep: an empty one too, and one that looks like FASTA.
-fn read_patterns(files: &[PathBuf]) -> Result<Vec<String>> {
-    let corpus = Corpus::discover(files, &Options::new().format(Format::Lines))?;
-    let (mut patterns, mut bytes) = (Vec::new(), 0);
-    for batch in corpus.batches(BATCH_PATTERNS, MAX_REGEX_BYTES as usize)? {
-        for Document { name, text, .. } in batch?.documents {
-            bytes += text.len() as u64 + 1;
-            let pattern = match bytes > MAX_REGEX_BYTES {
-                true => Err(format!("the patterns are over the limit of {MAX_REGEX_BYTES} bytes")),
-                false => as_text(text),
-            };
-            patterns.push(pattern.map_err(|cause| refusal(&name, &cause))?);
+    pub(super) fn patterns(&self) -> Result<Vec<String>> {
+        match self.starts_with_pattern() {
+            true => patterns::gather(self.pattern.as_slice(), &[]),
+            false => patterns::gather(&self.regexp, &self.file),
         }
     }
-    Ok(patterns)
-}
 
-fn as_text(pattern: Vec<u8>) -> Result<String, String> {
-    String::from_utf8(pattern).map_err(|error| {
-        let place = error.utf8_error().valid_up_to();
-        let byte = error.as_bytes()[place];
-        format!(
-            "the pattern is not UTF-8 at byte {}; write that byte as (?-u:\\x{byte:02X})",
-            place + 1
-        )
-    })
+    pub(super) fn paths(&self) -> impl Iterator<Item = &OsString> {
+        self.pattern.iter().filter(|_| !self.starts_with_pattern()).chain(&self.paths)
+    }
 }

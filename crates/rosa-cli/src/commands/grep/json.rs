@@ -1,7 +1,8 @@
 //! ripgrep's JSON messages, so that programs which read those can read these.
 
-use std::io::Write;
+use std::io::{self, IsTerminal, Write};
 use std::ops::Range;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -11,9 +12,10 @@ use rosa_json::grep::Data;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::statistics::{Totals, answered_by, new_matches};
+use super::statistics::{Totals, answered_by};
+use super::text::mark_bytes;
 use crate::failure::Result;
-use crate::output::{self, Output};
+use crate::output::Output;
 
 /// How much of a long line is read at a time. Base64 needs a multiple of 3.
 const CHUNK_BYTES: u64 = 3 << 18;
@@ -31,7 +33,8 @@ pub struct JsonPrinter {
 
 struct Document {
     id: u64,
-    length: u64,
+    /// The bytes of its byte-order mark, which ripgrep's offsets and lengths leave out.
+    mark_bytes: u64,
     path: Data,
     started: Instant,
     totals: Totals,
@@ -42,7 +45,26 @@ struct Document {
 struct End {
     path: Data,
     binary_offset: Option<u64>,
-    stats: Value,
+    stats: Stats,
+}
+
+/// Only the documents with a match count as searched.
+#[derive(Serialize)]
+struct Stats {
+    elapsed: Time,
+    searches: u64,
+    searches_with_match: u64,
+    bytes_searched: u64,
+    bytes_printed: u64,
+    matched_lines: u64,
+    matches: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Time {
+    secs: u64,
+    nanos: u32,
+    human: String,
 }
 
 impl JsonPrinter {
@@ -58,23 +80,22 @@ impl JsonPrinter {
         }
     }
 
-    pub fn line(&mut self, out: &mut Output, line: &Line) -> Result<()> {
+    pub fn line(&mut self, out: &mut Output, line: &Line, name: &[u8]) -> Result<()> {
         if let Some(finished) = self.document.take_if(|document| document.id != line.document) {
             self.end(out, finished)?;
         }
         let mut out = Counting { out, bytes: 0 };
         let document = match &mut self.document {
             Some(document) => document,
-            none => none.insert(Document::begin(&self.index, line.document, &line.name, &mut out)?),
+            none => none.insert(Document::begin(&self.index, line.document, name, &mut out)?),
         };
         document.totals.add(line);
         if line.skipped == 0 {
             let kind = if line.is_match { "match" } else { "context" };
             write!(out, r#"{{"type":"{kind}","data":{{"path":"#)?;
-            rosa_json::write(&mut out, &document.path)?;
+            write_json(&mut out, &document.path)?;
             out.write_all(br#","lines":"#)?;
-            let line_end: &[u8] =
-                if line.offset + line.length < document.length { b"\n" } else { b"" };
+            let line_end: &[u8] = if line.has_line_end { b"\n" } else { b"" };
             match line.is_finished() {
                 true => write_data(&mut out, &[&line.text, line_end].concat())?,
                 false => stream_data(
@@ -84,11 +105,11 @@ impl JsonPrinter {
                     0..line.length + line_end.len() as u64,
                 )?,
             }
-            let (number, offset) = (json!(line.number), line.offset);
+            let (number, offset) = (json!(line.number), line.offset - document.mark_bytes);
             write!(out, r#","line_number":{number},"absolute_offset":{offset},"submatches":["#)?;
             self.has_submatch = false;
         }
-        for found in new_matches(line) {
+        for found in line.new_matches() {
             let comma = if std::mem::replace(&mut self.has_submatch, true) { "," } else { "" };
             write!(out, r#"{comma}{{"match":"#)?;
             match line
@@ -108,10 +129,11 @@ impl JsonPrinter {
     }
 
     fn end(&mut self, out: &mut Output, document: Document) -> Result<()> {
-        let Document { length, path, started, totals, bytes_printed, .. } = document;
+        let Document { id, mark_bytes, path, started, totals, bytes_printed } = document;
+        let length = self.index.document_len(id)? - mark_bytes;
         self.bytes_printed += bytes_printed;
         self.bytes_searched += length;
-        let stats = stats(&totals, started.elapsed(), length, bytes_printed);
+        let stats = Stats::new(&totals, started.elapsed(), length, bytes_printed);
         print(out, "end", End { path, binary_offset: None, stats })
     }
 
@@ -125,7 +147,7 @@ impl JsonPrinter {
             self.end(out, last)?;
         }
         let elapsed = self.started.elapsed();
-        let stats = stats(totals, elapsed, self.bytes_searched, self.bytes_printed);
+        let stats = Stats::new(totals, elapsed, self.bytes_searched, self.bytes_printed);
         let literal =
             |(bytes, count): &(Vec<u8>, u64)| json!({"count": count, "literal": Data::new(bytes)});
         let plan = json!({
@@ -137,7 +159,12 @@ impl JsonPrinter {
             "rounds": statistics.rounds,
             "literals": statistics.literals.iter().map(literal).collect::<Value>(),
         });
-        print(out, "summary", json!({"elapsed_total": time(elapsed), "stats": stats, "plan": plan}))
+        let data = json!({"elapsed_total": Time::new(elapsed), "stats": stats, "plan": plan});
+        // ripgrep sorts the keys of this one message.
+        let mut summary = json!({"type": "summary", "data": data});
+        summary.sort_all_objects();
+        write_json(out, &summary)?;
+        Ok(writeln!(out)?)
     }
 }
 
@@ -145,8 +172,29 @@ impl Document {
     fn begin(index: &Index, id: u64, name: &[u8], out: &mut impl Write) -> Result<Self> {
         let path = Data::new(name);
         print(out, "begin", json!({"path": path}))?;
-        let (length, totals) = (index.document_len(id)?, Totals::new(true));
-        Ok(Self { id, length, path, started: Instant::now(), totals, bytes_printed: 0 })
+        let (mark_bytes, totals) = (mark_bytes(index, id)?, Totals::new(true));
+        Ok(Self { id, mark_bytes, path, started: Instant::now(), totals, bytes_printed: 0 })
+    }
+}
+
+impl Stats {
+    fn new(totals: &Totals, elapsed: Duration, bytes_searched: u64, bytes_printed: u64) -> Self {
+        Self {
+            elapsed: Time::new(elapsed),
+            searches: totals.documents,
+            searches_with_match: totals.documents,
+            bytes_searched,
+            bytes_printed,
+            matched_lines: totals.lines,
+            matches: totals.matches,
+        }
+    }
+}
+
+impl Time {
+    fn new(elapsed: Duration) -> Self {
+        let human = format!("{:.6}s", elapsed.as_secs_f64());
+        Self { secs: elapsed.as_secs(), nanos: elapsed.subsec_nanos(), human }
     }
 }
 
@@ -158,30 +206,19 @@ fn print(out: &mut impl Write, kind: &str, data: impl Serialize) -> Result<()> {
         r#type: &'a str,
         data: T,
     }
-    Ok(output::serialized(out, &Message { r#type: kind, data })?)
+    write_json(out, &Message { r#type: kind, data })?;
+    Ok(writeln!(out)?)
 }
 
-fn time(elapsed: Duration) -> Value {
-    let human = format!("{:.6}s", elapsed.as_secs_f64());
-    json!({"secs": elapsed.as_secs(), "nanos": elapsed.subsec_nanos(), "human": human})
-}
-
-/// Only the documents with a match count as searched.
-fn stats(totals: &Totals, elapsed: Duration, bytes_searched: u64, bytes_printed: u64) -> Value {
-    json!({
-        "elapsed": time(elapsed),
-        "searches": totals.documents,
-        "searches_with_match": totals.documents,
-        "bytes_searched": bytes_searched,
-        "bytes_printed": bytes_printed,
-        "matched_lines": totals.lines,
-        "matches": totals.matches,
-    })
+/// A pipe gets ripgrep's bytes. On a terminal, the characters that it would obey are escaped too.
+fn write_json(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    static ON_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
+    if *ON_TERMINAL { rosa_json::write(out, value) } else { Ok(serde_json::to_writer(out, value)?) }
 }
 
 /// `{"text": ...}` for UTF-8, and otherwise `{"bytes": ...}` in base64.
 fn write_data(out: &mut impl Write, bytes: &[u8]) -> Result<()> {
-    Ok(rosa_json::write(out, &Data::new(bytes))?)
+    Ok(write_json(out, &Data::new(bytes))?)
 }
 
 /// As [`write_data`] for a stretch of `line` that is not in memory. It is read twice, since its
@@ -205,7 +242,11 @@ fn stream_data(out: &mut impl Write, index: &Index, line: &Line, within: Range<u
     };
     if each_text(&mut |_| Ok(()))? {
         out.write_all(br#"{"text":""#)?;
-        each_text(&mut |text| Ok(out.write_all(&output::json_inside(&text))?))?;
+        each_text(&mut |text| {
+            let mut quoted = Vec::new();
+            write_json(&mut quoted, &text)?;
+            Ok(out.write_all(&quoted[1..quoted.len() - 1])?)
+        })?;
     } else {
         out.write_all(br#"{"bytes":""#)?;
         for from in (start..end).step_by(CHUNK_BYTES as usize) {

@@ -1,6 +1,5 @@
 //! What `--stats` counts and prints.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use rosa_index::Statistics;
@@ -28,15 +27,10 @@ impl Totals {
             self.documents +=
                 u64::from(self.last_document.replace(line.document) != Some(line.document));
         }
-        if let Some(matches) = &mut self.matches {
-            *matches += new_matches(line).count() as u64;
+        if let Some(matches) = self.matches.as_mut().filter(|_| line.is_match) {
+            *matches += line.new_matches().count() as u64;
         }
     }
-}
-
-/// The matches that start in this part of a line.
-pub fn new_matches(line: &Line) -> impl Iterator<Item = &Range<u64>> {
-    line.matches.iter().filter(|found| found.start >= line.skipped)
 }
 
 pub fn answered_by(statistics: &Statistics) -> &'static str {

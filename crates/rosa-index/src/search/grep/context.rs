@@ -1,8 +1,6 @@
 //! Puts the lines around them among the matching lines.
 
-use std::sync::Arc;
-
-use super::line::Line;
+use super::line::{Document, Line};
 use super::matching::MatchingLines;
 use super::options::GrepOptions;
 use crate::Result;
@@ -21,23 +19,17 @@ pub(super) struct WithContext {
 /// Lines of context that are still to be given.
 #[derive(Default)]
 struct Run {
-    document: u64,
-    name: Arc<[u8]>,
+    document: Document,
     offset: u64,
     number: Option<u64>,
     lines: u64,
 }
 
 impl Run {
-    fn after(line: &Line, lines: u64) -> Self {
-        let number = line.number.map(|number| number.saturating_add(1));
-        Self {
-            document: line.document,
-            name: line.name.clone(),
-            offset: line.offsets().end + 1,
-            number,
-            lines,
-        }
+    /// Makes this the run of `lines` that follows `line`, which is in its document.
+    fn follow(&mut self, line: &Line, lines: u64) {
+        self.number = line.number.map(|number| number.saturating_add(1));
+        (self.offset, self.lines) = (line.offsets().end + 1, lines);
     }
 }
 
@@ -71,7 +63,7 @@ impl WithContext {
                     self.upcoming = Some((line, true));
                 }
                 Some((line, true)) => {
-                    self.run = Run::after(&line, self.after);
+                    self.run.follow(&line, self.after);
                     return Ok(Some(line));
                 }
             }
@@ -79,7 +71,7 @@ impl WithContext {
     }
 
     fn next_of_run(&mut self) -> Result<Option<Line>> {
-        let Run { document, offset, number, lines, .. } = self.run;
+        let Run { document: Document { id: document, .. }, offset, number, lines } = self.run;
         let meets_match =
             |(line, _): &(Line, bool)| (line.document, line.offset) == (document, offset);
         if lines == 0
@@ -89,22 +81,26 @@ impl WithContext {
             return Ok(None);
         }
         let offsets = offset..self.matching.reader.line_end(offset)?;
-        let line = Line { number, ..Line::new(document, self.run.name.clone(), offsets) };
+        let line = Line { number, ..Line::new(&self.run.document, offsets) };
         let line = self.matching.fill(line, self.context_may_match)?;
-        self.run = Run::after(&line, lines - 1);
+        self.run.follow(&line, lines - 1);
         Ok(Some(line))
     }
 
-    /// The lines before `line` that are wanted and have not been given.
+    /// The lines before `line`, the latest match, that are wanted and have not been given.
     fn run_before(&mut self, line: &Line) -> Result<Run> {
-        let given_until = if self.run.document == line.document { self.run.offset } else { 0 };
+        let given_until = if self.run.document.id == line.document { self.run.offset } else { 0 };
         let (reader, mut offset, mut lines) = (&mut self.matching.reader, line.offset, 0);
         reader.open(line.document)?;
         while lines < self.before && offset > given_until {
-            offset = reader.line_start(offset - 1)?;
-            lines += 1;
+            let start = reader.line_start(offset - 1)?;
+            if start == offset {
+                // Only a byte-order mark comes before this line.
+                break;
+            }
+            (offset, lines) = (start, lines + 1);
         }
         let number = line.number.map(|number| number.saturating_sub(lines));
-        Ok(Run { document: line.document, name: line.name.clone(), offset, number, lines })
+        Ok(Run { document: self.matching.document.clone(), offset, number, lines })
     }
 }

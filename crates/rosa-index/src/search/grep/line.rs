@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// The bytes at the start of a line that no search sees: as for ripgrep, a document's byte-order
-/// mark. `text` starts at `offset` of its document.
-pub(super) fn unsearched(offset: u64, text: &[u8]) -> usize {
-    if offset == 0 && text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
+/// What all the lines of one document have in common.
+#[derive(Clone, Default)]
+pub(super) struct Document {
+    pub id: u64,
+    pub name: Arc<[u8]>,
+    pub file: Option<Arc<[u8]>>,
+    pub length: u64,
 }
 
-/// A line of a document, without its `\n`.
+/// A line of a document, without its `\n`. As for ripgrep, a document's first line starts after any
+/// UTF-8 byte-order mark.
 ///
 /// With [`GrepOptions::in_parts`](super::GrepOptions::in_parts), a long line comes as several of
 /// these in a row, which differ only in `skipped`, `text` and `matches`.
@@ -33,13 +37,18 @@ pub struct Line {
     pub document: u64,
     /// Its name.
     pub name: Arc<[u8]>,
+    /// The file that it came from, if the index knows it.
+    pub file: Option<Arc<[u8]>>,
     /// The line's number in the document, from 1, unless numbers were turned off.
     pub number: Option<u64>,
     /// The bytes of the document before the line.
     pub offset: u64,
     /// The bytes of the whole line.
     pub length: u64,
-    /// Whether it matches. If not, it is context.
+    /// Whether a `\n` follows it. Only a document's last line can lack one.
+    pub has_line_end: bool,
+    /// Whether the search selects it. If not, it is context. An inverted search selects the lines
+    /// that have no matches.
     pub is_match: bool,
     /// The bytes of the line that earlier parts gave.
     pub skipped: u64,
@@ -56,14 +65,23 @@ impl Line {
         self.skipped + self.text.len() as u64 == self.length
     }
 
+    /// The matches that start in this part, as ripgrep lists them. It leaves out an empty match at
+    /// the very end of a document.
+    pub fn new_matches(&self) -> impl Iterator<Item = Range<u64>> {
+        let starts = self.skipped..self.length + u64::from(self.has_line_end);
+        self.matches.iter().filter(move |found| starts.contains(&found.start)).cloned()
+    }
+
     /// A line of context, with no number and no text yet.
-    pub(super) fn new(document: u64, name: Arc<[u8]>, offsets: Range<u64>) -> Self {
+    pub(super) fn new(document: &Document, offsets: Range<u64>) -> Self {
         Self {
-            document,
-            name,
+            document: document.id,
+            name: document.name.clone(),
+            file: document.file.clone(),
             number: None,
             offset: offsets.start,
             length: offsets.end - offsets.start,
+            has_line_end: offsets.end < document.length,
             is_match: false,
             skipped: 0,
             text: Vec::new(),

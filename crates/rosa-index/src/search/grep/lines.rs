@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::context::WithContext;
-use super::line::{Line, unsearched};
+use super::line::Line;
 use super::matching::MatchingLines;
 use super::options::GrepOptions;
 use super::regex::Regex;
@@ -87,7 +87,8 @@ impl Lines {
             return self.part(line, next_match).map(Some);
         }
         let Some(mut line) = self.source.next()? else { return Ok(None) };
-        let (matching, lists) = (&mut self.source.matching, self.list_matches && line.is_match);
+        let matching = &mut self.source.matching;
+        let lists = self.list_matches && line.is_match != matching.searcher().inverts;
         if !line.is_finished() {
             matching.reader.open(line.document)?;
             if self.part_bytes.is_some() {
@@ -98,8 +99,7 @@ impl Lines {
             line.text = matching.reader.text(line.offsets())?;
         }
         if lists {
-            let from = unsearched(line.offset, &line.text);
-            line.matches = matching.searcher().regex.matches_in(&line.text, from);
+            line.matches = matching.searcher().regex.matches_in(&line.text);
         }
         Ok(Some(line))
     }

@@ -12,7 +12,6 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::start;
 use regex_automata::{Anchored, Input, MatchKind};
 
-use super::line::{BYTE_ORDER_MARK, unsearched};
 use super::reader::Reader;
 use super::regex::Regex;
 use crate::Scope;
@@ -59,10 +58,8 @@ impl LongLine {
     /// Turns to the start of a line.
     pub fn open(&mut self, document: u64, mut line: Range<u64>) -> Result<()> {
         self.readers.iter_mut().try_for_each(|reader| reader.open(document).map(drop))?;
-        if line.start == 0 {
-            let first_bytes =
-                self.readers[0].text(0..line.end.min(BYTE_ORDER_MARK.len() as u64))?;
-            line.start = unsearched(0, &first_bytes) as u64;
+        if self.regex.is_crlf() && self.readers[1].last_of(line.clone())?.ends_with(b"\r") {
+            line.end -= 1;
         }
         (self.from, self.last_end, self.whole, self.line) = (line.start, None, None, line);
         Ok(())

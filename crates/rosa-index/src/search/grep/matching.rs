@@ -1,8 +1,6 @@
 //! The matching lines, each once and in order.
 
-use std::sync::Arc;
-
-use super::line::{Line, unsearched};
+use super::line::{BYTE_ORDER_MARK, Document, Line};
 use super::long_line::LongLine;
 use super::numbering::Numbering;
 use super::options::GrepOptions;
@@ -27,9 +25,8 @@ pub(super) struct MatchingLines {
     labels: Labels,
     /// Every line that starts before this place has been dealt with.
     done_until: Place,
-    /// The document of the last line, its name, and its lines so far.
-    document: Option<u64>,
-    name: Arc<[u8]>,
+    /// The document of the last line, and its lines so far. Its label is known if text is kept.
+    pub document: Document,
     lines_of_document: u64,
 }
 
@@ -44,19 +41,28 @@ impl MatchingLines {
         let searcher = LineSearcher {
             regex: regex.clone(),
             seeds: Seeds::new(regex.hir(), index.folds_case()),
+            inverts: options.invert,
             keeps_text,
             numbers_lines: options.line_numbers,
             max_count: options.max_count,
         };
         index.expect_questions(searcher.seeds.starts.len() as u64)?;
-        let scope = &options.scope;
+        let mut reader = Reader::new(index, &options.scope);
+        let scope = &mut options.scope.clone();
+        // A line after a byte-order mark is found from the mark on.
+        let Place { document, offset } = scope.start;
+        if (1..=BYTE_ORDER_MARK.len() as u64).contains(&offset) && document < index.document_count()
+        {
+            reader.open(document)?;
+            scope.start.offset = if reader.first_line_start()? > 0 { 0 } else { offset };
+        }
         let mut sweep = Sweep::new(Search { index: index.clone(), scope: scope.clone(), searcher });
         if options.max_count == 0 {
             sweep.skip_to(Place::start_of(u64::MAX));
         }
         Ok(Self {
             sweep,
-            reader: Reader::new(index, scope),
+            reader,
             long_line: LongLine::new(index, regex, scope),
             numbering: Numbering::new(index),
             shard: 0,
@@ -64,8 +70,7 @@ impl MatchingLines {
             text: Vec::new(),
             labels: Labels::default(),
             done_until: scope.start,
-            document: None,
-            name: Arc::default(),
+            document: Document { id: u64::MAX, ..Document::default() },
             lines_of_document: 0,
         })
     }
@@ -80,7 +85,7 @@ impl MatchingLines {
                 continue;
             }
             let Place { document, offset } = place;
-            self.turn_to(document);
+            self.turn_to(document)?;
             let found = match settled {
                 Some(settled) => Some(self.settled_line(document, offset, settled)?),
                 None => self.settle(document, offset)?,
@@ -115,13 +120,17 @@ impl MatchingLines {
         !self.reports.as_slice().first().is_some_and(is_at_hand)
     }
 
-    fn turn_to(&mut self, document: u64) {
-        if self.document.replace(document) != Some(document) {
-            self.lines_of_document = 0;
+    fn turn_to(&mut self, id: u64) -> Result<()> {
+        if self.document.id != id {
+            (self.document.id, self.lines_of_document) = (id, 0);
             if self.searcher().keeps_text {
-                self.name = self.labels.get(document).name.into();
+                let label = self.labels.get(id);
+                let (name, file) = (label.name.into(), label.origin.file().map(Into::into));
+                let length = self.sweep.search().index.document_len(id)?;
+                self.document = Document { id, name, file, length };
             }
         }
+        Ok(())
     }
 
     fn skip_to(&mut self, place: Place) {
@@ -130,7 +139,7 @@ impl MatchingLines {
     }
 
     fn settled_line(&mut self, document: u64, offset: u64, settled: Settled) -> Result<Line> {
-        let mut line = Line::new(document, self.name.clone(), offset..offset + settled.length);
+        let mut line = Line::new(&self.document, offset..offset + settled.length);
         let number = settled.lines_before.map(|it| self.numbering.number(self.shard, document, it));
         (line.number, line.is_match) = (number.transpose()?, true);
         if self.searcher().keeps_text {
@@ -141,16 +150,18 @@ impl MatchingLines {
 
     /// The line that holds `offset`, if it matches and is new.
     fn settle(&mut self, document: u64, offset: u64) -> Result<Option<Line>> {
-        if offset >= self.reader.open(document)? {
+        let length = self.reader.open(document)?;
+        if offset >= length {
             return Ok(None);
         }
         let offsets = self.reader.line_start(offset)?..self.reader.line_end(offset)?;
         let is_new = Place { document, offset: offsets.start } >= self.done_until;
         self.skip_to(Place { document, offset: offsets.end + 1 });
-        if !is_new {
+        // A document that is only a byte-order mark has no line.
+        if !is_new || offsets.start == length {
             return Ok(None);
         }
-        let mut line = self.fill(Line::new(document, self.name.clone(), offsets), true)?;
+        let mut line = self.fill(Line::new(&self.document, offsets), true)?;
         if line.is_match && self.searcher().numbers_lines {
             line.number = Some(self.numbering.number_at(document, line.offset)?);
         }
@@ -159,13 +170,13 @@ impl MatchingLines {
 
     /// Tests a line of the reader's document, and gives it its text unless it is long.
     pub fn fill(&mut self, mut line: Line, may_match: bool) -> Result<Line> {
+        let inverts = self.searcher().inverts;
         if line.length <= self.sweep.search().scope.tuning.held_line {
             line.text = self.reader.text(line.offsets())?;
-            let searched = &line.text[unsearched(line.offset, &line.text)..];
-            line.is_match = may_match && self.searcher().regex.is_match(searched);
+            line.is_match = may_match && self.searcher().regex.is_match(&line.text) != inverts;
         } else if may_match {
             self.long_line.open(line.document, line.offsets())?;
-            line.is_match = self.long_line.is_match()?;
+            line.is_match = self.long_line.is_match()? != inverts;
         }
         Ok(line)
     }

@@ -16,6 +16,8 @@ use crate::Scope;
 #[must_use]
 pub struct GrepOptions {
     pub(super) scope: Scope,
+    pub(super) invert: bool,
+    pub(super) include_zero: bool,
     pub(super) before: u64,
     pub(super) after: u64,
     pub(super) max_count: u64,
@@ -28,6 +30,8 @@ impl Default for GrepOptions {
     fn default() -> Self {
         Self {
             scope: Scope::new(),
+            invert: false,
+            include_zero: false,
             before: 0,
             after: 0,
             max_count: u64::MAX,
@@ -47,6 +51,18 @@ impl GrepOptions {
     /// The documents to search, the place to start, and the threads to use.
     pub fn scope(self, scope: Scope) -> Self {
         Self { scope, ..self }
+    }
+
+    /// Selects the lines that do not match, as ripgrep's `-v` does. That reads all the text in
+    /// the scope.
+    pub fn invert(self, invert: bool) -> Self {
+        Self { invert, ..self }
+    }
+
+    /// Makes [`Index::grep_counts`](crate::Index::grep_counts) also give the documents of the scope
+    /// whose count is 0. Those are what ripgrep's `--files-without-match` lists.
+    pub fn include_zero(self, include_zero: bool) -> Self {
+        Self { include_zero, ..self }
     }
 
     /// Also gives this many lines before each matching one.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memrchr};
 
+use super::line::BYTE_ORDER_MARK;
 use crate::Scope;
 use crate::{Index, Result};
 
@@ -97,6 +98,13 @@ impl Reader {
         }
     }
 
+    /// Where the document's first line starts, which is after any byte-order mark.
+    pub fn first_line_start(&mut self) -> Result<u64> {
+        let mark = 0..self.length.min(BYTE_ORDER_MARK.len() as u64);
+        self.first_of(mark.clone())?;
+        Ok(if self.text(mark.clone())? == BYTE_ORDER_MARK { mark.end } else { 0 })
+    }
+
     /// The start of the line that holds `offset`, or that ends there.
     pub fn line_start(&mut self, mut offset: u64) -> Result<u64> {
         loop {
@@ -104,7 +112,7 @@ impl Reader {
             offset -= bytes.len() as u64;
             match memrchr(b'\n', bytes) {
                 Some(end) => return Ok(offset + end as u64 + 1),
-                None if bytes.is_empty() => return Ok(offset),
+                None if bytes.is_empty() => return self.first_line_start(),
                 None => {}
             }
         }

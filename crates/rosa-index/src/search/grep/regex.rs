@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use memchr::{memchr, memrchr};
 use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{Hir, HirKind, LookSet};
@@ -99,7 +100,7 @@ impl Regex {
 
     /// Whether `line`, which has no line end, holds a match.
     pub fn is_match(&self, line: &[u8]) -> bool {
-        self.0.matcher.is_match(Input::new(&self.in_place(line)).range(..line.len()))
+        self.0.matcher.is_match(Input::new(&self.in_place(line)).range(..self.searched(line).len()))
     }
 
     /// `line` with its `\n`, if the expression can tell. `(?R)^` and `(?R)$` match after a lone `\r`,
@@ -131,19 +132,44 @@ impl Regex {
         self.0.cache_bytes
     }
 
-    /// The matches in `line`, whose first `from` bytes are not searched.
-    pub(super) fn matches_in(&self, line: &[u8], from: usize) -> Vec<Range<u64>> {
-        let searched = self.in_place(&line[from..]);
-        let matches = self.0.matcher.find_iter(Input::new(&searched).range(..line.len() - from));
-        matches.map(|found| (from + found.start()) as u64..(from + found.end()) as u64).collect()
+    pub(super) fn is_crlf(&self) -> bool {
+        self.0.options.crlf
+    }
+
+    /// `line` without a `\r` that belongs to its line end.
+    fn searched<'a>(&self, line: &'a [u8]) -> &'a [u8] {
+        line.strip_suffix(b"\r").filter(|_| self.is_crlf()).unwrap_or(line)
+    }
+
+    pub(super) fn matches_in(&self, line: &[u8]) -> Vec<Range<u64>> {
+        let (text, end) = (self.in_place(line), self.searched(line).len());
+        let matches = self.0.matcher.find_iter(Input::new(&text).range(..end));
+        matches.map(|found| found.start() as u64..found.end() as u64).collect()
+    }
+
+    /// The first of `lines` that matches. They are whole ones, without the last line end.
+    pub(super) fn first_line(&self, lines: &[u8]) -> Option<Range<usize>> {
+        let (filter, mut from) = (self.filter(), 0);
+        loop {
+            let input = Input::new(lines.get(from..)?).earliest(true);
+            let found = from + filter.unwrap_or(self.matcher()).search_half(&input)?.offset();
+            let start = memrchr(b'\n', &lines[..found]).map_or(0, |end| end + 1);
+            let end = memchr(b'\n', &lines[found..]).map_or(lines.len(), |rest| found + rest);
+            if filter.is_none() || self.is_match(&lines[start..end]) {
+                return Some(start..end);
+            }
+            from = end + 1;
+        }
     }
 
     /// If [`Self::matcher`] does not suit many lines at once: an expression that does, and that
     /// finds at least its lines.
-    pub(super) fn filter(&self) -> Option<&meta::Regex> {
+    fn filter(&self) -> Option<&meta::Regex> {
         let Compiled { hir, cache_bytes, filter, .. } = &*self.0;
         let build = || {
-            let relaxed = unsuited(hir.properties().look_set()).then(|| relaxed(hir))?;
+            let may_split_line_end = self.is_crlf() && hir.properties().minimum_len() == Some(0);
+            let is_needed = may_split_line_end || unsuited(hir.properties().look_set());
+            let relaxed = is_needed.then(|| relaxed(hir))?;
             matcher(&relaxed, *cache_bytes).or_else(|_| matcher(&Hir::empty(), *cache_bytes)).ok()
         };
         filter.get_or_init(build).as_ref()

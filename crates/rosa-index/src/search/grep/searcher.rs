@@ -6,9 +6,8 @@
 use std::ops::Range;
 
 use memchr::{memchr, memmem, memrchr};
-use regex_automata::Input;
 
-use super::line::{BYTE_ORDER_MARK, unsearched};
+use super::line::BYTE_ORDER_MARK;
 use super::regex::Regex;
 use super::seeds::Seeds;
 use super::window::{LineEnd, LinesSince, Window};
@@ -31,6 +30,8 @@ const CHARACTER_BYTES: u64 = 4;
 pub(super) struct LineSearcher {
     pub regex: Regex,
     pub seeds: Seeds,
+    /// Whether the lines that do not match are wanted.
+    pub inverts: bool,
     pub keeps_text: bool,
     pub numbers_lines: bool,
     /// No more matching lines than this are wanted from one document.
@@ -157,10 +158,8 @@ impl<'a> Collector<'a> {
                 match start.map(|start| start..done_until).filter(|line| !self.touches_cut(line)) {
                     None => self.unsettled(position),
                     Some(line)
-                        if unsearched(
-                            self.piece.place(line.start).offset,
-                            window.text(line.clone()),
-                        ) > 0 =>
+                        if line.start == self.piece.positions.start
+                            && window.text(line.clone()).starts_with(BYTE_ORDER_MARK) =>
                     {
                         self.unsettled(position);
                     }
@@ -219,24 +218,31 @@ impl<'a> Collector<'a> {
     }
 
     fn scan_unmarked(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
-        let regex = &self.searcher.regex;
-        let (filter, mut from) = (regex.filter(), lines.start);
+        let mut from = lines.start;
         while from <= lines.end {
-            let text = window.text(from..lines.end);
-            let input = Input::new(text).earliest(true);
-            let Some(found) = filter.unwrap_or(regex.matcher()).search_half(&input) else { break };
-            let (before, after) = text.split_at(found.offset());
-            let start = memrchr(b'\n', before).map_or(0, |end| end + 1);
-            let end = before.len() + memchr(b'\n', after).unwrap_or(after.len());
-            let line = from + start as u64..from + end as u64;
-            from = line.end + 1;
-            if filter.is_none() || regex.is_match(&text[start..end]) {
-                self.matched(window, line);
-                if self.count >= self.searcher.max_count {
-                    from = from.max(self.piece.positions.end + 1);
+            let found = self.searcher.regex.first_line(window.text(from..lines.end));
+            let found = found.map(|line| from + line.start as u64..from + line.end as u64);
+            if self.searcher.inverts {
+                let until = found.as_ref().map_or(lines.end + 1, |line| line.start);
+                while from < until {
+                    let rest = window.text(from..lines.end);
+                    let length = memchr(b'\n', rest).unwrap_or(rest.len()) as u64;
+                    from = self.take(window, from..from + length);
                 }
             }
+            from = match found {
+                None => return,
+                Some(line) if self.searcher.inverts => from.max(line.end + 1),
+                Some(line) => self.take(window, line),
+            };
         }
+    }
+
+    /// Collects a line of a scan, and returns where the scan goes on.
+    fn take(&mut self, window: &mut Window<'_>, line: Range<u64>) -> u64 {
+        self.matched(window, line.clone());
+        let is_full = self.count >= self.searcher.max_count;
+        1 + if is_full { line.end.max(self.piece.positions.end) } else { line.end }
     }
 }
 
@@ -244,6 +250,9 @@ impl Searcher for LineSearcher {
     type Output = FoundLines;
 
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
+        if self.inverts {
+            return Ok(None);
+        }
         let Seeds { need, starts, .. } = &self.seeds;
         let price = prices.locating(1) + prices.verify;
         let hit_prices = HitPrices { complete: price, partial: price };

@@ -10,7 +10,7 @@ use crate::limits::{self, MAX_COMPILED_REGEX_BYTES, MAX_REGEX_BYTES};
 use crate::storage::context::ActiveContext;
 use crate::{Error, Index, Result};
 
-/// One pair of brackets is translated in one step, which nothing can context. These limits on its
+/// One pair of brackets is translated in one step, which nothing can interrupt. These limits on its
 /// characters and ranges, and on the classes inside it, keep that step short.
 const MOST_RANGES_IN_BRACKETS: u64 = 16 << 10;
 const MOST_CLASSES_IN_BRACKETS: u64 = 64;
@@ -58,6 +58,7 @@ pub struct RegexOptions {
     fixed_strings: bool,
     whole_words: bool,
     whole_lines: bool,
+    pub(super) crlf: bool,
 }
 
 impl RegexOptions {
@@ -84,6 +85,12 @@ impl RegexOptions {
     /// Needs a match to be the whole line, as ripgrep's `-x` does.
     pub fn whole_lines(self, whole_lines: bool) -> Self {
         Self { whole_lines, ..self }
+    }
+
+    /// Takes `\r\n` for a line end too, as ripgrep's `--crlf` does. `$` then matches before it, and
+    /// no match holds a `\r`.
+    pub fn crlf(self, crlf: bool) -> Self {
+        Self { crlf, ..self }
     }
 }
 
@@ -129,13 +136,15 @@ pub(super) fn parse(
             survey.any_literal && !survey.any_capital
         }
     };
-    let mut translator = Translator::new(ignores_case, treatment == Treatment::Normalizes, context);
+    let normalizes = treatment == Treatment::Normalizes;
+    let mut translator = Translator::new(ignores_case, options.crlf, normalizes, context);
     for pattern in patterns {
         let (text, ast) = parse_one(pattern, options, &mut Survey::default())?;
         translator.add(text, &ast)?;
     }
     let (any, size) = translator.finish();
     let [before, after] = match (options.whole_lines, options.whole_words) {
+        (true, _) if options.crlf => [Look::StartCRLF, Look::EndCRLF],
         (true, _) => [Look::StartLF, Look::EndLF],
         (_, true) => [Look::WordStartHalfUnicode, Look::WordEndHalfUnicode],
         _ => return Ok((any, size)),
@@ -148,6 +157,7 @@ fn parse_one(pattern: &str, options: &RegexOptions, survey: &mut Survey) -> Resu
     let text = if options.fixed_strings { regex_syntax::escape(pattern) } else { pattern.into() };
     let ast = ast::parse::Parser::new().parse(&text);
     let ast = ast.map_err(|cause| mistake(&text, cause.span().start.offset, cause.kind()))?;
+    survey.crlf = options.crlf;
     ast::visit(&ast, survey).map_err(|(offset, cause)| mistake(&text, offset, cause))?;
     Ok((text, ast))
 }
@@ -178,6 +188,7 @@ pub(super) fn mistake(pattern: &str, offset: usize, cause: impl Display) -> Erro
 /// Notes the case of the patterns' literal characters, and refuses what cannot be translated.
 #[derive(Default)]
 struct Survey {
+    crlf: bool,
     any_literal: bool,
     any_capital: bool,
     /// What the latest outer brackets hold so far.
@@ -225,9 +236,10 @@ impl ast::Visitor for &mut Survey {
             _ => return Ok(()),
         };
         self.note(literal);
-        if literal.c == '\n' {
-            let cause = "a match lies within one line, so it has no \\n";
-            return Err((literal.span.start.offset, cause.into()));
+        if literal.c == '\n' || self.crlf && literal.c == '\r' {
+            let line_end = literal.c.escape_default();
+            let cause = format!("a match lies within one line, so it has no {line_end}");
+            return Err((literal.span.start.offset, cause));
         }
         Ok(())
     }

@@ -102,13 +102,18 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(ignore_case: bool, normalizes: bool, context: &'a ActiveContext) -> Self {
+    pub fn new(
+        ignore_case: bool,
+        crlf: bool,
+        normalizes: bool,
+        context: &'a ActiveContext,
+    ) -> Self {
         Self {
             context,
             first_flags: Flags {
                 ignore_case,
                 unicode: true,
-                crlf: false,
+                crlf,
                 multi_line: true,
                 dot_matches_line_end: false,
                 swap_greed: false,
@@ -255,7 +260,8 @@ impl<'a> Translator<'a> {
                 .build()
                 .translate(&self.pattern, ast)
                 .map_err(|cause| mistake(&self.pattern, cause.span().start.offset, cause.kind()))?;
-            self.known.insert(key.clone(), within_line(translated));
+            let line_ends: &[u8] = if self.first_flags.crlf { b"\r\n" } else { b"\n" };
+            self.known.insert(key.clone(), line_ends.iter().copied().fold(translated, without));
         }
         let hir = self.known[&key].clone();
         self.may_follow_space &= hir.properties().maximum_len() == Some(0);
@@ -275,18 +281,19 @@ fn parts_of(ast: &Ast) -> &[Ast] {
     }
 }
 
-/// Takes the line end out of a class, and lets `\A` and `\z` mean the ends of a line.
-fn within_line(hir: Hir) -> Hir {
+/// Takes a byte that ends lines out of a class, and lets `\A` and `\z` mean the ends of a line.
+fn without(hir: Hir, line_end: u8) -> Hir {
+    let character = char::from(line_end);
     match hir.kind() {
-        HirKind::Literal(literal) if literal.0.contains(&b'\n') => Hir::fail(),
+        HirKind::Literal(literal) if literal.0.contains(&line_end) => Hir::fail(),
         HirKind::Class(Class::Unicode(class)) => {
             let mut class = class.clone();
-            class.difference(&ClassUnicode::new([ClassUnicodeRange::new('\n', '\n')]));
+            class.difference(&ClassUnicode::new([ClassUnicodeRange::new(character, character)]));
             Hir::class(Class::Unicode(class))
         }
         HirKind::Class(Class::Bytes(class)) => {
             let mut class = class.clone();
-            class.difference(&ClassBytes::new([ClassBytesRange::new(b'\n', b'\n')]));
+            class.difference(&ClassBytes::new([ClassBytesRange::new(line_end, line_end)]));
             Hir::class(Class::Bytes(class))
         }
         HirKind::Look(Look::Start) => Hir::look(Look::StartLF),

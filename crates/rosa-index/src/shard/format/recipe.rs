@@ -55,6 +55,14 @@ impl RecipeEntry {
         }
     }
 
+    /// Decodes only as much as is read.
+    pub fn open(&self, storage: &dyn Storage) -> Result<impl io::BufRead + use<>> {
+        let decoder = zstd::Decoder::with_buffer(io::Cursor::new(self.read_stored(storage)?));
+        Ok(io::BufReader::new(
+            decoder.map_err(|cause| Error::io(storage.location(&self.file), cause))?,
+        ))
+    }
+
     pub fn read(&self, storage: &dyn Storage) -> Result<Vec<u8>> {
         zstd::decode_all(&self.read_stored(storage)?[..])
             .map_err(|cause| Error::damaged(&storage.location(&self.file), PART, cause))
