@@ -3,6 +3,7 @@
 
 mod error;
 mod index;
+mod keys;
 mod layout;
 mod page;
 mod table;
@@ -11,6 +12,7 @@ mod writer;
 
 pub use error::{Error, Result};
 pub use index::{Cursor, FmIndex, Hits, InMemory, Options, Source};
+pub use keys::{FenceKeys, KeyWriter};
 pub use layout::{END_MARKER, Layout};
 pub use page::{Page, PageBits};
 pub use table::Table;

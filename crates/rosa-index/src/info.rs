@@ -61,6 +61,8 @@ pub struct Info {
     pub profile: Profile,
     /// The most suffixes in a block.
     pub block_size: u32,
+    /// The distance between the positions that it keeps, in [`Profile::Tiny`].
+    pub sample_gap: Option<u32>,
     /// The kind of directory.
     pub directory: DirectoryKind,
     /// The bitvectors of the condensed BWT.
@@ -185,6 +187,7 @@ impl Index {
             enlarged_block_shards: 0,
             profile: options.profile,
             block_size: options.block_size,
+            sample_gap: options.sample_gap(),
             directory: options.directory,
             bitvectors: options.bitvectors,
             wavelet_bitvectors: options.wavelet_bitvectors,

@@ -170,6 +170,9 @@ named_choice! {
     }
 }
 
+pub(crate) const DEFAULT_SAMPLE_GAP: u32 = 32;
+const SAMPLE_GAPS: [u32; 4] = [4, 8, 16, DEFAULT_SAMPLE_GAP];
+
 /// What the manifest records, so that later writers build their shards alike.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct IndexOptions {
@@ -178,6 +181,9 @@ pub(crate) struct IndexOptions {
     pub directory: DirectoryKind,
     pub bitvectors: BitvectorKind,
     pub wavelet_bitvectors: BitvectorKind,
+    /// Present in a `tiny` index that was built with a gap of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sample_gap: Option<u32>,
     pub fold_case: bool,
     #[serde(default, skip_serializing_if = "Rule::is_as_is")]
     #[serde(alias = "normalize", deserialize_with = "Rule::read_any_format")]
@@ -192,6 +198,7 @@ impl Default for IndexOptions {
             directory: DirectoryKind::default(),
             bitvectors: BitvectorKind::Sparse,
             wavelet_bitvectors: BitvectorKind::Plain,
+            sample_gap: None,
             fold_case: false,
             rule: Rule::AsIs,
         }
@@ -202,14 +209,30 @@ impl IndexOptions {
     /// The options of this index once it is converted to `profile`.
     pub fn with_profile(self, profile: Profile) -> Self {
         match profile.has_choice_of_directory() {
-            true => Self { profile, ..self },
+            true => Self { profile, sample_gap: None, ..self },
             false => Self { profile, directory: DirectoryKind::default(), ..self },
         }
+    }
+
+    /// The distance between sampled positions, in a profile that samples them.
+    pub fn sample_gap(&self) -> Option<u32> {
+        (self.profile == Profile::Tiny).then_some(self.sample_gap.unwrap_or(DEFAULT_SAMPLE_GAP))
     }
 
     pub fn check(&self) -> Result<()> {
         if self.block_size == 0 {
             return Err(Error::invalid("the block size must be at least 1"));
+        }
+        if self.sample_gap.is_some() && self.sample_gap().is_none() {
+            let profile = self.profile;
+            return Err(Error::invalid(format!(
+                "only tiny has a sample gap, and {profile} has none"
+            )));
+        }
+        if let Some(gap) = self.sample_gap.filter(|gap| !SAMPLE_GAPS.contains(gap)) {
+            return Err(Error::invalid(format!(
+                "the sample gap must be 4, 8, 16 or 32, not {gap}"
+            )));
         }
         if self.with_profile(self.profile) != *self {
             let Self { profile, directory, .. } = self;

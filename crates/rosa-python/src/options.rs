@@ -101,6 +101,9 @@ impl<'py> Keywords<'py> {
         build = self.apply(build, "block_size", |build, Whole(suffixes)| {
             build.block_size(suffixes.try_into().unwrap_or(u32::MAX))
         })?;
+        build = self.apply(build, "sample_gap", |build, Whole(gap)| {
+            build.sample_gap(gap.try_into().unwrap_or(u32::MAX))
+        })?;
         self.apply(build, "threads", |build, Whole(threads)| {
             build.threads(threads.try_into().unwrap_or(usize::MAX))
         })

@@ -96,6 +96,10 @@ impl StoredFile for RemoteFile {
         Ok(count)
     }
 
+    fn is_remote(&self) -> bool {
+        true
+    }
+
     fn start_read(&self, range: Range<u64>) -> PendingRead<'_> {
         let range = self.within(range.start, range.end.saturating_sub(range.start));
         let length = (range.end - range.start) as usize;

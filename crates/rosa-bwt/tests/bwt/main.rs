@@ -5,5 +5,6 @@ mod allocator;
 mod damage;
 mod exercise;
 mod index;
+mod keys;
 mod pages;
 mod twin;

@@ -53,6 +53,11 @@ pub struct NewIndex {
     #[arg(long, help_heading = SHAPE, value_name = "N", value_parser = block_size)]
     block_size: Option<u32>,
 
+    /// For tiny: keep one position in N, which is 4, 8, 16 or 32. With 16, hits are listed in under
+    /// half the time, and the index grows by about 0.11 of the text [default: 32]
+    #[arg(long, help_heading = SHAPE, value_name = "N")]
+    sample_gap: Option<u32>,
+
     /// The structure in memory: a condensed BWT, or a bit-blind tree
     #[arg(long, help_heading = SHAPE, value_name = "KIND", default_value_t)]
     #[arg(value_parser = one_of::<DirectoryKind>(DirectoryKind::ALL.iter().map(|kind| kind.name())))]
@@ -87,6 +92,7 @@ impl NewIndex {
             .wavelet_bitvectors(self.wavelet_bitvectors)
             .normalize(self.normalize)
             .force(self.force);
+        options = self.sample_gap.into_iter().fold(options, BuildOptions::sample_gap);
         if let Some(suffixes) = self.block_size {
             options = options.block_size(suffixes);
         }

@@ -70,7 +70,8 @@ fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()
         None if info.fold_case => "folds case",
         None => "case-sensitive",
     };
-    write!(out, "profile {}, block size {}, {case}, ", info.profile, info.block_size)?;
+    let gap = info.sample_gap.map(|gap| format!("sample gap {gap}, ")).unwrap_or_default();
+    write!(out, "profile {}, block size {}, {gap}{case}, ", info.profile, info.block_size)?;
     write!(out, "directory {}", info.directory)?;
     if info.directory == DirectoryKind::CondensedBwt {
         write!(out, " ({}, {})", info.bitvectors, info.wavelet_bitvectors)?;

@@ -245,9 +245,9 @@ fn open_shards(
             Some(&shard) => {
                 shard.check_described_by(entry, &manifest.options).map(|()| shard.clone())
             }
-            None => {
-                preloader.prepare(Shard::open(storage, entry, &manifest.options)?).map(Arc::new)
-            }
+            None => preloader
+                .prepare(Shard::open_to_search(storage, entry, &manifest.options)?)
+                .map(Arc::new),
         }
     })
 }

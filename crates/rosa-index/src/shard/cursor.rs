@@ -46,7 +46,7 @@ impl Shard {
     /// `pattern` is not empty.
     pub async fn followers(&self, pattern: &[u8], reads: &Reads) -> Result<Followers> {
         reads.check()?;
-        self.body.followers(&self.container, pattern, reads).await
+        self.body.followers(&self.container, pattern, None, reads).await
     }
 
     /// The length of the longest prefix of `pattern` that occurs, and its count.
@@ -83,7 +83,10 @@ impl Shard {
         let followers = match cursor.string() {
             _ if cursor.count() == 0 => Vec::new(),
             [] => together(self.alphabet.bytes().map(&count_byte)).await?,
-            string => self.followers(string, reads).await?,
+            string => {
+                reads.check()?;
+                self.body.followers(self, string, cursor.matches.state.as_ref(), reads).await?
+            }
         };
         let mut counts = [0u64; DOCUMENT_END + 1];
         for (follower, count) in followers {

@@ -6,12 +6,13 @@ use crate::error::{Malformed, require};
 use crate::options::IndexOptions;
 use crate::shard::body::{AnyBody, Body};
 use crate::shard::format::contents::{Contents, NeededBy, Tag};
-use crate::shard::format::file::{self, DIRECTORY_PART, ShardFile};
+use crate::shard::format::file::{self, DIRECTORY_PART, KEYS_PART, Resident, ShardFile};
 use crate::shard::format::{Settings, ShardEntry};
 use crate::shard::text::documents::DocumentTable;
 use crate::shard::text::fields::FieldTable;
 use crate::shard::text::frames::TextStore;
 use crate::shard::text::{Alphabet, Container};
+use crate::storage::parallel::both_at_once;
 use crate::storage::{Storage, UnitReader};
 use crate::{Error, Result};
 
@@ -51,10 +52,39 @@ impl Shard {
         Ok(shard)
     }
 
+    /// As [`Self::open`]. A remote shard also gets its fence keys, in the same round of reads.
+    pub fn open_to_search(
+        storage: &dyn Storage,
+        entry: &ShardEntry,
+        options: &IndexOptions,
+    ) -> Result<Self> {
+        let file = file::open_entry(storage, entry)?;
+        let resident = || file::read_resident(&file.units, file.version, entry.resident_bytes);
+        let (resident, keys) = match entry.fence_keys.filter(|_| file.units.is_remote()) {
+            Some(unit) => both_at_once(resident, || file::read_keys(&file.units, unit).map(Some)),
+            None => (resident(), Ok(None)),
+        };
+        let shard = Self::with_resident(file, resident?)?;
+        shard.check_described_by(entry, options)?;
+        if let Some(mut keys) = keys? {
+            let loaded = shard.body.load_keys(&mut keys);
+            loaded.map_err(|cause| shard.units.damaged(KEYS_PART, cause))?;
+        }
+        Ok(shard)
+    }
+
+    /// What the manifest says of its fence keys.
+    pub fn fence_keys(&self) -> Option<[u64; 2]> {
+        let unit = self.body.keys_unit();
+        (!unit.is_empty()).then_some([unit.start, unit.end])
+    }
+
     pub fn check_described_by(&self, entry: &ShardEntry, options: &IndexOptions) -> Result<()> {
         let pieces = self.documents.pieces();
         let cause = if pieces != entry.pieces || self.text.len() + 1 != entry.text_bytes + pieces {
             "its sizes are not those in the manifest"
+        } else if entry.fence_keys != self.fence_keys() {
+            "its fence keys are not where the manifest says"
         } else if !self.settings.follow(options) {
             "its options are not those in the manifest"
         } else {
@@ -63,8 +93,12 @@ impl Shard {
         Err(self.units.damaged(DIRECTORY_PART, cause))
     }
 
-    pub fn load(ShardFile { units, version }: ShardFile, resident_bytes: u64) -> Result<Self> {
-        let resident = file::read_resident(&units, version, resident_bytes)?;
+    pub fn load(file: ShardFile, resident_bytes: u64) -> Result<Self> {
+        let resident = file::read_resident(&file.units, file.version, resident_bytes)?;
+        Self::with_resident(file, resident)
+    }
+
+    fn with_resident(ShardFile { units, version }: ShardFile, resident: Resident) -> Result<Self> {
         let location = units.location().to_owned();
         let damaged = |cause| Error::damaged(&location, DIRECTORY_PART, cause);
         let (all_words, directory_unit) = (resident.words.remaining(), resident.directory_unit);

@@ -188,7 +188,7 @@ pub trait StoredFile: Send + Sync {
     /// [`io::ErrorKind::NotFound`] if the file is gone, or the cause of a failed read.
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize>;
 
-    /// As [`Self::read_at`], for a shard's directory and for the unit that opens it. These are
+    /// As [`Self::read_at`], for a shard's directory and for the units that open it. These are
     /// worth caching if remote.
     ///
     /// # Errors
@@ -201,6 +201,12 @@ pub trait StoredFile: Send + Sync {
     /// Fills `buffer` from `offset` and returns true, if that needs no wait. A query that gets its
     /// bytes this way goes straight on, while they are still in the CPU's cache.
     fn read_if_cached(&self, _offset: u64, _buffer: &mut [u8]) -> bool {
+        false
+    }
+
+    /// Whether each read takes a round trip over a network. Opening such a `tiny` shard also
+    /// fetches its fence keys, with which even the first search starts all its reads at once.
+    fn is_remote(&self) -> bool {
         false
     }
 

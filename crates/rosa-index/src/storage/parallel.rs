@@ -55,6 +55,17 @@ pub(crate) fn map_on_threads<I: Sync, T: Send>(
     })
 }
 
+/// Runs `second` on another thread, if one can be started, while this one runs `first`.
+pub(crate) fn both_at_once<A, B: Send>(
+    first: impl FnOnce() -> A,
+    second: impl Fn() -> B + Sync,
+) -> (A, B) {
+    thread::scope(|scope| match thread::Builder::new().spawn_scoped(scope, &second) {
+        Ok(other) => (first(), other.join().unwrap_or_else(|panic| resume_unwind(panic))),
+        Err(_) => (first(), second()),
+    })
+}
+
 type Job<'a> = Box<dyn FnOnce() + Send + 'a>;
 /// Starts a thread that runs the job, and returns whether it could.
 type Starter<'a> = Box<dyn Fn(Job<'a>) -> bool + Send + Sync + 'a>;

@@ -19,6 +19,16 @@ use crate::storage::context::ActiveContext;
 /// Enough reads at once to fill a disk's queue or hide an object store's latency.
 pub(crate) const IN_FLIGHT: usize = 256;
 
+thread_local! {
+    /// The reads that this thread has started and not yet had.
+    static WAITING: Cell<usize> = const { Cell::new(0) };
+}
+
+/// How many more reads this thread could start, before it has [`IN_FLIGHT`] of them.
+pub(crate) fn room_in_flight() -> usize {
+    IN_FLIGHT.saturating_sub(WAITING.get())
+}
+
 /// The reads of one query, and what may stop it.
 #[derive(Debug, Default)]
 pub(crate) struct Reads {
@@ -66,6 +76,7 @@ impl Reads {
 
     /// Notes a read that must be waited for. It has arrived when the result is dropped.
     pub fn start_waiting(&self) -> Waiting<'_> {
+        WAITING.set(WAITING.get() + 1);
         Waiting { reads: self, round: self.rounds() + 1 }
     }
 
@@ -89,6 +100,7 @@ pub(crate) struct Waiting<'a> {
 
 impl Drop for Waiting<'_> {
     fn drop(&mut self) {
+        WAITING.set(WAITING.get() - 1);
         self.reads.rounds.set(self.reads.rounds().max(self.round));
     }
 }

@@ -80,6 +80,10 @@ impl UnitReader {
         self.file.is_replaced()
     }
 
+    pub fn is_remote(&self) -> bool {
+        self.file.is_remote()
+    }
+
     pub fn location(&self) -> &str {
         &self.location
     }
@@ -174,7 +178,7 @@ impl UnitReader {
         ranges().map(|range| self.checked_unit(bytes.clone(), start, range, cache, part)).collect()
     }
 
-    fn check_address(&self, range: &Range<u64>, part: &'static str) -> Result<()> {
+    pub fn check_address(&self, range: &Range<u64>, part: &'static str) -> Result<()> {
         match range.start < range.end && range.end <= self.size() {
             true => Ok(()),
             false => Err(self.damaged(part, "its address is outside the file")),

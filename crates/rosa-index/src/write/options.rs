@@ -14,7 +14,7 @@ use crate::{BitvectorKind, DirectoryKind, DirectoryType, Error, Profile, Result}
 
 /// How to build or change an index. The values are checked when they are used.
 ///
-/// The profile, block size, directory, bitvectors, case folding and normalising are fixed by the first build.
+/// The profile, block size, sample gap, directory, bitvectors, case folding and normalising are fixed by the first build.
 /// Appending, removing and merging inherit them, and fail if one is set to another value. The same
 /// input, options and explicit [`memory`](Self::memory) give the same bytes, whatever the number of threads.
 ///
@@ -63,7 +63,7 @@ fn is_default_folder(folder: &std::path::Path) -> bool {
     folder.as_os_str().is_empty()
 }
 
-fn described(index: &IndexOptions) -> [(&'static str, String); 7] {
+fn described(index: &IndexOptions) -> [(&'static str, String); 8] {
     let switch = |is_on: bool| if is_on { "on" } else { "off" }.to_owned();
     [
         ("profile", index.profile.to_string()),
@@ -71,6 +71,7 @@ fn described(index: &IndexOptions) -> [(&'static str, String); 7] {
         ("directory", index.directory.to_string()),
         ("bitvectors", index.bitvectors.to_string()),
         ("wavelet_bitvectors", index.wavelet_bitvectors.to_string()),
+        ("sample_gap", index.sample_gap().map_or("none".into(), |gap| gap.to_string())),
         ("fold_case", switch(index.fold_case)),
         ("normalize", switch(index.rule.normalization().is_some())),
     ]
@@ -109,6 +110,13 @@ impl BuildOptions {
     pub fn block_size(mut self, suffixes: u32) -> Self {
         self.index.block_size = suffixes;
         self.given("block_size")
+    }
+
+    /// In [`Profile::Tiny`], keeps one position in `gap`: 4, 8, 16, or the default of 32. Half the
+    /// gap lists hits in under half the time. A gap of 16 adds about 0.11 of the text to the index.
+    pub fn sample_gap(mut self, gap: u32) -> Self {
+        self.index.sample_gap = Some(gap);
+        self.given("sample_gap")
     }
 
     /// The structure in memory. The default is [`DirectoryKind::CondensedBwt`].

@@ -22,16 +22,17 @@ const WRITE_BUFFER_BYTES: usize = 1 << 20;
 pub(super) struct FileSizes {
     pub file_bytes: u64,
     pub resident_bytes: u64,
+    pub fence_keys: Option<[u64; 2]>,
 }
 
 /// The shard `id`, if it is there already and every byte of it is sound.
 pub(super) fn find_finished(storage: &dyn Storage, id: ShardId) -> Option<FileSizes> {
     let file = file::open(storage, id).ok()?;
-    let sizes = FileSizes {
-        file_bytes: file.units.size(),
-        resident_bytes: file::stated_resident_bytes(&file.units).ok()?,
-    };
-    Shard::load(file, sizes.resident_bytes).ok()?.checksum_problems().is_empty().then_some(sizes)
+    let (file_bytes, resident_bytes) =
+        (file.units.size(), file::stated_resident_bytes(&file.units).ok()?);
+    let shard = Shard::load(file, resident_bytes).ok()?;
+    let sizes = FileSizes { file_bytes, resident_bytes, fence_keys: shard.fence_keys() };
+    shard.checksum_problems().is_empty().then_some(sizes)
 }
 
 pub(super) fn write(
@@ -70,10 +71,12 @@ pub(super) fn write(
     let job = BodyJob { settings, fixed_limits: None, workers };
     let body = body::build(pending.into_joined(starts), job, &mut |unit| out.write_unit(unit))?;
     contents.push(Tag::Body, body.resident, out.offset());
+    let keys_start = out.offset() - body.keys_unit_bytes;
+    let fence_keys = (body.keys_unit_bytes > 0).then_some([keys_start, out.offset()]);
     let resident_bytes = file::write_ending(body.directory, contents, &dictionary, &mut out)?;
     let file_bytes = out.offset();
 
     let mut file = buffered.into_inner().map_err(IntoInnerError::into_error).map_err(failed)?;
     file.sync().and_then(|()| file.rename(&id.file_name())).map_err(failed)?;
-    Ok(FileSizes { file_bytes, resident_bytes })
+    Ok(FileSizes { file_bytes, resident_bytes, fence_keys })
 }

@@ -220,7 +220,7 @@ impl Sharder {
         self.transaction.reuse(&id.file_name());
         let finished = shard_file::find_finished(&*self.transaction.storage, id);
         *(if finished.is_some() { &mut self.reused } else { &mut self.built }) += 1;
-        let shard_file::FileSizes { file_bytes, resident_bytes } = match finished {
+        let shard_file::FileSizes { file_bytes, resident_bytes, fence_keys } = match finished {
             Some(sizes) => sizes,
             None => {
                 self.transaction.make_room(text_bytes);
@@ -239,6 +239,7 @@ impl Sharder {
             id,
             file_bytes,
             resident_bytes,
+            fence_keys,
             text_bytes,
             name_bytes,
             field_bytes,

@@ -1,4 +1,4 @@
-//! A storage that counts its reads.
+//! A storage that counts its reads, each of which has to be waited for.
 
 use std::io;
 use std::ops::Range;
@@ -6,13 +6,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rosa_index::storage::{MemoryStorage, PendingRead, Storage, StoredFile};
-use rosa_index::{BuildOptions, Index};
+use rosa_index::{BuildOptions, Index, OpenOptions, Result};
 
 use crate::checks::build_in;
 
 #[derive(Default)]
 pub struct Counters {
+    is_remote: bool,
     reads: AtomicU64,
+    /// The time, if each read takes one unit of it and nothing else takes any.
+    clock: AtomicU64,
     in_flight: AtomicU64,
     pub most_in_flight: AtomicU64,
 }
@@ -23,15 +26,30 @@ impl Counters {
         let before = self.reads.load(Relaxed);
         (query(), self.reads.load(Relaxed) - before)
     }
+
+    /// The answer of `query`, and how many reads it waited for in turn.
+    pub fn rounds_of<T>(&self, query: impl FnOnce() -> T) -> (T, u64) {
+        let before = self.clock.load(Relaxed);
+        (query(), self.clock.load(Relaxed) - before)
+    }
 }
 
 pub fn build_counted(
     documents: &[impl AsRef<[u8]>],
     options: BuildOptions,
 ) -> (Index, Arc<Counters>) {
-    let (files, counters) = (MemoryStorage::new(), Arc::new(Counters::default()));
+    let files = MemoryStorage::new();
     build_in(Arc::new(files.clone()), documents, options);
-    (Index::with_storage(Arc::new(Counted(files, counters.clone()))).unwrap(), counters)
+    open_counted(&files, &OpenOptions::new(), true).unwrap()
+}
+
+pub fn open_counted(
+    files: &MemoryStorage,
+    options: &OpenOptions,
+    is_remote: bool,
+) -> Result<(Index, Arc<Counters>)> {
+    let counters = Arc::new(Counters { is_remote, ..Counters::default() });
+    Ok((options.open_storage(Arc::new(Counted(files.clone(), counters.clone())))?, counters))
 }
 
 struct Counted<T>(T, Arc<Counters>);
@@ -57,15 +75,21 @@ impl StoredFile for Counted<Box<dyn StoredFile>> {
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.1.reads.fetch_add(1, Relaxed);
+        self.1.clock.fetch_add(1, Relaxed);
         self.0.read_at(offset, buffer)
+    }
+
+    fn is_remote(&self) -> bool {
+        self.1.is_remote
     }
 
     fn start_read(&self, range: Range<u64>) -> PendingRead<'_> {
         self.1.reads.fetch_add(1, Relaxed);
         self.1.most_in_flight.fetch_max(self.1.in_flight.fetch_add(1, Relaxed) + 1, Relaxed);
-        let pending = self.0.start_read(range);
+        let (pending, arrival) = (self.0.start_read(range), self.1.clock.load(Relaxed) + 1);
         Box::new(move || {
             self.1.in_flight.fetch_sub(1, Relaxed);
+            self.1.clock.fetch_max(arrival, Relaxed);
             pending()
         })
     }

@@ -15,7 +15,11 @@ mod properties;
 mod reads;
 mod repeats;
 mod replacing;
+mod rounds;
 #[path = "../robustness/support/scan.rs"]
 mod scan;
+#[path = "../robustness/support/sealing.rs"]
+#[allow(dead_code, reason = "no manifest is forged here")]
+mod sealing;
 mod texts;
 mod tiny;

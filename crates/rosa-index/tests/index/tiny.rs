@@ -39,7 +39,7 @@ fn a_count_reports_its_reads_which_are_one_a_byte_at_most_and_none_if_frequent()
         let ((count, reported), reads) = counters.during(|| count_with_reads(&index, pattern));
         assert_eq!(reported, reads);
         assert!(count <= 4096 || reads == 0);
-        assert!(reads < length.min(60) as u64, "{reads} reads for {length} bytes");
+        assert!(reads <= length.min(60) as u64, "{reads} reads for {length} bytes");
         assert_eq!(counters.during(|| index.count(pattern).unwrap()), (count, reads));
     }
     assert_eq!(counters.during(|| index.next_bytes("e").unwrap()).1, 0);

@@ -48,7 +48,7 @@ fn a_change_to_any_byte_of_a_shard_is_noticed_and_never_believed() {
             }
             parts.dedup();
             let body: &[&str] = match subject.profile {
-                Profile::Tiny => &["page"],
+                Profile::Tiny => &["page", "fence keys"],
                 _ => &["block", "directory page"],
             };
             assert_eq!(

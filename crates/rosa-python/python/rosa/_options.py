@@ -28,6 +28,7 @@ class ChangeOptions(StorageOptions, total=False):
 class NewIndexOptions(ChangeOptions, total=False):
     profile: Literal["fast", "balanced", "small", "tiny"]
     block_size: int
+    sample_gap: int
     directory: Literal["bwt", "blind"]
     bitvectors: Literal["sparse", "plain", "rrr"]
     wavelet_bitvectors: Literal["plain", "rrr"]

@@ -168,9 +168,13 @@ impl Body for AnyBody {
         &self,
         container: &Container,
         pattern: &[u8],
+        known: Option<&AnyState>,
         reads: &Reads,
     ) -> Result<Followers> {
-        each_body!(self, body => body.followers(container, pattern, reads).await)
+        each_body!(self, body, State => {
+            let known = if let Some(State(own)) = known { Some(own) } else { None };
+            body.followers(container, pattern, known, reads).await
+        })
     }
 
     async fn longest_prefix(
@@ -210,6 +214,14 @@ impl Body for AnyBody {
 
     fn has_directory(&self) -> bool {
         each_body!(self, body => body.has_directory())
+    }
+
+    fn keys_unit(&self) -> Range<u64> {
+        each_body!(self, body => body.keys_unit())
+    }
+
+    fn load_keys(&self, input: &mut WordReader) -> Result<(), Malformed> {
+        each_body!(self, body => body.load_keys(input))
     }
 
     fn learn_directory_type(&mut self, given: DirectoryType) {

@@ -96,11 +96,12 @@ pub(crate) trait Body: Send + Sync {
         Ok(None)
     }
 
-    /// What follows `pattern`.
+    /// What follows `pattern`. `known` may be the state of its matches.
     async fn followers(
         &self,
         container: &Container,
         pattern: &[u8],
+        known: Option<&Self::State>,
         reads: &Reads,
     ) -> Result<Followers>;
 
@@ -140,6 +141,16 @@ pub(crate) trait Body: Send + Sync {
     /// Whether loading the directory unit would give it a directory.
     fn knows_directory_type(&self) -> bool {
         true
+    }
+
+    /// Where its fence keys lie, which say what a search will read. It is empty if it has none.
+    fn keys_unit(&self) -> Range<u64> {
+        0..0
+    }
+
+    /// Reads the words of that unit.
+    fn load_keys(&self, _input: &mut WordReader) -> Result<(), Malformed> {
+        Ok(())
     }
 
     /// Its units on disk, in order. Some may be missing unless the directory is loaded.
@@ -191,13 +202,15 @@ pub(crate) struct BodyJob<'a> {
     pub workers: &'a Workers,
 }
 
-/// The parts of a new body that do not go to the [`UnitSink`].
+/// What there is to a new body, beside the units that go to the [`UnitSink`].
 #[derive(Default)]
 pub(crate) struct BodyWords {
     /// The end of the resident unit.
     pub resident: WordWriter,
     /// The directory unit. A version 1 shard has none.
     pub directory: WordWriter,
+    /// The length of the last unit that the sink was given, if that holds fence keys, or else 0.
+    pub keys_unit_bytes: u64,
 }
 
 pub(crate) fn length(range: &Range<u64>) -> u64 {

@@ -19,6 +19,7 @@ pub(crate) const HEADER_BYTES: u64 = 32;
 const LEAST_HUGE_PAGE_BYTES: usize = 2 << 20;
 /// What both the directory unit and the resident unit are called in a message.
 pub(crate) const DIRECTORY_PART: &str = "directory";
+pub(crate) const KEYS_PART: &str = "fence keys";
 
 /// A shard's file, whose header is sound.
 pub(crate) struct ShardFile {
@@ -112,16 +113,22 @@ pub(crate) fn read_resident(units: &UnitReader, version: u32, length: u64) -> Re
     let impossible = || units.damaged(DIRECTORY_PART, "its length is impossible");
     let before = |end: u64, length: u64| end.checked_sub(length).filter(|&at| at >= HEADER_BYTES);
     let start = before(units.size(), length).ok_or_else(impossible)?;
-    let mut unit = UnitInMemory::read(units, start..units.size())?;
+    let mut unit = UnitInMemory::read(units, start..units.size(), DIRECTORY_PART)?;
     let (word_bytes, dictionary, directory_bytes) = split_resident(unit.as_ref(), version)
         .ok_or_else(|| units.damaged(DIRECTORY_PART, "its parts differ in length"))?;
     let directory_unit = before(start, directory_bytes).ok_or_else(impossible)?..start;
     unit.truncate(word_bytes);
-    Ok(Resident { words: unit.into_words(units)?, dictionary, directory_unit })
+    Ok(Resident { words: unit.into_words(units, DIRECTORY_PART)?, dictionary, directory_unit })
 }
 
 pub(crate) fn read_directory(units: &UnitReader, unit: Range<u64>) -> Result<WordReader> {
-    UnitInMemory::read(units, unit)?.into_words(units)
+    UnitInMemory::read(units, unit, DIRECTORY_PART)?.into_words(units, DIRECTORY_PART)
+}
+
+/// Reads the fence keys from where the manifest says that they are.
+pub(crate) fn read_keys(units: &UnitReader, [start, end]: [u64; 2]) -> Result<WordReader> {
+    units.check_address(&(start..end), KEYS_PART)?;
+    UnitInMemory::read(units, start..end, KEYS_PART)?.into_words(units, KEYS_PART)
 }
 
 /// The payload of a checked unit, in memory that the structures can use as it is.
@@ -136,7 +143,7 @@ enum Buffer {
 }
 
 impl UnitInMemory {
-    fn read(units: &UnitReader, unit: Range<u64>) -> Result<Self> {
+    fn read(units: &UnitReader, unit: Range<u64>, part: &'static str) -> Result<Self> {
         let length = (unit.end - unit.start) as usize;
         let count = length.div_ceil(size_of::<u64>());
         let buffer = match length < LEAST_HUGE_PAGE_BYTES {
@@ -151,7 +158,7 @@ impl UnitInMemory {
         };
         let bytes = &mut bytemuck::cast_slice_mut(words)[..length];
         units.fill(unit.start, bytes, StoredFile::read_directory_at)?;
-        let len = units.payload(bytes, unit.start, DIRECTORY_PART)?.len();
+        let len = units.payload(bytes, unit.start, part)?.len();
         Ok(Self { buffer, len })
     }
 
@@ -163,9 +170,9 @@ impl UnitInMemory {
         }
     }
 
-    fn into_words(self, units: &UnitReader) -> Result<WordReader> {
+    fn into_words(self, units: &UnitReader, part: &'static str) -> Result<WordReader> {
         let words = WordReader::from_owner(self);
-        Ok(words.map_err(|cause| units.damaged(DIRECTORY_PART, cause))?.checksummed())
+        Ok(words.map_err(|cause| units.damaged(part, cause))?.checksummed())
     }
 }
 

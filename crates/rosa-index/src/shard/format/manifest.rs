@@ -24,6 +24,9 @@ pub(crate) struct ShardEntry {
     pub file_bytes: u64,
     /// The length of the last unit, which is all that opening needs.
     pub resident_bytes: u64,
+    /// Where the unit of fence keys starts and ends, so that it can be read beside the last.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fence_keys: Option<[u64; 2]>,
     pub text_bytes: u64,
     pub name_bytes: u64,
     /// The memory that the pieces' fields take while the shard is built.

@@ -72,6 +72,11 @@ impl Settings {
         self.version > 1
     }
 
+    /// Whether a BWT of several pages has fence keys.
+    pub fn has_fence_keys(&self) -> bool {
+        self.version > 2
+    }
+
     /// Whether each text frame says on which line it starts.
     pub fn counts_lines(&self) -> bool {
         self.version > 1

@@ -53,6 +53,7 @@ impl Body for BlockBody {
         &self,
         container: &Container,
         pattern: &[u8],
+        _known: Option<&Suffixes>,
         reads: &Reads,
     ) -> Result<Followers> {
         BlockSearch { body: self, container, reads }.followers(pattern).await

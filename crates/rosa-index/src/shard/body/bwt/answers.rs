@@ -1,5 +1,7 @@
 //! The pages as a [`Body`].
 
+use std::ops::Range;
+
 use rosa_bits::WordReader;
 
 use super::pages::{PART, Pages};
@@ -10,6 +12,7 @@ use crate::Result;
 use crate::error::Malformed;
 use crate::shard::body::block_limits::BlockLimits;
 use crate::shard::body::contract::{Body, BodySizes, Followers, Matches, Pointers, length};
+use crate::shard::format::file::KEYS_PART;
 use crate::shard::text::Container;
 use crate::storage::Section;
 use crate::storage::reads::Reads;
@@ -40,9 +43,10 @@ impl Body for BwtBody {
         &self,
         container: &Container,
         pattern: &[u8],
+        known: Option<&Occurrences>,
         reads: &Reads,
     ) -> Result<Followers> {
-        Pages { body: self, container, reads }.followers(pattern).await
+        Pages { body: self, container, reads }.followers(pattern, known.cloned()).await
     }
 
     async fn longest_prefix(
@@ -84,9 +88,19 @@ impl Body for BwtBody {
         self.directory.get().is_some()
     }
 
+    fn keys_unit(&self) -> Range<u64> {
+        self.keys.unit.clone()
+    }
+
+    fn load_keys(&self, input: &mut WordReader) -> Result<(), Malformed> {
+        self.keys.load(input, self.table.layout())
+    }
+
     fn sections<'a>(&'a self, _: &'a Container) -> Vec<Section<'a>> {
         let ends = (0..self.table.layout().pages()).map(|number| self.unit(number).end);
-        vec![Section::new(PART, self.section.clone(), ends)]
+        let keys = Some(self.keys_unit()).filter(|unit| !unit.is_empty());
+        let keys = keys.map(|unit| Section::new(KEYS_PART, unit.clone(), [unit.end].into_iter()));
+        [Section::new(PART, self.section.clone(), ends)].into_iter().chain(keys).collect()
     }
 
     fn block_limits(&self) -> BlockLimits {
@@ -95,10 +109,15 @@ impl Body for BwtBody {
 
     fn sizes(&self) -> BodySizes {
         let (layout, pointers) = (self.table.layout(), self.table.sample_bits() / 8);
+        let keys = self.keys.get().map(|keys| ("fence_keys", keys.memory_bytes()));
         BodySizes {
-            resident: vec![("page_table", self.table.memory_bytes())],
+            resident: [("page_table", self.table.memory_bytes())].into_iter().chain(keys).collect(),
             directory: self.directory.get().map(|loaded| loaded.components()).unwrap_or_default(),
-            disk: vec![("pointers", pointers), ("bwt", length(&self.section) - pointers)],
+            disk: vec![
+                ("pointers", pointers),
+                ("bwt", length(&self.section) - pointers),
+                ("fence_keys", length(&self.keys.unit)),
+            ],
             stored_pointers: layout.rows().div_ceil(layout.sample_gap()),
             ..BodySizes::default()
         }

@@ -1,40 +1,33 @@
-//! The positions of occurrences: all their rows step on together until each meets a sample.
-
-use std::ops::RangeInclusive;
+//! The positions of occurrences. Those that the pattern's own steps do not place step on together,
+//! until each meets a sample.
 
 use rosa_bwt::{Layout, Walk};
 
 use super::compare::may_have_compared;
-use super::pages::Pages;
+use super::pages::{MOST_PAGES_A_ROUND, Pages};
 use super::search::Occurrences;
 use crate::Result;
 use crate::shard::body::contract::{Matches, Pointers};
-use crate::storage::reads::{IN_FLIGHT, together};
+use crate::storage::reads::together;
 
-/// With [`IN_FLIGHT`] such reads, a walk holds about 10 MB of pages.
-const MOST_PAGES_A_READ: u64 = 8;
 /// A round with more pages than this would only empty the cache.
 const MOST_CACHED_PAGES: usize = 64;
 /// A step takes about as long as scanning one byte of text for this many rows of its page.
 const ROWS_PER_SCANNED_BYTE: u64 = 8;
+/// Under a limit, spare rows walk too, until this many do. The first to meet a sample are kept.
+const MOST_RACING_ROWS: u64 = 1024;
 
 /// Locating one occurrence takes about as long as scanning this many bytes of the text.
 pub(super) fn cost(layout: &Layout) -> u64 {
     (layout.sample_gap() / 2 * layout.page_rows() / ROWS_PER_SCANNED_BYTE).max(1)
 }
 
-/// Joins neighbours among some rising page numbers.
-fn runs(numbers: &[u64]) -> Vec<RangeInclusive<u64>> {
-    let mut runs: Vec<RangeInclusive<u64>> = Vec::new();
-    for &number in numbers {
-        match runs.last_mut() {
-            Some(run) if number == run.end() + 1 && number - run.start() < MOST_PAGES_A_READ => {
-                *run = *run.start()..=number;
-            }
-            _ => runs.push(number..=number),
-        }
-    }
-    runs
+/// The occurrences of one pattern that have been placed, and the rows that will give the rest.
+struct Gathering {
+    pattern_bytes: u64,
+    wanted: usize,
+    starts: Vec<u64>,
+    rows: Vec<u64>,
 }
 
 impl Pages<'_> {
@@ -43,52 +36,82 @@ impl Pages<'_> {
         found: &[(&[u8], &Matches<Occurrences>)],
         limit: u64,
     ) -> Result<Vec<Option<Pointers>>> {
-        let layout = self.body.table.layout();
-        let (mut gathered, mut rows) = (Vec::new(), Vec::new());
-        for (place, &(pattern, matches)) in found.iter().enumerate() {
-            // A search ends with rows or with positions, depending on whether the directory is
-            // loaded. Their first N differ, so list all the hits before applying the limit.
-            let needs_all = may_have_compared(matches.count, pattern.len());
-            let wanted = if needs_all { matches.count } else { matches.count.min(limit) };
-            let positions = match &matches.state {
-                _ if wanted == 0 => Some(Vec::new()),
-                Some(Occurrences::Starts(starts)) => Some(starts.to_vec()),
-                Some(Occurrences::Rows(own)) if wanted <= layout.rows() / cost(layout) => {
-                    rows.extend((own.start..own.start + wanted).map(|row| (row, place)));
-                    Some(Vec::with_capacity(wanted as usize))
-                }
-                _ => None,
-            };
-            gathered.push((pattern.len() as u64, positions));
-        }
-
-        let mut walk = Walk::new(layout, rows);
-        let mut is_sound = true;
-        let mut arrive = |end: u64, place: usize| match &mut gathered[place] {
-            (length, Some(positions)) if end >= *length => positions.push(end - *length),
-            _ => is_sound = false,
-        };
-        while let Some(round) = walk.next_round().map_err(|cause| self.damaged(cause))? {
-            let worth_caching = round.len() <= MOST_CACHED_PAGES;
-            for runs in runs(&round).chunks(IN_FLIGHT) {
-                let reads = runs.iter().map(|run| self.read_run(run.clone(), worth_caching));
-                let units = together(reads).await?.into_iter().flatten();
-                for (number, unit) in runs.iter().cloned().flatten().zip(units) {
-                    let page = self.view(number, &unit)?;
-                    walk.step(&page, &mut arrive).map_err(|cause| self.damaged(cause))?;
-                }
-            }
-        }
-        if !is_sound {
-            return Err(self.damaged("an occurrence starts before the text"));
-        }
-        let exact = |mut positions: Vec<u64>| {
+        let begun = found.iter().map(|&(pattern, matches)| self.begin(pattern, matches, limit));
+        let mut gatherings = together(begun).await?;
+        self.walk_on(&mut gatherings.iter_mut().flatten().collect::<Vec<_>>()).await?;
+        let exact = |Gathering { starts: mut positions, .. }| {
             if positions.len() as u64 > limit {
                 positions.select_nth_unstable(limit as usize);
                 positions.truncate(limit as usize);
             }
             Pointers { positions, width: 1 }
         };
-        Ok(gathered.into_iter().map(|(_, positions)| positions.map(exact)).collect())
+        Ok(gatherings.into_iter().map(|gathering| gathering.map(exact)).collect())
+    }
+
+    /// `None` if a scan of the text is quicker.
+    async fn begin(
+        self,
+        pattern: &[u8],
+        &Matches { count, ref state }: &Matches<Occurrences>,
+        limit: u64,
+    ) -> Result<Option<Gathering>> {
+        let (layout, pattern_bytes) = (self.body.table.layout(), pattern.len() as u64);
+        // A search ends with rows or with positions, depending on what is loaded and cached. Their
+        // first N differ, so list all the hits before applying the limit.
+        let wanted = if may_have_compared(count, pattern.len()) { count } else { count.min(limit) };
+        let gathering = |starts, rows| {
+            Ok(Some(Gathering { pattern_bytes, wanted: wanted as usize, starts, rows }))
+        };
+        let rows = match state {
+            _ if wanted == 0 => return gathering(Vec::new(), Vec::new()),
+            Some(Occurrences::Starts(starts)) => return gathering(starts.to_vec(), Vec::new()),
+            Some(Occurrences::Rows(rows)) if wanted <= layout.rows() / cost(layout) => rows.clone(),
+            _ => return Ok(None),
+        };
+        // Under a limit the steps decide which hits are given, so they are always taken. Otherwise
+        // they are taken if they save more steps than they cost, or where steps wait in turn.
+        let pays = wanted < count
+            || count * layout.sample_gap() / 4 > pattern_bytes
+            || self.body.keys.get().is_some();
+        let placed = match pays && self.can_place_by_steps(pattern.len(), count) {
+            true => Box::pin(self.place_by_steps(pattern)).await?,
+            false => Vec::new(),
+        };
+        let missing = wanted.saturating_sub(placed.len() as u64);
+        let racing = (missing * layout.sample_gap()).min(MOST_RACING_ROWS).max(missing);
+        let mut placed_rows = placed.iter().map(|&(row, _)| row).peekable();
+        let unplaced = rows.filter(|row| placed_rows.next_if_eq(row).is_none());
+        let starts = placed.iter().take(wanted as usize).map(|&(_, start)| start);
+        gathering(starts.collect(), unplaced.take(racing as usize).collect())
+    }
+
+    /// Steps the rows of all `gatherings` on together, until each has the starts that it wants.
+    async fn walk_on(self, gatherings: &mut [&mut Gathering]) -> Result<()> {
+        let rows = gatherings.iter_mut().enumerate().flat_map(|(place, gathering)| {
+            std::mem::take(&mut gathering.rows).into_iter().map(move |row| (row, place))
+        });
+        let mut walk = Walk::new(self.body.table.layout(), rows);
+        let mut is_sound = true;
+        while gatherings.iter().any(|gathering| gathering.starts.len() < gathering.wanted)
+            && let Some(round) = walk.next_round().map_err(|cause| self.damaged(cause))?
+        {
+            let mut arrive = |end: u64, place: usize| {
+                let Gathering { pattern_bytes, wanted, starts, .. } = &mut *gatherings[place];
+                is_sound &= end >= *pattern_bytes;
+                if starts.len() < *wanted {
+                    starts.push(end.wrapping_sub(*pattern_bytes));
+                }
+            };
+            for numbers in round.chunks(MOST_PAGES_A_ROUND) {
+                for (number, unit) in
+                    self.read_all(numbers, round.len() <= MOST_CACHED_PAGES).await?
+                {
+                    let page = self.view(number, &unit)?;
+                    walk.step(&page, &mut arrive).map_err(|cause| self.damaged(cause))?;
+                }
+            }
+        }
+        if is_sound { Ok(()) } else { Err(self.damaged("an occurrence starts before the text")) }
     }
 }

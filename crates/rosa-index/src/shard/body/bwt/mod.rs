@@ -17,10 +17,13 @@ mod answers;
 mod build;
 mod compare;
 mod directory;
+mod keys;
 mod locate;
 mod pages;
+mod placing;
 mod search;
 mod settings;
+mod steps;
 mod stored;
 
 pub(crate) use settings::BwtSettings;

@@ -7,15 +7,12 @@ use rosa_blocks::{Code, Interval};
 
 use super::compare::{self, Candidates};
 use super::directory::{DEPTH, Directory};
-use super::pages::{Pages, Recent};
+use super::pages::Pages;
+use super::steps::{LONG_PATTERN, Numbered, Steps};
 use crate::Result;
 use crate::shard::body::contract::{DOCUMENT_END, Followers, length};
 use crate::storage::reads::together;
 
-/// Patterns of this length or more keep their recent pages, since they may be periodic.
-const LONG_PATTERN: usize = 256;
-/// Such a pattern keeps the pages of this many steps, so a period up to this long needs no new reads.
-const LONGEST_PERIOD: usize = 32;
 /// This many steps in pages that are at hand take as long as one that reads its page.
 const IDLE_STEPS_PER_READ: u64 = 8;
 
@@ -39,13 +36,13 @@ impl Occurrences {
 /// The length of a prefix of a pattern, and its occurrences.
 pub(super) type Prefix = (usize, Occurrences);
 
-fn symbol_of(code: Code) -> u16 {
+pub(super) fn symbol_of(code: Code) -> u16 {
     u32::from(code) as u16
 }
 
 impl<'a> Pages<'a> {
     /// How far the directory follows `pattern`, if it is loaded.
-    fn walk_directory(self, pattern: &[u8]) -> Result<Option<(&'a dyn Directory, Interval)>> {
+    pub fn walk_directory(self, pattern: &[u8]) -> Result<Option<(&'a dyn Directory, Interval)>> {
         let Some(directory) = self.body.directory.get() else { return Ok(None) };
         let deepest = self.body.limits.depth.unwrap_or(DEPTH);
         let codes = self.container.alphabet.encode(&pattern[..pattern.len().min(deepest)]);
@@ -55,6 +52,15 @@ impl<'a> Pages<'a> {
 
     /// The longest prefix of `pattern` that occurs. The search starts from `known`, if that is given.
     pub async fn longest(self, pattern: &[u8], known: Option<Prefix>) -> Result<Prefix> {
+        self.follow(pattern, known, &mut Steps::new(self, pattern)).await
+    }
+
+    async fn follow(
+        self,
+        pattern: &[u8],
+        known: Option<Prefix>,
+        steps: &mut Steps<'_>,
+    ) -> Result<Prefix> {
         let (mut depth, mut rows) = match known {
             Some((depth, Occurrences::Starts(starts))) => {
                 return Box::pin(self.finish_in_text(pattern, starts.to_vec(), depth)).await;
@@ -71,7 +77,7 @@ impl<'a> Pages<'a> {
                 return Ok((depth, Occurrences::Rows(rows)));
             }
         }
-        self.step_through(pattern, depth, rows).await
+        self.step_through(pattern, depth, rows, steps).await
     }
 
     /// Follows `pattern` a byte at a time. The prefixes in `rows` end in its first `depth` bytes.
@@ -80,8 +86,8 @@ impl<'a> Pages<'a> {
         pattern: &[u8],
         mut depth: usize,
         mut rows: Range<u64>,
+        steps: &mut Steps<'_>,
     ) -> Result<Prefix> {
-        let mut recent = Recent::new(if pattern.len() < LONG_PATTERN { 1 } else { LONGEST_PERIOD });
         let mut candidates = Candidates::default();
         while let Some(code) =
             pattern.get(depth).and_then(|&byte| self.container.alphabet.code_of(byte))
@@ -92,14 +98,14 @@ impl<'a> Pages<'a> {
                 if depth.is_multiple_of(LONG_PATTERN) {
                     self.reads.check()?;
                 }
-                let [(first, first_unit), (last, last_unit)] = recent.ends(self, &rows).await?;
+                let [(first, first_unit), (last, last_unit)] = steps.ends(&rows, depth).await?;
                 let ends = [&self.view(first, &first_unit)?, &self.view(last, &last_unit)?];
-                let is_idle = recent.idle_steps > self.body.table.layout().sample_gap();
+                let is_idle = steps.idle_steps > self.body.table.layout().sample_gap();
                 let weight = if is_idle { IDLE_STEPS_PER_READ } else { 1 };
                 let is_worth = |places: u64| {
                     compare::is_quicker(self.container, places * weight, pattern.len() - depth)
                 };
-                if last - first > 1 || !is_worth(length(&rows)) {
+                if steps.has_the_rest || last - first > 1 || !is_worth(length(&rows)) {
                     candidates.clear();
                 } else if candidates.add(self, &ends[..=(last - first) as usize], &rows, depth)? {
                     if is_worth(candidates.starts.len() as u64) {
@@ -133,9 +139,11 @@ impl<'a> Pages<'a> {
         }
     }
 
-    pub async fn followers(self, pattern: &[u8]) -> Result<Followers> {
-        let counts: Vec<(u16, u64)> = if let Some((directory, interval)) =
-            self.walk_directory(pattern)?
+    /// `known` may be the occurrences of `pattern`.
+    pub async fn followers(self, pattern: &[u8], known: Option<Occurrences>) -> Result<Followers> {
+        let is_rare = |known: &Occurrences| known.count() <= self.body.limits.rows.get().into();
+        let counts: Vec<(u16, u64)> = if !known.as_ref().is_some_and(is_rare)
+            && let Some((directory, interval)) = self.walk_directory(pattern)?
             && interval.depth() == pattern.len()
             && directory.can_extend(&interval)
         {
@@ -143,9 +151,13 @@ impl<'a> Pages<'a> {
                 directory.children(&interval).map_err(|_| self.container.contradiction())?;
             children.into_iter().map(|(code, child)| (symbol_of(code), child.size())).collect()
         } else {
-            match self.longest(pattern, None).await? {
+            let (known, mut steps) =
+                (known.map(|it| (pattern.len(), it)), Steps::new(self, pattern));
+            match self.follow(pattern, known, &mut steps).await? {
                 (depth, _) if depth < pattern.len() => Vec::new(),
-                (_, Occurrences::Rows(rows)) => self.symbols_in(rows).await?,
+                (depth, Occurrences::Rows(rows)) => {
+                    self.symbols_in(steps.ends(&rows, depth).await?, rows)?
+                }
                 (depth, Occurrences::Starts(starts)) => {
                     return self.bytes_after(&starts, depth).await;
                 }
@@ -166,8 +178,8 @@ impl<'a> Pages<'a> {
     }
 
     /// Each symbol in `rows`, in order, with its count.
-    async fn symbols_in(self, rows: Range<u64>) -> Result<Vec<(u16, u64)>> {
-        let [(first, first_unit), (last, last_unit)] = Recent::new(1).ends(self, &rows).await?;
+    fn symbols_in(self, ends: [Numbered; 2], rows: Range<u64>) -> Result<Vec<(u16, u64)>> {
+        let [(first, first_unit), (last, last_unit)] = ends;
         let children = self.view(first, &first_unit)?.children(&self.view(last, &last_unit)?, rows);
         let children = children.map_err(|cause| self.damaged(cause))?;
         Ok(children.into_iter().map(|(symbol, rows)| (symbol, length(&rows))).collect())

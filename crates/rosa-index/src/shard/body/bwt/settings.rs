@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use rosa_bits::{WordReader, WordWriter};
+use rosa_bits::{WordReader, WordWriter, bit_width};
 use rosa_bwt::Layout;
 
 use super::stored::BwtBody;
 use crate::Result;
 use crate::error::Malformed;
-use crate::options::IndexOptions;
+use crate::options::{DEFAULT_SAMPLE_GAP, IndexOptions};
 use crate::shard::body::contract::{BodyCosts, BodyJob, BodySettings, BodyWords, UnitSink};
 use crate::shard::body::directory_settings::DirectorySettings;
 use crate::shard::body::sorting::Symbols;
@@ -27,10 +27,10 @@ pub(crate) struct BwtSettings {
 
 impl BwtSettings {
     pub fn new(options: &IndexOptions) -> Self {
-        // Pages of 4,096 rows would add 0.03 to the size. One sample in 16 would add 0.12, and
-        // halve the time to locate a hit.
+        // Pages of 4,096 rows would add 0.03 to the size.
         let directory = DirectorySettings::new(options);
-        Self { directory, page_rows: 16_384, group_pages: 512, sample_gap: 32 }
+        let sample_gap = options.sample_gap.unwrap_or(DEFAULT_SAMPLE_GAP).into();
+        Self { directory, page_rows: 16_384, group_pages: 512, sample_gap }
     }
 
     pub(super) fn layout(&self, text_len: u64, alphabet: &Alphabet) -> rosa_bwt::Result<Layout> {
@@ -62,7 +62,10 @@ impl BodySettings for BwtSettings {
         *self = Self { page_rows: 16, group_pages: 2, sample_gap: 4, ..*self };
     }
 
-    fn costs(&self, _text_len: u64) -> BodyCosts {
+    fn costs(&self, text_len: u64) -> BodyCosts {
+        // A sample has its position, and about two bits more than it takes to find its row.
+        let samples = |gap: u64| f64::from(bit_width(text_len) + 2) / 8.0 / gap.max(1) as f64;
+        let more_samples = (samples(self.sample_gap) - samples(DEFAULT_SAMPLE_GAP.into())).max(0.0);
         BodyCosts {
             schedule_in_memory: Schedule(&[
                 (StoringText, 0.15),
@@ -78,7 +81,7 @@ impl BodySettings for BwtSettings {
             ]),
             further_scratch_bits: 0,
             // The upper end is that of prose.
-            size_ratio: 0.12..=0.42,
+            size_ratio: 0.12 + more_samples..=0.42 + more_samples,
         }
     }
 

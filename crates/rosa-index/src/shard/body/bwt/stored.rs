@@ -7,6 +7,7 @@ use rosa_bits::WordReader;
 use rosa_bwt::Table;
 
 use super::directory::Directory;
+use super::keys::Keys;
 use super::settings::BwtSettings;
 use crate::error::{Malformed, require};
 use crate::shard::body::block_limits::BlockLimits;
@@ -20,6 +21,7 @@ pub(crate) struct BwtBody {
     /// Where the pages lie in the file.
     pub(super) section: Range<u64>,
     pub(super) table: Table,
+    pub(super) keys: Keys,
     pub(super) directory: OnceLock<Box<dyn Directory>>,
 }
 
@@ -34,12 +36,19 @@ impl BwtBody {
         let table = Table::load(input)?;
         let layout = settings.layout(container.text.len(), &container.alphabet)?;
         require(*table.layout() == layout, "the pages are not those of a text of this length")?;
+        // The fence keys, if there are any, take the rest of the section.
+        let pages_bytes = table.stored_bytes(CHECKSUM_BYTES as u8);
+        let has_room = match container.settings.has_fence_keys() {
+            true => pages_bytes <= length(&section),
+            false => pages_bytes == length(&section),
+        };
         require(
-            table.stored_bytes(CHECKSUM_BYTES as u8) == length(&section)
-                && table.sample_bits() / 8 <= length(&section),
+            has_room && table.sample_bits() / 8 <= pages_bytes,
             "the page addresses do not fit the pages",
         )?;
-        Ok(Self { settings, limits, section, table, directory: OnceLock::new() })
+        let keys = Keys::new(section.start + pages_bytes..section.end);
+        let section = section.start..keys.unit.start;
+        Ok(Self { settings, limits, section, table, keys, directory: OnceLock::new() })
     }
 
     /// Where page `number` lies in the file. It is empty if there is no such page.

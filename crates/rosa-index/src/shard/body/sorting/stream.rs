@@ -13,8 +13,10 @@ const ROWS_PER_TASK: usize = 1 << 16;
 const TASKS_PER_THREAD: usize = 2;
 const LOOKAHEAD: usize = 32;
 
-/// Takes some rows' positions, and their codes: the preceding symbol plus one, or 0 for none.
-pub(in crate::shard::body) type RowSink<'a> = dyn FnMut(&[u64], &[u16]) -> Result<()> + Send + 'a;
+/// Takes the reversed text, some rows' positions in it, and their codes: the preceding symbol plus
+/// one, or 0 for none.
+pub(in crate::shard::body) type RowSink<'a> =
+    dyn FnMut(Text, &[u64], &[u16]) -> Result<()> + Send + 'a;
 
 /// Neighbouring rows, as a [`RowSink`] takes them.
 #[derive(Default)]
@@ -56,7 +58,7 @@ pub(in crate::shard::body) fn stream_reversed(
         for first in (0..=text.len).step_by(batch_rows) {
             workers.report(Stage::WritingBlocks, first as f64 / (text.len + 1) as f64)?;
             let (taken, filled) = rayon::join(
-                || sink(&ready.positions, &ready.codes).map(|()| keep(&ready.codes)),
+                || sink(text.text(), &ready.positions, &ready.codes).map(|()| keep(&ready.codes)),
                 || next.fill(text.text(), &*rows, first + batch_rows, batch_rows),
             );
             taken.and(filled)?;
