@@ -29,3 +29,8 @@ pub fn with_counts(text: &[u8], patterns: &[&[u8]]) -> Vec<Query> {
     let query = |(pattern, count): (&&[u8], u64)| Query { pattern: pattern.to_vec(), count };
     patterns.iter().zip(counts).map(query).collect()
 }
+
+/// `pattern` as the command's `--hex` takes it.
+pub fn as_hex(pattern: &[u8]) -> String {
+    pattern.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -10,7 +10,7 @@ use rosa_index::{BuildOptions, Index, SearchOptions};
 
 use crate::child::{Job, Layout, time_command};
 use crate::latency::{CONTEXT_BYTES, Engine, check_counts};
-use crate::queries::Query;
+use crate::queries::{Query, as_hex};
 use crate::results::{Row, empty_folder};
 
 /// A budget that holds `text_bytes` in one shard. A build takes only what it needs of it.
@@ -107,20 +107,32 @@ impl Engine for Index {
     }
 }
 
-/// The seconds for each query of a whole `rosa count -f` on one thread.
-pub fn time_command_counts(command: &Path, index: &Path, queries: &[Query]) -> Result<f64> {
-    let as_hex = |query: &Query| {
-        query.pattern.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + "\n"
-    };
+/// The seconds of a whole `rosa QUESTION -f` on one thread, and what it printed.
+pub fn time_batch_command(
+    command: &Path,
+    question: &str,
+    index: &Path,
+    flags: &[&str],
+    queries: &[Query],
+) -> Result<(f64, String)> {
     let patterns = tempfile::NamedTempFile::new()?;
-    fs::write(&patterns, queries.iter().map(as_hex).collect::<String>())?;
-    let mut count = Command::new(command);
-    let (seconds, printed) = time_command(
-        count.arg("count").arg(index).args(["--threads", "1", "--hex", "-f"]).arg(patterns.path()),
-    )?;
+    fs::write(&patterns, queries.iter().map(|it| as_hex(&it.pattern) + "\n").collect::<String>())?;
+    let mut command = Command::new(command);
+    command.arg(question).arg(index).args(flags).args(["--threads", "1", "--hex", "-f"]);
+    let (seconds, printed) = time_command(command.arg(patterns.path()))?;
+    Ok((seconds, String::from_utf8(printed)?))
+}
+
+/// The seconds for each query of a whole `rosa count -f` on one thread.
+pub fn time_command_counts(
+    command: &Path,
+    index: &Path,
+    flags: &[&str],
+    queries: &[Query],
+) -> Result<f64> {
+    let (seconds, printed) = time_batch_command(command, "count", index, flags, queries)?;
     let first_number = |line: &str| line.split('\t').next().unwrap_or_default().parse();
-    let counts: Vec<u64> =
-        String::from_utf8(printed)?.lines().map(first_number).collect::<Result<_, _>>()?;
+    let counts: Vec<u64> = printed.lines().map(first_number).collect::<Result<_, _>>()?;
     check_counts(queries, counts.into_iter())?;
     Ok(seconds / queries.len() as f64)
 }

@@ -18,8 +18,8 @@ pub const SECTION: Section = Section {
     title: "Count, through the command",
     method: "`rosa count -f --threads 1` counts 100,000 random substrings of 20 bytes in a cached \
         index. Its time is that of the whole process, with reading the patterns and printing. The \
-        plain suffix array is already mapped, and only its loop is timed. The two take seven turns, \
-        and each figure is the median.",
+        plain suffix array is already mapped, and only its loop is timed. The command without \
+        `--map`, with it, and the array take seven turns, and each figure is the median.",
     takes: Takes::Files,
     by_default: false,
     measure,
@@ -37,22 +37,27 @@ fn time(subject: &Subject, system: System) -> Result<Row> {
     let (queries, folder) = (subject.random_queries()?, subject.index(system)?);
     let array = subject.whole_suffix_array()?;
     machine::warm(&folder)?;
-    let (mut ours, mut plain) = (Vec::new(), Vec::new());
+    let (mut ours, mut mapped, mut plain) = (Vec::new(), Vec::new(), Vec::new());
+    let command =
+        |flags| rosa::time_command_counts(&subject.options.command, &folder, flags, queries);
     for _ in 0..TURNS {
-        ours.push(rosa::time_command_counts(&subject.options.command, &folder, queries)?);
+        ours.push(command(&[])?);
+        mapped.push(command(&["--map"])?);
         let start = Instant::now();
         let counts: Vec<u64> =
             queries.iter().map(|query| array.find(&query.pattern).len() as u64).collect();
         plain.push(start.elapsed().as_secs_f64() / queries.len() as f64);
         check_counts(queries, counts.into_iter())?;
     }
-    Ok(Row::default().with("ours", percentile(ours, 50)).with("plain", percentile(plain, 50)))
+    let [ours, mapped, plain] = [ours, mapped, plain].map(|times| percentile(times, 50));
+    Ok(Row::default().with("ours", ours).with("mapped", mapped).with("plain", plain))
 }
 
 fn report(all: &[Saved]) -> String {
     let figures = |row: &Row| {
-        [micros(row.get("ours")), micros(row.get("plain")), fixed(row.ratio("ours", "plain"), 2)]
+        let of = |figure| [micros(row.get(figure)), fixed(row.ratio(figure, "plain"), 2)];
+        [micros(row.get("plain"))].into_iter().chain(of("ours")).chain(of("mapped"))
     };
-    by_system(all, "command", "The command|Plain suffix array|Ratio", figures)
+    by_system(all, "command", "Plain suffix array|The command|Ratio|With `--map`|Ratio", figures)
         .render("Microseconds a query:")
 }

@@ -12,6 +12,7 @@ mod first_answer;
 mod grep;
 mod grid;
 mod hits;
+mod listing;
 mod locate;
 mod long;
 mod loopback;
@@ -23,6 +24,7 @@ mod prepare;
 mod records;
 mod releases;
 mod repeats;
+mod rounds;
 mod scaling;
 mod sequences;
 mod variants;
@@ -38,9 +40,11 @@ pub const ALL: &[Section] = &[
     many_shards::SECTION,
     count::SECTION,
     command::SECTION,
+    rounds::SECTION,
     grid::SECTION,
     long::SECTION,
     locate::SECTION,
+    listing::SECTION,
     context::SECTION,
     overlap::SECTION,
     records::SECTION,

@@ -66,7 +66,7 @@ fn measure(subject: &Subject) {
                         }
                         let (figure, time) = (
                             format!("{side}.{state}"),
-                            rosa::time_command_counts(command, index, queries)?,
+                            rosa::time_command_counts(command, index, &[], queries)?,
                         );
                         row.set(&figure, time.min(row.get(&figure).unwrap_or(time)));
                         row.set(format!("{side}.bytes"), machine::folder_bytes(index)? as f64);

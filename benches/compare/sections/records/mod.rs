@@ -1,7 +1,5 @@
 //! The time to check a test set against an index, record by record.
 
-mod slow_server;
-
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::ops::Range;
@@ -13,6 +11,7 @@ use anyhow::{Result, ensure};
 use fastrand::Rng;
 use serde::Deserialize;
 
+use super::loopback::Server;
 use crate::child::time_command;
 use crate::peers::infini_gram;
 use crate::report::layouts::by_system;
@@ -172,10 +171,11 @@ fn measure_rosa(subject: &Subject, index: &Path, is_default: bool) -> Result<Row
         let command = || large.command(subject, index.as_os_str());
         row.set("large_seconds", large.seconds(subject, &mut command())?);
         row.set("large_peak_bytes", peak_bytes(&mut command(), scratch.path())?);
-        let (few, url) = (
+        let (few, server) = (
             TestSet::write(subject, REMOTE_RECORDS, scratch.path())?,
-            slow_server::start(index, DELAY)?,
+            Server::start(index, DELAY)?,
         );
+        let url = server.url();
         row.set("remote_seconds", few.seconds(subject, &mut few.command(subject, url.as_ref()))?);
     }
     Ok(row)

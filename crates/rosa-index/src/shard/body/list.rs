@@ -32,7 +32,8 @@ named_choice! {
         /// Compressed text, and pointers to 16 KiB windows of it. Locate reads each window with a hit.
         Small = "small",
         /// A compressed BWT in place of pointers, so that the index is smaller than its text. A count
-        /// takes up to a read for each byte of the pattern, and locate about 16 for each hit.
+        /// takes about a read for each byte of the pattern, all in flight at once, and locate up to
+        /// 16 for each hit.
         Tiny = "tiny",
     }
 }
