@@ -139,7 +139,10 @@ impl Job {
             count += batch.len();
             lock(&self.news).progress = Some((None, format!("{count} documents read")));
             builder = self.run(py, move || {
-                batch.iter().try_for_each(|(name, text)| builder.add_document(name, text))?;
+                for (name, text, fields) in &batch {
+                    builder.add_document(name, text)?;
+                    fields.iter().try_for_each(|fields| builder.set_fields(fields))?;
+                }
                 Ok(builder)
             })?;
         }
@@ -279,19 +282,23 @@ fn lock(news: &Mutex<News>) -> std::sync::MutexGuard<'_, News> {
     news.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The next names and texts. A document with no name is named by its number.
+/// A name, a text and any fields, as JSON.
+type Document = (Vec<u8>, Text, Option<Text>);
+
+/// The next documents. A document with no name is named by its number.
 fn next_batch<'py>(
     py: Python<'py>,
     documents: impl Iterator<Item = (usize, PyResult<Bound<'py, PyAny>>)>,
-) -> PyResult<Vec<(Vec<u8>, Text)>> {
+) -> PyResult<Vec<Document>> {
     let (mut batch, mut bytes) = (Vec::new(), 0);
     for (number, document) in documents {
         // An iterable that is written in C never looks for signals itself.
         py.check_signals()?;
-        let (name, text) = name_and_text(number, &document?)
+        let (name, text, fields) = extracted(number, &document?)
             .map_err(|error| about(py, &format!("document {number}"), error))?;
         bytes += DOCUMENT_BYTES + name.len() + text.as_ref().len();
-        batch.push((name, text));
+        bytes += fields.as_ref().map_or(0, |fields| fields.as_ref().len());
+        batch.push((name, text, fields));
         if bytes >= BATCH_BYTES {
             break;
         }
@@ -299,12 +306,18 @@ fn next_batch<'py>(
     Ok(batch)
 }
 
-fn name_and_text(number: usize, document: &Bound<'_, PyAny>) -> PyResult<(Vec<u8>, Text)> {
+fn extracted(number: usize, document: &Bound<'_, PyAny>) -> PyResult<Document> {
+    if document.cast::<PyTuple>().is_ok_and(|triple| triple.len() == 3) {
+        let (name, text, fields): (Text, Text, Bound<PyAny>) = document.extract()?;
+        let json = document.py().import("rosa._fields")?.call_method1("as_json", (fields,))?;
+        return Ok((name.to_vec(), text, Some(json.extract()?)));
+    }
     if document.cast::<PyTuple>().is_ok_and(|pair| pair.len() == 2) {
         let (name, text): (Text, Text) = document.extract()?;
-        return Ok((name.to_vec(), text));
+        return Ok((name.to_vec(), text, None));
     }
-    let text =
-        document.extract().map_err(|_| wrong_type("str, bytes or (name, text)", document))?;
-    Ok((number.to_string().into(), text))
+    let text = document.extract().map_err(|_| {
+        wrong_type("str, bytes or (name, text), with any fields as a third item", document)
+    })?;
+    Ok((number.to_string().into(), text, None))
 }

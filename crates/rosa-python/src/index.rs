@@ -84,6 +84,10 @@ impl Reader {
         self.look_up(Index::fingerprint)
     }
 
+    fn describer(&self) -> crate::fields::Describer {
+        crate::fields::Describer(self.index.clone())
+    }
+
     fn document_count(&self) -> PyResult<u64> {
         self.look_up(Index::document_count)
     }

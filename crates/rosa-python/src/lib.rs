@@ -7,6 +7,7 @@
 mod background;
 mod build;
 mod error;
+mod fields;
 mod hints;
 mod index;
 mod options;
@@ -22,6 +23,8 @@ mod values;
 mod _native {
     #[pymodule_export]
     use crate::build::Job;
+    #[pymodule_export]
+    use crate::fields::Describer;
     #[pymodule_export]
     use crate::index::{Reader, is_url};
     #[pymodule_export]

@@ -8,6 +8,7 @@ use pyo3::types::{PyBytes, PyDict, PyList};
 use rosa_index::grep::{Line, LineCounts, Lines};
 use rosa_index::{Hit, Hits, Index, Labels, ManyHits, Passage, Passages, Query, Result, Scope};
 
+use crate::fields::Describer;
 use crate::hints::Hinted;
 use crate::stoppable::Stop;
 use crate::values::decode;
@@ -220,6 +221,11 @@ impl Rows {
             run.iter().try_for_each(|row| batch.append(row.tuple(&name)?))?;
         }
         Ok((!rows.is_empty()).then_some(batch))
+    }
+
+    /// Tells of the documents of the rows that have been given.
+    fn describer(&self, py: Python<'_>) -> PyResult<Describer> {
+        self.ask(py, |progress| Ok(Describer(progress.index.clone())))
     }
 
     /// The number of hits or passages, whatever the limit. Other rows have none.

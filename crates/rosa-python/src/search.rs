@@ -4,9 +4,12 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rosa_index::grep::{Case, GrepOptions, RegexOptions};
-use rosa_index::{DocumentQuery, Index, PageCursor, Query, Result, Scope, SearchOptions};
+use rosa_index::{
+    DocumentQuery, FieldValue, Index, PageCursor, Query, Result, Scope, SearchOptions,
+};
 
 use crate::error::Raise;
+use crate::fields::{Describer, ExportRequest, ExportTotals};
 use crate::hints::Hinted;
 use crate::index::Reader;
 use crate::options::Keywords;
@@ -16,6 +19,9 @@ use crate::values::{Text, Whole, decode};
 
 /// Up to this many plain patterns on a local disk end too soon to need a thread for Ctrl-C.
 const SHORT_BATCH: usize = 256;
+
+/// A document's id and name.
+type Named<'py> = (u64, Bound<'py, PyAny>);
 
 /// The options of one call. An interrupt stops it for good.
 #[pyclass(frozen, module = "rosa._native")]
@@ -29,11 +35,21 @@ pub(crate) struct Search {
     scope: Scope,
     regex: RegexOptions,
     grep: GrepOptions,
+    /// The size of a sample, and its seed.
+    sample: Option<(u64, u64)>,
 }
 
 impl Search {
     fn query(&self, pattern: &Text) -> Query<'static> {
         self.matching.with_pattern(pattern.to_vec()).within(self.scope.clone())
+    }
+
+    /// The size and seed of a sample, if one is wanted.
+    fn sample(&self, limit: Option<Whole>, cursor: Option<&str>) -> PyResult<Option<(u64, u64)>> {
+        match self.sample.is_some() && (limit.is_some() || cursor.is_some()) {
+            true => Err(PyValueError::new_err("sample goes with neither limit nor cursor")),
+            false => Ok(self.sample),
+        }
     }
 
     fn ask<T: Send + 'static>(
@@ -71,6 +87,9 @@ impl Search {
         let paths: Vec<Text> = options.get("path")?.unwrap_or_default();
         let types: Vec<String> = options.get("type")?.unwrap_or_default();
         scope = scope.paths(paths.iter().map(|path| path.to_vec())).types(types).or_raise()?;
+        scope = scope
+            .conditions(options.get::<Vec<String>>("where")?.unwrap_or_default())
+            .or_raise()?;
         if let Some((Whole(document), Whole(offset))) = options.get("start")? {
             scope = scope.start_at(document, offset);
         }
@@ -107,7 +126,13 @@ impl Search {
             .max_count(number("max_count")?.unwrap_or(u64::MAX))
             .scope(scope.clone());
 
-        let is_quick = !reader.is_remote && matching.clone().within(scope.clone()).is_plain();
+        let is_quick = !reader.is_remote
+            && number("sample")?.is_none()
+            && matching.clone().within(scope.clone()).is_plain();
+        let (size, seed) = (number("sample")?, number("seed")?);
+        if size.is_none() && seed.is_some() {
+            return Err(PyValueError::new_err("seed applies only with sample"));
+        }
         let stop = Stop::default();
         Ok(Self {
             index: stop.watching(&reader.index),
@@ -117,6 +142,7 @@ impl Search {
             scope,
             regex,
             grep,
+            sample: size.map(|size| (size, seed.unwrap_or(0))),
         })
     }
 
@@ -150,9 +176,11 @@ impl Search {
         cursor: Option<&str>,
         is_detailed: bool,
     ) -> PyResult<Rows> {
-        let cursor = parsed(cursor)?;
+        let (sample, cursor) = (self.sample(limit, cursor)?, parsed(cursor)?);
         self.rows(py, vec![self.query(&pattern)], move |index, queries| {
             let hits = index.locate(&queries[0])?.limit(or_all(limit));
+            let hits =
+                if let Some((size, seed)) = sample { hits.sample(size, seed)? } else { hits };
             let hits = Box::new(if let Some(cursor) = cursor { hits.after(cursor)? } else { hits });
             Ok(Source::Hits { hits, is_detailed })
         })
@@ -175,9 +203,12 @@ impl Search {
         whole_characters: bool,
     ) -> PyResult<Rows> {
         let options = SearchOptions::new().context(context.0).whole_characters(whole_characters);
+        let sample = self.sample(limit, cursor)?;
         let (options, cursor) = (options.limit(or_all(limit)), parsed(cursor)?);
         self.rows(py, vec![self.query(&pattern)], move |index, queries| {
             let found = index.search(&queries[0], &options)?;
+            let found =
+                if let Some((size, seed)) = sample { found.sample(size, seed)? } else { found };
             let found = if let Some(cursor) = cursor { found.after(cursor)? } else { found };
             Ok(Source::Passages(Box::new(found)))
         })
@@ -189,7 +220,7 @@ impl Search {
         patterns: Vec<Text>,
         any: bool,
         without: Vec<Text>,
-    ) -> PyResult<Vec<(u64, Bound<'py, PyAny>)>> {
+    ) -> PyResult<(Vec<Named<'py>>, Describer)> {
         let [wanted, excluded] =
             [&patterns, &without].map(|all| all.iter().map(|it| self.matching.with_pattern(it)));
         let query = if any { DocumentQuery::any_of(wanted) } else { DocumentQuery::all_of(wanted) };
@@ -199,10 +230,40 @@ impl Search {
         let list = move |index: &Index| {
             let documents = index.documents(&query)?;
             let absent = documents.is_empty().then_some(&queries[..]);
-            Hinted::new((index.names(&documents)?, documents), index, &scope, absent)
+            Hinted::new((index.names(&documents)?, documents, index.clone()), index, &scope, absent)
         };
-        let (names, documents) = self.ask(py, false, list)?.warn(py)?;
-        documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?))).collect()
+        let (names, documents, index) = self.ask(py, false, list)?.warn(py)?;
+        let rows = documents.into_iter().zip(names).map(|(id, name)| Ok((id, decode(py, &name)?)));
+        Ok((rows.collect::<PyResult<_>>()?, Describer(index)))
+    }
+
+    /// Each row is a value, its hits and its documents.
+    fn count_by<'py>(
+        &self,
+        py: Python<'py>,
+        pattern: Text,
+        by: String,
+    ) -> PyResult<Vec<(Bound<'py, PyAny>, u64, u64)>> {
+        let (query, scope) = ([self.query(&pattern)], self.scope.clone());
+        let count = move |index: &Index| {
+            let groups = index.count_by(&query[0], &by)?;
+            let absent = groups.is_empty().then_some(&query[..]);
+            Hinted::new(groups, index, &scope, absent)
+        };
+        let loads = py.import("json")?.getattr("loads")?;
+        let row = |group: rosa_index::Group| {
+            let value = match group.value {
+                Some(FieldValue::Text(text)) => decode(py, &text)?,
+                Some(FieldValue::Json(json)) => loads.call1((json,))?,
+                None => py.None().into_bound(py),
+            };
+            Ok((value, group.count, group.documents))
+        };
+        self.ask(py, false, count)?.warn(py)?.into_iter().map(row).collect()
+    }
+
+    fn export(&self, py: Python<'_>, request: ExportRequest) -> PyResult<ExportTotals> {
+        request.run(py, self.index.clone(), self.scope.clone(), &self.stop)
     }
 
     fn grep(&self, py: Python<'_>, patterns: Vec<String>) -> PyResult<Rows> {

@@ -12,6 +12,8 @@ pub const MAX_HEAD_BYTES: usize = 64 << 10;
 pub const MAX_BATCH_PATTERNS: usize = 10_000;
 /// The patterns, or the globs, of any other request.
 pub const MAX_LIST_ITEMS: usize = 100;
+/// The conditions of a request.
+pub const MAX_CONDITIONS: usize = 16;
 /// The hits, matching lines or documents on one page.
 pub const MAX_PAGE_ITEMS: u64 = 1000;
 /// A page of hits or lines ends early once it holds this much text.

@@ -16,7 +16,7 @@ pub use building::{NewIndex, Resources};
 pub use input::{Decoding, Files, Input};
 pub use matching::Matching;
 pub use names::Holders;
-pub use query::{Asking, IndexArg, Limit, decode_hex};
+pub use query::{Asking, IndexArg, Limit, Sampling, decode_hex};
 pub use reading::Reading;
 pub use remote::{Grace, Remote};
 pub use selecting::{Selecting, with_listed};

@@ -83,3 +83,24 @@ impl Limit {
         }
     }
 }
+
+// The flags that choose hits at random.
+#[derive(clap::Args)]
+pub struct Sampling {
+    /// Print N of all the hits, chosen at random, in order
+    #[arg(long, value_name = "N", conflicts_with = "limit")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    pub sample: Option<u64>,
+
+    /// The same seed gives the same sample
+    #[arg(long, value_name = "S", default_value_t = 0, requires = "sample")]
+    pub seed: u64,
+}
+
+impl Sampling {
+    /// The true total, if the hits were a sample of it.
+    pub fn describe(&self, total: u64) -> Option<String> {
+        let size = self.sample.filter(|&size| size < total)?;
+        Some(format!("{size} of {total} hits, chosen at random with --seed {}", self.seed))
+    }
+}

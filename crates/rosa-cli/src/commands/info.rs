@@ -76,7 +76,11 @@ fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()
     if info.directory == DirectoryKind::CondensedBwt {
         write!(out, " ({}, {})", info.bitvectors, info.wavelet_bitvectors)?;
     }
-    writeln!(out, ", format {}", info.format_version)
+    writeln!(out, ", format {}", info.format_version)?;
+    if !info.fields.is_empty() {
+        writeln!(out, "kept fields: {}", Escaped(info.fields.join(", ").as_bytes()))?;
+    }
+    Ok(())
 }
 
 fn print_space(out: &mut Output, info: &Info) -> io::Result<()> {

@@ -5,7 +5,7 @@ use rosa_index::{Hit, Index, Label, Strand};
 use rosa_json::{Document, Inexact, text};
 use serde::Serialize;
 
-use crate::args::{Asking, IndexArg, Limit, Matching};
+use crate::args::{Asking, IndexArg, Limit, Matching, Sampling};
 use crate::failure::{Result, Status};
 use crate::names;
 use crate::output::{self, Escaped, Output, json_inside};
@@ -24,6 +24,7 @@ Examples:
   rosa locate genomes.rosa GATTACA
   rosa locate genomes.rosa -f primers.fa --both-strands --mismatches 2 --bed
   rosa locate books.rosa whale --limit 100 --json")]
+#[command(mut_arg("sample", |sample| sample.conflicts_with("file")))]
 pub struct Args {
     #[command(flatten)]
     index: IndexArg,
@@ -36,6 +37,9 @@ pub struct Args {
     /// the first
     #[arg(long, value_name = "N", default_value = "0")]
     limit: Limit,
+
+    #[command(flatten)]
+    sampling: Sampling,
 
     /// Print a JSON object for each hit
     #[arg(long)]
@@ -94,6 +98,9 @@ impl Args {
         let (mut shown, mut total, mut has_explained) = (0, 0, false);
         if let [query] = &typed_query[..] {
             let mut hits = index.locate(query)?.limit(self.limit.0);
+            if let Some(size) = self.sampling.sample {
+                hits = hits.sample(size, self.sampling.seed)?;
+            }
             shown =
                 self.print(&index, typed.as_slice(), hits.by_ref().map(|hit| Ok((0, hit?))), out)?;
             total = hits.total()?;
@@ -120,7 +127,8 @@ impl Args {
             refusal?;
         }
         if total > shown {
-            output::total(out, Limit(shown).describe(total))?;
+            let sampled = self.sampling.describe(total);
+            output::total(out, sampled.unwrap_or_else(|| Limit(shown).describe(total)))?;
         }
         Ok(Status::found(total > 0))
     }

@@ -6,7 +6,7 @@ use clap::ColorChoice;
 use rosa_index::{Label, Passage, SearchOptions, Strand};
 use rosa_json::Inexact;
 
-use crate::args::{Asking, IndexArg, Limit, Matching};
+use crate::args::{Asking, IndexArg, Limit, Matching, Sampling};
 use crate::failure::Result;
 use crate::names;
 use crate::output::{self, Escaped, Output};
@@ -25,6 +25,7 @@ const BATCH_BYTES: u64 = 4 << 20;
 Examples:
   rosa search books.rosa 'white whale'
   rosa search books.rosa Ishmael -C 200 --limit 3
+  rosa search web.rosa whale --where lang=en --sample 50
   rosa search books.rosa harpoon --limit 0 --json")]
 pub struct Args {
     #[command(flatten)]
@@ -40,6 +41,9 @@ pub struct Args {
     /// The most hits to print; 0 is all. They are the same each time, but need not be the first
     #[arg(long, value_name = "N", default_value = "20")]
     limit: Limit,
+
+    #[command(flatten)]
+    sampling: Sampling,
 
     /// When to use colour. auto is on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value_t)]
@@ -62,8 +66,12 @@ impl Args {
         let scope = self.matching.scope(&self.asking)?;
         let query = self.matching.query(&pattern, &scope)?;
         let index = self.asking.open(&self.index)?;
-        let options = SearchOptions::new().context(self.context).limit(self.limit.0);
+        let limit = self.sampling.sample.map_or(self.limit, Limit);
+        let options = SearchOptions::new().context(self.context).limit(limit.0);
         let mut passages = index.search(&query, &options.whole_characters(true))?;
+        if let Some(size) = self.sampling.sample {
+            passages = passages.sample(size, self.sampling.seed)?;
+        }
 
         let passage_bytes = self.context.saturating_mul(2).saturating_add(pattern.len() as u64);
         let batch = (BATCH_BYTES / passage_bytes).clamp(1, BATCH_PASSAGES) as usize;
@@ -91,7 +99,7 @@ impl Args {
         // The total may take a search, and the hits should not wait for that.
         out.flush()?;
         let total = passages.total()?;
-        output::total(out, self.limit.describe(total))?;
+        output::total(out, self.sampling.describe(total).unwrap_or_else(|| limit.describe(total)))?;
         output::status(total > 0, &index, &scope, &[query])
     }
 }

@@ -8,6 +8,7 @@ mod changes;
 mod cluster;
 mod commands;
 mod errors;
+mod fields;
 mod guide;
 mod inputs;
 mod modes;

@@ -9,6 +9,7 @@ use super::page_cursor::PageCursor;
 use super::pattern::{Finder, Goal};
 use super::place::Place;
 use super::query::Query;
+use super::sample;
 use super::sweep::{Statistics, Sweep};
 use crate::storage::reads::run;
 use crate::{Index, Result};
@@ -25,6 +26,7 @@ const MANY_HITS: u64 = 1 << 12;
 /// | For | Use |
 /// |---|---|
 /// | Any N hits, at the least cost | [`limit`](Self::limit) |
+/// | N at random | [`sample`](Self::sample) |
 /// | The first N | [`Iterator::take`] |
 /// | A page at a time | [`after`](Self::after), `limit` and [`cursor`](Self::cursor) |
 ///
@@ -58,6 +60,8 @@ pub struct Hits {
 enum Engine {
     Exact(ExactListing),
     Planned(Box<Sweep<Finder>>),
+    /// All the hits are ready.
+    Sampled,
 }
 
 impl Engine {
@@ -159,6 +163,45 @@ impl Hits {
         })
     }
 
+    /// Gives `size` of all the query's hits, or all if there are no more. Every choice of so many is
+    /// as likely as any other. They come in order, and are the same for the same seed and index.
+    ///
+    /// For a plain pattern, the cost follows `size`. Any other query lists all its hits for it.
+    ///
+    /// ```
+    /// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
+    /// # builder.add_document("shore.txt", "she sells sea shells")?;
+    /// # let index = builder.finish_and_open()?;
+    /// let sample = index.locate("s")?.sample(2, 1851)?;
+    /// assert_eq!((sample.total()?, sample.count()), (6, 2));
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or finds damage, or the query's context stops it.
+    pub fn sample(self, size: u64, seed: u64) -> Result<Self> {
+        let mut all = Self::new(&self.index, self.query)?;
+        let (mut hits, total) = match all.known_total() {
+            // A large share of the hits is drawn more quickly from a list.
+            Some(total) if size <= total / 4 => {
+                (sample::from_slots(&all.index, &all.query.pattern, total, size, seed)?, total)
+            }
+            _ => sample::from_listing(std::iter::from_fn(|| all.next_indexed()), size, seed)?,
+        };
+        hits.sort_unstable();
+        let (engine, ready, allowed) = (Engine::Sampled, hits.into_iter(), self.allowed);
+        Ok(Self {
+            engine,
+            total: total.into(),
+            found: ready.len() as u64,
+            ready,
+            allowed,
+            last: None,
+            ..all
+        })
+    }
+
     /// Leaves many hits to the planner, which scans on all threads where that is quicker.
     pub(super) fn in_parallel(self) -> Self {
         match self.known_total().is_some_and(|total| total > MANY_HITS) {
@@ -249,6 +292,7 @@ impl Hits {
                     batch.map(|hits| Some(hits).filter(|hits| !hits.is_empty()))
                 }
                 Engine::Planned(sweep) => sweep.next(),
+                Engine::Sampled => Ok(None),
             };
             let Some(mut hits) = batch.inspect_err(|_| self.failed = true)? else {
                 if self.start.is_first() {
@@ -276,7 +320,11 @@ impl Iterator for Hits {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let most = self.known_total().unwrap_or(u64::MAX).min(self.allowed);
+        let most = match self.engine {
+            Engine::Sampled => self.ready.len() as u64,
+            _ => self.known_total().unwrap_or(u64::MAX),
+        };
+        let most = most.min(self.allowed);
         // An error may come in place of the end.
         (0, usize::try_from(most).ok().and_then(|most| most.checked_add(1)))
     }

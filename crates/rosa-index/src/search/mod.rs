@@ -25,6 +25,7 @@ mod paths;
 mod pattern;
 mod place;
 mod query;
+mod sample;
 mod scope;
 mod shown;
 mod sweep;

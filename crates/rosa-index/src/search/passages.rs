@@ -213,6 +213,15 @@ impl Passages {
         Ok(Self::new(self.hits.after(cursor)?, self.options))
     }
 
+    /// As [`Hits::sample`].
+    ///
+    /// # Errors
+    ///
+    /// If a read fails or finds damage, or the query's context stops it.
+    pub fn sample(self, size: u64, seed: u64) -> Result<Self> {
+        Ok(Self::new(self.hits.sample(size, seed)?, self.options))
+    }
+
     /// As [`Hits::cursor`].
     ///
     /// # Errors

@@ -31,6 +31,7 @@ impl Place {
 /// need no search.
 pub(super) struct Piece<'a> {
     placed: &'a PlacedShard,
+    pub number: u64,
     pub positions: Range<u64>,
     /// Whether its document is still in the index. If not, its places mean nothing.
     pub is_live: bool,
@@ -45,7 +46,7 @@ impl<'a> Piece<'a> {
             document: placed.numbering.document_of(number),
             offset: placed.offset_of(number),
         };
-        Self { placed, positions, is_live: !placed.numbering.dead.contains(number), start }
+        Self { placed, number, positions, is_live: !placed.numbering.dead.contains(number), start }
     }
 
     /// Becomes the piece at `position`, and returns whether that is another one.

@@ -119,7 +119,8 @@ impl Scope {
     /// A condition is `FIELD OP VALUE`. The field is `name`, `file` or the dotted path of a kept field.
     /// OP is one of `=`, `!=`, `<`, `<=`, `>`, `>=` and `~`, which searches for a regular expression.
     /// Numbers compare as numbers and strings by their bytes, and a value in quotes is a string. On a
-    /// list, any item may satisfy the condition. A missing field satisfies only `!=`.
+    /// list, any item may satisfy the condition. A missing field satisfies only `!=`. With `~REGEX`
+    /// after a value in double quotes, the expression's first capture is compared.
     ///
     /// ```
     /// use rosa_index::{Builder, Query, Scope};

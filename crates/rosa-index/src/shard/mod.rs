@@ -9,6 +9,7 @@ pub(crate) mod format;
 mod opening;
 mod positions;
 mod selection;
+mod slots;
 pub(crate) mod text;
 pub(crate) mod workers;
 
@@ -16,3 +17,4 @@ pub(crate) use cursor::Cursor;
 pub(crate) use opening::Shard;
 pub(crate) use positions::Positions;
 pub(crate) use selection::Selection;
+pub(crate) use slots::Slots;

@@ -346,3 +346,30 @@ fn a_list_of_names_is_lines_or_our_rows() {
     assert!(named(none(), "gone").unwrap_err().contains("no document is named"));
     assert!(named(none(), "{\"id\":\"1\"}").unwrap_err().contains("list: line 1: the row has no"));
 }
+
+#[test]
+fn a_name_or_a_file_is_found_without_reading_every_label() {
+    let storage = Arc::new(MemoryStorage::new());
+    let options = inspect::miniature(BuildOptions::new().threads(1));
+    let mut builder = Builder::with_storage(storage.clone(), options.clone()).unwrap();
+    for number in 0..1000 {
+        let file = format!("{}.zip/{}", number / 10, number / 5);
+        let origin = rosa_index::Origin::new(file.as_bytes()).in_archive(file.find('/').unwrap());
+        builder.start_file(origin).unwrap();
+        builder.add_document(format!("n{}", number % 990), "t").unwrap();
+    }
+    builder.finish().unwrap();
+    let index = OpenOptions::new().read_cache(0).open_storage(storage.clone()).unwrap();
+    let named = |names: DocumentNames| {
+        index.with_context(rosa_index::QueryContext::new().read_budget(6)).named(names.all(true))
+    };
+    for number in 0..990 {
+        let found = named(DocumentNames::new([format!("n{number}")])).unwrap();
+        assert!(found.into_iter().eq((number..1000).step_by(990)));
+    }
+    assert!(named(DocumentNames::default().file("7.zip")).unwrap().into_iter().eq(70..80));
+    assert!(named(DocumentNames::default().file("7.zip/15")).unwrap().into_iter().eq(75..80));
+    assert!(named(DocumentNames::new(["n990"])).unwrap_err().to_string().contains("no document"));
+    assert!(index.info().disk.iter().any(|part| part.name == "name_table"));
+    assert!(verify(storage, VerifyDepth::Deep.with(&options)).unwrap().problems.is_empty());
+}

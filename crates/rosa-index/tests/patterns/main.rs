@@ -4,4 +4,5 @@ mod expressions;
 mod fields;
 mod inexact;
 mod planning;
+mod sampling;
 mod support;

@@ -5,14 +5,18 @@ the `ray` extra, builds on a cluster.
 """
 
 from rosa._build import add, build, build_documents, merge, remove
+from rosa._fields import Exported, Group
 from rosa._index import Index
 from rosa._native import VERSION as _VERSION
 from rosa._patterns import Line, LineCount, Lines, Match, MatchCount
-from rosa._results import Document, Hit, Hits, Overlap, Passage, Span, Summary
+from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span, Summary
 from rosa._serve import Server, serve
 
 __all__ = [
     "Document",
+    "Documents",
+    "Exported",
+    "Group",
     "Hit",
     "Hits",
     "Index",

@@ -49,12 +49,18 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
 
 
 def build_documents(
-    documents: Iterable[str | bytes | tuple[str | bytes, str | bytes]],
+    documents: Iterable[
+        str
+        | bytes
+        | tuple[str | bytes, str | bytes]
+        | tuple[str | bytes, str | bytes, Mapping[str, Any]]
+    ],
     path: Path,
     **options: Unpack[NewIndexOptions],
 ) -> Summary:
     """Index texts or `(name, text)` pairs, which are streamed and need not fit in memory.
 
+    A third item is a dict of fields to keep.
     A text with no name is named by its number. If `documents` raises, nothing is published and the
     exception comes through. The options are those of `build` for the index and the work.
     """

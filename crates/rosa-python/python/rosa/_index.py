@@ -8,13 +8,15 @@ import os
 import pathlib
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, AnyStr, Literal
+from typing import IO, TYPE_CHECKING, Any, AnyStr, Literal
 
+from rosa._fields import Exported, Group, export
 from rosa._native import Reader, Search, is_url
 from rosa._options import ChangeOptions, Path, ReportOptions, environment, listed, native, size
 from rosa._patterns import (
     CountOptions,
     GrepOptions,
+    HitOptions,
     Line,
     LineCount,
     Lines,
@@ -24,7 +26,7 @@ from rosa._patterns import (
     line,
 )
 from rosa._report import Queries, report
-from rosa._results import Document, Hit, Hits, Overlap, Passage, Span
+from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -124,21 +126,31 @@ class Index:
         batches = _batches(patterns, "count_many", "count")
         return [count for batch in batches for count in search.count_many(batch)]
 
+    def count_by(
+        self, pattern: str | bytes, by: str, **options: Unpack[MatchOptions]
+    ) -> list[Group]:
+        """The hits of `pattern` for each value of a field, most first.
+
+        `by` is "name", "file" or a kept field. "FIELD~REGEX" groups by the first capture.
+        """
+        return [Group(*row) for row in self._search(options, "count_by").count_by(pattern, by)]
+
     def locate(
         self,
         pattern: str | bytes,
         *,
         limit: int | None = None,
         cursor: str | None = None,
-        **options: Unpack[MatchOptions],
+        **options: Unpack[HitOptions],
     ) -> Hits[Hit]:
         """The occurrences of `pattern`, in order of document and offset.
 
         With a `limit`, the cost follows it and not the total. The hits are then still in order and
         the same each time, but need not be the first ones. For pages, give `cursor=""`, and then
-        the `cursor` of the page before.
+        the `cursor` of the page before. `sample=N` gives N of all the hits at random instead, and
+        the same ones for the same `seed`.
         """
-        rows = self._search(options, "locate").locate(pattern, limit, cursor, is_detailed=False)
+        rows = self._search(options, "locate", HitOptions).locate(pattern, limit, cursor, is_detailed=False)
         return Hits(rows, Hit._make)
 
     def search(
@@ -148,14 +160,14 @@ class Index:
         context: int = 40,
         limit: int | None = None,
         cursor: str | None = None,
-        **options: Unpack[MatchOptions],
+        **options: Unpack[HitOptions],
     ) -> Hits[Passage[AnyStr]]:
         """As `locate`, with `context` bytes on each side of each hit.
 
         The text has the pattern's type. For a `str`, the context grows to whole characters.
         """
         is_str = isinstance(pattern, str)
-        rows = self._search(options, "search").search(pattern, limit, cursor, context, is_str)
+        rows = self._search(options, "search", HitOptions).search(pattern, limit, cursor, context, is_str)
         return Hits(rows, lambda row: Passage(*_decoded(row) if is_str else row))
 
     def docs(
@@ -164,10 +176,10 @@ class Index:
         any: bool = False,
         without: str | bytes | Iterable[str | bytes] = (),
         **options: Unpack[MatchOptions],
-    ) -> list[Document]:
+    ) -> Documents:
         """The documents that hold all of `patterns`, or `any` of them, and none of `without`."""
-        rows = self._search(options, "docs").docs(patterns, any, listed(without))
-        return [Document(*row) for row in rows]
+        rows, describer = self._search(options, "docs").docs(patterns, any, listed(without))
+        return Documents(map(Document._make, rows), describer)
 
     def matches(
         self,
@@ -175,15 +187,16 @@ class Index:
         *,
         limit: int | None = None,
         cursor: str | None = None,
-        **options: Unpack[MatchOptions],
+        **options: Unpack[HitOptions],
     ) -> Hits[Match]:
         """As `locate`, and each hit also has its length, mismatches and strand.
 
         `ignore_case` follows Unicode. `mismatches` lets up to 3 bytes differ. `both_strands` also
         finds the reverse complement, and `iupac` lets codes such as `R` match their bases. `glob`
-        chooses documents by name, and `start` is a document and offset before which nothing counts.
+        chooses documents by name, and `where` by conditions such as "year>=2020". `start` is
+        a document and offset before which nothing counts.
         """
-        rows = self._search(options, "matches").locate(pattern, limit, cursor, is_detailed=True)
+        rows = self._search(options, "matches", HitOptions).locate(pattern, limit, cursor, is_detailed=True)
         return Hits(rows, lambda row: Match._make(row[:-1]))
 
     def matches_many(
@@ -264,6 +277,32 @@ class Index:
     def file(self, document: int) -> str | None:
         """The file that a document came from, if the index knows it."""
         return self._reader.file(self._checked(document))
+
+    def fields(self, document: int) -> dict[str, Any]:
+        """A document's kept fields."""
+        [(_, kept)] = self._reader.describer().describe([self._checked(document)])
+        fields: dict[str, Any] = json.loads(kept or "{}")
+        return fields
+
+    def export(
+        self,
+        to: Path | IO[bytes],
+        *,
+        where: str | Iterable[str] | None = None,
+        glob: str | Iterable[str] | None = None,
+        without: str | bytes | os.PathLike[str] | Iterable[Any] = (),
+        ignore_missing: bool = False,
+        file_size: int | str | None = None,
+    ) -> Exported:
+        """Write the selected documents as JSON Lines with `id`, `text` and their kept fields.
+
+        `to` is a binary file object, or a new or empty folder, which gets zstd files that each hold
+        about `file_size` of JSON. `without` has the documents to leave out: names, results, rows
+        with `name` and `file`, or a `pathlib.Path` of a file that lists them. A name that the index
+        lacks raises `KeyError`, unless `ignore_missing`.
+        """
+        search = self._search({"where": where, "glob": glob}, "export")
+        return export(search, to, without, ignore_missing, file_size)
 
     def documents_named(self, name: str | bytes) -> list[int]:
         """The ids of the documents with this name, or `KeyError`. It reads all the names."""

@@ -124,7 +124,7 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
     result = {name: value for name, value in options.items() if value is not None}
     for name in result.keys() & {"memory", "shard_size", "task_size"}:
         result[name] = size(name, result[name])
-    for name in result.keys() & {"type", "field", "keep", "glob", "exclude"}:
+    for name in result.keys() & {"type", "field", "keep", "glob", "where", "exclude"}:
         if not isinstance(result[name], Iterable):
             raise TypeError(f"{name}: expected str, not {type(result[name]).__name__}")
         result[name] = listed(result[name])

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, chain
 from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 
+from rosa import _fields
 from rosa._native import Rows
 
 _T = TypeVar("_T", covariant=True)
@@ -15,6 +16,7 @@ AnyPath = str | bytes | os.PathLike[str]
 
 class ScopeOptions(TypedDict, total=False):
     glob: str | Iterable[str] | None
+    where: str | Iterable[str] | None
     start: tuple[int, int] | None
     threads: int | None
 
@@ -24,6 +26,11 @@ class MatchOptions(ScopeOptions, total=False):
     mismatches: int
     both_strands: bool
     iupac: bool
+
+
+class HitOptions(MatchOptions, total=False):
+    sample: int | None
+    seed: int | None
 
 
 class RegexOptions(ScopeOptions, total=False):
@@ -102,6 +109,11 @@ class Lines(Iterator[_T]):
 
     def __next__(self) -> _T:
         return next(self._items)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The remaining results as flat dicts, with each one's `file` and fields, for pandas."""
+        results = list(self)
+        return _fields.rows(results, self._rows.describer())
 
     @property
     def statistics(self) -> dict[str, Any]:

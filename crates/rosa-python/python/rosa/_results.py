@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, AnyStr, Generic, Literal, NamedTuple, TypeVar
 
-from rosa._native import Rows
+from rosa import _fields
+from rosa._native import Describer, Rows
 
 _T = TypeVar("_T", covariant=True)
 
@@ -17,6 +18,22 @@ class Document(NamedTuple):
 
     document: int
     name: str
+
+
+class Documents(list[Document]):
+    """A list of documents."""
+
+    def __init__(self, documents: Iterable[Document], describer: Describer) -> None:
+        super().__init__(documents)
+        self._describer = describer
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The documents as flat dicts, with each one's `file` and fields, for pandas."""
+        return _fields.rows(self, self._describer)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # An open index is not part of a pickle.
+        return list, (list(self),)
 
 
 class Hit(NamedTuple):
@@ -64,6 +81,11 @@ class Hits(Iterator[_T]):
         if inspect.getgeneratorstate(self._items) != inspect.GEN_CLOSED:
             raise ValueError("take all the hits of a page before its cursor")
         return self._rows.cursor()
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The remaining results as flat dicts, with each one's `file` and fields, for pandas."""
+        results = list(self)
+        return _fields.rows(results, self._rows.describer())
 
     def __next__(self) -> _T:
         return next(self._items)

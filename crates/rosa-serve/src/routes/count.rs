@@ -21,9 +21,7 @@ pub(super) const ONE: Route = Route {
     summary: "Count the occurrences of a pattern",
     parameters: &[&[PATTERN], MATCHING],
     lane: |arguments| match arguments.text("pattern").map_or(0, <[u8]>::len) {
-        ..=LONGEST_LOOKUP
-            if !shared::is_inexact(arguments) && arguments.texts("glob").is_empty() =>
-        {
+        ..=LONGEST_LOOKUP if !shared::is_inexact(arguments) && !shared::is_filtered(arguments) => {
             Lane::Lookup
         }
         _ => shared::lane_for_hits(arguments),

@@ -58,7 +58,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
 
     let rest = &all[all.partition_point(|&document| document < cursor.document())..];
     let (page, later) = rest.split_at(rest.len().min(arguments.number("limit") as usize));
-    let labels = index.labels(page.iter().copied())?;
+    let labels = index.labels_with_fields(page.iter().copied())?;
     Ok(to_json(&Page {
         total: all.len() as u64,
         documents: page.iter().map(|&id| Document::new(id, labels.get(id))).collect(),

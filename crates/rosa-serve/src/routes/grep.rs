@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{PageEnd, Question, Route};
-use super::shared::{self, GLOB, IGNORE_CASE, PAGING};
+use super::shared::{self, GLOB, IGNORE_CASE, PAGING, WHERE};
 use super::text::character_start;
 use crate::arguments::Arguments;
 use crate::lanes::Lane;
@@ -39,6 +39,7 @@ pub(super) const MATCHING: &[Parameter] = &[
     Parameter::flag("invert_match", "Select the lines that do not match."),
     Parameter::flag("crlf", "Take \\r\\n for a line end too, so that $ matches before it."),
     GLOB,
+    WHERE,
     Parameter::texts("path", MAX_LIST_ITEMS, "Search only the files at or under these paths."),
     Parameter::texts(
         "type",

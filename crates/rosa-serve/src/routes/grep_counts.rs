@@ -73,7 +73,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let next = page.get(limit).map(|&(document, _)| index.cursor_at(document, 0));
     page.truncate(limit);
 
-    let labels = index.labels(page.iter().map(|&(document, _)| document))?;
+    let labels = index.labels_with_fields(page.iter().map(|&(document, _)| document))?;
     let counted = |&(id, count)| Counted { document: Document::new(id, labels.get(id)), count };
     Ok(to_json(&Page {
         documents: page.iter().map(counted).collect(),

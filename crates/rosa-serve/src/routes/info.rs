@@ -46,6 +46,8 @@ struct MainFields {
     profile: String,
     /// Whether queries ignore the case of ASCII letters.
     fold_case: bool,
+    /// The dotted paths of the kept fields.
+    fields: Vec<String>,
     /// Whether queries ignore case, punctuation and spacing.
     normalize: bool,
     /// The present state of the index. It differs after any change.

@@ -1,6 +1,7 @@
 //! The queries of the API. Each module has a route's parameters, its answer's fields and its work.
 
 mod count;
+mod count_by;
 mod docs;
 mod grep;
 mod grep_counts;
@@ -20,6 +21,7 @@ pub(crate) use shared::wanted_version;
 pub(crate) const ROUTES: &[Route] = &[
     count::ONE,
     count::MANY,
+    count_by::ROUTE,
     search::ROUTE,
     grep::ROUTE,
     grep_counts::ROUTE,

@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
-use super::shared::{self, GLOB, HEX, IGNORE_CASE, PATTERN};
+use super::shared::{self, GLOB, HEX, IGNORE_CASE, PATTERN, WHERE};
 use crate::parameters::Parameter;
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
@@ -31,6 +31,7 @@ pub(super) const ROUTE: Route = Route {
         HEX,
         IGNORE_CASE,
         GLOB,
+        WHERE,
         Parameter::number(
             "characters",
             [1, 100],

@@ -86,7 +86,7 @@ impl<'a> Question<'a> {
 
 #[derive(Serialize, JsonSchema)]
 pub(crate) struct Advice {
-    /// If nothing was found, a likely reason: the globs select no document, or `iupac` is missing.
+    /// If nothing was found, a likely reason: the filters select no document, or `iupac` is missing.
     #[serde(skip_serializing_if = "Option::is_none")]
     hint: Option<String>,
 }

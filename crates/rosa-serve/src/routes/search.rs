@@ -6,9 +6,9 @@ use serde::Serialize;
 
 use super::route::{PageEnd, Question, Route};
 use super::shared::{self, MATCHING, PAGING, PATTERN};
-use crate::limits::MAX_CONTEXT_BYTES;
-use crate::parameters::Parameter;
-use crate::refusal::Result;
+use crate::limits::{MAX_CONTEXT_BYTES, MAX_PAGE_ITEMS};
+use crate::parameters::{LARGEST_NUMBER, Parameter};
+use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
 
 pub(super) const ROUTE: Route = Route {
@@ -24,6 +24,18 @@ pub(super) const ROUTE: Route = Route {
                 [0, MAX_CONTEXT_BYTES],
                 Some(40),
                 "The bytes on each side of a hit. They are widened to whole characters.",
+            ),
+            Parameter::number(
+                "sample",
+                [1, MAX_PAGE_ITEMS],
+                None,
+                "Give this many of all the hits, chosen at random, on one page.",
+            ),
+            Parameter::number(
+                "seed",
+                [0, LARGEST_NUMBER],
+                Some(0),
+                "The same seed gives the same sample.",
             ),
         ],
         MATCHING,
@@ -50,17 +62,29 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let pattern = shared::patterns(arguments, "pattern")?;
     let query = shared::queries(arguments, &pattern, shared::scope(arguments)?).remove(0);
     let options = SearchOptions::new().context(arguments.number("context")).whole_characters(true);
-    let mut passages =
-        index.search(&query, &options.limit(arguments.number("limit")))?.after(*cursor)?;
+    let sample = arguments.given_number("sample");
+    let is_paged =
+        arguments.given_number("limit").is_some() || shared::cursor(arguments)?.is_some();
+    let mut passages = match sample {
+        Some(_) if is_paged => {
+            return Err(Refusal::bad_request("`sample` goes with neither `limit` nor `cursor`"));
+        }
+        Some(size) => index.search(&query, &options)?.sample(size, arguments.number("seed"))?,
+        None if arguments.given_number("seed").is_some() => {
+            return Err(Refusal::bad_request("`seed` needs `sample`"));
+        }
+        None => index.search(&query, &options.limit(arguments.number("limit")))?.after(*cursor)?,
+    };
 
+    // A sample that ended early would favour the first documents.
     let (mut found, mut bytes) = (Vec::new(), 0);
-    while !question.is_page_full(found.len(), bytes)
+    while (sample.is_some() || !question.is_page_full(found.len(), bytes))
         && let Some(passage) = passages.next().transpose()?
     {
         bytes += passage.before.len() + passage.matched.len() + passage.after.len();
         found.push(passage);
     }
-    let labels = index.labels(found.iter().map(|passage| passage.document))?;
+    let labels = index.labels_with_fields(found.iter().map(|passage| passage.document))?;
     let hits = found.iter().map(|passage| {
         let inexact = shared::is_inexact(arguments).then(|| Inexact::new(&passage.hit()));
         Passage::new(labels.get(passage.document), passage, inexact)

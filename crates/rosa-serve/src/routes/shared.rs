@@ -5,7 +5,7 @@ use rosa_index::{PageCursor, Query, Scope};
 
 use crate::arguments::Arguments;
 use crate::lanes::Lane;
-use crate::limits::{MAX_LIST_ITEMS, MAX_PAGE_ITEMS};
+use crate::limits::{MAX_CONDITIONS, MAX_LIST_ITEMS, MAX_PAGE_ITEMS};
 use crate::parameters::Parameter;
 use crate::refusal::{Refusal, Result};
 
@@ -20,11 +20,17 @@ pub(super) const GLOB: Parameter = Parameter::texts(
     MAX_LIST_ITEMS,
     "Search only the documents whose names match. A leading ! leaves them out.",
 );
+pub(super) const WHERE: Parameter = Parameter::texts(
+    "where",
+    MAX_CONDITIONS,
+    "Search only the documents that satisfy each FIELD OP VALUE, such as lang=en or year>=2020.",
+);
 
 pub(super) const MATCHING: &[Parameter] = &[
     HEX,
     IGNORE_CASE,
     GLOB,
+    WHERE,
     Parameter::number(
         "mismatches",
         [0, MAX_MISMATCHES as u64],
@@ -73,9 +79,14 @@ pub(super) fn lane_for_hits(arguments: &Arguments) -> Lane {
     if is_inexact(arguments) { Lane::Scan } else { Lane::Listing }
 }
 
-/// The documents that `glob` chooses.
+/// The documents that `glob` and `where` choose.
 pub(super) fn scope(arguments: &Arguments) -> Result<Scope> {
-    Ok(Scope::new().globs(arguments.strings("glob")?)?)
+    Ok(Scope::new().globs(arguments.strings("glob")?)?.conditions(arguments.strings("where")?)?)
+}
+
+/// Whether only some documents are searched.
+pub(super) fn is_filtered(arguments: &Arguments) -> bool {
+    ["glob", "where"].iter().any(|name| !arguments.texts(name).is_empty())
 }
 
 /// A query in `scope` for each of `patterns`.

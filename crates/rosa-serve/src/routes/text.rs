@@ -112,7 +112,7 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         place if arguments.flag("whole_characters") => character_start(&bytes, place),
         place => place,
     });
-    let labels = index.labels([document])?;
+    let labels = index.labels_with_fields([document])?;
     Ok(to_json(&Extract {
         document: Document::new(document, labels.get(document)),
         namesakes: (documents.len() > 1).then(|| &documents[..documents.len().min(MAX_LIST_ITEMS)]),

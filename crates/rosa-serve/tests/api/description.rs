@@ -24,7 +24,11 @@ fn check(value: &Value, schema: &Value, place: &str) {
             "object"
         }
     };
-    assert!(schema["type"].to_string().contains(kind), "{place} is {kind}, against {schema}");
+    let takes_any = schema.is_object() && schema["type"].is_null();
+    assert!(
+        takes_any || schema["type"].to_string().contains(kind),
+        "{place} is {kind}, against {schema}"
+    );
 }
 
 #[test]
@@ -38,6 +42,7 @@ fn answers_are_as_described() {
         ("search", "pattern=ells&mismatches=1&limit=1"),
         ("grep", "pattern=ells&context=1&count"),
         ("grep_counts", "pattern=ells&include_zero&limit=2"),
+        ("count_by", "pattern=ells&by=name"),
         ("docs", "limit=1"),
         ("text", "document=2"),
         ("overlap", "text=sea+shells&min_length=4&sources=2"),

@@ -4,6 +4,7 @@ mod access;
 mod answers;
 mod changes;
 mod description;
+mod fields;
 mod load;
 mod names;
 mod next;

@@ -12,7 +12,7 @@ use super::patterns;
 use super::style::Style;
 use super::types::Types;
 
-use crate::args::{IndexArg, Reading, thread_count};
+use crate::args::{IndexArg, Reading, Selecting, thread_count};
 use crate::failure::Result;
 
 /// Print the lines that match a regular expression, as ripgrep does
@@ -87,9 +87,8 @@ pub struct Args {
     #[arg(long)]
     pub(super) crlf: bool,
 
-    /// Search only the documents whose names match; a leading ! leaves them out. Can be repeated
-    #[arg(short, long)]
-    glob: Vec<String>,
+    #[command(flatten)]
+    selecting: Selecting,
 
     #[command(flatten)]
     types: Types,
@@ -223,7 +222,7 @@ impl Args {
 
     /// The scope, apart from the paths.
     pub(super) fn scope(&self) -> Result<Scope> {
-        let scope = Scope::new().globs(&self.glob)?.types(&self.types.0)?;
+        let scope = self.selecting.scope()?.types(&self.types.0)?;
         Ok(scope.threads(self.threads.unwrap_or(0)))
     }
 

@@ -81,7 +81,7 @@ impl Index {
     }
 
     /// The offsets of the matches that start in shard `number` and end in a later one.
-    pub(super) async fn crossing_hits(
+    pub(in crate::search) async fn crossing_hits(
         &self,
         number: usize,
         pattern: &[u8],

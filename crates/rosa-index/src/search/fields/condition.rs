@@ -31,8 +31,17 @@ pub(in crate::search) struct Condition {
 
 #[derive(Debug, Clone)]
 enum Test {
-    Compare { passing: &'static [Ordering], operand: Operand },
+    Compare {
+        passing: &'static [Ordering],
+        operand: Operand,
+    },
     Search(Regex),
+    /// Compares what an expression captures: `url="a.org"~//([^/]+)`.
+    Capture {
+        passing: &'static [Ordering],
+        operand: String,
+        regex: Regex,
+    },
 }
 
 /// What follows an operator, as each type of value sees it.
@@ -94,7 +103,12 @@ impl Condition {
         if operand.is_empty() || operand.starts_with(OPERATOR_CHARACTERS) {
             return Err(bad());
         }
-        let test = Test::Compare { passing, operand: Operand::new(operand) };
+        let test = match field::split_off_string(operand) {
+            Some((operand, rest)) if rest.starts_with('~') => {
+                Test::Capture { passing, operand, regex: field::regex(rest[1..].trim())? }
+            }
+            _ => Test::Compare { passing, operand: Operand::new(operand) },
+        };
         Ok(Self { field, test, passes_otherwise: operator == "!=" })
     }
 
@@ -153,6 +167,12 @@ impl Condition {
                 passing.contains(&text.cmp(operand.text.as_bytes()))
             }
             Test::Search(regex) => regex.is_match(text),
+            Test::Capture { passing, operand, regex } => {
+                let captured = field::captured(regex, &mut regex.create_captures(), text);
+                captured.map_or(self.passes_otherwise, |it| {
+                    passing.contains(&it.cmp(operand.as_bytes()))
+                })
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! The name of a field, as a user writes it.
 
 use regex_automata::meta::Regex;
+use regex_automata::util::captures::Captures;
 use regex_automata::util::syntax;
 
 use crate::limits::{self, MAX_FIELD_REGEX_BYTES};
@@ -48,9 +49,7 @@ impl Field {
     pub fn split_off(text: &str) -> Option<(Self, &str)> {
         let text = text.trim_start();
         if text.starts_with('"') {
-            let mut strings = serde_json::Deserializer::from_str(text).into_iter();
-            let path = strings.next()?.ok()?;
-            return Some((Self::Kept(path), text[strings.byte_offset()..].trim_start()));
+            return split_off_string(text).map(|(path, rest)| (Self::Kept(path), rest));
         }
         let (name, rest) = text.split_at(text.find(OPERATOR_CHARACTERS).unwrap_or(text.len()));
         let name = name.trim_end();
@@ -77,6 +76,12 @@ impl Field {
             _ => Ok(()),
         }
     }
+}
+
+/// The JSON string with which `text` starts, and the rest.
+pub(super) fn split_off_string(text: &str) -> Option<(String, &str)> {
+    let mut strings = serde_json::Deserializer::from_str(text).into_iter();
+    Some((strings.next()?.ok()?, text[strings.byte_offset()..].trim_start()))
 }
 
 fn unknown(path: &str, index: &Index) -> Error {
@@ -106,4 +111,16 @@ pub(super) fn regex(expression: &str) -> Result<Regex> {
         };
         Error::invalid(format!("bad regular expression '{expression}': {cause}"))
     })
+}
+
+/// The first capture of `regex` in `text`, or the whole match if it has no group.
+pub(super) fn captured<'a>(
+    regex: &Regex,
+    captures: &mut Captures,
+    text: &'a [u8],
+) -> Option<&'a [u8]> {
+    regex.captures(text, captures);
+    let first = usize::from(captures.group_len() > 1);
+    let span = (first..captures.group_len()).find_map(|group| captures.get_group(group))?;
+    Some(&text[span.range()])
 }

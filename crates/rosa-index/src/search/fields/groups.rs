@@ -51,6 +51,21 @@ pub struct Group {
     pub documents: u64,
 }
 
+impl Group {
+    /// A [condition](crate::Scope::conditions) that selects the documents with this value, if the hits
+    /// were counted `by` this. There is none for a missing value, an object or text that is not UTF-8.
+    pub fn condition(&self, by: &str) -> Option<String> {
+        let (_, capture) = Field::split_off(by)?;
+        let value = match self.value.as_ref()? {
+            FieldValue::Text(text) => {
+                serde_json::Value::from(str::from_utf8(text).ok()?).to_string()
+            }
+            FieldValue::Json(json) => Some(json).filter(|json| !json.starts_with('{'))?.clone(),
+        };
+        Some(format!("{}={value}{capture}", by[..by.len() - capture.len()].trim()))
+    }
+}
+
 impl Index {
     /// The hits of `query` for each value of a field, most first, and then in order of value.
     ///
@@ -132,10 +147,7 @@ struct Keys<'a> {
 impl Keys<'_> {
     fn number(&mut self, mut bytes: &[u8], mut is_text: bool) -> Option<usize> {
         if let Some((regex, captures)) = &mut self.capture {
-            regex.captures(bytes, captures);
-            let mut inner = (1..captures.group_len()).filter_map(|group| captures.get_group(group));
-            let span = if captures.group_len() > 1 { inner.next() } else { captures.get_group(0) };
-            (bytes, is_text) = (&bytes[span?.range()], true);
+            (bytes, is_text) = (field::captured(regex, captures, bytes)?, true);
         }
         let next = 1 + self.texts.len() + self.others.len();
         let numbers = if is_text { &mut self.texts } else { &mut self.others };

@@ -103,7 +103,9 @@ impl<'a> Collector<'a> {
             self.count = 0;
         }
         // The empty rest after a document's last line end does not count as a line.
-        self.piece.positions.contains(&position) && self.count < self.searcher.max_count
+        self.piece.positions.contains(&position)
+            && self.site.covers(&self.piece)
+            && self.count < self.searcher.max_count
     }
 
     fn unsettled(&mut self, position: u64) {

@@ -115,7 +115,8 @@ fn within_pieces(site: &Site<'_>, found: &[TextMatch]) -> Vec<Hit> {
     let Some(first) = found.first() else { return Vec::new() };
     let mut piece = Piece::at(site.placed(), first.position);
     let hit = |found: &TextMatch| {
-        Some(found.at(piece.place_match(found.position, found.fit.length.into())?))
+        let place = piece.place_match(found.position, found.fit.length.into())?;
+        site.covers(&piece).then(|| found.at(place))
     };
     found.iter().filter_map(hit).collect()
 }

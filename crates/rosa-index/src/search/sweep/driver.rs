@@ -110,7 +110,7 @@ impl<S: Searcher> Sweep<S> {
             };
             match &work {
                 Work::Verify(candidates) => self.statistics.candidates += candidates.len() as u64,
-                Work::Scan(range) => self.statistics.scanned_bytes += range.end - range.start,
+                Work::Scan(range, _) => self.statistics.scanned_bytes += range.end - range.start,
                 Work::Cut => {}
             }
             weight += work.weight(&tuning);

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::plan::Plan;
 use super::prices::Prices;
@@ -9,6 +10,7 @@ use super::site::{Site, TAG_BITS};
 use super::statistics::literals_of;
 use super::tuning::Tuning;
 use crate::Result;
+use crate::shard::Selection;
 
 /// The most positions that are listed in one shard: 32 MiB of them.
 pub(super) const MAX_LOCATED: u64 = 4 << 20;
@@ -21,6 +23,8 @@ pub(super) struct Route {
     pub way: Way,
     pub counted: u64,
     pub literals: Vec<(Vec<u8>, u64)>,
+    /// The pieces that a scan may report, unless that is all of them.
+    selection: Option<Arc<Selection>>,
     has_cut: bool,
 }
 
@@ -33,7 +37,8 @@ pub(super) enum Way {
 /// A piece of work in one shard.
 pub(super) enum Work {
     Verify(Vec<u64>),
-    Scan(Range<u64>),
+    /// Some positions, and the pieces among them that count, unless that is all.
+    Scan(Range<u64>, Option<Arc<Selection>>),
     /// The matches that start in this shard and end in a later one.
     Cut,
 }
@@ -43,7 +48,7 @@ impl Work {
     pub fn weight(&self, tuning: &Tuning) -> u64 {
         let (size, full) = match self {
             Self::Verify(candidates) => (candidates.len() as u64, tuning.task_candidates as u64),
-            Self::Scan(range) => (range.end - range.start, tuning.scan_bytes),
+            Self::Scan(range, _) => (range.end - range.start, tuning.scan_bytes),
             Self::Cut => (1, tuning.task_candidates as u64),
         };
         size * TASK_WEIGHT / full
@@ -63,18 +68,24 @@ impl Route {
             has_cut = site.scope.selection_among(placed, [last], site.reads).await?.contains(last);
         }
         // A plan that costs less than the whole selection tests only its candidates' documents.
-        let selection = match selecting {
-            Some(cost) if locating.saturating_add(verifying) > cost => {
-                Some(site.scope.selection(placed, site.reads)?)
+        let mut ranges = VecDeque::from_iter(std::iter::once(0..shard.text.len()));
+        let mut selection = None;
+        let mut select = |ranges: &mut VecDeque<Range<u64>>| -> Result<()> {
+            if selecting.is_some() && selection.is_none() {
+                let selected = selection.insert(site.scope.selection(placed, site.reads)?);
+                *ranges = bridged(shard.documents.positions_of(selected), prices.verify);
             }
-            _ => None,
+            Ok(())
         };
+        if selecting.is_some_and(|cost| locating.saturating_add(verifying) > cost) {
+            select(&mut ranges)?;
+        }
         let first = placed.position_from(site.scope.start);
-        let from_first = |range: Range<u64>| range.end.saturating_sub(range.start.max(first));
-        let bytes = match &selection {
-            Some(selection) => shard.documents.positions_of(selection).map(from_first).sum(),
-            None => from_first(0..shard.text.len()),
-        };
+        let later = ranges.iter().filter(|range| range.end > first);
+        // Each range but the first takes a read of its own.
+        let bytes =
+            later.map(|range| range.end - range.start.max(first) + prices.verify).sum::<u64>();
+        let bytes = bytes.saturating_sub(prices.verify);
         let share =
             |cost: u64| (cost as f64 * bytes as f64 / shard.text.len().max(1) as f64) as u64;
         let (mut counted, mut literals) = (0, Vec::new());
@@ -83,13 +94,9 @@ impl Route {
                 (counted, literals) = (plan.counted, literals_of(&plan));
                 Way::Unlocated(plan)
             }
-            _ if selecting.is_none() => Way::Scan(std::iter::once(0..shard.text.len()).collect()),
-            _ => {
-                let selection = site.scope.selection(placed, site.reads)?;
-                Way::Scan(shard.documents.positions_of(&selection).collect())
-            }
+            _ => select(&mut ranges).map(|()| Way::Scan(ranges))?,
         };
-        Ok(Self { shard: site.number, way, counted, literals, has_cut })
+        Ok(Self { shard: site.number, way, counted, literals, selection, has_cut })
     }
 
     /// Turns a plan into candidates, unless it lists more than `most` positions.
@@ -124,7 +131,7 @@ impl Route {
                         ranges.push_front(end..range.end);
                     }
                     if start < end {
-                        return Some(Work::Scan(start..end));
+                        return Some(Work::Scan(start..end, self.selection.clone()));
                     }
                 }
             }
@@ -132,6 +139,18 @@ impl Route {
         }
         std::mem::take(&mut self.has_cut).then_some(Work::Cut)
     }
+}
+
+/// Joins the ranges that lie less than `gap` apart, since one read of both costs less than two.
+fn bridged(ranges: impl Iterator<Item = Range<u64>>, gap: u64) -> VecDeque<Range<u64>> {
+    let mut joined = VecDeque::<Range<u64>>::new();
+    for range in ranges {
+        match joined.back_mut() {
+            Some(last) if range.start < last.end + gap => last.end = range.end,
+            _ => joined.push_back(range),
+        }
+    }
+    joined
 }
 
 /// Drops the candidates whose documents the scope leaves out.

@@ -23,7 +23,7 @@ pub(crate) trait Searcher: Send + Sync + 'static {
 
     async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Self::Output>;
 
-    /// The matches that start at `positions`.
+    /// The matches that start at `positions`, in the pieces that the site [covers](Site::covers).
     async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Self::Output>;
 
     /// The matches that cross `cut`, which is the place just after the shard's last byte.
@@ -38,7 +38,7 @@ pub(crate) struct Search<S> {
 
 impl<S: Searcher> Search<S> {
     pub(super) fn site<'a>(&'a self, number: usize, reads: &'a Reads) -> Site<'a> {
-        Site { index: &self.index, number, scope: &self.scope, reads }
+        Site { index: &self.index, number, scope: &self.scope, selection: None, reads }
     }
 
     /// The shards that hold text at or after `start`.
@@ -77,7 +77,10 @@ impl<S: Searcher> Search<S> {
             reads.check()?;
             match work {
                 Work::Verify(candidates) => self.searcher.verify(&site, candidates).await,
-                Work::Scan(positions) => self.searcher.scan(&site, positions.clone()).await,
+                Work::Scan(positions, selection) => {
+                    let site = Site { selection: selection.as_deref(), ..site };
+                    self.searcher.scan(&site, positions.clone()).await
+                }
                 Work::Cut => self.searcher.cross(&site, site.cut().unwrap_or_default()).await,
             }
         };
@@ -102,7 +105,8 @@ impl<S: Searcher> Search<S> {
             let first = self.index.state.shards[route.shard].position_from(self.scope.start);
             while let Some(work) = route.next_work(first, tuning) {
                 // A scan can find a match at every byte, so it weighs more here.
-                weight += work.weight(tuning) * if matches!(work, Work::Scan(_)) { 256 } else { 1 };
+                weight +=
+                    work.weight(tuning) * if matches!(work, Work::Scan(..)) { 256 } else { 1 };
                 if weight > SMALL_TASKS * TASK_WEIGHT {
                     return Ok(None);
                 }

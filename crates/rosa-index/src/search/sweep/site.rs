@@ -3,8 +3,8 @@
 use crate::Index;
 use crate::index::PlacedShard;
 use crate::search::Scope;
-use crate::search::place::Place;
-use crate::shard::Shard;
+use crate::search::place::{Piece, Place};
+use crate::shard::{Selection, Shard};
 use crate::storage::reads::Reads;
 
 /// A *candidate* is a position, shifted left by this much, and the tag of its group.
@@ -15,6 +15,8 @@ pub(crate) struct Site<'a> {
     pub index: &'a Index,
     pub number: usize,
     pub scope: &'a Scope,
+    /// A scan may pass over pieces that are not among these.
+    pub selection: Option<&'a Selection>,
     pub reads: &'a Reads,
 }
 
@@ -25,6 +27,12 @@ impl<'a> Site<'a> {
 
     pub fn shard(&self) -> &'a Shard {
         &self.placed().shard
+    }
+
+    /// Whether the matches in `piece` count.
+    #[inline]
+    pub(in crate::search) fn covers(&self, piece: &Piece) -> bool {
+        self.selection.is_none_or(|selection| selection.contains(piece.number))
     }
 
     /// The place of the cut, if the shard's last document goes on in the next shard.

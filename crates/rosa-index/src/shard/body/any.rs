@@ -200,6 +200,19 @@ impl Body for AnyBody {
         })
     }
 
+    async fn place(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        matches: &AnyMatches,
+        ranks: &[u64],
+        reads: &Reads,
+    ) -> Result<Option<Vec<u64>>> {
+        each_body!(self, body, State => {
+            body.place(container, pattern, &own_matches!(matches, State), ranks, reads).await
+        })
+    }
+
     fn locate_cost(&self, container: &Container) -> u64 {
         each_body!(self, body => body.locate_cost(container))
     }

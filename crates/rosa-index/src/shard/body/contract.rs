@@ -123,6 +123,18 @@ pub(crate) trait Body: Send + Sync {
         reads: &Reads,
     ) -> Result<Vec<Option<Pointers>>>;
 
+    /// The position of the occurrence at each of `ranks`, which rise, in an order of the body's own
+    /// that is always the same. `None`, whatever the ranks, if it cannot give exact positions. The
+    /// pattern has more occurrences than bytes.
+    async fn place(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        matches: &Matches<Self::State>,
+        ranks: &[u64],
+        reads: &Reads,
+    ) -> Result<Option<Vec<u64>>>;
+
     /// Locating one occurrence takes about as long as scanning this many bytes of the text.
     fn locate_cost(&self, container: &Container) -> u64;
 

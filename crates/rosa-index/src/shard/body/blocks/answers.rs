@@ -80,6 +80,17 @@ impl Body for BlockBody {
             .await
     }
 
+    async fn place(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        matches: &Matches<Suffixes>,
+        ranks: &[u64],
+        reads: &Reads,
+    ) -> Result<Option<Vec<u64>>> {
+        BlockSearch { body: self, container, reads }.place(pattern, matches, ranks).await
+    }
+
     fn locate_cost(&self, _: &Container) -> u64 {
         POINTER_COST.max(1 << self.settings.window_bits)
     }

@@ -51,6 +51,60 @@ impl BlockSearch<'_> {
         Ok(Some(gathered.pointers))
     }
 
+    /// The ranks are in row order. Only the blocks that hold one of them are read.
+    pub async fn place(
+        self,
+        pattern: &[u8],
+        matches: &Matches<Suffixes>,
+        mut ranks: &[u64],
+    ) -> Result<Option<Vec<u64>>> {
+        // A version 1 directory cannot always list the blocks under a pattern.
+        if self.body.settings.window_bits > 0 || self.body.pages.is_none() {
+            return Ok(None);
+        }
+        if ranks.is_empty() {
+            return Ok(Some(Vec::new()));
+        }
+        if let Some(suffixes) = &matches.state {
+            return self.place_among(suffixes.clone(), ranks, 0).await.map(Some);
+        }
+        let codes = self.container.alphabet.encode(pattern);
+        let steps = self.container.text.len() / BYTES_PER_STEP + LEAST_STEPS;
+        let blocks = self.blocks_under(&codes, ranks[ranks.len() - 1] + 1, steps).await?;
+        let (mut wanted, mut first) = (Vec::new(), 0u64);
+        for block in blocks.iter().flatten() {
+            let own;
+            let end = first.saturating_add(block.size);
+            (own, ranks) = ranks.split_at(ranks.partition_point(|&rank| rank < end));
+            wanted.extend((!own.is_empty()).then_some((block, own, first)));
+            first = end;
+        }
+        let place = async |(block, own, first): (&StoredBlock, &[u64], u64)| {
+            self.place_among(self.open_block(block).await?, own, first).await
+        };
+        Ok(Some(together(wanted.into_iter().map(&place)).await?.concat()))
+    }
+
+    /// The first of `suffixes` has the rank `first`.
+    async fn place_among(self, suffixes: Suffixes, ranks: &[u64], first: u64) -> Result<Vec<u64>> {
+        let rows = ranks.iter().map(|rank| rank - first);
+        match suffixes {
+            Suffixes::Single(position) => Ok(vec![position]),
+            Suffixes::Encoded { block, region } => {
+                let all: Vec<u64> = self.view(&block)?.positions(&region).collect();
+                Ok(rows.filter_map(|row| all.get(row as usize).copied()).collect())
+            }
+            Suffixes::Oversized { mut block, rows: own } => {
+                let mut positions = Vec::with_capacity(ranks.len());
+                for row in rows {
+                    positions
+                        .push(block.position(self.container, own.start + row, self.reads).await?);
+                }
+                Ok(positions)
+            }
+        }
+    }
+
     async fn gather_suffixes(self, suffixes: Suffixes, gathered: &mut Gathered) -> Result<()> {
         match suffixes {
             Suffixes::Single(position) => {

@@ -69,6 +69,17 @@ impl Body for BwtBody {
         Pages { body: self, container, reads }.gather(found, limit).await
     }
 
+    async fn place(
+        &self,
+        container: &Container,
+        pattern: &[u8],
+        matches: &Matches<Occurrences>,
+        ranks: &[u64],
+        reads: &Reads,
+    ) -> Result<Option<Vec<u64>>> {
+        Pages { body: self, container, reads }.place(pattern, matches, ranks).await
+    }
+
     fn locate_cost(&self, _: &Container) -> u64 {
         locate::cost(self.table.layout())
     }

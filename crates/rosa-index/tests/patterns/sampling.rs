@@ -1,0 +1,90 @@
+//! Samples of hits: uniform, the same for a seed, and at a cost that follows their size.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use rosa_index::storage::MemoryStorage;
+use rosa_index::{
+    BuildOptions, Builder, Hit, Index, OpenOptions, Preload, Profile, Query, QueryContext, Scope,
+    inspect,
+};
+
+use crate::support::{Layout, build, layouts, noise, seeded};
+
+fn all(index: &Index, query: &Query) -> Vec<Hit> {
+    index.locate(query).unwrap().map(Result::unwrap).collect()
+}
+
+fn sample(index: &Index, query: &Query, size: u64, seed: u64) -> Vec<Hit> {
+    index.locate(query).unwrap().sample(size, seed).unwrap().map(Result::unwrap).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn a_sample_is_some_of_the_hits_whatever_is_loaded(
+        documents in prop::collection::vec("[ab]{0,150}", 1..4),
+        layout in layouts().prop_filter("quick", |it| it.options.estimate(0).unwrap().shard_bytes > 8),
+        pattern in "[ab]{1,3}",
+        (size, seed) in (0..12u64, any::<u64>()),
+    ) {
+        let indexes = [Preload::Always, Preload::Never]
+            .map(|preload| build(&documents, &Layout { preload, ..layout.clone() }));
+        let some = Scope::new().globs(["*.x"]).unwrap();
+        for query in [Query::new(&pattern), Query::new(&pattern).within(some)] {
+            let (hits, drawn) = (all(&indexes[0], &query), sample(&indexes[0], &query, size, seed));
+            prop_assert_eq!(drawn.len(), hits.len().min(size as usize));
+            prop_assert!(drawn.is_sorted_by(|a, b| a < b) && drawn.iter().all(|it| hits.contains(it)));
+            prop_assert_eq!(&drawn, &sample(&indexes[1], &query, size, seed));
+            let total = indexes[0].locate(&query).unwrap().sample(size, seed).unwrap().total();
+            prop_assert_eq!(total.unwrap(), hits.len() as u64);
+        }
+    }
+}
+
+#[test]
+fn every_hit_is_as_likely_as_any_other() {
+    // Dense and sparse stretches, in shards of unequal length, and hits across the cuts.
+    let documents = [noise(1, b"ab", 150), noise(2, b"abcd", 300), b"ab".repeat(20)];
+    for (&profile, ignore_case) in
+        Profile::ALL.iter().zip([false; 4]).chain([(&Profile::Fast, true)])
+    {
+        let options = BuildOptions::new().profile(profile).block_size(8).shard_size(203).threads(1);
+        let index = build(
+            &documents,
+            &Layout { options: inspect::miniature(options), ..Layout::default() },
+        );
+        let query = Query::new("ab").ignore_case(ignore_case).within(Scope::new().threads(1));
+        let mut times: BTreeMap<Hit, f64> =
+            all(&index, &query).into_iter().map(|it| (it, 0.0)).collect();
+        let (size, seeds) = (12, 150);
+        for hit in (0..seeds).flat_map(|seed| sample(&index, &query, size, seed)) {
+            *times.get_mut(&hit).unwrap() += 1.0;
+        }
+        let (hits, expected) = (times.len() as f64, (size * seeds) as f64 / times.len() as f64);
+        let chi_square: f64 =
+            times.values().map(|times| (times - expected).powi(2) / expected).sum();
+        assert!(
+            chi_square < hits + 3.0 * (2.0 * hits).sqrt(),
+            "{profile}: {chi_square} for {hits}"
+        );
+        assert!(times.values().all(|&times| times > 0.0), "{profile}");
+    }
+}
+
+#[test]
+fn the_reads_follow_the_size_of_the_sample() {
+    for &profile in Profile::ALL {
+        let storage = Arc::new(MemoryStorage::new());
+        let options = inspect::miniature(BuildOptions::new().profile(profile).block_size(16));
+        let mut builder = Builder::with_storage(storage.clone(), options).unwrap();
+        builder.add_document("noise", noise(3, b"ab", 30_000)).unwrap();
+        builder.finish().unwrap();
+        let index = OpenOptions::new().preload(Preload::Always).read_cache(0).open_storage(storage);
+        let index = index.unwrap().with_context(QueryContext::new().read_budget(120));
+        assert_eq!(sample(&index, &Query::new("a"), 3, 7).len(), 3, "{profile}");
+        assert!(index.locate("a").unwrap().any(|hit| hit.is_err()), "{profile}");
+    }
+}
