@@ -217,11 +217,12 @@ impl Info {
         let sizes = shard.body.sizes();
         let (resident, directory) = (total(&sizes.resident), total(&sizes.directory));
         let [frame_table, dictionary] = shard.text.memory_bytes();
+        let name_table = shard.lookup.as_ref().map_or(0, |table| table.memory_bytes());
         let field_table = shard.fields.as_ref().map_or(0, |fields| fields.memory_bytes());
         let container = [
             ("frame_table", frame_table),
             ("dictionary", dictionary),
-            ("document_table", shard.documents.memory_bytes() + field_table),
+            ("document_table", shard.documents.memory_bytes() + field_table + name_table),
         ];
         let without_directory = resident + total(&container);
         self.directory_bytes += resident + directory;
@@ -246,6 +247,7 @@ impl Info {
             vec![("text", length(&shard.text.section()) + shard.text.dictionary_bytes())];
         parts.extend(shard.body.sizes().disk);
         parts.push(("names", length(&shard.documents.section())));
+        parts.extend(shard.lookup.iter().map(|it| ("name_table", length(&it.section().bytes))));
         parts.extend(shard.fields.iter().map(|it| ("fields", length(&it.section().bytes))));
         parts.push(("directory", shard.units.size() - total(&parts)));
         add(&mut self.disk, parts);

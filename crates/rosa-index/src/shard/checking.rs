@@ -13,6 +13,7 @@ impl Shard {
             Section::new(frames::PART, self.text.section(), self.text.unit_ends()),
             Section::new(documents::PART, self.documents.section(), self.documents.unit_ends()),
         ];
+        sections.extend(self.lookup.as_ref().map(|table| table.section()));
         sections.extend(self.fields.as_ref().map(|fields| fields.section()));
         sections.extend(self.body.sections(&self.container));
         sections

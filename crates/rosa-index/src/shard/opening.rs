@@ -11,6 +11,7 @@ use crate::shard::format::{Settings, ShardEntry};
 use crate::shard::text::documents::DocumentTable;
 use crate::shard::text::fields::FieldTable;
 use crate::shard::text::frames::TextStore;
+use crate::shard::text::lookup::NameTable;
 use crate::shard::text::{Alphabet, Container};
 use crate::storage::parallel::both_at_once;
 use crate::storage::{Storage, UnitReader};
@@ -131,6 +132,11 @@ impl Shard {
             let end = documents.section().end;
             Ok((documents, end))
         })?;
+        let lookup = contents.optional_section(Tag::Lookup, |input, room| {
+            let table = NameTable::load(input, room.start)?;
+            let end = table.section().bytes.end;
+            Ok((table, end))
+        })?;
         let fields = contents.optional_section(Tag::Fields, |input, room| {
             let fields = FieldTable::load(input, room.start, documents.pieces())?;
             let end = fields.section().bytes.end;
@@ -139,7 +145,8 @@ impl Shard {
         let shard = contents.section(Tag::Body, |input, room| {
             let first_word = all_words - input.remaining();
             let alphabet = Alphabet::load(input, documents.pieces() > 1)?;
-            let container = Container { units, settings, text, documents, fields, alphabet };
+            let container =
+                Container { units, settings, text, documents, lookup, fields, alphabet };
             let body = AnyBody::load(input, &container, room.clone())?;
             let body_words = first_word..all_words - input.remaining();
             Ok((Self { container, body, directory_unit, body_words, unknown_section }, room.end))

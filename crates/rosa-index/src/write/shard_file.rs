@@ -12,7 +12,7 @@ use crate::shard::body::{self, BodyJob};
 use crate::shard::format::contents::{ContentsWriter, Tag};
 use crate::shard::format::{Settings, file};
 use crate::shard::text::fields::EncodedFields;
-use crate::shard::text::{documents, frames};
+use crate::shard::text::{documents, frames, lookup};
 use crate::shard::workers::{Stage, Workers};
 use crate::storage::{ShardId, Storage, UnitWriter};
 use crate::{Error, Result};
@@ -63,6 +63,12 @@ pub(super) fn write(
     contents.push(Tag::Text, take(&mut words), out.offset());
     documents::write(pending.labels(), &starts, settings, &mut out, &mut words)?;
     contents.push(Tag::Labels, take(&mut words), out.offset());
+    if let buckets @ [_, ..] =
+        &lookup::encode(pending.labels(), pending.size().pieces, settings)[..]
+    {
+        lookup::write(buckets, &mut out, &mut words)?;
+        contents.push(Tag::Lookup, take(&mut words), out.offset());
+    }
     if let Some(fields) = fields {
         fields.write(&mut out, &mut words)?;
         contents.push(Tag::Fields, words, out.offset());

@@ -8,7 +8,7 @@ use crate::shard::Shard;
 use crate::shard::body::{self, Body, BodyJob, BodyWords};
 use crate::shard::format::file::{self, DIRECTORY_PART};
 use crate::shard::format::{Manifest, ShardEntry};
-use crate::shard::text::{JoinedText, for_each_chunk};
+use crate::shard::text::{JoinedText, for_each_chunk, lookup};
 use crate::shard::workers::{MemoryPlan, Workers};
 use crate::storage::{Location, MANIFEST_NAME, Storage};
 use crate::write::Pending;
@@ -239,6 +239,10 @@ fn read_checked_text(
     }
     if pending.size().name_bytes != entry.name_bytes {
         return Err(shard.units.damaged("directory", "its sizes are not those in the manifest"));
+    }
+
+    if let Some(table) = &shard.lookup {
+        table.check(&lookup::encode(pending.labels(), entry.pieces, &shard.settings), shard)?;
     }
 
     let starts = pending.piece_starts()?;

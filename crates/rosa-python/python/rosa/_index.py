@@ -305,7 +305,7 @@ class Index:
         return export(search, to, without, ignore_missing, file_size)
 
     def documents_named(self, name: str | bytes) -> list[int]:
-        """The ids of the documents with this name, or `KeyError`. It reads all the names."""
+        """The ids of the documents with this name, or `KeyError`."""
         return self._reader.documents_named(name)
 
     def length(self, document: int) -> int:

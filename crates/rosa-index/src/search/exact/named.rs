@@ -3,6 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::error::lossy;
+use crate::index::PlacedShard;
+use crate::shard::Selection;
+use crate::storage::reads::{run, together};
 use crate::{Error, Index, Label, Result};
 
 /// How many of the files that hold a name an error lists.
@@ -86,8 +89,7 @@ impl DocumentNames {
         location: &str,
         for_each_label: impl FnOnce(&mut dyn FnMut(u64, Label)) -> Result<()>,
     ) -> Result<Vec<u64>> {
-        let mut given = self.names.iter().map(|(name, _)| name).chain(&self.file);
-        let has_escapes = given.any(|given| given.contains(&b'\\'));
+        let has_escapes = self.has_escapes();
         let printed = |bytes: &[u8]| self.printer.filter(|_| has_escapes).map(|print| print(bytes));
         let is_in_file = |Label { origin, .. }: Label| {
             let mut paths = [origin.file(), origin.outer_file()].into_iter().flatten();
@@ -138,6 +140,18 @@ impl DocumentNames {
         }
     }
 
+    fn has_escapes(&self) -> bool {
+        let mut given = self.names.iter().map(|(name, _)| name).chain(&self.file);
+        self.printer.is_some() && given.any(|given| given.contains(&b'\\'))
+    }
+
+    /// Every chosen document has one of these as its name, file or archive, unless this is `None`.
+    fn exact_keys(&self) -> Option<Vec<&[u8]>> {
+        let file = self.file.iter().filter(|_| self.takes_whole_file());
+        let keys = self.names.iter().map(|(name, _)| name).chain(file).map(Vec::as_slice);
+        (!self.has_escapes()).then(|| keys.collect())
+    }
+
     fn key((name, file): &(Vec<u8>, Option<Vec<u8>>)) -> (&[u8], Option<&[u8]>) {
         (name, file.as_deref())
     }
@@ -167,14 +181,48 @@ impl<N: AsRef<[u8]>> From<&Vec<N>> for DocumentNames {
 }
 
 impl Index {
-    /// The ids of the chosen documents, in order. It reads all the names in the index.
+    /// The ids of the chosen documents, in order. A few names take about two reads each in a
+    /// shard, however many documents it has.
     ///
     /// # Errors
     ///
     /// [`Error::NoSuchName`] if no document has one of the names, [`Error::AmbiguousName`] if several
     /// files hold one, or if a read fails.
     pub fn named(&self, documents: impl Into<DocumentNames>) -> Result<Vec<u64>> {
-        documents.into().find(&self.state.location, |visit| self.for_each_label(visit))
+        let names = documents.into();
+        names.find(&self.state.location, |visit| match names.exact_keys() {
+            Some(keys) => self.visit_candidates(&keys, visit),
+            None => self.for_each_label(visit),
+        })
+    }
+
+    /// Visits, in order, every document whose name, file or archive is one of `keys`, and some others.
+    fn visit_candidates(&self, keys: &[&[u8]], visit: &mut dyn FnMut(u64, Label)) -> Result<()> {
+        let reads = self.new_reads();
+        let candidates = async |PlacedShard { shard, .. }: &PlacedShard| match &shard.lookup {
+            Some(table) if (keys.len() as u64) < shard.documents.pages() => {
+                table.candidates(keys, shard, &reads).await
+            }
+            _ => Ok(Selection::all(shard.documents.pieces())),
+        };
+        let selections = run(together(self.state.shards.iter().map(&candidates)))?;
+        for (PlacedShard { shard, numbering, .. }, mut selection) in
+            self.state.shards.iter().zip(selections)
+        {
+            run(shard.documents.retain_labelled(
+                &mut selection,
+                &shard.units,
+                &reads,
+                |piece, label| {
+                    numbering
+                        .document_starting_at(piece)
+                        .into_iter()
+                        .for_each(|id| visit(id, label));
+                    true
+                },
+            ))?;
+        }
+        Ok(())
     }
 
     /// The ids of all the documents that have this name, whichever files they came from.

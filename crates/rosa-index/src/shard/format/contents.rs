@@ -31,18 +31,21 @@ pub(crate) enum Tag {
     Layout,
     Text,
     Labels,
+    Lookup,
     Fields,
     Body,
 }
 
 impl Tag {
-    const ALL: [Self; 5] = [Self::Layout, Self::Text, Self::Labels, Self::Fields, Self::Body];
+    const ALL: [Self; 6] =
+        [Self::Layout, Self::Text, Self::Labels, Self::Lookup, Self::Fields, Self::Body];
 
     fn bytes(self) -> [u8; TAG_BYTES] {
         match self {
             Self::Layout => *b"layout\0",
             Self::Text => *b"text\0\0\0",
             Self::Labels => *b"labels\0",
+            Self::Lookup => *b"lookup\0",
             Self::Fields => *b"fields\0",
             Self::Body => *b"body\0\0\0",
         }
@@ -74,7 +77,9 @@ impl ContentsWriter {
 
     /// Ends a section whose units reach up to `units_end` in the file.
     pub fn push(&mut self, tag: Tag, words: WordWriter, units_end: u64) {
-        let mut heading = [NeededBy::Readers as u8; 8];
+        let needed_by =
+            if matches!(tag, Tag::Lookup) { NeededBy::Nobody } else { NeededBy::Readers };
+        let mut heading = [needed_by as u8; 8];
         heading[..TAG_BYTES].copy_from_slice(&tag.bytes());
         self.table.extend([u64::from_le_bytes(heading), words.len(), units_end - self.units_end]);
         self.words.extend(words.into_bytes());

@@ -6,6 +6,7 @@ use super::alphabet::{Alphabet, SEPARATOR_STAND_IN};
 use super::documents::DocumentTable;
 use super::fields::FieldTable;
 use super::frames::{TextStore, count_line_ends};
+use super::lookup::NameTable;
 use crate::shard::format::Settings;
 use crate::shard::format::file::DIRECTORY_PART;
 use crate::storage::UnitReader;
@@ -17,6 +18,7 @@ pub(crate) struct Container {
     pub settings: Settings,
     pub text: TextStore,
     pub documents: DocumentTable,
+    pub lookup: Option<NameTable>,
     pub fields: Option<FieldTable>,
     pub alphabet: Alphabet,
 }

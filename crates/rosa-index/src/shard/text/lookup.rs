@@ -11,7 +11,7 @@ use crate::error::{Malformed, require};
 use crate::shard::Selection;
 use crate::shard::format::Settings;
 use crate::shard::text::Container;
-use crate::storage::reads::{Reads, run};
+use crate::storage::reads::Reads;
 use crate::storage::{Section, UnitWriter};
 use crate::{Error, Result};
 
@@ -36,7 +36,8 @@ pub(crate) fn encode<'a>(
     pieces: u64,
     settings: &Settings,
 ) -> Vec<Vec<u8>> {
-    let (pages, buckets) = (pieces.div_ceil(settings.names_per_page), pieces.div_ceil(PIECES_A_BUCKET));
+    let (pages, buckets) =
+        (pieces.div_ceil(settings.names_per_page), pieces.div_ceil(PIECES_A_BUCKET));
     // An entry is sorted as one word, which has room for the pages of billions of pieces.
     if pages <= FEW_PAGES || (buckets * HASHES_A_BUCKET).checked_mul(pages).is_none() {
         return Vec::new();
@@ -69,7 +70,11 @@ pub(crate) fn encode<'a>(
 }
 
 /// Writes the buckets, and appends what stays in memory to `resident`.
-pub(crate) fn write(buckets: &[Vec<u8>], out: &mut UnitWriter, resident: &mut WordWriter) -> Result<()> {
+pub(crate) fn write(
+    buckets: &[Vec<u8>],
+    out: &mut UnitWriter,
+    resident: &mut WordWriter,
+) -> Result<()> {
     let (section_start, mut offsets) = (out.offset(), vec![0]);
     for bucket in buckets {
         out.write_unit(bucket)?;
@@ -92,7 +97,12 @@ impl NameTable {
     }
 
     /// The pieces whose name, file or archive may be one of `keys`.
-    pub fn candidates(&self, keys: &[&[u8]], shard: &Container, reads: &Reads) -> Result<Selection> {
+    pub async fn candidates(
+        &self,
+        keys: &[&[u8]],
+        shard: &Container,
+        reads: &Reads,
+    ) -> Result<Selection> {
         let mut hashes: Vec<u64> = keys.iter().map(|key| hash(key, self.buckets())).collect();
         hashes.sort_unstable();
         let mut buckets: Vec<u64> = hashes.iter().map(|hash| hash / HASHES_A_BUCKET).collect();
@@ -111,7 +121,7 @@ impl NameTable {
         let visit = |bucket: u64, bytes: &[u8]| {
             search(bucket, bytes).ok_or_else(|| shard.units.damaged(PART, "it cannot be decoded"))
         };
-        run(shard.units.visit_pages(&buckets, |it| self.bucket_start(it), PART, reads, visit))?;
+        shard.units.visit_pages(&buckets, |it| self.bucket_start(it), PART, reads, visit).await?;
         let (each, pieces) = (shard.settings.names_per_page, shard.documents.pieces());
         Ok(Selection::of(pages.iter().flat_map(|page| page * each..pieces.min((page + 1) * each))))
     }
@@ -123,7 +133,9 @@ impl NameTable {
             is_same &= expected.next().is_some_and(|bucket| bucket == bytes);
             Ok(())
         })?;
-        is_same.then_some(()).ok_or_else(|| shard.units.damaged(PART, "it is not that of the names"))
+        is_same
+            .then_some(())
+            .ok_or_else(|| shard.units.damaged(PART, "it is not that of the names"))
     }
 
     fn buckets(&self) -> u64 {

@@ -8,6 +8,7 @@ pub(crate) mod fields;
 pub(crate) mod frames;
 mod joined;
 pub(crate) mod labels;
+pub(crate) mod lookup;
 pub(crate) mod matcher;
 pub(crate) mod normalize;
 mod pieces;

@@ -49,6 +49,25 @@ impl Pages<'_> {
         Ok(gatherings.into_iter().map(|gathering| gathering.map(exact)).collect())
     }
 
+    /// The ranks are in row order.
+    pub async fn place(
+        self,
+        pattern: &[u8],
+        matches: &Matches<Occurrences>,
+        ranks: &[u64],
+    ) -> Result<Option<Vec<u64>>> {
+        let Some(Occurrences::Rows(rows)) = &matches.state else { return Ok(None) };
+        let gathering = |rank: &u64| Gathering {
+            pattern_bytes: pattern.len() as u64,
+            wanted: 1,
+            starts: Vec::new(),
+            rows: vec![rows.start + rank],
+        };
+        let mut gatherings: Vec<_> = ranks.iter().map(gathering).collect();
+        self.walk_on(&mut gatherings.iter_mut().collect::<Vec<_>>()).await?;
+        Ok(Some(gatherings.into_iter().flat_map(|gathering| gathering.starts).collect()))
+    }
+
     /// `None` if a scan of the text is quicker.
     async fn begin(
         self,
