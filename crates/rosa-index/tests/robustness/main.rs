@@ -5,6 +5,7 @@ mod crashes;
 mod damage;
 mod disk;
 mod error_kinds;
+mod fields;
 mod fixtures;
 mod forgery;
 mod later;

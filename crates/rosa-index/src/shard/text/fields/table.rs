@@ -19,6 +19,8 @@ use crate::{Error, Result};
 const PART: &str = "field page";
 /// One value of any length may follow those that nearly fill a page.
 const MAX_PAGE_BYTES: u64 = MAX_FIELDS_BYTES + (1 << 20);
+/// Four bytes of zstd give at most one block of 128 KiB.
+const MAX_ZSTD_RATIO: u64 = 32 << 10;
 /// The cost of reading and testing one page, in bytes of text scanned.
 const PAGE_PRICE: u64 = 8192;
 
@@ -223,7 +225,8 @@ fn undecodable(units: &UnitReader) -> Error {
 /// The bytes of a page, which is compressed if that made it shorter.
 fn unpack<'a>(stored: &'a [u8], plain: &'a mut Vec<u8>) -> Option<&'a [u8]> {
     let (length, packed) = stored.split_first_chunk()?;
-    let length = Some(u32::from_le_bytes(*length)).filter(|&it| u64::from(it) <= MAX_PAGE_BYTES)?;
+    let most = MAX_PAGE_BYTES.min(packed.len() as u64 * MAX_ZSTD_RATIO);
+    let length = Some(u32::from_le_bytes(*length)).filter(|&length| u64::from(length) <= most)?;
     if packed.len() == length as usize {
         return Some(packed);
     }
