@@ -4,6 +4,8 @@ import datetime
 import io
 import json
 import pickle
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pytest
@@ -18,14 +20,14 @@ RECORDS = [
 
 
 @pytest.fixture
-def crawl(tmp_path, monkeypatch):
+def crawl(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> rosa.Index:
     monkeypatch.chdir(tmp_path)
     (tmp_path / "crawl.jsonl").write_text("".join(json.dumps(it) + "\n" for it in RECORDS))
     rosa.build("crawl.jsonl", "ix", keep_all=True)
     return rosa.Index("ix")
 
 
-def test_every_query_takes_conditions(crawl):
+def test_every_query_takes_conditions(crawl: rosa.Index) -> None:
     assert crawl.count("whale", where="meta.year<2000") == 2
     assert [hit.name for hit in crawl.locate("whale", where=["url~org", "tags=sea"])] == ["c"]
     assert [line.name for line in crawl.grep("wh.le", where="meta.year>2000")] == ["b"]
@@ -35,24 +37,26 @@ def test_every_query_takes_conditions(crawl):
         crawl.count("whale", where="year=1")
 
 
-def test_rows_and_groups_go_into_pandas(crawl):
+def test_rows_and_groups_go_into_pandas(crawl: rosa.Index) -> None:
     for results in crawl.locate("whale"), crawl.search("whale"), crawl.matches("whale"):
         table = pd.DataFrame(results.rows())
         assert table.groupby("meta.year").size().to_dict() == {1851: 2, 2020: 1}
         assert list(table["offset"]) == [0, 7, 7, 2]
         assert table["fields.offset"][0] == 3
         assert set(table["file"]) == {"crawl.jsonl"}
-    assert [row["url"] for row in crawl.docs("Wal").rows() + crawl.grep("Wal").rows()] == ["//b.de/"] * 2
+    assert [row["url"] for row in crawl.docs("Wal").rows() + crawl.grep("Wal").rows()] == [
+        "//b.de/"
+    ] * 2
     sites = pd.DataFrame(crawl.count_by("whale", "url~//([^/]+)"))
     assert sites.values.tolist() == [["a.org", 3, 2], ["b.de", 1, 1]]
     assert [group.value for group in crawl.count_by("whale", "meta.year")] == [1851, 2020, None]
 
 
-def test_a_sample_depends_on_its_seed(tmp_path):
+def test_a_sample_depends_on_its_seed(tmp_path: Path) -> None:
     rosa.build_documents(["ab" * 500], tmp_path / "ix")
     index = rosa.Index(tmp_path / "ix")
 
-    def offsets(query, seed):
+    def offsets(query: Any, seed: int) -> list[int]:
         hits = query("a", sample=30, seed=seed)
         assert hits.total == 500
         return [hit.offset for hit in hits]
@@ -64,8 +68,10 @@ def test_a_sample_depends_on_its_seed(tmp_path):
             index.locate("a", **options)
 
 
-def test_an_export_leaves_out_names_results_rows_and_lists(crawl, tmp_path):
-    def exported(**options):
+def test_an_export_leaves_out_names_results_rows_and_lists(
+    crawl: rosa.Index, tmp_path: Path
+) -> None:
+    def exported(**options: Any) -> list[Any]:
         out = io.BytesIO()
         crawl.export(out, **options)
         return [json.loads(line) for line in out.getvalue().splitlines()]
@@ -84,7 +90,7 @@ def test_an_export_leaves_out_names_results_rows_and_lists(crawl, tmp_path):
     assert (written.documents, len(written.files)) == (3, 3)
 
 
-def test_documents_from_python_bring_their_fields(tmp_path):
+def test_documents_from_python_bring_their_fields(tmp_path: Path) -> None:
     fields = {"day": datetime.date(2020, 1, 2), "score": float("nan"), "tags": ["é"]}
     rosa.build_documents([("a", "whale", fields), "bare"], tmp_path / "ix")
     index = rosa.Index(tmp_path / "ix")

@@ -88,7 +88,9 @@ def write_nested() -> None:
     rows = pa.table(
         {
             "text": ["a", "b"],
-            "map": pa.array([[("en", [1]), ("de", [])], None], pa.map_(pa.string(), pa.list_(pa.int8()))),
+            "map": pa.array(
+                [[("en", [1]), ("de", [])], None], pa.map_(pa.string(), pa.list_(pa.int8()))
+            ),
             "numbered": pa.array([[(1, "x"), (2, None)], []], pa.map_(pa.int32(), pa.string())),
             "grid": [[[1, 2], [], None, [3]], [[None]]],
             "single": pa.array([0.1, float("nan")], pa.float32()),

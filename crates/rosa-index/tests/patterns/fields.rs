@@ -359,7 +359,7 @@ fn a_name_or_a_file_is_found_without_reading_every_label() {
         builder.add_document(format!("n{}", number % 990), "t").unwrap();
     }
     builder.finish().unwrap();
-    let index = OpenOptions::new().read_cache(0).open_storage(storage.clone()).unwrap();
+    let index = OpenOptions::new().cache_bytes(0).open_storage(storage.clone()).unwrap();
     let named = |names: DocumentNames| {
         index.with_context(rosa_index::QueryContext::new().read_budget(6)).named(names.all(true))
     };

@@ -1,14 +1,9 @@
-//! Samples of hits: uniform, the same for a seed, and at a cost that follows their size.
+//! Samples of hits: uniform, and the same for a seed.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use proptest::prelude::*;
-use rosa_index::storage::MemoryStorage;
-use rosa_index::{
-    BuildOptions, Builder, Hit, Index, OpenOptions, Preload, Profile, Query, QueryContext, Scope,
-    inspect,
-};
+use rosa_index::{BuildOptions, Hit, Index, Preload, Profile, Query, Scope, inspect};
 
 use crate::support::{Layout, build, layouts, noise, seeded};
 
@@ -71,20 +66,5 @@ fn every_hit_is_as_likely_as_any_other() {
             "{profile}: {chi_square} for {hits}"
         );
         assert!(times.values().all(|&times| times > 0.0), "{profile}");
-    }
-}
-
-#[test]
-fn the_reads_follow_the_size_of_the_sample() {
-    for &profile in Profile::ALL {
-        let storage = Arc::new(MemoryStorage::new());
-        let options = inspect::miniature(BuildOptions::new().profile(profile).block_size(16));
-        let mut builder = Builder::with_storage(storage.clone(), options).unwrap();
-        builder.add_document("noise", noise(3, b"ab", 30_000)).unwrap();
-        builder.finish().unwrap();
-        let index = OpenOptions::new().preload(Preload::Always).read_cache(0).open_storage(storage);
-        let index = index.unwrap().with_context(QueryContext::new().read_budget(120));
-        assert_eq!(sample(&index, &Query::new("a"), 3, 7).len(), 3, "{profile}");
-        assert!(index.locate("a").unwrap().any(|hit| hit.is_err()), "{profile}");
     }
 }

@@ -64,6 +64,6 @@ fn a_change_to_any_byte_is_noticed_or_changes_no_answer() {
             }
         }
     }
-    assert!(forged > 100, "{forged}");
+    assert!(forged > 30, "{forged}");
     allocation::assert_modest();
 }

@@ -47,7 +47,10 @@ def rows(results: Iterable[Any], describer: Describer) -> list[dict[str, Any]]:
         }
         for result in batch:
             file, fields = described[result.document]
-            own = {**(result._asdict() if isinstance(result, tuple) else vars(result)), "file": file}
+            own = {
+                **(result._asdict() if hasattr(result, "_asdict") else vars(result)),
+                "file": file,
+            }
             table.append(own | {f"fields.{key}" if key in own else key: it for key, it in fields})
     return table
 

@@ -150,7 +150,9 @@ class Index:
         the `cursor` of the page before. `sample=N` gives N of all the hits at random instead, and
         the same ones for the same `seed`.
         """
-        rows = self._search(options, "locate", HitOptions).locate(pattern, limit, cursor, is_detailed=False)
+        rows = self._search(options, "locate", HitOptions).locate(
+            pattern, limit, cursor, is_detailed=False
+        )
         return Hits(rows, Hit._make)
 
     def search(
@@ -167,7 +169,9 @@ class Index:
         The text has the pattern's type. For a `str`, the context grows to whole characters.
         """
         is_str = isinstance(pattern, str)
-        rows = self._search(options, "search", HitOptions).search(pattern, limit, cursor, context, is_str)
+        rows = self._search(options, "search", HitOptions).search(
+            pattern, limit, cursor, context, is_str
+        )
         return Hits(rows, lambda row: Passage(*_decoded(row) if is_str else row))
 
     def docs(
@@ -196,7 +200,9 @@ class Index:
         chooses documents by name, and `where` by conditions such as "year>=2020". `start` is
         a document and offset before which nothing counts.
         """
-        rows = self._search(options, "matches", HitOptions).locate(pattern, limit, cursor, is_detailed=True)
+        rows = self._search(options, "matches", HitOptions).locate(
+            pattern, limit, cursor, is_detailed=True
+        )
         return Hits(rows, lambda row: Match._make(row[:-1]))
 
     def matches_many(
