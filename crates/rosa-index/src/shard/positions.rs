@@ -6,8 +6,6 @@ use super::Shard;
 use super::cursor::Cursor;
 use crate::Result;
 use crate::shard::body::{AnyMatches, Body, Pointers};
-use crate::shard::text::matcher::occurrences;
-use crate::shard::text::reach;
 use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
 
 /// The most pointers that are gathered and sorted: 32 MiB of them.
@@ -18,14 +16,22 @@ const ALWAYS_GATHERED: u64 = 1024;
 /// The most positions that one read of a scan covers, and that one round of reads covers.
 const SCAN_READ: u64 = 256 << 10;
 const SCAN_ROUND: u64 = 1 << 20;
+/// A stretch with this many hits is decoded nearly to its end, so the next may as well be read with it.
+const HITS_TO_JOIN: u64 = 4;
+
+/// Positions that are to be searched, until so many hits have been found among them.
+struct Stretch {
+    starts: Range<u64>,
+    hits: u64,
+}
 
 #[derive(Default)]
 pub(crate) struct Positions {
     /// Positions that have been found, of which the first `taken` have been given.
     found: Vec<u64>,
     taken: usize,
-    /// Ranges of positions that are still to be searched, the last first.
-    unscanned: Vec<Range<u64>>,
+    /// What is still to be searched, the last first.
+    unscanned: Vec<Stretch>,
     /// How many more are to be given.
     left: u64,
 }
@@ -60,19 +66,25 @@ impl Positions {
         let length = shard.text.len();
         let scan = |unscanned| Self { unscanned, left: wanted, ..Self::default() };
         let Some(Pointers { mut positions, width }) = pointers else {
-            return scan(std::iter::once(0..length).collect());
+            return scan(vec![Stretch { starts: 0..length, hits: wanted }]);
         };
         positions.sort_unstable();
         if width == 1 {
             return Self { found: positions, ..scan(Vec::new()) };
         }
-        let mut windows: Vec<Range<u64>> = Vec::new();
-        for start in positions.into_iter().rev().filter(|&start| start < length) {
+        let mut windows: Vec<Stretch> = Vec::new();
+        for start in positions.into_iter().filter(|&start| start < length) {
+            let end = (start + width).min(length);
             match windows.last_mut() {
-                Some(later) if start + width >= later.start => later.start = start,
-                _ => windows.push(start..(start + width).min(length)),
+                Some(Stretch { starts, hits })
+                    if start < starts.end || start == starts.end && *hits >= HITS_TO_JOIN =>
+                {
+                    (starts.end, *hits) = (end, *hits + 1);
+                }
+                _ => windows.push(Stretch { starts: start..end, hits: 1 }),
             }
         }
+        windows.reverse();
         scan(windows)
     }
 
@@ -102,23 +114,21 @@ impl Positions {
         let most_reads = self.left.min(IN_FLIGHT as u64) as usize;
         while bytes < SCAN_ROUND
             && round.len() < most_reads
-            && let Some(range) = self.unscanned.pop()
+            && let Some(Stretch { starts, hits }) = self.unscanned.pop()
         {
-            let end = range.end.min(range.start + SCAN_READ.max(pattern.len() as u64));
-            self.unscanned.extend(Some(end..range.end).filter(|rest| !rest.is_empty()));
-            bytes += end - range.start + pattern.len() as u64;
-            round.push(range.start..end);
+            let end = starts.end.min(starts.start + SCAN_READ.max(pattern.len() as u64));
+            self.unscanned
+                .extend((end < starts.end).then_some(Stretch { starts: end..starts.end, hits }));
+            bytes += end - starts.start + pattern.len() as u64;
+            round.push(Stretch { starts: starts.start..end, hits: hits.min(self.left) });
         }
         let reads = reads.side_by_side_if(round.len() > 1);
-        let texts =
-            round.iter().map(|starts| shard.read_folded(reach(starts, pattern.len()), &reads));
-        let texts = together(texts).await?;
-        let within_one_piece = shard.within_one_piece(pattern);
-        let positions = round.iter().zip(&texts).flat_map(|(starts, text)| {
-            occurrences(text, pattern).map(|at| starts.start + at as u64)
-        });
-        let positions = positions.filter(|&position| within_one_piece(position));
-        (self.found, self.taken) = (positions.take(self.left as usize).collect(), 0);
+        let search = async |Stretch { starts, hits }| -> Result<Vec<u64>> {
+            let mut found = Vec::new();
+            shard.find_among(starts, pattern, hits, &reads, |at| found.push(at)).await?;
+            Ok(found)
+        };
+        (self.found, self.taken) = (together(round.into_iter().map(&search)).await?.concat(), 0);
         Ok(())
     }
 }

@@ -12,11 +12,13 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::{fmt, io};
 
 use memmap2::{Mmap, MmapMut, MmapOptions, MmapRaw};
+use rosa_bits::prefetch;
 
 use super::StoredFile;
 use super::unit::{Bytes, Unit};
 
 const BYTES_PER_BIT: u64 = 128;
+const CACHE_LINE_BYTES: usize = 64;
 /// Once this many probes in a row have found their bytes in the page cache, most are left out.
 const TRUSTED_STREAK: u8 = 8;
 /// From then on, about one unit in this many is probed.
@@ -86,7 +88,8 @@ impl MappedUnits {
             std::slice::from_raw_parts(self.checked.as_mut_ptr().cast(), self.checked.len())
         };
         let bit = unit.start.div_ceil(BYTES_PER_BIT);
-        let byte = bits.get((bit / 8) as usize).filter(|_| bit * BYTES_PER_BIT < unit.end)?;
+        let byte =
+            bits.get(usize::try_from(bit / 8).ok()?).filter(|_| bit * BYTES_PER_BIT < unit.end)?;
         Some((byte, 1 << (bit % 8)))
     }
 
@@ -100,6 +103,27 @@ impl MappedUnits {
         if let Some((byte, mask)) = self.bit_of(unit) {
             byte.fetch_or(mask, Relaxed);
         }
+    }
+
+    /// Whether the last probes have all found their bytes in the page cache.
+    #[inline]
+    pub fn is_trusted(&self) -> bool {
+        self.cached_streak.load(Relaxed) == TRUSTED_STREAK
+    }
+
+    /// Starts to bring the bit of `unit`, and its first `bytes`, into the processor's cache.
+    #[inline]
+    pub fn prefetch_unit(&self, unit: Range<u64>, bytes: u64) {
+        if let Some((byte, _)) = self.bit_of(&unit) {
+            prefetch(std::slice::from_ref(byte), 0);
+        }
+        self.prefetch(unit.start..unit.end.min(unit.start.saturating_add(bytes)));
+    }
+
+    #[inline]
+    pub fn prefetch(&self, range: Range<u64>) {
+        let bytes = self.bytes();
+        range.step_by(CACHE_LINE_BYTES).for_each(|at| prefetch(bytes, at as usize));
     }
 
     /// Whether the bytes at `range` are likely to be in the page cache. A map would fetch any

@@ -19,9 +19,15 @@ use crate::storage::context::ActiveContext;
 /// Enough reads at once to fill a disk's queue or hide an object store's latency.
 pub(crate) const IN_FLIGHT: usize = 256;
 
+/// Enough mapped reads at once to hide the memory's latency. More would push each other out of the
+/// processor's cache.
+const MOST_PREFETCHING: usize = 8;
+
 thread_local! {
     /// The reads that this thread has started and not yet had.
     static WAITING: Cell<usize> = const { Cell::new(0) };
+    /// The queries on this thread that wait for bytes to reach the processor's cache.
+    static PREFETCHING: Cell<usize> = const { Cell::new(0) };
 }
 
 /// How many more reads this thread could start, before it has [`IN_FLIGHT`] of them.
@@ -144,6 +150,21 @@ pub(crate) async fn take_turns() {
         .await;
 }
 
+/// Lets a few other queries go on, while mapped bytes are on their way to the processor's cache.
+pub(super) async fn take_turns_for_memory() {
+    struct Prefetching;
+
+    impl Drop for Prefetching {
+        fn drop(&mut self) {
+            PREFETCHING.set(PREFETCHING.get() - 1);
+        }
+    }
+
+    PREFETCHING.set(PREFETCHING.get() + 1);
+    let _counted = Prefetching;
+    take_turns().await;
+}
+
 /// Runs queries side by side, up to [`IN_FLIGHT`] of them. Gives their answers in order, or the
 /// first error.
 pub(crate) async fn together<T, E, F>(queries: impl Iterator<Item = F>) -> Result<Vec<T>, E>
@@ -152,8 +173,8 @@ where
 {
     let mut waiting = queries.enumerate().fuse();
     let (mut running, mut answers) = (Vec::new(), Vec::new());
-    // A query whose reads are all cached ends at once, and leaves its box to the next.
-    let mut spare: Option<Pin<Box<F>>> = None;
+    // A query that has ended leaves its box to a later one.
+    let mut spare: Vec<Pin<Box<F>>> = Vec::new();
     poll_fn(|context| {
         let mut failure = None;
         let mut advance = |(place, query): &mut (usize, Pin<Box<F>>)| {
@@ -167,11 +188,12 @@ where
             }
             false
         };
-        running.retain_mut(&mut advance);
+        spare.extend(running.extract_if(.., |query| !advance(query)).map(|(_, boxed)| boxed));
         while running.len() < IN_FLIGHT
+            && (running.is_empty() || PREFETCHING.get() < MOST_PREFETCHING)
             && let Some((place, query)) = waiting.next()
         {
-            let boxed = match spare.take() {
+            let boxed = match spare.pop() {
                 Some(mut boxed) => {
                     boxed.set(query);
                     boxed
@@ -181,7 +203,7 @@ where
             let mut query = (place, boxed);
             match advance(&mut query) {
                 true => running.push(query),
-                false => spare = Some(query.1),
+                false => spare.push(query.1),
             }
         }
         match failure {

@@ -10,11 +10,15 @@ use super::cache::FileCache;
 use super::checksum::{CHECKSUM_BYTES, ShardId};
 use super::map::MappedUnits;
 use super::unit::{Bytes, Unit};
-use crate::storage::reads::{Reads, take_turns};
+use crate::storage::reads::{Reads, take_turns, take_turns_for_memory};
 use crate::{Error, Result};
 
 /// How much a pass over many units reads at once.
 const PASS_BYTES: u64 = 4 << 20;
+/// The processor foresees the rest of a longer unit, or has no room for it.
+const MOST_PREFETCHED_BYTES: u64 = 6 << 10;
+/// A block's header is within this much of its start.
+const HEAD_BYTES: u64 = 192;
 
 /// A run of units of one kind.
 pub(crate) struct Section<'a> {
@@ -124,7 +128,14 @@ impl UnitReader {
         part: &'static str,
         reads: &Reads,
     ) -> Result<Unit> {
-        if let Some(unit) = self.unit_at_hand(range.clone(), part, reads)? {
+        if let Some(map) = self.warm_map().filter(|_| reads.overlapped) {
+            // A search uses a block's header, and then its tree, which is about its last quarter.
+            let length = range.end.saturating_sub(range.start);
+            map.prefetch_unit(range.clone(), HEAD_BYTES);
+            map.prefetch(range.end - (length / 4).min(MOST_PREFETCHED_BYTES)..range.end);
+            take_turns_for_memory().await;
+        }
+        if let Some(unit) = self.unit_at_hand(range.clone(), true, part, reads)? {
             return Ok(unit);
         }
         let bytes = Arc::new(self.wait_for(range.clone(), reads).await?);
@@ -135,10 +146,11 @@ impl UnitReader {
     pub fn unit_at_hand(
         &self,
         range: Range<u64>,
+        worth_caching: bool,
         part: &'static str,
         reads: &Reads,
     ) -> Result<Option<Unit>> {
-        let cache = self.cache();
+        let cache = self.cache().filter(|_| worth_caching);
         if let Some(unit) = cache.and_then(|cache| cache.get(range.clone())) {
             return reads.check().map(|()| Some(unit));
         }
@@ -170,12 +182,28 @@ impl UnitReader {
             return reads.check().map(|()| units);
         }
         self.check_address(&(start..end), part)?;
+        if let Some(map) = self.warm_map().filter(|_| reads.overlapped) {
+            map.prefetch_unit(start..end, MOST_PREFETCHED_BYTES);
+            take_turns_for_memory().await;
+        }
         if let Some(map) = self.map_for(bounds) {
             reads.record(end - start)?;
             return ranges().map(|range| self.mapped_unit(map, range, part)).collect();
         }
         let bytes = Arc::new(self.read(start..end, reads).await?);
         ranges().map(|range| self.checked_unit(bytes.clone(), start, range, cache, part)).collect()
+    }
+
+    /// Says that all of the unit at `range` will soon be used, which helps if it is mapped.
+    pub fn prefetch(&self, range: impl FnOnce() -> Range<u64>) {
+        if let Some(map) = self.warm_map() {
+            map.prefetch_unit(range(), MOST_PREFETCHED_BYTES);
+        }
+    }
+
+    #[inline]
+    fn warm_map(&self) -> Option<&MappedUnits> {
+        self.map.as_ref().filter(|map| map.is_trusted())
     }
 
     pub fn check_address(&self, range: &Range<u64>, part: &'static str) -> Result<()> {

@@ -1,8 +1,6 @@
 //! Frames of text as zstd frames that share one trained dictionary.
 
-use std::cell::RefCell;
-
-use zstd::zstd_safe::{self, CCtx, CDict, CParameter, DCtx, DDict, DParameter, FrameFormat};
+use zstd::zstd_safe::{self, CCtx, CDict, CParameter, FrameFormat};
 
 use crate::{Error, Result};
 
@@ -86,36 +84,5 @@ pub(super) fn compress(context: &mut CCtx, frame: &[u8]) -> Vec<u8> {
     match context.compress2(&mut stored, frame) {
         Ok(length) if length < frame.len() => stored,
         _ => frame.to_vec(),
-    }
-}
-
-pub(super) struct Decompressor(Option<DDict<'static>>);
-
-impl Decompressor {
-    /// `None` if `dictionary` is neither empty nor a dictionary.
-    pub fn new(dictionary: &[u8]) -> Option<Self> {
-        Some(Self(if dictionary.is_empty() { None } else { Some(DDict::try_create(dictionary)?) }))
-    }
-
-    /// Returns whether `stored` is a frame that fills `out` exactly.
-    pub fn decompress(&self, stored: &[u8], out: &mut [u8]) -> bool {
-        thread_local! {
-            static CONTEXT: RefCell<DCtx<'static>> = {
-                let mut context = DCtx::create();
-                // A refusal would show as frames that cannot be decoded.
-                let _ = context.set_parameter(DParameter::Format(FrameFormat::Magicless));
-                RefCell::new(context)
-            };
-        }
-        let wanted = out.len();
-        let decoded = CONTEXT.with_borrow_mut(|context| match &self.0 {
-            Some(dictionary) => context.decompress_using_ddict(out, stored, dictionary),
-            None => context.decompress(out, stored),
-        });
-        decoded == Ok(wanted)
-    }
-
-    pub fn memory_bytes(&self) -> u64 {
-        self.0.as_ref().map_or(0, |dictionary| dictionary.sizeof() as u64)
     }
 }

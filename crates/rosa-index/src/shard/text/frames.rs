@@ -8,7 +8,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rosa_bits::{EliasFano, Store, WordReader, WordWriter, bit_width};
 
-use super::compression::{Compressor, Decompressor, compress};
+use super::compression::{Compressor, compress};
+use super::decompression::Decompressor;
 use super::stored_bytes::StoredBytes;
 use crate::error::{Malformed, require};
 use crate::shard::format::Settings;

@@ -3,6 +3,7 @@
 mod alphabet;
 mod compression;
 mod container;
+mod decompression;
 pub(crate) mod documents;
 pub(crate) mod fields;
 pub(crate) mod frames;
@@ -11,6 +12,7 @@ pub(crate) mod labels;
 pub(crate) mod lookup;
 pub(crate) mod matcher;
 pub(crate) mod normalize;
+mod occurrences;
 mod pieces;
 pub(crate) mod rule;
 mod stored_bytes;

@@ -8,8 +8,7 @@ use super::addresses::{Address, GuestKey, StoredBlock};
 use super::oversized::{OversizedBlock, PageLayout};
 use super::stored::BlockBody;
 use crate::shard::body::contract::Matches;
-use crate::shard::text::matcher::occurrences;
-use crate::shard::text::{Container, reach};
+use crate::shard::text::Container;
 use crate::storage::Unit;
 use crate::storage::reads::Reads;
 use crate::{Error, Result};
@@ -233,32 +232,6 @@ impl BlockSearch<'_> {
 
     /// Whether `pattern` occurs at any of the positions `starts`.
     async fn confirm(self, starts: Range<u64>, pattern: &[u8]) -> Result<bool> {
-        let Self { container, reads, .. } = self;
-        if starts.start.saturating_add(pattern.len() as u64) > container.text.len() {
-            return Ok(false);
-        }
-        let wanted = reach(&starts, pattern.len());
-        let mut frames = container.text.fetch(&container.units, wanted, reads).await?;
-        let within_one_piece = container.within_one_piece(pattern);
-        let mut text = Vec::new();
-        loop {
-            let decoded = text.len();
-            if !frames.decode_next(&mut text)? {
-                return Ok(false);
-            }
-            container.fold(&mut text[decoded..]);
-            let from = decoded.saturating_sub(pattern.len() - 1);
-            let is_occurrence = |at: usize| within_one_piece(starts.start + (from + at) as u64);
-            let occurs = match text.len().cmp(&pattern.len()) {
-                std::cmp::Ordering::Less => false,
-                std::cmp::Ordering::Equal => text == pattern && is_occurrence(0),
-                std::cmp::Ordering::Greater => {
-                    occurrences(&text[from..], pattern).any(is_occurrence)
-                }
-            };
-            if occurs {
-                return Ok(true);
-            }
-        }
+        Ok(self.container.find_among(starts, pattern, 1, self.reads, drop).await? > 0)
     }
 }

@@ -4,16 +4,14 @@
 use rosa_bwt::{Layout, Walk};
 
 use super::compare::may_have_compared;
-use super::pages::{MOST_PAGES_A_ROUND, Pages};
+use super::pages::Pages;
 use super::search::Occurrences;
 use crate::Result;
 use crate::shard::body::contract::{Matches, Pointers};
 use crate::storage::reads::together;
 
-/// A round with more pages than this would only empty the cache.
-const MOST_CACHED_PAGES: usize = 64;
 /// A step takes about as long as scanning one byte of text for this many rows of its page.
-const ROWS_PER_SCANNED_BYTE: u64 = 8;
+const ROWS_PER_SCANNED_BYTE: u64 = 16;
 /// Under a limit, spare rows walk too, until this many do. The first to meet a sample are kept.
 const MOST_RACING_ROWS: u64 = 1024;
 
@@ -122,14 +120,7 @@ impl Pages<'_> {
                     starts.push(end.wrapping_sub(*pattern_bytes));
                 }
             };
-            for numbers in round.chunks(MOST_PAGES_A_ROUND) {
-                for (number, unit) in
-                    self.read_all(numbers, round.len() <= MOST_CACHED_PAGES).await?
-                {
-                    let page = self.view(number, &unit)?;
-                    walk.step(&page, &mut arrive).map_err(|cause| self.damaged(cause))?;
-                }
-            }
+            self.visit_each(&round, |page| walk.step(page, &mut arrive)).await?;
         }
         if is_sound { Ok(()) } else { Err(self.damaged("an occurrence starts before the text")) }
     }

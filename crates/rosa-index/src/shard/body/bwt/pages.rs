@@ -13,7 +13,9 @@ pub(super) const PART: &str = "page";
 /// Neighbouring pages are read together, up to this many.
 const MOST_PAGES_A_READ: usize = 8;
 /// A walk holds this many pages at once, which is about 7 MB.
-pub(super) const MOST_PAGES_A_ROUND: usize = 1024;
+const MOST_PAGES_A_ROUND: usize = 1024;
+/// More pages than this would only empty the cache.
+const MOST_CACHED_PAGES: usize = 64;
 
 /// One query's view of a body.
 #[derive(Clone, Copy)]
@@ -38,8 +40,36 @@ impl<'a> Pages<'a> {
 
     /// A page, unless reading it would take a wait.
     #[inline]
-    pub fn at_hand(self, number: u64) -> Result<Option<Unit>> {
-        self.container.units.unit_at_hand(self.body.unit(number), PART, self.reads)
+    pub fn at_hand(self, number: u64, worth_caching: bool) -> Result<Option<Unit>> {
+        self.container.units.unit_at_hand(self.body.unit(number), worth_caching, PART, self.reads)
+    }
+
+    /// Visits the pages with some rising `numbers`. One that is cached is used while it is still in
+    /// the processor's cache. At any other, many are read side by side.
+    pub async fn visit_each(
+        self,
+        mut numbers: &[u64],
+        mut visit: impl FnMut(&Page) -> rosa_bwt::Result<()>,
+    ) -> Result<()> {
+        let worth_caching = numbers.len() <= MOST_CACHED_PAGES;
+        let mut visit = |number, unit: &Unit| {
+            visit(&self.view(number, unit)?).map_err(|cause| self.damaged(cause))
+        };
+        while let Some((&number, mut rest)) = numbers.split_first() {
+            if let Some(unit) = self.at_hand(number, worth_caching)? {
+                if let Some(&next) = rest.first() {
+                    self.container.units.prefetch(|| self.body.unit(next));
+                }
+                visit(number, &unit)?;
+            } else {
+                let round;
+                (round, rest) = numbers.split_at(numbers.len().min(MOST_PAGES_A_ROUND));
+                let arrived = self.read_all(round, worth_caching).await?;
+                arrived.iter().try_for_each(|(number, unit)| visit(*number, unit))?;
+            }
+            numbers = rest;
+        }
+        Ok(())
     }
 
     /// The pages with some rising `numbers`, side by side.

@@ -68,7 +68,7 @@ impl<'a> Steps<'a> {
             return Ok(Some(unit.clone()));
         }
         let unit = match find(&self.ahead, number) {
-            None => self.pages.at_hand(number)?,
+            None => self.pages.at_hand(number, true)?,
             fetched => fetched,
         };
         Ok(unit.map(|unit| self.keep(number, unit)))

@@ -11,7 +11,7 @@ use super::writing::Digest;
 use crate::error::{Malformed, require};
 use crate::limits::MAX_FIELDS_BYTES;
 use crate::shard::Selection;
-use crate::shard::text::compression::Decompressor;
+use crate::shard::text::decompression::Decompressor;
 use crate::storage::reads::{Reads, run, together};
 use crate::storage::{Section, UnitReader};
 use crate::{Error, Result};
