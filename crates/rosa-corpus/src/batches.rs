@@ -29,8 +29,16 @@ pub struct Document {
     pub name: Vec<u8>,
     /// Its text.
     pub text: Vec<u8>,
+    /// Its token ids, in place of text, if the options [read ids](crate::Options::reads_ids).
+    pub ids: Vec<u32>,
     /// The layout of the file that it comes from.
     pub layout: Layout,
+}
+
+impl Document {
+    fn bytes(&self) -> usize {
+        self.text.len() + size_of_val(&self.ids[..])
+    }
 }
 
 /// Some documents in order, from [`Corpus::batches`].
@@ -248,14 +256,24 @@ impl Sink for Collector {
 
     fn begin(&mut self, name: &[u8]) -> Result<(), Stop> {
         // One that has not ended was cut short by damage, and would be a wrong query.
-        self.document = Some(Document { name: name.into(), text: Vec::new(), layout: self.layout });
+        self.document = Some(Document {
+            name: name.into(),
+            text: Vec::new(),
+            ids: Vec::new(),
+            layout: self.layout,
+        });
         Ok(())
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         let Some(document) = &mut self.document else { return Ok(()) };
         document.text.extend_from_slice(bytes);
-        if document.text.len() > self.most_bytes { Err(Stop::TooLong) } else { Ok(()) }
+        if document.bytes() > self.most_bytes { Err(Stop::TooLong) } else { Ok(()) }
+    }
+
+    fn ids(&mut self, ids: &[u32]) -> Result<(), Stop> {
+        self.document.iter_mut().for_each(|document| document.ids.extend_from_slice(ids));
+        self.write(&[])
     }
 
     fn end(&mut self) -> Result<(), Stop> {
@@ -264,7 +282,7 @@ impl Sink for Collector {
         if state.is_abandoned {
             return Err(Stop::Abandoned);
         }
-        state.bytes += self.document.iter().map(|it| it.name.len() + it.text.len()).sum::<usize>();
+        state.bytes += self.document.iter().map(|it| it.name.len() + it.bytes()).sum::<usize>();
         state.batch.documents.extend(self.document.take());
         if shared.is_full(&state) || (shared.is_interactive && state.batch.documents.len() == 1) {
             shared.changed.notify_all();

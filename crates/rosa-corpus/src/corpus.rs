@@ -71,8 +71,9 @@ impl Corpus {
         inputs: impl IntoIterator<Item = Input>,
         options: &Options,
     ) -> Result<Self, Error> {
-        let Discovered { inputs, sources, left_out, folders, has_folder } =
-            discover(inputs, options)?;
+        let mut found = discover(inputs, options)?;
+        crate::token_inputs::leave_out_others(&mut found, options)?;
+        let Discovered { inputs, sources, left_out, folders, has_folder } = found;
         sought::check_ahead(&sources, options)?;
         let (options, amount) = (options.clone(), OnceLock::new());
         Ok(Self {

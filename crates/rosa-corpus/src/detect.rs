@@ -26,6 +26,12 @@ pub(crate) fn prepare<'a>(
     if options.chosen_format() == Format::Raw {
         return Ok(Stream::new(bytes, Decoding::None));
     }
+    // The first ids can look like any magic bytes, so only the name tells of compression.
+    if token_layout(source, options).is_some() {
+        let is_compressed = FileName::of(&source.name.0).is_compressed;
+        let bytes = if is_compressed { bytes.decompressed()? } else { bytes };
+        return Ok(Stream::new(bytes, Decoding::None));
+    }
     // Only files that need no conversion are split, and a piece may start with any bytes.
     if source.piece.is_some() {
         let is_checked = named.is_none() && source.continues_at().is_none();
@@ -37,6 +43,16 @@ pub(crate) fn prepare<'a>(
     bytes = bytes.decompressed()?;
     let is_container = by_magic(bytes.head()).is_some() || opaque_kind(bytes.head()).is_some();
     Ok(Stream::new(bytes, if is_container { Decoding::None } else { Decoding::Text { named } }))
+}
+
+/// The layout of a file of binary token ids, which its content cannot tell.
+fn token_layout(source: &Source, options: &Options) -> Option<Layout> {
+    match options.chosen_format().layout() {
+        None if options.reads_ids() && source.path().is_some_and(formats::megatron::has_index) => {
+            Some(Layout::Megatron)
+        }
+        asked => asked.filter(|layout| layout.is_token_file()),
+    }
 }
 
 fn by_magic(head: &[u8]) -> Option<&'static Handler> {
@@ -75,7 +91,13 @@ enum Holds {
 
 pub(crate) fn examine(stream: &mut Stream, source: &Source, options: &Options) -> Finding {
     let compressed = stream.compressed;
-    Finding { holds: holds(stream, &FileName::of(&source.name.0), options), compressed }
+    let holds = match token_layout(source, options) {
+        Some(layout) if !stream.sample(LFS_POINTER.len()).starts_with(LFS_POINTER) => {
+            Holds::Known(layout, Content::Documents)
+        }
+        _ => holds(stream, &FileName::of(&source.name.0), options),
+    };
+    Finding { holds, compressed }
 }
 
 fn holds(stream: &mut Stream, name: &FileName, options: &Options) -> Holds {
@@ -182,8 +204,17 @@ impl Finding {
             None | Some(Layout::Plain) if options.run.patterns => Layout::Lines,
             asked => asked.unwrap_or(Layout::Plain),
         };
+        let gives_no_tokens = match self.holds {
+            Holds::Binary | Holds::Opaque(_) => options.is_for_tokens(),
+            _ => {
+                options.reads_ids()
+                    && options.chosen_format() == Format::Auto
+                    && whole == Layout::Plain
+            }
+        };
         let (layout, remark) = match self.verdict(&FileName::of(&source.name.0), place, options) {
             Verdict::As(layout) => (layout, None),
+            Verdict::Whole(_) if gives_no_tokens => (whole, Some(Remark::NoTokens)),
             Verdict::Whole(remark) => (whole, remark),
             Verdict::Refused(cause) => (whole, Some(Remark::Refused { cause })),
         };

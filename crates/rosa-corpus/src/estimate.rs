@@ -85,6 +85,11 @@ impl Sink for Sample {
         Ok(())
     }
 
+    fn ids(&mut self, ids: &[u32]) -> Result<(), Enough> {
+        self.text += crate::ids::ID_BYTES * ids.len() as u64;
+        self.write(&[])
+    }
+
     fn write(&mut self, bytes: &[u8]) -> Result<(), Enough> {
         self.text += bytes.len() as u64;
         self.sequences += if self.is_in_sequences { bytes.len() as u64 } else { 0 };

@@ -41,6 +41,12 @@ pub enum Format {
     Arrow,
     /// WARC or WET: one document a page.
     Warc,
+    /// A flat file of token ids of 16 bits, with the lowest byte first.
+    U16,
+    /// The same with 32 bits.
+    U32,
+    /// Megatron's `.bin` of token ids, with the `.idx` that divides it into documents.
+    Megatron,
 }
 
 impl Format {
@@ -59,6 +65,9 @@ impl Format {
         Self::Tsv,
         Self::Arrow,
         Self::Warc,
+        Self::U16,
+        Self::U32,
+        Self::Megatron,
     ];
 
     /// The name that [`FromStr`] accepts.
@@ -77,6 +86,9 @@ impl Format {
             Self::Tsv => "tsv",
             Self::Arrow => "arrow",
             Self::Warc => "warc",
+            Self::U16 => "u16",
+            Self::U32 => "u32",
+            Self::Megatron => "megatron",
         }
     }
 
@@ -99,6 +111,9 @@ impl Format {
             Self::Csv | Self::Tsv => Layout::Csv,
             Self::Arrow => Layout::Arrow,
             Self::Warc => Layout::Warc,
+            Self::U16 => Layout::U16,
+            Self::U32 => Layout::U32,
+            Self::Megatron => Layout::Megatron,
         })
     }
 }
@@ -164,6 +179,12 @@ pub enum Layout {
     Zip,
     /// A tar archive, whose members have layouts of their own.
     Tar,
+    /// Token ids of 16 bits.
+    U16,
+    /// Token ids of 32 bits.
+    U32,
+    /// Megatron's token ids.
+    Megatron,
 }
 
 impl Layout {
@@ -172,17 +193,22 @@ impl Layout {
         matches!(self, Self::Fasta | Self::Fastq)
     }
 
+    /// Whether it is nothing but binary ids, so that its first bytes may be any.
+    pub(crate) fn is_token_file(self) -> bool {
+        matches!(self, Self::U16 | Self::U32 | Self::Megatron)
+    }
+
     pub(crate) fn is_archive(self) -> bool {
         matches!(self, Self::Zip | Self::Tar)
     }
 
-    /// Whether it is known by its magic bytes, and never converted from an encoding.
+    /// Whether it is never converted from an encoding.
     pub(crate) fn is_binary(self) -> bool {
-        crate::formats::handler(self).magic.is_some()
+        crate::formats::handler(self).magic.is_some() || self.is_token_file()
     }
 
     pub(crate) fn may_have_kept_fields(self) -> bool {
-        !matches!(self, Self::Plain | Self::Lines)
+        !matches!(self, Self::Plain | Self::Lines) && !self.is_token_file()
     }
 
     pub(crate) fn has_fields(self) -> bool {
@@ -205,6 +231,9 @@ impl fmt::Display for Layout {
             Self::Warc => "WARC",
             Self::Zip => "zip",
             Self::Tar => "tar",
+            Self::U16 => "16-bit tokens",
+            Self::U32 => "32-bit tokens",
+            Self::Megatron => "Megatron",
         })
     }
 }

@@ -52,6 +52,8 @@ pub enum Reason {
     Unchanged,
     /// Fewer people may read it than may read the index.
     Private,
+    /// It holds neither the token ids nor the text that a token index needs.
+    NoTokens,
 }
 
 impl fmt::Display for Reason {
@@ -74,6 +76,7 @@ impl fmt::Display for Reason {
             Self::Unlisted => "not listed by the saved data set, as after an earlier save",
             Self::NotAFile => "a link, device or pipe in an archive",
             Self::Unchanged => "already in the index",
+            Self::NoTokens => "no source of tokens",
             Self::Private => "less readable than the index",
         })
     }

@@ -13,6 +13,7 @@ mod estimate;
 mod file_name;
 mod formats;
 mod handler;
+mod ids;
 mod input;
 mod layout;
 mod left_out;
@@ -30,6 +31,7 @@ mod source;
 mod split;
 mod summary;
 mod survey;
+mod token_inputs;
 mod unused;
 mod warning;
 mod weight;
@@ -42,7 +44,9 @@ pub use formats::csv::quotes::Quotes;
 pub use input::{Input, InputKind};
 pub use layout::{Format, Layout};
 pub use left_out::{LeftOut, Reason};
-pub use limits::{MAX_EXPANSION, MAX_JSON_DEPTH, MAX_NAME_BYTES, MAX_NESTING, MAX_RECORD_BYTES};
+pub use limits::{
+    MAX_EXPANSION, MAX_JSON_DEPTH, MAX_NAME_BYTES, MAX_NESTING, MAX_RECORD_BYTES, MAX_TOKEN_ID,
+};
 pub use listing::globs::Globs;
 pub use options::Options;
 pub use path::clean_file;

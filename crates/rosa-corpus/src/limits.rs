@@ -10,6 +10,9 @@ pub const MAX_JSON_DEPTH: usize = 1024;
 /// The deepest nesting of kept fields, which leaves room below the limit of common JSON parsers.
 pub(crate) const MAX_KEPT_DEPTH: usize = 100;
 
+/// The greatest token id.
+pub const MAX_TOKEN_ID: u32 = (1 << 21) - 1;
+
 /// The longest name of a document.
 pub const MAX_NAME_BYTES: usize = 65_535;
 

@@ -1,6 +1,6 @@
 use crate::error::Error;
 use crate::formats::csv::quotes::Quotes;
-use crate::layout::Format;
+use crate::layout::{Format, Layout};
 use crate::limits::{MAX_FIELDS, MAX_RECORD_BYTES};
 use crate::path::AnyPath;
 use encoding_rs::Encoding;
@@ -39,6 +39,10 @@ pub struct Options {
     #[serde(skip_serializing_if = "is_default")]
     keep_all: Option<bool>,
     #[serde(skip_serializing_if = "is_default")]
+    tokens: Option<bool>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) eos: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
     pub(crate) encoding: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) quotes: Option<Quotes>,
@@ -68,6 +72,7 @@ pub(crate) struct RunOptions {
     pub patterns: bool,
     pub require_text: bool,
     pub cut_after_words: bool,
+    pub tokenizes: bool,
     pub memory: Option<u64>,
     /// The options as they were before any was inherited.
     #[serde(skip)]
@@ -138,6 +143,39 @@ impl Options {
     /// Whether [`Self::keep`] or [`Self::keep_all`] asks for any field.
     pub fn keeps_fields(&self) -> bool {
         !self.keep.is_empty() || self.keeps_all()
+    }
+
+    /// Reads token ids and not text, and passes them to [`Sink::ids`](crate::Sink::ids). They are the
+    /// lists in a field, `input_ids` by default, or Megatron's files. [`Format::U16`],
+    /// [`Format::U32`] and [`Format::Megatron`] imply this.
+    ///
+    /// ```
+    /// use rosa_corpus::{Format, Options};
+    ///
+    /// assert!(Options::new().tokens(true).field("ids").reads_ids());
+    /// assert!(Options::new().format(Format::U16).eos(50_256).reads_ids());
+    /// ```
+    pub fn tokens(mut self, yes: bool) -> Self {
+        self.tokens = Some(yes);
+        self
+    }
+
+    /// The token id that ends a document, and is not passed on. Several in a row end only one.
+    pub fn eos(mut self, id: u32) -> Self {
+        self.eos = Some(id);
+        self
+    }
+
+    /// Whether the documents are token ids.
+    pub fn reads_ids(&self) -> bool {
+        self.tokens == Some(true) || self.reads_token_files()
+    }
+
+    /// Says that text will go through a tokenizer. Then no plain file is split, and binary files
+    /// are left out.
+    pub fn tokenizes(mut self, yes: bool) -> Self {
+        self.run.tokenizes = yes;
+        self
     }
 
     /// Converts files without a byte-order mark to UTF-8 from this encoding, a label of the WHATWG
@@ -273,12 +311,18 @@ impl Options {
         let is_raw = |format| format == Some(Format::Raw);
         let format =
             earlier.format.filter(|_| !(is_raw(earlier.format) && self.encoding.is_some()));
+        // A token file's format must not hold for the records that are added later.
+        let asks_for_records = self.tokens == Some(false) || !self.fields.is_empty();
+        let is_token_file = |format: &Format| format.layout().is_some_and(Layout::is_token_file);
+        let format = format.filter(|format| !(asks_for_records && is_token_file(format)));
         Self {
             format: self.format.or(format),
             fields: either(self.fields, earlier.fields),
             name_field: self.name_field.or(earlier.name_field),
             keep,
             keep_all: self.keep_all.or(earlier.keep_all),
+            tokens: self.tokens.or(earlier.tokens),
+            eos: self.eos.or(earlier.eos),
             encoding: self.encoding.or(earlier.encoding.filter(|_| !is_raw(self.format))),
             quotes: self.quotes.or(earlier.quotes),
             globs: either(self.globs, earlier.globs),
@@ -293,7 +337,7 @@ impl Options {
     }
 
     /// These options without those that concern one run: `memory`, `leave_out`, `patterns`,
-    /// `require_text` and `cut_after_words`. This is what an index keeps.
+    /// `require_text`, `cut_after_words` and `tokenizes`. This is what an index keeps.
     ///
     /// ```
     /// let options = rosa_corpus::Options::new().field("body").memory(1 << 30);
@@ -313,8 +357,21 @@ impl Options {
         self.format.unwrap_or_default()
     }
 
+    /// Whether the user has said which field to read, if only by asking for ids in records.
     pub(crate) fn has_fields(&self) -> bool {
+        self.names_fields() || (self.tokens == Some(true) && !self.run.patterns)
+    }
+
+    pub(crate) fn names_fields(&self) -> bool {
         !self.fields.is_empty()
+    }
+
+    pub(crate) fn is_for_tokens(&self) -> bool {
+        self.reads_ids() || self.run.tokenizes
+    }
+
+    pub(crate) fn reads_token_files(&self) -> bool {
+        self.chosen_format().layout().is_some_and(Layout::is_token_file)
     }
 
     /// Whether the documents are texts to check against an index.
@@ -370,18 +427,23 @@ impl Options {
     }
 
     pub(crate) fn text_keys(&self) -> impl Iterator<Item = &str> {
-        self.fields.iter().map(String::as_str).chain(self.fields.is_empty().then_some("text"))
+        let default = if self.reads_ids() { "input_ids" } else { "text" };
+        self.fields.iter().map(String::as_str).chain(self.fields.is_empty().then_some(default))
     }
 
-    /// Numbers are taken as text only beside other fields, as a question's answer is.
+    /// Numbers are taken as text only beside other fields, as a question's answer is, or as ids.
     pub(crate) fn takes_numbers(&self) -> bool {
-        self.fields.len() > 1
+        self.fields.len() > 1 || self.reads_ids()
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         if self.text_keys().count() > MAX_FIELDS {
             let cause = format!("`field` can be given at most {MAX_FIELDS} times");
             return Err(Error::InvalidOption(cause));
+        }
+        if self.given().eos.is_some() && !self.reads_ids() {
+            let cause = "`eos` applies only to input that is token ids; read those with `tokens`";
+            return Err(Error::InvalidOption(cause.into()));
         }
         self.named_encoding().map(drop)
     }

@@ -2,6 +2,7 @@
 
 use crate::bytes::meter::Meter;
 use crate::error::{Error, ReadError};
+use crate::ids::{Decimals, IdRecord};
 use crate::limits::{MAX_KEPT_DEPTH, MAX_NAME_BYTES};
 use crate::records::{json_parts::JsonWriter, json_text::is_deeper_than, kept::Kept};
 use crate::sink::{Halted, Sink};
@@ -93,6 +94,7 @@ pub(crate) struct Output<'a, 'b> {
     is_in_document: bool,
     /// The fields for the record that begins next.
     kept: Kept,
+    pub ids: IdRecord,
 }
 
 impl<'a, 'b> Output<'a, 'b> {
@@ -108,6 +110,7 @@ impl<'a, 'b> Output<'a, 'b> {
             file_name_length,
             is_in_document: false,
             kept: Kept::default(),
+            ids: IdRecord::default(),
         }
     }
 
@@ -117,6 +120,7 @@ impl<'a, 'b> Output<'a, 'b> {
             return Err(self.source.bad_file(name_too_long(self.name.len())).into());
         }
         self.is_in_document = !self.source.is_continued();
+        self.ids.start(&self.name, &[], 1);
         let result = match self.source.continues_at() {
             Some(offset) => self.session.sink.resume(&self.name, offset),
             None => {
@@ -199,6 +203,9 @@ impl<'a, 'b> Output<'a, 'b> {
         self.session.ledger.records += 1;
         self.is_in_document = true;
         self.session.sink.begin(name).map_err(ReadError::Sink)?;
+        if self.options.reads_ids() {
+            self.ids.start(name, &fields.bytes, line);
+        }
         if !fields.bytes.is_empty() {
             self.session.sink.fields(&fields.bytes).map_err(ReadError::Sink)?;
             if fields.has_replaced {
@@ -210,6 +217,9 @@ impl<'a, 'b> Output<'a, 'b> {
     }
 
     pub fn end_document(&mut self) -> Step {
+        if self.is_in_document && self.options.reads_ids() {
+            self.write_decimals(b" ")?;
+        }
         match std::mem::take(&mut self.is_in_document) {
             true => self.session.sink.end().map_err(ReadError::Sink),
             false => Ok(()),
@@ -218,8 +228,17 @@ impl<'a, 'b> Output<'a, 'b> {
 
     /// Passes on a whole record, whose text may be null.
     pub fn record(&mut self, id: &[u8], text: Option<&[u8]>, row: u64, line: u64) -> Step {
+        let (mut decimals, mut ids) = (Decimals::default(), Vec::new());
+        if let Some(text) = text.filter(|_| self.options.reads_ids())
+            && let Err(cause) =
+                decimals.push(text, &mut ids).and_then(|()| decimals.finish(&mut ids))
+        {
+            self.kept.json.clear();
+            return self.bad_record(line, cause);
+        }
         match (self.begin_record(id, row, line)?, text) {
             (false, _) => Ok(()),
+            (true, _) if self.options.reads_ids() => self.write_ids(&ids),
             (true, Some(text)) => self.write(text),
             (true, None) => {
                 self.session.ledger.summary.null_texts += 1;
@@ -230,6 +249,9 @@ impl<'a, 'b> Output<'a, 'b> {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Step {
+        if self.options.reads_ids() {
+            return self.write_decimals(bytes);
+        }
         self.session.ledger.summary.text_bytes += bytes.len() as u64;
         bytes
             .chunks(MAX_WRITE_BYTES)
@@ -250,7 +272,7 @@ impl<'a, 'b> Output<'a, 'b> {
         }
     }
 
-    fn record_error(&self, line: u64, cause: String) -> Error {
+    pub fn record_error(&self, line: u64, cause: String) -> Error {
         Error::BadRecord { path: self.source.label(), line, cause }
     }
 

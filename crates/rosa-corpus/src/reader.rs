@@ -167,7 +167,7 @@ fn read_settled(source: &Source, stream: &mut Stream, session: &mut Session) -> 
             return read(stream, &mut MemberReader { archive, session });
         }
     };
-    if source.layout != Layout::Plain && handler.magic.is_none() && source.starts_file() {
+    if source.layout != Layout::Plain && !source.layout.is_binary() && source.starts_file() {
         stream.skip_mark()?;
     }
     session.sink.start_file(&source.file(), source.layout).map_err(ReadError::Sink)?;

@@ -17,6 +17,7 @@ pub(crate) fn before_reading(source: &Source, session: &mut Session) -> Step {
             session.warn_once_about(kind.clone(), Warning::Opaque { path, kind })
         }
         Remark::Refused { cause } => Err(source.bad_file(cause).into()),
+        Remark::NoTokens => Err(crate::token_inputs::refusal(source, session.options).into()),
         Remark::Placeholder { what } => {
             session.ledger.placeholders += 1;
             match session.ledger.placeholders {

@@ -50,6 +50,16 @@ pub trait Sink {
     /// The sink's own, which stops the reading.
     fn write(&mut self, bytes: &[u8]) -> Result<(), Self::Error>;
 
+    /// Adds token ids to the document, in place of `write`, if the options
+    /// [read ids](crate::Options::reads_ids). By default each is written as four bytes, lowest first.
+    ///
+    /// # Errors
+    ///
+    /// The sink's own, which stops the reading.
+    fn ids(&mut self, ids: &[u32]) -> Result<(), Self::Error> {
+        self.write(&ids.iter().flat_map(|id| id.to_le_bytes()).collect::<Vec<_>>())
+    }
+
     /// Gives the fields that [`Options::keep`](crate::Options::keep) asks for, as a compact JSON
     /// object in which each lies where it did in the record. It comes at most once, at any time
     /// between `begin` and `end`, and not at all if the record has none of them.
@@ -182,6 +192,10 @@ impl<S: Sink + ?Sized> Sink for Erased<'_, S> {
 
     fn fields(&mut self, json_object: &[u8]) -> Result<(), Halted> {
         self.call(|sink| sink.fields(json_object))
+    }
+
+    fn ids(&mut self, ids: &[u32]) -> Result<(), Halted> {
+        self.call(|sink| sink.ids(ids))
     }
 
     fn end(&mut self) -> Result<(), Halted> {

@@ -64,6 +64,8 @@ pub(crate) enum Remark {
     Placeholder { what: String },
     /// It holds data that the user means to read, and that cannot be.
     Refused { cause: String },
+    /// Tokens are wanted, and none can come from this file.
+    NoTokens,
 }
 
 /// A whole file's size and modification time, by which a change to it is noticed.

@@ -1,14 +1,15 @@
 //! Cuts a file into pieces that different machines can read.
 
-use crate::handler::Cut;
 use crate::{bytes::meter::Meter, error::Error, formats, options::Options, reader, source::Source};
+use crate::{handler::Cut, layout::Layout};
 
 impl Source {
     /// Cuts the source into pieces of about `target_bytes` on disk. Read in order, by one
     /// [`Reader`](crate::Reader) or by many, they give the same documents and names as the whole.
     ///
     /// A plain file is cut at any byte (see [`Source::continues_at`]); lines and JSON Lines at the
-    /// start of a line, which takes one pass over the file; Parquet between row groups. Anything
+    /// start of a line, which takes one pass over the file; Parquet between row groups; token files
+    /// between documents. Anything
     /// else comes back whole: other formats, archives, compressed or converted files, pipes, and
     /// pieces.
     ///
@@ -18,6 +19,7 @@ impl Source {
     pub fn split(&self, target_bytes: u64, options: &Options) -> Result<Vec<Source>, Error> {
         let cut = Cut { size: self.size().unwrap_or_default(), target: target_bytes.max(1) };
         let can_be_cut = cut.size > cut.target && !self.compressed && self.piece.is_none();
+        let can_be_cut = can_be_cut && (self.layout != Layout::Plain || !options.is_for_tokens());
         let Some(split) = formats::handler(self.layout).split.filter(|_| can_be_cut) else {
             return Ok(vec![self.clone()]);
         };

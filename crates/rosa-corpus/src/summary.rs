@@ -32,7 +32,7 @@ pub struct Summary {
     pub null_texts: u64,
     /// Bad records skipped.
     pub bad_records: u64,
-    /// Bytes of all documents.
+    /// Bytes of all documents. A token id counts as the three that an index gives it.
     pub text_bytes: u64,
     /// Bytes of input, as on disk.
     pub input_bytes: u64,

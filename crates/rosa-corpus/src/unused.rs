@@ -18,7 +18,7 @@ pub(crate) fn unused_options(options: &Options, seen: &Seen) -> Vec<Warning> {
     let no_fields = "none is read as records with fields";
     let no_folder = "no input is a folder";
     let cases = [
-        ("field", options.has_fields() && !has_fields, no_fields),
+        ("field", options.names_fields() && !has_fields, no_fields),
         ("name_field", options.name_field.is_some() && !has_fields, no_fields),
         (
             "keep_all",

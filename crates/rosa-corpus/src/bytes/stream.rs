@@ -124,6 +124,10 @@ impl<'a> Stream<'a> {
     }
 
     /// Whether [`Self::seekable`] costs nothing, and leaves the input as it is.
+    pub fn path_on_disk(&self) -> Option<&Path> {
+        self.on_disk.as_deref()
+    }
+
     pub fn is_on_disk(&self) -> bool {
         self.on_disk.is_some()
     }

@@ -11,11 +11,13 @@ mod fastq;
 mod json;
 mod jsonl;
 mod lines;
+pub mod megatron;
 #[cfg_attr(not(feature = "parquet"), path = "no_parquet.rs")]
 mod parquet;
 mod plain;
 mod tar;
 mod text;
+mod token_file;
 mod warc;
 mod zip;
 
@@ -35,6 +37,9 @@ pub(crate) static ALL: &[Handler] = &[
     warc::HANDLER,
     zip::HANDLER,
     tar::HANDLER,
+    token_file::HANDLER_U16,
+    token_file::HANDLER_U32,
+    megatron::HANDLER,
 ];
 
 pub(crate) fn handler(layout: Layout) -> &'static Handler {

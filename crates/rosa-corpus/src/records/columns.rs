@@ -58,10 +58,13 @@ pub fn choose(leaves: &[Leaf], options: &Options) -> Result<Chosen, String> {
             )),
         }
     };
-    let is_text =
-        |leaf: &Leaf| holds_text(leaf) || (options.takes_numbers() && leaf.scalar.is_some());
+    let is_text = |leaf: &Leaf| match options.reads_ids() {
+        true => leaf.is_in_list && matches!(leaf.scalar, Some(Scalar::Integer { .. })),
+        false => holds_text(leaf) || (options.takes_numbers() && leaf.scalar.is_some()),
+    };
+    let wanted = if options.reads_ids() { "lists of token ids" } else { "strings" };
     let is_name = |leaf: &Leaf| leaf.scalar.is_some_and(Scalar::can_name) && !leaf.is_in_list;
-    let texts = options.text_keys().map(|field| find(field, "field", &is_text, "strings"));
+    let texts = options.text_keys().map(|field| find(field, "field", &is_text, wanted));
     let texts = texts.collect::<Result<_, _>>()?;
     let wanted = "one string, integer, decimal or date a row";
     let name = match find(options.name_key(), "name_field", &is_name, wanted) {

@@ -96,7 +96,8 @@ impl<'a> Record<'a> {
     }
 
     fn extract_in_any_form(&mut self, json: &[u8]) -> serde_json::Result<()> {
-        self.extract(json, Inspect::Name).or_else(|error| {
+        let usual = if self.options.reads_ids() { Inspect::All } else { Inspect::Name };
+        self.extract(json, usual).or_else(|error| {
             // Rare enough to be worth more passes: Python's NaN, a number among the texts, or a
             // name that is not UTF-8.
             let json = nonfinite_as_null(json);
@@ -116,7 +117,9 @@ impl<'a> Record<'a> {
 
     /// The cause, worded for the user.
     fn describe(&self, fault: &Fault, json: &[u8]) -> String {
-        let texts = || Fields::of(json).map(|fields| fields.texts()).unwrap_or_default();
+        let usable =
+            if self.options.reads_ids() { Fields::lists_of_numbers } else { Fields::texts };
+        let texts = || Fields::of(json).as_ref().map(usable).unwrap_or_default();
         match fault {
             Fault::NotAnObject if json.starts_with(b"[") => {
                 "expected a JSON object, not an array; `format=json` reads an array of objects"
@@ -147,6 +150,13 @@ impl<'a> Record<'a> {
         if let Some((outer, inner)) = fields.mixed().filter(|mixed| is_chosen(mixed.0)) {
             return format!(
                 "the field {outer:?} holds both strings and objects; read both with `field={outer}` and `field={inner}`"
+            );
+        }
+        if let Some(key) = self.options.text_keys().find(|_| self.options.reads_ids()) {
+            let lists = fields.lists_of_numbers();
+            return format!(
+                "the field {key:?} does not hold token ids; {}",
+                offer("field", &lists)
             );
         }
         let (texts, takes_numbers) = (fields.texts(), self.options.takes_numbers());

@@ -36,6 +36,10 @@ impl Fields {
         self.paths(|field| field.has_strings && !field.has_numbers)
     }
 
+    pub fn lists_of_numbers(&self) -> Vec<String> {
+        self.paths(|field| field.has_numbers && field.is_in_list)
+    }
+
     pub fn names(&self) -> Vec<String> {
         self.paths(|field| (field.has_strings || field.has_numbers) && !field.is_in_list)
     }

@@ -22,3 +22,4 @@ mod support;
 #[cfg(feature = "arrow")]
 mod tables;
 mod tasks;
+mod tokens;

@@ -52,7 +52,8 @@ impl Folder {
         let summary = corpus.read(&mut sink).map_err(|error| short(&error))?;
         let (names, texts): (Vec<_>, Vec<_>) = sink.documents.into_iter().unzip();
         assert_eq!(summary.documents, names.len() as u64);
-        assert_eq!(summary.text_bytes, texts.iter().map(|text| text.len() as u64).sum::<u64>());
+        let bytes = texts.iter().map(|text| text.len() as u64).sum::<u64>();
+        assert_eq!(summary.text_bytes, if options.reads_ids() { bytes / 4 * 3 } else { bytes });
         assert!(corpus.input_bytes().is_none_or(|bytes| bytes == sink.progress));
         Ok(Outcome {
             names: names.iter().map(|name| short(&String::from_utf8_lossy(name))).collect(),

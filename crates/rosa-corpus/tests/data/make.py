@@ -104,7 +104,15 @@ def write_nested() -> None:
         writer.write_table(rows)
 
 
+def write_ids() -> None:
+    rows = pa.table({"input_ids": pa.array([[5, 70_000], []], pa.list_(pa.int32())), "n": [1, 2]})
+    pq.write_table(rows, "ids.parquet", store_schema=False)
+    with pa.ipc.new_stream("ids.arrow", rows.schema) as writer:
+        writer.write_table(rows)
+
+
 def main() -> None:
+    write_ids()
     write_nested()
     write_rare()
     rows = table()
