@@ -57,7 +57,7 @@ impl AsRef<[u8]> for Pattern {
 impl PatternFiles {
     /// `None` if there is no `-f`. Called before the index is opened, so that a mistake does not
     /// wait for that.
-    pub fn batches(&self, is_hex: bool) -> Result<Option<PatternBatches>> {
+    pub fn batches(&self, is_hex: bool, are_ids: bool) -> Result<Option<PatternBatches>> {
         if self.files.is_empty() {
             let unused = "the options under \"Input\" in --help apply only to the files of -f";
             return match self.decoding == Decoding::default() {
@@ -65,7 +65,11 @@ impl PatternFiles {
                 false => Err(Failure::Message(unused.into())),
             };
         }
-        let corpus = Corpus::discover(&self.files, &self.decoding.options().patterns(true))?;
+        let options = self.decoding.options().patterns(true).tokens(are_ids);
+        if options.reads_ids() && !are_ids {
+            return Err(Failure::Message("patterns from a file of token ids need --ids".into()));
+        }
+        let corpus = Corpus::discover(&self.files, &options)?;
         for entry in corpus.left_out() {
             output::note(format_args!("left out {}", with_flags(entry)));
         }
@@ -97,11 +101,15 @@ impl PatternBatches {
         Self { index: index.normalizes().then(|| index.clone()), ..self }
     }
 
-    fn pattern(&self, Document { name, text, layout, .. }: Document) -> Result<Option<Pattern>> {
+    fn pattern(
+        &self,
+        Document { name, text, ids, layout, .. }: Document,
+    ) -> Result<Option<Pattern>> {
         let refused = |cause: &str| refusal(&name, cause);
         let (bytes, digits) = match self.is_hex {
             true => (decode_hex(&text).map_err(refused)?, Some(text)),
-            false => (text, None),
+            false if ids.is_empty() => (text, None),
+            false => (ids.iter().map(u32::to_string).collect::<Vec<_>>().join(" ").into(), None),
         };
         if bytes.len() as u64 > MAX_PATTERN_BYTES {
             return Err(refused(&format!(

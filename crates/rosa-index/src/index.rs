@@ -52,6 +52,7 @@ pub(crate) struct Opened {
     pub shards: Vec<PlacedShard>,
     /// These repeat the dead pieces of `shards`, and their counts are subtracted.
     pub negative: Vec<Arc<Shard>>,
+    pub tokenizer: Option<crate::Tokenizer>,
     pub preloader: Preloader,
     /// The latest state that [`Index::following`] has opened because this one lost a shard.
     pub successor: OnceLock<Mutex<Arc<Opened>>>,

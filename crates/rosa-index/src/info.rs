@@ -73,6 +73,12 @@ pub struct Info {
     pub fold_case: bool,
     /// Whether the text and every query are normalised.
     pub normalize: bool,
+    /// In an index of tokens, how many it holds. Each counts as three bytes of text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tokens: Option<u64>,
+    /// In an index of tokens, whether [it has a tokenizer](Index::has_tokenizer).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tokenizer: Option<bool>,
     /// The version of Unicode by which that was done.
     pub unicode_version: Option<String>,
     /// The kept fields, as [`Index::field_names`] lists them.
@@ -193,6 +199,8 @@ impl Index {
             wavelet_bitvectors: options.wavelet_bitvectors,
             fold_case: options.fold_case,
             normalize: self.normalizes(),
+            tokens: manifest.tokens(),
+            tokenizer: self.holds_tokens().then(|| self.has_tokenizer()),
             unicode_version: options.rule.normalization().map(|it| it.unicode.into()),
             fields: self.field_names(),
             disk: Vec::new(),
@@ -206,6 +214,10 @@ impl Index {
             }
         }
         add(&mut info.disk, [("manifest", self.state.manifest_bytes)]);
+        add(
+            &mut info.disk,
+            options.rule.tokenizer().iter().map(|entry| ("tokenizer", entry.file_bytes)),
+        );
         add(&mut info.disk, manifest.recipe.iter().map(|recipe| ("recipe", recipe.file_bytes)));
         info.memory_bytes = info.memory.iter().map(|component| component.bytes).sum();
         info

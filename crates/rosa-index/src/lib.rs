@@ -21,6 +21,8 @@ pub use opening::Renumbering;
 pub use options::{BitvectorKind, DirectoryKind, DirectoryName, DirectoryType, Preload, Profile};
 pub use preload::OpenOptions;
 pub use search::exact::named::DocumentNames;
+pub use search::exact::tokens::{NextToken, NextTokens, TokenScore};
+pub use search::tokens::PassageIds;
 pub use search::{
     Count, Coverage, DocumentQuery, FieldValue, Group, Hint, Hit, Hits, Labels, ManyHits, NextByte,
     Overlap, OverlapOptions, PageCursor, Passage, Passages, PrefixMatch, Query, Scope,
@@ -28,6 +30,7 @@ pub use search::{
 };
 pub use shard::format::FORMAT_VERSION;
 pub use shard::text::labels::{Label, Origin};
+pub use shard::text::tokens::Tokenizer;
 pub use shard::workers::{Progress, Stage};
 pub use storage::context::QueryContext;
 pub use write::verify::{Verification, VerifyDepth, VerifyOptions, verify};

@@ -12,6 +12,10 @@ pub const MAX_MISMATCHES: u8 = 3;
 pub const MAX_REGEX_BYTES: u64 = 4 << 20;
 /// The most memory for a regular expression's automaton. A larger one is an invalid argument.
 pub const MAX_COMPILED_REGEX_BYTES: u64 = 32 << 20;
+/// The greatest token id.
+pub const MAX_TOKEN_ID: u32 = (1 << 21) - 1;
+/// The longest `tokenizer.json`.
+pub const MAX_TOKENIZER_BYTES: u64 = 256 << 20;
 /// The longest document name.
 pub const MAX_NAME_BYTES: u64 = 65_535;
 /// The most JSON in one document's fields. They must also fit in half of a build's memory for a shard.

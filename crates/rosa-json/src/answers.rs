@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde_json::value::RawValue;
 
 use crate::text::{After, Before, File, Matched, Name, Pattern, PatternName, Record};
+use crate::tokens::PassageIds;
 
 /// How often a pattern occurs.
 ///
@@ -157,6 +158,9 @@ pub struct Passage<'a> {
     matched: Matched<'a>,
     #[serde(flatten)]
     after: After<'a>,
+    /// In an index of tokens, where offsets count tokens.
+    #[serde(flatten)]
+    ids: Option<PassageIds<'a>>,
     /// For an inexact pattern.
     #[serde(flatten)]
     inexact: Option<Inexact>,
@@ -299,6 +303,7 @@ impl<'a> Passage<'a> {
             before: Before::new(&passage.before),
             matched: Matched::new(&passage.matched),
             after: After::new(&passage.after),
+            ids: passage.ids.as_ref().map(PassageIds::new),
             inexact,
         }
     }

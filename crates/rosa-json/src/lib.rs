@@ -5,8 +5,10 @@ mod answers;
 pub mod grep;
 mod schema;
 pub mod text;
+mod tokens;
 mod writing;
 
 pub use answers::{Count, Document, Group, Inexact, NextByte, Passage, Source, Span};
 pub use schema::Described;
+pub use tokens::NextToken;
 pub use writing::{is_unsafe, write};

@@ -14,6 +14,7 @@ use crate::{Error, Result};
 
 /// A file ends with the document that takes it past this much JSON.
 const FILE_BYTES: u64 = 256 << 20;
+const IDS_AT_ONCE: usize = 1 << 18;
 const ZSTD_LEVEL: i32 = 3;
 /// How many documents' labels and fields are held at once.
 const BATCH_DOCUMENTS: usize = 512;
@@ -159,7 +160,17 @@ impl Export {
         out: &mut dyn Write,
         exported: &mut Exported,
     ) -> Result<()> {
-        let mut line = Line { out, written: 0, held: Vec::new(), cut: Vec::new(), is_utf8: true };
+        let has_ids = self.index.holds_tokens();
+        let has_text = !has_ids || self.index.has_tokenizer();
+        let mut line = Line {
+            out,
+            written: 0,
+            held: Vec::new(),
+            cut: Vec::new(),
+            is_utf8: true,
+            has_ids,
+            has_text,
+        };
         for batch in documents.chunks(BATCH_DOCUMENTS) {
             let labels = self.index.labels_with_fields(batch.iter().copied())?;
             for run in batch.chunk_by(|&document, &next| self.are_near(document, next)) {
@@ -170,14 +181,17 @@ impl Export {
                         !chunk.as_ref().is_ok_and(|chunk| chunk.document > document)
                     };
                     while let Some(chunk) = chunks.next_if(is_due).transpose()? {
-                        if chunk.document == document {
+                        if chunk.document == document && has_text {
                             exported.text_bytes += chunk.bytes.len() as u64;
                             line.push_text(chunk.bytes)?;
                         }
                     }
-                    if !line.end_text() {
+                    if has_text && !line.end_text() {
                         exported.not_utf8 += 1;
                         self.write_hex(document, &mut line)?;
+                    }
+                    if has_ids {
+                        self.write_ids(document, &mut line)?;
                     }
                     line.finish(&fields)?;
                     exported.documents += 1;
@@ -197,6 +211,20 @@ impl Export {
             line.flush()?;
         }
         line.held.push(b'"');
+        Ok(())
+    }
+
+    fn write_ids(&self, document: u64, line: &mut Line) -> Result<()> {
+        line.held.extend(b",\"input_ids\":[");
+        for start in (0..self.index.document_len(document)?).step_by(IDS_AT_ONCE) {
+            let ids = self.index.extract_ids(document, start..start + IDS_AT_ONCE as u64)?;
+            for (id, number) in ids.iter().zip(start..) {
+                line.held.extend((number > 0).then_some(b','));
+                line.json(id);
+            }
+            line.flush()?;
+        }
+        line.held.push(b']');
         Ok(())
     }
 
@@ -224,6 +252,9 @@ struct Line<'a> {
     /// The first bytes of a character that the next chunk of text may complete.
     cut: Vec<u8>,
     is_utf8: bool,
+    /// An index of tokens gives ids, and text too if it has a tokenizer.
+    has_ids: bool,
+    has_text: bool,
 }
 
 impl Line<'_> {
@@ -235,8 +266,11 @@ impl Line<'_> {
     fn start<'a>(&mut self, label: Label<'a>) -> Result<Fields<'a>> {
         let mut fields: Fields = serde_json::from_str(label.fields.unwrap_or("{}"))
             .map_err(|cause| Error::file(&*String::from_utf8_lossy(label.name), cause.into()))?;
-        if let Some(text) = fields.remove("text") {
-            let mut key = String::from("kept_text");
+        for (own, _) in
+            [("text", self.has_text), ("input_ids", self.has_ids)].iter().filter(|it| it.1)
+        {
+            let Some(text) = fields.remove(*own) else { continue };
+            let mut key = format!("kept_{own}");
             while fields.contains_key(&key[..]) {
                 key.insert_str(0, "kept_");
             }
@@ -251,7 +285,9 @@ impl Line<'_> {
                 self.held.extend(format!(",\"id_hex\":\"{}\"", hex::encode(label.name)).as_bytes());
             }
         }
-        self.held.extend(b",\"text\":\"");
+        if self.has_text {
+            self.held.extend(b",\"text\":\"");
+        }
         Ok(fields)
     }
 

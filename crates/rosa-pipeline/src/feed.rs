@@ -44,6 +44,8 @@ pub(crate) struct Feed {
     silent_pipe: Option<String>,
     /// The file that is being read, if a lower-case letter in it is an error.
     upper_case_file: Option<String>,
+    /// The file that is being read, if its content becomes tokens.
+    token_file: Option<String>,
 }
 
 /// A builder that has all its documents.
@@ -75,6 +77,7 @@ where
         source: None,
         silent_pipe: None,
         upper_case_file: None,
+        token_file: None,
     };
     let read_all = move || -> Result<_> {
         let input = read(&mut feed)?;
@@ -116,6 +119,16 @@ impl Feed {
         Ok(action(lock(&self.builder).as_mut().ok_or(rosa_index::Error::Cancelled)?)?)
     }
 
+    /// Names the file in the builder's refusal of its tokens.
+    fn in_file(&self, mut error: Error) -> Error {
+        if let Error::Index(rosa_index::Error::InvalidArgument { reason, .. }) = &mut error
+            && let Some(file) = &self.token_file
+        {
+            *reason = format!("{file}: {reason}");
+        }
+        error
+    }
+
     fn check_cancelled(&self) -> Result<()> {
         match self.cancelled.load(Ordering::Relaxed) {
             true => Err(rosa_index::Error::Cancelled.into()),
@@ -148,6 +161,9 @@ impl Sink for Feed {
     }
 
     fn start_file(&mut self, file: &[u8], layout: Layout) -> Result<()> {
+        let holds_tokens =
+            lock(&self.builder).as_ref().is_some_and(|it| it.options().holds_tokens());
+        self.token_file = holds_tokens.then(|| String::from_utf8_lossy(file).into());
         let is_checked = self.case == Case::KeptApart && layout.is_sequences();
         self.upper_case_file = is_checked.then(|| String::from_utf8_lossy(file).into());
         if self.case == Case::Open {
@@ -181,7 +197,13 @@ impl Sink for Feed {
         }
         self.silent_pipe = None;
         self.text_bytes += bytes.len() as u64;
-        self.with_builder(|builder| builder.push_text(bytes))
+        self.with_builder(|builder| builder.push_text(bytes)).map_err(|error| self.in_file(error))
+    }
+
+    fn ids(&mut self, ids: &[u32]) -> Result<()> {
+        self.silent_pipe = None;
+        self.text_bytes += 3 * ids.len() as u64;
+        self.with_builder(|builder| builder.push_ids(ids)).map_err(|error| self.in_file(error))
     }
 
     fn fields(&mut self, json_object: &[u8]) -> Result<()> {

@@ -248,6 +248,7 @@ impl Pipeline {
     ) -> Result<rosa_corpus::Options> {
         let memory = options.estimate(0)?.memory_bytes;
         let input = self.input.clone().memory(memory).cut_after_words(options.normalizes());
+        let input = input.tokenizes(options.holds_tokens());
         Ok(if is_url(destination) { input } else { input.leave_out(destination) })
     }
 
@@ -257,6 +258,9 @@ impl Pipeline {
         destination: &Path,
     ) -> Result<Prepared> {
         let mut build = self.overridden(self.build.clone());
+        if self.input.reads_ids() {
+            build = build.tokens(true);
+        }
         let options = self.input_for(&build, destination)?;
         let lot = Lot { corpus: Corpus::discover(inputs, &options)?, options };
         // Before the case is judged, which reads some of each kind of file.
@@ -265,6 +269,7 @@ impl Pipeline {
             build = build.readers(self.announce(lot.restriction()?));
         }
         let asked = self.fold_case.or(build.folds_case().then_some(true));
+        let asked = asked.or(build.holds_tokens().then_some(false));
         let fold_case = asked.or_else(|| lot.corpus.is_mostly_sequences());
         let case = if fold_case.is_some() { Case::Settled } else { Case::Open };
         Ok(Prepared { lot, build: build.fold_case(fold_case == Some(true)), case })

@@ -19,11 +19,22 @@ use serde::{Deserialize, Serialize};
 use crate::file_state::FileState;
 
 /// The options that decide the documents of a file that is not divided into fields.
-const TEXT_OPTIONS: &[&str] = &["encoding"];
+const TEXT_OPTIONS: &[&str] = &["encoding", "tokens", "eos"];
 const SEQUENCE_OPTIONS: &[&str] = &["encoding", "keep", "keep_all"];
-const RECORD_OPTIONS: &[&str] = &["encoding", "keep", "keep_all", "fields", "name_field"];
-const ARCHIVE_OPTIONS: &[&str] =
-    &["encoding", "keep", "keep_all", "fields", "name_field", "format", "globs", "excludes"];
+const RECORD_OPTIONS: &[&str] =
+    &["encoding", "keep", "keep_all", "fields", "name_field", "tokens", "eos"];
+const ARCHIVE_OPTIONS: &[&str] = &[
+    "encoding",
+    "keep",
+    "keep_all",
+    "fields",
+    "name_field",
+    "format",
+    "globs",
+    "excludes",
+    "tokens",
+    "eos",
+];
 
 /// A path's bytes. They are a JSON string if they are UTF-8, and otherwise a list of numbers.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -76,7 +87,9 @@ impl Reading {
         let deciding = match layout {
             Layout::Plain | Layout::Lines => TEXT_OPTIONS,
             Layout::Fasta | Layout::Fastq => SEQUENCE_OPTIONS,
-            Layout::Zip | Layout::Tar => ARCHIVE_OPTIONS,
+            Layout::Zip | Layout::Tar | Layout::U16 | Layout::U32 | Layout::Megatron => {
+                ARCHIVE_OPTIONS
+            }
             _ => RECORD_OPTIONS,
         };
         let is_raw = |options| member(options, "format") == "raw";

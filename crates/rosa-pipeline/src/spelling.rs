@@ -5,6 +5,7 @@ const OPTIONS: &[&str] = &[
     "all",
     "append",
     "encoding",
+    "eos",
     "exclude",
     "field",
     "file",
@@ -29,6 +30,7 @@ const OPTIONS: &[&str] = &[
     "shard_size",
     "skip_bad",
     "skip_damaged",
+    "tokens",
     "unpack",
 ];
 

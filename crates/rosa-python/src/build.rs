@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use rosa_corpus::{LeftOut, Reason};
@@ -13,6 +14,7 @@ use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, TaskSize};
 use crate::background::Background;
 use crate::error::{Raise, about, reworded};
 use crate::options::Keywords;
+use crate::tokens::Content;
 use crate::values::{Text, wrong_type};
 
 /// Documents are taken from an iterable in batches of about this size, counting a fixed cost for
@@ -140,7 +142,8 @@ impl Job {
             lock(&self.news).progress = Some((None, format!("{count} documents read")));
             builder = self.run(py, move || {
                 for (name, text, fields) in &batch {
-                    builder.add_document(name, text)?;
+                    builder.start_document(name)?;
+                    text.push_to(&mut builder)?;
                     fields.iter().try_for_each(|fields| builder.set_fields(fields))?;
                 }
                 Ok(builder)
@@ -283,7 +286,7 @@ fn lock(news: &Mutex<News>) -> std::sync::MutexGuard<'_, News> {
 }
 
 /// A name, a text and any fields, as JSON.
-type Document = (Vec<u8>, Text, Option<Text>);
+type Document = (Vec<u8>, Content, Option<Text>);
 
 /// The next documents. A document with no name is named by its number.
 fn next_batch<'py>(
@@ -296,7 +299,7 @@ fn next_batch<'py>(
         py.check_signals()?;
         let (name, text, fields) = extracted(number, &document?)
             .map_err(|error| about(py, &format!("document {number}"), error))?;
-        bytes += DOCUMENT_BYTES + name.len() + text.as_ref().len();
+        bytes += DOCUMENT_BYTES + name.len() + text.bytes();
         bytes += fields.as_ref().map_or(0, |fields| fields.as_ref().len());
         batch.push((name, text, fields));
         if bytes >= BATCH_BYTES {
@@ -308,16 +311,21 @@ fn next_batch<'py>(
 
 fn extracted(number: usize, document: &Bound<'_, PyAny>) -> PyResult<Document> {
     if document.cast::<PyTuple>().is_ok_and(|triple| triple.len() == 3) {
-        let (name, text, fields): (Text, Text, Bound<PyAny>) = document.extract()?;
+        let (name, text, fields): (Text, Content, Bound<PyAny>) = document.extract()?;
         let json = document.py().import("rosa._fields")?.call_method1("as_json", (fields,))?;
         return Ok((name.to_vec(), text, Some(json.extract()?)));
     }
     if document.cast::<PyTuple>().is_ok_and(|pair| pair.len() == 2) {
-        let (name, text): (Text, Text) = document.extract()?;
+        let (name, text): (Text, Content) = document.extract()?;
         return Ok((name.to_vec(), text, None));
     }
-    let text = document.extract().map_err(|_| {
-        wrong_type("str, bytes or (name, text), with any fields as a third item", document)
+    let text = document.extract().map_err(|error: PyErr| {
+        match error.is_instance_of::<PyValueError>(document.py()) {
+            true => error,
+            false => {
+                wrong_type("str, bytes or (name, text), with any fields as a third item", document)
+            }
+        }
     })?;
     Ok((number.to_string().into(), text, None))
 }

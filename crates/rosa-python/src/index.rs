@@ -7,7 +7,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use rosa_index::storage::Storage;
-use rosa_index::{Index, OverlapOptions, Query, Scope, VerifyDepth};
+use rosa_index::{Index, OverlapOptions, Scope, VerifyDepth};
 
 use crate::error::Raise;
 use crate::hints::Hinted;
@@ -15,11 +15,15 @@ use crate::options::Keywords;
 use crate::overlap::{Stretch, in_characters};
 use crate::report::{Checked, Row};
 use crate::stoppable::Stop;
+use crate::tokens::Content;
 use crate::values::{Text, Whole, decode, with_surrogates};
 
 /// Up to these sizes, a query on a local disk ends too soon to need a thread for Ctrl-C.
 const SHORT_OVERLAP_BYTES: usize = 4 << 10;
 const SHORT_EXTRACT_BYTES: u64 = 4 << 20;
+
+/// Each id, or `None` for the end of a document, with its count.
+type Counts = Vec<(Option<u32>, u64)>;
 
 /// Whether `location` is a URL, and not the path of a folder.
 #[pyfunction]
@@ -92,9 +96,9 @@ impl Reader {
         self.look_up(Index::document_count)
     }
 
-    fn count(&self, py: Python<'_>, pattern: Text) -> PyResult<u64> {
-        fn count(index: &Index, pattern: &Text) -> rosa_index::Result<Hinted<u64>> {
-            let query = [Query::new(pattern)];
+    fn count(&self, py: Python<'_>, pattern: Content) -> PyResult<u64> {
+        fn count(index: &Index, pattern: &Content) -> rosa_index::Result<Hinted<u64>> {
+            let query = [pattern.query()];
             let count = index.count(&query[0])?;
             Hinted::new(count, index, &Scope::new(), (count == 0).then_some(&query))
         }
@@ -154,6 +158,53 @@ impl Reader {
         let pattern = pattern.to_vec();
         let followers = self.ask(py, false, move |index| index.next_bytes(&pattern))?;
         Ok(followers.iter().map(|next| (next.byte, next.count)).collect())
+    }
+
+    fn holds_tokens(&self) -> bool {
+        self.index.holds_tokens()
+    }
+
+    fn next_tokens(
+        &self,
+        py: Python<'_>,
+        pattern: Content,
+        backoff: bool,
+    ) -> PyResult<(u64, Counts)> {
+        let found = self.ask(py, false, move |index| match backoff {
+            true => index.next_tokens_with_backoff(pattern.query()),
+            false => index.next_tokens(pattern.query()),
+        })?;
+        Ok((found.suffix_length, found.next.iter().map(|next| (next.id, next.count)).collect()))
+    }
+
+    fn score(&self, py: Python<'_>, sequence: Content) -> PyResult<Vec<(u32, u64, u64, u64)>> {
+        let scores = self.ask(py, true, move |index| index.score_tokens(sequence.query()))?;
+        Ok(scores
+            .iter()
+            .map(|it| (it.id, it.context_length, it.context_count, it.next_count))
+            .collect())
+    }
+
+    fn token_ids(&self, py: Python<'_>, text: Content) -> PyResult<Vec<u32>> {
+        self.ask(py, false, move |index| index.token_ids(text.query()))
+    }
+
+    fn token_text<'py>(&self, py: Python<'py>, ids: Content) -> PyResult<Bound<'py, PyAny>> {
+        decode(
+            py,
+            &self.ask(py, false, move |index| index.token_text(&index.token_ids(ids.query())?))?,
+        )
+    }
+
+    fn extract_ids(
+        &self,
+        py: Python<'_>,
+        document: u64,
+        start: u64,
+        end: u64,
+    ) -> PyResult<Vec<u32>> {
+        let may_be_long = end.saturating_sub(start) > SHORT_EXTRACT_BYTES;
+        self.ask(py, may_be_long, move |index| index.extract_ids(document, start..end))
     }
 
     fn name<'py>(&self, py: Python<'py>, document: u64) -> PyResult<Bound<'py, PyAny>> {

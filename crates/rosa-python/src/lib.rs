@@ -17,6 +17,7 @@ mod rows;
 mod search;
 mod serve;
 mod stoppable;
+mod tokens;
 mod values;
 
 #[pyo3::pymodule]

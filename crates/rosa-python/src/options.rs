@@ -78,6 +78,8 @@ impl<'py> Keywords<'py> {
         input = self.apply(input, "skip_bad", InputOptions::skip_bad)?;
         input = self.apply(input, "skip_damaged", InputOptions::skip_damaged)?;
         input = self.apply(input, "unpack", InputOptions::unpack)?;
+        input = self.apply(input, "tokens", InputOptions::tokens)?;
+        input = self.apply(input, "eos", InputOptions::eos)?;
         input = self.apply(input, "keep_all", InputOptions::keep_all)?;
         let list = |name| self.get::<Vec<String>>(name).map(Option::unwrap_or_default);
         input = list("keep")?.into_iter().fold(input, InputOptions::keep);
@@ -92,6 +94,12 @@ impl<'py> Keywords<'py> {
         build = self.choose(build, "wavelet_bitvectors", BuildOptions::wavelet_bitvectors)?;
         build = self.apply(build, "fold_case", BuildOptions::fold_case)?;
         build = self.apply(build, "normalize", BuildOptions::normalize)?;
+        if self.get("tokens")? == Some(true) {
+            build = build.tokens(true);
+        }
+        if let Some(path) = self.get::<PathBuf>("tokenizer")? {
+            build = build.tokenizer(rosa_index::Tokenizer::from_file(path).or_raise()?);
+        }
         build = self.apply(build, "mode", BuildOptions::mode)?;
         build = self.apply(build, "force", BuildOptions::force)?;
         build = self.apply(build, "memory", |build, Whole(bytes)| build.memory(bytes))?;

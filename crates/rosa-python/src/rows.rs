@@ -25,7 +25,7 @@ const MANY_HITS: usize = 1000;
 pub(crate) enum Source {
     Hits { hits: Box<Hits>, is_detailed: bool },
     Many(Box<ManyHits>),
-    Passages(Box<Passages>),
+    Passages { passages: Box<Passages>, as_ids: bool },
     Lines(Box<Lines>),
     Counts(Box<LineCounts>),
 }
@@ -48,7 +48,10 @@ impl Source {
             Self::Hits { hits, is_detailed: false } => hits.next()?.map(Row::Hit),
             Self::Hits { hits, .. } => hits.next()?.map(|hit| Row::Detailed(0, hit)),
             Self::Many(all) => all.next()?.map(|(pattern, hit)| Row::Detailed(pattern, hit)),
-            Self::Passages(all) => all.next()?.map(Row::Passage),
+            Self::Passages { passages, as_ids } => passages.next()?.map(|mut passage| {
+                passage.ids.take_if(|_| !*as_ids);
+                Row::Passage(passage)
+            }),
             Self::Lines(all) => all.next()?.map(Row::Line),
             Self::Counts(all) => {
                 all.next()?.map(|(document, lines)| Row::Count { document, lines })
@@ -59,7 +62,7 @@ impl Source {
     fn has_few_hits(&self) -> bool {
         let most = match self {
             Self::Hits { hits, .. } => hits.size_hint().1,
-            Self::Passages(passages) => passages.size_hint().1,
+            Self::Passages { passages, .. } => passages.size_hint().1,
             _ => None,
         };
         most.is_some_and(|most| most < MANY_HITS)
@@ -92,6 +95,10 @@ impl Row {
             Self::Hit(hit) => (document, name, hit.offset).into_bound_py_any(py),
             Self::Detailed(pattern, Hit { offset, length, mismatches, strand, .. }) => {
                 (document, name, offset, length, mismatches, strand.symbol(), pattern)
+                    .into_bound_py_any(py)
+            }
+            Self::Passage(Passage { offset, ids: Some(ids), .. }) => {
+                (document, name, offset, &ids.before, &ids.matched, &ids.after, 0, "+")
                     .into_bound_py_any(py)
             }
             Self::Passage(Passage {
@@ -232,7 +239,7 @@ impl Rows {
     fn total(&self, py: Python<'_>) -> PyResult<Option<u64>> {
         self.ask(py, |progress| match &progress.source {
             Source::Hits { hits, .. } => hits.total().map(Some),
-            Source::Passages(passages) => passages.total().map(Some),
+            Source::Passages { passages, .. } => passages.total().map(Some),
             _ => Ok(None),
         })
     }
@@ -241,7 +248,7 @@ impl Rows {
     fn cursor(&self, py: Python<'_>) -> PyResult<Option<String>> {
         let cursor = self.ask(py, |progress| match &mut progress.source {
             Source::Hits { hits, .. } => hits.cursor(),
-            Source::Passages(passages) => passages.cursor(),
+            Source::Passages { passages, .. } => passages.cursor(),
             _ => Ok(None),
         });
         Ok(cursor?.map(|cursor| cursor.to_string()))

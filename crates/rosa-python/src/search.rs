@@ -15,6 +15,7 @@ use crate::index::Reader;
 use crate::options::Keywords;
 use crate::rows::{Rows, Source};
 use crate::stoppable::Stop;
+use crate::tokens::Content;
 use crate::values::{Text, Whole, decode};
 
 /// Up to this many plain patterns on a local disk end too soon to need a thread for Ctrl-C.
@@ -40,8 +41,8 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    fn query(&self, pattern: &Text) -> Query<'static> {
-        self.matching.with_pattern(pattern.to_vec()).within(self.scope.clone())
+    fn query(&self, pattern: &Content) -> Query<'static> {
+        self.matching.with_pattern(pattern.query().into_owned()).within(self.scope.clone())
     }
 
     /// The size and seed of a sample, if one is wanted.
@@ -146,7 +147,7 @@ impl Search {
         })
     }
 
-    fn contains(&self, py: Python<'_>, pattern: Text) -> PyResult<bool> {
+    fn contains(&self, py: Python<'_>, pattern: Content) -> PyResult<bool> {
         let (query, scope) = ([self.query(&pattern)], self.scope.clone());
         let contains = move |index: &Index| {
             let found = index.contains(&query[0])?;
@@ -155,7 +156,7 @@ impl Search {
         self.ask(py, true, contains)?.warn(py)
     }
 
-    fn count_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Vec<u64>> {
+    fn count_many(&self, py: Python<'_>, patterns: Vec<Content>) -> PyResult<Vec<u64>> {
         let queries: Vec<_> = patterns.iter().map(|pattern| self.query(pattern)).collect();
         let (scope, is_short) = (self.scope.clone(), queries.len() <= SHORT_BATCH);
         let count = move |index: &Index| {
@@ -171,7 +172,7 @@ impl Search {
     fn locate(
         &self,
         py: Python<'_>,
-        pattern: Text,
+        pattern: Content,
         limit: Option<Whole>,
         cursor: Option<&str>,
         is_detailed: bool,
@@ -186,7 +187,7 @@ impl Search {
         })
     }
 
-    fn locate_many(&self, py: Python<'_>, patterns: Vec<Text>) -> PyResult<Rows> {
+    fn locate_many(&self, py: Python<'_>, patterns: Vec<Content>) -> PyResult<Rows> {
         let queries = patterns.iter().map(|pattern| self.query(pattern)).collect();
         self.rows(py, queries, |index, queries| {
             Ok(Source::Many(Box::new(index.locate_many(queries)?)))
@@ -196,12 +197,13 @@ impl Search {
     fn search(
         &self,
         py: Python<'_>,
-        pattern: Text,
+        pattern: Content,
         limit: Option<Whole>,
         cursor: Option<&str>,
         context: Whole,
         whole_characters: bool,
     ) -> PyResult<Rows> {
+        let as_ids = matches!(pattern, Content::Ids(_));
         let options = SearchOptions::new().context(context.0).whole_characters(whole_characters);
         let sample = self.sample(limit, cursor)?;
         let (options, cursor) = (options.limit(or_all(limit)), parsed(cursor)?);
@@ -210,19 +212,19 @@ impl Search {
             let found =
                 if let Some((size, seed)) = sample { found.sample(size, seed)? } else { found };
             let found = if let Some(cursor) = cursor { found.after(cursor)? } else { found };
-            Ok(Source::Passages(Box::new(found)))
+            Ok(Source::Passages { passages: Box::new(found), as_ids })
         })
     }
 
     fn docs<'py>(
         &self,
         py: Python<'py>,
-        patterns: Vec<Text>,
+        patterns: Vec<Content>,
         any: bool,
-        without: Vec<Text>,
+        without: Vec<Content>,
     ) -> PyResult<(Vec<Named<'py>>, Describer)> {
-        let [wanted, excluded] =
-            [&patterns, &without].map(|all| all.iter().map(|it| self.matching.with_pattern(it)));
+        let [wanted, excluded] = [&patterns, &without]
+            .map(|all| all.iter().map(|it| self.matching.with_pattern(it.query())));
         let query = if any { DocumentQuery::any_of(wanted) } else { DocumentQuery::all_of(wanted) };
         let query = query.none_of(excluded).within(self.scope.clone());
         let queries: Vec<_> = patterns.iter().map(|pattern| self.query(pattern)).collect();
@@ -241,7 +243,7 @@ impl Search {
     fn count_by<'py>(
         &self,
         py: Python<'py>,
-        pattern: Text,
+        pattern: Content,
         by: String,
     ) -> PyResult<Vec<(Bound<'py, PyAny>, u64, u64)>> {
         let (query, scope) = ([self.query(&pattern)], self.scope.clone());

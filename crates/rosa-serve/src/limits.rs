@@ -38,3 +38,5 @@ pub const SENDING_TIME: Duration = Duration::from_secs(10);
 pub const RECEIVING_TIME: Duration = Duration::from_secs(60);
 /// How long the cursors and document ids of one state of the index last after it has changed.
 pub const EARLIER_STATE_TIME: Duration = Duration::from_secs(300);
+/// The most tokens of a document in one answer.
+pub const MAX_TEXT_TOKENS: u64 = 1 << 16;

@@ -32,9 +32,10 @@ pub struct NewIndex {
     mode: Option<u32>,
 
     /// From quickest to smallest. tiny is smaller than the text, and takes more reads
-    #[arg(long, help_heading = SHAPE, default_value_t)]
+    /// [default: balanced; for tokens, tiny]
+    #[arg(long, help_heading = SHAPE)]
     #[arg(value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
-    profile: Profile,
+    profile: Option<Profile>,
 
     /// Ignore the case of ASCII letters in every query [default: if most input is FASTA or FASTQ]
     #[arg(long, help_heading = SHAPE, overrides_with = "no_fold_case")]
@@ -86,7 +87,6 @@ pub struct NewIndex {
 impl NewIndex {
     pub fn pipeline(&self) -> Pipeline {
         let mut options = (self.resources.options())
-            .profile(self.profile)
             .directory(self.directory)
             .bitvectors(self.bitvectors)
             .wavelet_bitvectors(self.wavelet_bitvectors)
@@ -96,6 +96,9 @@ impl NewIndex {
         if let Some(suffixes) = self.block_size {
             options = options.block_size(suffixes);
         }
+        options = self
+            .input
+            .with_tokenizer(self.profile.into_iter().fold(options, BuildOptions::profile));
         options = self.mode.into_iter().fold(options, BuildOptions::mode);
         Pipeline::new()
             .input_options(self.input.options())

@@ -1,6 +1,9 @@
 //! The arguments that say how files are read.
 
+use clap::ValueHint;
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use rosa_corpus::{Format, Options, Quotes};
+use rosa_index::{BuildOptions, Tokenizer};
 
 use super::values::one_of;
 
@@ -85,6 +88,10 @@ pub struct Files {
     #[arg(long)]
     follow_links: bool,
 
+    /// The token id that ends a document, in input that is ids. It is not indexed
+    #[arg(long, value_name = "ID")]
+    eos: Option<u32>,
+
     /// Name every file that is left out, not only the first few
     #[arg(short, long)]
     pub verbose: bool,
@@ -94,6 +101,7 @@ impl Files {
     pub fn options(&self) -> Options {
         let options = with_flag(self.decoding.options(), self.gitignore, Options::gitignore);
         let options = with_flag(options, self.follow_links, Options::follow_links);
+        let options = self.eos.into_iter().fold(options, Options::eos);
         let options = self.glob.iter().fold(options, Options::glob);
         self.exclude.iter().fold(options, Options::exclude)
     }
@@ -113,12 +121,25 @@ pub struct Input {
     /// Store every field of each record, beside its text
     #[arg(long)]
     keep_all: bool,
+
+    /// Index token ids: the lists in a field [default: input_ids], or token files
+    #[arg(long)]
+    tokens: bool,
+
+    /// Index tokens, and store this tokenizer.json, so that input and patterns can be text
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(Tokenizer::from_file))]
+    tokenizer: Option<Tokenizer>,
 }
 
 impl Input {
     pub fn options(&self) -> Options {
         let options = with_flag(self.files.options(), self.keep_all, Options::keep_all);
-        self.keep.iter().fold(options, Options::keep)
+        self.keep.iter().fold(with_flag(options, self.tokens, Options::tokens), Options::keep)
+    }
+
+    pub fn with_tokenizer(&self, options: BuildOptions) -> BuildOptions {
+        self.tokenizer.iter().cloned().fold(options, BuildOptions::tokenizer)
     }
 }
 

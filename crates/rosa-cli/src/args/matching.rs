@@ -9,6 +9,10 @@ use crate::failure::Result;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Matching")]
 pub struct Matching {
+    /// Read patterns as token ids, parted by commas or spaces
+    #[arg(long, conflicts_with = "hex")]
+    pub ids: bool,
+
     /// Ignore case, by Unicode's simple case folding
     #[arg(short, long)]
     ignore_case: bool,
@@ -43,6 +47,7 @@ impl Matching {
     /// The query of `pattern`. It is checked, so that a mistake does not wait for a large index to open.
     pub fn query<'a>(&self, pattern: impl Into<Query<'a>>, scope: &Scope) -> Result<Query<'a>> {
         let query = Query::new(pattern)
+            .decimal_ids(self.ids)
             .ignore_case(self.ignore_case)
             .mismatches(self.mismatches.unwrap_or(0))
             .both_strands(self.both_strands)

@@ -70,7 +70,7 @@ impl Args {
         let watch = Watch::new(self.input.verbose);
         let summary = Pipeline::new()
             .input_options(self.input.options())
-            .build_options(self.resources.options())
+            .build_options(self.input.with_tokenizer(self.resources.options()))
             .replace(self.replace)
             .append(self.append)
             .replace_by_name(self.replace_by_name)

@@ -11,6 +11,9 @@ const CHUNK_BYTES: u64 = 4 << 20;
 ///
 /// Documents follow one another with nothing between them. The --json output of locate, search and
 /// docs gives their ids.
+///
+/// An index of tokens prints their text if it has a tokenizer, and else as --ids does. --start and
+/// --end count tokens there.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -41,6 +44,10 @@ pub struct Args {
     #[arg(long, value_name = "OFFSET", requires = "chosen")]
     end: Option<u64>,
 
+    /// On an index of tokens, print each document's ids on a line
+    #[arg(long)]
+    ids: bool,
+
     #[command(flatten)]
     reading: Reading,
 }
@@ -60,9 +67,11 @@ impl Args {
             return Err(Failure::Message(message.into()));
         }
         let index = self.reading.open(&self.index.location)?;
+        let prints_ids = self.ids || (index.holds_tokens() && !index.has_tokenizer());
         let documents = match (self.document, is_by_name) {
             (Some(document), _) => vec![document],
             (_, true) => index.named(self.holders.of(&self.name))?,
+            (None, false) if prints_ids => (0..index.document_count()).collect(),
             (None, false) => {
                 for chunk in index.text(..)? {
                     out.write_all(&chunk?.bytes)?;
@@ -73,7 +82,17 @@ impl Args {
         for document in documents {
             let end = end.min(index.document_len(document)?);
             for from in (start..end).step_by(CHUNK_BYTES as usize) {
-                out.write_all(&index.extract(document, from..end.min(from + CHUNK_BYTES))?)?;
+                let range = from..end.min(from + CHUNK_BYTES);
+                if !prints_ids {
+                    out.write_all(&index.extract(document, range)?)?;
+                    continue;
+                }
+                for (id, offset) in index.extract_ids(document, range)?.into_iter().zip(from..) {
+                    write!(out, "{}{id}", if offset > start { " " } else { "" })?;
+                }
+            }
+            if prints_ids {
+                writeln!(out)?;
             }
         }
         Ok(Status::Success)

@@ -59,7 +59,7 @@ impl Args {
         if let Some(by) = &self.by {
             return self.count_by(by, &queries, &scope, out);
         }
-        let batches = self.files.batches(self.asking.hex)?;
+        let batches = self.files.batches(self.asking.hex, self.matching.ids)?;
         let index = self.asking.open(&self.index)?;
         let with_typed =
             |(bytes, typed): (_, &OsString)| Pattern::typed(bytes, typed.as_encoded_bytes());

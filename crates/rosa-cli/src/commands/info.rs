@@ -59,14 +59,16 @@ impl Args {
 fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()> {
     writeln!(
         out,
-        "{}: {}, {} of text, {}",
+        "{}: {}, {}, {}",
         Escaped(location.as_bytes()),
         counted(info.documents, "document"),
-        Size(info.text_bytes),
+        output::content(info.text_bytes, info.tokens),
         counted(info.shards, "shard"),
     )?;
     let case = match &info.unicode_version {
         Some(version) => &format!("normalised by Unicode {version}"),
+        None if info.tokenizer == Some(true) => "with a tokenizer",
+        None if info.tokens.is_some() => "asked by ids",
         None if info.fold_case => "folds case",
         None => "case-sensitive",
     };
@@ -86,7 +88,10 @@ fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()
 fn print_space(out: &mut Output, info: &Info) -> io::Result<()> {
     let (text, disk, memory) = (info.text_bytes, info.total_bytes, info.memory_bytes);
     let beside_text = |remark: String| if text == 0 { String::new() } else { remark };
-    let times = beside_text(format!("{:.2} times the text", disk as f64 / text as f64));
+    let times = beside_text(match info.tokens {
+        Some(tokens) => format!("{:.2} bytes a token", disk as f64 / tokens as f64),
+        None => format!("{:.2} times the text", disk as f64 / text as f64),
+    });
     print_title(out, "On disk", Size(disk), &times)?;
     print_components(out, &info.disk, disk)?;
     if let Some(leftovers @ 1..) = info.leftover_bytes {

@@ -93,7 +93,7 @@ impl Args {
         let typed = typed.transpose()?;
         let scope = self.matching.scope(&self.asking)?;
         let typed_query = self.matching.queries(typed.as_slice(), &scope)?;
-        let batches = self.files.batches(self.asking.hex)?;
+        let batches = self.files.batches(self.asking.hex, self.matching.ids)?;
         let index = self.asking.open(&self.index)?;
         let (mut shown, mut total, mut has_explained) = (0, 0, false);
         if let [query] = &typed_query[..] {

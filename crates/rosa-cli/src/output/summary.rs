@@ -19,6 +19,7 @@ pub fn read_and_indexed(
         return serialized(out, summary);
     }
     let case = match (summary.normalize, summary.fold_case) {
+        _ if summary.index.tokens.is_some() => "tokens are indexed",
         (true, _) => "text is normalised, and case is folded",
         (_, true) => "case is folded",
         (_, false) => "case is not folded",
@@ -42,10 +43,10 @@ pub fn changed(out: &mut Output, label: &str, index: &BuildSummary, json: bool) 
     }
     write!(
         out,
-        "{}: {}, {} of text; {} on disk in {}",
+        "{}: {}, {}; {} on disk in {}",
         Escaped(label.as_bytes()),
         counted(index.documents, "document"),
-        Size(index.text_bytes),
+        content(index.text_bytes, index.tokens),
         Size(index.total_bytes),
         counted(index.shards, "shard"),
     )?;
@@ -59,6 +60,12 @@ pub fn changed(out: &mut Output, label: &str, index: &BuildSummary, json: bool) 
         writeln!(out, "keeping {kept} for open readers, until a change after the grace period")?;
     }
     Ok(())
+}
+
+/// How much an index holds.
+pub fn content(text_bytes: u64, tokens: Option<u64>) -> String {
+    tokens
+        .map_or_else(|| format!("{} of text", Size(text_bytes)), |tokens| counted(tokens, "token"))
 }
 
 fn warn_of_leftovers(index: &BuildSummary) {

@@ -22,3 +22,4 @@ mod safety;
 #[cfg(feature = "serve")]
 mod serve;
 mod support;
+mod tokens;

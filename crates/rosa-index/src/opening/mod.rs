@@ -207,6 +207,11 @@ fn open(
     let (documents, shards) = (manifest.documents(), place(shards, &manifest));
     let (location, fingerprint) = (storage.location(""), manifest.fingerprint());
     Ok(Opened {
+        tokenizer: manifest
+            .options
+            .rule
+            .tokenizer()
+            .map(|it| crate::Tokenizer::stored(&storage, it)),
         storage,
         location,
         manifest,

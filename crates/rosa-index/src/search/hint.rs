@@ -72,6 +72,9 @@ impl Index {
     ///
     /// If a read fails or finds damage, or the query's context stops it.
     pub fn holds_bases(&self) -> Result<bool> {
+        if self.holds_tokens() {
+            return Ok(false);
+        }
         let has_one_case = self.folds_case() || self.normalizes();
         let letters: &[u8] = if has_one_case { b"acgtun" } else { b"acgtunACGTUN" };
         let bases: u64 = self.count_many(&letters.chunks(1).collect::<Vec<_>>())?.iter().sum();

@@ -29,6 +29,7 @@ mod sample;
 mod scope;
 mod shown;
 mod sweep;
+pub(crate) mod tokens;
 
 pub use batch::ManyHits;
 pub use count::Count;

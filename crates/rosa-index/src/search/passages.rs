@@ -1,7 +1,7 @@
 //! Hits with the text around them.
 
 use crate::storage::reads::{Reads, run, together};
-use crate::{Hit, Hits, Index, PageCursor, Query, Result, Strand};
+use crate::{Hit, Hits, Index, PageCursor, PassageIds, Query, Result, Strand};
 
 /// The most passages whose text is read at once, and the most text for them.
 const ROUND_PASSAGES: u64 = 64;
@@ -96,6 +96,8 @@ pub struct Passage {
     pub matched: Vec<u8>,
     /// The text just after the match.
     pub after: Vec<u8>,
+    /// In an index of tokens, the ids of those three. Offsets, lengths and context then count tokens.
+    pub ids: Option<PassageIds>,
 }
 
 impl Passage {
@@ -150,10 +152,14 @@ impl Index {
 
     async fn read_passage(
         &self,
-        Hit { document, offset, strand, length, mismatches }: Hit,
+        hit: Hit,
         options: &SearchOptions,
         reads: &Reads,
     ) -> Result<Passage> {
+        if self.holds_tokens() {
+            return Box::pin(self.token_passage(hit, options.context, reads)).await;
+        }
+        let Hit { document, offset, strand, length, mismatches } = hit;
         let SearchOptions { context, whole_characters, .. } = *options;
         let margin =
             context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
@@ -176,6 +182,7 @@ impl Index {
             before: text[start..place(offset)].to_vec(),
             matched: text[place(offset)..place(match_end)].to_vec(),
             after: text[place(match_end)..end].to_vec(),
+            ids: None,
         })
     }
 }

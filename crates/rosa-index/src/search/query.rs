@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::pattern::bases;
 use super::scope::Scope;
 use crate::limits::{self, MAX_INEXACT_PATTERN_BYTES, MAX_MISMATCHES, MAX_PATTERN_BYTES};
+use crate::shard::text::tokens::{decimal, parse_ids};
 use crate::{Error, Index, Result};
 
 /// What [`Index::count`], [`Index::locate`] and their kin look for. Each also takes a bare string or
@@ -33,8 +34,20 @@ use crate::{Error, Index, Result};
 #[must_use]
 pub struct Query<'a> {
     pub(super) pattern: Cow<'a, [u8]>,
+    pub(super) spelling: Spelling,
     pub(super) tolerance: Tolerance,
     pub(super) scope: Scope,
+}
+
+/// What the bytes of a pattern are.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Spelling {
+    #[default]
+    Text,
+    /// Token ids in decimal.
+    Ids,
+    /// The codes of tokens, once the query is prepared.
+    Indexed,
 }
 
 /// The ways in which a hit may differ from its pattern. The default allows none.
@@ -62,6 +75,17 @@ impl<'a> Query<'a> {
     /// The bytes of `pattern`, in every document.
     pub fn new(pattern: impl Into<Self>) -> Self {
         pattern.into()
+    }
+
+    /// These token ids, for an index of [tokens](crate::BuildOptions::tokens).
+    pub fn ids(ids: &[u32]) -> Self {
+        Self::new(decimal(ids, true)).decimal_ids(true)
+    }
+
+    /// Reads the pattern as token ids in decimal, parted by commas or spaces.
+    pub fn decimal_ids(mut self, are_ids: bool) -> Self {
+        self.spelling = if are_ids { Spelling::Ids } else { Spelling::Text };
+        self
     }
 
     /// Lets each character match its other cases, by Unicode's simple case folding. Bytes of the
@@ -104,13 +128,15 @@ impl<'a> Query<'a> {
     /// assert!(primers[0].check().is_ok() && primers[1].check().is_err());
     /// ```
     pub fn with_pattern<'b>(&self, pattern: impl Into<Query<'b>>) -> Query<'b> {
-        Query { tolerance: self.tolerance, scope: self.scope.clone(), ..pattern.into() }
+        let Query { pattern, spelling, .. } = pattern.into();
+        let spelling = if spelling == Spelling::Text { self.spelling } else { spelling };
+        Query { pattern, spelling, tolerance: self.tolerance, scope: self.scope.clone() }
     }
 
     /// A query that borrows nothing.
     pub fn into_owned(self) -> Query<'static> {
-        let Self { pattern, tolerance, scope } = self;
-        Query { pattern: pattern.into_owned().into(), tolerance, scope }
+        let Self { pattern, spelling, tolerance, scope } = self;
+        Query { pattern: pattern.into_owned().into(), spelling, tolerance, scope }
     }
 
     /// Whether the query is a plain pattern, anywhere. Such a query is looked up in a few reads of
@@ -137,6 +163,9 @@ impl<'a> Query<'a> {
         limits::check("the pattern's length", pattern.len() as u64, longest)?;
         let mismatches = tolerance.mismatches.into();
         limits::check("the number of mismatches", mismatches, MAX_MISMATCHES.into())?;
+        if self.spelling == Spelling::Ids {
+            return parse_ids(pattern).map(drop);
+        }
         if tolerance.needs_bases() { bases::check(pattern) } else { Ok(()) }
     }
 
@@ -154,6 +183,9 @@ impl Index {
     pub(super) fn pattern_of<'q>(&self, query: &'q Query<'_>) -> Result<Cow<'q, [u8]>> {
         query.check()?;
         query.scope.check(self)?;
+        if self.holds_tokens() || query.spelling != Spelling::Text {
+            return self.token_codes(query).map(Cow::Owned);
+        }
         match self.as_compared(&query.pattern) {
             pattern if pattern.is_empty() => Err(Error::invalid(
                 "the pattern is empty once it is normalised, which deletes punctuation and outer white space",
@@ -165,6 +197,9 @@ impl Index {
     /// A checked copy of `query`, with its pattern as the shards compare it. The engines take these.
     pub(super) fn prepare(&self, query: &Query<'_>) -> Result<Query<'static>> {
         let mut prepared = query.with_pattern(self.pattern_of(query)?.into_owned());
+        if self.holds_tokens() {
+            prepared.spelling = Spelling::Indexed;
+        }
         prepared.scope.start = self.indexed_place(query.scope.start)?;
         Ok(prepared)
     }
@@ -173,7 +208,12 @@ impl Index {
 impl<'a> From<Cow<'a, [u8]>> for Query<'a> {
     #[inline]
     fn from(pattern: Cow<'a, [u8]>) -> Self {
-        Self { pattern, tolerance: Tolerance::default(), scope: Scope::default() }
+        Self {
+            pattern,
+            spelling: Spelling::Text,
+            tolerance: Tolerance::default(),
+            scope: Scope::default(),
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::exact::TextSource;
 use super::place::Place;
+use super::tokens::WIDTH;
 use crate::shard::text::rule::Rule;
 use crate::storage::reads::Reads;
 use crate::{Hit, Index, Result};
@@ -17,14 +18,21 @@ impl Index {
     pub(super) fn shows_indexed_bytes(&self) -> bool {
         match self.rule() {
             Rule::AsIs => true,
+            Rule::Tokens(_) => false,
             Rule::Normalized(normalization) => !normalization.original,
         }
     }
 
     /// Turns an engine's hits into those that a caller gets.
-    pub(super) async fn show_hits(&self, _hits: &mut [Hit], _reads: &Reads) -> Result<()> {
+    pub(super) async fn show_hits(&self, hits: &mut [Hit], _reads: &Reads) -> Result<()> {
         match self.rule() {
             Rule::AsIs | Rule::Normalized(_) => Ok(()),
+            Rule::Tokens(_) => {
+                for hit in hits {
+                    (hit.offset, hit.length) = (hit.offset / WIDTH, hit.length / WIDTH);
+                }
+                Ok(())
+            }
         }
     }
 
@@ -32,12 +40,14 @@ impl Index {
     pub(super) fn indexed_place(&self, place: Place) -> Result<Place> {
         match self.rule() {
             Rule::AsIs | Rule::Normalized(_) => Ok(place),
+            Rule::Tokens(_) => Ok(Place { offset: place.offset.saturating_mul(WIDTH), ..place }),
         }
     }
 
     pub(super) fn shown_len(&self, document: u64) -> u64 {
         match self.rule() {
             Rule::AsIs | Rule::Normalized(_) => self.indexed_len(document),
+            Rule::Tokens(_) => self.indexed_len(document) / WIDTH,
         }
     }
 
@@ -52,6 +62,8 @@ impl Index {
             Rule::AsIs | Rule::Normalized(_) => {
                 self.read_document(document, range, TextSource::Storage, reads).await
             }
+            Rule::Tokens(_) => self
+                .shown_ids(&self.read_ids(document, range.clone(), reads).await?, range.start == 0),
         }
     }
 }

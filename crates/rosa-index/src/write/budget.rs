@@ -109,7 +109,10 @@ impl BuildOptions {
     /// No cut divides a stretch of an original, so small shards get short ones.
     pub(super) fn encoder(&self) -> Encoder {
         let longest = if self.overrides.miniature { 8 } else { STRETCH_BYTES };
-        self.index.rule.encoder((self.shard_size.unwrap_or(u64::MAX) / 4).clamp(1, longest))
+        self.index.rule.encoder(
+            (self.shard_size.unwrap_or(u64::MAX) / 4).clamp(1, longest),
+            self.tokenizer.clone(),
+        )
     }
 
     /// As many threads as these options and `plan` allow, for the index in `storage`.

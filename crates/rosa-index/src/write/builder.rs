@@ -13,6 +13,7 @@ use crate::shard::format::Manifest;
 use crate::shard::text::fields::json;
 use crate::shard::text::labels::StoredOrigin;
 use crate::shard::text::rule::Encoder;
+use crate::shard::text::tokens::Tokenizer;
 use crate::storage::{LocalStorage, Location, MemoryStorage, Readers, Storage};
 use crate::{BuildOptions, BuildSummary, Error, Index, Label, OpenOptions, Origin, Result};
 
@@ -54,9 +55,11 @@ pub struct Builder {
 impl Builder {
     fn start(
         transaction: Transaction,
-        options: BuildOptions,
+        mut options: BuildOptions,
         earlier: Option<Manifest>,
     ) -> Result<Self> {
+        let stored = |entry| Tokenizer::stored(&transaction.storage, entry);
+        options.tokenizer = options.tokenizer.or(options.index.rule.tokenizer().map(stored));
         let shards = earlier.as_ref().map(|earlier| earlier.shards.clone()).unwrap_or_default();
         Ok(Self {
             storage: transaction.storage.clone(),
@@ -143,14 +146,19 @@ impl Builder {
     ///
     /// If a document has been started, or the options are wrong or contradict the index.
     pub fn set_options(&mut self, options: BuildOptions) -> Result<()> {
-        let Sharder { transaction, shards, .. } = self.sharder.take().ok_or_else(failed_earlier)?;
+        let Sharder { mut transaction, shards, .. } =
+            self.sharder.take().ok_or_else(failed_earlier)?;
         if self.has_new_documents {
             return Err(Error::invalid("the options are fixed once a document has been started"));
         }
+        let tokenizer = options.tokenizer.clone().or(self.options.tokenizer.take());
         self.options = match &self.earlier {
             Some(earlier) => options.inheriting(earlier.options)?,
             None => options,
         };
+        self.options.tokenizer =
+            tokenizer.filter(|_| self.options.index.rule.tokenizer().is_some());
+        transaction.tokenizer = self.options.tokenizer.clone();
         self.sharder = Some(Sharder::new(transaction, &self.options, shards)?);
         self.encoder = self.options.encoder();
         Ok(())
@@ -295,11 +303,29 @@ impl Builder {
         })
     }
 
-    fn push_bytes(&mut self, text: &[u8]) -> Result<()> {
+    /// Appends token ids to the last document, in an index of [tokens](BuildOptions::tokens).
+    ///
+    /// # Errors
+    ///
+    /// As [`push_text`](Self::push_text), or if the index holds text, or an id is past
+    /// [`MAX_TOKEN_ID`](crate::limits::MAX_TOKEN_ID) or is none of the tokenizer's.
+    pub fn push_ids(&mut self, ids: &[u32]) -> Result<()> {
+        self.check_started()?;
+        self.encode(|encoder, sharder| {
+            encoder.push_ids(ids, |stretch| sharder.push_stretch(stretch))
+        })
+    }
+
+    fn check_started(&mut self) -> Result<()> {
         if !self.has_new_documents {
             let cause = "text was added before any document was started";
             return self.attempt(|_| Err(Error::invalid(cause)));
         }
+        Ok(())
+    }
+
+    fn push_bytes(&mut self, text: &[u8]) -> Result<()> {
+        self.check_started()?;
         self.encode(|encoder, sharder| encoder.push(text, |stretch| sharder.push_stretch(stretch)))
     }
 

@@ -7,6 +7,7 @@ use super::retired::RETIRED_NAME;
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::shard::format::Manifest;
 use crate::shard::format::recipe::is_recipe_name;
+use crate::shard::text::tokens::is_tokenizer_name;
 use crate::storage::{LOCK_NAME, MANIFEST_NAME, Storage, UNFINISHED_PREFIX, is_shard_name};
 use crate::{BuildOptions, Error, Index, Result};
 
@@ -102,6 +103,7 @@ fn read_manifest(storage: &dyn Storage) -> Result<Option<Vec<u8>>> {
 pub(super) fn is_disposable(name: &str) -> bool {
     is_shard_name(name)
         || is_recipe_name(name)
+        || is_tokenizer_name(name)
         || name.starts_with(UNFINISHED_PREFIX)
         || name.ends_with(PART_SUFFIX)
         || [RETIRED_NAME, FIRST_BUILD_NAME].contains(&name)

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::limits::{self, MAX_THREADS};
 use crate::options::IndexOptions;
 use crate::shard::text::rule::{Normalization, Rule};
+use crate::shard::text::tokens::{Tokenizer, Tokens};
 use crate::shard::workers::{ChosenSorter, Progress, TestOverrides, Watcher};
 use crate::storage::Readers;
 use crate::{BitvectorKind, DirectoryKind, DirectoryType, Error, Profile, Result};
@@ -38,6 +39,11 @@ pub struct BuildOptions {
     /// The members of `index` that were set, by their names in [`described`].
     #[serde(skip)]
     pub(super) given: Vec<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) tokenizer: Option<Tokenizer>,
+    /// Whether both were asked for, which is an error.
+    #[serde(skip)]
+    pub(super) normalizes_tokens: bool,
     pub(super) memory: Option<u64>,
     pub(super) shard_size: Option<u64>,
     pub(super) threads: Option<usize>,
@@ -63,7 +69,7 @@ fn is_default_folder(folder: &std::path::Path) -> bool {
     folder.as_os_str().is_empty()
 }
 
-fn described(index: &IndexOptions) -> [(&'static str, String); 8] {
+fn described(index: &IndexOptions) -> [(&'static str, String); 9] {
     let switch = |is_on: bool| if is_on { "on" } else { "off" }.to_owned();
     [
         ("profile", index.profile.to_string()),
@@ -74,6 +80,7 @@ fn described(index: &IndexOptions) -> [(&'static str, String); 8] {
         ("sample_gap", index.sample_gap().map_or("none".into(), |gap| gap.to_string())),
         ("fold_case", switch(index.fold_case)),
         ("normalize", switch(index.rule.normalization().is_some())),
+        ("tokens", switch(matches!(index.rule, Rule::Tokens(_)))),
     ]
 }
 
@@ -90,6 +97,16 @@ impl BuildOptions {
 
     /// These options for a change to an index that was built with `index`.
     pub(super) fn inheriting(&self, index: IndexOptions) -> Result<Self> {
+        if let Some(tokenizer) = self
+            .tokenizer
+            .as_ref()
+            .filter(|it| index.rule.tokenizer().is_none_or(|stored| stored.name != it.entry().name))
+        {
+            let location = tokenizer.location();
+            return Err(Error::invalid(format!(
+                "{location}: the index was not built with this tokenizer, and a change cannot give it another"
+            )));
+        }
         let mut pairs = described(&index).into_iter().zip(described(&self.index));
         match pairs.find(|(built, asked)| self.given.contains(&built.0) && built != asked) {
             Some(((option, built), (_, asked))) => Err(Error::invalid(format!(
@@ -179,12 +196,52 @@ impl BuildOptions {
             Rule::AsIs if normalize => Rule::Normalized(Normalization::CURRENT),
             unchanged => unchanged,
         };
+        self.normalizes_tokens |= normalize && self.holds_tokens();
         self.given("normalize")
     }
 
     /// Whether [`Self::normalize`] is on.
     pub fn normalizes(&self) -> bool {
         self.index.rule.normalization().is_some()
+    }
+
+    /// Makes the documents token ids, which [`Builder::push_ids`](crate::Builder::push_ids) takes and
+    /// [`Query::ids`](crate::Query::ids) asks for. Offsets and lengths then count tokens, and the
+    /// default profile is [`Profile::Tiny`].
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder, Query};
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new().tokens(true))?;
+    /// builder.start_document("ids")?;
+    /// builder.push_ids(&[464, 5417, 464, 5417, 13])?;
+    /// assert_eq!(builder.finish_and_open()?.count(Query::ids(&[464, 5417]))?, 2);
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    pub fn tokens(mut self, tokens: bool) -> Self {
+        self.tokenizer.take_if(|_| !tokens);
+        let tokenizer = self.tokenizer.as_ref().map(Tokenizer::entry);
+        self.index.rule = match self.index.rule {
+            Rule::AsIs | Rule::Tokens(_) if tokens => Rule::Tokens(Tokens { tokenizer }),
+            Rule::Tokens(_) => Rule::AsIs,
+            unchanged => unchanged,
+        };
+        if tokens && !self.given.contains(&"profile") {
+            self.index.profile = Profile::Tiny;
+        }
+        self.normalizes_tokens |= tokens && self.normalizes();
+        self.given("tokens")
+    }
+
+    /// Turns on [`Self::tokens`], and stores `tokenizer` in the index. It then tokenises the text of
+    /// documents and of patterns, and turns ids back into text.
+    pub fn tokenizer(self, tokenizer: Tokenizer) -> Self {
+        Self { tokenizer: Some(tokenizer), ..self }.tokens(true)
+    }
+
+    /// Whether [`Self::tokens`] is on.
+    pub fn holds_tokens(&self) -> bool {
+        matches!(self.index.rule, Rule::Tokens(_))
     }
 
     /// The most memory for the whole process, in bytes. The default is 60% of what the machine or its
@@ -302,6 +359,11 @@ impl BuildOptions {
 
     pub(super) fn check(&self) -> Result<()> {
         self.index.check()?;
+        if self.normalizes_tokens || (self.holds_tokens() && self.folds_case()) {
+            return Err(Error::invalid(
+                "tokens match only exactly, so their index can neither fold case nor normalise",
+            ));
+        }
         if self.threads == Some(0) {
             return Err(Error::invalid("the number of threads must be at least 1"));
         }

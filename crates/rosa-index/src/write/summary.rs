@@ -18,6 +18,9 @@ pub struct BuildSummary {
     pub documents: u64,
     /// Their total length.
     pub text_bytes: u64,
+    /// In an index of tokens, how many it holds. Each counts as three bytes of text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tokens: Option<u64>,
     /// The length of all its files.
     pub total_bytes: u64,
     /// The shards that it has now.
@@ -49,6 +52,7 @@ impl BuildSummary {
         Self {
             documents: manifest.documents(),
             text_bytes: manifest.text_bytes(),
+            tokens: manifest.tokens(),
             total_bytes: manifest_bytes + manifest.listed_bytes(),
             shards: manifest.shards.len() as u64,
             ..Self::default()

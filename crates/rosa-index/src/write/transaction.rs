@@ -13,7 +13,7 @@ use crate::storage::{
     MANIFEST_NAME, NewFile, Permissions, Readers, Storage, UNFINISHED_PREFIX, WriterLock,
     free_bytes, is_shard_name,
 };
-use crate::{BuildOptions, BuildSummary, Error, Result, check_destination};
+use crate::{BuildOptions, BuildSummary, Error, Result, Tokenizer, check_destination};
 
 /// A shard takes up to 8 bytes for each byte of its text, and its scratch file up to 6.
 const MOST_DISK_PER_TEXT_BYTE: u64 = 14;
@@ -49,6 +49,8 @@ pub(super) struct Transaction {
     must_announce: bool,
     /// The shards of failed writers, apart from those that this one has reused so far.
     leftovers: HashSet<String>,
+    /// What a new index stores beside its shards.
+    pub tokenizer: Option<Tokenizer>,
     _lock: Option<WriterLock>,
 }
 
@@ -117,6 +119,7 @@ impl Transaction {
             sets_permissions: options.mode.is_some() || permissions != present,
             must_announce: occupant == Occupant::Nothing,
             leftovers: HashSet::new(),
+            tokenizer: options.tokenizer.clone(),
             _lock: None,
         })
     }
@@ -284,6 +287,11 @@ impl Transaction {
         let had_text = self.earlier.as_ref().is_some_and(|earlier| earlier.text_bytes() > 0);
         if is_new && had_text && manifest.text_bytes() == 0 {
             return Err(Error::NoText { location: self.storage.location("") });
+        }
+        if let Some(tokenizer) = self.tokenizer.take().filter(|_| is_new) {
+            let name = String::from(tokenizer.entry().name);
+            let written = self.write_file(&name, &tokenizer.file()?);
+            written.map_err(|cause| Error::io(self.storage.location(&name), cause))?;
         }
         self.must_announce = false;
         manifest.file_names().for_each(|name| self.reuse(&name));

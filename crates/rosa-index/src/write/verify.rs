@@ -150,6 +150,9 @@ fn check_index(
         }
     }
     problems.extend(manifest.recipe.iter().filter_map(|it| it.read_stored(&*storage).err()));
+    let tokenizer = manifest.options.rule.tokenizer();
+    problems
+        .extend(tokenizer.and_then(|entry| crate::Tokenizer::stored(&storage, entry).json().err()));
     let total_bytes = manifest_bytes + manifest.listed_bytes();
     Ok(Verification { problems, shards: manifest.shards.len() as u64, total_bytes })
 }

@@ -6,3 +6,6 @@ mod inexact;
 mod planning;
 mod sampling;
 mod support;
+#[cfg(feature = "tokenizer")]
+mod tokenizer;
+mod tokens;

@@ -11,6 +11,7 @@ from rosa._native import VERSION as _VERSION
 from rosa._patterns import Line, LineCount, Lines, Match, MatchCount
 from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span, Summary
 from rosa._serve import Server, serve
+from rosa._tokens import NextTokens, TokenScore
 
 __all__ = [
     "Document",
@@ -25,11 +26,13 @@ __all__ = [
     "Lines",
     "Match",
     "MatchCount",
+    "NextTokens",
     "Overlap",
     "Passage",
     "Server",
     "Span",
     "Summary",
+    "TokenScore",
     "add",
     "build",
     "build_documents",

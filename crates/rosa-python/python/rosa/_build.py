@@ -21,6 +21,7 @@ from rosa._options import (
 )
 from rosa._progress import Progress
 from rosa._results import Summary
+from rosa._tokens import Pattern
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -38,6 +39,7 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
     - The fields to store: `keep` (one or several), `keep_all`.
     - The index: `profile`, `block_size`, `sample_gap`, `directory`, `bitvectors`,
       `wavelet_bitvectors`, `fold_case`, `normalize`, `force`, `mode` (such as 0o640).
+    - Tokens: `tokens`, `tokenizer` (the path of a `tokenizer.json`), `eos`.
     - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,
       `scratch` (the folder for a long shard's scratch file), `storage_options`.
 
@@ -50,17 +52,15 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
 
 def build_documents(
     documents: Iterable[
-        str
-        | bytes
-        | tuple[str | bytes, str | bytes]
-        | tuple[str | bytes, str | bytes, Mapping[str, Any]]
+        Pattern | tuple[str | bytes, Pattern] | tuple[str | bytes, Pattern, Mapping[str, Any]]
     ],
     path: Path,
     **options: Unpack[NewIndexOptions],
 ) -> Summary:
     """Index texts or `(name, text)` pairs, which are streamed and need not fit in memory.
 
-    A third item is a dict of fields to keep.
+    A third item is a dict of fields to keep. With `tokens=True`, a list or an array of token ids
+    takes the place of a text.
     A text with no name is named by its number. If `documents` raises, nothing is published and the
     exception comes through. The options are those of `build` for the index and the work.
     """

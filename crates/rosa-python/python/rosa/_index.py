@@ -8,7 +8,7 @@ import os
 import pathlib
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
-from typing import IO, TYPE_CHECKING, Any, AnyStr, Literal
+from typing import IO, TYPE_CHECKING, Any, AnyStr, Literal, overload
 
 from rosa._fields import Exported, Group, export
 from rosa._native import Reader, Search, is_url
@@ -27,6 +27,7 @@ from rosa._patterns import (
 )
 from rosa._report import Queries, report
 from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span
+from rosa._tokens import Ids, NextTokens, Pattern, TokenScore
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,6 +42,8 @@ class Index:
     It answers from the state that it opened, until `reload`, or until a server has deleted a shard
     that a query needs. Any number of threads can query it at once. A pattern is `bytes`, or a
     `str`, which stands for its UTF-8. Offsets count bytes. Documents are numbered from 0.
+    In an index of tokens, a pattern is a list or an array of ids, or text if the index has its
+    tokenizer, and offsets count tokens.
 
     `preload` says when the shards' directories are read into memory: `"always"` on opening,
     `"never"`, or `"auto"` once enough questions repay it. Answers are the same. `read_cache` is the
@@ -92,7 +95,7 @@ class Index:
         """The number of documents."""
         return self._reader.document_count()
 
-    def __contains__(self, pattern: str | bytes) -> bool:
+    def __contains__(self, pattern: Pattern) -> bool:
         """Whether `pattern` occurs."""
         return self._reader.count(pattern) > 0
 
@@ -105,11 +108,11 @@ class Index:
         self._reader = newer or self._reader
         return newer is not None
 
-    def contains(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> bool:
+    def contains(self, pattern: Pattern, **options: Unpack[MatchOptions]) -> bool:
         """As `pattern in index`, with the keywords of `matches`."""
         return self._search(options, "contains").contains(pattern) if options else pattern in self
 
-    def count(self, pattern: str | bytes, **options: Unpack[MatchOptions]) -> int:
+    def count(self, pattern: Pattern, **options: Unpack[MatchOptions]) -> int:
         """How often `pattern` occurs. Overlapping occurrences all count.
 
         The keywords are those of `matches`, as they are in the queries that follow.
@@ -118,17 +121,13 @@ class Index:
             return self._search(options, "count").count_many([pattern])[0]
         return self._reader.count(pattern)
 
-    def count_many(
-        self, patterns: Iterable[str | bytes], **options: Unpack[MatchOptions]
-    ) -> list[int]:
+    def count_many(self, patterns: Iterable[Pattern], **options: Unpack[MatchOptions]) -> list[int]:
         """The count of each pattern, in order, with many reads in flight at once."""
         search = self._search(options, "count_many")
         batches = _batches(patterns, "count_many", "count")
         return [count for batch in batches for count in search.count_many(batch)]
 
-    def count_by(
-        self, pattern: str | bytes, by: str, **options: Unpack[MatchOptions]
-    ) -> list[Group]:
+    def count_by(self, pattern: Pattern, by: str, **options: Unpack[MatchOptions]) -> list[Group]:
         """The hits of `pattern` for each value of a field, most first.
 
         `by` is "name", "file" or a kept field. "FIELD~REGEX" groups by the first capture.
@@ -137,7 +136,7 @@ class Index:
 
     def locate(
         self,
-        pattern: str | bytes,
+        pattern: Pattern,
         *,
         limit: int | None = None,
         cursor: str | None = None,
@@ -155,7 +154,8 @@ class Index:
         )
         return Hits(rows, Hit._make)
 
-    def search(
+    @overload
+    def search(  # type: ignore[overload-overlap]
         self,
         pattern: AnyStr,
         *,
@@ -163,7 +163,28 @@ class Index:
         limit: int | None = None,
         cursor: str | None = None,
         **options: Unpack[HitOptions],
-    ) -> Hits[Passage[AnyStr]]:
+    ) -> Hits[Passage[AnyStr]]: ...
+
+    @overload
+    def search(
+        self,
+        pattern: Ids,
+        *,
+        context: int = 40,
+        limit: int | None = None,
+        cursor: str | None = None,
+        **options: Unpack[HitOptions],
+    ) -> Hits[Passage[list[int]]]: ...
+
+    def search(
+        self,
+        pattern: Pattern,
+        *,
+        context: int = 40,
+        limit: int | None = None,
+        cursor: str | None = None,
+        **options: Unpack[HitOptions],
+    ) -> Hits[Passage[Any]]:
         """As `locate`, with `context` bytes on each side of each hit.
 
         The text has the pattern's type. For a `str`, the context grows to whole characters.
@@ -176,9 +197,9 @@ class Index:
 
     def docs(
         self,
-        *patterns: str | bytes,
+        *patterns: Pattern,
         any: bool = False,
-        without: str | bytes | Iterable[str | bytes] = (),
+        without: str | bytes | Iterable[Pattern] = (),
         **options: Unpack[MatchOptions],
     ) -> Documents:
         """The documents that hold all of `patterns`, or `any` of them, and none of `without`."""
@@ -187,7 +208,7 @@ class Index:
 
     def matches(
         self,
-        pattern: str | bytes,
+        pattern: Pattern,
         *,
         limit: int | None = None,
         cursor: str | None = None,
@@ -206,7 +227,7 @@ class Index:
         return Hits(rows, lambda row: Match._make(row[:-1]))
 
     def matches_many(
-        self, patterns: Iterable[str | bytes], **options: Unpack[MatchOptions]
+        self, patterns: Iterable[Pattern], **options: Unpack[MatchOptions]
     ) -> Iterator[tuple[int, Match]]:
         """The matches of each pattern in turn, each with the number of its pattern."""
         search = self._search(options, "matches_many")
@@ -272,9 +293,36 @@ class Index:
         stored: AnyStr = self._normalized(text)
         return stored
 
-    def next(self, pattern: str | bytes) -> dict[int | None, int]:
-        """How often each byte, or `None` for the end, follows `pattern`. Most frequent first."""
+    def next(self, pattern: Pattern) -> dict[int | None, int]:
+        """How often each byte or token, or `None` for the end, follows `pattern`.
+
+        The most frequent comes first.
+        """
+        if self._reader.holds_tokens() or not isinstance(pattern, (str, bytes, bytearray)):
+            return dict(self._reader.next_tokens(pattern, backoff=False)[1])
         return dict(self._reader.next(pattern))
+
+    def backoff(self, pattern: Pattern) -> NextTokens:
+        """As `next` in an index of tokens, after the longest suffix of `pattern` that occurs."""
+        length, counts = self._reader.next_tokens(pattern, backoff=True)
+        return NextTokens(length, dict(counts))
+
+    def score(self, sequence: Pattern) -> list[TokenScore]:
+        """For each token of `sequence`: its longest context that occurs, and their counts."""
+        return [TokenScore(*row) for row in self._reader.score(sequence)]
+
+    def token_ids(self, text: str | bytes) -> list[int]:
+        """The ids that the index's tokenizer gives `text`, as it does for a pattern."""
+        return self._reader.token_ids(text)
+
+    def token_text(self, ids: Ids) -> str:
+        """The text of `ids`, by the index's tokenizer."""
+        return self._reader.token_text(ids)
+
+    def extract_ids(self, document: int, start: int = 0, end: int | None = None) -> list[int]:
+        """A document's token ids, as `ids[start:end]` would give them."""
+        start, end, _ = slice(start, end).indices(self.length(document))
+        return self._reader.extract_ids(document, start, max(start, end))
 
     def name(self, document: int) -> str:
         """A document's name."""
@@ -371,9 +419,7 @@ def _absolute(path: Path) -> str:
     return str(pathlib.Path(path).absolute())
 
 
-def _batches(
-    patterns: Iterable[str | bytes], function: str, for_one: str
-) -> Iterator[list[str | bytes]]:
+def _batches(patterns: Iterable[Pattern], function: str, for_one: str) -> Iterator[list[Pattern]]:
     if isinstance(patterns, (str, bytes, bytearray)):
         raise TypeError(f"{function} takes an iterable of patterns; for one, use {for_one}")
     remaining = iter(patterns)

@@ -34,6 +34,8 @@ class NewIndexOptions(ChangeOptions, total=False):
     wavelet_bitvectors: Literal["plain", "rrr"]
     fold_case: bool | None
     normalize: bool
+    tokens: bool
+    tokenizer: Path | None
     force: bool
     mode: int | None
 
@@ -53,6 +55,9 @@ class InputOptions(TypedDict, total=False):
         "warc",
         "fasta",
         "fastq",
+        "u16",
+        "u32",
+        "megatron",
     ]
     field: str | Iterable[str] | None
     name_field: str | None
@@ -66,6 +71,7 @@ class InputOptions(TypedDict, total=False):
     unpack: bool
     skip_bad: bool
     skip_damaged: bool
+    eos: int | None
 
 
 class RecordOptions(InputOptions, total=False):
@@ -77,6 +83,8 @@ class AddOptions(ChangeOptions, RecordOptions, total=False):
     replace: bool
     append: bool
     replace_by_name: bool
+    tokens: bool
+    tokenizer: Path | None
     fold_case: bool | None
 
 
@@ -130,9 +138,9 @@ def native(options: Mapping[str, Any], accepted: type, function: str) -> dict[st
         result[name] = listed(result[name])
     if "path" in result:
         result["path"] = [os.fsencode(path) for path in listed(result["path"])]
-    if "scratch" in result:
+    for name in result.keys() & {"scratch", "tokenizer"}:
         # The tasks of a cluster build may run in another working directory.
-        result["scratch"] = os.path.join(os.getcwd(), os.fsdecode(result["scratch"]))
+        result[name] = os.path.join(os.getcwd(), os.fsdecode(result[name]))
     if "storage_options" in result:
         result["environment"] = environment(result.pop("storage_options"))
     return result

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, AnyStr, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from rosa import _fields
 from rosa._native import Describer, Rows
@@ -45,15 +45,15 @@ class Hit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Passage(Generic[AnyStr]):
-    """A hit with the text around it. `offset` is that of `match`, in bytes."""
+class Passage(Generic[_T]):
+    """A hit with the text around it. `offset` is that of `match`, in bytes or tokens."""
 
     document: int
     name: str
     offset: int
-    before: AnyStr
-    match: AnyStr
-    after: AnyStr
+    before: _T
+    match: _T
+    after: _T
     mismatches: int = 0
     strand: Literal["+", "-"] = "+"
 

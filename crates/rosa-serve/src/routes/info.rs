@@ -50,6 +50,10 @@ struct MainFields {
     fields: Vec<String>,
     /// Whether queries ignore case, punctuation and spacing.
     normalize: bool,
+    /// In an index of tokens, how many it holds.
+    tokens: Option<u64>,
+    /// In an index of tokens, whether patterns may be text.
+    tokenizer: Option<bool>,
     /// The present state of the index. It differs after any change.
     version: String,
 }

@@ -12,6 +12,7 @@ mod route;
 mod search;
 mod shared;
 mod text;
+mod tokens;
 
 use hyper::Method;
 

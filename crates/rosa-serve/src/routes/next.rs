@@ -4,12 +4,12 @@ use std::collections::{BinaryHeap, HashMap};
 use hyper::Method;
 use rosa_index::{Index, Query, SearchOptions};
 use rosa_json::text::Text;
-use rosa_json::{Described, NextByte};
+use rosa_json::{Described, NextByte, NextToken};
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
-use super::shared::{self, GLOB, HEX, IGNORE_CASE, PATTERN, WHERE};
+use super::shared::{self, GLOB, HEX, IDS, IGNORE_CASE, PATTERN, WHERE};
 use crate::parameters::Parameter;
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
@@ -29,6 +29,8 @@ pub(super) const ROUTE: Route = Route {
     parameters: &[&[
         PATTERN,
         HEX,
+        IDS,
+        Parameter::flag("backoff", "In an index of tokens, follow the longest suffix that occurs."),
         IGNORE_CASE,
         GLOB,
         WHERE,
@@ -49,16 +51,27 @@ pub(super) const ROUTE: Route = Route {
 struct Followers<'a> {
     /// The occurrences of the pattern, which the counts in `next` add up to.
     total: u64,
-    /// Each byte that follows it, the most frequent first. Only for an exact pattern in all
+    /// Each byte or token that follows it, the most frequent first. Only for an exact pattern in all
     /// documents.
     #[serde(skip_serializing_if = "Option::is_none")]
-    next: Option<Vec<NextByte>>,
+    next: Option<Vec<Next>>,
+    /// With `backoff`, how many of the pattern's last tokens are followed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    suffix_length: Option<u64>,
     /// The commonest UTF-8 characters that follow it, if they were asked for. Where there is no
     /// `next`, they are chosen from 500 hits, and then counted in all.
     #[serde(skip_serializing_if = "Option::is_none")]
     characters: Option<Vec<Character<'a>>>,
     /// The state of the index that was counted.
     version: String,
+}
+
+/// A byte, or in an index of tokens a token.
+#[derive(Serialize, JsonSchema)]
+#[serde(untagged)]
+enum Next {
+    Byte(NextByte),
+    Token(NextToken),
 }
 
 /// A character that follows a pattern; or bytes that are not one; or no text, for a document's end.
@@ -82,6 +95,16 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let patterns = shared::patterns(arguments, "pattern")?;
     let query = shared::queries(arguments, &patterns, shared::scope(arguments)?).remove(0);
     let (pattern, wanted) = (&patterns[0], arguments.given_number("characters"));
+    if index.holds_tokens() || arguments.flag("ids") || arguments.flag("backoff") {
+        let (next, total, suffix_length) =
+            super::tokens::next(index, &query, arguments.flag("backoff"))?;
+        if wanted.is_some() {
+            return Err(Refusal::bad_request("the index holds tokens, and has no `characters`"));
+        }
+        let (next, version) =
+            (Some(next.into_iter().map(Next::Token).collect()), question.version_text());
+        return Ok(to_json(&Followers { total, next, suffix_length, characters: None, version }));
+    }
     let most = wanted.unwrap_or(0) as usize;
     let (total, next, characters) = if query.is_plain() {
         let next = index.next_bytes(pattern)?;
@@ -97,7 +120,8 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     };
     Ok(to_json(&Followers {
         total,
-        next: next.map(|next| next.iter().map(NextByte::new).collect()),
+        next: next.map(|next| next.iter().map(NextByte::new).map(Next::Byte).collect()),
+        suffix_length: None,
         characters: wanted.map(|_| characters.iter().map(Character::new).collect()),
         version: question.version_text(),
     }))

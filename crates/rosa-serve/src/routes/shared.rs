@@ -13,6 +13,10 @@ pub(super) const PATTERN: Parameter =
     Parameter::text("pattern", "The bytes to look for.").required();
 pub(super) const HEX: Parameter =
     Parameter::flag("hex", "Read patterns as hexadecimal, such as ff00.");
+pub(super) const IDS: Parameter = Parameter::flag(
+    "ids",
+    "Read patterns as token ids, parted by commas or spaces. For an index of tokens.",
+);
 pub(super) const IGNORE_CASE: Parameter =
     Parameter::flag("ignore_case", "Ignore case, by Unicode's simple case folding.");
 pub(super) const GLOB: Parameter = Parameter::texts(
@@ -28,6 +32,7 @@ pub(super) const WHERE: Parameter = Parameter::texts(
 
 pub(super) const MATCHING: &[Parameter] = &[
     HEX,
+    IDS,
     IGNORE_CASE,
     GLOB,
     WHERE,
@@ -96,6 +101,7 @@ pub(super) fn queries<'a>(
     scope: Scope,
 ) -> Vec<Query<'a>> {
     let options = Query::default()
+        .decimal_ids(arguments.flag("ids"))
         .ignore_case(arguments.flag("ignore_case"))
         .mismatches(arguments.number("mismatches") as u8)
         .both_strands(arguments.flag("both_strands"))

@@ -6,9 +6,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
+use super::tokens::Ids;
 use crate::arguments::Arguments;
 use crate::lanes::Lane;
-use crate::limits::{MAX_LIST_ITEMS, MAX_TEXT_BYTES};
+use crate::limits::{MAX_LIST_ITEMS, MAX_TEXT_BYTES, MAX_TEXT_TOKENS};
 use crate::parameters::{LARGEST_NUMBER, Parameter};
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
@@ -65,6 +66,9 @@ struct Extract<'a> {
     /// The original bytes.
     #[serde(flatten)]
     text: Text<'a>,
+    /// In an index of tokens, where offsets and lengths count tokens.
+    #[serde(flatten)]
+    ids: Option<Ids>,
     /// The state of the index that the id belongs to.
     version: String,
 }
@@ -95,31 +99,40 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
     let documents = chosen(question)?;
     let (document, start) = (documents[0], arguments.number("start"));
-    let end = arguments.given_number("end").unwrap_or(start + MAX_TEXT_BYTES);
+    let (most, unit) =
+        if index.holds_tokens() { (MAX_TEXT_TOKENS, "tokens") } else { (MAX_TEXT_BYTES, "bytes") };
+    let end = arguments.given_number("end").unwrap_or(start + most);
     if end < start {
         return Err(Refusal::bad_request("`end` is before `start`"));
     }
     let length = index.document_len(document)?;
     let (start, end) = (start.min(length), end.min(length));
-    if end - start > MAX_TEXT_BYTES {
-        return Err(Refusal::bad_request(format!(
-            "the range is over the limit of {MAX_TEXT_BYTES} bytes"
-        )));
+    if end - start > most {
+        return Err(Refusal::bad_request(format!("the range is over the limit of {most} {unit}")));
     }
-    let first = start.saturating_sub(CHARACTER_SLACK);
-    let bytes = index.extract(document, first..end + 1)?;
-    let [from, to] = [start, end].map(|offset| match (offset - first) as usize {
-        place if arguments.flag("whole_characters") => character_start(&bytes, place),
-        place => place,
-    });
+    let (start, end, bytes, ids) = if index.holds_tokens() {
+        let bytes = index.extract(document, start..end)?;
+        let ids = Ids::new(index, index.extract_ids(document, start..end)?, &bytes)?;
+        (start, end, bytes, Some(ids))
+    } else {
+        let first = start.saturating_sub(CHARACTER_SLACK);
+        let bytes = index.extract(document, first..end + 1)?;
+        let [from, to] = [start, end].map(|offset| match (offset - first) as usize {
+            place if arguments.flag("whole_characters") => character_start(&bytes, place),
+            place => place,
+        });
+        let to = to.max(from);
+        (first + from as u64, first + to as u64, bytes[from..to].to_vec(), None)
+    };
     let labels = index.labels_with_fields([document])?;
     Ok(to_json(&Extract {
         document: Document::new(document, labels.get(document)),
         namesakes: (documents.len() > 1).then(|| &documents[..documents.len().min(MAX_LIST_ITEMS)]),
         length,
-        start: first + from as u64,
-        end: first + to.max(from) as u64,
-        text: Text::new(&bytes[from..to.max(from)]),
+        start,
+        end,
+        text: Text::new(&bytes),
+        ids,
         version: question.version_text(),
     }))
 }

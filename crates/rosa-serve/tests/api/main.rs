@@ -11,3 +11,4 @@ mod next;
 mod paging;
 mod refusals;
 mod support;
+mod tokens;

@@ -112,7 +112,14 @@ impl Drop for Served {
 
 pub fn fill(mut builder: Builder, documents: &[(&str, &[u8])]) {
     for (name, text) in documents {
-        builder.add_document(name, text).unwrap();
+        builder.start_document(name).unwrap();
+        // In an index of tokens, each byte stands for an id.
+        match builder.options().holds_tokens() {
+            true => {
+                builder.push_ids(&text.iter().map(|&id| id.into()).collect::<Vec<_>>()).unwrap()
+            }
+            false => builder.push_text(text).unwrap(),
+        }
     }
     builder.finish().unwrap();
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::{Bound, Range, RangeBounds};
 
 use crate::search::place::Place;
+use crate::search::tokens::TokenChunks;
 use crate::shard::text::PieceCursor;
 use crate::storage::reads::{Reads, run};
 use crate::{Error, Index, Result};
@@ -52,7 +53,13 @@ impl Index {
             let last = self.shard_with(self.checked(documents.end - 1)?, u64::MAX);
             shards = self.shard_with(documents.start, 0)..last + 1;
         }
-        Ok(TextChunks { index: self.clone(), documents, shards, cursor: None })
+        Ok(TextChunks {
+            index: self.clone(),
+            documents,
+            shards,
+            cursor: None,
+            tokens: self.holds_tokens().then(TokenChunks::default),
+        })
     }
 
     pub(in crate::search) fn checked(&self, id: u64) -> Result<u64> {
@@ -99,7 +106,7 @@ impl Index {
     }
 }
 
-fn half_open(range: impl RangeBounds<u64>, unbounded_end: u64) -> Range<u64> {
+pub(in crate::search) fn half_open(range: impl RangeBounds<u64>, unbounded_end: u64) -> Range<u64> {
     let start = match range.start_bound() {
         Bound::Included(&start) => start,
         Bound::Excluded(&before) => before.saturating_add(1),
@@ -130,6 +137,8 @@ pub struct TextChunk {
     pub document: u64,
     /// Its next bytes.
     pub bytes: Vec<u8>,
+    /// In an index of tokens, the ids that those bytes show.
+    pub ids: Vec<u32>,
 }
 
 /// The iterator of [`Index::text`]. Every document gives at least one chunk, even if it is empty.
@@ -152,6 +161,7 @@ pub struct TextChunks {
     documents: Range<u64>,
     shards: Range<usize>,
     cursor: Option<PieceCursor>,
+    tokens: Option<TokenChunks>,
 }
 
 impl Iterator for TextChunks {
@@ -170,7 +180,12 @@ impl Iterator for TextChunks {
                 Ok(Some(chunk)) if placed.numbering.dead.contains(chunk.piece) => {}
                 Ok(Some(chunk)) => {
                     let document = placed.numbering.document_of(chunk.piece);
-                    return Some(Ok(TextChunk { document, bytes: chunk.bytes.to_vec() }));
+                    let chunk =
+                        TextChunk { document, bytes: chunk.bytes.to_vec(), ids: Vec::new() };
+                    let Some(tokens) = &mut self.tokens else { return Some(Ok(chunk)) };
+                    return Some(
+                        tokens.show(&self.index, chunk).inspect_err(|_| self.shards = 0..0),
+                    );
                 }
                 Ok(None) => (self.shards.start, self.cursor) = (self.shards.start + 1, None),
                 Err(error) => {

@@ -11,9 +11,10 @@ pub(crate) mod named;
 mod next;
 mod overlap;
 mod prefix;
+pub(crate) mod tokens;
 
-pub(super) use extract::TextSource;
 pub use extract::{TextChunk, TextChunks};
+pub(super) use extract::{TextSource, half_open};
 pub(super) use listing::ExactListing;
 pub use next::NextByte;
 pub use overlap::{Coverage, Overlap, OverlapOptions, Span};

@@ -41,6 +41,7 @@ impl Index {
     }
 
     fn bytes_after(&self, given: &[u8]) -> Result<Vec<NextByte>> {
+        self.need_bytes("next bytes, but next tokens")?;
         let query = Query::new(given);
         let (mut pattern, reads) = (self.pattern_of(&query)?, self.reads(true));
         if let Some(rule) = self.rule().normalization()

@@ -48,6 +48,7 @@ impl Index {
     /// If the pattern is empty or too long, a read fails or finds damage, or the query's context
     /// stops it.
     pub fn longest_prefix(&self, pattern: impl AsRef<[u8]>) -> Result<PrefixMatch> {
+        self.need_bytes("prefixes of bytes")?;
         let query = Query::new(&pattern);
         self.following(|index| {
             index.expect_questions(1)?;

@@ -37,6 +37,7 @@ impl MatchingLines {
         options: &GrepOptions,
         keeps_text: bool,
     ) -> Result<Self> {
+        index.need_bytes("lines of text for a regular expression; use search")?;
         let regex = &regex.for_index(index)?;
         let searcher = LineSearcher {
             regex: regex.clone(),

@@ -44,7 +44,7 @@ impl TextMatch {
 impl Finder {
     /// `query` has been prepared.
     pub fn search(index: &Index, query: &Query<'_>, goal: Goal) -> Search<Self> {
-        let Query { pattern, tolerance, scope } = query;
+        let Query { pattern, tolerance, scope, .. } = query;
         let template = |strand| Template::new(pattern, strand, *tolerance, index.folds_case());
         let mut templates = vec![template(Strand::Forward)];
         templates.extend(tolerance.both_strands.then(|| template(Strand::Reverse)));

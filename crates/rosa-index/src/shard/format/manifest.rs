@@ -10,6 +10,7 @@ use super::recipe::{RecipeEntry, is_recipe_name};
 use super::version::FORMAT_VERSION;
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::options::IndexOptions;
+use crate::shard::text::{rule::Rule, tokens::TOKEN_BYTES};
 use crate::storage::{MANIFEST_NAME, ShardId, Storage};
 use crate::{Error, Result};
 
@@ -139,11 +140,20 @@ impl Manifest {
         if manifest.format_version == 0 {
             return Err(Error::damaged(location, PART, "there is no format version 0"));
         }
-        let total = manifest.all_shards().try_fold(manifest.recipe_bytes(), |total, shard| {
-            [shard.file_bytes, shard.text_bytes, shard.name_bytes, shard.field_bytes, shard.pieces]
+        let total = manifest.all_shards().try_fold(
+            manifest.recipe_bytes().saturating_add(manifest.tokenizer_bytes()),
+            |total, shard| {
+                [
+                    shard.file_bytes,
+                    shard.text_bytes,
+                    shard.name_bytes,
+                    shard.field_bytes,
+                    shard.pieces,
+                ]
                 .into_iter()
                 .try_fold(total, u64::checked_add)
-        });
+            },
+        );
         if total.is_none_or(|total| total >> 62 != 0)
             || manifest.all_shards().any(|shard| shard.pieces == 0)
         {
@@ -183,7 +193,12 @@ impl Manifest {
     /// The files that it lists.
     pub fn file_names(&self) -> impl Iterator<Item = String> {
         let recipe = self.recipe.iter().map(|recipe| recipe.file.clone());
-        self.all_shards().map(|shard| shard.id.file_name()).chain(recipe)
+        let tokenizer = self.options.rule.tokenizer().map(|entry| entry.name.into());
+        self.all_shards().map(|shard| shard.id.file_name()).chain(recipe).chain(tokenizer)
+    }
+
+    pub fn tokenizer_bytes(&self) -> u64 {
+        self.options.rule.tokenizer().map_or(0, |entry| entry.file_bytes)
     }
 
     pub fn recipe_bytes(&self) -> u64 {
@@ -207,6 +222,11 @@ impl Manifest {
         started.sum::<u64>() - self.deferred_documents()
     }
 
+    /// `None` unless this is an index of tokens.
+    pub fn tokens(&self) -> Option<u64> {
+        matches!(self.options.rule, Rule::Tokens(_)).then(|| self.text_bytes() / TOKEN_BYTES as u64)
+    }
+
     pub fn text_bytes(&self) -> u64 {
         self.shards.iter().map(|shard| shard.text_bytes).sum::<u64>() - self.deferred_bytes()
     }
@@ -226,7 +246,9 @@ impl Manifest {
             self.all_shards().map(|shard| (shard.id.0, shard.file_bytes)).collect();
         files.sort_unstable();
         files.dedup();
-        files.iter().map(|(_, bytes)| bytes).sum::<u64>() + self.recipe_bytes()
+        files.iter().map(|(_, bytes)| bytes).sum::<u64>()
+            + self.recipe_bytes()
+            + self.tokenizer_bytes()
     }
 }
 

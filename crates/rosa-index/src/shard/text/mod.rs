@@ -16,6 +16,7 @@ mod occurrences;
 mod pieces;
 pub(crate) mod rule;
 mod stored_bytes;
+pub(crate) mod tokens;
 
 pub(crate) use alphabet::{Alphabet, SEPARATOR_STAND_IN};
 pub(crate) use container::{Container, reach};

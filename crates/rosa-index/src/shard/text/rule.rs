@@ -9,7 +9,8 @@ use std::borrow::Cow;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::normalize::{Normalizer, UnicodeVersion, Version};
-use crate::Result;
+use super::tokens::{TokenEncoder, Tokenizer, TokenizerEntry, Tokens};
+use crate::{Error, Result};
 
 /// Each stretch of an original has a checkpoint in memory, and is normalised again to map an offset.
 pub(crate) const STRETCH_BYTES: u64 = 4096;
@@ -20,6 +21,7 @@ pub(crate) enum Rule {
     #[default]
     AsIs,
     Normalized(Normalization),
+    Tokens(Tokens),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,17 +47,25 @@ impl Rule {
         if let Self::Normalized(normalization) = self { Some(normalization) } else { None }
     }
 
-    /// A pattern, or any whole text, as indexed bytes.
+    pub fn tokenizer(self) -> Option<TokenizerEntry> {
+        if let Self::Tokens(tokens) = self { tokens.tokenizer } else { None }
+    }
+
+    /// A pattern, or any whole text, as indexed bytes. Tokens may need their tokenizer for that, so
+    /// theirs come from `search/tokens.rs`.
     #[inline]
     pub fn indexed(self, text: &[u8]) -> Cow<'_, [u8]> {
         match self {
-            Self::AsIs => text.into(),
+            Self::AsIs | Self::Tokens(_) => text.into(),
             Self::Normalized(Normalization { version, .. }) => version.normalized(text).into(),
         }
     }
 
-    pub fn encoder(self, stretch_bytes: u64) -> Encoder {
+    pub fn encoder(self, stretch_bytes: u64, tokenizer: Option<Tokenizer>) -> Encoder {
         match self {
+            Self::Tokens(_) => {
+                Encoder::Tokens(TokenEncoder::new(tokenizer, stretch_bytes as usize))
+            }
             Self::AsIs => Encoder::AsIs,
             Self::Normalized(Normalization { version, original, .. }) => Encoder::Normalized {
                 normalizer: Normalizer::new(version, stretch_bytes as usize),
@@ -92,13 +102,14 @@ pub(crate) enum Encoder {
         normalizer: Normalizer,
         keeps_original: bool,
     },
+    Tokens(TokenEncoder),
 }
 
 impl Encoder {
     /// Says that the next part goes on with a document that another builder has started.
     pub fn resume(&mut self) {
         match self {
-            Self::AsIs => {}
+            Self::AsIs | Self::Tokens(_) => {}
             Self::Normalized { normalizer, .. } => normalizer.resume_after_word(),
         }
     }
@@ -107,6 +118,9 @@ impl Encoder {
     pub fn push(&mut self, part: &[u8], mut take: impl FnMut(Stretch) -> Result<()>) -> Result<()> {
         match self {
             Self::AsIs => take(Stretch { indexed: part, original: None }),
+            Self::Tokens(tokens) => {
+                take(Stretch { indexed: &tokens.push_text(part)?, original: None })
+            }
             Self::Normalized { normalizer, keeps_original } => {
                 normalizer.push(part, &mut |indexed, text| {
                     take(Stretch { indexed, original: keeps_original.then_some(text) })
@@ -115,10 +129,22 @@ impl Encoder {
         }
     }
 
+    pub fn push_ids(
+        &mut self,
+        ids: &[u32],
+        take: impl FnOnce(Stretch) -> Result<()>,
+    ) -> Result<()> {
+        let Self::Tokens(tokens) = self else {
+            return Err(Error::invalid("the index holds text, and takes no token ids"));
+        };
+        take(Stretch { indexed: &tokens.push_ids(ids)?, original: None })
+    }
+
     /// Gives `take` what has been held back. The next part starts another document.
     pub fn finish(&mut self, mut take: impl FnMut(Stretch) -> Result<()>) -> Result<()> {
         match self {
             Self::AsIs => Ok(()),
+            Self::Tokens(tokens) => take(Stretch { indexed: &tokens.finish()?, original: None }),
             Self::Normalized { normalizer, keeps_original } => {
                 normalizer.finish(&mut |indexed, text| {
                     take(Stretch { indexed, original: keeps_original.then_some(text) })

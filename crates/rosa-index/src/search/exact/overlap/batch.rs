@@ -62,6 +62,7 @@ impl Index {
 
     fn overlap_batch(&self, texts: &[&[u8]], options: &OverlapOptions) -> Result<Vec<Overlap>> {
         options.check()?;
+        self.need_bytes("bytes to compare")?;
         // Every text would be untouched, which must not pass for a clean result.
         if self.text_bytes() == 0 {
             let location = &self.state.location;
