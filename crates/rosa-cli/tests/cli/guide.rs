@@ -22,7 +22,7 @@ fn each_command_of_the_guide_prints_the_lines_below_it() {
 /// The size on disk depends on where the input lies, since the recipe holds its path.
 fn without_sizes(output: &str) -> Vec<String> {
     let masked = |line: &str| {
-        let (before, rest) = line.split_once(" of text; ")?;
+        let (before, rest) = line.split_once(" of text; ").or(line.split_once(" tokens; "))?;
         Some(format!("{before} {}", rest.split_once(" on disk")?.1))
     };
     output.trim_end().lines().map(|line| masked(line).unwrap_or(line.into())).collect()
