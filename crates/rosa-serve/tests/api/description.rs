@@ -6,6 +6,10 @@ use crate::support::{SHORE, Served};
 
 /// Every field is described with its type, and every required one is there.
 fn check(value: &Value, schema: &Value, place: &str) {
+    let mut keys = value.as_object().into_iter().flat_map(|fields| fields.keys());
+    let first_key = keys.find(|key| *key != "count").map_or("", String::as_str);
+    let mut choices = schema["anyOf"].as_array().into_iter().flatten();
+    let schema = choices.find(|it| it["properties"].get(first_key).is_some()).unwrap_or(schema);
     let kind = match value {
         Value::Null => "null",
         Value::Bool(_) => "boolean",
