@@ -4,7 +4,7 @@ import { encoder } from "./text.js";
 import { askForToken, token } from "./token.js";
 
 /**
- * @typedef {{document: number, name: string, name_hex?: string, file?: string, file_hex?: string}} Label
+ * @typedef {{document: number, name: string, name_hex?: string, file?: string, file_hex?: string, fields?: object}} Label
  * @typedef {Label & {offset: number}} Source
  * @typedef {Source & {before: string, match: string, match_hex?: string, after: string}} Hit
  * @typedef {{text?: string, bytes?: string}} Data
@@ -16,11 +16,13 @@ import { askForToken, token } from "./token.js";
  * @typedef {{cursor: string | null, hint?: string}} Page
  * @typedef {{text: string, text_hex?: string}} Text
  * @typedef {Label & Range & Text & {length: number, namesakes?: number[], version: string}} Extract
- * @typedef {{documents: number, text_bytes: number, fold_case: boolean, normalize: boolean, version: string}} Info
+ * @typedef {{documents: number, text_bytes: number, fold_case: boolean, normalize: boolean, fields: string[], version: string}} Info
+ * @typedef {{value: unknown, count: number, condition: string | null}} Group
  *
  * @typedef {object} Answers
  * @property {Info} info
  * @property {{count: number}} count
+ * @property {{total: number, groups: Group[]}} count_by
  * @property {Page & {total: number, hits: Hit[]}} search
  * @property {Page & {total?: number, documents?: number, lines: Line[]}} grep
  * @property {Extract} text
@@ -74,7 +76,10 @@ export async function request(route, parameters, signal) {
     const headers = new Headers(inBody ? { "Content-Type": "application/json" } : {});
     if (sent) headers.set("Authorization", `Bearer ${sent}`);
     const response = await fetch(url, { ...body, headers, signal }).catch(() => null);
-    const answer = await response?.json().catch(() => null);
+    const answer = await response
+      ?.text()
+      .then(parse)
+      .catch(() => null);
     signal?.throwIfAborted();
     if (!response) throw new Refusal(0, "the server cannot be reached");
     if (response.ok && answer) return answer;
@@ -102,4 +107,19 @@ function queryString(parameters) {
     }),
   );
   return pairs.join("&");
+}
+
+/**
+ * Reads JSON. A whole number that is too large for JavaScript, as an id in a field may be, keeps its
+ * digits for `JSON.stringify` in the browsers that can do so.
+ * @param {string} json
+ */
+function parse(json) {
+  const { rawJSON } = /** @type {{rawJSON?: (digits: string) => object}} */ (JSON);
+  /** @type {(key: string, value: unknown, context?: {source?: string}) => unknown} */
+  const revive = (_, value, { source } = {}) =>
+    rawJSON && source && Number.isInteger(value) && !Number.isSafeInteger(value)
+      ? rawJSON(source)
+      : value;
+  return JSON.parse(json, revive);
 }

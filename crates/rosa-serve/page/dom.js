@@ -72,3 +72,15 @@ export function moveByArrows(list, items, exits) {
     else exits[key]?.();
   });
 }
+
+/**
+ * Gives a list of choices its options. A list that has them already stays open, if it is.
+ * @param {HTMLElement} list
+ * @param {string[]} values
+ * @param {string} blank What is shown for the empty value.
+ */
+export function offer(list, values, blank = "") {
+  const offered = [...list.querySelectorAll("option")].map((option) => option.value);
+  if (JSON.stringify(offered) === JSON.stringify(values)) return;
+  list.replaceChildren(...values.map((value) => new Option(value || blank, value)));
+}

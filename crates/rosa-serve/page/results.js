@@ -5,7 +5,7 @@ import { byId, element } from "./dom.js";
 import { Panel } from "./panel.js";
 import { Place } from "./place.js";
 import { CONTEXT_BYTES, appendRows, rowOfHit, rowOfLine } from "./rows.js";
-import { current, hasDocument, linkTo, note } from "./state.js";
+import { current, go, hasDocument, linkTo, note } from "./state.js";
 import { counted, sentence } from "./text.js";
 
 /**
@@ -27,6 +27,9 @@ const hints = byId("search-hint", HTMLElement);
 const list = byId("results", HTMLElement);
 const links = list.getElementsByTagName("a");
 const moreButton = byId("more", HTMLButtonElement);
+const sampling = byId("sampling", HTMLElement);
+const sampleButton = byId("sample", HTMLButtonElement);
+const inOrderButton = byId("in-order", HTMLButtonElement);
 
 const results = new Panel("results-panel", "Searching…");
 const remainder = new Panel("remainder", "Counting…", results);
@@ -51,8 +54,12 @@ let waitingFocus = null;
 export function showResults(state, matching, pause) {
   waitingFocus = null;
   if (!state.q) return results.clear();
-  const search = state.regex ? searchLines : searchText;
-  results.show([state.regex, matching], (ask) => search(ask, matching), pause);
+  const { regex, sample } = state;
+  results.show(
+    [regex, sample, matching],
+    (ask) => (regex ? searchLines(ask, matching) : searchText(ask, matching, sample)),
+    pause,
+  );
   if (!results.isAnswered) place.scrollTo(null);
   else if (state.row !== place.firstInView(links)) restorePlace();
 }
@@ -76,8 +83,9 @@ function restorePlace() {
 /**
  * @param {Ask} ask
  * @param {Parameters} matching
+ * @param {number} seed Of a sample, or -1.
  */
-async function searchText(ask, matching) {
+async function searchText(ask, matching, seed) {
   // A plain count takes two reads, so it comes long before the hits. If it fails, so will they.
   if (Object.keys(matching).every((key) => key === "pattern" || isUnset(matching[key]))) {
     ask("count", matching).then(
@@ -85,11 +93,16 @@ async function searchText(ask, matching) {
       () => {},
     );
   }
-  const { total = 0 } = await showFirstPages(ask, async (ask, paging) => {
-    const page = await ask("search", { ...matching, ...paging, context: CONTEXT_BYTES });
+  const { total = 0, rows } = await showFirstPages(ask, async (ask, paging) => {
+    const choice = seed < 0 ? paging : { sample: PAGE_ROWS, seed };
+    const page = await ask("search", { ...matching, ...choice, context: CONTEXT_BYTES });
     return { ...page, rows: page.hits.map(rowOfHit) };
   });
-  summary.textContent = total ? counted(total, "hit") : "No hits";
+  const [hits, isPart] = [total ? counted(total, "hit") : "No hits", rows.length < total];
+  summary.textContent = seed >= 0 && isPart ? `${rows.length} at random of ${hits}` : hits;
+  sampling.hidden = total <= PAGE_ROWS;
+  inOrderButton.hidden = seed < 0;
+  sampleButton.textContent = seed < 0 ? "Show a random sample" : "Show another sample";
   const pattern = String(matching.pattern);
   if (pattern.includes("\n") && !pattern.includes("\r")) {
     remainder.run((ask) => offerReturns(ask, matching, pattern.replaceAll("\n", "\r\n")));
@@ -123,6 +136,7 @@ async function searchLines(ask, matching) {
     const page = await ask("grep", { ...matching, ...paging });
     return { ...page, rows: page.lines.map(rowOfLine) };
   });
+  sampling.hidden = true;
   /** @type {(lines: number, documents: number) => string} */
   const describe = (lines, documents) =>
     lines ? `${counted(lines, "line")} in ${counted(documents, "document")}` : "No matching lines";
@@ -179,3 +193,9 @@ function showPage({ rows, cursor }, fetchPage) {
       if (takesFocus) page.rows[0]?.link.focus({ preventScroll: true });
     });
 }
+
+sampleButton.onclick = () => go({ sample: Math.floor(Math.random() * 1e9), row: 0 });
+inOrderButton.onclick = () => {
+  sampleButton.focus();
+  go({ sample: -1, row: 0 });
+};

@@ -1,6 +1,7 @@
 // Hits and matching lines, as rows under the names of their documents.
 
 import { element } from "./dom.js";
+import { fieldsOf } from "./fields.js";
 import { linkToDocument } from "./links.js";
 import {
   decoder,
@@ -22,6 +23,9 @@ import {
 
 export const CONTEXT_BYTES = 80;
 const MATCH_CHARACTERS = 200;
+/** The viewer shows all of a document's fields, whole. */
+const SHOWN_FIELDS = 6;
+const FIELD_CHARACTERS = 70;
 
 /**
  * @param {Hit} hit
@@ -99,9 +103,18 @@ export function appendRows(list, rows) {
 }
 
 /** @param {Label} label */
-function heading({ name, file }) {
+function heading({ name, file, fields }) {
   const header = element("header", "", element("h2", "code", shortName(name)));
   if (file && !name.includes(file))
     header.append(element("span", "quiet", `in ${shortName(file)}`));
+  const kept = fieldsOf(fields);
+  /** @type {(tag: "dt" | "dd", text: string) => HTMLElement} */
+  const part = (tag, text) => element(tag, "", ...oneLine(shortened(text, FIELD_CHARACTERS)));
+  const shown = kept
+    .slice(0, SHOWN_FIELDS)
+    .map(([path, value]) => element("div", "", part("dt", path), part("dd", value)));
+  const more = kept.length - shown.length;
+  if (more) shown.push(element("div", "", part("dt", `and ${more} more`)));
+  if (shown.length) header.append(element("dl", "fields", ...shown));
   return header;
 }

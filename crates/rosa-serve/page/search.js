@@ -1,8 +1,10 @@
 // The search view: its form changes the state, and its panels answer the state's query.
 
+import { showConditions } from "./conditions.js";
 import { watch } from "./corpus.js";
 import { byId, fill, moveByArrows, plainKey } from "./dom.js";
 import { showFollowers } from "./followers.js";
+import { showGroups } from "./groups.js";
 import { focusFirstHit, hurryResults, showResults } from "./results.js";
 import { current, go, type } from "./state.js";
 import { shortened } from "./text.js";
@@ -31,6 +33,7 @@ export function showSearch(state) {
   fill(names, state.names);
   ignoreCase.checked = state.i;
   regex.checked = state.regex;
+  showConditions(state);
   fitBox();
   document.title = state.q ? `${shortened(state.q, 60)} – RoSA` : "RoSA";
   byId("search-help", HTMLElement).hidden = state.q !== "";
@@ -39,10 +42,12 @@ export function showSearch(state) {
     pattern: state.q,
     ignore_case: state.i,
     glob: state.names.split(/\s+/).filter(Boolean),
+    where: state.where,
   };
   const pause = state.regex ? PAUSE_MS.regex : PAUSE_MS.plain;
   showResults(state, matching, pause);
   showFollowers(state, matching, pause);
+  showGroups(state, matching);
 }
 
 /** The box grows with its lines, those that wrap too, up to the height that the style allows. */
@@ -67,11 +72,14 @@ regex.onchange = () => go({ regex: regex.checked, row: 0 });
 addEventListener("resize", () => current().view === "" && fitBox());
 
 form.addEventListener("keydown", (event) => {
-  const isOnLastLine = !patternBox.value.includes("\n", patternBox.selectionEnd);
+  const usesArrow =
+    event.target === patternBox
+      ? patternBox.value.includes("\n", patternBox.selectionEnd)
+      : event.target instanceof HTMLInputElement && event.target.list !== null;
   if (plainKey(event) === "Enter" && !(event.target instanceof HTMLButtonElement)) {
     go({});
     hurryResults();
-  } else if (plainKey(event) === "ArrowDown" && (event.target !== patternBox || isOnLastLine)) {
+  } else if (plainKey(event) === "ArrowDown" && !usesArrow) {
     focusFirstHit();
   } else {
     return;

@@ -8,6 +8,11 @@ const SEARCH = {
   i: false,
   regex: false,
   names: "",
+  where: /** @type {string[]} */ ([]),
+  /** The field whose values are charted, or `FIELD~REGEX`. */
+  by: "",
+  /** The seed of a random sample, which is shown in place of the first hits. */
+  sample: -1,
   /** The first hit in view, counted from 0. */
   row: 0,
 };
@@ -77,6 +82,7 @@ function fromUrl() {
   const parts = Object.entries(BLANK).map(([key, blank]) => {
     const given = parameters.get(key);
     if (given === null) return [key, blank];
+    if (Array.isArray(blank)) return [key, parameters.getAll(key)];
     if (typeof blank === "boolean") return [key, true];
     if (typeof blank === "number") return [key, /^\d{1,15}$/.test(given) ? Number(given) : blank];
     return [key, given];
@@ -108,7 +114,8 @@ function toUrl(state) {
   const parameters = new URLSearchParams();
   for (const [key, blank] of Object.entries(BLANK)) {
     const value = shared[/** @type {keyof State} */ (key)];
-    if (value !== blank) parameters.set(key, value === true ? "1" : String(value));
+    if (value === blank) continue;
+    for (const item of [value].flat()) parameters.append(key, item === true ? "1" : String(item));
   }
   return parameters.size ? `?${parameters}` : location.pathname;
 }

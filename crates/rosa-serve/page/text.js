@@ -110,7 +110,8 @@ export function sentence(message) {
     /^[a-z]+ /,
     (word) => word[0]?.toUpperCase() + word.slice(1),
   );
-  return /[.\n]$/.test(text) || text.includes("\n") ? text : `${text}.`;
+  // A full stop after a quoted pattern would look like part of it.
+  return /\.$|: /.test(text) ? text : `${text}.`;
 }
 
 /** @param {number} number */

@@ -1,6 +1,7 @@
 // The dialog that shows the document which the URL names.
 
 import { byId, element } from "./dom.js";
+import { fieldsOf } from "./fields.js";
 import { findDocument } from "./links.js";
 import { Panel } from "./panel.js";
 import { Reader } from "./reader.js";
@@ -43,15 +44,16 @@ async function load(ask) {
 }
 
 /** @param {Extract} found */
-function showDetails({ name, file, length }) {
+function showDetails({ name, file, length, fields }) {
   const details = [
     ["Name", name],
     ...(file && file !== name ? [["File", file]] : []),
     ["Bytes", grouped(length)],
+    ...fieldsOf(fields),
   ];
   byId("viewer-details", HTMLElement).replaceChildren(
     ...details.flatMap(([term = "", value = ""]) => [
-      element("dt", "", term),
+      element("dt", "", visible(term)),
       element("dd", "code", visible(value)),
     ]),
   );

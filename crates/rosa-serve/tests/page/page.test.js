@@ -2,6 +2,7 @@
 
 import "./search.js";
 import "./charts.js";
+import "./fields.js";
 import "./viewer.js";
 import "./overlap.js";
 import "./history.js";
