@@ -1,6 +1,6 @@
 // The filter: a box in which a condition is written, and a button for each one in force.
 
-import { watch } from "./corpus.js";
+import { corpus } from "./corpus.js";
 import { byId, element, offer, plainKey } from "./dom.js";
 import { fieldNames } from "./fields.js";
 import { current, go } from "./state.js";
@@ -15,6 +15,9 @@ const list = byId("conditions", HTMLElement);
 
 /** @param {State} state */
 export function showConditions({ where }) {
+  const starts = fieldNames(corpus()).map((name) => `${name}=`);
+  box.placeholder = `${starts[0]}value, then Enter`;
+  offer(byId("condition-starts", HTMLElement), starts);
   const buttons = where.map((condition) => {
     const text = visible(shortened(condition, SHOWN_CHARACTERS));
     const button = element("button", "code", text, element("span", "unseen", " ✕"));
@@ -41,10 +44,4 @@ box.addEventListener("keydown", (event) => {
   if (plainKey(event) !== "Enter" || !box.value.trim()) return;
   go(withCondition(box.value.trim()));
   box.value = "";
-});
-
-watch((info) => {
-  const starts = fieldNames(info).map((name) => `${name}=`);
-  box.placeholder = `${starts[0]}value, then Enter`;
-  offer(byId("condition-starts", HTMLElement), starts);
 });

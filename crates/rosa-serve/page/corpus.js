@@ -10,6 +10,15 @@ import { counted, sentence, size } from "./text.js";
  */
 
 const PERIOD_MS = 3000;
+/** @type {Info} */
+const UNKNOWN = {
+  documents: 0,
+  text_bytes: 0,
+  fold_case: false,
+  normalize: false,
+  fields: [],
+  version: "",
+};
 
 const about = byId("about", HTMLElement);
 /** @type {Watcher[]} */
@@ -27,9 +36,25 @@ export function watch(watcher) {
   watchers.push(watcher);
 }
 
-/** What was last heard of the index, or else the next answer. */
-export async function corpus() {
-  return latest ?? look();
+/** What was last heard of the index. Before its first answer, it counts as a plain one. */
+export function corpus() {
+  return latest ?? UNKNOWN;
+}
+
+/** Waits for that first answer. */
+export async function untilKnown() {
+  if (!latest) await look();
+}
+
+/**
+ * What the index leaves out of account, as a sentence, or "".
+ * @param {string} subject
+ */
+export function matchingRule(subject) {
+  const { normalize, fold_case } = corpus();
+  if (normalize)
+    return `This index is normalised: ${subject} ignores case, punctuation and spacing.`;
+  return fold_case ? `This index folds case: ${subject} always ignores the case of A to Z.` : "";
 }
 
 /**

@@ -2,11 +2,11 @@
 
 import { drawChart } from "./chart.js";
 import { withCondition } from "./conditions.js";
-import { watch } from "./corpus.js";
+import { corpus } from "./corpus.js";
 import { byId, element, fill, offer } from "./dom.js";
 import { fieldNames, partsOf, textOf } from "./fields.js";
 import { Panel } from "./panel.js";
-import { current, go } from "./state.js";
+import { go } from "./state.js";
 import { counted, oneLine, shortened } from "./text.js";
 
 /**
@@ -23,9 +23,6 @@ const fieldChooser = byId("group-field", HTMLSelectElement);
 const partBox = byId("group-part", HTMLInputElement);
 const panel = new Panel("groups", "Counting…");
 
-/** @type {string[]} */
-let fields = [];
-
 /**
  * @param {State} state
  * @param {Parameters} matching
@@ -33,8 +30,11 @@ let fields = [];
 export function showGroups({ q, regex, by }, matching) {
   const isPossible = q !== "" && !regex;
   byId("grouping", HTMLElement).hidden = !isPossible;
-  showField();
-  fill(partBox, partsOf(by).part);
+  const { field, part } = partsOf(by);
+  // A link may name a field that the index does not list. The server then says what is wrong.
+  offer(fieldChooser, [...new Set(["", ...fieldNames(corpus()), field])], "choose a field");
+  fieldChooser.value = field;
+  fill(partBox, part);
   partBox.hidden = by === "";
   if (!isPossible || !by) return panel.clear();
   panel.show(
@@ -56,13 +56,6 @@ export function showGroups({ q, regex, by }, matching) {
   );
 }
 
-/** A link may name a field that the index does not list. The server then says what is wrong. */
-function showField() {
-  const { field } = partsOf(current().by);
-  offer(fieldChooser, [...new Set(["", ...fields, field])], "choose a field");
-  fieldChooser.value = field;
-}
-
 /** @param {Group} group */
 function label({ value }) {
   const text = textOf(value);
@@ -72,11 +65,6 @@ function label({ value }) {
   shown.title = text;
   return [shown];
 }
-
-watch((info) => {
-  fields = fieldNames(info);
-  showField();
-});
 
 fieldChooser.onchange = () => go({ by: fieldChooser.value });
 partBox.onchange = () =>

@@ -1,6 +1,6 @@
 // Starts the page, and draws the view and the document that the state names.
 
-import { startWatching } from "./corpus.js";
+import { startWatching, watch } from "./corpus.js";
 import { byId, isPlainClick } from "./dom.js";
 import { showOverlap, textBox } from "./overlap.js";
 import { patternBox, showSearch } from "./search.js";
@@ -50,6 +50,14 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   shown?.box.focus();
   shown?.box.select();
+});
+
+// The controls and the questions depend on the kind of index, and on its fields.
+let drawnFor = "";
+watch(({ fold_case, normalize, fields }) => {
+  const kind = JSON.stringify([fold_case, normalize, fields]);
+  if (kind !== drawnFor) draw(current());
+  drawnFor = kind;
 });
 
 follow(draw);

@@ -1,6 +1,6 @@
 // The overlap view: it marks the passages of a pasted text that are in the corpus, with their sources.
 
-import { watch } from "./corpus.js";
+import { matchingRule } from "./corpus.js";
 import { byId, element, fill } from "./dom.js";
 import { linkToDocument } from "./links.js";
 import { Panel } from "./panel.js";
@@ -28,6 +28,7 @@ export function showOverlap({ text, min }) {
   fill(textBox, text);
   fill(minLength, min);
   document.title = "Overlap – RoSA";
+  byId("overlap-rule", HTMLElement).textContent = matchingRule("the comparison");
   if (!text) return panel.clear();
   panel.show(
     [text, min],
@@ -90,14 +91,6 @@ function card({ bytes, count, sources }) {
   item.tabIndex = -1;
   return item;
 }
-
-watch(({ fold_case, normalize }) => {
-  byId("overlap-rule", HTMLElement).textContent = normalize
-    ? "This index is normalised: the comparison ignores case, punctuation and spacing."
-    : fold_case
-      ? "This index folds case: the comparison ignores the case of A to Z."
-      : "";
-});
 
 minLength.placeholder = String(DEFAULT_MIN_LENGTH);
 textBox.oninput = () => type("text", textBox.value);

@@ -2,7 +2,7 @@
 // failed, or that the index has changed since they were answered.
 
 import { OUTDATED, hasStatus, request } from "./api.js";
-import { hearOf, watch } from "./corpus.js";
+import { hearOf, untilKnown, watch } from "./corpus.js";
 import { byId, element } from "./dom.js";
 import { sentence } from "./text.js";
 
@@ -129,6 +129,9 @@ export class Panel {
       return answer;
     };
     try {
+      // What to ask, and how to read the answer, depend on the kind of index.
+      await untilKnown();
+      signal.throwIfAborted();
       await this.#load(ask);
       if (!signal.aborted) this.#enter("ready");
     } catch (error) {

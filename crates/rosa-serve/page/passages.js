@@ -28,7 +28,7 @@ const [LF, CR] = [0x0a, 0x0d];
  */
 export async function findPassages(ask, pasted, min_length) {
   const forms = [pasted.replaceAll("\r\n", "\n")];
-  if (pasted.includes("\n") && !(await corpus()).normalize) {
+  if (pasted.includes("\n") && !corpus().normalize) {
     forms.push(pasted.replace(/\r?\n/g, "\r\n"));
   }
   const answers = await Promise.all(

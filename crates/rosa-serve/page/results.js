@@ -121,7 +121,7 @@ function isUnset(value) {
  * @param {string} pattern
  */
 async function offerReturns(ask, matching, pattern) {
-  if ((await corpus()).normalize) return;
+  if (corpus().normalize) return;
   const { count } = await ask("count", { ...matching, pattern });
   const link = element("a", "", `${counted(count, "hit")} with CRLF line ends`);
   if (count) hints.replaceChildren(linkTo(link, { q: pattern, row: 0 }));

@@ -1,7 +1,7 @@
 // The search view: its form changes the state, and its panels answer the state's query.
 
 import { showConditions } from "./conditions.js";
-import { watch } from "./corpus.js";
+import { matchingRule } from "./corpus.js";
 import { byId, fill, moveByArrows, plainKey } from "./dom.js";
 import { showFollowers } from "./followers.js";
 import { showGroups } from "./groups.js";
@@ -36,6 +36,7 @@ export function showSearch(state) {
   showConditions(state);
   fitBox();
   document.title = state.q ? `${shortened(state.q, 60)} – RoSA` : "RoSA";
+  byId("search-rule", HTMLElement).textContent = matchingRule("a search");
   byId("search-help", HTMLElement).hidden = state.q !== "";
 
   const matching = {
@@ -56,14 +57,6 @@ function fitBox() {
   const borders = patternBox.offsetHeight - patternBox.clientHeight;
   patternBox.style.height = `${patternBox.scrollHeight + borders}px`;
 }
-
-watch(({ fold_case, normalize }) => {
-  byId("search-rule", HTMLElement).textContent = normalize
-    ? "This index is normalised: a search ignores case, punctuation and spacing."
-    : fold_case
-      ? "This index folds case: a search always ignores the case of A to Z."
-      : "";
-});
 
 patternBox.oninput = () => type("q", patternBox.value.replaceAll(RETURN_PICTURE, "\r"));
 names.oninput = () => type("names", names.value);
