@@ -9,7 +9,7 @@ import { askForToken, token } from "./token.js";
  * @typedef {Source & {before: string, match: string, match_hex?: string, after: string}} Hit
  * @typedef {{text?: string, bytes?: string}} Data
  * @typedef {{start: number, end: number}} Range
- * @typedef {{path: Data, lines: Data, line_number: number, absolute_offset: number, submatches: Range[]}} LineData
+ * @typedef {{lines: Data, line_number: number, absolute_offset: number, submatches: Range[]}} LineData
  * @typedef {{document: number, data: LineData, line_bytes?: number}} Line
  * @typedef {Range & {count: number, sources?: Source[]}} Span
  * @typedef {{total: number, spans: Span[], text?: string}} Overlap
@@ -24,7 +24,7 @@ import { askForToken, token } from "./token.js";
  * @property {{count: number}} count
  * @property {{total: number, groups: Group[]}} count_by
  * @property {Page & {total: number, hits: Hit[]}} search
- * @property {Page & {total?: number, documents?: number, lines: Line[]}} grep
+ * @property {Page & {total?: number, documents?: number, lines: Line[], labels: Label[]}} grep
  * @property {Extract} text
  * @property {{characters: (Text & {count: number})[]}} next
  * @property {Overlap} overlap

@@ -134,7 +134,12 @@ async function offerReturns(ask, matching, pattern) {
 async function searchLines(ask, matching) {
   const { rows, cursor } = await showFirstPages(ask, async (ask, paging) => {
     const page = await ask("grep", { ...matching, ...paging });
-    return { ...page, rows: page.lines.map(rowOfLine) };
+    const rows = page.labels.flatMap((label) =>
+      page.lines
+        .filter((line) => line.document === label.document)
+        .map((line) => rowOfLine(line, label)),
+    );
+    return { ...page, rows };
   });
   sampling.hidden = true;
   /** @type {(lines: number, documents: number) => string} */

@@ -4,7 +4,6 @@ import { element } from "./dom.js";
 import { fieldsOf } from "./fields.js";
 import { linkToDocument } from "./links.js";
 import {
-  decoder,
   encoder,
   exactBytes,
   grouped,
@@ -12,7 +11,6 @@ import {
   oneLine,
   shortName,
   shortened,
-  toHex,
   visible,
 } from "./text.js";
 
@@ -52,16 +50,15 @@ export function rowOfHit(hit) {
 
 /**
  * @param {Line} line
+ * @param {Label} label
  * @returns {Row}
  */
-export function rowOfLine({ data, line_bytes, ...rest }) {
+export function rowOfLine({ data, line_bytes }, label) {
   const bytes = bytesOf(data.lines);
   const nodes = marked(bytes.at(-1) === 0x0a ? bytes.subarray(0, -1) : bytes, data.submatches);
   if (line_bytes) {
     nodes.push(element("span", "unseen", ` … (a line of ${grouped(line_bytes)} bytes)`));
   }
-  const name = bytesOf(data.path);
-  const label = { ...rest, name: decoder.decode(name), name_hex: data.path.bytes && toHex(name) };
   const { start, end } = data.submatches[0] ?? { start: 0, end: 0 };
   const link = rowLink(`line ${grouped(data.line_number)}`, nodes);
   linkToDocument(link, label, data.absolute_offset + start, bytes.subarray(start, end));

@@ -3,8 +3,8 @@ use std::ops::Range;
 use hyper::Method;
 use rosa_index::grep::{Case, GrepOptions, Line, Regex, RegexOptions};
 use rosa_index::{Error, Index, PageCursor, Scope};
-use rosa_json::Described;
 use rosa_json::grep::LineData;
+use rosa_json::{Described, Document};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -84,12 +84,14 @@ pub(super) const ROUTE: Route = Route {
 
 /// A page of lines.
 #[derive(Serialize, JsonSchema)]
-struct Page {
+struct Page<'a> {
     /// With `count`.
     #[serde(flatten)]
     totals: Option<Totals>,
     /// In order of document and line. `limit` counts only those that match.
     lines: Vec<ShownLine>,
+    /// The name, file and fields of each document that has a line on this page.
+    labels: Vec<Document<'a>>,
     #[serde(flatten)]
     end: PageEnd,
 }
@@ -134,7 +136,11 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         _ => page(question, &regex, options.scope(rest))?,
     };
     let end = question.page_end(next, question.advice(lines.is_empty(), &[])?);
-    Ok(to_json(&Page { totals, lines, end }))
+    let mut ids: Vec<u64> = lines.iter().map(|line| line.document).collect();
+    ids.dedup();
+    let found = index.labels_with_fields(ids.iter().copied())?;
+    let labels = ids.iter().map(|&id| Document::new(id, found.get(id))).collect();
+    Ok(to_json(&Page { totals, lines, labels, end }))
 }
 
 pub(super) fn scope(arguments: &Arguments) -> Result<Scope> {

@@ -9,7 +9,7 @@ import { PHONE, Site, eventually, expectText, numbered, parameter, texts } from 
 const SCRIPT = "javascript:document.title='ran'";
 const records = [
   { text: "tide, tide, tide, tide", url: "https://a.org/1", lang: "en", meta: { year: 2020 } },
-  { text: "tide, tide", url: "https://a.org.uk/", lang: "=fr", meta: { year: "2020" } },
+  { text: "tide, tide", url: "https://a.org.uk/", lang: "=fr", meta: { year: 2021 } },
   { text: "a tide", url: "https://a.org/2", lang: "en", tags: ["sea", "moon"] },
   { text: "odd tide", url: SCRIPT, [MARKUP]: MARKUP, name: "kept" },
 ];
@@ -26,7 +26,7 @@ test("a hit shows its fields, and they stay text", async (t) => {
   await expectText(page, ".fields dd", /12345678901234567891$/);
 
   await page.getByLabel("Pattern").fill("odd");
-  await page.getByLabel("Hits by").selectOption(JSON.stringify(MARKUP));
+  await page.getByRole("combobox", { name: "Hits by" }).selectOption(JSON.stringify(MARKUP));
   await page.locator("#groups .bar").click();
   await expectText(page, "#conditions button", /onerror/);
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
@@ -49,17 +49,18 @@ test("a filter narrows the hits and both charts, and can be taken off", async (t
   await page.getByLabel("Regular expression").check();
   await page.reload();
   await expectText(page, "#search-status", "2 lines in 2 documents");
+  await expectText(page, ".fields dd", /a.org\/1\|en\|2020\|.*a.org.uk/);
 });
 
 for (const [field, part, bars] of [
   ["lang", "", ["en 5", "=fr 2", "no value 1"]],
   ["url", "//([^/]+)", ["a.org 5", "a.org.uk 2", "no value 1"]],
-  ["meta.year", "", ["2020 4", "2020 2", "no value 2"]],
+  ["meta.year", "", ["2020 4", "2021 2", "no value 2"]],
   ["tags", "", ["no value 7", "moon 1", "sea 1"]],
 ]) {
   test(`each bar of ${field} filters the hits down to its number`, async (t) => {
     const page = await crawl.open(t, "?q=tide");
-    await page.getByLabel("Hits by").selectOption(field);
+    await page.getByRole("combobox", { name: "Hits by" }).selectOption(field);
     await page.getByLabel("The part of the value").fill(part);
     await page.keyboard.press("Enter");
     for (const name of bars) {

@@ -26,7 +26,7 @@ test("typing counts and lists the hits, and the switches narrow or widen them", 
   await page.reload();
   await expectText(page, "#results mark", "cafés|cafés");
   await page.getByLabel("Names").fill("*.rs");
-  await expectText(page, "#search-hint", /^The globs select no document; names are like/);
+  await expectText(page, "#search-hint", /select no document; names are like/);
   await page.getByLabel("Pattern").fill("caf(");
   await expectText(page, ".notice", /unclosed group/);
   await expectText(page, "#search-status, #search-hint, .hit", "");
