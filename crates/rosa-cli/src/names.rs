@@ -1,8 +1,11 @@
 //! Joins a stream of results with the names of their documents, which lie on disk.
 
+use std::io::Write;
+
 use rosa_index::{Index, Label};
 
 use crate::failure::Result;
+use crate::output::{self, Escaped, Output};
 
 /// Enough for the reads of their names to overlap, and little memory even if the names are long.
 const BATCH_DOCUMENTS: usize = 512;
@@ -39,4 +42,16 @@ pub fn by_document<T>(
             print(document, labels.get(document), run)?;
         }
     }
+}
+
+/// Prints the name of each of `documents`, or with `json` an object for each.
+pub fn print(out: &mut Output, index: &Index, documents: Vec<u64>, json: bool) -> Result<()> {
+    let print = |document: u64, label: Label, _: &[u64]| {
+        Ok(match json {
+            true => output::serialized(out, &rosa_json::Document::new(document, label)),
+            false => writeln!(out, "{}", Escaped(label.name)),
+        }?)
+    };
+    let batch = documents.len();
+    by_document(index, documents.into_iter().map(Ok), batch, json, |&id| id, print)
 }

@@ -136,6 +136,9 @@ impl Display {
     }
 
     fn expect(&self, text_bytes: Option<u64>, estimate: &Estimate) {
+        if text_bytes == Some(0) {
+            return;
+        }
         let memory = Size(estimate.memory_bytes);
         let Some(text_bytes) = text_bytes else {
             let shard = Size(estimate.shard_bytes);

@@ -1,6 +1,7 @@
 use crate::error::{Error, ReadError};
 use crate::estimate::{self, Amount};
 use crate::left_out::{LeftOut, Reason};
+use crate::relisting::Relisting;
 use crate::sought::{self, Sought};
 use crate::unused::{Seen, unused_options};
 use crate::{
@@ -71,21 +72,32 @@ impl Corpus {
         inputs: impl IntoIterator<Item = Input>,
         options: &Options,
     ) -> Result<Self, Error> {
-        let mut found = discover(inputs, options)?;
+        Ok(Self::discover_changed(inputs, options, Relisting::new(&|_, _| false))?.0)
+    }
+
+    /// As [`Self::discover_inputs`], for a caller that has some of the files already. Returns a corpus
+    /// of the others, which may be empty, and those that are known. Their layouts are not looked for,
+    /// and a folder that has any should have its [kind](Input::with_kind) settled.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::discover`].
+    pub fn discover_changed(
+        inputs: impl IntoIterator<Item = Input>,
+        options: &Options,
+        relisting: Relisting,
+    ) -> Result<(Self, Vec<Source>), Error> {
+        let mut found = discover(inputs, options, relisting)?;
         crate::token_inputs::leave_out_others(&mut found, options)?;
-        let Discovered { inputs, sources, left_out, folders, has_folder } = found;
-        sought::check_ahead(&sources, options)?;
+        let Discovered { inputs, sources, known, left_out, folders, has_folder } = found;
+        if known.is_empty() {
+            sought::check_ahead(&sources, options)?;
+        }
         let (options, amount) = (options.clone(), OnceLock::new());
-        Ok(Self {
-            options,
-            inputs,
-            sources,
-            left_out,
-            folders,
-            has_folder,
-            is_thinned: false,
-            amount,
-        })
+        let is_thinned = !known.is_empty();
+        let corpus =
+            Self { options, inputs, sources, left_out, folders, has_folder, is_thinned, amount };
+        Ok((corpus, known))
     }
 
     /// The inputs in their order, each with its kind.
@@ -118,6 +130,11 @@ impl Corpus {
             reason.is_none()
         });
         self.amount = OnceLock::new();
+    }
+
+    /// Takes the entries with this `reason` off the list of what is [left out](Self::left_out).
+    pub fn forget_left_out(&mut self, reason: Reason) {
+        self.left_out.retain(|entry| entry.reason != reason);
     }
 
     pub(crate) fn options(&self) -> &Options {

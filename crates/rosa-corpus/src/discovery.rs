@@ -5,6 +5,7 @@ use crate::input::{Input, InputKind};
 use crate::left_out::{LeftOut, Reason};
 use crate::listing::indexes::is_index_name;
 use crate::listing::walk::{Identity, ListedFile, Lister, Listing, MissedFile};
+use crate::relisting::Relisting;
 use crate::source::{Source, Stamp};
 use crate::weight::{Weight, place_by_options};
 use crate::{error::Error, file_name::FileName, handler::Naming, layout::Layout};
@@ -16,6 +17,8 @@ use std::{collections::HashSet, fs, path::Path};
 pub(crate) struct Discovered {
     pub inputs: Vec<Input>,
     pub sources: Vec<Source>,
+    /// The files that the caller has already. They have not been examined.
+    pub known: Vec<Source>,
     pub left_out: Vec<LeftOut>,
     pub folders: Folders,
     pub has_folder: bool,
@@ -24,11 +27,12 @@ pub(crate) struct Discovered {
 pub(crate) fn discover(
     inputs: impl IntoIterator<Item = Input>,
     options: &Options,
+    relisting: Relisting,
 ) -> Result<Discovered, Error> {
     options.check()?;
     let mut discovery = Discovery {
         options,
-        lister: Lister::new(options)?,
+        lister: Lister::new(options, relisting)?,
         found: Discovered::default(),
         seen: HashSet::new(),
         missed: Vec::new(),
@@ -40,9 +44,10 @@ pub(crate) fn discover(
     }
     discovery.check_missed()?;
     let found = discovery.found;
+    let is_empty = found.sources.is_empty() && found.known.is_empty() && !relisting.may_be_empty;
     match found.inputs.first() {
         None => Err(Error::InvalidOption("no input was given".into())),
-        Some(first) if found.sources.is_empty() => Err(no_files(first.given(), &found.left_out)),
+        Some(first) if is_empty => Err(no_files(first.given(), &found.left_out)),
         Some(_) => Ok(found),
     }
 }
@@ -78,7 +83,10 @@ impl Discovery<'_> {
             listing.left_out.push(LeftOut { path: given.into(), reason: Reason::Index });
         } else if metadata.is_dir() {
             listing = self.lister.walk(given, &target)?;
-            if listing.files.is_empty() && listing.left_out.is_empty() {
+            if listing.files.is_empty()
+                && listing.left_out.is_empty()
+                && !self.lister.relisting.may_be_empty
+            {
                 return Err(no_files(given, &[]));
             }
         } else if metadata.is_file() {
@@ -86,7 +94,8 @@ impl Discovery<'_> {
                 Source::new(given.into(), Some(path.into()), Some(Stamp::of(&metadata)));
             source.is_named = true;
             let identity = Identity::new(&target, &metadata);
-            listing.files.push(ListedFile { source, identity, is_linked: false });
+            let is_known = (self.lister.relisting.is_known)(path, &metadata);
+            listing.files.push(ListedFile { source, identity, is_linked: false, is_known });
         } else {
             return self.add_pipe(input);
         }
@@ -134,16 +143,20 @@ impl Discovery<'_> {
             _ => None,
         });
         let mut weight = Weight::default();
+        let known = files.partition_point(|file| file.is_known);
+        files[..known].iter().for_each(|file| weight.add_text(file.source.size().unwrap_or(0)));
         let examine = |file: &mut ListedFile| {
             survey::examine(&mut file.source, &mut weight, settled.is_some(), options)
         };
-        let findings = files.iter_mut().map(examine).collect::<Result<Vec<_>, _>>()?;
+        let findings = files[known..].iter_mut().map(examine).collect::<Result<Vec<_>, _>>()?;
         self.text_bytes = self.text_bytes.saturating_add(weight.all_bytes());
         let place = settled.unwrap_or(weight.place());
-        let is_field_nowhere = is_field_nowhere(&findings, options);
+        let is_field_nowhere = known == 0 && is_field_nowhere(&findings, options);
         let repeats = self.repeats(&files, is_folder && place == Place::Tree);
         let mut has_members = is_folder;
-        for ((file, finding), is_repeat) in files.into_iter().zip(&findings).zip(repeats) {
+        let findings = std::iter::repeat_n(None, known).chain(findings.iter().map(Some));
+        self.found.known.reserve(known);
+        for ((file, finding), is_repeat) in files.into_iter().zip(findings).zip(repeats) {
             let mut source = Source { input: self.found.inputs.len(), ..file.source };
             if is_repeat {
                 self.found
@@ -151,6 +164,12 @@ impl Discovery<'_> {
                     .push(LeftOut { path: source.label(), reason: Reason::Repeated });
                 continue;
             }
+            let Some(finding) = finding else {
+                // A named archive keeps the kind that it had.
+                has_members |= matches!(kind, Some(InputKind::Tree | InputKind::DataSet));
+                self.found.known.push(source);
+                continue;
+            };
             survey::settle(
                 &mut source,
                 finding,
@@ -188,6 +207,7 @@ impl Discovery<'_> {
         let mut order: Vec<usize> = (0..files.len()).collect();
         order.sort_by_key(|&number| files[number].is_linked);
         let mut repeats = vec![false; files.len()];
+        self.seen.reserve(files.len());
         for number in order {
             let Identity { target, inode } = files[number].identity;
             repeats[number] =

@@ -101,6 +101,11 @@ fn left_out_note(count: usize, reasons: &[Reason]) -> String {
 }
 
 impl Error {
+    /// Whether a file or a folder was not there.
+    pub fn is_missing_file(&self) -> bool {
+        matches!(self, Self::Io { cause, .. } if cause.kind() == io::ErrorKind::NotFound)
+    }
+
     pub(crate) fn io(path: impl Into<PathBuf>, cause: io::Error) -> Self {
         Self::Io { path: path.into(), cause }
     }

@@ -54,6 +54,8 @@ pub enum Reason {
     Private,
     /// It holds neither the token ids nor the text that a token index needs.
     NoTokens,
+    /// It was removed from the index.
+    Removed,
 }
 
 impl fmt::Display for Reason {
@@ -78,6 +80,7 @@ impl fmt::Display for Reason {
             Self::Unchanged => "already in the index",
             Self::NoTokens => "no source of tokens",
             Self::Private => "less readable than the index",
+            Self::Removed => "removed from the index, until it is added again",
         })
     }
 }
@@ -101,6 +104,13 @@ pub struct LeftOut {
     pub path: PathBuf,
     /// Why.
     pub reason: Reason,
+}
+
+impl LeftOut {
+    /// The entry for a source that is not read.
+    pub fn of(source: &crate::Source, reason: Reason) -> Self {
+        Self { path: source.label(), reason }
+    }
 }
 
 impl fmt::Display for LeftOut {

@@ -14,15 +14,15 @@ pub(crate) fn leave_out_others(found: &mut Discovered, options: &Options) -> Res
     let is_data = |source: &&Source| {
         source.layout == Layout::Megatron && source.path().is_some_and(megatron::has_index)
     };
-    let data = found.sources.iter().filter(is_data).filter_map(Source::path);
+    let known = found.known.iter().filter(|it| it.path().is_some_and(megatron::has_index));
+    let data = found.sources.iter().filter(is_data).chain(known).filter_map(Source::path);
     let tables: HashSet<_> = data.map(|path| path.with_extension("idx")).collect();
     // Each of these is read together with its `.bin`.
     found.sources.retain(|source| source.path().is_none_or(|path| !tables.contains(path)));
     let has_none = |source: &Source| source.remark.as_deref() == Some(&Remark::NoTokens);
     let named = found.sources.iter().find(|source| source.is_named && has_none(source));
-    if let Some(source) =
-        named.or(found.sources.first().filter(|_| found.sources.iter().all(has_none)))
-    {
+    let is_all = found.known.is_empty() && found.sources.iter().all(has_none);
+    if let Some(source) = named.or(found.sources.first().filter(|_| is_all)) {
         return Err(refusal(source, options));
     }
     let others = found.sources.extract_if(.., |source| has_none(source));

@@ -123,16 +123,6 @@ impl Index {
         &self.state.location
     }
 
-    /// Starts to read the [recipe](crate::Builder::recipe), if the index has one.
-    ///
-    /// # Errors
-    ///
-    /// If it cannot be read or is damaged.
-    pub fn read_recipe(&self) -> Result<Option<impl std::io::BufRead + use<>>> {
-        let entry = self.state.manifest.recipe.as_ref();
-        entry.map(|entry| entry.open(&*self.state.storage)).transpose()
-    }
-
     /// The number of documents.
     pub fn document_count(&self) -> u64 {
         self.state.documents

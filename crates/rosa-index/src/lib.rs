@@ -35,6 +35,6 @@ pub use shard::workers::{Progress, Stage};
 pub use storage::context::QueryContext;
 pub use write::verify::{Verification, VerifyDepth, VerifyOptions, verify};
 pub use write::{
-    BuildOptions, BuildSummary, Builder, Estimate, RepeatedNames, check_destination, commit_parts,
-    convert, manifest_hash, merge, remove,
+    BuildOptions, BuildSummary, Builder, Estimate, Note, Recipe, RepeatedNames, check_destination,
+    commit_parts, convert, manifest_hash, merge, remove,
 };

@@ -10,17 +10,15 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use rosa_corpus::{Corpus, Globs, Input, Options, Reason, Source};
-use rosa_index::storage::Readers;
+use rosa_corpus::{Input, LeftOut, Reason, Source};
 use rosa_index::{Builder, Label, RepeatedNames};
 
 use crate::feed::Case;
-use crate::file_state::{self, FileState};
 use crate::held::{self, Held, without_row};
-use crate::listing::{Listing, Lot};
-use crate::pipeline::Job;
-use crate::privacy::{Privacy, Restriction};
-use crate::recipe::{FileEntry, Recipe};
+use crate::likeness::Differences;
+use crate::listing::Listing;
+use crate::recipe::{FileEntry, key_of, lasting_path};
+use crate::revision::{Relisted, Revision, in_lots};
 use crate::{Error, Event, Pipeline, Result, Summary};
 
 /// What an addition does about the documents that are in the index already.
@@ -29,6 +27,15 @@ pub(crate) struct Overlaps {
     pub replace: bool,
     pub append: bool,
     pub replace_by_name: bool,
+}
+
+impl Overlaps {
+    /// Whether an unchanged file is passed over. Some of its documents may have been removed, and
+    /// the index may have more of them, from its earlier versions.
+    fn passes_over(self, has_removals: bool, has_more: bool) -> bool {
+        // Under `replace_by_name`, its documents may have other files' to replace.
+        !(has_removals || self.replace_by_name || self.replace && has_more)
+    }
 }
 
 /// What is done with one file.
@@ -42,7 +49,7 @@ enum Verdict {
 }
 
 impl Pipeline {
-    /// Adds documents to an index, in new shards.
+    /// Adds documents to an index.
     ///
     /// They inherit the options that shape the index, and the input options that are not given
     /// again. A file that the index holds unchanged is passed over.
@@ -62,30 +69,20 @@ impl Pipeline {
     }
 
     fn add_inputs(&self, inputs: Vec<Input>, index: &Path) -> Result<Summary> {
-        let storage = self.storage.storage(index)?;
-        let location = storage.location("");
-        let options = self.overridden(self.build.clone());
-        let options = self.fold_case.into_iter().fold(options, |it, fold| it.fold_case(fold));
-        let builder = Builder::append(storage, options)?;
-        let stored = builder.recipe()?.unwrap_or_default();
-        let mut recipe =
-            Recipe::decode(&stored).map_err(|reason| Error::BadRecipe { location, reason })?;
-        // The decoded recipe, and its next version, each take about as much as this one.
-        let recipe_memory = 2 * stored.len() as u64;
-        drop(stored);
-
-        let options = builder.options().clone();
-        let mut listing = Self::list_again(inputs, &recipe, &self.input_for(&options, index)?)?;
         let mut addition =
-            Addition { pipeline: self, builder, recipe: &mut recipe, known: HashSet::new() };
-        let passed_over = addition.settle(&mut listing)?;
-        let Addition { mut builder, known, .. } = addition;
-        self.settle_names(&mut builder, &listing, known);
+            Addition { revision: Revision::start(self, index)?, known: HashSet::new() };
+        let mut lots = addition.list(inputs)?;
+        let passed_over = addition.settle(&mut lots)?;
+        let unchanged = lots.iter().flat_map(|lot| &lot.known);
+        let unchanged = unchanged.map(|source| LeftOut::of(source, Reason::Unchanged)).collect();
+        let listing = Listing { unchanged, lots: lots.into_iter().map(|it| it.lot).collect() };
+        let Addition { mut revision, known } = addition;
+        self.settle_names(&mut revision.builder, &listing, known);
 
+        let options = revision.builder.options();
         let folds = options.folds_case() || options.normalizes();
         let case = if folds || self.fold_case.is_some() { Case::Settled } else { Case::KeptApart };
-        let job = self.job(listing, recipe, options, recipe_memory)?;
-        let summary = self.index(builder, Job { case, may_be_empty: passed_over, ..job })?;
+        let summary = revision.finish(listing, case, passed_over)?;
         if let Some(name) = summary.index.repeated_name.as_ref().filter(|_| !self.overlaps.append) {
             let others = match summary.index.repeated_names {
                 ..=1 => String::new(),
@@ -97,34 +94,6 @@ impl Pipeline {
             )));
         }
         Ok(summary)
-    }
-
-    /// Lists each input as it was listed before, or as the folder that holds it was, or else with the
-    /// options of the build. What is `given` for this addition wins.
-    fn list_again(inputs: Vec<Input>, recipe: &Recipe, given: &Options) -> Result<Listing> {
-        let mut lots: Vec<(Vec<Input>, Options)> = Vec::new();
-        for mut input in inputs {
-            let before = input.path().and_then(|path| recipe.enclosing(path));
-            let earlier = before.map(|reading| &reading.options).or(recipe.first_options());
-            let options = earlier.into_iter().fold(given.clone(), Options::inherit);
-            let kind =
-                before.filter(|it| it.has_fields_of(&options)).and_then(|it| it.input.kind());
-            input = kind.into_iter().fold(input, Input::with_kind);
-            match lots.last_mut() {
-                Some((inputs, shared)) if *shared == options => inputs.push(input),
-                _ => lots.push((vec![input], options)),
-            }
-        }
-        if lots.is_empty() {
-            // Discovery has the words for that.
-            lots.push((Vec::new(), given.clone()));
-        }
-        let discover = |(inputs, options): (Vec<Input>, Options)| {
-            let mut corpus = Corpus::discover_inputs(inputs, &options)?;
-            leave_out_from_above(&mut corpus, recipe, &options)?;
-            Ok(Lot { corpus, options })
-        };
-        lots.into_iter().map(discover).collect::<Result<_>>().map(Listing)
     }
 
     /// Chooses what happens if a new document has the name of one that stays. The files in `known`
@@ -147,54 +116,54 @@ impl Pipeline {
     }
 }
 
-/// A glob such as `/keys/*.pem` is anchored at its input. So if a folder inside that input is added,
-/// the glob must still be matched from the outer one.
-fn leave_out_from_above(corpus: &mut Corpus, recipe: &Recipe, options: &Options) -> Result<()> {
-    let outer_root = |input: &Input| {
-        let root = recipe.enclosing(input.path()?.parent()?)?.input.path()?;
-        Some(root.to_owned())
-    };
-    let roots: Vec<_> = corpus.inputs().iter().map(outer_root).collect();
-    let globs = Globs::new(options)?;
-    corpus.leave_out(|source| {
-        let root = roots[source.input()].as_ref().filter(|_| !source.is_named())?;
-        let reason = globs.refuses(source.path()?.strip_prefix(root).ok()?);
-        reason.filter(|&reason| reason == Reason::Excluded)
-    });
-    Ok(())
-}
-
 /// Compares the listed files with what the index holds.
 struct Addition<'a> {
-    pipeline: &'a Pipeline,
-    builder: Builder,
-    recipe: &'a mut Recipe,
+    revision: Revision<'a>,
     /// The files that the index has documents of.
     known: HashSet<Vec<u8>>,
 }
 
 impl Addition<'_> {
+    fn list(&self, inputs: Vec<Input>) -> Result<Vec<Relisted>> {
+        let Revision { pipeline, recipe, given, .. } = &self.revision;
+        let mut lots = in_lots(inputs.into_iter().map(|it| self.revision.inherited(it, None)));
+        if lots.is_empty() {
+            // Discovery has the words for that.
+            lots.push((Vec::new(), given.clone()));
+        }
+        let (overlaps, notes) = (pipeline.overlaps, &recipe.notes);
+        let may_hold_more = !notes.knows_all_files();
+        let may_skip = |key: &[u8], entry: &FileEntry| {
+            overlaps
+                .passes_over(notes.has_removals(key), may_hold_more || entry.earlier_documents > 0)
+        };
+        lots.into_iter().map(|lot| self.revision.list(lot, false, may_skip)).collect()
+    }
+
     /// Leaves out the files that are not to be read, and removes the documents of those that are
     /// replaced. Returns whether any file was passed over as unchanged.
-    fn settle(&mut self, listing: &mut Listing) -> Result<bool> {
-        let sources: Vec<&Source> = listing.sources().collect();
-        let mut held = held::find(&self.builder, self.recipe, &sources)?.into_iter();
-        let readers = self.builder.readers()?;
-        let (mut privacy, mut seen) = (Privacy::default(), HashSet::new());
+    fn settle(&mut self, lots: &mut [Relisted]) -> Result<bool> {
+        let Revision { builder, recipe, .. } = &self.revision;
+        let sources: Vec<&Source> = lots.iter().flat_map(|it| it.lot.corpus.sources()).collect();
+        let mut held = held::find(builder, recipe, &sources, &[])?.of_sources.into_iter();
+        let (batch, mut seen) = (recipe.next_batch(), HashSet::new());
         let (mut changed, mut passed_over) = (Vec::new(), false);
-        for lot in &mut listing.0 {
-            let options = lot.options.lasting();
+        for Relisted { lot, known, differences } in lots {
+            self.revision.recipe.note_inputs(lot.corpus.inputs(), &lot.options, batch, false);
+            let options = self.revision.recipe.note_options(&lot.options);
+            passed_over |= !known.is_empty();
             let mut reasons = Vec::new();
             for (source, held) in lot.corpus.sources().iter().zip(&mut held) {
                 let is_repeat = source.path().is_some_and(|path| !seen.insert(path.to_owned()));
                 let verdict = match is_repeat {
                     true => Verdict::PassOver,
-                    false => self.judge(source, &held, &options)?,
+                    false => self.judge(source, &held, differences, options)?,
                 };
+                let Revision { privacy, readers, .. } = &mut self.revision;
                 reasons.push(if verdict == Verdict::PassOver {
                     passed_over = true;
                     Some(Reason::Unchanged)
-                } else if is_too_private(source, lot.input_of(source), readers, &mut privacy)? {
+                } else if privacy.is_too_private(source, lot.input_of(source), *readers)? {
                     Some(Reason::Private)
                 } else {
                     changed.extend((verdict == Verdict::Stop).then(|| source.file()));
@@ -214,14 +183,20 @@ impl Addition<'_> {
         }
     }
 
-    fn judge(&mut self, source: &Source, held: &Held, options: &Options) -> Result<Verdict> {
-        let Overlaps { replace, append, replace_by_name } = self.pipeline.overlaps;
-        if let Some(entry) = self.unchanged_entry(source, options)? {
-            let has_more = entry.keeps_earlier || !held.named_after.is_empty();
-            let is_whole = held.known_documents() >= entry.documents;
-            // Under `replace_by_name`, its documents may have other files' to replace.
-            if is_whole && !replace_by_name && !(replace && has_more) {
-                self.recipe.insert(entry);
+    fn judge(
+        &mut self,
+        source: &Source,
+        held: &Held,
+        differences: &[Differences],
+        options: usize,
+    ) -> Result<Verdict> {
+        let overlaps = self.revision.pipeline.overlaps;
+        if let Some(entry) = self.revision.unchanged_entry(source, differences)? {
+            let has_more = entry.earlier_documents > 0 || !held.named_after.is_empty();
+            let notes = &self.revision.recipe.notes;
+            let has_removals = source.path().is_some_and(|path| notes.has_removals(key_of(path)));
+            if overlaps.passes_over(has_removals, has_more) {
+                self.revision.pass_over(source, entry, options);
                 return Ok(Verdict::PassOver);
             }
             if !has_more {
@@ -229,61 +204,26 @@ impl Addition<'_> {
             }
         }
         Ok(match () {
-            _ if replace || held.is_empty() => Verdict::Replace,
-            _ if append || replace_by_name => Verdict::Add,
+            _ if overlaps.replace || held.is_empty() => Verdict::Replace,
+            _ if overlaps.append || overlaps.replace_by_name => Verdict::Add,
             _ => Verdict::Stop,
         })
     }
 
-    /// The file's entry with its present state, if reading it would give the documents that it gave.
-    fn unchanged_entry(&self, source: &Source, options: &Options) -> Result<Option<FileEntry>> {
-        let (Some(entry), Some(path)) = (self.recipe.entry(source), source.path()) else {
-            return Ok(None);
-        };
-        let is_read_alike = entry.layout == source.layout()
-            && self.recipe.reading(entry.input).reads_as(options, entry.layout);
-        let Some(before) = entry.state.filter(|_| is_read_alike) else { return Ok(None) };
-        let failed = |cause| Error::file(path, cause);
-        let now = FileState::before_reading(path).map_err(failed)?;
-        let is_same = match &entry.hash {
-            _ if now == before || now.size() != before.size() => now == before,
-            Some(hash) => {
-                let found = file_state::hash(path, &self.pipeline.cancelled).map_err(failed)?;
-                found.ok_or(rosa_index::Error::Cancelled)? == *hash
-            }
-            None => false,
-        };
-        Ok(is_same.then(|| FileEntry { state: Some(now), ..entry.clone() }))
-    }
-
     /// Prepares the index and the recipe for a file that will be read.
     fn make_way(&mut self, source: &Source, held: Held, verdict: Verdict) -> Result<()> {
-        if let Some(entry) = self.recipe.entry(source).cloned() {
-            self.known.extend((!held.known.is_empty()).then(|| entry.file.0.clone()));
-            let keeps_earlier = verdict == Verdict::Add && !held.known.is_empty();
-            self.recipe.insert(FileEntry { keeps_earlier, documents: 0, ..entry });
+        let Revision { builder, recipe, .. } = &mut self.revision;
+        let Some(key) = lasting_path(source).map(key_of) else { return Ok(()) };
+        recipe.notes.forget_removals(key);
+        if let Some(entry) = recipe.entry_at(key) {
+            self.known.extend((!held.known.is_empty()).then(|| entry.file.clone()));
+            let earlier_documents =
+                if verdict == Verdict::Add { held.known_documents() } else { 0 };
+            recipe.insert(key, &FileEntry { earlier_documents, ..entry });
         }
         if verdict == Verdict::Replace {
-            held.ids().try_for_each(|id| self.builder.remove_document(id))?;
+            held.ids().try_for_each(|id| builder.remove_outdated(id))?;
         }
         Ok(())
-    }
-}
-
-/// Whether some of the index's `readers` may not read `source`. That is an error if it holds for the
-/// input that the user named.
-fn is_too_private(
-    source: &Source,
-    input: &Input,
-    readers: Option<Readers>,
-    privacy: &mut Privacy,
-) -> Result<bool> {
-    let Some(readers) = readers else { return Ok(false) };
-    if privacy.restriction(source, input)?.readers.includes(readers) {
-        return Ok(false);
-    }
-    match Restriction::of_input(input)?.readers.includes(readers) {
-        true => Ok(true),
-        false => Err(Error::TooPrivate { path: input.given().into() }),
     }
 }

@@ -60,9 +60,9 @@ impl Pipeline {
         let storage = self.storage.storage(destination)?;
         self.check_free(&*storage)?;
         let seen = manifest_hash(&*storage)?;
-        let Prepared { lot, build, .. } = self.prepare(inputs, destination)?;
-        let mut listing = Listing(vec![lot]);
-        let (corpus, text_bytes) = (&listing.0[0].corpus, listing.text_bytes());
+        let Prepared { lot, build, is_disclosed, .. } = self.prepare(inputs, destination)?;
+        let mut listing = Listing::of(vec![lot]);
+        let (corpus, text_bytes) = (&listing.lots[0].corpus, listing.text_bytes());
         let memory = build.estimate(0)?.memory_bytes;
         self.tell_left_out(corpus.left_out());
         corpus.warnings().iter().for_each(|warning| self.tell(&Event::Warning(warning)));
@@ -92,7 +92,14 @@ impl Pipeline {
         let shards_of = |task: &Task| task.text_bytes().div_ceil(estimate.shard_bytes).max(1);
         estimate.shards = tasks.iter().map(shards_of).sum();
         self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
-        Ok(Plan::new(portable(destination)?, seen, listing.0.remove(0), build, tasks))
+        Ok(Plan::new(
+            portable(destination)?,
+            seen,
+            listing.lots.remove(0),
+            build,
+            is_disclosed,
+            tasks,
+        ))
     }
 
     /// Runs one task, with the plan's options. Running it again, even at the same time, does no harm.
@@ -108,23 +115,21 @@ impl Pipeline {
         let task = plan.tasks().get(task).ok_or(Error::NoSuchTask { task, tasks })?;
         task.sources.iter().try_for_each(Source::check_unchanged)?;
         let storage = self.storage.storage(plan.destination())?;
-        // A part would bring back text that a later change has removed.
-        check_current(plan, &*storage)?;
         let (memory, listed) = (task.memory_bytes(), task.sources.iter().collect::<Vec<_>>());
         let options = budget::beside_list(self.overridden(plan.build.clone()), memory, &listed, 0)?;
-        let mut builder = Builder::part(storage, &plan.key(task), options.clone())?;
-        let tracker = self.watch(&mut builder, options, memory, Some(task.text_bytes()))?;
+        let (options, tracker) = self.watch(options, memory, Some(task.text_bytes()))?;
+        // A late part would bring back text that a later change has removed.
+        let builder = Builder::part(storage, &plan.key(task), plan.guarded(options))?;
         let (mut reader, sources) = (Reader::new(&plan.input), task.sources.clone());
-        let (recipe, readings) = (plan.recipe(), plan.input_numbers());
-        let mut poured = feed::pour(builder, &tracker, &self.cancelled, move |feed| {
-            (feed.recipe, feed.readings) = (recipe, readings);
+        let (inputs, input_options) = (plan.inputs.clone(), plan.input.clone());
+        let poured = feed::pour(builder, &tracker, &self.cancelled, move |feed| {
+            feed.ledger.start_lot(&inputs, &input_options);
             for source in &sources {
                 reader.read(source, feed)?;
                 source.check_unchanged()?;
             }
             Ok(reader.summary().clone())
         })?;
-        poured.recipe = poured.recipe.without_readings();
         Summary::of(poured, 0)
     }
 
@@ -146,12 +151,7 @@ impl Pipeline {
             summary.documents_added = receipt.documents;
             return Ok(summary);
         }
-        check_current(plan, &*storage)?;
-        let mut options = self.overridden(plan.build.clone());
-        if plan.build.forces() {
-            // The commit checks that again, once it has the lock.
-            options = options.only_over(&plan.seen);
-        }
+        let options = plan.guarded(self.overridden(plan.build.clone()));
         check_destination(&*storage, &options)?;
         let keys: Vec<String> = plan.tasks().iter().map(|task| plan.key(task)).collect();
         // Asked first, since a commit clears away the unfinished files of tasks that still run.
@@ -161,7 +161,7 @@ impl Pipeline {
         }
         // This part sorts nothing, and the tasks' scratch folder need not exist on this machine.
         let mut inputs = Builder::part(storage.clone(), INPUTS_KEY, options.clone().scratch(""))?;
-        inputs.set_recipe(plan.recipe().encode());
+        inputs.set_recipe(plan.recipe().into_notes());
         inputs.finish()?;
         let summary = match commit_parts(
             storage.clone(),
@@ -217,22 +217,6 @@ fn has_text(corpus: &Corpus) -> Result<bool> {
 fn standing_receipt<'a>(plan: &'a Plan, storage: &dyn Storage) -> Option<&'a Receipt> {
     let receipt = plan.committed.as_ref()?;
     (manifest_hash(storage).ok()? == receipt.manifest_hash).then_some(receipt)
-}
-
-/// Fails if the index is neither the one that the plan saw, nor the one that it made.
-///
-/// A plan without `force` saw none. It may go on beside one that has appeared since, which its
-/// commit then replaces only if that is given `force`.
-fn check_current(plan: &Plan, storage: &dyn Storage) -> Result<()> {
-    let now = manifest_hash(storage)?;
-    let is_current = match &plan.committed {
-        Some(receipt) => now == receipt.manifest_hash,
-        None => now == plan.seen || !plan.build.forces(),
-    };
-    match is_current || now.is_empty() {
-        true => Ok(()),
-        false => Err(Error::OutdatedPlan { location: storage.location("") }),
-    }
 }
 
 fn absent_parts(storage: &dyn Storage, keys: &[String]) -> Result<Vec<usize>> {

@@ -75,13 +75,35 @@ pub enum Error {
     #[non_exhaustive]
     NoLocations { location: String },
 
-    /// The index has changed since this plan was made or committed.
+    /// A sync was given no input, and the index remembers none that can be read again.
     #[error(
-        "{location}: the index has changed since this plan was made, and the plan would undo that; \
-         make a new plan"
+        "{location}: the index does not know of any file or folder to read again; name its inputs"
     )]
     #[non_exhaustive]
-    OutdatedPlan { location: String },
+    NoInputs { location: String },
+
+    /// An input of the index is not there. `is_last` tells that no other is left.
+    #[error(
+        "{}: this input of the index is missing; if it has moved, name the inputs as they are now{}",
+        .path.display(),
+        if *.is_last { "" } else { ", and if it is gone for good, `force` removes its documents" }
+    )]
+    #[non_exhaustive]
+    MissingInput { path: PathBuf, is_last: bool },
+
+    /// A sync was given inputs, and this one of the index is not among them.
+    #[error(
+        "{}: this input of the index is not among those given; name it too, or let `force` remove \
+         its documents",
+        .path.display()
+    )]
+    #[non_exhaustive]
+    UnnamedInput { path: PathBuf },
+
+    /// A sync would leave fewer than half of the files.
+    #[error("{location}: only {after} of its {before} files would be left; `force` accepts that")]
+    #[non_exhaustive]
+    MostFilesLost { location: String, before: usize, after: usize },
 
     /// A plan's file could not be read or written.
     #[error("{}: {cause}", crate::hide_secrets(.path.display()))]

@@ -12,7 +12,7 @@ use rosa_corpus::{Layout, Sink, Source, Summary, Warning};
 use rosa_index::Builder;
 
 use crate::event::Tracker;
-use crate::ledger::OpenSource;
+use crate::ledger::{Ledger, OpenSource};
 use crate::recipe::Recipe;
 use crate::{Error, Event, Result};
 
@@ -36,9 +36,7 @@ pub(crate) struct Feed {
     cancelled: Arc<AtomicBool>,
     text_bytes: u64,
     pub case: Case,
-    pub recipe: Recipe,
-    /// For each input of the sources to come, the number of its reading in the recipe.
-    pub readings: Vec<usize>,
+    pub ledger: Ledger,
     source: Option<OpenSource>,
     /// The name of the pipe that is being read, until it gives some text.
     silent_pipe: Option<String>,
@@ -72,8 +70,7 @@ where
         cancelled: cancelled.clone(),
         text_bytes: 0,
         case: Case::Settled,
-        recipe: Recipe::default(),
-        readings: Vec::new(),
+        ledger: Ledger::default(),
         source: None,
         silent_pipe: None,
         upper_case_file: None,
@@ -81,7 +78,7 @@ where
     };
     let read_all = move || -> Result<_> {
         let input = read(&mut feed)?;
-        feed.end_source().map(|()| (input, feed.recipe))
+        feed.end_source().map(|()| (input, feed.ledger.recipe))
     };
     let (sender, receiver) = mpsc::channel();
     let reading = std::thread::Builder::new()
@@ -137,7 +134,7 @@ impl Feed {
     }
 
     fn end_source(&mut self) -> Result<()> {
-        self.source.take().into_iter().for_each(|source| source.finish(&mut self.recipe));
+        self.source.take().into_iter().for_each(|source| self.ledger.close(source));
         // A pipe is empty when the program before it has failed, and nothing else tells of that.
         self.silent_pipe.take().map_or(Ok(()), |input| Err(Error::NoText { input }))
     }
@@ -148,11 +145,7 @@ impl Sink for Feed {
 
     fn start_source(&mut self, source: &Source) -> Result<()> {
         self.end_source()?;
-        let reading = *self.readings.get(source.input()).ok_or_else(|| Error::BadPlan {
-            origin: "the plan".into(),
-            reason: "a task has a file that belongs to no input".into(),
-        })?;
-        self.source = Some(OpenSource::start(source, reading, &mut self.recipe, &self.cancelled)?);
+        self.source = Some(self.ledger.open(source, &self.cancelled)?);
         self.silent_pipe = source.stamp().is_none().then(|| match source.path() {
             Some(_) => String::from_utf8_lossy(&source.name()).into(),
             None => "standard input".into(),
@@ -181,7 +174,6 @@ impl Sink for Feed {
     }
 
     fn begin(&mut self, name: &[u8]) -> Result<()> {
-        self.source.iter_mut().for_each(OpenSource::count_document);
         self.with_builder(|builder| builder.start_document(name))
     }
 

@@ -6,7 +6,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use rosa_corpus::Stamp;
 use serde::{Deserialize, Serialize};
 
 /// Longer than a tick of the clock from which a file system takes its times.
@@ -18,20 +17,51 @@ const HASH_DIGITS: usize = 32;
 
 /// What the file system says of a file. Every change to the file gives it another state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "[u64; 4]", into = "[u64; 4]")]
 pub(crate) struct FileState {
-    stamp: Stamp,
-    /// Seconds and nanoseconds from 1970. Unlike the modification time, no program can set it back.
-    changed: (u64, u32),
+    size: u64,
+    /// Both times are nanoseconds from 1970.
+    modified: u64,
+    /// Unlike the modification time, no program can set this back.
+    changed: u64,
+    /// It shows that another file has taken this one's path, as when folders are swapped.
+    inode: u64,
+}
+
+impl From<[u64; 4]> for FileState {
+    fn from([size, modified, changed, inode]: [u64; 4]) -> Self {
+        Self { size, modified, changed, inode }
+    }
+}
+
+impl From<FileState> for [u64; 4] {
+    fn from(FileState { size, modified, changed, inode }: FileState) -> Self {
+        [size, modified, changed, inode]
+    }
+}
+
+impl From<&Metadata> for FileState {
+    fn from(metadata: &Metadata) -> Self {
+        let modified = metadata.modified().map_or(0, nanoseconds);
+        #[cfg(unix)]
+        let (changed, inode) = {
+            use std::os::unix::fs::MetadataExt;
+            let time = Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
+            (time.as_nanos() as u64, metadata.ino())
+        };
+        #[cfg(not(unix))]
+        let (changed, inode) = (modified, 0);
+        Self { size: metadata.len(), modified, changed, inode }
+    }
+}
+
+fn nanoseconds(time: SystemTime) -> u64 {
+    time.duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos() as u64
 }
 
 impl FileState {
     pub fn of(path: &Path) -> io::Result<Self> {
-        let metadata = fs::metadata(path)?;
-        let changed = time_of_change(&metadata);
-        Ok(Self {
-            stamp: Stamp::of(&metadata),
-            changed: (changed.as_secs(), changed.subsec_nanos()),
-        })
+        fs::metadata(path).map(|metadata| Self::from(&metadata))
     }
 
     /// The state of a file that is about to be read.
@@ -40,30 +70,17 @@ impl FileState {
     /// changed, this waits until the next change would show.
     pub fn before_reading(path: &Path) -> io::Result<Self> {
         let state = Self::of(path)?;
-        let (seconds, nanoseconds) = state.changed;
-        let tick = if nanoseconds == 0 { COARSE_CLOCK_TICK } else { CLOCK_TICK };
-        let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        let is_coarse = Duration::from_nanos(state.changed).subsec_nanos() == 0;
+        let tick = if is_coarse { COARSE_CLOCK_TICK } else { CLOCK_TICK };
         // A time that lies far ahead comes from another machine's clock, and no wait would help.
-        let age = now.abs_diff(Duration::new(seconds, nanoseconds));
+        let age = Duration::from_nanos(nanoseconds(SystemTime::now()).abs_diff(state.changed));
         std::thread::sleep(tick.saturating_sub(age));
         Ok(state)
     }
 
     pub fn size(&self) -> u64 {
-        self.stamp.size()
+        self.size
     }
-}
-
-#[cfg(unix)]
-fn time_of_change(metadata: &Metadata) -> Duration {
-    use std::os::unix::fs::MetadataExt;
-    Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32)
-}
-
-#[cfg(not(unix))]
-fn time_of_change(metadata: &Metadata) -> Duration {
-    let modified = metadata.modified().ok();
-    modified.and_then(|time| time.duration_since(UNIX_EPOCH).ok()).unwrap_or_default()
 }
 
 /// The start of the BLAKE3 hash of a file's bytes. It is `None` once `cancelled` is set.

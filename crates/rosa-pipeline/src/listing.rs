@@ -3,7 +3,7 @@
 use rosa_corpus::{Corpus, Input, LeftOut, Options, Source};
 
 use crate::privacy::{Privacy, Restriction};
-use crate::recipe::Reading;
+use crate::recipe::{Reading, Recipe};
 use crate::{Error, Result};
 
 /// Neighbouring inputs that have the same options.
@@ -13,12 +13,6 @@ pub(crate) struct Lot {
 }
 
 impl Lot {
-    pub fn readings(&self) -> impl Iterator<Item = Reading> {
-        let reading =
-            |input: &Input| Reading { input: input.clone(), options: self.options.lasting() };
-        self.corpus.inputs().iter().map(reading)
-    }
-
     pub fn input_of(&self, source: &Source) -> &Input {
         &self.corpus.inputs()[source.input()]
     }
@@ -33,21 +27,45 @@ impl Lot {
     }
 }
 
-/// A build has one lot. An addition has several if its inputs inherit different options.
-pub(crate) struct Listing(pub Vec<Lot>);
+impl Recipe {
+    /// Notes the `inputs` of one command that are read with `options`.
+    pub fn note_inputs(
+        &mut self,
+        inputs: &[Input],
+        options: &Options,
+        batch: usize,
+        is_disclosed: bool,
+    ) {
+        let options = self.note_options(options);
+        for input in inputs {
+            self.note_reading(Reading { input: input.clone(), options, batch, is_disclosed });
+        }
+    }
+}
+
+/// A build has one lot. A change has several if its inputs inherit different options.
+pub(crate) struct Listing {
+    pub lots: Vec<Lot>,
+    /// The files that were passed over with no look inside.
+    pub unchanged: Vec<LeftOut>,
+}
 
 impl Listing {
-    pub fn sources(&self) -> impl Iterator<Item = &Source> + Clone {
-        self.0.iter().flat_map(|lot| lot.corpus.sources())
+    pub fn of(lots: Vec<Lot>) -> Self {
+        Self { lots, unchanged: Vec::new() }
     }
 
-    pub fn left_out(&self) -> Vec<LeftOut> {
-        self.0.iter().flat_map(|lot| lot.corpus.left_out()).cloned().collect()
+    pub fn sources(&self) -> impl Iterator<Item = &Source> + Clone {
+        self.lots.iter().flat_map(|lot| lot.corpus.sources())
+    }
+
+    pub fn left_out(&self) -> impl Iterator<Item = &LeftOut> {
+        self.lots.iter().flat_map(|lot| lot.corpus.left_out()).chain(&self.unchanged)
     }
 
     /// The error for the case that none of the files has text.
     pub fn no_text(&self) -> Error {
-        let inputs: Vec<_> = self.0.iter().flat_map(|lot| lot.corpus.inputs()).collect();
+        let inputs: Vec<_> = self.lots.iter().flat_map(|lot| lot.corpus.inputs()).collect();
         let input = match &inputs[..] {
             [only] => only.given().display().to_string(),
             _ => "the input".into(),
@@ -57,6 +75,6 @@ impl Listing {
 
     /// About how much text there is. `None` if some comes from a pipe.
     pub fn text_bytes(&self) -> Option<u64> {
-        self.0.iter().map(|lot| lot.corpus.estimate_text_bytes()).sum()
+        self.lots.iter().map(|lot| lot.corpus.estimate_text_bytes()).sum()
     }
 }

@@ -1,17 +1,17 @@
 //! Where on the disk the files of an index were when they were read.
 //!
 //! A document's file is a path as it was typed, in a folder that it does not name. The recipe has
-//! the absolute path of each input, and its first few lines are nearly always enough. Only if two
-//! inputs were typed alike in different folders are the lines of its files read too.
+//! the absolute path of each input, and that is nearly always enough. Only if two inputs were
+//! typed alike in different folders are the notes on its files read too.
 
 use std::collections::HashMap;
-use std::io::{self, BufRead};
+use std::io;
 use std::path::Path;
 
 use rosa_corpus::{Input, clean_file};
 use rosa_index::Index;
 
-use crate::recipe::{FileEntry, Line, PathBytes, Reading};
+use crate::recipe::{HEAD, Recipe};
 use crate::{Error, Result};
 
 /// Turns the [file](rosa_index::Origin::file) of a document into an absolute path.
@@ -42,21 +42,19 @@ impl Locations {
     ///
     /// If the index has no recipe, or it cannot be read or is damaged.
     pub fn of(index: &Index) -> Result<Self> {
-        let location = index.location().to_owned();
-        let Some(recipe) = index.following(Index::read_recipe)? else {
-            return Err(Error::NoLocations { location });
+        let location = || index.location().to_owned();
+        let read = |prefix: &[u8]| {
+            let notes = index.following(|index| index.recipe(prefix))?;
+            Recipe::decode(notes)
+                .map_err(|reason| Error::BadRecipe { location: location(), reason })
         };
-        Self::read(recipe).map_err(|cause| Error::BadRecipe { location, reason: cause.to_string() })
-    }
-
-    fn read(recipe: impl BufRead) -> serde_json::Result<Self> {
-        let mut lines = serde_json::Deserializer::from_reader(recipe).into_iter().peekable();
-        let (mut locations, mut inputs) = (Self::default(), Vec::new());
-        while let Some(Ok(Line::Input(Reading { input, .. }))) =
-            lines.next_if(|line| matches!(line, Ok(Line::<_, FileEntry, PathBytes>::Input(_))))
-        {
-            inputs.push((slashed(input.given()), input.path().map(slashed)));
+        let (head, mut locations) = (read(HEAD)?, Self::default());
+        if head.notes.is_empty() {
+            return Err(Error::NoLocations { location: location() });
         }
+        let spelled = |input: Input| (slashed(input.given()), input.path().map(slashed));
+        let mut inputs: Vec<_> = head.spellings().map(spelled).collect();
+        inputs.extend(head.pipes().map(|file| (file.to_vec(), None)));
         // Folders come before what they hold, so a clash shows when the inner one is added.
         inputs.sort_by_key(|(given, _)| (given != b".", given.len()));
         let mut clashes = false;
@@ -64,12 +62,11 @@ impl Locations {
             clashes |= path.is_some() && locations.find(&given).is_some_and(|it| Some(it) != path);
             locations.known.insert(given, path);
         }
-        for line in lines.take_while(|_| clashes) {
-            match line? {
-                Line::File(entry) => locations.known.insert(entry.file.0, Some(entry.path.0)),
-                Line::Pipe(file) => locations.known.insert(file.0, None),
-                _ => None,
-            };
+        if clashes {
+            let whole = read(b"")?;
+            locations
+                .known
+                .extend(whole.files().map(|(path, file)| (file.into(), Some(path.into()))));
         }
         Ok(locations)
     }

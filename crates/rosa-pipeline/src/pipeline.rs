@@ -13,6 +13,7 @@ use serde::Serialize;
 use crate::add::Overlaps;
 use crate::event::{Listener, Tracker};
 use crate::feed::{self, Case, Poured};
+use crate::ledger::Ledger;
 use crate::listing::{Listing, Lot};
 use crate::privacy::Restriction;
 use crate::recipe::Recipe;
@@ -79,8 +80,7 @@ pub struct Summary {
 impl Summary {
     /// Finishes the builder.
     pub(crate) fn of(Poured { mut builder, input, recipe }: Poured, left_out: u64) -> Result<Self> {
-        builder.set_recipe(recipe.encode());
-        drop(recipe);
+        builder.set_recipe(recipe.into_notes());
         let (fold_case, normalize) =
             (builder.options().folds_case(), builder.options().normalizes());
         Ok(Self { index: builder.finish()?, input, left_out, fold_case, normalize })
@@ -92,16 +92,16 @@ pub(crate) struct Prepared {
     pub lot: Lot,
     pub build: BuildOptions,
     pub case: Case,
+    /// Whether its `mode` may let more users read the index than may read the input.
+    pub is_disclosed: bool,
 }
 
 /// All that is to be read into one builder.
 pub(crate) struct Job {
     pub listing: Listing,
-    pub recipe: Recipe,
-    /// With the memory that the listing and the recipe leave.
+    /// With the memory that the listing and the recipe leave, and with `tracker` watching.
     pub options: BuildOptions,
-    /// The whole budget.
-    pub memory: u64,
+    pub tracker: Arc<Tracker>,
     pub case: Case,
     /// Whether it is no fault if the listed files hold no text, since others were passed over.
     pub may_be_empty: bool,
@@ -161,7 +161,8 @@ impl Pipeline {
         Self { scratch: Some(folder.into()), ..self }
     }
 
-    /// Turns on [`BuildOptions::force`], also for committing a plan that was made without it.
+    /// Turns on [`BuildOptions::force`], also for committing a plan that was made without it. It
+    /// also lets [`Self::sync`] go on after a large loss of files.
     pub fn force(self, force: bool) -> Self {
         Self { force, ..self }
     }
@@ -221,9 +222,13 @@ impl Pipeline {
     ) -> Result<Summary> {
         let storage = self.storage.storage(&destination)?;
         self.check_free(&*storage)?;
-        let Prepared { lot, build, case } = self.prepare(inputs, destination.as_ref())?;
-        let job = self.job(Listing(vec![lot]), Recipe::default(), build, 0)?;
-        self.index(Builder::with_storage(storage, job.options.clone())?, Job { case, ..job })
+        let Prepared { lot, build, case, is_disclosed } =
+            self.prepare(inputs, destination.as_ref())?;
+        let mut recipe = Recipe::default();
+        recipe.note_inputs(lot.corpus.inputs(), &lot.options, 0, is_disclosed);
+        let job = self.job(Listing::of(vec![lot]), build, 0)?;
+        let builder = Builder::with_storage(storage, job.options.clone())?;
+        self.index(builder, Job { case, ..job }, Ledger::new(recipe, Default::default()))
     }
 
     /// Spares the user the wait for a long listing, if the build would be refused anyway.
@@ -265,14 +270,17 @@ impl Pipeline {
         let lot = Lot { corpus: Corpus::discover(inputs, &options)?, options };
         // Before the case is judged, which reads some of each kind of file.
         budget::check_buffers(&build, &lot.corpus.sources().iter().collect::<Vec<_>>())?;
-        if !is_url(destination) && !build.has_mode() {
-            build = build.readers(self.announce(lot.restriction()?));
+        let restriction =
+            if is_url(destination) { Restriction::default() } else { lot.restriction()? };
+        let is_disclosed = build.has_mode() && restriction.readers != Readers::Everyone;
+        if !build.has_mode() {
+            build = build.readers(self.announce(restriction));
         }
         let asked = self.fold_case.or(build.folds_case().then_some(true));
         let asked = asked.or(build.holds_tokens().then_some(false));
         let fold_case = asked.or_else(|| lot.corpus.is_mostly_sequences());
         let case = if fold_case.is_some() { Case::Settled } else { Case::Open };
-        Ok(Prepared { lot, build: build.fold_case(fold_case == Some(true)), case })
+        Ok(Prepared { lot, build: build.fold_case(fold_case == Some(true)), case, is_disclosed })
     }
 
     fn announce(&self, Restriction { readers, cause }: Restriction) -> Readers {
@@ -293,15 +301,15 @@ impl Pipeline {
     pub(crate) fn job(
         &self,
         listing: Listing,
-        recipe: Recipe,
         options: BuildOptions,
         recipe_memory: u64,
     ) -> Result<Job> {
-        self.tell_left_out(&listing.left_out());
+        self.tell_left_out(&listing.left_out().cloned().collect::<Vec<_>>());
         let memory = options.estimate(0)?.memory_bytes;
         let sources: Vec<&Source> = listing.sources().collect();
         let options = budget::beside_list(options, memory, &sources, recipe_memory)?;
-        Ok(Job { listing, recipe, options, memory, case: Case::Settled, may_be_empty: false })
+        let (options, tracker) = self.watch(options, memory, listing.text_bytes())?;
+        Ok(Job { listing, options, tracker, case: Case::Settled, may_be_empty: false })
     }
 
     pub(crate) fn tell_left_out(&self, left_out: &[rosa_corpus::LeftOut]) {
@@ -310,16 +318,15 @@ impl Pipeline {
         }
     }
 
-    pub(crate) fn index(&self, mut builder: Builder, job: Job) -> Result<Summary> {
-        let Job { listing, recipe, options, memory, case, may_be_empty } = job;
-        let tracker = self.watch(&mut builder, options, memory, listing.text_bytes())?;
-        let left_out = listing.0.iter().map(|lot| lot.corpus.left_out().len() as u64).sum();
+    pub(crate) fn index(&self, builder: Builder, job: Job, ledger: Ledger) -> Result<Summary> {
+        let Job { listing, tracker, case, may_be_empty, .. } = job;
+        let left_out = listing.left_out().count() as u64;
         let no_text = listing.no_text();
         let poured = feed::pour(builder, &tracker, &self.cancelled, move |feed| {
-            (feed.case, feed.recipe) = (case, recipe);
+            (feed.case, feed.ledger) = (case, ledger);
             let mut summary = rosa_corpus::Summary::default();
-            for lot in &listing.0 {
-                feed.readings = feed.recipe.note_readings(lot.readings());
+            for lot in &listing.lots {
+                feed.ledger.start_lot(lot.corpus.inputs(), &lot.options);
                 summary += &lot.corpus.read(feed)?;
             }
             Ok(summary)
@@ -330,25 +337,24 @@ impl Pipeline {
         Summary::of(poured, left_out)
     }
 
-    /// Gives the builder its `options`, makes it report to the listener, and says what to expect.
+    /// Makes a builder with `options` report to the listener, and says what to expect. `memory` is
+    /// the whole budget.
     pub(crate) fn watch(
         &self,
-        builder: &mut Builder,
         options: BuildOptions,
         memory: u64,
         text_bytes: Option<u64>,
-    ) -> Result<Arc<Tracker>> {
+    ) -> Result<(BuildOptions, Arc<Tracker>)> {
         let tracker = Arc::new(Tracker::new(self.listener.clone(), text_bytes));
         let watching = tracker.clone();
-        builder.set_options(options.on_progress(move |progress| watching.indexed(progress)))?;
-        let mut estimate = builder.options().estimate(text_bytes.unwrap_or(0))?;
+        let options = options.on_progress(move |progress| watching.indexed(progress));
+        let mut estimate = options.estimate(text_bytes.unwrap_or(0))?;
         estimate.memory_bytes = memory;
         if text_bytes.is_none() {
-            estimate.scratch_bytes =
-                builder.options().estimate(2 * estimate.shard_bytes)?.scratch_bytes;
+            estimate.scratch_bytes = options.estimate(2 * estimate.shard_bytes)?.scratch_bytes;
         }
         self.tell(&Event::Estimate { text_bytes, estimate: &estimate });
-        Ok(tracker)
+        Ok((options, tracker))
     }
 
     pub(crate) fn tell(&self, event: &Event<'_>) {

@@ -9,7 +9,7 @@ use rosa_index::BuildOptions;
 use serde::{Deserialize, Serialize};
 
 use crate::listing::Lot;
-use crate::recipe::{Reading, Recipe};
+use crate::recipe::Recipe;
 use crate::{Error, Result};
 
 const FORMAT: &str = "rosa-plan";
@@ -43,7 +43,10 @@ pub struct Plan {
     destination: String,
     /// The hash of the manifest that was there, which is the only one that the plan may replace.
     pub(crate) seen: String,
-    inputs: Vec<Input>,
+    pub(crate) inputs: Vec<Input>,
+    /// Whether its `mode` may let more users read the index than may read the input.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_disclosed: bool,
     pub(crate) input: rosa_corpus::Options,
     pub(crate) build: BuildOptions,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -89,21 +92,40 @@ impl Plan {
         seen: String,
         Lot { corpus, options: input }: Lot,
         build: BuildOptions,
+        is_disclosed: bool,
         tasks: Vec<Task>,
     ) -> Self {
         let (format, version, inputs) = (FORMAT.into(), VERSION, corpus.inputs().to_vec());
-        Self { format, version, destination, seen, inputs, input, build, committed: None, tasks }
+        Self {
+            format,
+            version,
+            destination,
+            seen,
+            inputs,
+            is_disclosed,
+            input,
+            build,
+            committed: None,
+            tasks,
+        }
     }
 
-    /// A recipe with the plan's inputs, whose numbers the tasks' sources have.
+    /// A recipe with the plan's inputs. The tasks note their files.
     pub(crate) fn recipe(&self) -> Recipe {
-        let reading =
-            |input: &Input| Reading { input: input.clone(), options: self.input.lasting() };
-        Recipe::of(self.inputs.iter().map(reading).collect())
+        let mut recipe = Recipe::default();
+        recipe.note_inputs(&self.inputs, &self.input, 0, self.is_disclosed);
+        recipe
     }
 
-    pub(crate) fn input_numbers(&self) -> Vec<usize> {
-        (0..self.inputs.len()).collect()
+    /// Makes `options` replace no index but the one that the plan saw, or the one that it made.
+    ///
+    /// A plan without `force` saw none. It may go on beside one that has appeared since, which its
+    /// commit then replaces only if that is given `force`.
+    pub(crate) fn guarded(&self, options: BuildOptions) -> BuildOptions {
+        let made = self.committed.as_ref().map(|receipt| &receipt.manifest_hash);
+        made.or(self.build.forces().then_some(&self.seen))
+            .into_iter()
+            .fold(options, BuildOptions::only_over)
     }
 
     /// The index's URL or absolute path.

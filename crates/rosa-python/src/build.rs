@@ -8,14 +8,16 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use rosa_corpus::{LeftOut, Reason};
-use rosa_index::{BuildOptions, BuildSummary, Builder, DocumentNames, Profile, Stage};
-use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, TaskSize};
+use rosa_index::{
+    BuildOptions, BuildSummary, Builder, DocumentNames, OpenOptions, Preload, Profile, Scope, Stage,
+};
+use rosa_pipeline::{Event, Pipeline, Plan, StorageOptions, Summary, Synced, TaskSize};
 
 use crate::background::Background;
 use crate::error::{Raise, about, reworded};
 use crate::options::Keywords;
 use crate::tokens::Content;
-use crate::values::{Text, wrong_type};
+use crate::values::{Text, decode, wrong_type};
 
 /// Documents are taken from an iterable in batches of about this size, counting a fixed cost for
 /// each. That is large enough to pay for a thread, and small beside any memory budget.
@@ -24,7 +26,7 @@ const DOCUMENT_BYTES: usize = 256;
 
 /// The fields of `rosa.Summary` that are known here.
 #[derive(IntoPyObject, Default)]
-struct Totals {
+pub(crate) struct Totals {
     documents: u64,
     text_bytes: u64,
     total_bytes: u64,
@@ -36,10 +38,50 @@ struct Totals {
     left_out: u64,
     damaged_files: u64,
     fold_case: Option<bool>,
+    deferred_documents: u64,
+    deferred_bytes: u64,
+    files_added: u64,
+    files_changed: u64,
+    files_removed: u64,
 }
 
 /// The plan as JSON, each task's description and memory, and how many files were left out.
 type Planned = (String, Vec<(String, u64)>, u64);
+
+/// The arguments of `rosa.remove` that choose documents.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Choice {
+    names: Option<Vec<Text>>,
+    file: Option<Text>,
+    all: bool,
+    glob: Vec<String>,
+    conditions: Vec<String>,
+    ignore_missing: bool,
+}
+
+impl Choice {
+    fn documents(self) -> PyResult<DocumentNames> {
+        let has_scope = !self.glob.is_empty() || !self.conditions.is_empty();
+        let scope = Scope::new().globs(self.glob).and_then(|it| it.conditions(self.conditions));
+        // A list of names that happens to be empty must not turn into all that `glob` chooses.
+        let is_empty =
+            self.names.as_ref().is_some_and(Vec::is_empty) && (self.file.is_none() || has_scope);
+        if is_empty {
+            return Ok(DocumentNames::default());
+        }
+        let names = DocumentNames::new(self.names.unwrap_or_default());
+        let names = names.all(self.all).within(scope.or_raise()?);
+        let file = self.file.map(|file| rosa_corpus::clean_file(file.as_ref()));
+        Ok(file.into_iter().fold(names.ignore_missing(self.ignore_missing), DocumentNames::file))
+    }
+}
+
+type Names<'py> = Vec<Bound<'py, PyAny>>;
+
+fn strings(py: Python<'_>, names: Vec<Vec<u8>>) -> PyResult<Names<'_>> {
+    names.iter().map(|name| decode(py, name)).collect()
+}
 
 /// What a job has seen and Python has not been told yet.
 #[derive(Default)]
@@ -55,7 +97,7 @@ struct News {
 #[pyclass(frozen, module = "rosa._native")]
 pub(crate) struct Job {
     pipeline: Pipeline,
-    build: BuildOptions,
+    pub build: BuildOptions,
     storage: StorageOptions,
     task_size: TaskSize,
     stop: Arc<AtomicBool>,
@@ -99,18 +141,44 @@ impl Job {
         self.read(py, move || pipeline.add(inputs, path))
     }
 
-    fn remove(
+    fn sync(&self, py: Python<'_>, inputs: Vec<PathBuf>, path: PathBuf) -> PyResult<Totals> {
+        let pipeline = self.pipeline.clone();
+        let Synced { summary, files_added, files_changed, files_removed, .. } =
+            self.run(py, move || pipeline.sync(inputs, path))?;
+        Ok(Totals {
+            files_added,
+            files_changed,
+            files_removed,
+            ..self.totals_of_reading(py, summary)?
+        })
+    }
+
+    /// The files that `sync` would add, change and remove.
+    fn unsynced<'py>(
         &self,
-        py: Python<'_>,
-        names: Vec<Text>,
+        py: Python<'py>,
+        inputs: Vec<PathBuf>,
         path: PathBuf,
-        file: Option<Text>,
-        all: bool,
-    ) -> PyResult<Totals> {
-        let file = file.map(|file| rosa_corpus::clean_file(file.as_ref()));
-        let names = file.into_iter().fold(DocumentNames::new(names).all(all), DocumentNames::file);
+    ) -> PyResult<[Names<'py>; 3]> {
+        let pipeline = self.pipeline.clone();
+        let files = self.run(py, move || pipeline.unsynced(inputs, path))?;
+        Ok([strings(py, files.added)?, strings(py, files.changed)?, strings(py, files.removed)?])
+    }
+
+    fn remove(&self, py: Python<'_>, choice: Choice, path: PathBuf) -> PyResult<Totals> {
         let (storage, build) = (self.storage.storage(path).or_raise()?, self.build.clone());
-        self.change(py, move || Ok(rosa_index::remove(storage, names, &build)?))
+        let documents = choice.documents()?;
+        self.change(py, move || Ok(rosa_index::remove(storage, documents, &build)?))
+    }
+
+    /// The names of the documents that `remove` would take.
+    fn chosen<'py>(&self, py: Python<'py>, choice: Choice, path: PathBuf) -> PyResult<Names<'py>> {
+        let (storage, documents) = (self.storage.storage(path).or_raise()?, choice.documents()?);
+        let names = self.run(py, move || {
+            let index = OpenOptions::new().preload(Preload::Never).open_storage(storage)?;
+            Ok(index.names(&index.named(documents)?)?)
+        })?;
+        strings(py, names)
     }
 
     fn merge(&self, py: Python<'_>, path: PathBuf, profile: Option<&str>) -> PyResult<Totals> {
@@ -172,7 +240,7 @@ impl Job {
 }
 
 impl Job {
-    fn run<T: Send + 'static>(
+    pub fn run<T: Send + 'static>(
         &self,
         py: Python<'_>,
         work: impl FnOnce() -> rosa_pipeline::Result<T> + Send + 'static,
@@ -187,7 +255,7 @@ impl Job {
         outcome.or_raise()
     }
 
-    fn change(
+    pub fn change(
         &self,
         py: Python<'_>,
         work: impl FnOnce() -> rosa_pipeline::Result<BuildSummary> + Send + 'static,
@@ -200,7 +268,11 @@ impl Job {
         py: Python<'_>,
         work: impl FnOnce() -> rosa_pipeline::Result<Summary> + Send + 'static,
     ) -> PyResult<Totals> {
-        let Summary { index, input, left_out, fold_case, .. } = self.run(py, work)?;
+        self.totals_of_reading(py, self.run(py, work)?)
+    }
+
+    fn totals_of_reading(&self, py: Python<'_>, summary: Summary) -> PyResult<Totals> {
+        let Summary { index, input, left_out, fold_case, .. } = summary;
         let (bad_records, damaged_files) = (input.bad_records, input.damaged_files);
         Ok(Totals {
             bad_records,
@@ -223,6 +295,8 @@ impl Job {
             shards_retired: summary.shards_retired,
             documents_added: summary.documents_added,
             documents_removed: summary.documents_removed,
+            deferred_documents: summary.deferred_documents,
+            deferred_bytes: summary.deferred_bytes,
             ..Totals::default()
         })
     }
@@ -277,6 +351,7 @@ pub(crate) fn was_asked_for(entry: &LeftOut) -> bool {
             | Reason::Git
             | Reason::Output
             | Reason::Unchanged
+            | Reason::Removed
             | Reason::Bookkeeping
     )
 }

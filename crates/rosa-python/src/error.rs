@@ -56,9 +56,11 @@ fn exception(error: rosa_pipeline::Error) -> PyErr {
         NoText { .. } | SoftMasked { .. } | AlreadyHeld { .. } => PyValueError::new_err(message),
         File { path, cause, .. } => os_error(path.as_os_str(), &cause, message),
         TooPrivate { .. } => PyPermissionError::new_err(message),
-        OutdatedPlan { .. } => PyFileExistsError::new_err(message),
+        NoInputs { .. } | UnnamedInput { .. } | MostFilesLost { .. } => {
+            PyValueError::new_err(message)
+        }
         BadRecipe { .. } => PyOSError::new_err(message),
-        MissingTasks { .. } => PyFileNotFoundError::new_err(message),
+        MissingTasks { .. } | MissingInput { .. } => PyFileNotFoundError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }
 }

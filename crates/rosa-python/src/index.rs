@@ -41,6 +41,12 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
+    pub fn open(storage: Arc<dyn Storage>, is_remote: bool, options: &Keywords) -> PyResult<Self> {
+        let (py, options, opening) = (options.0.py(), options.opening()?, storage.clone());
+        let index = Stop::default().run(py, true, move || options.open_storage(opening))?;
+        Ok(Self { index, storage, is_remote })
+    }
+
     /// Every question goes through [`Index::following`], so that document ids agree between them.
     fn ask<T: Send + 'static>(
         &self,
@@ -63,11 +69,9 @@ impl Reader {
 impl Reader {
     #[new]
     fn new(location: PathBuf, options: Bound<'_, PyDict>) -> PyResult<Self> {
-        let (py, options) = (options.py(), Keywords(options));
+        let options = Keywords(options);
         let storage = options.storage()?.storage(&location).or_raise()?;
-        let (options, opening) = (options.opening()?, storage.clone());
-        let index = Stop::default().run(py, true, move || options.open_storage(opening))?;
-        Ok(Self { index, storage, is_remote: is_url(location) })
+        Self::open(storage, is_url(location), &options)
     }
 
     /// A reader of the index's present state, unless that is the state of this one.

@@ -6,6 +6,7 @@
 
 mod background;
 mod build;
+mod draft;
 mod error;
 mod fields;
 mod hints;
@@ -24,6 +25,8 @@ mod values;
 mod _native {
     #[pymodule_export]
     use crate::build::Job;
+    #[pymodule_export]
+    use crate::draft::Draft;
     #[pymodule_export]
     use crate::fields::Describer;
     #[pymodule_export]

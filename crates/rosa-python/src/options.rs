@@ -101,6 +101,7 @@ impl<'py> Keywords<'py> {
             build = build.tokenizer(rosa_index::Tokenizer::from_file(path).or_raise()?);
         }
         build = self.apply(build, "mode", BuildOptions::mode)?;
+        build = self.apply(build, "defer", BuildOptions::defer)?;
         build = self.apply(build, "force", BuildOptions::force)?;
         build = self.apply(build, "memory", |build, Whole(bytes)| build.memory(bytes))?;
         build = self.apply(build, "shard_size", |build, Whole(bytes)| build.shard_size(bytes))?;

@@ -12,7 +12,7 @@ mod values;
 
 use std::path::Path;
 
-pub use building::{NewIndex, Resources};
+pub use building::{Deferring, NewIndex, Resources};
 pub use input::{Decoding, Files, Input};
 pub use matching::Matching;
 pub use names::Holders;
@@ -20,9 +20,7 @@ pub use query::{Asking, IndexArg, Limit, Sampling, decode_hex};
 pub use reading::Reading;
 pub use remote::{Grace, Remote};
 pub use selecting::{Selecting, with_listed};
-#[cfg(feature = "serve")]
-pub use values::positive_seconds;
-pub use values::{one_of, positive_size, thread_count};
+pub use values::{one_of, positive_seconds, positive_size, thread_count};
 
 pub fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"

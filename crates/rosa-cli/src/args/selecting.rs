@@ -22,6 +22,10 @@ pub struct Selecting {
 }
 
 impl Selecting {
+    pub fn is_given(&self) -> bool {
+        !self.glob.is_empty() || !self.conditions.is_empty()
+    }
+
     pub fn scope(&self) -> Result<Scope> {
         Ok(Scope::new().globs(&self.glob)?.conditions(&self.conditions)?)
     }

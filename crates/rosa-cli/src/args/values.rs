@@ -18,7 +18,6 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     time.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
-#[cfg(any(feature = "remote", feature = "serve"))]
 pub fn positive_seconds(text: &str) -> Result<Duration, &'static str> {
     seconds(text).and_then(|time| if time.is_zero() { Err("it must be over 0") } else { Ok(time) })
 }

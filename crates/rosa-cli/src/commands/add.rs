@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use clap::ValueHint;
 use rosa_pipeline::Pipeline;
 
-use crate::args::{Grace, IndexArg, Input, Remote, Resources};
+use crate::args::{Deferring, Grace, IndexArg, Input, Remote, Resources};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output, counted};
 use crate::signals;
@@ -12,9 +12,9 @@ use crate::watch::Watch;
 
 /// Add documents to an index
 ///
-/// Only the new input is indexed, in new shards. It is read with the input options of the build,
+/// Only the new input is indexed, and small shards are joined. It is read with the input options of the build,
 /// unless others are given. A file that the index holds unchanged is passed over, and one that has
-/// changed needs --replace or --append. A query asks every shard, so run merge after many additions.
+/// changed needs --replace or --append.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -41,6 +41,9 @@ pub struct Args {
     #[arg(long, conflicts_with = "append")]
     replace_by_name: bool,
 
+    #[command(flatten)]
+    deferring: Deferring,
+
     /// Take sequences with lower-case letters into an index that does not fold case
     #[arg(long)]
     no_fold_case: bool,
@@ -64,13 +67,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        if self.replace || self.replace_by_name {
+        if (self.replace || self.replace_by_name) && !self.deferring.defer {
             self.grace.warn_unless_zero();
         }
         let watch = Watch::new(self.input.verbose);
         let summary = Pipeline::new()
             .input_options(self.input.options())
-            .build_options(self.input.with_tokenizer(self.resources.options()))
+            .build_options(
+                self.input.with_tokenizer(self.resources.options()).defer(self.deferring.defer),
+            )
             .replace(self.replace)
             .append(self.append)
             .replace_by_name(self.replace_by_name)

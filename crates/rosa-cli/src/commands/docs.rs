@@ -1,12 +1,12 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use rosa_index::{DocumentQuery, Label, Scope};
+use rosa_index::{DocumentQuery, Scope};
 
 use crate::args::{Asking, IndexArg, Matching};
 use crate::failure::Result;
 use crate::names;
-use crate::output::{self, Escaped, Output};
+use crate::output::{self, Output};
 
 /// List the documents that hold all of some patterns, or any
 #[derive(clap::Args)]
@@ -64,22 +64,7 @@ impl Args {
         match (self.count, self.json) {
             (true, true) => output::serialized(out, &serde_json::json!({"count": found}))?,
             (true, false) => writeln!(out, "{found}")?,
-            (false, json) => {
-                let print = |document: u64, label: Label, _: &[u64]| {
-                    Ok(match json {
-                        true => output::serialized(out, &rosa_json::Document::new(document, label)),
-                        false => writeln!(out, "{}", Escaped(label.name)),
-                    }?)
-                };
-                names::by_document(
-                    &index,
-                    documents.into_iter().map(Ok),
-                    found,
-                    json,
-                    |&id| id,
-                    print,
-                )?;
-            }
+            (false, json) => names::print(out, &index, documents, json)?,
         }
         output::status(found > 0, &index, &scope, &wanted)
     }

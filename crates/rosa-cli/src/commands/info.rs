@@ -94,6 +94,11 @@ fn print_space(out: &mut Output, info: &Info) -> io::Result<()> {
     });
     print_title(out, "On disk", Size(disk), &times)?;
     print_components(out, &info.disk, disk)?;
+    if info.deferred_documents > 0 {
+        let remark =
+            format!("in {}; merge erases that", counted(info.deferred_documents, "document"));
+        print_title(out, "Removed text in that", Size(info.deferred_bytes), &remark)?;
+    }
     if let Some(leftovers @ 1..) = info.leftover_bytes {
         print_title(out, "Left over beside it", Size(leftovers), "a later change deletes that")?;
     }

@@ -6,9 +6,10 @@ use crate::output::{self, Output};
 use crate::signals;
 use crate::watch::Watch;
 
-/// Join small shards, so that queries take fewer reads, or change the profile
+/// Join shards and erase the text of deferred removals, or change the profile
 ///
-/// Neighbouring shards are joined as far as they fit in --memory together. No answer changes.
+/// Neighbouring shards are joined as far as they fit in --memory together, so that queries take
+/// fewer reads. No answer changes.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -22,6 +22,7 @@ mod remove;
 mod search;
 #[cfg(feature = "serve")]
 mod serve;
+mod sync;
 mod verify;
 
 pub use grep::explain_flag;
@@ -46,6 +47,7 @@ pub enum Command {
     Serve(serve::Args),
     Info(info::Args),
     Verify(verify::Args),
+    Sync(sync::Args),
     Add(add::Args),
     Remove(remove::Args),
     Merge(merge::Args),
@@ -75,6 +77,7 @@ impl Command {
             Self::Serve(args) => args.run(out),
             Self::Info(args) => args.run(out),
             Self::Verify(args) => args.run(out),
+            Self::Sync(args) => args.run(out),
             Self::Add(args) => args.run(out),
             Self::Remove(args) => args.run(out),
             Self::Merge(args) => args.run(out),

@@ -13,7 +13,7 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 pub use escape::Escaped;
 pub use hints::{explain_nothing, mention_strands, status};
 pub use json::{json_inside, serialized};
-pub use summary::{changed, content, read_and_indexed};
+pub use summary::{changed, content, read_and_indexed, warn_of_leftovers};
 pub use units::{Grouped, Size, counted, percent};
 
 pub type Output = BufWriter<StdoutLock<'static>>;

@@ -55,6 +55,11 @@ pub fn changed(out: &mut Output, label: &str, index: &BuildSummary, json: bool) 
         (built, 0) => writeln!(out, " ({built} new)"),
         (built, reused) => writeln!(out, " ({built} new, {reused} reused)"),
     }?;
+    if index.deferred_documents > 0 {
+        let (bytes, documents) =
+            (Size(index.deferred_bytes), counted(index.deferred_documents, "removed document"));
+        writeln!(out, "the text of {documents}, {bytes}, stays in its files until a merge")?;
+    }
     if index.shards_retired > 0 {
         let kept = counted(index.shards_retired, "replaced shard");
         writeln!(out, "keeping {kept} for open readers, until a change after the grace period")?;
@@ -68,7 +73,7 @@ pub fn content(text_bytes: u64, tokens: Option<u64>) -> String {
         .map_or_else(|| format!("{} of text", Size(text_bytes)), |tokens| counted(tokens, "token"))
 }
 
-fn warn_of_leftovers(index: &BuildSummary) {
+pub fn warn_of_leftovers(index: &BuildSummary) {
     for leftover in &index.leftovers {
         warn(format_args!("left behind: {leftover}"));
     }

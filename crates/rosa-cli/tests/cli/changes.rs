@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::support::{Run, Sandbox, text};
 
-fn script(s: &Sandbox, script: &str) -> Run {
+pub fn script(s: &Sandbox, script: &str) -> Run {
     Run::of(s.spawn_script(&format!("rosa() {{ \"$ROSA\" \"$@\"; }}; {script}")))
 }
 
@@ -215,7 +215,7 @@ fn a_plan_replaces_only_the_index_that_it_saw() {
     script(&s, "rosa add ix late d && rosa remove ix d/secret").ok();
     let before = s.contents("ix");
     for command in ["build-part job 0", "commit job", "build-part copy 0", "commit copy --force"] {
-        s.run(command).fails(&["changed since this plan"]);
+        s.run(command).fails(&["changed since this build was planned"]);
     }
     assert_eq!(s.contents("ix"), before);
     assert_eq!(["secret", "public", "late"].map(|word| s.count(word)), [0, 1, 1]);
@@ -316,8 +316,8 @@ fn dropped_text_is_erased_at_once_whatever_the_grace_period() {
     let s = Sandbox::indexed(&[("a", b"secret"), ("b", b"public")], "--profile fast");
     let holds =
         |word: &[u8]| s.contents("ix").values().any(|file| file.windows(6).any(|it| it == word));
-    script(&s, "export ROSA_GRACE=600; echo c > c; rosa add ix c; rosa merge ix").ok();
-    assert_eq!(s.shards("ix").len(), 3);
+    script(&s, "export ROSA_GRACE=600; echo c > c; rosa add ix c").ok();
+    assert_eq!(s.shards("ix").len(), 2, "the shard that was joined with the new one is retired");
     s.run("remove ix a --grace 600").says("--grace has no effect").ok();
     assert!(!holds(b"secret") && holds(b"public"));
     script(&s, "echo new > b; ROSA_GRACE=600 rosa add ix b --replace").ok();

@@ -167,9 +167,9 @@ fn info_and_verify() {
 fn add_remove_and_merge_give_the_index_of_one_build() {
     let s = Sandbox::indexed(&[("a", b"One"), ("b", b"secret")], "--fold-case --profile fast");
     s.write("c", "oNE more");
-    assert!(s.run("add ix c --memory 64M").ok().ends_with("in 2 shards (1 new)\n"));
+    assert!(s.run("add ix c --memory 64M").ok().ends_with("in 1 shard\n"));
     assert_eq!(s.run("locate ix one").ok(), "a\t0\nc\t0\n");
-    assert!(s.run("remove ix b").ok().starts_with("removed 1 document\n"));
+    assert!(s.run("remove ix b --shard-size 8").ok().starts_with("removed 1 document\n"));
     assert_eq!(s.run("docs ix more --json").json()[0]["document"], 1);
     s.run("merge ix --shard-size 5").says("nothing was joined").ok();
     assert_eq!(s.run("merge ix --json").json()[0]["shards"], 1);

@@ -22,4 +22,5 @@ mod safety;
 #[cfg(feature = "serve")]
 mod serve;
 mod support;
+mod sync;
 mod tokens;

@@ -7,13 +7,13 @@
 use crate::{bytes::decode::decode_text, error::Error, options::Options};
 use ignore::gitignore::{Gitignore, GitignoreBuilder, gitconfig_excludes_path};
 use std::path::{Path, PathBuf};
-use std::{fs, io, rc::Rc};
+use std::{fs, io, sync::Arc};
 
 /// The rules that hold in one folder.
 #[derive(Clone, Default)]
 pub(crate) struct Rules {
     /// One set for each ignore file, in rising order of precedence.
-    sets: Vec<Rc<Gitignore>>,
+    sets: Vec<Arc<Gitignore>>,
     /// Whether ignore files count here. Unless the user asks, they do only in a checkout.
     are_in_force: bool,
     ignores_case: bool,
@@ -108,7 +108,7 @@ impl Rules {
             // As in git, a malformed pattern matches nothing.
             let _ = builder.add_line(None, &line);
         }
-        self.sets.push(Rc::new(builder.build().map_err(unusable)?));
+        self.sets.push(Arc::new(builder.build().map_err(unusable)?));
         Ok(())
     }
 }

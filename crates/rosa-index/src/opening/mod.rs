@@ -13,9 +13,9 @@ pub use renumbering::Renumbering;
 use crate::index::{Opened, PlacedShard};
 use crate::preload::{OpenOptions, Preloader};
 use crate::shard::Shard;
-use crate::shard::format::{Manifest, ShardEntry};
+use crate::shard::format::{Manifest, ShardEntry, numberings};
 use crate::storage::parallel::{map_on_threads, waiting_threads};
-use crate::storage::{LocalStorage, MANIFEST_NAME, Storage};
+use crate::storage::{LocalStorage, Location, MANIFEST_NAME, Storage};
 use crate::{Error, Index, Result};
 
 /// How often opening or a question starts again because a writer replaced the index meanwhile.
@@ -158,6 +158,13 @@ impl Index {
     }
 }
 
+/// The place of an open index, for a change to it. That reaches an index in memory too.
+impl From<&Index> for Location {
+    fn from(index: &Index) -> Self {
+        index.storage().clone().into()
+    }
+}
+
 impl OpenOptions {
     /// Opens the index in a local folder.
     ///
@@ -260,7 +267,7 @@ fn open_shards(
 /// Works out where each shard lies in the collection.
 fn place(opened: Vec<Arc<Shard>>, manifest: &Manifest) -> Vec<PlacedShard> {
     let mut shards = Vec::<PlacedShard>::new();
-    let numbered = opened.into_iter().zip(manifest.numberings());
+    let numbered = opened.into_iter().zip(numberings(&manifest.shards, &manifest.negative));
     for ((shard, numbering), &ShardEntry { continues, .. }) in numbered.zip(&manifest.shards) {
         let before = shards.last().filter(|_| continues);
         let first_offset = before.map_or(0, |before| before.end_of(before.last_piece()));

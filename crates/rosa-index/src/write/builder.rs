@@ -2,12 +2,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::change::Change;
 use super::parts::part_file_name;
-use super::removal::DocumentSet;
-use super::repeats::{NameFilter, NameSearch, RepeatedNames};
 use super::sharder::Sharder;
-use super::transaction::{OldText, Transaction};
-use crate::error::lossy;
+use super::transaction::Transaction;
 use crate::limits::{self, MAX_NAME_BYTES};
 use crate::shard::format::Manifest;
 use crate::shard::text::fields::json;
@@ -17,7 +15,7 @@ use crate::shard::text::tokens::Tokenizer;
 use crate::storage::{LocalStorage, Location, MemoryStorage, Readers, Storage};
 use crate::{BuildOptions, BuildSummary, Error, Index, Label, OpenOptions, Origin, Result};
 
-/// Streams documents into an index, within a memory budget.
+/// Streams documents into an index within a memory budget, and replaces and removes them.
 ///
 /// Readers see nothing of it until [`finish`](Self::finish). If it fails or is dropped first, the
 /// earlier index stays whole, and the shards that it finished stay for the next build to reuse.
@@ -35,7 +33,7 @@ use crate::{BuildOptions, BuildSummary, Error, Index, Label, OpenOptions, Origin
 /// # Ok::<(), rosa_index::Error>(())
 /// ```
 pub struct Builder {
-    storage: Arc<dyn Storage>,
+    pub(super) storage: Arc<dyn Storage>,
     options: BuildOptions,
     /// `None` after an error.
     sharder: Option<Sharder>,
@@ -43,13 +41,7 @@ pub struct Builder {
     /// The origin of the next documents, and the buffer with its path.
     origin: (StoredOrigin, Vec<u8>),
     has_new_documents: bool,
-    /// The index that this adds to.
-    earlier: Option<Manifest>,
-    earlier_documents: u64,
-    removed: DocumentSet,
-    repeated_names: RepeatedNames,
-    name_filter: NameFilter,
-    recipe: Option<Vec<u8>>,
+    pub(super) change: Change,
 }
 
 impl Builder {
@@ -60,20 +52,14 @@ impl Builder {
     ) -> Result<Self> {
         let stored = |entry| Tokenizer::stored(&transaction.storage, entry);
         options.tokenizer = options.tokenizer.or(options.index.rule.tokenizer().map(stored));
-        let shards = earlier.as_ref().map(|earlier| earlier.shards.clone()).unwrap_or_default();
         Ok(Self {
             storage: transaction.storage.clone(),
-            sharder: Some(Sharder::new(transaction, &options, shards)?),
+            sharder: Some(Sharder::new(transaction, &options, earlier.as_ref())?),
             encoder: options.encoder(),
             options,
             origin: Default::default(),
             has_new_documents: false,
-            earlier_documents: earlier.as_ref().map_or(0, Manifest::documents),
-            earlier,
-            removed: DocumentSet::default(),
-            repeated_names: RepeatedNames::default(),
-            name_filter: Box::new(|_| true),
-            recipe: None,
+            change: Change::new(earlier),
         })
     }
 
@@ -107,7 +93,40 @@ impl Builder {
         Self::start(Transaction::create(storage, &options)?, options, None)
     }
 
-    /// Starts changing an index. Only the documents that are added are indexed, in new shards.
+    /// Starts changing the index that is there, or starts a new one if there is none. An open
+    /// [`Index`] stands for its own place, so one that lives in memory can be changed too.
+    ///
+    /// ```
+    /// use rosa_index::{BuildOptions, Builder};
+    ///
+    /// let mut builder = Builder::in_memory(BuildOptions::new())?;
+    /// builder.add_document("monday", "first draft")?;
+    /// builder.add_document("tuesday", "a stray thought")?;
+    /// let mut index = builder.finish_and_open()?;
+    ///
+    /// let mut builder = Builder::open(&index, BuildOptions::new().defer(true))?;
+    /// builder.replace_document("monday", "second draft")?;
+    /// builder.remove_name("tuesday");
+    /// builder.finish()?;
+    /// index.reload()?;
+    /// assert_eq!((index.document_count(), index.count("draft")?), (1, 1));
+    /// # Ok::<(), rosa_index::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`append`](Self::append) if there is an index, and otherwise as for [`new`](Self::new).
+    pub fn open(index: impl Into<Location>, options: BuildOptions) -> Result<Self> {
+        let Location(storage) = index.into();
+        match Manifest::read(&*storage) {
+            Err(Error::NotAnIndex { .. }) => Self::with_storage(storage, options),
+            _ if options.force => Self::with_storage(storage, options),
+            _ => Self::append(storage, options),
+        }
+    }
+
+    /// Starts changing an index. The added documents go into new shards, which take in the small
+    /// shards before them. A large shard is rewritten only for a change of like size.
     ///
     /// # Errors
     ///
@@ -146,20 +165,20 @@ impl Builder {
     ///
     /// If a document has been started, or the options are wrong or contradict the index.
     pub fn set_options(&mut self, options: BuildOptions) -> Result<()> {
-        let Sharder { mut transaction, shards, .. } =
-            self.sharder.take().ok_or_else(failed_earlier)?;
+        let Sharder { mut transaction, .. } = self.sharder.take().ok_or_else(failed_earlier)?;
         if self.has_new_documents {
             return Err(Error::invalid("the options are fixed once a document has been started"));
         }
         let tokenizer = options.tokenizer.clone().or(self.options.tokenizer.take());
-        self.options = match &self.earlier {
+        self.options = match &self.change.earlier {
             Some(earlier) => options.inheriting(earlier.options)?,
             None => options,
         };
         self.options.tokenizer =
             tokenizer.filter(|_| self.options.index.rule.tokenizer().is_some());
         transaction.tokenizer = self.options.tokenizer.clone();
-        self.sharder = Some(Sharder::new(transaction, &self.options, shards)?);
+        self.sharder =
+            Some(Sharder::new(transaction, &self.options, self.change.earlier.as_ref())?);
         self.encoder = self.options.encoder();
         Ok(())
     }
@@ -171,59 +190,6 @@ impl Builder {
     /// If its folder cannot be examined.
     pub fn readers(&self) -> Result<Option<Readers>> {
         self.sharder()?.transaction.readers()
-    }
-
-    /// The recipe of the index that this adds to, if it has one.
-    ///
-    /// A recipe is any bytes in which a writer notes how the documents were read. It changes in the
-    /// same step as they do, and no query reads it. `rosa-pipeline` keeps its inputs there.
-    ///
-    /// # Errors
-    ///
-    /// If it cannot be read or is damaged.
-    pub fn recipe(&self) -> Result<Option<Vec<u8>>> {
-        let entry = self.earlier.as_ref().and_then(|earlier| earlier.recipe.as_ref());
-        entry.map(|entry| entry.read(&*self.storage)).transpose()
-    }
-
-    /// Gives the index a new [`recipe`](Self::recipe). Otherwise it keeps the one that it has.
-    pub fn set_recipe(&mut self, recipe: Vec<u8>) {
-        self.recipe = Some(recipe);
-    }
-
-    /// Calls `visit` with the id and the label of each document that was in the index before.
-    ///
-    /// # Errors
-    ///
-    /// If a read fails or finds damage, or the build is cancelled.
-    pub fn for_each_label(&self, visit: impl FnMut(u64, Label)) -> Result<()> {
-        self.sharder()?.for_each_label(0..self.earlier_shards(), visit)
-    }
-
-    /// Removes a document that was in the index before, in the same step as the new ones are added.
-    ///
-    /// # Errors
-    ///
-    /// If there was no document with this id.
-    pub fn remove_document(&mut self, id: u64) -> Result<()> {
-        let documents = self.earlier_documents;
-        if id >= documents {
-            return Err(Error::NoSuchDocument { id, documents });
-        }
-        self.removed.insert(id);
-        Ok(())
-    }
-
-    /// Chooses what [`finish`](Self::finish) does about the documents that have the names of later
-    /// new ones, and are not removed anyway.
-    pub fn repeated_names(&mut self, choice: RepeatedNames) {
-        self.repeated_names = choice;
-    }
-
-    /// Makes [`repeated_names`](Self::repeated_names) look only for the names of the new documents
-    /// that `filter` accepts.
-    pub fn repeated_names_of(&mut self, filter: impl Fn(Label) -> bool + Send + Sync + 'static) {
-        self.name_filter = Box::new(filter);
     }
 
     /// Says which file the next documents come from. Until it is called, they have none.
@@ -344,32 +310,7 @@ impl Builder {
         result
     }
 
-    fn earlier_shards(&self) -> usize {
-        self.earlier.as_ref().map_or(0, |earlier| earlier.shards.len())
-    }
-
-    /// Does about repeated names what was chosen. Returns how many documents stay whose names have
-    /// come again, and one of those names.
-    fn settle_repeats(&mut self, sharder: &Sharder) -> Result<(u64, Option<String>)> {
-        let (old_shards, choice) = (self.earlier_shards(), self.repeated_names);
-        if choice == RepeatedNames::Keep {
-            return Ok((0, None));
-        }
-        let search = NameSearch { sharder, old_shards, choice, filter: &self.name_filter };
-        let (repeats, example) = search.repeats(&self.removed)?;
-        match (choice, example) {
-            (RepeatedNames::Refuse, Some(name)) => Err(search.refusal(&name, &repeats)?),
-            (RepeatedNames::Count, Some(name)) => {
-                Ok((repeats.among(0..u64::MAX).count() as u64, Some(lossy(&name))))
-            }
-            _ => {
-                repeats.among(0..u64::MAX).for_each(|id| self.removed.insert(id));
-                Ok((0, None))
-            }
-        }
-    }
-
-    fn sharder(&self) -> Result<&Sharder> {
+    pub(super) fn sharder(&self) -> Result<&Sharder> {
         self.sharder.as_ref().ok_or_else(failed_earlier)
     }
 
@@ -379,6 +320,8 @@ impl Builder {
         action: impl FnOnce(&mut Sharder, Label) -> Result<()>,
     ) -> Result<()> {
         self.has_new_documents = true;
+        self.change.new_documents += 1;
+        self.change.has_new_fileless |= self.origin.1.is_empty();
         let (origin, path) = std::mem::take(&mut self.origin);
         let result = self.attempt(|sharder| {
             action(sharder, Label { name, origin: origin.get(&path), fields: None })
@@ -403,29 +346,8 @@ impl Builder {
     /// then stays whole.
     pub fn finish(mut self) -> Result<BuildSummary> {
         self.end_document()?;
-        let mut sharder = self.sharder.take().ok_or_else(failed_earlier)?;
-        // A refusal should not wait for the last shard, which is often the only one.
-        let (repeated_names, repeated_name) = self.settle_repeats(&sharder)?;
-        sharder.flush()?;
-        sharder.drop_documents(&self.removed)?;
-        let documents_removed = self.removed.among(0..self.earlier_documents).count() as u64;
-        let old_text = match self.earlier.is_some() && documents_removed == 0 {
-            true => OldText::AllKept,
-            false => OldText::Dropped,
-        };
-        let recipe = match self.recipe {
-            Some(recipe) => Some(sharder.transaction.write_recipe(&recipe)?),
-            None => self.earlier.and_then(|earlier| earlier.recipe),
-        };
-        let summary = sharder.commit(recipe, old_text)?;
-        let documents_added = summary.documents + documents_removed - self.earlier_documents;
-        Ok(BuildSummary {
-            documents_added,
-            documents_removed,
-            repeated_names,
-            repeated_name,
-            ..summary
-        })
+        let sharder = self.sharder.take().ok_or_else(failed_earlier)?;
+        self.change.finish(sharder, &self.options)
     }
 
     /// Finishes, and opens the index.

@@ -66,10 +66,10 @@ pub(super) fn free_for(
             // Shards show that it is ours, however badly it is damaged.
             if !Manifest::resembles(&manifest) && !names.iter().any(|name| is_shard_name(name)) {
                 Err(Error::NotEmpty { location, entry: MANIFEST_NAME.into() })
-            } else if !options.force {
-                Err(Error::AlreadyExists { location })
             } else if options.only_over.as_ref().is_some_and(|seen| *seen != hash(&manifest)) {
                 Err(Error::ChangedSince { location })
+            } else if !options.force {
+                Err(Error::AlreadyExists { location })
             } else {
                 Ok(occupant)
             }

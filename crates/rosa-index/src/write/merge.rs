@@ -1,13 +1,17 @@
 //! Joins an index's shards, and converts it to another profile.
 
-use super::pending::Size;
+use super::recipe::Recipe;
+use super::removal::DocumentSet;
+use super::settling::Joining;
 use super::sharder::Sharder;
+use super::tiers::{self, Standing};
 use super::transaction::{OldText, Transaction};
-use crate::shard::format::{FORMAT_VERSION, ShardEntry, file};
+use crate::shard::format::{FORMAT_VERSION, file};
 use crate::storage::Location;
 use crate::{BuildOptions, BuildSummary, Profile, Result};
 
-/// Joins neighbouring shards that fit in the memory budget together, in one step. No answer changes.
+/// Joins neighbouring shards that fit in the memory budget together, and erases the text of
+/// [deferred](BuildOptions::defer) removals, in one step. No answer changes.
 ///
 /// The index keeps its profile, which only [`convert`] changes.
 ///
@@ -57,43 +61,24 @@ fn regroup(
     let new = profile.map_or(old.options, |profile| old.options.with_profile(profile));
     // The options of a conversion may describe the index as it is, or as it will be.
     let options = options.inheriting(new).or_else(|_| options.inheriting(old.options))?;
-    let mut sharder =
-        Sharder::new(transaction, &BuildOptions { index: new, ..options }, Vec::new())?;
-    let can_keep = |entry: &ShardEntry| -> Result<bool> {
-        Ok(profile.is_none()
-            || new == old.options && file::open_entry(&*storage, entry)?.version == FORMAT_VERSION)
-    };
-    let mut rest = &old.shards[..];
-    while !rest.is_empty() {
-        let fitting = joined_sizes(rest).take_while(|&size| sharder.budget.room(size).is_some());
-        let group;
-        (group, rest) = rest.split_at(fitting.count().max(1));
-        if let [alone] = group
-            && can_keep(alone)?
+    let options = BuildOptions { index: new, ..options };
+    let mut sharder = Sharder::new(transaction, &options, Some(&old))?;
+    let mut slots = sharder.slots(&DocumentSet::default(), old.shards.len(), false)?;
+    for slot in &mut slots {
+        sharder.doom_if_dead(slot, &old.options)?;
+        if profile.is_some()
+            && (new != old.options
+                || file::open_entry(&*storage, &slot.entry)?.version != FORMAT_VERSION)
         {
-            sharder.shards.push(*alone);
-        } else {
-            group.iter().try_for_each(|entry| sharder.copy(entry, &old.options, |_| true))?;
-            sharder.flush()?;
+            slot.standing = Standing::Doomed;
         }
     }
-    sharder.commit(old.recipe, OldText::AllKept)
-}
-
-/// The size of one shard that joins the first of `entries`, the first two, and so on.
-fn joined_sizes(entries: &[ShardEntry]) -> impl Iterator<Item = Size> {
-    entries.iter().scan(Size::default(), |total, entry| {
-        let (pieces, name_bytes) = (entry.pieces, entry.name_bytes);
-        let healed_cut = u64::from(entry.continues && total.pieces > 0);
-        let joined_bytes = entry.text_bytes + pieces - 1;
-        *total = total.followed_by(Size {
-            joined_bytes,
-            name_bytes,
-            field_bytes: entry.field_bytes,
-            pieces,
-        });
-        total.joined_bytes -= healed_cut;
-        total.pieces -= healed_cut;
-        Some(*total)
-    })
+    let has_erased = sharder.settle(slots, Joining::All, &old.options)?;
+    // The lower layers may still have notes on what a deferred change has removed.
+    let recipe = match old.recipe.len() {
+        0 | 1 => old.recipe,
+        _ => Recipe::read(&*storage, &old.recipe, b"")?.write(&mut sharder.transaction, true)?,
+    };
+    let limit = tiers::limit(options.shard_size, &sharder.shards);
+    sharder.commit(recipe, limit, if has_erased { OldText::Dropped } else { OldText::AllKept })
 }

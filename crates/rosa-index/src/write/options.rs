@@ -49,6 +49,8 @@ pub struct BuildOptions {
     pub(super) threads: Option<usize>,
     pub(super) force: bool,
     #[serde(skip)]
+    pub(super) defer: bool,
+    #[serde(skip)]
     pub(super) only_over: Option<String>,
     pub(super) mode: Option<u32>,
     pub(super) readers: Readers,
@@ -276,6 +278,11 @@ impl BuildOptions {
         self
     }
 
+    /// The number that [`Self::threads`] has set.
+    pub fn thread_limit(&self) -> Option<usize> {
+        self.threads
+    }
+
     /// Sorts suffixes with `sorter` in place of the built-in one. The index has the same bytes.
     ///
     /// It sorts a whole shard, or chunks of one that is too long for that. The memory budget leaves
@@ -309,6 +316,14 @@ impl BuildOptions {
     /// a build that has no text does not replace an index that has some.
     pub fn force(mut self, force: bool) -> Self {
         self.force = force;
+        self
+    }
+
+    /// Makes removed and replaced documents leave every answer at once, with no rebuild of a large
+    /// shard. Their text stays in the files until a [`merge`](crate::merge), or until a quarter of
+    /// its shard is dead. By default a change erases it.
+    pub fn defer(mut self, defer: bool) -> Self {
+        self.defer = defer;
         self
     }
 

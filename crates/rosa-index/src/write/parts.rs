@@ -3,6 +3,8 @@
 use std::io;
 
 use super::destination::PART_SUFFIX;
+use super::recipe::Recipe;
+use super::tiers;
 use super::transaction::{OldText, Transaction};
 use crate::limits::MAX_MANIFEST_BYTES;
 use crate::shard::format::{Manifest, file};
@@ -22,7 +24,8 @@ pub(super) fn part_file_name(key: &str) -> Result<String> {
 }
 
 /// Publishes the parts that [`Builder::part`](crate::Builder::part) built as one index, with their
-/// documents in the order of `keys`. The index's recipe is theirs, joined in that order.
+/// documents in the order of `keys`. The index's recipe has all their notes, and of those with one
+/// key the last.
 ///
 /// Nothing is published unless every part is there, with its shards, and was built with `options`.
 ///
@@ -59,11 +62,10 @@ pub fn commit_parts(
             "the first part continues a document, but no part comes before it",
         ));
     }
-    let recipes =
-        recipes.iter().map(|recipe| recipe.read(&*storage)).collect::<Result<Vec<_>>>()?;
+    let recipe = Recipe::read(&*storage, &recipes, b"")?.detached();
     shards.iter().for_each(|shard| transaction.reuse(&shard.id.file_name()));
-    let recipe = (!recipes.is_empty()).then(|| transaction.write_recipe(&recipes.concat()));
-    let manifest = Manifest::new(options.index, recipe.transpose()?, shards);
+    let mut manifest = Manifest::new(options.index, recipe.write(&mut transaction, true)?, shards);
+    manifest.shard_size = tiers::limit(options.shard_size, &manifest.shards);
     let summary = transaction.commit(&manifest, OldText::Dropped)?;
     Ok(BuildSummary { documents_added: summary.documents, ..summary })
 }

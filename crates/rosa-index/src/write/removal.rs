@@ -1,15 +1,15 @@
-//! Takes documents out of an index, by rebuilding the shards that hold them.
+//! Takes documents out of an index.
 
 use std::ops::Range;
 
-use super::sharder::Sharder;
+use crate::shard::format::{Numbering, PieceSet};
 use crate::storage::Location;
 use crate::{BuildOptions, BuildSummary, Builder, DocumentNames, Result};
 
 /// Removes the documents that have some names, in one step. Later documents' ids close up.
 ///
-/// Only the shards that hold them are rebuilt. The old files are deleted at once, whatever the
-/// storage's grace period.
+/// The shards that hold them are rebuilt, unless that is [deferred](BuildOptions::defer). The old
+/// files are deleted at once, whatever the storage's grace period.
 ///
 /// ```
 /// use rosa_index::{BuildOptions, Builder, remove};
@@ -30,11 +30,8 @@ pub fn remove(
     documents: impl Into<DocumentNames>,
     options: &BuildOptions,
 ) -> Result<BuildSummary> {
-    let index = index.into();
-    let location = index.0.location("");
     let mut builder = Builder::append(index, options.clone())?;
-    let chosen = documents.into().find(&location, |visit| builder.for_each_label(visit))?;
-    chosen.into_iter().try_for_each(|document| builder.remove_document(document))?;
+    builder.remove_named(documents)?;
     builder.finish()
 }
 
@@ -57,21 +54,14 @@ impl DocumentSet {
     pub fn among(&self, ids: Range<u64>) -> impl Iterator<Item = u64> {
         (ids.start..ids.end.min(64 * self.0.len() as u64)).filter(|&id| self.contains(id))
     }
-}
 
-impl Sharder {
-    /// Rebuilds the finished shards that hold any of `removed`, without them.
-    pub fn drop_documents(&mut self, removed: &DocumentSet) -> Result<()> {
-        let ids: Vec<_> = self.document_ids().collect();
-        for (entry, ids) in std::mem::take(&mut self.shards).into_iter().zip(ids) {
-            if removed.among(ids.clone()).next().is_none() {
-                self.shards.push(entry);
-                continue;
-            }
-            let options = self.options;
-            self.copy(&entry, &options, |piece| !removed.contains(ids.start + piece))?;
-            self.flush()?;
-        }
-        Ok(())
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The members' pieces in the shard that has this `numbering`.
+    pub fn pieces_in(&self, numbering: &Numbering) -> PieceSet {
+        let pieces = self.among(numbering.documents()).map(|id| numbering.piece_of(id));
+        pieces.map(|piece| piece..piece + 1).collect()
     }
 }

@@ -59,7 +59,8 @@ impl NameSearch<'_> {
     ///
     /// The earlier names are read once for each lot of new ones that fits in memory.
     pub fn repeats(&self, removed: &DocumentSet) -> Result<(DocumentSet, Option<Vec<u8>>)> {
-        let (sharder, ids) = (self.sharder, self.sharder.document_ids().collect::<Vec<_>>());
+        let sharder = self.sharder;
+        let ids: Vec<_> = sharder.numberings().iter().map(|it| it.documents()).collect();
         let (mut repeats, mut example) = (DocumentSet::default(), None);
         let mut last_with_name = HashMap::new();
         for number in self.old_shards..ids.len() {

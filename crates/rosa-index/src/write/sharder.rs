@@ -1,19 +1,25 @@
 //! Packs a stream of documents into shards, and writes each when it is full.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::budget::Budget;
 use super::pending::Size;
+use super::removal::DocumentSet;
+use super::tiers::Tiers;
 use super::transaction::{OldText, Transaction};
 use super::{Pending, shard_file};
 use crate::limits::{self, MAX_FIELDS_BYTES, MAX_NAME_BYTES};
 use crate::options::IndexOptions;
 use crate::shard::Shard;
 use crate::shard::format::recipe::RecipeEntry;
-use crate::shard::format::{Manifest, Settings, ShardEntry};
+use crate::shard::format::{
+    Manifest, NegativeEntry, Numbering, PieceSet, Settings, ShardEntry, numberings,
+};
 use crate::shard::text::for_each_chunk;
 use crate::shard::text::rule::Stretch;
 use crate::shard::workers::Workers;
+use crate::storage::ShardId;
 use crate::{BuildOptions, BuildSummary, Label, Result};
 
 pub(super) struct Sharder {
@@ -26,16 +32,20 @@ pub(super) struct Sharder {
     /// Whether the first pending piece goes on with the last document of the shard before.
     continues: bool,
     pub shards: Vec<ShardEntry>,
-    built: u64,
-    reused: u64,
+    pub negative: Vec<NegativeEntry>,
+    pub tiers: Tiers,
+    /// Whether a document is cut only if it is longer than a whole shard.
+    pub avoids_cuts: bool,
+    /// The shards that this writer has made, and whether it found each finished already.
+    made: HashMap<ShardId, bool>,
 }
 
 impl Sharder {
-    /// New shards are added after `shards`.
+    /// New shards are added after those of the `earlier` index.
     pub fn new(
         transaction: Transaction,
         options: &BuildOptions,
-        shards: Vec<ShardEntry>,
+        earlier: Option<&Manifest>,
     ) -> Result<Self> {
         let budget = Budget::new(options)?;
         let settings = Settings::new(&options.index);
@@ -47,31 +57,42 @@ impl Sharder {
             budget,
             pending: Pending::new()?,
             continues: false,
-            shards,
-            built: 0,
-            reused: 0,
+            shards: earlier.map(|earlier| earlier.shards.clone()).unwrap_or_default(),
+            negative: earlier.map(|earlier| earlier.negative.clone()).unwrap_or_default(),
+            tiers: Tiers::new(options.overrides.miniature),
+            avoids_cuts: false,
+            made: HashMap::new(),
         })
     }
 
-    /// Publishes all the shards.
-    pub fn commit(self, recipe: Option<RecipeEntry>, old_text: OldText) -> Result<BuildSummary> {
+    /// Publishes all the shards. Later changes join shards up to `shard_size`.
+    pub fn commit(
+        self,
+        recipe: Vec<RecipeEntry>,
+        shard_size: Option<u64>,
+        old_text: OldText,
+    ) -> Result<BuildSummary> {
         self.workers.check_cancelled()?;
-        let manifest = Manifest::new(self.options, recipe, self.shards);
-        let summary = self.transaction.commit(&manifest, old_text)?;
-        Ok(BuildSummary { shards_built: self.built, shards_reused: self.reused, ..summary })
+        let mut manifest = Manifest::new(self.options, recipe, self.shards);
+        (manifest.negative, manifest.shard_size) = (self.negative, shard_size);
+        let (mut made, mut summary) = (self.made, self.transaction.commit(&manifest, old_text)?);
+        for entry in manifest.all_shards() {
+            // A shard that is listed twice is built once, and then reused.
+            match made.get_mut(&entry.id).map(|is_reused| std::mem::replace(is_reused, true)) {
+                Some(true) => summary.shards_reused += 1,
+                Some(false) => summary.shards_built += 1,
+                None => {}
+            }
+        }
+        Ok(summary)
     }
 
-    /// For each finished shard and then for the pending one, the ids of the documents that it has
-    /// pieces of.
-    pub fn document_ids(&self) -> impl Iterator<Item = Range<u64>> {
-        let finished = self.shards.iter().map(|entry| (entry.pieces, entry.continues));
-        let pending = (self.pending.size().pieces, self.continues);
-        finished.chain([pending]).scan(0, |end: &mut u64, (pieces, continues)| {
-            // A part may start with more of a document that is not among its own.
-            let start = end.saturating_sub(continues.into());
-            *end = start + pieces;
-            Some(start..*end)
-        })
+    /// The numbering of each finished shard, and then of the pending one.
+    pub fn numberings(&self) -> Vec<Numbering> {
+        let mut all = numberings(&self.shards, &self.negative);
+        let pieces = self.pending.size().pieces;
+        all.push(Numbering::after(all.last(), pieces, self.continues, PieceSet::default()));
+        all
     }
 
     /// Visits the id and the label of each document that starts in the shards `numbers`. The pending
@@ -81,16 +102,15 @@ impl Sharder {
         numbers: Range<usize>,
         mut visit: impl FnMut(u64, Label),
     ) -> Result<()> {
-        for (number, ids) in self.document_ids().enumerate().take(numbers.end).skip(numbers.start) {
+        let numberings = self.numberings().into_iter().enumerate();
+        for (number, numbering) in numberings.take(numbers.end).skip(numbers.start) {
             self.workers.check_cancelled()?;
-            let entry = self.shards.get(number);
-            let continues = entry.map_or(self.continues, |entry| entry.continues);
             let mut visit_piece = |piece: u64, label: Label| {
-                if piece > 0 || !continues {
-                    visit(ids.start + piece, label);
+                if let Some(id) = numbering.document_starting_at(piece) {
+                    visit(id, label);
                 }
             };
-            match entry {
+            match self.shards.get(number) {
                 Some(entry) => {
                     let shard = Shard::open(&*self.transaction.storage, entry, &self.options)?;
                     shard.documents.for_each_label(&shard.units, visit_piece)?;
@@ -103,19 +123,35 @@ impl Sharder {
         Ok(())
     }
 
-    /// Takes in the pieces whose numbers `keep` accepts, of a shard that was built with `options`.
+    /// Visits the id, the label and each stretch of the text of `documents`, in the finished shards.
+    pub fn for_each_text(
+        &self,
+        documents: &DocumentSet,
+        mut visit: impl FnMut(u64, Label, &[u8]),
+    ) -> Result<()> {
+        for (entry, numbering) in self.shards.iter().zip(self.numberings()) {
+            let pieces = documents.pieces_in(&numbering);
+            if !pieces.is_empty() {
+                let shard = Shard::open(&*self.transaction.storage, entry, &self.options)?;
+                for_each_chunk(&shard, &pieces, |chunk, label| {
+                    visit(numbering.document_of(chunk.piece), label, chunk.bytes);
+                    self.workers.check_cancelled()
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in some `pieces` of a shard that was built with `options`.
     pub fn copy(
         &mut self,
         entry: &ShardEntry,
         options: &IndexOptions,
-        keep: impl Fn(u64) -> bool,
+        pieces: &PieceSet,
     ) -> Result<()> {
         let shard = Shard::open(&*self.transaction.storage, entry, options)?;
         shard.check_rebuildable()?;
-        for_each_chunk(&shard, 0..entry.pieces, |chunk, label| {
-            if !keep(chunk.piece) {
-                return Ok(());
-            }
+        for_each_chunk(&shard, pieces, |chunk, label| {
             match (chunk.is_first, chunk.piece == 0 && entry.continues) {
                 (true, true) => self.continue_document(label)?,
                 (true, false) => self.start_document(label)?,
@@ -190,7 +226,8 @@ impl Sharder {
     /// Moves the unfinished document to the next shard, or cuts it if that would waste over half of this one.
     fn overflow(&mut self) -> Result<()> {
         let (size, (label, text)) = (self.pending.size(), self.pending.last_piece());
-        let cut = size.pieces == 1 || text.len() as u64 > size.joined_bytes / 2;
+        let cut =
+            size.pieces == 1 || !self.avoids_cuts && text.len() as u64 > size.joined_bytes / 2;
         let mut next = Pending::new()?;
         next.start_piece(label)?;
         if !cut {
@@ -219,7 +256,7 @@ impl Sharder {
         self.workers.start_shard(text_bytes, held_bytes, &self.settings);
         self.transaction.reuse(&id.file_name());
         let finished = shard_file::find_finished(&*self.transaction.storage, id);
-        *(if finished.is_some() { &mut self.reused } else { &mut self.built }) += 1;
+        self.made.entry(id).or_insert(finished.is_some());
         let shard_file::FileSizes { file_bytes, resident_bytes, fence_keys } = match finished {
             Some(sizes) => sizes,
             None => {

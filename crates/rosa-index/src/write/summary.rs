@@ -36,6 +36,11 @@ pub struct BuildSummary {
     pub documents_added: u64,
     /// The documents that this change removed.
     pub documents_removed: u64,
+    /// The removed documents whose text is still in its files, from this change and earlier ones.
+    /// See [`BuildOptions::defer`](crate::BuildOptions::defer).
+    pub deferred_documents: u64,
+    /// The length of that text.
+    pub deferred_bytes: u64,
     /// The earlier documents that stay, and have the name of one that this change added. They are
     /// counted only under [`RepeatedNames::Count`](crate::RepeatedNames::Count).
     pub repeated_names: u64,
@@ -54,7 +59,9 @@ impl BuildSummary {
             text_bytes: manifest.text_bytes(),
             tokens: manifest.tokens(),
             total_bytes: manifest_bytes + manifest.listed_bytes(),
-            shards: manifest.shards.len() as u64,
+            shards: manifest.all_shards().count() as u64,
+            deferred_documents: manifest.deferred_documents(),
+            deferred_bytes: manifest.deferred_bytes(),
             ..Self::default()
         }
     }

@@ -47,6 +47,8 @@ pub(super) struct Transaction {
     sets_permissions: bool,
     /// Whether [`FIRST_BUILD_NAME`] has yet to be written.
     must_announce: bool,
+    /// Whether it has made any file.
+    has_written: bool,
     /// The shards of failed writers, apart from those that this one has reused so far.
     leftovers: HashSet<String>,
     /// What a new index stores beside its shards.
@@ -118,6 +120,7 @@ impl Transaction {
             permissions,
             sets_permissions: options.mode.is_some() || permissions != present,
             must_announce: occupant == Occupant::Nothing,
+            has_written: false,
             leftovers: HashSet::new(),
             tokenizer: options.tokenizer.clone(),
             _lock: None,
@@ -182,6 +185,7 @@ impl Transaction {
             self.write_file(FIRST_BUILD_NAME, &[])?;
             self.storage.sync()?;
         }
+        self.has_written = true;
         match &self.permissions {
             Some(permissions) => self.storage.create_with(permissions),
             None => self.storage.create(),
@@ -195,16 +199,15 @@ impl Transaction {
         file.rename(name)
     }
 
-    /// Writes a recipe's file, unless the index has it already.
-    pub fn write_recipe(&mut self, recipe: &[u8]) -> Result<RecipeEntry> {
-        let (entry, stored) = RecipeEntry::encode(recipe)?;
-        let is_listed = self.earlier.as_ref().is_some_and(|it| it.recipe.as_ref() == Some(&entry));
+    /// Writes a layer of the recipe, unless the index has it already.
+    pub fn write_recipe(&mut self, entry: &RecipeEntry, stored: &[u8]) -> Result<()> {
+        let is_listed = self.earlier.as_ref().is_some_and(|it| it.recipe.contains(entry));
         if !is_listed || entry.read_stored(&*self.storage).is_err() {
             self.make_room(entry.file_bytes);
-            let written = self.write_file(&entry.file, &stored);
+            let written = self.write_file(&entry.file, stored);
             written.map_err(|cause| Error::io(self.storage.location(&entry.file), cause))?;
         }
-        Ok(entry)
+        Ok(())
     }
 
     /// Returns the files that stay, with the cause.
@@ -237,7 +240,7 @@ impl Transaction {
 
     /// Chooses the shards among the `unlisted` files that stay for now, and writes them down.
     fn retire(&mut self, unlisted: &[&String]) -> Result<Retired> {
-        let shards = self.earlier.iter().flat_map(|earlier| &earlier.shards);
+        let shards = self.earlier.iter().flat_map(Manifest::all_shards);
         let published = shards.map(|shard| shard.id.file_name()).collect();
         let earlier = self.retired(unlisted)?;
         let retired = earlier.after_change(&*self.storage, unlisted, &published);
@@ -306,7 +309,12 @@ impl Transaction {
             OldText::AllKept => self.retire(&stale)?,
             OldText::Dropped => Retired::default(),
         };
-        let manifest_bytes = self.write_manifest(manifest, MANIFEST_NAME)?;
+        // A sync that finds nothing to do must not make readers look again.
+        let is_idle = !is_new && !self.has_written && !self.sets_permissions;
+        let manifest_bytes = match is_idle && self.earlier.as_ref() == Some(manifest) {
+            true => manifest.encode().map_or(0, |bytes| bytes.len() as u64),
+            false => self.write_manifest(manifest, MANIFEST_NAME)?,
+        };
         stale.retain(|name| !retired.keeps(name));
         let mut leftovers = self.delete(stale.iter().copied());
         if !stale.is_empty()

@@ -7,7 +7,7 @@ use rosa_bits::{WordReader, WordWriter};
 use crate::shard::Shard;
 use crate::shard::body::{self, Body, BodyJob, BodyWords};
 use crate::shard::format::file::{self, DIRECTORY_PART};
-use crate::shard::format::{Manifest, ShardEntry};
+use crate::shard::format::{Manifest, NegativeEntry, PieceSet, ShardEntry};
 use crate::shard::text::{JoinedText, for_each_chunk, lookup};
 use crate::shard::workers::{MemoryPlan, Workers};
 use crate::storage::{Location, MANIFEST_NAME, Storage};
@@ -126,7 +126,7 @@ fn check_index(
     let mut workers = options.workers(plan, &*storage)?;
     let mut problems = Vec::new();
     let mut last_name = None;
-    for entry in &manifest.shards {
+    for entry in manifest.all_shards() {
         workers.check_cancelled()?;
         let name_before = last_name.take().filter(|_| entry.continues);
         let opened = Shard::open(&*storage, entry, &manifest.options);
@@ -149,12 +149,41 @@ fn check_index(
             Err(fault) => problems.push(fault),
         }
     }
+    if depth == VerifyDepth::Deep && problems.is_empty() {
+        let check = |entry| check_negative(entry, &manifest, &*storage).err();
+        problems.extend(manifest.negative.iter().filter_map(check));
+    }
     problems.extend(manifest.recipe.iter().filter_map(|it| it.read_stored(&*storage).err()));
     let tokenizer = manifest.options.rule.tokenizer();
     problems
         .extend(tokenizer.and_then(|entry| crate::Tokenizer::stored(&storage, entry).json().err()));
     let total_bytes = manifest_bytes + manifest.listed_bytes();
-    Ok(Verification { problems, shards: manifest.shards.len() as u64, total_bytes })
+    Ok(Verification { problems, shards: manifest.all_shards().count() as u64, total_bytes })
+}
+
+/// Checks that a negative shard has the text of just the pieces that the manifest says it removes.
+fn check_negative(entry: &NegativeEntry, manifest: &Manifest, storage: &dyn Storage) -> Result<()> {
+    let hash_into = |hasher: &mut blake3::Hasher, shard: &ShardEntry, pieces: &PieceSet| {
+        let shard = Shard::open(storage, shard, &manifest.options)?;
+        for_each_chunk(&shard, pieces, |chunk, _| {
+            if chunk.is_first {
+                let positions = shard.documents.piece(chunk.piece);
+                hasher.update(&(positions.end - positions.start).to_le_bytes());
+            }
+            hasher.update(chunk.bytes);
+            Ok(())
+        })
+    };
+    let (mut held, mut dead) = (blake3::Hasher::new(), blake3::Hasher::new());
+    hash_into(&mut held, &entry.shard, &(0..entry.shard.pieces).into())?;
+    for (&number, pieces) in &entry.removes {
+        hash_into(&mut dead, &manifest.shards[number], pieces)?;
+    }
+    let cause = "a negative shard does not have the text that it removes";
+    match held.finalize() == dead.finalize() {
+        true => Ok(()),
+        false => Err(Error::damaged(&storage.location(MANIFEST_NAME), "manifest", cause)),
+    }
 }
 
 fn check_budget(plan: MemoryPlan, manifest: &Manifest, storage: &dyn Storage) -> Result<()> {
@@ -164,7 +193,7 @@ fn check_budget(plan: MemoryPlan, manifest: &Manifest, storage: &dyn Storage) ->
     let is_too_long = |entry: &&ShardEntry| {
         joined(entry) > plan.capacity() && Shard::open(storage, entry, &manifest.options).is_ok()
     };
-    match manifest.shards.iter().filter(is_too_long).map(joined).max() {
+    match manifest.all_shards().filter(is_too_long).map(joined).max() {
         Some(longest) => {
             Err(Error::BudgetTooSmall { given: plan.budget, least: plan.budget_for(longest) })
         }
@@ -216,7 +245,7 @@ fn read_checked_text(
 ) -> Result<(JoinedText, [Vec<u8>; 2])> {
     shard.check_rebuildable()?;
     let mut pending = Pending::new()?;
-    for_each_chunk(shard, 0..entry.pieces, |chunk, label| {
+    for_each_chunk(shard, &(0..entry.pieces).into(), |chunk, label| {
         workers.check_cancelled()?;
         if chunk.is_first {
             pending.start_piece(Label { fields: None, ..label })?;

@@ -3,6 +3,7 @@
 mod answers;
 mod budgeted;
 mod builds;
+mod changing;
 mod checks;
 mod converting;
 mod counted;

@@ -76,7 +76,9 @@ fn origins_and_the_recipe_last_through_every_change() {
     ];
     let storage = Arc::new(MemoryStorage::new());
     let mut builder = Builder::with_storage(storage.clone(), options.clone()).unwrap();
-    builder.set_recipe(b"notes".to_vec());
+    let (mut recipe, note) = (builder.recipe().unwrap(), rosa_index::Note::new("notes"));
+    recipe.insert(b"key", note.clone());
+    builder.set_recipe(recipe);
     for (number, origin) in origins.into_iter().enumerate() {
         builder.start_file(origin).unwrap();
         builder.add_document(number.to_string(), "text ".repeat(number)).unwrap();
@@ -94,7 +96,10 @@ fn origins_and_the_recipe_last_through_every_change() {
     };
     index.for_each_label(check).unwrap();
     assert_eq!(labels, origins.len());
-    assert_eq!(Builder::append(storage, options).unwrap().recipe().unwrap().unwrap(), b"notes");
+    assert_eq!(
+        Builder::append(storage, options).unwrap().recipe().unwrap().get(b"key"),
+        Some(&note)
+    );
 }
 
 #[test]

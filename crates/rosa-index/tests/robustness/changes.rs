@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use rosa_index::storage::{MANIFEST_NAME, Storage};
-use rosa_index::{BuildOptions, BuildSummary, Builder, Origin, Profile, Result, commit_parts};
+use rosa_index::{
+    BuildOptions, BuildSummary, Builder, Note, Origin, Profile, Recipe, Result, commit_parts,
+};
 
 use crate::support::folder::{self, Folder, fill};
 use crate::support::{exam::Exam, samples::Document};
@@ -35,14 +37,20 @@ fn revised() -> Vec<Document> {
     documents
 }
 
+pub fn without_the_tail() -> Vec<Document> {
+    samples::documents()[..4].to_vec()
+}
+
 impl Change {
-    pub fn all() -> [Self; 8] {
+    pub fn all() -> [Self; 10] {
         [
             Self::build,
             Self::rebuild,
             Self::append,
             Self::replace,
             Self::remove,
+            Self::defer,
+            Self::join,
             Self::merge,
             Self::convert,
             Self::commit_parts,
@@ -73,7 +81,9 @@ impl Change {
         Self::new(Some(&samples::documents()), &revised(), |storage, options| {
             let mut builder = Builder::append(storage, options)?;
             builder.remove_document(4)?;
-            builder.set_recipe(b"how the sequel was read".to_vec());
+            let mut recipe = builder.recipe()?;
+            recipe.insert(b"sequel", Note::new("how it was read").about("books/sequel"));
+            builder.set_recipe(recipe);
             builder.start_file(Origin::new(b"books/sequel").in_folder(6))?;
             fill(builder, &revised()[4..])
         })
@@ -85,6 +95,29 @@ impl Change {
         kept.retain(|(name, _)| name != b"notes/tide");
         Self::new(Some(&samples::documents()), &kept, |storage, options| {
             rosa_index::remove(storage, &["notes/tide"], &options)
+        })
+    }
+
+    /// Leaves a dead piece, and writes a negative shard and a recipe.
+    pub fn defer() -> Self {
+        Self::new(Some(&samples::documents()), &without_the_tail(), |storage, options| {
+            let (mut builder, mut recipe) =
+                (Builder::append(storage, options.defer(true))?, Recipe::default());
+            builder.remove_name("tail");
+            recipe.insert(b"tail", Note::new("why it went"));
+            builder.set_recipe(recipe);
+            builder.finish()
+        })
+    }
+
+    /// Adds a shard that takes in the one before it, so that one of its files is never listed.
+    pub fn join() -> Self {
+        let after = [samples::documents(), vec![samples::document("more", samples::prose(6, 60))]];
+        Self::new(Some(&after[0]), &after.concat(), |storage, options| {
+            fill(
+                Builder::append(storage, options)?,
+                &[samples::document("more", samples::prose(6, 60))],
+            )
         })
     }
 

@@ -95,4 +95,15 @@ macro_rules! for_each_change {
     };
 }
 
-for_each_change!(build, rebuild, append, replace, remove, merge, convert, commit_parts);
+for_each_change!(
+    build,
+    rebuild,
+    append,
+    replace,
+    remove,
+    defer,
+    join,
+    merge,
+    convert,
+    commit_parts
+);

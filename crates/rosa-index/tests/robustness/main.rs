@@ -3,6 +3,7 @@
 mod changes;
 mod crashes;
 mod damage;
+mod deferred;
 mod disk;
 mod error_kinds;
 mod fields;

@@ -74,14 +74,26 @@ class Index:
             "map": map,
         }
         self._reader = Reader(location, {"cache": cache, "environment": variables, **memory})
-        self._arguments = {
+        self._arguments: dict[str, Any] | None = {
             **memory,
-            "path_or_url": location if is_url(location) else _absolute(location),
+            "path_or_url": self._portable(location),
             "cache": None if cache is None else _absolute(cache),
             "storage_options": None if storage_options is None else dict(storage_options),
         }
 
+    @staticmethod
+    def _portable(location: str) -> str:
+        return location if is_url(location) else _absolute(location)
+
+    @classmethod
+    def _of(cls, reader: Reader, arguments: dict[str, Any] | None) -> Index:
+        index = cls.__new__(cls)
+        index._reader, index._arguments = reader, arguments
+        return index
+
     def __getstate__(self) -> dict[str, Any]:
+        if self._arguments is None:
+            raise TypeError("an index in memory cannot be pickled")
         # Caches such as that of `datasets.map` go by the pickle, so it must change with the index.
         return {**self._arguments, "version": self._reader.fingerprint()}
 
@@ -100,7 +112,7 @@ class Index:
         return self._reader.count(pattern) > 0
 
     def reload(self) -> bool:
-        """Pick up `add`, `remove` and `merge`, and tell whether anything changed.
+        """Pick up the changes since it was opened, and tell whether anything changed.
 
         Shards that did not change stay open. Running iterators keep the state that they have.
         """

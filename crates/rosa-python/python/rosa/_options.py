@@ -25,7 +25,11 @@ class ChangeOptions(StorageOptions, total=False):
     progress: ProgressOption
 
 
-class NewIndexOptions(ChangeOptions, total=False):
+class RemoveOptions(ChangeOptions, total=False):
+    defer: bool
+
+
+class ShapeOptions(ChangeOptions, total=False):
     profile: Literal["fast", "balanced", "small", "tiny"]
     block_size: int
     sample_gap: int
@@ -36,8 +40,15 @@ class NewIndexOptions(ChangeOptions, total=False):
     normalize: bool
     tokens: bool
     tokenizer: Path | None
-    force: bool
     mode: int | None
+
+
+class NewIndexOptions(ShapeOptions, total=False):
+    force: bool
+
+
+class BuilderOptions(ShapeOptions, total=False):
+    defer: bool
 
 
 class InputOptions(TypedDict, total=False):
@@ -79,7 +90,11 @@ class RecordOptions(InputOptions, total=False):
     keep_all: bool
 
 
-class AddOptions(ChangeOptions, RecordOptions, total=False):
+class SyncOptions(RemoveOptions, RecordOptions, total=False):
+    force: bool
+
+
+class AddOptions(RemoveOptions, RecordOptions, total=False):
     replace: bool
     append: bool
     replace_by_name: bool

@@ -130,6 +130,8 @@ class Summary:
     `left_out` the files and folders that were not read, and `damaged_files` what `skip_damaged`
     skipped. After `build` and `add`, `fold_case` says whether the index ignores letter case.
     `shards_retired` counts the replaced shards that are kept for readers that are still open.
+    `deferred_documents` and `deferred_bytes` count what was removed with `defer` and is still in
+    the files. `sync` counts the files that it has added, changed and removed.
     """
 
     documents: int
@@ -143,3 +145,17 @@ class Summary:
     damaged_files: int = 0
     fold_case: bool | None = field(default=None, compare=False)
     shards_retired: int = 0
+    deferred_documents: int = 0
+    deferred_bytes: int = 0
+    files_added: int = 0
+    files_changed: int = 0
+    files_removed: int = 0
+
+
+@dataclass(frozen=True)
+class FileChanges:
+    """The files that `sync` would add, change and remove."""
+
+    added: list[str]
+    changed: list[str]
+    removed: list[str]

@@ -41,7 +41,8 @@ fn field(served: &Served, query: &str, key: &str) -> String {
 fn after_an_addition_a_cursor_keeps_its_state() {
     let served = reloading_every(Duration::from_millis(10));
     let cursor = field(&served, "search?pattern=sells&limit=1", "cursor");
-    fill(Builder::append(served.path(), BuildOptions::new()).unwrap(), &[("new", b"sells")]);
+    let apart = BuildOptions::new().shard_size(5);
+    fill(Builder::append(served.path(), apart).unwrap(), &[("new", b"sells")]);
     wait_for_count(&served, "sells", 4);
     let rest = served.get(&format!("/api/search?pattern=sells&cursor={cursor}")).ok();
     assert_eq!(column(&rest["hits"], "name"), json!(["poems/shore.txt", "shop.md"]));

@@ -6,7 +6,7 @@ use crate::error::lossy;
 use crate::index::PlacedShard;
 use crate::shard::Selection;
 use crate::storage::reads::{run, together};
-use crate::{Error, Index, Label, Result};
+use crate::{Error, Index, Label, Result, Scope};
 
 /// How many of the files that hold a name an error lists.
 const LISTED_HOLDERS: usize = 10;
@@ -42,6 +42,7 @@ pub struct DocumentNames {
     all: bool,
     pub(super) has_list: bool,
     ignores_missing: bool,
+    scope: Option<Scope>,
     printer: Option<Printer>,
 }
 
@@ -71,6 +72,12 @@ impl DocumentNames {
         Self { file: Some(file.as_ref().to_vec()), ..self }
     }
 
+    /// Only those in `scope`. With no names, takes all the documents there. A scope that covers the
+    /// whole index chooses nothing by itself.
+    pub fn within(self, scope: Scope) -> Self {
+        Self { scope: (!scope.is_everything()).then_some(scope), ..self }
+    }
+
     /// Takes a name from every file that holds it. With a [`file`](Self::file) and no names, takes
     /// all the documents of that file.
     pub fn all(self, all: bool) -> Self {
@@ -83,8 +90,18 @@ impl DocumentNames {
         Self { printer: Some(printer), ..self }
     }
 
+    /// The file of which all documents are chosen, if that is the choice.
+    pub(crate) fn whole_file(&self) -> Option<&[u8]> {
+        self.file.as_deref().filter(|_| self.has_no_names() && self.all && self.scope.is_none())
+    }
+
+    /// An empty list of names must not turn into a whole file or scope.
+    fn has_no_names(&self) -> bool {
+        self.names.is_empty() && !self.has_list
+    }
+
     /// The ids of the chosen documents, among those that `for_each_label` visits.
-    pub(crate) fn find(
+    fn find(
         &self,
         location: &str,
         for_each_label: impl FnOnce(&mut dyn FnMut(u64, Label)) -> Result<()>,
@@ -96,7 +113,8 @@ impl DocumentNames {
             let Some(file) = &self.file else { return true };
             paths.any(|path| path == file || printed(path).as_ref() == Some(file))
         };
-        let takes_whole_file = self.takes_whole_file();
+        let takes_whole_file = self.whole_file().is_some();
+        let takes_all = takes_whole_file || self.has_no_names() && self.scope.is_some();
         // For each entry as it was given, the files and exact names of the documents that it fits.
         let places: HashMap<_, usize> = self.names.iter().map(Self::key).zip(0..).collect();
         let mut holders = vec![BTreeSet::new(); self.names.len()];
@@ -108,7 +126,7 @@ impl DocumentNames {
             let in_own_file = own_file.map(|file| (label.name, Some(file)));
             let keys =
                 [Some((label.name, None)), printed.as_deref().map(|it| (it, None)), in_own_file];
-            let mut is_named = takes_whole_file;
+            let mut is_named = takes_all;
             for &place in keys.into_iter().flatten().filter_map(|key| places.get(&key)) {
                 is_named = true;
                 if holders[place].len() <= LISTED_HOLDERS && is_in_file(label) {
@@ -147,18 +165,14 @@ impl DocumentNames {
 
     /// Every chosen document has one of these as its name, file or archive, unless this is `None`.
     fn exact_keys(&self) -> Option<Vec<&[u8]>> {
-        let file = self.file.iter().filter(|_| self.takes_whole_file());
-        let keys = self.names.iter().map(|(name, _)| name).chain(file).map(Vec::as_slice);
-        (!self.has_escapes()).then(|| keys.collect())
+        let file = self.whole_file();
+        let keys = self.names.iter().map(|(name, _)| &name[..]).chain(file);
+        let takes_scope = self.has_no_names() && self.scope.is_some();
+        (!self.has_escapes() && !takes_scope).then(|| keys.collect())
     }
 
     fn key((name, file): &(Vec<u8>, Option<Vec<u8>>)) -> (&[u8], Option<&[u8]>) {
         (name, file.as_deref())
-    }
-
-    /// An empty list must not turn into a whole file.
-    fn takes_whole_file(&self) -> bool {
-        self.names.is_empty() && !self.has_list && self.file.is_some() && self.all
     }
 }
 
@@ -190,9 +204,17 @@ impl Index {
     /// files hold one, or if a read fails.
     pub fn named(&self, documents: impl Into<DocumentNames>) -> Result<Vec<u64>> {
         let names = documents.into();
-        names.find(&self.state.location, |visit| match names.exact_keys() {
-            Some(keys) => self.visit_candidates(&keys, visit),
-            None => self.for_each_label(visit),
+        let selected = names.scope.as_ref().map(|scope| self.selected(scope)).transpose()?;
+        names.find(&self.state.location, |visit| {
+            let mut visit_selected = |id: u64, label: Label| {
+                if selected.as_ref().is_none_or(|selected| selected.binary_search(&id).is_ok()) {
+                    visit(id, label);
+                }
+            };
+            match names.exact_keys() {
+                Some(keys) => self.visit_candidates(&keys, &mut visit_selected),
+                None => self.for_each_label(visit_selected),
+            }
         })
     }
 

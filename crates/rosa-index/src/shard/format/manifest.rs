@@ -5,7 +5,6 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::negative::{self, NegativeEntry, dead_pieces};
-use super::numbering::Numbering;
 use super::recipe::{RecipeEntry, is_recipe_name};
 use super::version::FORMAT_VERSION;
 use crate::limits::MAX_MANIFEST_BYTES;
@@ -47,25 +46,26 @@ pub(crate) struct Manifest {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     needs: Vec<String>,
     pub options: IndexOptions,
+    /// The most text that a change joins in one shard without being asked to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub recipe: Option<RecipeEntry>,
+    pub shard_size: Option<u64>,
+    /// The layers of the recipe.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub recipe: Vec<RecipeEntry>,
     pub shards: Vec<ShardEntry>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub negative: Vec<NegativeEntry>,
 }
 
 impl Manifest {
-    pub fn new(
-        options: IndexOptions,
-        recipe: Option<RecipeEntry>,
-        shards: Vec<ShardEntry>,
-    ) -> Self {
+    pub fn new(options: IndexOptions, recipe: Vec<RecipeEntry>, shards: Vec<ShardEntry>) -> Self {
         let (format, format_version) = ("rosa-index".into(), FORMAT_VERSION);
         Self {
             format,
             format_version,
             needs: Vec::new(),
             options,
+            shard_size: None,
             recipe,
             shards,
             negative: Vec::new(),
@@ -133,7 +133,7 @@ impl Manifest {
         if let Some(feature) = manifest.needs.first().cloned() {
             return Err(Error::UnknownFeature { location: location.into(), feature });
         }
-        if manifest.recipe.as_ref().is_some_and(|recipe| !is_recipe_name(&recipe.file)) {
+        if manifest.recipe.iter().any(|recipe| !is_recipe_name(&recipe.file)) {
             return Err(Error::damaged(location, PART, "its recipe has no such name"));
         }
         manifest.options.check().map_err(|cause| Error::damaged(location, PART, cause))?;
@@ -180,16 +180,6 @@ impl Manifest {
         self.shards.iter().chain(self.negative.iter().map(|entry| &entry.shard))
     }
 
-    /// The numbering of each shard.
-    pub fn numberings(&self) -> Vec<Numbering> {
-        let mut all = Vec::new();
-        for (shard, dead) in self.shards.iter().zip(dead_pieces(&self.negative, self.shards.len()))
-        {
-            all.push(Numbering::after(all.last(), shard.pieces, shard.continues, dead));
-        }
-        all
-    }
-
     /// The files that it lists.
     pub fn file_names(&self) -> impl Iterator<Item = String> {
         let recipe = self.recipe.iter().map(|recipe| recipe.file.clone());
@@ -202,7 +192,7 @@ impl Manifest {
     }
 
     pub fn recipe_bytes(&self) -> u64 {
-        self.recipe.as_ref().map_or(0, |recipe| recipe.file_bytes)
+        self.recipe.iter().map(|layer| layer.file_bytes).fold(0, u64::saturating_add)
     }
 
     /// A shard's id covers its text, labels and settings.

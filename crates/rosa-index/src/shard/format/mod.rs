@@ -11,6 +11,8 @@ mod settings;
 mod version;
 
 pub(crate) use manifest::{Manifest, ShardEntry};
+pub(crate) use negative::{NegativeEntry, numberings};
 pub(crate) use numbering::Numbering;
+pub(crate) use piece_set::PieceSet;
 pub(crate) use settings::{Settings, TextSettings, read_setting};
 pub use version::FORMAT_VERSION;

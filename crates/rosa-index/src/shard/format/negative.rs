@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::manifest::ShardEntry;
+use super::numbering::Numbering;
 use super::piece_set::PieceSet;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,8 +26,17 @@ pub(crate) struct NegativeEntry {
     pub removes: BTreeMap<usize, PieceSet>,
 }
 
+/// The numbering of each of `shards`.
+pub(crate) fn numberings(shards: &[ShardEntry], negative: &[NegativeEntry]) -> Vec<Numbering> {
+    let mut all = Vec::new();
+    for (shard, dead) in shards.iter().zip(dead_pieces(negative, shards.len())) {
+        all.push(Numbering::after(all.last(), shard.pieces, shard.continues, dead));
+    }
+    all
+}
+
 /// The dead pieces of each of so many shards.
-pub(crate) fn dead_pieces(negative: &[NegativeEntry], shards: usize) -> Vec<PieceSet> {
+pub(super) fn dead_pieces(negative: &[NegativeEntry], shards: usize) -> Vec<PieceSet> {
     let mut runs = vec![Vec::new(); shards];
     for (&number, pieces) in negative.iter().flat_map(|entry| &entry.removes) {
         runs[number].extend(pieces.runs());

@@ -67,6 +67,12 @@ impl PieceSet {
     }
 }
 
+impl From<Range<u64>> for PieceSet {
+    fn from(run: Range<u64>) -> Self {
+        Self::from_iter([run])
+    }
+}
+
 /// The runs may come in any order, and may overlap.
 impl FromIterator<Range<u64>> for PieceSet {
     fn from_iter<I: IntoIterator<Item = Range<u64>>>(runs: I) -> Self {

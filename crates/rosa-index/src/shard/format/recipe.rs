@@ -1,4 +1,4 @@
-//! The file in which a writer notes how the documents were read. No query needs it.
+//! A file with one layer of the recipe, in which a writer notes how the documents were read.
 //!
 //! It is named by a hash of its bytes, and the manifest names it. So it changes in the same step as
 //! the shards do, and the name is its checksum.
@@ -14,7 +14,7 @@ const SUFFIX: &str = ".recipe";
 const HASH_DIGITS: usize = 32;
 const PART: &str = "recipe";
 
-/// The manifest's entry for the recipe.
+/// The manifest's entry for a layer of the recipe.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct RecipeEntry {
     pub file: String,
@@ -53,18 +53,5 @@ impl RecipeEntry {
             Ok(stored) if Self::of(&stored) == *self => Ok(stored),
             Ok(_) => Err(Error::damaged(&location, PART, "wrong checksum")),
         }
-    }
-
-    /// Decodes only as much as is read.
-    pub fn open(&self, storage: &dyn Storage) -> Result<impl io::BufRead + use<>> {
-        let decoder = zstd::Decoder::with_buffer(io::Cursor::new(self.read_stored(storage)?));
-        Ok(io::BufReader::new(
-            decoder.map_err(|cause| Error::io(storage.location(&self.file), cause))?,
-        ))
-    }
-
-    pub fn read(&self, storage: &dyn Storage) -> Result<Vec<u8>> {
-        zstd::decode_all(&self.read_stored(storage)?[..])
-            .map_err(|cause| Error::damaged(&storage.location(&self.file), PART, cause))
     }
 }

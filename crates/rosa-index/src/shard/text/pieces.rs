@@ -6,9 +6,12 @@ use super::container::Container;
 use super::labels::{Label, LabelPage};
 use crate::Result;
 use crate::shard::Selection;
+use crate::shard::format::PieceSet;
 use crate::storage::reads::{Reads, run};
 
 const READ_BYTES: u64 = 1 << 20;
+/// Up to this much unwanted text is read, to spare the wanted pieces around it a read each.
+const SKIPPED_BYTES: u64 = 64 << 10;
 
 /// Reads ahead, so that short pieces share their reads.
 pub(crate) struct PieceCursor {
@@ -57,25 +60,38 @@ impl PieceCursor {
 /// has the fields, if the piece has any.
 pub(crate) fn for_each_chunk(
     shard: &Container,
-    pieces: Range<u64>,
+    pieces: &PieceSet,
     mut visit: impl FnMut(PieceChunk, Label) -> Result<()>,
 ) -> Result<()> {
     let (documents, reads) = (&shard.documents, Reads::default());
-    let (mut cursor, mut labels) = (PieceCursor::new(pieces.clone()), LabelPage::default());
+    let (mut held_page, mut labels) = (None, LabelPage::default());
     let (mut fields, mut first_with_fields) = (Vec::new(), 0);
-    while let Some(chunk) = cursor.next(shard, &reads)? {
-        let (page, place) = documents.page_of(chunk.piece);
-        if chunk.is_first && (place == 0 || chunk.piece == pieces.start) {
-            labels = run(documents.read_page(page, &shard.units, &reads))?;
-            if let Some(table) = &shard.fields {
-                let page_end = (page + 1) * shard.settings.names_per_page;
-                let selection = Selection::of(chunk.piece..page_end.min(pieces.end));
-                fields = run(table.objects(&selection, &shard.units, &reads))?;
-                first_with_fields = chunk.piece;
-            }
+    let mut runs = pieces.runs().peekable();
+    while let Some(mut span) = runs.next() {
+        let is_near = |end: u64, next: &Range<u64>| {
+            documents.piece(next.start).start <= documents.piece(end).start + SKIPPED_BYTES
+        };
+        while let Some(next) = runs.next_if(|next| is_near(span.end, next)) {
+            span.end = next.end;
         }
-        let own = fields.get((chunk.piece - first_with_fields) as usize).map(String::as_str);
-        visit(chunk, Label { fields: own.filter(|&own| own != "{}"), ..labels.get(place) })?;
+        let mut cursor = PieceCursor::new(span);
+        while let Some(chunk) = cursor.next(shard, &reads)? {
+            if !pieces.contains(chunk.piece) {
+                continue;
+            }
+            let (page, place) = documents.page_of(chunk.piece);
+            if held_page.replace(page) != Some(page) {
+                labels = run(documents.read_page(page, &shard.units, &reads))?;
+                if let Some(table) = &shard.fields {
+                    let page_end = (page + 1) * shard.settings.names_per_page;
+                    let selection = Selection::of(chunk.piece..page_end.min(documents.pieces()));
+                    fields = run(table.objects(&selection, &shard.units, &reads))?;
+                    first_with_fields = chunk.piece;
+                }
+            }
+            let own = fields.get((chunk.piece - first_with_fields) as usize).map(String::as_str);
+            visit(chunk, Label { fields: own.filter(|&own| own != "{}"), ..labels.get(place) })?;
+        }
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! What only a caller of the library sees. The tests of `rosa-cli` cover the rest.
 
+mod keeping_up;
+
 use std::fs;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};

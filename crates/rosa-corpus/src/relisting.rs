@@ -1,0 +1,51 @@
+//! What a caller that has read some inputs before says, so that listing them again costs little.
+
+use std::{fmt, fs::Metadata, path::Path};
+
+type Test<'a> = &'a (dyn Fn(&Path, &Metadata) -> bool + Sync);
+
+/// How [`Corpus::discover_changed`](crate::Corpus::discover_changed) lists inputs again.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Input, Options, Relisting};
+///
+/// # let folder = tempfile::tempdir()?;
+/// std::fs::write(folder.path().join("old.txt"), "known")?;
+/// std::fs::write(folder.path().join("new.txt"), "news")?;
+/// let is_known = |path: &std::path::Path, _: &_| path.ends_with("old.txt");
+/// let (changed, known) =
+///     Corpus::discover_changed([Input::new(&folder)?], &Options::new(), Relisting::new(&is_known))?;
+/// assert_eq!((changed.sources().len(), known.len()), (1, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy)]
+#[must_use]
+pub struct Relisting<'a> {
+    pub(crate) is_known: Test<'a>,
+    pub(crate) threads: usize,
+    pub(crate) may_be_empty: bool,
+}
+
+impl<'a> Relisting<'a> {
+    /// `is_known` is given each file's [identity](crate::Source::path) and metadata, and says whether
+    /// the caller has it as it is now. Such a file is not opened.
+    pub fn new(is_known: Test<'a>) -> Self {
+        Self { is_known, threads: 1, may_be_empty: false }
+    }
+
+    /// Lists folders on so many threads. The default is the calling thread alone.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Makes it no error if a folder has no files.
+    pub fn may_be_empty(self, may_be_empty: bool) -> Self {
+        Self { may_be_empty, ..self }
+    }
+}
+
+impl fmt::Debug for Relisting<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Relisting").field("threads", &self.threads).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,223 @@
+//! Remembers what was removed of the files in the recipe, so that reading one again brings nothing back.
+//!
+//! A tombstone is a key in the recipe, made of hashes alone. It starts with the hash of the key of
+//! the file's note. What follows depends on what was removed:
+//!
+//! | Removed | Then comes the hash of | It keeps out |
+//! |---|---|---|
+//! | A plain file, or all of any file | Nothing | The file, whatever it holds later |
+//! | The same inside an archive | The member's path | That member |
+//! | A record | Its member's path, its id if it has one, and its text | As many such records as were removed |
+
+use std::collections::{HashMap, HashSet};
+
+use super::recipe::{Note, OWN_KEY, Recipe};
+use super::removal::DocumentSet;
+use super::sharder::Sharder;
+use crate::{Label, Result};
+
+const HASH_BYTES: usize = 16;
+
+impl Recipe {
+    /// Whether any document was removed of the file whose note has, or had, this key.
+    pub fn has_removals(&self, key: &[u8]) -> bool {
+        self.has_tombstones() && self.starting_with(&tombstone_of(key)).next().is_some()
+    }
+
+    /// Whether that whole file was removed. Its note went with it.
+    pub fn was_removed(&self, key: &[u8]) -> bool {
+        self.has_tombstones() && self.get(&tombstone_of(key)).is_some()
+    }
+
+    /// Lets the removed documents of that file come back.
+    pub fn forget_removals(&mut self, key: &[u8]) {
+        self.take_tombstones(key);
+    }
+
+    /// Makes the removals of one file hold for another, as after a move.
+    pub fn move_removals(&mut self, from: &[u8], to: &[u8]) {
+        for (ending, note) in self.take_tombstones(from) {
+            self.insert(&[tombstone_of(to), ending].concat(), note);
+        }
+    }
+
+    fn has_tombstones(&self) -> bool {
+        self.starting_with(&[OWN_KEY, b't']).next().is_some()
+    }
+
+    /// Takes out a file's tombstones, and returns their keys without the start that they share.
+    fn take_tombstones(&mut self, key: &[u8]) -> Vec<(Vec<u8>, Note)> {
+        let start = tombstone_of(key);
+        let own = |(key, note): (&[u8], &Note)| (key[start.len()..].to_vec(), note.clone());
+        let taken: Vec<_> = self.starting_with(&start).map(own).collect();
+        taken.iter().for_each(|(ending, _)| self.remove(&[&start[..], ending].concat()));
+        taken
+    }
+
+    /// The key of each file's note. Of several notes on one file, that with the last key counts.
+    fn keys_by_file(&self) -> HashMap<&[u8], &[u8]> {
+        let notes = self.notes(b"").filter(|(_, note)| !note.file.is_empty());
+        notes.map(|(key, note)| (&note.file[..], key)).collect()
+    }
+
+    /// The documents of the shards from `first_shard` on that tombstones keep out.
+    pub(super) fn kept_out(&self, sharder: &Sharder, first_shard: usize) -> Result<DocumentSet> {
+        let (mut unwanted, mut records) = (DocumentSet::default(), DocumentSet::default());
+        if !self.has_tombstones() {
+            return Ok(unwanted);
+        }
+        let keys = self.keys_by_file();
+        let key_of = |label: Label| keys.get(label.origin.outer_file()?).copied();
+        sharder.for_each_label(first_shard..usize::MAX, |id, label| {
+            match key_of(label).filter(|key| self.has_removals(key)) {
+                Some(key) if self.get(&tombstone_of_file(key, label)).is_some() => {
+                    unwanted.insert(id)
+                }
+                Some(_) => records.insert(id),
+                None => {}
+            }
+        })?;
+        let mut used = HashMap::new();
+        hash_records(sharder, &records, key_of, |id, tombstone| {
+            let Some(note) = self.get(&tombstone) else { return };
+            let used = used.entry(tombstone).or_insert(0);
+            if *used < note.earlier_documents {
+                *used += 1;
+                unwanted.insert(id);
+            }
+        })?;
+        Ok(unwanted)
+    }
+
+    /// Notes that the documents in `removed` go, and that those in `lasting` must not come back.
+    /// All of each of `whole_files` is among them.
+    pub(super) fn note_removals(
+        &mut self,
+        sharder: &Sharder,
+        removed: &DocumentSet,
+        lasting: &DocumentSet,
+        whole_files: &HashSet<Vec<u8>>,
+    ) -> Result<()> {
+        let has_versions = |(_, note): (_, &Note)| note.earlier_documents > 0;
+        if lasting.is_empty() && (removed.is_empty() || !self.notes(b"").any(has_versions)) {
+            return Ok(());
+        }
+        let keys = self.keys_by_file();
+        let key_of = |label: Label| keys.get(label.origin.outer_file()?).copied();
+        let (mut tombstones, mut records) = (Vec::new(), DocumentSet::default());
+        let (mut versions, mut gone_files) = (HashMap::<_, Versions>::new(), HashSet::new());
+        sharder.for_each_label(0..usize::MAX, |id, label| {
+            let Some((key, note)) = key_of(label).and_then(|key| Some((key, self.get(key)?)))
+            else {
+                return;
+            };
+            if note.earlier_documents > 0 {
+                let Versions { seen, removed: gone } = versions.entry(key.to_vec()).or_default();
+                *seen += 1;
+                // No later reading gives the documents of an earlier version.
+                if *seen <= note.earlier_documents {
+                    *gone += u64::from(removed.contains(id));
+                    return;
+                }
+            }
+            if !lasting.contains(id) {
+                return;
+            }
+            if whole_files.contains(&note.file) || is_file(label) && member(label).is_empty() {
+                tombstones.extend(gone_files.insert(note.file.clone()).then(|| tombstone_of(key)));
+            } else if is_file(label) || whole_files.contains(label.origin.path) {
+                tombstones.push(tombstone_of_file(key, label));
+                tombstones.dedup();
+            } else {
+                records.insert(id);
+            }
+        })?;
+        hash_records(sharder, &records, key_of, |_, tombstone| tombstones.push(tombstone))?;
+
+        for tombstone in tombstones {
+            let count = self.get(&tombstone).map_or(0, |note| note.earlier_documents);
+            self.insert(&tombstone, Note { earlier_documents: count + 1, ..Note::default() });
+        }
+        for (key, Versions { removed, .. }) in versions {
+            let mut note = self.get(&key).cloned().unwrap_or_default();
+            note.earlier_documents -= removed;
+            self.insert(&key, note);
+        }
+        let is_gone = |note: &Note| gone_files.contains(&note.file) && note.earlier_documents == 0;
+        let gone = self.notes(b"").filter(|(_, note)| is_gone(note));
+        let gone: Vec<_> = gone.map(|(key, _)| key.to_vec()).collect();
+        gone.iter().for_each(|key| self.remove(key));
+        Ok(())
+    }
+}
+
+/// A file's documents so far, and the removed ones among those of its earlier versions.
+#[derive(Default)]
+struct Versions {
+    seen: u64,
+    removed: u64,
+}
+
+/// Gives `visit` the id and the tombstone of each of `records`.
+fn hash_records<'a>(
+    sharder: &Sharder,
+    records: &DocumentSet,
+    key_of: impl Fn(Label) -> Option<&'a [u8]>,
+    mut visit: impl FnMut(u64, Vec<u8>),
+) -> Result<()> {
+    let mut open: Option<(u64, Vec<u8>, blake3::Hasher)> = None;
+    let mut close = |(id, start, hasher): (u64, Vec<u8>, blake3::Hasher)| {
+        visit(id, [&start, &hasher.finalize().as_bytes()[..HASH_BYTES]].concat());
+    };
+    sharder.for_each_text(records, |id, label, text| {
+        open.take_if(|(earlier, ..)| *earlier != id).into_iter().for_each(&mut close);
+        let (.., hasher) = open.get_or_insert_with(|| {
+            // A name such as `log.jsonl:7` changes when a line is put before it.
+            let name = if is_row(label) { &[] } else { label.name };
+            let mut hasher = blake3::Hasher::new_derive_key("rosa removed record");
+            for part in [member(label), name] {
+                hasher.update(&(part.len() as u64).to_le_bytes()).update(part);
+            }
+            (id, tombstone_of(key_of(label).unwrap_or_default()), hasher)
+        });
+        hasher.update(text);
+    })?;
+    open.into_iter().for_each(close);
+    Ok(())
+}
+
+fn hash(bytes: &[u8]) -> Vec<u8> {
+    blake3::hash(bytes).as_bytes()[..HASH_BYTES].to_vec()
+}
+
+fn tombstone_of(key: &[u8]) -> Vec<u8> {
+    [&[OWN_KEY, b't'], &hash(key)[..]].concat()
+}
+
+/// The tombstone of the file or the member that a document came from.
+fn tombstone_of_file(key: &[u8], label: Label) -> Vec<u8> {
+    match member(label) {
+        [] => tombstone_of(key),
+        member => [tombstone_of(key), hash(member)].concat(),
+    }
+}
+
+/// The part of the document's file that lies inside an archive.
+fn member<'a>(Label { origin, .. }: Label<'a>) -> &'a [u8] {
+    &origin.path[origin.path.len() - origin.member_bytes..]
+}
+
+fn last_part(path: &[u8]) -> &[u8] {
+    path.rsplit(|&byte| byte == b'/').next().unwrap_or(path)
+}
+
+/// Whether the document is named after its file, as a plain file's only one is.
+fn is_file(label: Label) -> bool {
+    last_part(label.name) == last_part(label.origin.path)
+}
+
+/// Whether the document's name is `FILE:ROW`.
+fn is_row(label: Label) -> bool {
+    let row = last_part(label.name).strip_prefix(last_part(label.origin.path));
+    matches!(row, Some([b':', digits @ ..]) if digits.iter().all(u8::is_ascii_digit))
+}
