@@ -196,6 +196,11 @@ impl Corpus {
         unused.unwrap_or_default()
     }
 
+    /// Whether an input is a folder or an archive, so that globs have files to choose among.
+    pub fn has_entries(&self) -> bool {
+        self.has_folder || self.sources.iter().any(|source| source.layout.is_archive())
+    }
+
     fn are_layouts_known(&self) -> bool {
         self.sources.iter().all(|source| source.size().is_some() && !source.layout.is_archive())
     }

@@ -116,6 +116,13 @@ pub enum Warning {
     },
 }
 
+impl Warning {
+    /// Whether it says that the option `name` applies to no file.
+    pub fn is_of_unused(&self, name: &str) -> bool {
+        matches!(self, Self::UnusedOption { option, .. } if *option == name)
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

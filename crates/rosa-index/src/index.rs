@@ -8,6 +8,7 @@ use crate::preload::Preloader;
 use crate::search::fields::EndHolders;
 use crate::shard::Shard;
 use crate::shard::format::{Manifest, Numbering};
+use crate::shard::text::original::Side;
 use crate::shard::text::rule::Rule;
 use crate::storage::Storage;
 use crate::storage::context::ActiveContext;
@@ -63,6 +64,8 @@ pub(crate) struct PlacedShard {
     pub numbering: Numbering,
     /// Where the first piece starts in its document.
     pub first_offset: u64,
+    /// The same in the original.
+    pub first_original_offset: u64,
     pub continues: bool,
     pub holders: EndHolders,
 }
@@ -75,15 +78,28 @@ impl Opened {
 }
 
 impl PlacedShard {
-    /// Where a piece starts in its document.
+    /// Where a piece starts in its document, in indexed bytes.
     pub fn offset_of(&self, piece: u64) -> u64 {
-        if piece == 0 { self.first_offset } else { 0 }
+        self.offset_on(Side::Indexed, piece)
     }
 
-    /// Where a piece ends in its document.
+    /// Where a piece ends in its document, in indexed bytes.
     pub fn end_of(&self, piece: u64) -> u64 {
-        let positions = self.shard.documents.piece(piece);
-        self.offset_of(piece) + (positions.end - positions.start)
+        self.end_on(Side::Indexed, piece)
+    }
+
+    #[inline]
+    pub fn offset_on(&self, side: Side, piece: u64) -> u64 {
+        match (piece, side) {
+            (0, Side::Indexed) => self.first_offset,
+            (0, Side::Original) => self.first_original_offset,
+            _ => 0,
+        }
+    }
+
+    pub fn end_on(&self, side: Side, piece: u64) -> u64 {
+        let positions = self.shard.starts(side).piece(piece);
+        self.offset_on(side, piece) + (positions.end - positions.start)
     }
 
     pub fn last_piece(&self) -> u64 {
@@ -139,7 +155,19 @@ impl Index {
         self.rule().normalization().is_some()
     }
 
-    /// `text` as this index would store it, which is unchanged unless it [normalises](Self::normalizes).
+    /// Whether it normalises, and also stores the text as it came. Offsets, lengths and text are
+    /// then those of that original.
+    pub fn keeps_original(&self) -> bool {
+        self.rule().keeps_original()
+    }
+
+    /// `text` as this index would show it if it were a document. That is the text itself, unless the
+    /// index normalises and has no original.
+    pub fn as_shown<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
+        if self.keeps_original() { text.into() } else { self.normalized(text) }
+    }
+
+    /// `text` as this index compares it, which is unchanged unless it [normalises](Self::normalizes).
     pub fn normalized<'a>(&self, text: &'a [u8]) -> Cow<'a, [u8]> {
         if self.normalizes() { self.rule().indexed(text) } else { text.into() }
     }

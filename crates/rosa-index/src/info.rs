@@ -79,7 +79,11 @@ pub struct Info {
     /// In an index of tokens, whether [it has a tokenizer](Index::has_tokenizer).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tokenizer: Option<bool>,
-    /// The version of Unicode by which that was done.
+    /// If it is normalised, the version of the rule.
+    pub normalize_version: Option<u8>,
+    /// Whether it is normalised, and also stores the text as it came.
+    pub keeps_original: bool,
+    /// The version of Unicode that the rule used.
     pub unicode_version: Option<String>,
     /// The kept fields, as [`Index::field_names`] lists them.
     pub fields: Vec<String>,
@@ -176,7 +180,7 @@ impl Index {
         let mut info = Info {
             format_version: manifest.format_version,
             documents: self.document_count(),
-            text_bytes: manifest.text_bytes(),
+            text_bytes: manifest.shown_bytes(),
             deferred_documents: manifest.deferred_documents(),
             deferred_bytes: manifest.deferred_bytes(),
             shards: manifest.all_shards().count() as u64,
@@ -201,6 +205,8 @@ impl Index {
             normalize: self.normalizes(),
             tokens: manifest.tokens(),
             tokenizer: self.holds_tokens().then(|| self.has_tokenizer()),
+            normalize_version: options.rule.normalization().map(|it| it.version.into()),
+            keeps_original: self.keeps_original(),
             unicode_version: options.rule.normalization().map(|it| it.unicode.into()),
             fields: self.field_names(),
             disk: Vec::new(),
@@ -236,6 +242,8 @@ impl Info {
             ("dictionary", dictionary),
             ("document_table", shard.documents.memory_bytes() + field_table + name_table),
         ];
+        let original = shard.original.iter().map(|it| ("original_tables", it.memory_bytes()));
+        let container: Vec<_> = container.into_iter().chain(original).collect();
         let without_directory = resident + total(&container);
         self.directory_bytes += resident + directory;
         self.memory_by_preload.never += without_directory;
@@ -257,6 +265,9 @@ impl Info {
     fn add_file(&mut self, shard: &Shard) {
         let mut parts =
             vec![("text", length(&shard.text.section()) + shard.text.dictionary_bytes())];
+        let original = shard.original.iter().map(|original| &original.text);
+        parts
+            .extend(original.map(|it| ("original", length(&it.section()) + it.dictionary_bytes())));
         parts.extend(shard.body.sizes().disk);
         parts.push(("names", length(&shard.documents.section())));
         parts.extend(shard.lookup.iter().map(|it| ("name_table", length(&it.section().bytes))));

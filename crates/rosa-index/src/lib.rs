@@ -24,9 +24,10 @@ pub use search::exact::named::DocumentNames;
 pub use search::exact::tokens::{NextToken, NextTokens, TokenScore};
 pub use search::tokens::PassageIds;
 pub use search::{
-    Count, Coverage, DocumentQuery, FieldValue, Group, Hint, Hit, Hits, Labels, ManyHits, NextByte,
-    Overlap, OverlapOptions, PageCursor, Passage, Passages, PrefixMatch, Query, Scope,
-    SearchOptions, Span, Statistics, Strand, TextChunk, TextChunks, grep,
+    Count, Coverage, DocumentQuery, FieldValue, Group, Hint, Hit, Hits, Judgement, Labels,
+    ManyHits, NextByte, Overlap, OverlapOptions, PageCursor, Pair, Pairs, Passage, Passages,
+    PrefixMatch, Query, Scope, SearchOptions, SetAside, Span, Statistics, Strand, TextChunk,
+    TextChunks, grep,
 };
 pub use shard::format::FORMAT_VERSION;
 pub use shard::text::labels::{Label, Origin};

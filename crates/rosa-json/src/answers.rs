@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use crate::text::{After, Before, File, Matched, Name, Pattern, PatternName, Record};
+use crate::text::{After, Before, File, Matched, Name, Pattern, PatternName};
 use crate::tokens::PassageIds;
 
 /// How often a pattern occurs.
@@ -25,6 +25,9 @@ pub struct Count<'a> {
     pattern: Pattern<'a>,
     #[serde(flatten)]
     pattern_name: Option<PatternName<'a>>,
+    /// If the index is normalised: what was searched for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    normalized: Option<String>,
     /// Its occurrences. Overlapping ones all count.
     count: u64,
     /// The reads that the count took.
@@ -110,6 +113,9 @@ pub struct Source<'a> {
     fields: Option<&'a RawValue>,
     /// The bytes of the document before the occurrence.
     offset: u64,
+    /// The bytes of the occurrence. In a normalised index, they can differ from the span's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    length: Option<u64>,
 }
 
 /// How a hit differs from its pattern.
@@ -185,32 +191,6 @@ pub struct NextByte {
     count: u64,
 }
 
-/// A stretch of a text that also occurs in the index.
-///
-/// ```
-/// # let mut builder = rosa_index::Builder::in_memory(Default::default())?;
-/// # builder.add_document("shore.txt", "she sells sea shells")?;
-/// # let index = builder.finish_and_open()?;
-/// // The index holds one document, "she sells sea shells".
-/// let span = rosa_json::Span::new(&index.overlap("my sea shore", 5)?.spans[0], None);
-/// assert_eq!(serde_json::to_string(&span)?, r#"{"start":2,"end":9,"count":1}"#);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Debug, Clone, Serialize, JsonSchema)]
-pub struct Span<'a> {
-    #[serde(flatten)]
-    record: Option<Record<'a>>,
-    /// The offset of its first byte in the text.
-    start: u64,
-    /// The offset just after its last byte.
-    end: u64,
-    /// How often it occurs in the index.
-    count: u64,
-    /// Some of those occurrences, if they were asked for.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sources: Option<Vec<Source<'a>>>,
-}
-
 impl<'a> Count<'a> {
     /// The count of `pattern`, with what it cost.
     pub fn new(pattern: &'a [u8], count: &rosa_index::Count) -> Self {
@@ -218,11 +198,19 @@ impl<'a> Count<'a> {
         Self {
             pattern: Pattern::new(pattern),
             pattern_name: None,
+            normalized: None,
             count,
             reads,
             bytes_read,
             rounds,
         }
+    }
+
+    /// Adds what `index` searches for in place of `pattern`, if it normalises.
+    #[must_use]
+    pub fn normalized(self, index: &rosa_index::Index, pattern: &[u8]) -> Self {
+        let searched = || String::from_utf8_lossy(&index.normalized(pattern)).into_owned();
+        Self { normalized: index.normalizes().then(searched), ..self }
     }
 
     /// Adds the pattern's name, if it has one.
@@ -273,13 +261,14 @@ impl<'a> Source<'a> {
             file: origin.file().map(File::new),
             fields: fields.and_then(raw),
             offset,
+            length: None,
         }
     }
 
-    /// Adds the document's id, with which a client can ask for its text.
+    /// Adds the document's id and the hit's length, with which a client can ask for its text.
     #[must_use]
-    pub fn with_id(self, document: u64) -> Self {
-        Self { document: Some(document), ..self }
+    pub fn with_extent(self, hit: &Hit) -> Self {
+        Self { document: Some(hit.document), length: Some(hit.length), ..self }
     }
 }
 
@@ -313,19 +302,5 @@ impl NextByte {
     /// The JSON form of `next`.
     pub fn new(next: &rosa_index::NextByte) -> Self {
         Self { byte: next.byte, count: next.count }
-    }
-}
-
-impl<'a> Span<'a> {
-    /// The JSON form of `span`.
-    pub fn new(span: &rosa_index::Span, sources: Option<Vec<Source<'a>>>) -> Self {
-        let &rosa_index::Span { start, end, count, .. } = span;
-        Self { record: None, start, end, count, sources }
-    }
-
-    /// Adds the name of its record, if it has one.
-    #[must_use]
-    pub fn in_record(self, name: Option<&'a [u8]>) -> Self {
-        Self { record: name.map(Record::new), ..self }
     }
 }

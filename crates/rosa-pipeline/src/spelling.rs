@@ -4,6 +4,7 @@
 const OPTIONS: &[&str] = &[
     "all",
     "append",
+    "drop_original",
     "encoding",
     "eos",
     "exclude",

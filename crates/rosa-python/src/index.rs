@@ -7,13 +7,14 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use rosa_index::storage::Storage;
-use rosa_index::{Index, OverlapOptions, Scope, VerifyDepth};
+use rosa_index::{Index, Scope, VerifyDepth};
 
 use crate::error::Raise;
 use crate::hints::Hinted;
 use crate::options::Keywords;
-use crate::overlap::{Stretch, in_characters};
-use crate::report::{Checked, Row};
+use crate::overlap::{Characters, OneOverlap, OverlapRow};
+use crate::pairs::PairRows;
+use crate::report::Checked;
 use crate::stoppable::Stop;
 use crate::tokens::Content;
 use crate::values::{Text, Whole, decode, with_surrogates};
@@ -113,39 +114,51 @@ impl Reader {
         self.ask(py, true, move |index| count(index, &pattern))?.warn(py)
     }
 
-    fn overlap(
+    /// `shown` is `text` as the index would show it.
+    fn overlap<'py>(
         &self,
-        text: &Bound<'_, PyAny>,
-        min_length: Whole,
-        min_words: Option<Whole>,
-    ) -> PyResult<Vec<Stretch>> {
-        let encoded = text.cast::<PyString>().ok().map(with_surrogates).transpose()?;
-        let (py, text) = (text.py(), text.extract::<Text>()?);
-        self.ask(py, text.as_ref().len() > SHORT_OVERLAP_BYTES, move |index| {
-            let options = OverlapOptions::new().min_length(min_length.0).threads(1);
-            let options = min_words.map_or(options.clone(), |words| options.min_words(words.0));
-            let spans = index.overlap_many(&[&text], &options)?.remove(0).spans;
-            match &encoded {
-                Some(encoded) => in_characters(
-                    index,
-                    text.as_ref(),
-                    encoded,
-                    &spans,
-                    min_words.map_or(min_length.0, |_| 1),
-                ),
-                None => Ok(spans.iter().map(|span| (span.start, span.end, span.count)).collect()),
-            }
-        })
+        text: Text,
+        shown: &Bound<'py, PyAny>,
+        options: Bound<'py, PyDict>,
+    ) -> PyResult<OverlapRow<'py>> {
+        let (py, options) = (shown.py(), Keywords(options));
+        let encoded = shown.cast::<PyString>().ok().map(with_surrogates).transpose()?;
+        let least = match options.get::<Whole>("min_words")? {
+            Some(_) => None,
+            None => options.get("min_length")?.map(|Whole(least)| least),
+        };
+        let is_narrow = ["sources", "glob", "where"]
+            .iter()
+            .all(|&name| matches!(options.0.contains(name), Ok(false)));
+        let (may_be_long, options) = (
+            !is_narrow || text.as_ref().len() > SHORT_OVERLAP_BYTES,
+            options.overlap()?.threads(1),
+        );
+        let found = self.ask(py, may_be_long, move |index| {
+            let characters = encoded.as_ref().map(|encoded| Characters { encoded, least });
+            OneOverlap::new(index, text.as_ref(), &options, characters)
+        });
+        found?.row(py)
     }
 
     fn overlap_many<'py>(
         &self,
         texts: Vec<Text>,
         options: Bound<'py, PyDict>,
-    ) -> PyResult<Vec<Row<'py>>> {
-        let (py, options) = (options.py(), Keywords(options).overlap()?.locate_longest(true));
+    ) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        let (py, with_spans) = (options.py(), options.contains("sources")?);
+        let options = Keywords(options).overlap()?.locate_longest(true);
         let texts: Vec<_> = texts.iter().map(Text::to_vec).collect();
-        self.ask(py, true, move |index| Checked::new(index, &texts, &options))?.rows(py)
+        self.ask(py, true, move |index| Checked::new(index, &texts, &options))?.rows(py, with_spans)
+    }
+
+    fn overlap_pairs(&self, texts: Vec<Text>, options: Bound<'_, PyDict>) -> PyResult<PairRows> {
+        let (py, texts) = (options.py(), texts.iter().map(Text::to_vec).collect());
+        PairRows::new(py, &self.index, texts, Keywords(options).overlap()?)
+    }
+
+    fn keeps_original(&self) -> bool {
+        self.index.keeps_original()
     }
 
     /// `None` unless the index normalises text.

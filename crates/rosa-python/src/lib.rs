@@ -13,6 +13,7 @@ mod hints;
 mod index;
 mod options;
 mod overlap;
+mod pairs;
 mod report;
 mod rows;
 mod search;
@@ -33,6 +34,8 @@ mod _native {
     use crate::index::{Reader, is_url};
     #[pymodule_export]
     use crate::options::{parse_size, storage_variables};
+    #[pymodule_export]
+    use crate::pairs::PairRows;
     #[pymodule_export]
     use crate::report::Records;
     #[pymodule_export]

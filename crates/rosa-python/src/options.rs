@@ -9,7 +9,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rosa_corpus::Options as InputOptions;
-use rosa_index::{BuildOptions, OpenOptions, OverlapOptions};
+use rosa_index::{BuildOptions, OpenOptions, OverlapOptions, Scope};
 use rosa_pipeline::{StorageOptions, TaskSize};
 use rosa_remote::RemoteOptions;
 
@@ -100,6 +100,7 @@ impl<'py> Keywords<'py> {
         if let Some(path) = self.get::<PathBuf>("tokenizer")? {
             build = build.tokenizer(rosa_index::Tokenizer::from_file(path).or_raise()?);
         }
+        build = self.apply(build, "drop_original", BuildOptions::drop_original)?;
         build = self.apply(build, "mode", BuildOptions::mode)?;
         build = self.apply(build, "defer", BuildOptions::defer)?;
         build = self.apply(build, "force", BuildOptions::force)?;
@@ -124,14 +125,26 @@ impl<'py> Keywords<'py> {
         self.apply(opening, "read_cache", |opening, Whole(bytes)| opening.cache_bytes(bytes))
     }
 
+    /// The documents that `glob` and `where` choose.
+    pub fn selection(&self) -> PyResult<Scope> {
+        let list = |name| self.get::<Vec<String>>(name).map(Option::unwrap_or_default);
+        Scope::new().globs(list("glob")?).or_raise()?.conditions(list("where")?).or_raise()
+    }
+
     pub fn overlap(&self) -> PyResult<OverlapOptions> {
         let mut overlap = OverlapOptions::new();
         overlap =
             self.apply(overlap, "min_length", |overlap, Whole(bytes)| overlap.min_length(bytes))?;
         overlap =
             self.apply(overlap, "min_words", |overlap, Whole(words)| overlap.min_words(words))?;
+        overlap = self.apply(overlap, "sources", |overlap, Whole(places)| {
+            overlap.sources(if places == 0 { u64::MAX } else { places })
+        })?;
         overlap =
-            self.apply(overlap, "sources", |overlap, Whole(places)| overlap.sources(places))?;
+            self.apply(overlap, "max_count", |overlap, Whole(most)| overlap.max_count(most))?;
+        overlap = self
+            .apply(overlap, "one_strand", OverlapOptions::one_strand)?
+            .within(self.selection()?);
         self.apply(overlap, "threads", |overlap, Whole(threads)| {
             overlap.threads(threads.try_into().unwrap_or(usize::MAX))
         })

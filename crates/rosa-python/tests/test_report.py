@@ -19,24 +19,51 @@ def normalised(tmp_path: Path) -> rosa.Index:
 
 def test_texts_give_a_row_each(normalised: rosa.Index) -> None:
     rows = normalised.overlap_report(iter(QUESTIONS), min_words=3)
-    found = {
-        "bytes": 19,
-        "covered_bytes": 19,
-        "longest": 19,
-        "name": "a",
-        "file": None,
-        "offset": 5,
-    }
-    absent = {"covered_bytes": 0, "longest": 0, "name": None, "file": None, "offset": None}
-    assert rows == [
-        {"record": 0, **found},
-        {"record": 1, "bytes": 14, **absent},
-        {"record": 2, "bytes": 0, **absent},
+    assert rows[0].keys() == rows[1].keys() == rows[2].keys()
+    columns = ["record", "bytes", "covered_bytes", "longest", "name", "file", "offset", "too_short"]
+    assert [[row[column] for column in columns] for row in rows] == [
+        [0, 20, 20, 20, "a", None, 6, False],
+        [1, 14, 0, 0, None, None, None, False],
+        [2, 0, 0, 0, None, None, None, True],
     ]
-    (row,) = normalised.overlap_report([("q", "CAFE\u0301")], min_length=4, sources=2)
-    sources = [{"name": "b", "file": None, "offset": 0}]
-    span = {"start": 0, "end": 5, "count": 1, "sources": sources}
-    assert (row["record"], row["spans"]) == ("q", [span])
+
+
+def test_a_report_counts_both_bytes_and_characters(normalised: rosa.Index) -> None:
+    (row,) = normalised.overlap_report([("q", "Ñ CAFE\u0301 x")], min_words=1, sources=2)
+    assert (row["record"], row["bytes"], row["characters"]) == ("q", 11, 9)
+    assert (row["covered_bytes"], row["covered_characters"]) == (6, 5)
+    (span,) = row["spans"]
+    assert [span[key] for key in ("start", "end", "start_character", "end_character")] == [
+        3,
+        9,
+        2,
+        7,
+    ]
+    assert span["sources"] == [{"name": "b", "file": None, "offset": 0}]
+
+
+def test_one_text_has_sources_and_may_be_short(normalised: rosa.Index) -> None:
+    found = normalised.overlap("“Fox jumps over the lazy dog”", sources=3)
+    assert (found.short, found.covered, found.length) == (True, 29, 29)
+    assert found.spans[0].sources == (rosa.Hit(0, "a", 23),)
+    assert normalised.overlap("fox").too_short
+
+
+def test_pairs_name_every_document(tmp_path: Path) -> None:
+    rows = [{"id": f"d{n}", "text": "one two three" + " four" * n, "n": n} for n in range(3)]
+    (tmp_path / "a.jsonl").write_text("".join(json.dumps(row) + "\n" for row in rows))
+    rosa.build(tmp_path / "a.jsonl", tmp_path / "index", normalize=True, keep_all=True)
+    index, queries = rosa.Index(tmp_path / "index"), [("q", "One, two, three, four")]
+    table = list(index.overlap_pairs(queries, min_words=3))
+    assert [[row["record"], row["name"], row["covered_bytes"]] for row in table] == [
+        ["q", "d0", 15],
+        ["q", "d1", 21],
+        ["q", "d2", 21],
+    ]
+    assert table[2]["fields"]["n"] == 2
+    assert [row["name"] for row in index.overlap_pairs(queries, min_words=3, where="n<1")] == ["d0"]
+    with pytest.warns(UserWarning, match="set aside: 1, of 15 bytes"):
+        assert len(list(index.overlap_pairs(queries, min_words=3, max_count=2))) == 2
 
 
 def test_files_are_read_as_inputs_are(normalised: rosa.Index, tmp_path: Path) -> None:
@@ -72,7 +99,7 @@ def test_every_query_is_normalised(normalised: rosa.Index) -> None:
     assert normalised.count("BROWN, fox") == 1
     text = "Ah! CAFÉ  society?"
     (span,) = normalised.overlap(text, min_words=2).spans
-    assert normalised.normalized(text)[span.start : span.end] == "café society"
+    assert text[span.start : span.end] == "CAFÉ  society?"
 
 
 def test_adding_again_appends_or_replaces(tmp_path: Path) -> None:

@@ -45,10 +45,14 @@ pub struct NewIndex {
     #[arg(long, help_heading = SHAPE, overrides_with = "fold_case")]
     no_fold_case: bool,
 
-    /// Make case, punctuation, white space and Unicode forms not matter. The index stores the
-    /// normalised text, and offsets count it
+    /// Make case, punctuation, white space and Unicode forms not matter. The index still shows the
+    /// text as it came
     #[arg(long, help_heading = SHAPE, conflicts_with = "no_fold_case")]
     normalize: bool,
+
+    /// With --normalize, store only the normalised text, so that the index shows and counts that
+    #[arg(long, help_heading = SHAPE, requires = "normalize")]
+    drop_original: bool,
 
     /// The most suffixes in a block; larger ones take less memory and longer reads [default: 4096]
     #[arg(long, help_heading = SHAPE, value_name = "N", value_parser = block_size)]
@@ -91,6 +95,7 @@ impl NewIndex {
             .bitvectors(self.bitvectors)
             .wavelet_bitvectors(self.wavelet_bitvectors)
             .normalize(self.normalize)
+            .drop_original(self.drop_original)
             .force(self.force);
         options = self.sample_gap.into_iter().fold(options, BuildOptions::sample_gap);
         if let Some(suffixes) = self.block_size {

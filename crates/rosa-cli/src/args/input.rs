@@ -74,7 +74,7 @@ pub struct Files {
 
     /// In folders and archives, take only the files that match; can be repeated
     #[arg(short, long)]
-    glob: Vec<String>,
+    pub glob: Vec<String>,
 
     /// In folders and archives, leave out the files and folders that match; can be repeated
     #[arg(long, value_name = "GLOB")]

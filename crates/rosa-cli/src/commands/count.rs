@@ -1,7 +1,7 @@
 use std::ffi::OsString;
 use std::io::Write;
 
-use rosa_index::{Count, Query, Scope};
+use rosa_index::{Count, Index, Query, Scope};
 
 use crate::args::{Asking, IndexArg, Matching};
 use crate::failure::{Failure, Result, Status};
@@ -14,7 +14,8 @@ const REMOTE_PATTERNS_A_THREAD: usize = 256;
 /// Count the occurrences of patterns
 ///
 /// Prints the count, or for several patterns or -f, COUNT<TAB>PATTERN in their order. Overlapping
-/// occurrences all count. With --by, it prints COUNT<TAB>VALUE, most first.
+/// occurrences all count. With --by, it prints COUNT<TAB>VALUE, most first. Where normalising
+/// changes more than a pattern's case, a third column has what was searched for.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -74,7 +75,7 @@ impl Args {
             let at_once = self.patterns_at_once();
             for (patterns, queries) in batch.chunks(at_once).zip(queries.chunks(at_once)) {
                 let counts = index.count_many_with_reads(queries)?;
-                self.print(patterns, &counts, out)?;
+                self.print(&index, patterns, &counts, out)?;
                 let absent = queries.iter().zip(counts).filter(|(_, answer)| answer.count == 0);
                 let absent: Vec<_> = absent.map(|(query, _)| query.into()).collect();
                 if !has_explained && !absent.is_empty() {
@@ -117,13 +118,37 @@ impl Args {
         }
     }
 
-    fn print(&self, patterns: &[Pattern], counts: &[Count], out: &mut Output) -> Result<()> {
+    fn print(
+        &self,
+        index: &Index,
+        patterns: &[Pattern],
+        counts: &[Count],
+        out: &mut Output,
+    ) -> Result<()> {
         for (pattern, answer) in patterns.iter().zip(counts) {
+            let searched = index.normalized(&pattern.bytes);
+            let differs = index.normalizes() && !searched.eq_ignore_ascii_case(&pattern.bytes);
             if self.json {
-                let count = rosa_json::Count::new(&pattern.bytes, answer);
+                let count =
+                    rosa_json::Count::new(&pattern.bytes, answer).normalized(index, &pattern.bytes);
                 output::serialized(out, &count.named(pattern.name.as_deref()))?;
             } else if self.patterns.len() == 1 {
                 writeln!(out, "{}", answer.count)?;
+                if differs {
+                    let searched = String::from_utf8_lossy(&searched);
+                    output::total(
+                        out,
+                        format_args!("the index is normalised, so this counts '{searched}'"),
+                    )?;
+                }
+            } else if differs {
+                writeln!(
+                    out,
+                    "{}\t{}\t{}",
+                    answer.count,
+                    Escaped(pattern.shown()),
+                    Escaped(&searched)
+                )?;
             } else {
                 writeln!(out, "{}\t{}", answer.count, Escaped(pattern.shown()))?;
             }

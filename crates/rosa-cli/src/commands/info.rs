@@ -66,9 +66,13 @@ fn print_heading(out: &mut Output, location: &str, info: &Info) -> io::Result<()
         counted(info.shards, "shard"),
     )?;
     let case = match &info.unicode_version {
-        Some(version) => &format!("normalised by Unicode {version}"),
         None if info.tokenizer == Some(true) => "with a tokenizer",
         None if info.tokens.is_some() => "asked by ids",
+        Some(unicode) => &format!(
+            "normalised by Unicode {unicode} and rule {}, {} its original",
+            info.normalize_version.unwrap_or(1),
+            if info.keeps_original { "with" } else { "without" },
+        ),
         None if info.fold_case => "folds case",
         None => "case-sensitive",
     };

@@ -5,6 +5,7 @@
 mod answers;
 mod budget;
 mod changes;
+mod cleaning;
 mod cluster;
 mod commands;
 mod errors;

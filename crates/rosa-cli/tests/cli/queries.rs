@@ -57,11 +57,11 @@ fn the_report_has_a_line_for_each_record() {
     assert_eq!(s.info()["normalize"], true);
     s.write("t.csv", "q\nThe quick brown fox!\nhe quick brown\n\"A long preamble, then: over the lazy dog\"\n\"\"\n");
     let run = s.run("overlap ix t.csv --field q --report --min-words 3 --json");
-    run.says("4 records: 2 untouched, 1 partly covered, 1 mostly covered");
+    run.says("4 records: 1 untouched, 1 partly covered, 1 mostly covered; 1 too short to judge");
     let rows = run.json();
     assert_eq!(
         rows[0],
-        json!({ "record": "t.csv:1", "bytes": 19, "covered_bytes": 19, "longest": 19, "name": "train", "file": "train", "offset": 5 })
+        json!({ "record": "t.csv:1", "bytes": 20, "covered_bytes": 20, "longest": 20, "name": "train", "file": "train", "offset": 6 })
     );
     assert_eq!(
         rows[1],
@@ -85,7 +85,7 @@ fn normalising_is_inherited_and_holds_for_a_cluster() {
     assert!(s.run("info ix").ok().contains("normalised"));
     assert_eq!(
         s.pipe("Test.\n--\nCAFÉ\n", "count ix -f -").says("standard input:2").ok(),
-        "41\tTest.\n40\tCAFÉ\n"
+        "41\tTest.\ttest\n40\tCAFÉ\tcafé\n"
     );
     s.run("count ix '?'").fails(&["normalised"]);
 }

@@ -14,6 +14,7 @@ use crate::index::{Opened, PlacedShard};
 use crate::preload::{OpenOptions, Preloader};
 use crate::shard::Shard;
 use crate::shard::format::{Manifest, ShardEntry, numberings};
+use crate::shard::text::original::Side;
 use crate::storage::parallel::{map_on_threads, waiting_threads};
 use crate::storage::{LocalStorage, Location, MANIFEST_NAME, Storage};
 use crate::{Error, Index, Result};
@@ -270,8 +271,16 @@ fn place(opened: Vec<Arc<Shard>>, manifest: &Manifest) -> Vec<PlacedShard> {
     let numbered = opened.into_iter().zip(numberings(&manifest.shards, &manifest.negative));
     for ((shard, numbering), &ShardEntry { continues, .. }) in numbered.zip(&manifest.shards) {
         let before = shards.last().filter(|_| continues);
-        let first_offset = before.map_or(0, |before| before.end_of(before.last_piece()));
-        shards.push(PlacedShard { shard, numbering, first_offset, continues, holders: Vec::new() });
+        let [first_offset, first_original_offset] = [Side::Indexed, Side::Original]
+            .map(|side| before.map_or(0, |before| before.end_on(side, before.last_piece())));
+        shards.push(PlacedShard {
+            shard,
+            numbering,
+            first_offset,
+            first_original_offset,
+            continues,
+            holders: Vec::new(),
+        });
     }
     crate::search::fields::link_holders(&mut shards);
     shards

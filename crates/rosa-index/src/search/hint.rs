@@ -81,7 +81,7 @@ impl Index {
         Ok(bases > 0 && bases >= self.text_bytes() - self.text_bytes() / 10)
     }
 
-    fn selects_any(&self, scope: &Scope) -> Result<bool> {
+    pub(super) fn selects_any(&self, scope: &Scope) -> Result<bool> {
         let (scope, mut first) = (scope.clone().start_at(0, 0), 0);
         while first < self.document_count() {
             let end = self.document_count().min(2 * first + FIRST_ROUND);

@@ -19,6 +19,7 @@ mod hit;
 mod label_tests;
 mod labels;
 mod locate;
+mod original;
 mod page_cursor;
 mod passages;
 mod paths;
@@ -35,7 +36,8 @@ pub use batch::ManyHits;
 pub use count::Count;
 pub use documents::DocumentQuery;
 pub use exact::{
-    Coverage, NextByte, Overlap, OverlapOptions, PrefixMatch, Span, TextChunk, TextChunks,
+    Coverage, Judgement, NextByte, Overlap, OverlapOptions, Pair, Pairs, PrefixMatch, SetAside,
+    Span, TextChunk, TextChunks,
 };
 pub use fields::{FieldValue, Group};
 pub use hint::Hint;

@@ -13,6 +13,7 @@
 use std::ops::Range;
 
 use crate::index::PlacedShard;
+use crate::shard::text::original::Side;
 
 /// A byte of a document. Places are ordered as results are.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +31,7 @@ impl Place {
 /// One piece of a shard. It moves along as positions are placed, so that those in the same piece
 /// need no search.
 pub(super) struct Piece<'a> {
+    side: Side,
     placed: &'a PlacedShard,
     pub number: u64,
     pub positions: Range<u64>,
@@ -41,12 +43,23 @@ pub(super) struct Piece<'a> {
 impl<'a> Piece<'a> {
     /// The piece that holds `position`, or that ends there.
     pub fn at(placed: &'a PlacedShard, position: u64) -> Self {
-        let (number, positions) = placed.shard.documents.piece_at(position);
+        Self::on(Side::Indexed, placed, position)
+    }
+
+    pub fn on(side: Side, placed: &'a PlacedShard, position: u64) -> Self {
+        let (number, positions) = placed.shard.starts(side).piece_at(position);
         let start = Place {
             document: placed.numbering.document_of(number),
-            offset: placed.offset_of(number),
+            offset: placed.offset_on(side, number),
         };
-        Self { placed, number, positions, is_live: !placed.numbering.dead.contains(number), start }
+        Self {
+            side,
+            placed,
+            number,
+            positions,
+            is_live: !placed.numbering.dead.contains(number),
+            start,
+        }
     }
 
     /// Becomes the piece at `position`, and returns whether that is another one.
@@ -54,7 +67,7 @@ impl<'a> Piece<'a> {
     pub fn move_to(&mut self, position: u64) -> bool {
         let moves = !(self.positions.start..=self.positions.end).contains(&position);
         if moves {
-            *self = Self::at(self.placed, position);
+            *self = Self::on(self.side, self.placed, position);
         }
         moves
     }
@@ -78,13 +91,21 @@ impl<'a> Piece<'a> {
 impl PlacedShard {
     /// The place of the shard's first live byte.
     pub(super) fn start(&self) -> Place {
-        Place { document: self.numbering.first_document(), offset: self.first_offset }
+        self.start_on(Side::Indexed)
+    }
+
+    pub(super) fn start_on(&self, side: Side) -> Place {
+        Place { document: self.numbering.first_document(), offset: self.offset_on(side, 0) }
     }
 
     /// The place just after the shard's last live byte.
     pub(super) fn end(&self) -> Place {
+        self.last_place_on(Side::Indexed)
+    }
+
+    pub(super) fn last_place_on(&self, side: Side) -> Place {
         let document = self.numbering.documents().end - 1;
-        Place { document, offset: self.end_of(self.numbering.piece_of(document)) }
+        Place { document, offset: self.end_on(side, self.numbering.piece_of(document)) }
     }
 
     /// The first piece that does not belong to a document before `document`. It may be one past
@@ -95,13 +116,17 @@ impl PlacedShard {
     }
 
     /// The first position of the shard that is not before `place`.
-    pub(super) fn position_from(&self, Place { document, offset }: Place) -> u64 {
+    pub(super) fn position_from(&self, place: Place) -> u64 {
+        self.position_on(Side::Indexed, place)
+    }
+
+    pub(super) fn position_on(&self, side: Side, Place { document, offset }: Place) -> u64 {
         match self.piece_from(document) {
             _ if document < self.numbering.first_document() => 0,
-            piece if piece > self.last_piece() => self.shard.text.len(),
+            piece if piece > self.last_piece() => self.shard.frames(side).len(),
             piece => {
-                let positions = self.shard.documents.piece(piece);
-                let within = offset.saturating_sub(self.offset_of(piece));
+                let positions = self.shard.starts(side).piece(piece);
+                let within = offset.saturating_sub(self.offset_on(side, piece));
                 positions.start.saturating_add(within).min(positions.end)
             }
         }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::exact::TextSource;
 use super::place::Place;
 use super::tokens::WIDTH;
+use crate::shard::text::original::Side;
 use crate::shard::text::rule::Rule;
 use crate::storage::reads::Reads;
 use crate::{Hit, Index, Result};
@@ -24,8 +25,11 @@ impl Index {
     }
 
     /// Turns an engine's hits into those that a caller gets.
-    pub(super) async fn show_hits(&self, hits: &mut [Hit], _reads: &Reads) -> Result<()> {
+    pub(super) async fn show_hits(&self, hits: &mut [Hit], reads: &Reads) -> Result<()> {
         match self.rule() {
+            Rule::Normalized(rule) if rule.original => {
+                Box::pin(self.place_in_original(hits, rule.version, reads)).await
+            }
             Rule::AsIs | Rule::Normalized(_) => Ok(()),
             Rule::Tokens(_) => {
                 for hit in hits {
@@ -39,6 +43,7 @@ impl Index {
     /// The first indexed byte that is not shown before `place`.
     pub(super) fn indexed_place(&self, place: Place) -> Result<Place> {
         match self.rule() {
+            Rule::Normalized(rule) if rule.original => self.place_in_indexed(place, rule.version),
             Rule::AsIs | Rule::Normalized(_) => Ok(place),
             Rule::Tokens(_) => Ok(Place { offset: place.offset.saturating_mul(WIDTH), ..place }),
         }
@@ -46,7 +51,7 @@ impl Index {
 
     pub(super) fn shown_len(&self, document: u64) -> u64 {
         match self.rule() {
-            Rule::AsIs | Rule::Normalized(_) => self.indexed_len(document),
+            Rule::AsIs | Rule::Normalized(_) => self.len_on(Side::Original, document),
             Rule::Tokens(_) => self.indexed_len(document) / WIDTH,
         }
     }
@@ -60,7 +65,7 @@ impl Index {
     ) -> Result<Vec<u8>> {
         match self.rule() {
             Rule::AsIs | Rule::Normalized(_) => {
-                self.read_document(document, range, TextSource::Storage, reads).await
+                self.read_document(document, range, TextSource::Original, reads).await
             }
             Rule::Tokens(_) => self
                 .shown_ids(&self.read_ids(document, range.clone(), reads).await?, range.start == 0),

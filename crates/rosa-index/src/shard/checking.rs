@@ -15,6 +15,9 @@ impl Shard {
         ];
         sections.extend(self.lookup.as_ref().map(|table| table.section()));
         sections.extend(self.fields.as_ref().map(|fields| fields.section()));
+        let original = self.original.as_ref().map(|original| &original.text);
+        sections
+            .extend(original.map(|it| Section::new(frames::PART, it.section(), it.unit_ends())));
         sections.extend(self.body.sections(&self.container));
         sections
     }

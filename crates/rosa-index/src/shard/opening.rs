@@ -12,6 +12,7 @@ use crate::shard::text::documents::DocumentTable;
 use crate::shard::text::fields::FieldTable;
 use crate::shard::text::frames::TextStore;
 use crate::shard::text::lookup::NameTable;
+use crate::shard::text::original::Original;
 use crate::shard::text::{Alphabet, Container};
 use crate::storage::parallel::both_at_once;
 use crate::storage::{Storage, UnitReader};
@@ -82,7 +83,11 @@ impl Shard {
 
     pub fn check_described_by(&self, entry: &ShardEntry, options: &IndexOptions) -> Result<()> {
         let pieces = self.documents.pieces();
-        let cause = if pieces != entry.pieces || self.text.len() + 1 != entry.text_bytes + pieces {
+        let original_bytes = self.original.as_ref().map_or(0, Original::piece_bytes);
+        let cause = if pieces != entry.pieces
+            || self.text.len() + 1 != entry.text_bytes + pieces
+            || original_bytes != entry.original_bytes
+        {
             "its sizes are not those in the manifest"
         } else if entry.fence_keys != self.fence_keys() {
             "its fence keys are not where the manifest says"
@@ -142,11 +147,16 @@ impl Shard {
             let end = fields.section().bytes.end;
             Ok((fields, end))
         })?;
+        let original = contents.optional_section(Tag::Original, |input, room| {
+            let original = Original::load(input, &settings, room.start, documents.pieces())?;
+            let end = original.text.section().end;
+            Ok((original, end))
+        })?;
         let shard = contents.section(Tag::Body, |input, room| {
             let first_word = all_words - input.remaining();
             let alphabet = Alphabet::load(input, documents.pieces() > 1)?;
             let container =
-                Container { units, settings, text, documents, lookup, fields, alphabet };
+                Container { units, settings, text, documents, lookup, fields, original, alphabet };
             let body = AnyBody::load(input, &container, room.clone())?;
             let body_words = first_word..all_words - input.remaining();
             Ok((Self { container, body, directory_unit, body_words, unknown_section }, room.end))

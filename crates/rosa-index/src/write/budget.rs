@@ -53,14 +53,22 @@ impl BuildOptions {
     /// If the options are wrong, or the memory budget is too small.
     pub fn estimate(&self, text_bytes: u64) -> Result<Estimate> {
         let budget = Budget::new(self)?;
-        let shard_bytes = budget.room(Size { pieces: 1, ..Size::default() }).unwrap_or(0).max(1);
+        let beside =
+            |original_bytes| budget.room(Size { pieces: 1, original_bytes, ..Size::default() });
+        let mut shard_bytes = beside(0).unwrap_or(0).max(1);
+        if self.index.rule.keeps_original() {
+            // An original is about as long as its indexed text, and shares the room with it.
+            shard_bytes = shard_bytes.min(beside(budget.plan.capacity() / 2).unwrap_or(0)).max(1);
+        }
         let shards = text_bytes.div_ceil(shard_bytes).max(1);
         let settings = Settings::new(&self.index);
         let longest = text_bytes.min(shard_bytes);
         let body = settings.body.costs(longest).size_ratio;
         let text = if settings.compressed { COMPRESSED_RATIO } else { 1.0..=1.0 };
-        let [least, most] = [body.start() + text.start(), body.end() + text.end()]
-            .map(|ratio| (text_bytes as f64 * ratio) as u64);
+        let copies = if self.index.rule.keeps_original() { 2.0 } else { 1.0 };
+        let [least, most] =
+            [body.start() + copies * text.start(), body.end() + copies * text.end()]
+                .map(|ratio| (text_bytes as f64 * ratio) as u64);
         let most = most.saturating_add(shards.saturating_mul(SHARD_OVERHEAD_BYTES));
         let on_disk = budget.plan.method(longest, 0, shards == 1).is_on_disk();
         let scratch_bytes = if on_disk { scratch_bytes(longest, &settings) } else { 0 };
@@ -88,7 +96,7 @@ impl Budget {
     /// How much more text a shard of `size` can take, or `None` if it is too large already.
     pub fn room(&self, size: Size) -> Option<u64> {
         let tables = size.pieces.saturating_mul(PIECE_BYTES).saturating_add(size.name_bytes);
-        let tables = tables.saturating_add(size.field_bytes);
+        let tables = tables.saturating_add(size.field_bytes).saturating_add(size.original_bytes);
         self.room.beside(tables)?.min(self.shard_size).checked_sub(size.joined_bytes)
     }
 }

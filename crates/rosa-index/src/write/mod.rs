@@ -8,6 +8,7 @@ mod merge;
 mod options;
 mod parts;
 mod pending;
+mod pending_original;
 mod recipe;
 mod removal;
 mod repeats;

@@ -44,6 +44,8 @@ pub struct BuildOptions {
     /// Whether both were asked for, which is an error.
     #[serde(skip)]
     pub(super) normalizes_tokens: bool,
+    #[serde(skip)]
+    pub(super) drops_original: bool,
     pub(super) memory: Option<u64>,
     pub(super) shard_size: Option<u64>,
     pub(super) threads: Option<usize>,
@@ -71,7 +73,7 @@ fn is_default_folder(folder: &std::path::Path) -> bool {
     folder.as_os_str().is_empty()
 }
 
-fn described(index: &IndexOptions) -> [(&'static str, String); 9] {
+fn described(index: &IndexOptions) -> [(&'static str, String); 10] {
     let switch = |is_on: bool| if is_on { "on" } else { "off" }.to_owned();
     [
         ("profile", index.profile.to_string()),
@@ -83,6 +85,7 @@ fn described(index: &IndexOptions) -> [(&'static str, String); 9] {
         ("fold_case", switch(index.fold_case)),
         ("normalize", switch(index.rule.normalization().is_some())),
         ("tokens", switch(matches!(index.rule, Rule::Tokens(_)))),
+        ("drop_original", switch(index.rule.normalization().is_some_and(|rule| !rule.original))),
     ]
 }
 
@@ -179,8 +182,11 @@ impl BuildOptions {
     /// Makes case, punctuation, white space and Unicode forms not matter.
     ///
     /// Text is put in NFKC and in lower case, punctuation and the ASCII symbols are deleted, and each
-    /// run of white space becomes one space, with none at a document's ends. The index stores that
-    /// text, offsets count it, and every pattern passes through the same rule.
+    /// run of white space becomes one space, with none at a document's ends. Invisible characters
+    /// are deleted too. Every pattern passes through the same rule.
+    ///
+    /// That decides only what matches. The index also stores the text as it came, and gives the
+    /// offsets, lengths and text of that, unless you [drop it](Self::drop_original).
     ///
     /// ```
     /// use rosa_index::{BuildOptions, Builder};
@@ -188,18 +194,31 @@ impl BuildOptions {
     /// let mut builder = Builder::in_memory(BuildOptions::new().normalize(true))?;
     /// builder.add_document("shore", "She sells\r\n  “sea shells”!")?;
     /// let index = builder.finish_and_open()?;
-    /// assert_eq!(index.extract(0, ..)?, b"she sells sea shells");
-    /// assert_eq!(index.count("SELLS, sea")?, 1);
+    /// let hit = index.locate("SELLS, sea")?.next().unwrap()?;
+    /// assert_eq!(index.extract(0, hit.offset..hit.offset + hit.length)?, "sells\r\n  “sea".as_bytes());
     /// # Ok::<(), rosa_index::Error>(())
     /// ```
     pub fn normalize(mut self, normalize: bool) -> Self {
         self.index.rule = match self.index.rule {
             Rule::Normalized(_) if !normalize => Rule::AsIs,
-            Rule::AsIs if normalize => Rule::Normalized(Normalization::CURRENT),
+            Rule::AsIs if normalize => Rule::Normalized(Normalization {
+                original: !self.drops_original,
+                ..Normalization::CURRENT
+            }),
             unchanged => unchanged,
         };
         self.normalizes_tokens |= normalize && self.holds_tokens();
         self.given("normalize")
+    }
+
+    /// Saves the space of a [normalised](Self::normalize) index's original text. The index then shows
+    /// the normalised text, offsets count that, and each document is one line.
+    pub fn drop_original(mut self, drop: bool) -> Self {
+        self.drops_original = drop;
+        if let Rule::Normalized(rule) = &mut self.index.rule {
+            rule.original = !drop;
+        }
+        self.given("drop_original")
     }
 
     /// Whether [`Self::normalize`] is on.
@@ -377,6 +396,14 @@ impl BuildOptions {
         if self.normalizes_tokens || (self.holds_tokens() && self.folds_case()) {
             return Err(Error::invalid(
                 "tokens match only exactly, so their index can neither fold case nor normalise",
+            ));
+        }
+        if self.drops_original && !self.normalizes() {
+            return Err(Error::invalid("`drop_original` applies only with `normalize`"));
+        }
+        if self.drops_original && self.index.rule.keeps_original() {
+            return Err(Error::invalid(
+                "the index was built without `drop_original`, and a change cannot drop it",
             ));
         }
         if self.threads == Some(0) {

@@ -3,9 +3,11 @@
 use rosa_bits::{EliasFano, WordWriter};
 use rosa_suffix::LargeBuffer;
 
+use super::pending_original::PendingOriginal;
 use crate::shard::format::Settings;
 use crate::shard::text::fields::EncodedFields;
 use crate::shard::text::labels::{Label, Origin, StoredOrigin};
+use crate::shard::text::rule::Stretch;
 use crate::shard::text::{JoinedText, SEPARATOR_STAND_IN};
 use crate::storage::ShardId;
 use crate::{Error, Result};
@@ -20,6 +22,8 @@ pub(crate) struct Size {
     pub name_bytes: u64,
     /// The fields as JSON, and an entry for each piece that has some.
     pub field_bytes: u64,
+    /// The text as it came, if that is stored too.
+    pub original_bytes: u64,
     pub pieces: u64,
 }
 
@@ -29,6 +33,7 @@ impl Size {
             joined_bytes: self.joined_bytes + u64::from(self.pieces > 0) + other.joined_bytes,
             name_bytes: self.name_bytes + other.name_bytes,
             field_bytes: self.field_bytes + other.field_bytes,
+            original_bytes: self.original_bytes + other.original_bytes,
             pieces: self.pieces + other.pieces,
         }
     }
@@ -41,11 +46,11 @@ pub(crate) struct Bytes {
 }
 
 impl Bytes {
-    fn new() -> Result<Self> {
+    pub fn new() -> Result<Self> {
         Ok(Self { buffer: LargeBuffer::zeroed(0).map_err(Error::build)?, len: 0 })
     }
 
-    fn push(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
         let end = self.len + bytes.len();
         if end > self.buffer.len() {
             let mut larger = LargeBuffer::zeroed(end.max(2 * self.len)).map_err(Error::build)?;
@@ -57,7 +62,11 @@ impl Bytes {
         Ok(())
     }
 
-    fn as_slice(&self) -> &[u8] {
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    pub fn as_slice(&self) -> &[u8] {
         &self.buffer[..self.len]
     }
 }
@@ -75,6 +84,7 @@ pub(crate) struct Pending {
     field_starts: Vec<(u64, usize)>,
     /// The hash of the fields, once they are encoded.
     pub fields_digest: Option<blake3::Hash>,
+    pub(super) original: Option<PendingOriginal>,
 }
 
 impl Pending {
@@ -89,6 +99,7 @@ impl Pending {
             fields: Bytes::new()?,
             field_starts: Vec::new(),
             fields_digest: None,
+            original: None,
         })
     }
 
@@ -97,6 +108,7 @@ impl Pending {
             joined_bytes: self.text.len as u64,
             name_bytes: (self.names.len + self.paths.len()) as u64,
             field_bytes: (self.fields.len + FIELD_ENTRY_BYTES * self.field_starts.len()) as u64,
+            original_bytes: self.original.as_ref().map_or(0, PendingOriginal::piece_bytes),
             pieces: self.starts.len() as u64,
         }
     }
@@ -109,6 +121,7 @@ impl Pending {
             joined_bytes: 0,
             name_bytes: (label.name.len() + path_bytes) as u64,
             field_bytes,
+            original_bytes: 0,
             pieces: 1,
         }
     }
@@ -126,6 +139,7 @@ impl Pending {
             self.text.push(&[SEPARATOR_STAND_IN])?;
         }
         self.starts.push(self.text.len as u64);
+        self.original.iter_mut().try_for_each(PendingOriginal::start_piece)?;
         self.name_starts.push(self.names.len);
         self.names.push(name)?;
         fields.map_or(Ok(()), |fields| self.set_fields(fields))
@@ -164,8 +178,29 @@ impl Pending {
         Ok(encoded)
     }
 
-    pub fn push_text(&mut self, text: &[u8]) -> Result<()> {
-        self.text.push(text)
+    pub fn push(&mut self, Stretch { indexed, original }: Stretch) -> Result<()> {
+        if let Some(text) = original.filter(|text| !text.is_empty()) {
+            let original = match &mut self.original {
+                Some(original) => original,
+                none => none.insert(PendingOriginal::of_empty_pieces(self.starts.len())?),
+            };
+            original.push(text, self.text.len as u64)?;
+        }
+        self.text.push(indexed)
+    }
+
+    /// The stretches of the last piece. There must be one.
+    pub fn last_stretches(&self) -> Vec<Stretch<'_>> {
+        let positions = self.starts[self.starts.len() - 1]..self.text.len as u64;
+        let text =
+            |range: std::ops::Range<u64>| &self.text()[range.start as usize..range.end as usize];
+        let Some(original) = &self.original else {
+            return vec![Stretch { indexed: text(positions), original: None }];
+        };
+        let stretches = original.last_stretches(positions).into_iter();
+        stretches
+            .map(|(at, original)| Stretch { indexed: text(at), original: Some(original) })
+            .collect()
     }
 
     pub fn text(&self) -> &[u8] {
@@ -196,6 +231,8 @@ impl Pending {
 
     pub fn drop_last_piece(&mut self) {
         self.drop_last_fields();
+        self.original.iter_mut().for_each(PendingOriginal::drop_last_piece);
+        self.original.take_if(|original| original.piece_bytes() == 0);
         self.text.len = self.starts.pop().unwrap_or(0).saturating_sub(1) as usize;
         self.names.len = self.name_starts.pop().unwrap_or(0);
         let pieces = self.starts.len();
@@ -204,7 +241,7 @@ impl Pending {
         }
     }
 
-    /// The start of a BLAKE3 hash of the settings, the pieces' labels, starts and fields, and the text.
+    /// The start of a BLAKE3 hash of the settings, the pieces' labels, starts and fields, and both texts.
     pub fn id(&self, settings: &Settings) -> ShardId {
         let mut words = WordWriter::new();
         settings.store(&mut words);
@@ -222,6 +259,7 @@ impl Pending {
             }
         }
         hasher.update(self.fields_digest.as_ref().map_or(&[][..], |digest| digest.as_bytes()));
+        self.original.iter().for_each(|original| original.hash_into(&mut hasher));
         let mut id = [0; 16];
         hasher.update(self.text()).finalize_xof().fill(&mut id);
         ShardId(id)
@@ -235,7 +273,7 @@ impl Pending {
         starts
     }
 
-    /// Frees the labels. `starts` are the [`Self::piece_starts`].
+    /// Frees the labels and the original. `starts` are the [`Self::piece_starts`].
     pub fn into_joined(self, starts: EliasFano) -> JoinedText {
         JoinedText { starts, buffer: self.text.buffer, len: self.text.len }
     }

@@ -55,6 +55,7 @@ impl Slot {
             text_bytes: text_bytes.saturating_sub(self.dead_bytes),
             name_bytes: share(self.entry.name_bytes),
             field_bytes: share(self.entry.field_bytes),
+            original_bytes: share(self.entry.original_bytes),
             pieces: live_pieces,
             ..self.entry
         }
@@ -272,6 +273,7 @@ impl Sharder {
             text_bytes: 0,
             name_bytes: 0,
             field_bytes: 0,
+            original_bytes: 0,
             pieces: 0,
             continues: false,
             ..first
@@ -287,10 +289,16 @@ impl Sharder {
 /// The size of one shard that joins the first of `entries`, the first two, and so on.
 fn joined_sizes(entries: &[ShardEntry]) -> impl Iterator<Item = Size> {
     entries.iter().scan(Size::default(), |total, entry| {
-        let ShardEntry { pieces, name_bytes, field_bytes, .. } = *entry;
+        let ShardEntry { pieces, name_bytes, field_bytes, original_bytes, .. } = *entry;
         let healed_cut = u64::from(entry.continues && total.pieces > 0);
         let joined_bytes = entry.text_bytes + pieces - 1;
-        *total = total.followed_by(Size { joined_bytes, name_bytes, field_bytes, pieces });
+        *total = total.followed_by(Size {
+            joined_bytes,
+            name_bytes,
+            field_bytes,
+            original_bytes,
+            pieces,
+        });
         total.joined_bytes -= healed_cut;
         total.pieces -= healed_cut;
         Some(*total)

@@ -71,7 +71,12 @@ pub(super) fn write(
     }
     if let Some(fields) = fields {
         fields.write(&mut out, &mut words)?;
-        contents.push(Tag::Fields, words, out.offset());
+        contents.push(Tag::Fields, take(&mut words), out.offset());
+    }
+    if let Some(original) = &pending.original {
+        let advance = |_| workers.check_cancelled();
+        workers.pool.install(|| original.write(settings, &mut out, &mut words, advance))?;
+        contents.push(Tag::Original, take(&mut words), out.offset());
     }
 
     let job = BodyJob { settings, fixed_limits: None, workers };

@@ -157,7 +157,7 @@ impl Sharder {
                 (true, false) => self.start_document(label)?,
                 (false, _) => {}
             }
-            self.push_text(chunk.bytes)
+            self.push_stretch(chunk.stretch())
         })
     }
 
@@ -183,9 +183,18 @@ impl Sharder {
 
     /// Appends to the last document. There must be one.
     pub fn push_stretch(&mut self, stretch: Stretch) -> Result<()> {
-        let Stretch { indexed, original } = stretch;
-        debug_assert!(original.is_none());
-        self.push_text(indexed)
+        let Some(original) = stretch.original else { return self.push_text(stretch.indexed) };
+        self.workers.check_cancelled()?;
+        loop {
+            let mut size = self.pending.size();
+            let has_nothing_to_leave = size.pieces == 1 && size.original_bytes == 0;
+            size.joined_bytes += stretch.indexed.len() as u64;
+            size.original_bytes += original.len() as u64;
+            if has_nothing_to_leave || original.is_empty() || self.budget.room(size).is_some() {
+                return self.pending.push(stretch);
+            }
+            self.overflow()?;
+        }
     }
 
     /// Gives the last document these fields. If they overfill the shard, the next text or document
@@ -215,7 +224,7 @@ impl Sharder {
                 None | Some(0) => self.overflow()?,
                 Some(room) => {
                     let (now, later) = text.split_at(room.min(text.len() as u64) as usize);
-                    self.pending.push_text(now)?;
+                    self.pending.push(Stretch { indexed: now, original: None })?;
                     text = later;
                 }
             }
@@ -231,11 +240,12 @@ impl Sharder {
         let mut next = Pending::new()?;
         next.start_piece(label)?;
         if !cut {
-            next.push_text(text)?;
+            self.pending.last_stretches().into_iter().try_for_each(|stretch| next.push(stretch))?;
             self.pending.drop_last_piece();
         }
         // A document that moves on is in both buffers meanwhile.
-        self.flush_beside(2 * (next.size().joined_bytes + next.size().field_bytes))?;
+        let Size { joined_bytes, field_bytes, original_bytes, .. } = next.size();
+        self.flush_beside(2 * (joined_bytes + field_bytes + original_bytes))?;
         (self.pending, self.continues) = (next, cut);
         Ok(())
     }
@@ -246,7 +256,8 @@ impl Sharder {
     }
 
     fn flush_beside(&mut self, held_bytes: u64) -> Result<()> {
-        let Size { joined_bytes, name_bytes, field_bytes, pieces } = self.pending.size();
+        let Size { joined_bytes, name_bytes, field_bytes, original_bytes, pieces } =
+            self.pending.size();
         if pieces == 0 {
             return Ok(());
         }
@@ -280,6 +291,7 @@ impl Sharder {
             text_bytes,
             name_bytes,
             field_bytes,
+            original_bytes,
             pieces,
             continues,
         });

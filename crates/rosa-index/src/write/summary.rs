@@ -56,7 +56,7 @@ impl BuildSummary {
     pub(super) fn of(manifest: &Manifest, manifest_bytes: u64) -> Self {
         Self {
             documents: manifest.documents(),
-            text_bytes: manifest.text_bytes(),
+            text_bytes: manifest.shown_bytes(),
             tokens: manifest.tokens(),
             total_bytes: manifest_bytes + manifest.listed_bytes(),
             shards: manifest.all_shards().count() as u64,

@@ -250,8 +250,10 @@ fn read_checked_text(
         if chunk.is_first {
             pending.start_piece(Label { fields: None, ..label })?;
         }
-        pending.push_text(chunk.bytes)?;
-        match pending.size().joined_bytes > shard.text.len() {
+        pending.push(chunk.stretch())?;
+        match pending.size().joined_bytes > shard.text.len()
+            || pending.size().original_bytes > entry.original_bytes
+        {
             true => Err(shard.units.damaged("directory", "its documents overlap")),
             false => Ok(()),
         }
@@ -280,6 +282,9 @@ fn read_checked_text(
     let starts = pending.piece_starts()?;
     if shard.settings.counts_lines() {
         shard.text.check_line_counts(&shard.units, pending.text(), &starts)?;
+    }
+    if let (Some(stored), Some(original)) = (&shard.original, &pending.original) {
+        stored.text.check_line_counts(&shard.units, original.text(), &original.piece_starts()?)?;
     }
     Ok((pending.into_joined(starts), outer_names))
 }

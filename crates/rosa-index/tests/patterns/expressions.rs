@@ -165,6 +165,22 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn expressions_on_a_normalised_index_match_the_original(
+        documents in documents(),
+        layout in layouts(),
+        searches in vec((expressions(), extents(), Cover::any()), 4),
+    ) {
+        let index = build(&documents, &Layout { options: layout.options.normalize(true), ..layout });
+        for (pattern, extent, cover) in &searches {
+            check(&index, &documents, pattern, *extent, cover);
+        }
+    }
+}
+
 #[test]
 fn indexes_of_format_1_answer_with_line_numbers() {
     for (index, documents) in version_1_indexes() {
@@ -201,19 +217,41 @@ fn large_classes_and_long_repeats_lose_no_line() {
 
 #[test]
 fn literal_text_is_normalised_as_the_index_is() {
-    let layout = Layout { options: BuildOptions::new().normalize(true), ..Layout::default() };
+    let layout = Layout {
+        options: BuildOptions::new().normalize(true).drop_original(true),
+        ..Layout::default()
+    };
     let index = build(&["Hello,\n  World 42!", "hello-world 7"], &layout);
     let texts = |pattern: &str| {
         let lines = index.grep(&Regex::new(pattern)?, &GrepOptions::new())?;
         lines.map(|line| Ok(line?.text)).collect::<Result<Vec<_>, Error>>()
     };
-    assert_eq!(texts(r"^HELLO, \w+ \d+!").unwrap(), [b"hello world 42"]);
+    assert_eq!(texts(r"^HELLO \w+ \d+!?").unwrap(), [b"hello world 42"]);
     assert_eq!(texts("(?i)O-W").unwrap(), [b"helloworld 7"]);
-    for pattern in ["World! 42! ", " hello, (-|;) world", "o [V-X]", r"\x48ELLO\s"] {
+    for pattern in ["World! 42! ", " hello, - world", "o [V-X]", r"\x48ELLO\s"] {
         assert_eq!(texts(pattern).unwrap(), [b"hello world 42"], "{pattern}");
     }
     assert_eq!(texts("worl |ello w ").unwrap(), [b""; 0]);
-    assert!(texts("hello|!!").unwrap_err().to_string().contains("normalised"));
+    for pattern in ["hello|!!", r"\w+-\w+", "o[,;]"] {
+        assert!(texts(pattern).unwrap_err().to_string().contains("is gone"), "{pattern}");
+    }
+}
+
+#[test]
+fn a_normalised_index_filters_the_lines_of_its_original() {
+    let filler = String::from_utf8(noise(9, b"xyz \n", 300_000)).unwrap();
+    let documents = [format!("{filler}Un cafe\u{301}, un CAFE=1\n{filler}").into_bytes()];
+    let index = build(
+        &documents,
+        &Layout { options: BuildOptions::new().normalize(true), ..Layout::default() },
+    );
+    for (pattern, count) in
+        [("Un cafe", 1), ("un cafe", 0), ("(?i)e\u{301}, UN (café|cafe)=", 1), (r"CAFE=\d$", 1)]
+    {
+        let mut lines = index.grep(&Regex::new(pattern).unwrap(), &GrepOptions::new()).unwrap();
+        assert_eq!(lines.by_ref().map(Result::unwrap).count(), count, "{pattern}");
+        assert_eq!(lines.statistics().scanned_bytes, 0, "{pattern}");
+    }
 }
 
 #[test]
@@ -290,7 +328,10 @@ fn count(index: &Index, patterns: &[&str], options: RegexOptions) -> u64 {
 
 #[test]
 fn alternatives_are_normalised_before_they_are_merged() {
-    let layout = Layout { options: BuildOptions::new().normalize(true), ..Layout::default() };
+    let layout = Layout {
+        options: BuildOptions::new().normalize(true).drop_original(true),
+        ..Layout::default()
+    };
     let index = build(&["Vitamin C", "Hello, World!"], &layout);
     let fixed = || RegexOptions::new().fixed_strings(true);
     assert_eq!(count(&index, &["Vitamin (C|D)"], RegexOptions::new()), 1);

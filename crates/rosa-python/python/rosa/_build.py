@@ -40,7 +40,8 @@ def build(inputs: Path | Iterable[Path], path: Path, **options: Unpack[BuildOpti
       `glob`, `exclude`, `gitignore`, `no_ignore`, `follow_links`, `skip_bad`, `skip_damaged`.
     - The fields to store: `keep` (one or several), `keep_all`.
     - The index: `profile`, `block_size`, `sample_gap`, `directory`, `bitvectors`,
-      `wavelet_bitvectors`, `fold_case`, `normalize`, `force`, `mode` (such as 0o640).
+      `wavelet_bitvectors`, `fold_case`, `normalize`, `drop_original`, `force`, `mode` (such as
+      0o640).
     - Tokens: `tokens`, `tokenizer` (the path of a `tokenizer.json`), `eos`.
     - The work: `memory` and `shard_size` (bytes, or a string such as "4G"), `threads`,
       `scratch` (the folder for a long shard's scratch file), `storage_options`.

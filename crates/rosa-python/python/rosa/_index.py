@@ -12,7 +12,17 @@ from typing import IO, TYPE_CHECKING, Any, AnyStr, Literal, overload
 
 from rosa._fields import Exported, Group, export
 from rosa._native import Reader, Search, is_url
-from rosa._options import ChangeOptions, Path, ReportOptions, environment, listed, native, size
+from rosa._options import (
+    ChangeOptions,
+    OverlapOptions,
+    PairOptions,
+    Path,
+    ReportOptions,
+    environment,
+    listed,
+    native,
+    size,
+)
 from rosa._patterns import (
     CountOptions,
     GrepOptions,
@@ -25,7 +35,7 @@ from rosa._patterns import (
     MatchOptions,
     line,
 )
-from rosa._report import Queries, report
+from rosa._report import Queries, pairs, report
 from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span
 from rosa._tokens import Ids, NextTokens, Pattern, TokenScore
 
@@ -271,18 +281,22 @@ class Index:
         search = self._search(options, "grep_match_counts", CountOptions)
         return Lines(search.grep_counts(listed(patterns), matches=True), MatchCount._make)
 
-    def overlap(
-        self, text: str | bytes, *, min_length: int = 50, min_words: int | None = None
-    ) -> Overlap:
+    def overlap(self, text: str | bytes, **options: Unpack[OverlapOptions]) -> Overlap:
         """The maximal spans of `text`, of at least `min_length`, that occur in the index.
 
-        With `min_words`, a span is instead at least that many whole words. Positions and lengths
-        are those of `normalized(text)`, which is `text` itself unless the index normalises:
-        characters for a `str`, else bytes.
+        `min_length` is 50 by default. With `min_words`, a span is instead at least that many whole
+        words. Positions and lengths count characters for a `str`, and else bytes. They are those
+        of `normalized(text)` if the index normalises and has dropped its original. `sources=N`
+        gives each span up to N places, or all if N is 0. The rest is as for `overlap_report`.
         """
-        text = self._normalized(text)
-        rows = self._reader.overlap(text, min_length, min_words)
-        return Overlap([Span(*row) for row in rows], len(text))
+        given = {"min_length": 50, **native(options, OverlapOptions, "overlap")}
+        shown = text if self._reader.keeps_original() else self._normalized(text)
+        rows, short, too_short, set_aside = self._reader.overlap(text, shown, given)
+        spans = [
+            Span(start, end, count, strand, tuple(map(Hit._make, sources)))
+            for start, end, count, strand, sources in rows
+        ]
+        return Overlap(spans, len(shown), short, too_short, set_aside)
 
     def overlap_report(
         self, queries: Queries, **options: Unpack[ReportOptions]
@@ -294,14 +308,28 @@ class Index:
 
         A row has `record` (its name, or else its number), `bytes`, `covered_bytes`, the bytes of
         its `longest` span, and the `name`, `file` and `offset` of a place where that lies, or
-        `None`. A span has at least `min_length` bytes, 50 by default, or else `min_words` whole
-        words. `sources=N` adds `spans`, each with up to N places. `threads` and `progress` are as
-        for `build`.
+        `None`. `characters`, `covered_characters` and `longest_characters` count those instead.
+
+        A span has at least `min_length` bytes, 50 by default, or else `min_words` whole words. A
+        `short` record cannot hold one, and is matched whole unless it is `too_short` to judge. A
+        read is checked on both strands, unless `one_strand`. `max_count` sets aside what occurs
+        more often, and `where` chooses the documents. `sources=N` adds `spans`, each with up to N
+        places, or all if N is 0. `threads` and `progress` are as for `build`.
         """
         return report(self._reader, queries, options)
 
+    def overlap_pairs(
+        self, queries: Queries, **options: Unpack[PairOptions]
+    ) -> Iterator[dict[str, Any]]:
+        """A row for each record and each document that share a span. They are found as needed.
+
+        A row has `record`, the `document`'s id, `name` and `file`, and the `covered_bytes` of the
+        record by that document. The arguments are as for `overlap_report`.
+        """
+        return pairs(self._reader, queries, options)
+
     def normalized(self, text: AnyStr) -> AnyStr:
-        """`text` as this index would store it, which is unchanged unless it normalises."""
+        """`text` as this index compares it, which is unchanged unless it normalises."""
         stored: AnyStr = self._normalized(text)
         return stored
 

@@ -38,6 +38,7 @@ class ShapeOptions(ChangeOptions, total=False):
     wavelet_bitvectors: Literal["plain", "rrr"]
     fold_case: bool | None
     normalize: bool
+    drop_original: bool
     tokens: bool
     tokenizer: Path | None
     mode: int | None
@@ -103,12 +104,28 @@ class AddOptions(RemoveOptions, RecordOptions, total=False):
     fold_case: bool | None
 
 
-class ReportOptions(InputOptions, total=False):
+class OverlapOptions(TypedDict, total=False):
     min_length: int
     min_words: int | None
-    sources: int
+    sources: int | None
+    max_count: int | None
+    one_strand: bool
+    glob: str | Iterable[str]
+    where: str | Iterable[str] | None
+
+
+class PairOptions(InputOptions, total=False):
+    min_length: int
+    min_words: int | None
+    max_count: int | None
+    one_strand: bool
+    where: str | Iterable[str] | None
     threads: int | None
     progress: ProgressOption
+
+
+class ReportOptions(PairOptions, total=False):
+    sources: int | None
 
 
 class BuildOptions(NewIndexOptions, RecordOptions, total=False):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sized
@@ -9,7 +10,7 @@ from itertools import chain, islice
 from typing import Any, Optional, Union
 
 from rosa._native import Reader, Records
-from rosa._options import InputOptions, Path, ReportOptions, native, paths
+from rosa._options import InputOptions, PairOptions, Path, ReportOptions, native, paths
 from rosa._progress import Progress
 
 Text = Union[str, bytes]
@@ -24,9 +25,7 @@ _TEXTS_TRIED_AS_NAMES = 16
 
 
 def report(reader: Reader, queries: Queries, given: Mapping[str, Any]) -> list[dict[str, Any]]:
-    options = native(given, ReportOptions, "overlap_report")
-    if {"min_length", "min_words"} <= options.keys():
-        raise ValueError("give only one of min_length and min_words")
+    options = _checked(given, ReportOptions, "overlap_report")
     notes: list[str] = []
     rows: list[dict[str, Any]] = []
     touched = 0
@@ -35,13 +34,65 @@ def report(reader: Reader, queries: Queries, given: Mapping[str, Any]) -> list[d
             for records, share in _batches(queries, options, notes):
                 found = reader.overlap_many([text for _, text in records], options)
                 for (name, _), row in zip(records, found):
-                    rows.append(_row(name, row, with_spans=bool(options.get("sources"))))
-                    touched += rows[-1]["covered_bytes"] > 0
+                    rows.append({"record": name, **row})
+                    touched += row["covered_bytes"] > 0
                 progress(share, f"{len(rows)} records checked, {touched} with a match")
     finally:
-        for note in notes:
-            warnings.warn(note, stacklevel=3)
+        _warn(notes)
+    _parse_fields(rows)
+    for row in rows:
+        for span in row.get("spans", ()):
+            _parse_fields(span["sources"])
     return rows
+
+
+def pairs(reader: Reader, queries: Queries, given: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    options = _checked(given, PairOptions, "overlap_pairs")
+    notes: list[str] = []
+    return _pairs(reader, _batches(queries, options, notes), options, notes)
+
+
+def _pairs(
+    reader: Reader, batches: Iterator[_Batch], options: dict[str, Any], notes: list[str]
+) -> Iterator[dict[str, Any]]:
+    checked, left_out = 0, [0, 0, 0]
+    with Progress(options.pop("progress", None)) as progress:
+        for records, share in batches:
+            _warn(notes)
+            found = reader.overlap_pairs([text for _, text in records], options)
+            left_out = [before + more for before, more in zip(left_out, found.left_out)]
+            while rows := found.next_batch():
+                _parse_fields(rows)
+                for row in rows:
+                    row["record"] = records[row["record"]][0]
+                yield from rows
+            checked += len(records)
+            progress(share, f"{checked} records checked")
+    too_short, stretches, size = left_out
+    if too_short:
+        notes.append(f"records that are too short to judge, and have no pair: {too_short}")
+    if stretches:
+        notes.append(f"stretches that max_count has set aside: {stretches}, of {size} bytes")
+    _warn(notes)
+
+
+def _checked(given: Mapping[str, Any], accepted: type, function: str) -> dict[str, Any]:
+    options = native(given, accepted, function)
+    if {"min_length", "min_words"} <= options.keys():
+        raise ValueError("give only one of min_length and min_words")
+    return options
+
+
+def _warn(notes: list[str]) -> None:
+    while notes:
+        warnings.warn(notes.pop(0), stacklevel=4)
+
+
+def _parse_fields(rows: list[dict[str, Any]]) -> None:
+    """If any row has `fields`, all get that key: `datasets` takes its columns from the first."""
+    if any("fields" in row for row in rows):
+        for row in rows:
+            row["fields"] = json.loads(row.get("fields", "null"))
 
 
 def _batches(queries: Queries, options: dict[str, Any], notes: list[str]) -> Iterator[_Batch]:
@@ -54,13 +105,15 @@ def _batches(queries: Queries, options: dict[str, Any], notes: list[str]) -> Ite
     # A table would give its columns' titles, and so a report with no match.
     if isinstance(queries, (bytes, bytearray, Mapping)) or hasattr(queries, "columns"):
         raise TypeError(f"queries is one {type(queries).__name__}; pass a list or column of texts")
-    for name in options.keys() & InputOptions.__annotations__.keys():
+    for name in options.keys() & InputOptions.__annotations__.keys() - {"glob"}:
         raise TypeError(f"{name} applies only to files; give those as pathlib.Path")
     return _from_texts(queries)
 
 
 def _from_files(files: list[str], options: dict[str, Any], notes: list[str]) -> Iterator[_Batch]:
     records = Records(files, options)
+    if records.has_entries:
+        options.pop("glob", None)
     notes += [f"left out {entry}" for entry in records.left_out]
     while (batch := records.next_batch()) is not None:
         notes += batch[1]
@@ -100,25 +153,3 @@ def _refuse_file_names(queries: list[Any]) -> None:
             f"{names[0]!r} names a file: give pathlib.Path objects to read the files, "
             "or (name, text) pairs to check these strings themselves"
         )
-
-
-def _row(record: Any, found: tuple[Any, ...], *, with_spans: bool) -> dict[str, Any]:
-    size, covered, longest, place, spans = found
-    name, file, offset = place or (None, None, None)
-    row = {
-        "record": record,
-        "bytes": size,
-        "covered_bytes": covered,
-        "longest": longest,
-        "name": name,
-        "file": file,
-        "offset": offset,
-    }
-    if with_spans:
-        row["spans"] = [_span(*span) for span in spans]
-    return row
-
-
-def _span(start: int, end: int, count: int, sources: list[tuple[Any, ...]]) -> dict[str, Any]:
-    places = [{"name": name, "file": file, "offset": offset} for name, file, offset in sources]
-    return {"start": start, "end": end, "count": count, "sources": places}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from rosa import _fields
@@ -96,25 +97,43 @@ class Hits(Iterator[_T]):
 
 @dataclass(frozen=True)
 class Span:
-    """`text[start:end]` occurs `count` times in the index, and would not if it were longer."""
+    """`text[start:end]` occurs `count` times in the index, and would not if it were longer.
+
+    With the strand "-", it is its reverse complement that occurs. `sources` are some of those
+    places, if they were asked for.
+    """
 
     start: int
     end: int
     count: int
+    strand: Literal["+", "-"] = "+"
+    sources: tuple[Hit, ...] = ()
+
+    def __repr__(self) -> str:
+        strand = ", strand='-'" if self.strand == "-" else ""
+        sources = f", sources={self.sources!r}" if self.sources else ""
+        return f"Span(start={self.start}, end={self.end}, count={self.count}{strand}{sources})"
 
 
 @dataclass(frozen=True)
 class Overlap:
-    """What a text of `length` shares with the index. The spans are in order, and may overlap."""
+    """What a text of `length` shares with the index. The spans are in order, and may overlap.
+
+    A `short` text cannot hold a span, so it is matched whole, unless it is `too_short` to judge.
+    `set_aside_bytes` were left out because of `max_count`.
+    """
 
     spans: list[Span]
     length: int
+    short: bool = False
+    too_short: bool = False
+    set_aside_bytes: int = 0
 
     @property
     def covered(self) -> int:
         """How much of the text lies in at least one span."""
-        ends = [0, *(span.end for span in self.spans)]
-        return sum(span.end - max(span.start, end) for span, end in zip(self.spans, ends))
+        ends = accumulate((span.end for span in self.spans), max, initial=0)
+        return sum(max(span.end - max(span.start, end), 0) for span, end in zip(self.spans, ends))
 
     @property
     def share(self) -> float:

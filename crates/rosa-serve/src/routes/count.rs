@@ -75,6 +75,9 @@ fn count<'a>(question: &Question, patterns: &'a [Vec<u8>]) -> Result<Counts<'a>>
     let counts = index.count_many_with_reads(&queries)?;
     let absent = queries.into_iter().zip(&counts).filter(|(_, answer)| answer.count == 0);
     let absent: Vec<_> = absent.map(|(query, _)| query).collect();
-    let counts = patterns.iter().zip(&counts).map(|(pattern, count)| Count::new(pattern, count));
+    let counts = patterns
+        .iter()
+        .zip(&counts)
+        .map(|(pattern, count)| Count::new(pattern, count).normalized(index, pattern));
     Ok(Counts { counts: counts.collect(), advice: question.advice(!absent.is_empty(), &absent)? })
 }

@@ -54,6 +54,8 @@ struct MainFields {
     tokens: Option<u64>,
     /// In an index of tokens, whether patterns may be text.
     tokenizer: Option<bool>,
+    /// Whether it is normalised, and yet gives the text and offsets of the documents as they came.
+    keeps_original: bool,
     /// The present state of the index. It differs after any change.
     version: String,
 }

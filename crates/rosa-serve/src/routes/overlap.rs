@@ -1,20 +1,18 @@
 use hyper::Method;
 use rosa_index::{Hit, OverlapOptions};
 use rosa_json::text::Text;
-use rosa_json::{Described, Source, Span};
+use rosa_json::{Caveats, Described, Pair, Source, Span};
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
-use super::shared::{self, HEX};
+use super::shared::{self, GLOB, HEX, WHERE};
+use crate::arguments::Arguments;
 use crate::lanes::Lane;
 use crate::limits::{MAX_SOURCES, MAX_SPANS};
 use crate::parameters::{LARGEST_NUMBER, Parameter};
 use crate::refusal::{Refusal, Result};
 use crate::reply::to_json;
-
-/// A longer text may have far more spans than are listed, so only those get their sources.
-const SHORT_TEXT_BYTES: usize = 16 << 10;
 
 pub(super) const IN_BODY: Route = Route {
     name: "overlap",
@@ -42,6 +40,19 @@ pub(super) const IN_BODY: Route = Route {
             Some(0),
             "List up to this many occurrences of each span.",
         ),
+        Parameter::flag("pairs", "List the documents that share a span with the text."),
+        Parameter::number(
+            "max_count",
+            [1, LARGEST_NUMBER],
+            None,
+            "Set aside the stretches that occur more often.",
+        ),
+        Parameter::flag(
+            "one_strand",
+            "Check a read only as it is, and not its reverse complement too.",
+        ),
+        GLOB,
+        WHERE,
     ]],
     lane: |_| Lane::Listing,
     answer,
@@ -51,63 +62,78 @@ pub(super) const IN_BODY: Route = Route {
 pub(super) const IN_URL: Route =
     Route { name: "overlap_of_short_text", method: &Method::GET, ..IN_BODY };
 
-/// What a text shares with the index. If the index normalises, `text` is the text as it was
-/// compared, and offsets count that.
+/// What a text shares with the index. If the index normalises and has no original, `text` is the text
+/// as it was compared, and offsets count that. Otherwise they count the text as it was sent.
 #[derive(Serialize, JsonSchema)]
 struct Overlap<'a> {
     /// The number of spans, of which the first 1,000 are listed.
     total: u64,
-    /// The maximal spans, in order. They may overlap, but none holds another.
+    /// The maximal spans, in order. They may overlap, but none holds another of its strand.
     spans: Vec<Span<'a>>,
     /// The length of the text.
     bytes: u64,
     /// The bytes of the text that lie in at least one span.
     covered_bytes: u64,
     #[serde(flatten)]
+    caveats: Caveats,
+    /// With `pairs`: the first 1,000 documents that share a span with the text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pairs: Option<Vec<Pair<'a>>>,
+    /// With `pairs`: whether there are more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    more_pairs: Option<bool>,
+    #[serde(flatten)]
     text: Option<Text<'a>>,
     /// The state of the index that the document ids belong to.
     version: String,
 }
 
+fn options(arguments: &Arguments) -> Result<OverlapOptions> {
+    let options = OverlapOptions::new()
+        .threads(1)
+        .sources(arguments.number("sources"))
+        .spans_with_sources(MAX_SPANS as usize)
+        .max_count(arguments.given_number("max_count").unwrap_or(u64::MAX))
+        .one_strand(arguments.flag("one_strand"))
+        .within(shared::scope(arguments)?);
+    match (arguments.given_number("min_length"), arguments.given_number("min_words")) {
+        (Some(_), Some(_)) => {
+            Err(Refusal::bad_request("give `min_length` or `min_words`, not both"))
+        }
+        (_, Some(words)) => Ok(options.min_words(words)),
+        (_, None) => Ok(options.min_length(arguments.number("min_length"))),
+    }
+}
+
 fn answer(question: &Question) -> Result<Vec<u8>> {
     let Question { index, arguments, .. } = question;
-    let options = OverlapOptions::new().threads(1);
-    let options = match (arguments.given_number("min_length"), arguments.given_number("min_words"))
-    {
-        (Some(_), Some(_)) => {
-            return Err(Refusal::bad_request("give `min_length` or `min_words`, not both"));
-        }
-        (_, Some(words)) => options.min_words(words),
-        (_, None) => options.min_length(arguments.number("min_length")),
+    let (options, text) = (options(arguments)?, shared::pattern(arguments, "text")?);
+    let (most, lists_pairs) = (MAX_SPANS as usize, arguments.flag("pairs"));
+    let (overlap, pairs) = if lists_pairs {
+        let pairs = index.overlap_pairs(&[&text], &options)?;
+        (pairs.overlaps()[0].clone(), pairs.take(most + 1).collect::<rosa_index::Result<_>>()?)
+    } else {
+        (index.overlap_many(&[&text], &options)?.swap_remove(0), Vec::new())
     };
-    let (text, sources) = (shared::pattern(arguments, "text")?, arguments.number("sources"));
-    let find = |text: &[u8], sources| {
-        let found = index.overlap_many(&[text], &options.clone().sources(sources));
-        found.map(|mut found| found.swap_remove(0))
-    };
-    let is_short = text.len() <= SHORT_TEXT_BYTES;
-    let mut overlap = find(&text, if is_short { sources } else { 0 })?;
-    let compared = index.normalized(&text);
-    let listed = overlap.spans.len().min(MAX_SPANS as usize);
-    if let Some(last) = overlap.spans[..listed].last().filter(|_| sources > 0 && !is_short) {
-        overlap.sources =
-            find(&compared[..compared.len().min(last.end as usize + 1)], sources)?.sources;
-    }
-    overlap.sources.truncate(listed);
 
-    let labels = index.labels(overlap.source_documents())?;
-    let source =
-        |hit: &Hit| Source::new(labels.get(hit.document), hit.offset).with_id(hit.document);
-    let span = |(place, span)| {
-        let hits: Option<&Vec<_>> = overlap.sources.get(place).filter(|_| sources > 0);
-        Span::new(span, hits.map(|hits| hits.iter().map(source).collect()))
+    let paired = pairs.iter().map(|pair: &rosa_index::Pair| pair.document);
+    let labels = index.labels_with_fields(overlap.source_documents().chain(paired))?;
+    let source = |hit: &Hit| Source::new(labels.get(hit.document), hit.offset).with_extent(hit);
+    let span = |place: usize| {
+        let sources = overlap.sources.get(place).map(|hits| hits.iter().map(source).collect());
+        Span::new(&overlap, place, sources)
     };
+    let listed = pairs.iter().take(most).map(|pair| Pair::new(pair, labels.get(pair.document)));
+    let compared = index.as_shown(&text);
     Ok(to_json(&Overlap {
         total: overlap.spans.len() as u64,
-        spans: overlap.spans[..listed].iter().enumerate().map(span).collect(),
+        spans: (0..overlap.spans.len().min(most)).map(span).collect(),
         bytes: overlap.text_bytes,
         covered_bytes: overlap.covered_bytes,
-        text: index.normalizes().then(|| Text::new(&compared)),
+        caveats: Caveats::new(&overlap),
+        pairs: lists_pairs.then(|| listed.collect()),
+        more_pairs: lists_pairs.then_some(pairs.len() > most),
+        text: (index.normalizes() && !index.keeps_original()).then(|| Text::new(&compared)),
         version: question.version_text(),
     }))
 }

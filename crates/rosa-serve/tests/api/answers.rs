@@ -119,7 +119,7 @@ fn overlap_gives_spans_with_their_sources() {
     let text = "Down by the sea shore!";
     let overlap =
         served.post("/api/overlap", &json!({"text": text, "min_length": 10, "sources": 3})).ok();
-    let source = json!({"document": 0, "name": "poems/shore.txt", "offset": 21});
+    let source = json!({"document": 0, "name": "poems/shore.txt", "offset": 21, "length": 16});
     assert_eq!(overlap["spans"], json!([{"start": 5, "end": 21, "count": 1, "sources": [source]}]));
     assert_eq!([&overlap["covered_bytes"], &overlap["bytes"]], [16, 22]);
 
@@ -128,12 +128,24 @@ fn overlap_gives_spans_with_their_sources() {
 }
 
 #[test]
+fn overlap_lists_pairs_and_says_what_is_short() {
+    let served = Served::new(SHORE);
+    let paired =
+        served.get("/api/overlap?text=Down+by+the+sea+shore&min_length=10&pairs=true").ok();
+    assert_eq!(
+        paired["pairs"],
+        json!([{"document": 0, "name": "poems/shore.txt", "covered_bytes": 16}])
+    );
+    assert_eq!(served.get("/api/overlap?text=sea").ok()["too_short"], true);
+}
+
+#[test]
 fn a_long_overlap_lists_its_first_spans() {
     let served = Served::new(SHORE);
     let query = json!({"text": "#sea shore#".repeat(2000), "min_length": 5, "sources": 1});
     let overlap = served.post("/api/overlap", &query).ok();
     assert_eq!(overlap["total"], 2000);
-    let source = json!([{"document": 0, "name": "poems/shore.txt", "offset": 28}]);
+    let source = json!([{"document": 0, "name": "poems/shore.txt", "offset": 28, "length": 9}]);
     assert_eq!(column(&overlap["spans"], "sources"), json!(vec![source; 1000]));
 }
 

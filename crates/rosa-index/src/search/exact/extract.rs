@@ -6,6 +6,7 @@ use std::ops::{Bound, Range, RangeBounds};
 use crate::search::place::Place;
 use crate::search::tokens::TokenChunks;
 use crate::shard::text::PieceCursor;
+use crate::shard::text::original::Side;
 use crate::storage::reads::{Reads, run};
 use crate::{Error, Index, Result};
 
@@ -14,6 +15,8 @@ pub(crate) enum TextSource {
     Storage,
     /// The ends of each shard's text that are held in memory, where they suffice.
     EdgesFirst,
+    /// The text as it came, in whose bytes the range is counted too.
+    Original,
 }
 
 impl Index {
@@ -27,8 +30,12 @@ impl Index {
     }
 
     pub(crate) fn indexed_len(&self, document: u64) -> u64 {
+        self.len_on(Side::Indexed, document)
+    }
+
+    pub(crate) fn len_on(&self, side: Side, document: u64) -> u64 {
         let placed = &self.state.shards[self.shard_with(document, u64::MAX)];
-        placed.end_of(placed.numbering.piece_of(document))
+        placed.end_on(side, placed.numbering.piece_of(document))
     }
 
     /// The original bytes of a document at `range`, in one read. The range is clipped to the document.
@@ -51,7 +58,7 @@ impl Index {
         let mut shards = 0..0;
         if !documents.is_empty() {
             let last = self.shard_with(self.checked(documents.end - 1)?, u64::MAX);
-            shards = self.shard_with(documents.start, 0)..last + 1;
+            shards = self.shard_on(Side::Original, documents.start, 0)..last + 1;
         }
         Ok(TextChunks {
             index: self.clone(),
@@ -69,7 +76,14 @@ impl Index {
 
     /// The shard that holds `offset` of a document, or the document's end if that comes first.
     pub(crate) fn shard_with(&self, document: u64, offset: u64) -> usize {
-        self.state.shards.partition_point(|placed| placed.start() <= Place { document, offset }) - 1
+        self.shard_on(Side::Indexed, document, offset)
+    }
+
+    pub(crate) fn shard_on(&self, side: Side, document: u64, offset: u64) -> usize {
+        self.state
+            .shards
+            .partition_point(|placed| placed.start_on(side) <= Place { document, offset })
+            - 1
     }
 
     pub(crate) async fn read_document(
@@ -79,14 +93,15 @@ impl Index {
         source: TextSource,
         reads: &Reads,
     ) -> Result<Vec<u8>> {
+        let side = if source == TextSource::Original { Side::Original } else { Side::Indexed };
         let mut text = Vec::new();
-        for placed in &self.state.shards[self.shard_with(document, range.start)..] {
-            if placed.start() >= (Place { document, offset: range.end }) {
+        for placed in &self.state.shards[self.shard_on(side, document, range.start)..] {
+            if placed.start_on(side) >= (Place { document, offset: range.end }) {
                 break;
             }
             let piece = placed.numbering.piece_of(document);
             let (positions, skipped) =
-                (placed.shard.documents.piece(piece), placed.offset_of(piece));
+                (placed.shard.starts(side).piece(piece), placed.offset_on(side, piece));
             let position = |offset: u64| {
                 positions.start.saturating_add(offset.saturating_sub(skipped)).min(positions.end)
             };
@@ -98,8 +113,10 @@ impl Index {
                 .filter(|_| source == TextSource::EdgesFirst)
             {
                 Some(held) => text.extend_from_slice(held),
-                None if text.is_empty() => text = placed.shard.read_text(wanted, reads).await?,
-                None => text.extend(placed.shard.read_text(wanted, reads).await?),
+                None if text.is_empty() => {
+                    text = placed.shard.read_side(side, wanted, reads).await?
+                }
+                None => text.extend(placed.shard.read_side(side, wanted, reads).await?),
             }
         }
         Ok(text)
@@ -174,7 +191,7 @@ impl Iterator for TextChunks {
                 placed.piece_from(self.documents.start)..placed.piece_from(self.documents.end);
             match self
                 .cursor
-                .get_or_insert_with(|| PieceCursor::new(pieces))
+                .get_or_insert_with(|| PieceCursor::of_original(pieces))
                 .next(&placed.shard, &self.index.reads(false))
             {
                 Ok(Some(chunk)) if placed.numbering.dead.contains(chunk.piece) => {}

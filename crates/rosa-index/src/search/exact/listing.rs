@@ -1,5 +1,7 @@
 //! Lists the hits of a plain pattern, shard by shard.
 
+use std::ops::RangeBounds;
+
 use crate::index::PlacedShard;
 use crate::search::place::{Piece, Place};
 use crate::shard::Positions;
@@ -45,6 +47,18 @@ impl ExactListing {
             positions: Positions::default(),
             crossing: Vec::new(),
         })
+    }
+
+    /// A listing of only the shards with some `numbers`. This one must not have been started.
+    pub fn unstarted(&self, numbers: impl RangeBounds<usize>) -> Self {
+        let waiting = self.waiting.as_slice().iter().filter(|shard| numbers.contains(&shard.0));
+        Self {
+            pattern: self.pattern.clone(),
+            waiting: waiting.cloned().collect::<Vec<_>>().into_iter(),
+            positions: Positions::default(),
+            crossing: Vec::new(),
+            ..*self
+        }
     }
 
     /// The next hits in order, or none at the end. If only `wanted` more will be used, it chooses

@@ -17,5 +17,5 @@ pub use extract::{TextChunk, TextChunks};
 pub(super) use extract::{TextSource, half_open};
 pub(super) use listing::ExactListing;
 pub use next::NextByte;
-pub use overlap::{Coverage, Overlap, OverlapOptions, Span};
+pub use overlap::{Coverage, Judgement, Overlap, OverlapOptions, Pair, Pairs, SetAside, Span};
 pub use prefix::PrefixMatch;

@@ -2,6 +2,7 @@
 
 use super::line::{BYTE_ORDER_MARK, Document, Line};
 use super::long_line::LongLine;
+use super::normalized;
 use super::numbering::Numbering;
 use super::options::GrepOptions;
 use super::reader::Reader;
@@ -41,7 +42,10 @@ impl MatchingLines {
         let regex = &regex.for_index(index)?;
         let searcher = LineSearcher {
             regex: regex.clone(),
-            seeds: Seeds::new(regex.hir(), index.folds_case()),
+            seeds: match index.rule().normalization().filter(|rule| rule.original) {
+                Some(rule) => Seeds::new(&normalized::filter(regex.hir(), rule.version), false),
+                None => Seeds::new(regex.hir(), index.folds_case()),
+            },
             inverts: options.invert,
             keeps_text,
             numbers_lines: options.line_numbers,

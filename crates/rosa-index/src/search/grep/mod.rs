@@ -26,6 +26,7 @@ mod line;
 mod lines;
 mod long_line;
 mod matching;
+mod normalized;
 mod numbering;
 mod options;
 mod reader;

@@ -4,6 +4,7 @@ use memchr::memchr_iter;
 
 use super::window::LinesSince;
 use crate::search::place::Place;
+use crate::shard::text::original::Side;
 use crate::storage::reads::run;
 use crate::{Index, Result};
 
@@ -34,8 +35,9 @@ impl Numbering {
 
     /// The number of the line that holds `offset`.
     pub fn number_at(&mut self, document: u64, offset: u64) -> Result<u64> {
-        let shard = self.index.shard_with(document, offset);
-        let anchor = self.index.state.shards[shard].position_from(Place { document, offset });
+        let shard = self.index.shard_on(Side::Original, document, offset);
+        let anchor =
+            self.index.state.shards[shard].position_on(Side::Original, Place { document, offset });
         self.number(shard, document, LinesSince { anchor, line_ends: 0 })
     }
 
@@ -43,11 +45,12 @@ impl Numbering {
         if let Some((_, line_ends)) = self.continued.filter(|&(known, _)| known == shard) {
             return Ok(line_ends);
         }
-        let first = self.index.shard_with(self.index.state.shards[shard].start().document, 0);
+        let first =
+            self.index.shard_on(Side::Original, self.index.state.shards[shard].start().document, 0);
         let known = self.continued.filter(|&(known, _)| first < known && known < shard);
         let (from, mut line_ends) = known.unwrap_or((first, 0));
         for earlier in from..shard {
-            let end = self.index.state.shards[earlier].shard.text.len();
+            let end = self.index.state.shards[earlier].shard.frames(Side::Original).len();
             line_ends = line_ends.saturating_add(self.in_piece(earlier, end)?);
         }
         self.continued = Some((shard, line_ends));
@@ -57,7 +60,7 @@ impl Numbering {
     /// The line ends between the start of the piece at `position` and that position.
     fn in_piece(&mut self, number: usize, position: u64) -> Result<u64> {
         let shard = &self.index.state.shards[number].shard;
-        let piece_start = shard.documents.piece_at(position).1.start;
+        let piece_start = shard.starts(Side::Original).piece_at(position).1.start;
         if position <= piece_start {
             return Ok(0);
         }
@@ -73,7 +76,8 @@ impl Numbering {
             let from = if shard.settings.counts_lines() { position - 1 } else { counted };
             counted = position.min(from + READ_BYTES);
             let reads = self.index.reads(false);
-            let (text, stored) = run(shard.read_text_and_line(from..counted, &reads))?;
+            let (text, stored) =
+                run(shard.read_text_and_line(Side::Original, from..counted, &reads))?;
             let in_text = memchr_iter(b'\n', &text).count() as u64;
             line_ends = stored.unwrap_or(line_ends).saturating_add(in_text);
         }

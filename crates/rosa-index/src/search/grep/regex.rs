@@ -10,6 +10,8 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{Hir, HirKind, LookSet};
 
+use super::normalized::needed_mark;
+use super::seeds::is_word_list;
 use super::syntax::{RegexOptions, Treatment, parse, too_large};
 use crate::limits::MAX_COMPILED_REGEX_BYTES;
 use crate::storage::context::ActiveContext;
@@ -75,14 +77,17 @@ impl Regex {
         context: &ActiveContext,
     ) -> Result<Self> {
         let (hir, size) = parse(&patterns, options, treatment, context)?;
-        let needs_text = |hir: &Hir| hir.properties().minimum_len() != Some(0);
-        if treatment == Treatment::Normalizes
-            && !needs_text(&hir)
-            && needs_text(&parse(&patterns, options, Treatment::None, context)?.0)
-        {
-            return Err(Error::invalid(
-                "the index is normalised, and without its punctuation the expression matches everywhere",
-            ));
+        if let Treatment::Normalizes(version) = treatment {
+            let exact = parse(&patterns, options, Treatment::None, context)?.0;
+            let needs_text = |hir: &Hir| hir.properties().minimum_len() != Some(0);
+            // Without its marks, `;` would match everywhere.
+            let is_text = is_word_list(&exact) && needs_text(&hir) == needs_text(&exact);
+            if let Some(mark) = needed_mark(&exact, version, is_text) {
+                return Err(Error::invalid(format!(
+                    "the expression needs {mark:?}, but the index is normalised and has no original, \
+                     so that character is gone; build it again with `normalize`, and without `drop_original`"
+                )));
+            }
         }
         let cache_bytes = size * CACHE_BYTES_A_COMPILED_BYTE;
         let cache_bytes = cache_bytes.clamp(LEAST_CACHE_BYTES, MOST_CACHE_BYTES) as usize;

@@ -17,6 +17,7 @@ use crate::search::sweep::{
     Group, HitPrices, Plan, Prices, Searcher, Seed, Site, TAG_BITS, Walk, explore,
 };
 use crate::shard::Cursor;
+use crate::shard::text::original::{Original, Side};
 use crate::storage::reads::together;
 use crate::{Labels, Result};
 
@@ -58,6 +59,32 @@ impl FoundLines {
 }
 
 impl LineSearcher {
+    /// Tests all the lines that touch the stretches of an original in which `candidates` lie.
+    async fn verify_stretches(
+        &self,
+        site: &Site<'_>,
+        original: &Original,
+        candidates: &[u64],
+    ) -> Result<FoundLines> {
+        let in_stretch = async |candidate: u64| -> Result<FoundLines> {
+            let indexed = site.shard().starts(Side::Indexed);
+            let stretch = original.stretch_at(indexed, Side::Original, candidate >> TAG_BITS);
+            let (start, mut found) = (stretch.original.start, FoundLines::default());
+            if start > site.starts().piece(stretch.piece).start {
+                // The line at the stretch's start may begin before it.
+                found = Collector::new(self, site, start).verify(&[start << TAG_BITS]).await?;
+            }
+            if !stretch.original.is_empty() {
+                found.append(Collector::new(self, site, start).scan(stretch.original).await?);
+            }
+            Ok(found)
+        };
+        let mut all = FoundLines::default();
+        let parts = together(candidates.iter().copied().map(&in_stretch)).await?;
+        parts.into_iter().for_each(|found| all.append(found));
+        self.named(site, all)
+    }
+
     /// Labels are read here, so that their reads overlap and the reader's thread is spared them.
     fn named(&self, site: &Site<'_>, mut found: FoundLines) -> Result<FoundLines> {
         if self.keeps_text {
@@ -93,7 +120,7 @@ struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     fn new(searcher: &'a LineSearcher, site: &'a Site<'a>, first_position: u64) -> Self {
-        let piece = Piece::at(site.placed(), first_position);
+        let piece = Piece::on(site.side, site.placed(), first_position);
         Self { searcher, site, found: FoundLines::default(), piece, count: 0 }
     }
 
@@ -136,7 +163,7 @@ impl<'a> Collector<'a> {
     /// Whether part of the line may lie in another shard.
     fn touches_cut(&self, line: &Range<u64>) -> bool {
         (line.start == 0 && self.site.placed().continues)
-            || (line.end == self.site.shard().text.len() && self.site.cut().is_some())
+            || (line.end == self.site.text_len() && self.site.cut().is_some())
     }
 
     /// Tests the lines of some candidates, a cluster at a time.
@@ -203,7 +230,7 @@ impl<'a> Collector<'a> {
 
     /// `lines` are whole ones, without the last line end.
     fn scan_lines(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
-        let documents = &self.site.shard().documents;
+        let documents = self.site.starts();
         let marks = memmem::find_iter(window.text(lines.clone()), BYTE_ORDER_MARK);
         let marks = marks.map(|at| lines.start + at as u64);
         let marks: Vec<u64> = marks.filter(|&at| documents.piece_at(at).1.start == at).collect();
@@ -251,6 +278,8 @@ impl<'a> Collector<'a> {
 impl Searcher for LineSearcher {
     type Output = FoundLines;
 
+    const SIDE: Side = Side::Original;
+
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>> {
         if self.inverts {
             return Ok(None);
@@ -276,6 +305,9 @@ impl Searcher for LineSearcher {
     }
 
     async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<FoundLines> {
+        if let Some(original) = &site.shard().original {
+            return self.verify_stretches(site, original, candidates).await;
+        }
         // With a limit, a piece's candidates take turns, so that most of them need not be read.
         let piece = |candidate: &u64| site.shard().documents.piece_at(candidate >> TAG_BITS).0;
         let groups: Vec<&[u64]> = match self.max_count {
@@ -301,8 +333,9 @@ impl Searcher for LineSearcher {
         // Nearer to the document's start, a byte-order mark could hide a match.
         if let Some(reach) = reach.filter(|&reach| reach < cut) {
             let around = cut - reach..cut + reach;
-            let text =
-                site.index.read_document(document, around, TextSource::EdgesFirst, site.reads);
+            let has_original = site.index.keeps_original();
+            let source = if has_original { TextSource::Original } else { TextSource::EdgesFirst };
+            let text = site.index.read_document(document, around, source, site.reads);
             if !text.await?.split(|&byte| byte == b'\n').any(|line| self.regex.is_match(line)) {
                 return Ok(FoundLines::default());
             }

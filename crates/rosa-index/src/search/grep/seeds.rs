@@ -258,7 +258,7 @@ fn covered(parts: &[Hir]) -> Vec<bool> {
 }
 
 /// Whether `hir` is nothing but words, in any case. A walk that enters it follows it to its ends.
-fn is_word_list(hir: &Hir) -> bool {
+pub(super) fn is_word_list(hir: &Hir) -> bool {
     match hir.kind() {
         HirKind::Class(class) => spellings(class) <= FEW_SPELLINGS,
         HirKind::Repetition(_) => false,

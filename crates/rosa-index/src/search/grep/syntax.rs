@@ -7,6 +7,7 @@ use regex_syntax::hir::{Hir, Look};
 
 use super::translate::Translator;
 use crate::limits::{self, MAX_COMPILED_REGEX_BYTES, MAX_REGEX_BYTES};
+use crate::shard::text::normalize::Version;
 use crate::storage::context::ActiveContext;
 use crate::{Error, Index, Result};
 
@@ -99,14 +100,15 @@ impl RegexOptions {
 pub(super) enum Treatment {
     None,
     FoldsCase,
-    Normalizes,
+    /// It has only the normalised text.
+    Normalizes(Version),
 }
 
 impl Treatment {
     pub fn of(index: &Index, options: &RegexOptions) -> Self {
-        match options.case {
-            _ if index.normalizes() => Self::Normalizes,
-            Case::AsIndexed if index.folds_case() => Self::FoldsCase,
+        match (options.case, index.rule().normalization()) {
+            (_, Some(rule)) if !rule.original => Self::Normalizes(rule.version),
+            (Case::AsIndexed, _) if index.folds_case() => Self::FoldsCase,
             _ => Self::None,
         }
     }
@@ -123,10 +125,12 @@ pub(super) fn parse(
     let bytes = patterns.iter().map(|pattern| pattern.len() as u64).sum();
     limits::check("the regular expression's length", bytes, MAX_REGEX_BYTES)?;
     let ignores_case = match (options.case, treatment) {
-        (Case::Sensitive, Treatment::Normalizes) => {
-            return Err(Error::invalid("the index is normalised, so it cannot tell case apart"));
+        (Case::Sensitive, Treatment::Normalizes(_)) => {
+            return Err(Error::invalid(
+                "the index is normalised and has no original, so it cannot tell case apart",
+            ));
         }
-        (Case::Insensitive, _) | (_, Treatment::FoldsCase | Treatment::Normalizes) => true,
+        (Case::Insensitive, _) | (_, Treatment::FoldsCase | Treatment::Normalizes(_)) => true,
         (Case::AsIndexed | Case::Sensitive, _) => false,
         (Case::Smart, _) => {
             let mut survey = Survey::default();
@@ -136,7 +140,8 @@ pub(super) fn parse(
             survey.any_literal && !survey.any_capital
         }
     };
-    let normalizes = treatment == Treatment::Normalizes;
+    let normalizes =
+        if let Treatment::Normalizes(version) = treatment { Some(version) } else { None };
     let mut translator = Translator::new(ignores_case, options.crlf, normalizes, context);
     for pattern in patterns {
         let (text, ast) = parse_one(pattern, options, &mut Survey::default())?;

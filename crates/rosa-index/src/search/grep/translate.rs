@@ -89,7 +89,7 @@ impl Branches {
 pub(super) struct Translator<'a> {
     context: &'a ActiveContext,
     first_flags: Flags,
-    normalizes: bool,
+    normalizes: Option<Version>,
     /// The pattern that is being translated, and those before it.
     pattern: String,
     patterns: Branches,
@@ -105,7 +105,7 @@ impl<'a> Translator<'a> {
     pub fn new(
         ignore_case: bool,
         crlf: bool,
-        normalizes: bool,
+        normalizes: Option<Version>,
         context: &'a ActiveContext,
     ) -> Self {
         Self {
@@ -154,7 +154,7 @@ impl<'a> Translator<'a> {
         };
         let space_before = std::mem::take(&mut self.may_follow_space);
         for branch in branches {
-            let is_folded = flags.ignore_case && flags.unicode && !self.normalizes;
+            let is_folded = flags.ignore_case && flags.unicode && self.normalizes.is_none();
             let word = parts_of(branch).iter().map(|part| flags.character(part));
             if is_folded && let Some(word) = word.collect::<Option<Vec<char>>>() {
                 self.grow(PART_BYTES * word.len() as u64)?;
@@ -214,7 +214,7 @@ impl<'a> Translator<'a> {
     }
 
     fn text(&mut self, text: &str, flags: Flags) -> Result<Hir> {
-        if flags.ignore_case && !self.normalizes {
+        if flags.ignore_case && self.normalizes.is_none() {
             self.grow(PART_BYTES * text.chars().count() as u64)?;
             let in_any_case = |character: char| {
                 let ascii = [character.to_ascii_lowercase(), character.to_ascii_uppercase()];
@@ -226,13 +226,16 @@ impl<'a> Translator<'a> {
             return Ok(Hir::concat(text.chars().map(in_any_case).collect()));
         }
         self.grow(PART_BYTES + text.len() as u64)?;
-        Ok(if self.normalizes { self.normalized_text(text) } else { Hir::literal(text.as_bytes()) })
+        Ok(match self.normalizes {
+            Some(version) => self.normalized_text(text, version),
+            None => Hir::literal(text.as_bytes()),
+        })
     }
 
     /// Normalising leaves no space at a document's ends, and never two in a row. So a space at
     /// either end of `text` is optional in just those places.
-    fn normalized_text(&mut self, text: &str) -> Hir {
-        let fragment = Version::Two.normalized_fragment(text.as_bytes());
+    fn normalized_text(&mut self, text: &str, version: Version) -> Hir {
+        let fragment = version.normalized_fragment(text.as_bytes());
         let (words, space) = (fragment.trim_ascii(), || Hir::literal(*b" "));
         let space_or = |look| Hir::alternation(vec![space(), Hir::look(look)]);
         let before = match fragment.first() {

@@ -26,9 +26,10 @@ impl<'a> Window<'a> {
     /// Reads the frames that hold `positions`, since each is decoded whole anyway.
     pub async fn read(site: &'a Site<'a>, positions: Range<u64>) -> Result<Self> {
         let (shard, frames) = (site.shard(), whole_frames(site, positions));
-        let (bytes, line_ends) = shard.read_text_and_line(frames.clone(), site.reads).await?;
+        let (bytes, line_ends) =
+            shard.read_text_and_line(site.side, frames.clone(), site.reads).await?;
         let since_piece_start = |line_ends| {
-            let anchor = shard.documents.piece_at(frames.start).1.start;
+            let anchor = site.starts().piece_at(frames.start).1.start;
             (frames.start, LinesSince { anchor, line_ends })
         };
         Ok(Self { site, start: frames.start, bytes, mark: line_ends.map(since_piece_start) })
@@ -54,7 +55,8 @@ impl<'a> Window<'a> {
                 return Ok((self.start == 0).then_some(0));
             }
             let more = whole_frames(self.site, self.start.saturating_sub(length + 1)..self.start);
-            let earlier = self.site.shard().read_text(more.clone(), self.site.reads).await?;
+            let earlier =
+                self.site.shard().read_side(self.site.side, more.clone(), self.site.reads).await?;
             self.bytes.splice(..0, earlier);
             (searched, self.start) = (self.start, more.start);
         }
@@ -68,14 +70,15 @@ impl<'a> Window<'a> {
             if let Some(found) = memchr(b'\n', self.text(searched..end)) {
                 return Ok(LineEnd::At(searched + found as u64));
             }
-            if end >= self.site.shard().text.len() {
+            if end >= self.site.text_len() {
                 return Ok(LineEnd::At(end));
             }
             if end - position > self.site.scope.tuning.long_line {
                 return Ok(LineEnd::Beyond(end));
             }
             let more = whole_frames(self.site, end..end + (end - position) + 1);
-            self.bytes.extend(self.site.shard().read_text(more, self.site.reads).await?);
+            self.bytes
+                .extend(self.site.shard().read_side(self.site.side, more, self.site.reads).await?);
             searched = end;
         }
     }
@@ -105,8 +108,8 @@ impl<'a> Window<'a> {
 }
 
 fn whole_frames(site: &Site<'_>, positions: Range<u64>) -> Range<u64> {
-    let (shard, frame) = (site.shard(), 1 << site.shard().settings.frame_bits);
-    positions.start / frame * frame..positions.end.next_multiple_of(frame).min(shard.text.len())
+    let frame = 1 << site.shard().settings.frame_bits;
+    positions.start / frame * frame..positions.end.next_multiple_of(frame).min(site.text_len())
 }
 
 #[derive(Clone, Copy)]

@@ -45,6 +45,17 @@ pub(crate) fn check(pattern: &[u8]) -> Result<()> {
     }
 }
 
+/// Whether `text` is a sequence: all of it is codes, and nine tenths are bases or `N`.
+pub(crate) fn is_sequence(text: &[u8]) -> bool {
+    let is_base = |code: &&u8| b"ACGTUN".contains(&code.to_ascii_uppercase());
+    let mut others = text.iter().filter(|code| !is_base(code));
+    others
+        .by_ref()
+        .take(text.len() / 10)
+        .all(|&code| entry(code).is_some() || code.is_ascii_whitespace())
+        && others.next().is_none()
+}
+
 /// Whether `pattern` is mostly bases, with a few codes that stand for several.
 pub(crate) fn is_degenerate_primer(pattern: &[u8]) -> bool {
     // Every pattern that was not found comes here, so the tests that most fail are the quick ones.
@@ -84,7 +95,7 @@ pub(super) fn shows_its_kind(pattern: &[u8]) -> bool {
 }
 
 /// A pattern with `U` and no `T` is RNA, and so is its complement.
-pub(super) fn reverse_complement(pattern: &[u8]) -> Vec<u8> {
+pub(crate) fn reverse_complement(pattern: &[u8]) -> Vec<u8> {
     let is_rna = has(pattern, b'U') && !has(pattern, b'T');
     let complement = |&code: &u8| match entry(code).map_or(code, |entry| entry.1) {
         b'T' if is_rna => in_case_of(code, b'U'),

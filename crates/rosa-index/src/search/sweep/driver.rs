@@ -103,7 +103,8 @@ impl<S: Searcher> Sweep<S> {
                 run(route.locate(&self.search.site(route.shard, &reads), MAX_LOCATED))?;
                 self.statistics.add_reads(&reads);
             }
-            let first = self.search.index.state.shards[route.shard].position_from(self.start);
+            let first =
+                self.search.index.state.shards[route.shard].position_on(S::SIDE, self.start);
             let Some(work) = route.next_work(first, &tuning) else {
                 self.routes.pop_front();
                 continue;

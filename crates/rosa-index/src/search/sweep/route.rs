@@ -11,6 +11,7 @@ use super::statistics::literals_of;
 use super::tuning::Tuning;
 use crate::Result;
 use crate::shard::Selection;
+use crate::shard::text::original::Side;
 
 /// The most positions that are listed in one shard: 32 MiB of them.
 pub(super) const MAX_LOCATED: u64 = 4 << 20;
@@ -58,7 +59,7 @@ impl Work {
 impl Route {
     /// Takes `plan` if it is cheaper than a scan.
     pub async fn choose(site: &Site<'_>, prices: &Prices, plan: Option<Plan>) -> Result<Self> {
-        let (placed, shard) = (site.placed(), site.shard());
+        let placed = site.placed();
         let plan = plan.filter(|plan| plan.occurrences() <= MAX_LOCATED);
         let (locating, verifying) = plan.as_ref().map_or((u64::MAX, 0), |plan| plan.costs(prices));
         let selecting = site.scope.selection_cost(placed);
@@ -68,26 +69,25 @@ impl Route {
             has_cut = site.scope.selection_among(placed, [last], site.reads).await?.contains(last);
         }
         // A plan that costs less than the whole selection tests only its candidates' documents.
-        let mut ranges = VecDeque::from_iter(std::iter::once(0..shard.text.len()));
+        let mut ranges = VecDeque::from_iter(std::iter::once(0..site.text_len()));
         let mut selection = None;
         let mut select = |ranges: &mut VecDeque<Range<u64>>| -> Result<()> {
             if selecting.is_some() && selection.is_none() {
                 let selected = selection.insert(site.scope.selection(placed, site.reads)?);
-                *ranges = bridged(shard.documents.positions_of(selected), prices.verify);
+                *ranges = bridged(site.starts().positions_of(selected), prices.verify);
             }
             Ok(())
         };
         if selecting.is_some_and(|cost| locating.saturating_add(verifying) > cost) {
             select(&mut ranges)?;
         }
-        let first = placed.position_from(site.scope.start);
+        let first = placed.position_on(site.side, site.scope.start);
         let later = ranges.iter().filter(|range| range.end > first);
         // Each range but the first takes a read of its own.
         let bytes =
             later.map(|range| range.end - range.start.max(first) + prices.verify).sum::<u64>();
         let bytes = bytes.saturating_sub(prices.verify);
-        let share =
-            |cost: u64| (cost as f64 * bytes as f64 / shard.text.len().max(1) as f64) as u64;
+        let share = |cost: u64| (cost as f64 * bytes as f64 / site.text_len().max(1) as f64) as u64;
         let (mut counted, mut literals) = (0, Vec::new());
         let way = match plan {
             Some(plan) if locating.saturating_add(share(verifying)) <= share(prices.scan) => {
@@ -108,6 +108,16 @@ impl Route {
         let mut candidates = plan.locate(site)?;
         if !candidates.is_empty() && site.scope.selection_cost(site.placed()).is_some() {
             keep_selected(site, &mut candidates).await?;
+        }
+        if let Some(original) =
+            site.shard().original.as_ref().filter(|_| site.side == Side::Original)
+        {
+            let indexed = site.shard().starts(Side::Indexed);
+            for candidate in &mut candidates {
+                let stretch = original.stretch_at(indexed, Side::Indexed, *candidate >> TAG_BITS);
+                *candidate = stretch.original.end.saturating_sub(1) << TAG_BITS;
+            }
+            candidates.dedup();
         }
         self.way = Way::Candidates(candidates.into());
         Ok(())

@@ -7,6 +7,7 @@ use super::prices::Prices;
 use super::route::{MAX_LOCATED, Route, TASK_WEIGHT, Way, Work};
 use super::site::Site;
 use crate::search::place::Place;
+use crate::shard::text::original::Side;
 use crate::storage::reads::{Reads, together};
 use crate::{Index, Result, Scope};
 
@@ -17,6 +18,10 @@ const SMALL_TASKS: u64 = 16;
 pub(crate) trait Searcher: Send + Sync + 'static {
     /// The matches of one piece of work, in order.
     type Output: Send + 'static;
+
+    /// The text that it matches. A plan is always for the indexed text, so in an original a
+    /// candidate stands for the whole stretch that it ends.
+    const SIDE: Side = Side::Indexed;
 
     /// `None` if no strings are known that every match within the shard holds.
     async fn plan(&self, site: &Site<'_>, prices: &Prices) -> Result<Option<Plan>>;
@@ -38,13 +43,20 @@ pub(crate) struct Search<S> {
 
 impl<S: Searcher> Search<S> {
     pub(super) fn site<'a>(&'a self, number: usize, reads: &'a Reads) -> Site<'a> {
-        Site { index: &self.index, number, scope: &self.scope, selection: None, reads }
+        Site {
+            index: &self.index,
+            number,
+            scope: &self.scope,
+            selection: None,
+            reads,
+            side: S::SIDE,
+        }
     }
 
     /// The shards that hold text at or after `start`.
     pub(super) fn shards_from(&self, start: Place) -> Range<usize> {
         let shards = &self.index.state.shards;
-        shards.partition_point(|placed| placed.end() <= start)..shards.len()
+        shards.partition_point(|placed| placed.last_place_on(S::SIDE) <= start)..shards.len()
     }
 
     /// Plans `shards` side by side. Those with at most `most_located` positions are located too.
@@ -102,7 +114,7 @@ impl<S: Searcher> Search<S> {
                 return Ok(None);
             }
             counted += route.counted;
-            let first = self.index.state.shards[route.shard].position_from(self.scope.start);
+            let first = self.index.state.shards[route.shard].position_on(S::SIDE, self.scope.start);
             while let Some(work) = route.next_work(first, tuning) {
                 // A scan can find a match at every byte, so it weighs more here.
                 weight +=

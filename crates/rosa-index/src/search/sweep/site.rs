@@ -4,6 +4,8 @@ use crate::Index;
 use crate::index::PlacedShard;
 use crate::search::Scope;
 use crate::search::place::{Piece, Place};
+use crate::shard::text::PieceStarts;
+use crate::shard::text::original::Side;
 use crate::shard::{Selection, Shard};
 use crate::storage::reads::Reads;
 
@@ -18,6 +20,8 @@ pub(crate) struct Site<'a> {
     /// A scan may pass over pieces that are not among these.
     pub selection: Option<&'a Selection>,
     pub reads: &'a Reads,
+    /// The text in which the search's positions and places lie.
+    pub side: Side,
 }
 
 impl<'a> Site<'a> {
@@ -29,6 +33,14 @@ impl<'a> Site<'a> {
         &self.placed().shard
     }
 
+    pub fn starts(&self) -> &'a PieceStarts {
+        self.shard().starts(self.side)
+    }
+
+    pub fn text_len(&self) -> u64 {
+        self.shard().frames(self.side).len()
+    }
+
     /// Whether the matches in `piece` count.
     #[inline]
     pub(in crate::search) fn covers(&self, piece: &Piece) -> bool {
@@ -38,7 +50,7 @@ impl<'a> Site<'a> {
     /// The place of the cut, if the shard's last document goes on in the next shard.
     pub fn cut(&self) -> Option<Place> {
         let next = self.index.state.shards.get(self.number + 1).filter(|next| next.continues)?;
-        Some(next.start())
+        Some(next.start_on(self.side))
     }
 
     /// Splits sorted candidates into runs that are best served by one read.

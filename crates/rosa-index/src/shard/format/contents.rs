@@ -33,12 +33,20 @@ pub(crate) enum Tag {
     Labels,
     Lookup,
     Fields,
+    Original,
     Body,
 }
 
 impl Tag {
-    const ALL: [Self; 6] =
-        [Self::Layout, Self::Text, Self::Labels, Self::Lookup, Self::Fields, Self::Body];
+    const ALL: [Self; 7] = [
+        Self::Layout,
+        Self::Text,
+        Self::Labels,
+        Self::Lookup,
+        Self::Fields,
+        Self::Original,
+        Self::Body,
+    ];
 
     fn bytes(self) -> [u8; TAG_BYTES] {
         match self {
@@ -47,6 +55,7 @@ impl Tag {
             Self::Labels => *b"labels\0",
             Self::Lookup => *b"lookup\0",
             Self::Fields => *b"fields\0",
+            Self::Original => *b"as-came",
             Self::Body => *b"body\0\0\0",
         }
     }

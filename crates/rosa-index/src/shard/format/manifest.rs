@@ -32,10 +32,19 @@ pub(crate) struct ShardEntry {
     /// The memory that the pieces' fields take while the shard is built.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub field_bytes: u64,
+    /// The text as it came, if the shard stores that beside the indexed text.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub original_bytes: u64,
     /// Documents, whole or in part.
     pub pieces: u64,
     /// Whether the first piece goes on with the last document of the shard before.
     pub continues: bool,
+}
+
+impl ShardEntry {
+    fn shown_bytes(&self) -> u64 {
+        if self.original_bytes > 0 { self.original_bytes } else { self.text_bytes }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -148,6 +157,7 @@ impl Manifest {
                     shard.text_bytes,
                     shard.name_bytes,
                     shard.field_bytes,
+                    shard.original_bytes,
                     shard.pieces,
                 ]
                 .into_iter()
@@ -218,7 +228,14 @@ impl Manifest {
     }
 
     pub fn text_bytes(&self) -> u64 {
-        self.shards.iter().map(|shard| shard.text_bytes).sum::<u64>() - self.deferred_bytes()
+        self.shards.iter().map(|shard| shard.text_bytes).sum::<u64>()
+            - self.negative.iter().map(|entry| entry.shard.text_bytes).sum::<u64>()
+    }
+
+    /// As [`Self::text_bytes`], but it counts the original if there is one.
+    pub fn shown_bytes(&self) -> u64 {
+        let all: u64 = self.shards.iter().map(ShardEntry::shown_bytes).sum();
+        all.saturating_sub(self.deferred_bytes())
     }
 
     /// The removed documents whose text is still in the shards. Each piece of one counts.
@@ -227,7 +244,7 @@ impl Manifest {
     }
 
     pub fn deferred_bytes(&self) -> u64 {
-        self.negative.iter().map(|entry| entry.shard.text_bytes).sum()
+        self.negative.iter().map(|entry| entry.shard.shown_bytes()).sum()
     }
 
     /// The length of the files that it lists. Shards with the same content share one.

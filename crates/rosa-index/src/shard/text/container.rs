@@ -7,6 +7,8 @@ use super::documents::DocumentTable;
 use super::fields::FieldTable;
 use super::frames::{TextStore, count_line_ends};
 use super::lookup::NameTable;
+use super::original::{Original, Side};
+use super::starts::PieceStarts;
 use crate::shard::format::Settings;
 use crate::shard::format::file::DIRECTORY_PART;
 use crate::storage::UnitReader;
@@ -20,11 +22,31 @@ pub(crate) struct Container {
     pub documents: DocumentTable,
     pub lookup: Option<NameTable>,
     pub fields: Option<FieldTable>,
+    pub original: Option<Original>,
     pub alphabet: Alphabet,
 }
 
 impl Container {
-    /// The original bytes at `range`, in one read.
+    pub fn frames(&self, side: Side) -> &TextStore {
+        self.original_for(side).map_or(&self.text, |original| &original.text)
+    }
+
+    #[inline]
+    pub fn starts(&self, side: Side) -> &PieceStarts {
+        self.original_for(side).map_or(&self.documents.starts, |original| &original.starts)
+    }
+
+    #[inline]
+    fn original_for(&self, side: Side) -> Option<&Original> {
+        self.original.as_ref().filter(|_| side == Side::Original)
+    }
+
+    /// The bytes at `range` of one side, in one read.
+    pub async fn read_side(&self, side: Side, range: Range<u64>, reads: &Reads) -> Result<Vec<u8>> {
+        self.frames(side).fetch(&self.units, range, reads).await?.decode_all()
+    }
+
+    /// The indexed bytes at `range`, with their case, in one read.
     pub async fn read_text(&self, range: Range<u64>, reads: &Reads) -> Result<Vec<u8>> {
         self.text.fetch(&self.units, range, reads).await?.decode_all()
     }
@@ -36,21 +58,22 @@ impl Container {
         Ok(text)
     }
 
-    /// As [`Self::read_text`], with the number of line ends between the start of the piece that
+    /// As [`Self::read_side`], with the number of line ends between the start of the piece that
     /// holds `range.start` and that position. A version 1 shard does not store that.
     pub async fn read_text_and_line(
         &self,
+        side: Side,
         range: Range<u64>,
         reads: &Reads,
     ) -> Result<(Vec<u8>, Option<u64>)> {
         if !self.settings.counts_lines() {
-            return Ok((self.read_text(range, reads).await?, None));
+            return Ok((self.read_side(side, range, reads).await?, None));
         }
-        let start = range.start.min(self.text.len());
-        let piece_start = self.documents.piece_at(start).1.start.min(start);
-        let frame_start = self.text.start_of_frame_at(start);
+        let start = range.start.min(self.frames(side).len());
+        let piece_start = self.starts(side).piece_at(start).1.start.min(start);
+        let frame_start = self.frames(side).start_of_frame_at(start);
         let (from, end) = (frame_start.max(piece_start), range.end.max(start));
-        let frames = self.text.fetch(&self.units, from..end.max(from + 1), reads).await?;
+        let frames = self.frames(side).fetch(&self.units, from..end.max(from + 1), reads).await?;
         let before_frame = if piece_start < frame_start { frames.line_ends_before() } else { 0 };
         let mut text = frames.decode_all()?;
         text.truncate((end - from).min(text.len() as u64) as usize);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rosa_bits::{EliasFano, Store, WordReader, WordWriter};
 
 use super::labels::{Label, LabelPage};
+use super::starts::PieceStarts;
 use crate::error::{Malformed, require};
 use crate::shard::Selection;
 use crate::shard::format::Settings;
@@ -35,12 +36,11 @@ pub(crate) fn write<'a>(
 }
 
 pub(crate) struct DocumentTable {
-    starts: EliasFano,
+    pub starts: PieceStarts,
     page_offsets: EliasFano,
     names_per_page: u64,
     has_origins: bool,
     section_start: u64,
-    text_len: u64,
 }
 
 impl DocumentTable {
@@ -50,36 +50,28 @@ impl DocumentTable {
         section_start: u64,
         text_len: u64,
     ) -> Result<Self, Malformed> {
-        let (starts, page_offsets) = (EliasFano::load(input)?, EliasFano::load(input)?);
-        require(starts.len() >= 2, "the document table is empty")?;
+        let (starts, page_offsets) = (PieceStarts::load(input, text_len)?, EliasFano::load(input)?);
         let (names_per_page, has_origins) = (settings.names_per_page, settings.version >= 3);
-        let table =
-            Self { starts, page_offsets, names_per_page, has_origins, section_start, text_len };
+        let table = Self { starts, page_offsets, names_per_page, has_origins, section_start };
         require(
-            table.page_offsets.len() == table.pages() + 1
-                && table.page_offsets.get(0) == Some(0)
-                && table.starts.get(0) == Some(0)
-                && table.starts.get(table.pieces()) == Some(text_len + 1),
+            table.page_offsets.len() == table.pages() + 1 && table.page_offsets.get(0) == Some(0),
             "the document table does not fit the text",
         )?;
         Ok(table)
     }
 
     pub fn pieces(&self) -> u64 {
-        self.starts.len() - 1
+        self.starts.pieces()
     }
 
     /// The positions of a piece, always within the text.
     pub fn piece(&self, piece: u64) -> Range<u64> {
-        let (start, next) = self.starts.get_pair(piece).unwrap_or_default();
-        let start = start.min(self.text_len);
-        start..next.saturating_sub(1).clamp(start, self.text_len)
+        self.starts.piece(piece)
     }
 
     /// The piece that holds `position` or ends just before it, and its positions.
     pub fn piece_at(&self, position: u64) -> (u64, Range<u64>) {
-        let piece = self.starts.rank(position.saturating_add(1)).clamp(1, self.pieces()) - 1;
-        (piece, self.piece(piece))
+        self.starts.piece_at(position)
     }
 
     pub fn pages(&self) -> u64 {
@@ -135,11 +127,6 @@ impl DocumentTable {
         };
         units.visit_pages(&pages, |page| self.page_start(page), PART, reads, visit).await?;
         Ok(pages.len() as u64 * self.names_per_page)
-    }
-
-    /// The positions of the selected pieces. Neighbours are joined, with the byte between them.
-    pub fn positions_of(&self, selection: &Selection) -> impl Iterator<Item = Range<u64>> {
-        selection.runs().map(|run| self.piece(run.start).start..self.piece(run.end - 1).end)
     }
 
     /// Every piece's number and label in order, in a few large reads.

@@ -13,8 +13,10 @@ pub(crate) mod lookup;
 pub(crate) mod matcher;
 pub(crate) mod normalize;
 mod occurrences;
+pub(crate) mod original;
 mod pieces;
 pub(crate) mod rule;
+mod starts;
 mod stored_bytes;
 pub(crate) mod tokens;
 
@@ -22,3 +24,4 @@ pub(crate) use alphabet::{Alphabet, SEPARATOR_STAND_IN};
 pub(crate) use container::{Container, reach};
 pub(crate) use joined::JoinedText;
 pub(crate) use pieces::{PieceCursor, for_each_chunk};
+pub(crate) use starts::PieceStarts;

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::container::Container;
 use super::labels::{Label, LabelPage};
+use super::original::Side;
+use super::rule::Stretch;
 use crate::Result;
 use crate::shard::Selection;
 use crate::shard::format::PieceSet;
@@ -16,21 +18,40 @@ const SKIPPED_BYTES: u64 = 64 << 10;
 /// Reads ahead, so that short pieces share their reads.
 pub(crate) struct PieceCursor {
     pieces: Range<u64>,
-    /// How much of the first of `pieces` has been given out.
+    /// How much of the first of `pieces` has been given out, on the original's side.
     given: u64,
-    buffer: Vec<u8>,
-    buffer_start: u64,
+    original: ReadAhead,
+    /// Present if the indexed bytes are wanted too.
+    indexed: Option<ReadAhead>,
 }
 
 pub(crate) struct PieceChunk<'a> {
     pub piece: u64,
     pub is_first: bool,
+    /// The text as it came, as far as the shard keeps that.
     pub bytes: &'a [u8],
+    /// Its indexed bytes, if they are wanted and are stored apart.
+    indexed: Option<&'a [u8]>,
+}
+
+impl<'a> PieceChunk<'a> {
+    /// All that a copy of the chunk needs.
+    pub fn stretch(&self) -> Stretch<'a> {
+        Stretch {
+            indexed: self.indexed.unwrap_or(self.bytes),
+            original: self.indexed.map(|_| self.bytes),
+        }
+    }
 }
 
 impl PieceCursor {
+    /// Its chunks can be copied into another shard.
     pub fn new(pieces: Range<u64>) -> Self {
-        Self { pieces, given: 0, buffer: Vec::new(), buffer_start: 0 }
+        Self { indexed: Some(ReadAhead::new(Side::Indexed)), ..Self::of_original(pieces) }
+    }
+
+    pub fn of_original(pieces: Range<u64>) -> Self {
+        Self { pieces, given: 0, original: ReadAhead::new(Side::Original), indexed: None }
     }
 
     /// The next stretch of text. Every piece gives at least one, even if it is empty.
@@ -38,21 +59,60 @@ impl PieceCursor {
         if self.pieces.is_empty() {
             return Ok(None);
         }
-        let (piece, is_first) = (self.pieces.start, self.given == 0);
-        let positions = shard.documents.piece(piece);
+        let (piece, last, is_first) = (self.pieces.start, self.pieces.end - 1, self.given == 0);
+        let positions = shard.starts(Side::Original).piece(piece);
         let start = positions.start + self.given;
-        if !(self.buffer_start..self.buffer_start + self.buffer.len() as u64).contains(&start) {
-            let last_wanted = shard.documents.piece(self.pieces.end - 1).end.max(positions.end);
-            let range = start..last_wanted.min(start + READ_BYTES);
-            (self.buffer, self.buffer_start) = (run(shard.read_text(range, reads))?, start);
+        let (mut end, mut indexed) = (self.original.convenient_end(start), None);
+        if let (Some(original), Some(reader)) = (&shard.original, &mut self.indexed) {
+            let stretch = original.stretch_at(shard.starts(Side::Indexed), Side::Original, start);
+            end = stretch.original.end.max(start + 1);
+            indexed = Some(reader.get(shard, stretch.indexed, last, reads)?);
         }
-        let bytes = &self.buffer[(start - self.buffer_start) as usize..];
-        let bytes = &bytes[..(positions.end - start).min(bytes.len() as u64) as usize];
-        self.given += bytes.len() as u64;
-        if positions.start + self.given == positions.end {
+        let end = end.min(positions.end);
+        let bytes = self.original.get(shard, start..end, last, reads)?;
+        self.given = end - positions.start;
+        if end == positions.end {
             (self.pieces.start, self.given) = (piece + 1, 0);
         }
-        Ok(Some(PieceChunk { piece, is_first, bytes }))
+        Ok(Some(PieceChunk { piece, is_first, bytes, indexed }))
+    }
+}
+
+struct ReadAhead {
+    side: Side,
+    buffer: Vec<u8>,
+    positions: Range<u64>,
+}
+
+impl ReadAhead {
+    fn new(side: Side) -> Self {
+        Self { side, buffer: Vec::new(), positions: 0..0 }
+    }
+
+    /// How far a stretch from `start` can reach without anything being read twice.
+    fn convenient_end(&self, start: u64) -> u64 {
+        if self.positions.contains(&start) { self.positions.end } else { start + READ_BYTES }
+    }
+
+    /// The bytes at `range`. It reads ahead no further than the end of the piece `last`.
+    fn get(
+        &mut self,
+        shard: &Container,
+        range: Range<u64>,
+        last: u64,
+        reads: &Reads,
+    ) -> Result<&[u8]> {
+        if range.is_empty() {
+            return Ok(&[]);
+        }
+        if range.start < self.positions.start || range.end > self.positions.end {
+            let ahead = shard.starts(self.side).piece(last).end.min(range.start + READ_BYTES);
+            let positions = range.start..ahead.max(range.end);
+            self.buffer = run(shard.read_side(self.side, positions.clone(), reads))?;
+            self.positions = positions;
+        }
+        let skipped = self.positions.start;
+        Ok(&self.buffer[(range.start - skipped) as usize..(range.end - skipped) as usize])
     }
 }
 

@@ -35,7 +35,7 @@ pub(crate) struct Normalization {
 impl Normalization {
     /// How a new index is normalised.
     pub const CURRENT: Self =
-        Self { version: Version::Two, unicode: UnicodeVersion::CURRENT, original: false };
+        Self { version: Version::Two, unicode: UnicodeVersion::CURRENT, original: true };
 }
 
 impl Rule {
@@ -45,6 +45,11 @@ impl Rule {
 
     pub fn normalization(self) -> Option<Normalization> {
         if let Self::Normalized(normalization) = self { Some(normalization) } else { None }
+    }
+
+    #[inline]
+    pub fn keeps_original(self) -> bool {
+        self.normalization().is_some_and(|normalization| normalization.original)
     }
 
     pub fn tokenizer(self) -> Option<TokenizerEntry> {

@@ -19,15 +19,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use rosa_suffix::common_prefix;
-
-use super::places::Places;
-use super::text::Tokens;
+use super::matcher::Matcher;
+use super::spellings::FIRST_COMPARISON_BYTES;
 use crate::Result;
-use crate::search::exact::prefix::PrefixMatch;
-
-/// How much of the text is first compared at a span's start. Most spans end sooner.
-const FIRST_COMPARISON_BYTES: usize = 256;
 
 /// The longest match from one token.
 #[derive(Clone)]
@@ -41,10 +35,7 @@ pub(super) struct LongestMatch {
 }
 
 pub(super) struct SpanFinder<'a> {
-    pub places: Places<'a>,
-    pub text: &'a Tokens<'a>,
-    /// The fewest tokens in a span.
-    pub least: usize,
+    pub matcher: Matcher<'a>,
 }
 
 /// What the probes that end at one token have shown.
@@ -59,15 +50,15 @@ impl SpanFinder<'_> {
     /// Some matches that start within `starts`, in order. Every span is among them.
     pub async fn matches(&self, starts: Range<usize>) -> Result<Vec<LongestMatch>> {
         let (mut matches, mut start) = (Vec::<LongestMatch>::new(), starts.start);
-        let mut latest_with_text = HashMap::new();
+        let (record, mut latest_with_text) = (self.matcher.record, HashMap::new());
         // Where the longest match from an earlier start ends. A new span must end later.
         let mut reached = match start.checked_sub(1) {
-            Some(before) => self.longest_at(before).await?.0,
+            Some(before) => self.matcher.longest_at(before).await?.0,
             None => 0,
         };
         while start < starts.end {
-            let end = start.saturating_add(self.least).max(reached + 1);
-            if end > self.text.len() {
+            let end = start.saturating_add(record.least).max(reached + 1);
+            if end > record.len() {
                 break;
             }
             let first = match self.first_start_reaching(start..end).await? {
@@ -77,14 +68,13 @@ impl SpanFinder<'_> {
                     continue;
                 }
             };
-            let (end, count) = self.longest_at(first).await?;
-            let is_span = end - first >= self.least && end > reached;
+            let (end, count) = self.matcher.longest_at(first).await?;
+            let is_span = end - first >= record.least && end > reached;
             (start, reached) = (first + 1, reached.max(end));
             if end > first {
                 let original = matches.len();
                 matches.push(LongestMatch { tokens: first..end, count, is_span, original });
-                if let Some(earlier) = latest_with_text.insert(self.text.text(first..end), original)
-                {
+                if let Some(earlier) = latest_with_text.insert(record.key(first..end), original) {
                     self.copy_repeats(&mut matches, earlier, starts.end);
                     let last = &matches[matches.len() - 1].tokens;
                     (start, reached) = (last.start + 1, reached.max(last.end));
@@ -98,19 +88,18 @@ impl SpanFinder<'_> {
     /// did there, so do the matches.
     fn copy_repeats(&self, matches: &mut Vec<LongestMatch>, earlier: usize, end_of_starts: usize) {
         let (then, now) = (matches[earlier].tokens.start, matches[matches.len() - 1].tokens.start);
-        let (bytes, shift) = (&self.text.bytes, now - then);
-        let repeated =
-            common_prefix(&bytes[self.text.start(then)..], &bytes[self.text.start(now)..]);
+        let (record, shift) = (self.matcher.record, now - then);
+        let repeated = record.repeated_bytes(record.start(then), record.start(now));
         // Where a match ends depends on the token after it, and where that word ends on one more
         // byte. So a match is copied only if both of those are repeated too.
-        let settled = self.text.ending_by(self.text.start(now) + repeated - 1);
+        let settled = record.ending_by(record.start(now) + repeated - 1);
         for next in earlier + 1.. {
             let Range { start, end } = matches[next].tokens;
             if end + shift >= settled || start + shift >= end_of_starts {
                 break;
             }
             let reached = matches[matches.len() - 1].tokens.end;
-            let is_span = end - start >= self.least && end + shift > reached;
+            let is_span = end - start >= record.least && end + shift > reached;
             matches.push(LongestMatch {
                 tokens: start + shift..end + shift,
                 is_span,
@@ -121,27 +110,25 @@ impl SpanFinder<'_> {
 
     /// Looks for the first start in `range` from which the text up to its end occurs.
     async fn first_start_reaching(&self, range: Range<usize>) -> Result<Reach> {
-        let occurs = async |start: usize| -> Result<bool> {
-            Ok(self.places.count(self.text.text(start..range.end)).await? > 0)
-        };
+        let (matcher, fewest) = (self.matcher, self.matcher.record.least);
+        if matcher.record.len() == 1 {
+            return Ok(Reach::From(0));
+        }
         // A shorter probe skips further, but occurs by chance more often. Such a probe mostly
         // fails when it is a little longer, which spares the search for the exact start.
-        let (short, longer) = ((self.least * 2).div_ceil(5), (self.least * 3).div_ceil(5));
+        let (short, longer) = ((fewest * 2).div_ceil(5), (fewest * 3).div_ceil(5));
         for length in [Some(short), (longer > short).then_some(longer)].into_iter().flatten() {
-            if !occurs(range.end - length).await? {
+            if !matcher.may_occur(range.end - length..range.end, false).await? {
                 return Ok(Reach::NotBefore(range.end - length + 1));
             }
         }
         let (mut least, mut inside, mut step) = (range.start, range.end - longer, longer);
         // Where the text's last word goes on in the document, as `cat` does in `cats`, the bytes
         // occur from every start of the match before. Each of those would be compared in vain.
-        let needs_word_end = self.text.are_words() && range.len() > self.least;
-        let occurs = async |start: usize| match needs_word_end {
-            true => self.places.ends_a_word(self.text.text(start..range.end)).await,
-            false => occurs(start).await,
-        };
+        let needs_word_end = range.len() > fewest;
+        let occurs = |start: usize| matcher.may_occur(start..range.end, needs_word_end);
         // Where long matches overlap, as in a run, the next one mostly starts one token later.
-        if range.len() > self.least.max(FIRST_COMPARISON_BYTES) && occurs(least).await? {
+        if range.len() > fewest.max(FIRST_COMPARISON_BYTES) && occurs(least).await? {
             return Ok(Reach::From(least));
         }
         while least < inside {
@@ -153,38 +140,5 @@ impl SpanFinder<'_> {
             }
         }
         Ok(Reach::From(inside))
-    }
-
-    /// The token after the longest match from `start`, and that match's count.
-    async fn longest_at(&self, start: usize) -> Result<(usize, u64)> {
-        let offset = self.text.start(start);
-        let PrefixMatch { length, count } = self.longest_bytes(&self.text.bytes[offset..]).await?;
-        let most = self.text.ending_by(offset + length as usize).max(start);
-        if !self.text.are_words() {
-            return Ok((most, count));
-        }
-        // The first or last word may be only part of one in the document. That mostly costs no
-        // more than the last word, so the longest two are tried first.
-        let (mut longest, mut too_long) = ((start, 0), most + 1);
-        while longest.0 + 1 < too_long {
-            let end = if too_long >= most { too_long - 1 } else { longest.0.midpoint(too_long) };
-            match self.places.count_as_words(self.text.text(start..end)).await? {
-                0 => too_long = end,
-                count => longest = (end, count),
-            }
-        }
-        Ok(longest)
-    }
-
-    async fn longest_bytes(&self, rest: &[u8]) -> Result<PrefixMatch> {
-        let mut compared = FIRST_COMPARISON_BYTES.min(rest.len());
-        loop {
-            let found =
-                self.places.index.longest_prepared(&rest[..compared], self.places.reads).await?;
-            if found.length < compared as u64 || compared == rest.len() {
-                return Ok(found);
-            }
-            compared = compared.saturating_mul(8).min(rest.len());
-        }
     }
 }

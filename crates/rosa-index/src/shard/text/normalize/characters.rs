@@ -46,7 +46,7 @@ impl TryFrom<u8> for Version {
 
 /// A character's part in a *cluster*, which is a run of characters that is normalised as one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// It starts a cluster. If nothing joins it, it becomes this one character.
     Becomes(char),
     /// It starts a cluster, and becomes several characters.
@@ -110,7 +110,7 @@ impl Version {
     }
 
     #[inline]
-    pub(super) fn role(self, character: char) -> Role {
+    pub fn role(self, character: char) -> Role {
         match character {
             '\0'..='\x7f' => {
                 kept_ascii(character.to_ascii_lowercase()).map_or(Role::Deleted, Role::Becomes)

@@ -17,8 +17,7 @@ mod unicode_version;
 
 use std::ops::Range;
 
-use characters::Role;
-pub(crate) use characters::{Version, is_space};
+pub(crate) use characters::{Role, Version, is_space};
 pub(crate) use stream::Normalizer;
 pub(crate) use unicode_version::UnicodeVersion;
 
@@ -35,6 +34,13 @@ impl Version {
         let gap = self.walk(text, Gap::None, |byte, _| result.push(byte));
         result.extend((gap == Gap::Space).then_some(b' '));
         result
+    }
+
+    /// Whether `text` has a character that leaves nothing.
+    #[inline]
+    pub fn deletes_some_of(self, text: &[u8]) -> bool {
+        let mut characters = text.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+        !matches!(text, b"" | b" ") && characters.any(|it| self.role(it) == Role::Deleted)
     }
 
     /// Gives `emit` each byte of the result with its source. `gap` is what lies before `text`, and
