@@ -1,13 +1,13 @@
 //! Writes documents back out as JSON Lines.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
-use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
 use rosa_index::storage::{LocalStorage, NewFile, Permissions, Storage};
 use rosa_index::{DocumentNames, Index, Label, Scope, TextChunk};
+use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::{Error, Result};
@@ -25,7 +25,7 @@ const BRIDGED_BYTES: u64 = 16 << 10;
 ///
 /// A line has `id`, which is the document's name unless it has a kept `id`, then `text`, and then the
 /// kept fields. A kept field called `text` is written as `kept_text`. Where the text or the name is
-/// not UTF-8, `text_hex` or `id_hex` has its exact bytes.
+/// not UTF-8, `text_hex` or `id_hex` has its exact bytes, and a build takes those.
 ///
 /// ```
 /// use rosa_index::{Builder, Scope};
@@ -176,7 +176,7 @@ impl Export {
             for run in batch.chunk_by(|&document, &next| self.are_near(document, next)) {
                 let mut chunks = self.index.text(run[0]..=run[run.len() - 1])?.peekable();
                 for &document in run {
-                    let fields = line.start(labels.get(document))?;
+                    let mut fields = line.start(labels.get(document))?;
                     let is_due = |chunk: &rosa_index::Result<TextChunk>| {
                         !chunk.as_ref().is_ok_and(|chunk| chunk.document > document)
                     };
@@ -189,6 +189,8 @@ impl Export {
                     if has_text && !line.end_text() {
                         exported.not_utf8 += 1;
                         self.write_hex(document, &mut line)?;
+                        // An index that was built from an export may have kept it.
+                        fields.remove("text_hex");
                     }
                     if has_ids {
                         self.write_ids(document, &mut line)?;
@@ -241,7 +243,33 @@ fn unfinished(file: &Path) -> PathBuf {
     file.with_file_name(format!(".{name}.unfinished"))
 }
 
-type Fields<'a> = BTreeMap<Cow<'a, str>, &'a RawValue>;
+/// The members of a JSON object, in their order.
+struct Fields<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
+
+impl<'a> Visitor<'a> for Fields<'a> {
+    type Value = Self;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("an object")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
+        while let Some(member) = map.next_entry()? {
+            self.0.push(member);
+        }
+        Ok(self)
+    }
+}
+
+impl<'a> Fields<'a> {
+    fn place_of(&self, key: &str) -> Option<usize> {
+        self.0.iter().position(|(own, _)| own == key)
+    }
+
+    fn remove(&mut self, key: &str) -> Option<&'a RawValue> {
+        self.place_of(key).map(|place| self.0.remove(place).1)
+    }
+}
 
 /// Writes one line after another, each in parts.
 struct Line<'a> {
@@ -264,17 +292,18 @@ impl Line<'_> {
 
     /// Starts the line up to its text, and returns the fields that are to follow that.
     fn start<'a>(&mut self, label: Label<'a>) -> Result<Fields<'a>> {
-        let mut fields: Fields = serde_json::from_str(label.fields.unwrap_or("{}"))
+        let mut parser = serde_json::Deserializer::from_str(label.fields.unwrap_or("{}"));
+        let mut fields = (parser.deserialize_map(Fields(Vec::new())))
             .map_err(|cause| Error::file(&*String::from_utf8_lossy(label.name), cause.into()))?;
         for (own, _) in
             [("text", self.has_text), ("input_ids", self.has_ids)].iter().filter(|it| it.1)
         {
-            let Some(text) = fields.remove(*own) else { continue };
+            let Some(place) = fields.place_of(own) else { continue };
             let mut key = format!("kept_{own}");
-            while fields.contains_key(&key[..]) {
+            while fields.place_of(&key).is_some() {
                 key.insert_str(0, "kept_");
             }
-            fields.insert(key.into(), text);
+            fields.0[place].0 = key.into();
         }
         self.held.extend(b"{\"id\":");
         if let Some(id) = fields.remove("id").filter(|id| id.get() != "null") {
@@ -283,6 +312,7 @@ impl Line<'_> {
             self.json(&String::from_utf8_lossy(label.name));
             if str::from_utf8(label.name).is_err() {
                 self.held.extend(format!(",\"id_hex\":\"{}\"", hex::encode(label.name)).as_bytes());
+                fields.remove("id_hex");
             }
         }
         if self.has_text {
@@ -331,7 +361,7 @@ impl Line<'_> {
     }
 
     fn finish(&mut self, fields: &Fields) -> Result<()> {
-        for (key, value) in fields {
+        for (key, value) in &fields.0 {
             self.held.push(b',');
             self.json(key);
             self.held.push(b':');

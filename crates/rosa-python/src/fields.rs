@@ -91,7 +91,9 @@ impl ExportRequest {
                 .call_method1("Path", (path,))?
                 .call_method0("read_bytes")?
                 .extract()?;
-            unwanted = unwanted.read_list(list.as_ref(), &path.to_string_lossy()).or_raise()?;
+            unwanted = unwanted
+                .read_list(rosa_corpus::decode_text(list.as_ref()), &path.to_string_lossy())
+                .or_raise()?;
         }
         let Self { folder, file, file_size, names, lists, .. } = self;
         let leaves_out = !names.is_empty() || !lists.is_empty();

@@ -1,9 +1,10 @@
 //! The flags that choose documents.
 
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io;
 use std::path::Path;
 
+use rosa_corpus::decode_text;
 use rosa_index::{DocumentNames, Scope};
 
 use super::{file_label, is_standard_input};
@@ -35,8 +36,8 @@ impl Selecting {
 pub fn with_listed(names: DocumentNames, path: &Path) -> Result<DocumentNames> {
     let label = file_label(path);
     if is_standard_input(path) {
-        return Ok(names.read_list(io::stdin().lock(), &label)?);
+        return Ok(names.read_list(decode_text(io::stdin()), &label)?);
     }
     let file = File::open(path).map_err(|cause| Failure::in_file(path, cause))?;
-    Ok(names.read_list(BufReader::new(file), &label)?)
+    Ok(names.read_list(decode_text(file), &label)?)
 }

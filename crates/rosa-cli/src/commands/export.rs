@@ -80,11 +80,8 @@ impl Args {
         let (text, place) = (Size(exported.text_bytes), place.collect::<String>());
         output::total(out, format_args!("exported {documents} of {all}, {text} of text{place}"))?;
         if exported.not_utf8 > 0 {
-            output::warn(format_args!(
-                "JSON cannot hold the bytes of {} that are not UTF-8; there, text has U+FFFD in \
-                 their place, and text_hex is exact",
-                counted(exported.not_utf8, "document")
-            ));
+            let documents = counted(exported.not_utf8, "document");
+            output::note(format_args!("{documents} with bytes that are not UTF-8: see text_hex"));
         }
         output::status(documents > 0, &index, &scope, &[])
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, utf16};
 
 const CRAWL: &str = r#"{"id":7,"text":"whale, whale","url":"https://a.org/1","meta":{"year":1851},"tags":["sea"]}
 {"id":8,"text":"Wal or whale","url":"https://b.de/","meta":{"year":2020},"lang":"de"}
@@ -72,12 +72,14 @@ fn a_sample_depends_on_its_seed() {
 fn an_export_gives_the_records_back_and_builds_again() {
     let s = crawl("--keep-all --shard-size 8");
     let records: Vec<Value> = CRAWL.lines().map(|line| line.parse().unwrap()).collect();
-    assert_eq!(s.run("export ix").json(), records);
-    assert!(!s.run("export ix").ok().contains('\u{202e}'));
+    assert_eq!(s.run("export ix").ok(), CRAWL);
     assert_eq!(s.run("export ix --where lang=de").json(), records[1..2]);
     let rows = s.run("search ix Wal --json");
     let rest = [records[0].clone(), records[2].clone()];
     assert_eq!(s.pipe(rows.ok(), "export ix --without -").says("2 of 3 documents").json(), rest);
+    assert_eq!(s.pipe(utf16("8\r\n"), "export ix --without -").json(), rest);
+    let packed = zstd::encode_all(&b"8\n"[..], 0).unwrap();
+    s.pipe(packed, "export ix --without - --ignore-missing").fails(&["not text"]);
     s.pipe("80\n", "export ix --without -").fails(&["no document is named \"80\""]);
     assert_eq!(s.pipe("80\n8\n", "export ix --without - --ignore-missing").json(), rest);
 
@@ -98,6 +100,10 @@ fn an_export_loses_no_byte_and_no_field() {
     let bad = json!({"id": "bad", "text": "a\u{fffd}\u{fffd}", "text_hex": "61ffe282"});
     let rows = s.run("export ix").says("1 document").json();
     assert_eq!(rows, [json!({"id": "good", "text": "añ€😀"}), bad]);
+    s.run("export ix -o out").ok();
+    s.run("build out -o again --keep-all").ok();
+    assert_eq!(s.run("cat again --name bad").stdout, b"a\xff\xe2\x82");
+    assert_eq!(s.run("export again").ok(), s.run("export ix").ok());
 
     let record = br#"{"id":"a","content":"long","text":"short"}"#;
     let s = Sandbox::indexed(&[("a.jsonl", record)], "--field content --keep text");

@@ -8,6 +8,7 @@
 
 use super::joined::Joined;
 use super::json_fields::Fields;
+use super::json_hex::exact_bytes;
 use super::json_text::{Bytes, is_deeper_than, nonfinite_as_null};
 use crate::error::{missing_field, offer};
 use crate::output::{Output, Step};
@@ -72,7 +73,9 @@ impl<'a> Record<'a> {
                 .warn_once(Warning::LoneSurrogate { path: output.source.label(), line })?;
         }
         output.keep(json)?;
-        output.record(name.get().unwrap_or_default(), text.get(), row, line)
+        let exact = [name.get(), text.get()].map(|string| exact_bytes(string?, json));
+        let name = exact[0].as_deref().or(name.get()).unwrap_or_default();
+        output.record(name, exact[1].as_deref().or(text.get()), row, line)
     }
 
     pub fn parse(&mut self, json: &[u8]) -> Result<(), Fault> {

@@ -4,6 +4,7 @@ pub mod columns;
 pub mod joined;
 pub mod json;
 pub mod json_fields;
+mod json_hex;
 pub mod json_parts;
 pub mod json_text;
 pub mod kept;

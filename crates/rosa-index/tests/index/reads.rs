@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use proptest::prelude::*;
-use rosa_index::{BuildOptions, DirectoryKind, Profile};
+use rosa_index::{BuildOptions, DirectoryKind, Profile, inspect};
 
 use crate::counted::build_counted;
 use crate::texts::{block_layouts, documents, noise, patterns, recipes, seeded, words};
@@ -83,4 +83,25 @@ fn overlap_skips_where_no_span_can_start() {
         counters.during(|| index.overlap(noise(2, b"etaoin shrdlu", 10_000), 50).unwrap());
     assert_eq!((overlap.spans.len(), overlap.reads), (0, reads));
     assert!(reads < 1000, "{reads} reads");
+}
+
+#[test]
+fn the_reads_of_a_sample_follow_its_size() {
+    let text: Vec<u8> = std::iter::repeat_with({
+        let mut random = fastrand::Rng::with_seed(5);
+        move || random.u8(b'a'..=b'h')
+    })
+    .take(60_000)
+    .collect();
+    for profile in [Profile::Fast, Profile::Balanced] {
+        let options = inspect::miniature(BuildOptions::new().profile(profile).block_size(8));
+        let (index, counters) = build_counted(&[&text], options);
+        let hits = || index.locate("ab").unwrap();
+        let (drawn, reads) = counters.during(|| hits().sample(3, 7).unwrap().count());
+        let (all, reads_for_all) = counters.during(|| hits().count());
+        assert!(
+            drawn == 3 && reads <= 3 && all > 800 && reads_for_all > 30,
+            "{reads} {reads_for_all}"
+        );
+    }
 }

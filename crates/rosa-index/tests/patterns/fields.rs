@@ -339,7 +339,7 @@ fn a_list_of_names_is_lines_or_our_rows() {
     let rows =
         "{\"name\":\"1\",\"file\":\"b\"}\n{\"name\":null}\n{\"name\":\"?\",\"name_hex\":\"ff\"}";
     assert_eq!(named(none(), rows).unwrap(), [1, 2]);
-    assert_eq!(named(none().all(true), "\u{feff}{x}\r\n\r\n1\r\n").unwrap(), [0, 1, 3]);
+    assert_eq!(named(none().all(true), "{x}\r\n\r\n1\r\n").unwrap(), [0, 1, 3]);
     assert_eq!(named(none().file("b").all(true), "").unwrap(), [0; 0]);
     assert_eq!(named(none().ignore_missing(true), "gone\n{x}").unwrap(), [3]);
     assert!(named(none(), "1").unwrap_err().contains("several files"));

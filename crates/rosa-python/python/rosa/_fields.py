@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import pathlib
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -28,10 +27,14 @@ class Group:
 
 @dataclass(frozen=True)
 class Exported:
-    """What `Index.export` has written. There are `files` only if it wrote to a folder."""
+    """What `Index.export` has written. There are `files` only if it wrote to a folder.
+
+    `not_utf8` counts the documents whose exact bytes are in `text_hex`.
+    """
 
     documents: int
     text_bytes: int
+    not_utf8: int
     files: list[pathlib.Path]
 
 
@@ -103,10 +106,7 @@ def export(
         "ignore_missing": ignore_missing,
     }
     documents, text_bytes, not_utf8, files = search.export(request)
-    if not_utf8:
-        message = f"{not_utf8} documents are not UTF-8, so only their `text_hex` is exact"
-        warnings.warn(message, stacklevel=3)
-    return Exported(documents, text_bytes, [pathlib.Path(file) for file in files])
+    return Exported(documents, text_bytes, not_utf8, [pathlib.Path(file) for file in files])
 
 
 def _name_and_file(entry: Any) -> tuple[Any, Any]:

@@ -46,23 +46,26 @@ impl DocumentNames {
     ///
     /// # Errors
     ///
-    /// If it cannot be read, or is JSON Lines with a row that is malformed or has no `name`.
+    /// If it cannot be read, is not text, or is JSON Lines with a row that is malformed or has no `name`.
     pub fn read_list(mut self, list: impl BufRead, source: &str) -> Result<Self> {
         self.has_list = true;
         let mut is_json = None;
         for (number, line) in (1u64..).zip(list.split(b'\n')) {
             let line = line.map_err(|cause| Error::io(source, cause))?;
             let line = line.strip_suffix(b"\r").unwrap_or(&line);
-            let line = line.strip_prefix(b"\xef\xbb\xbf").filter(|_| number == 1).unwrap_or(line);
             if line.is_empty() {
                 continue;
+            }
+            let bad = |cause: String| Error::invalid(format!("{source}: line {number}: {cause}"));
+            // The commands print a name's control bytes as escapes.
+            if line.iter().any(|byte| matches!(byte, 0..=8 | 0x0e..=0x1a | 0x1c..=0x1f)) {
+                return Err(bad("it is not text; a list cannot be compressed or binary".into()));
             }
             let is_object = || line.starts_with(b"{\"") || line.starts_with(b"{ \"");
             if !*is_json.get_or_insert_with(is_object) {
                 self.push(line.to_vec(), None);
                 continue;
             }
-            let bad = |cause: String| Error::invalid(format!("{source}: line {number}: {cause}"));
             let row: Row = serde_json::from_slice(line).map_err(|cause| bad(cause.to_string()))?;
             let name = row.name.ok_or_else(|| bad("the row has no \"name\"".into()))?;
             if let Some(name) = exact(name, row.name_hex).map_err(bad)? {
