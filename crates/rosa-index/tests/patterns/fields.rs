@@ -252,6 +252,7 @@ fn mistakes_are_refused_with_what_would_work() {
         ("meta.year=>1", "FIELD OP VALUE"),
         ("meta.year=", "needs quotes"),
         ("=1", "FIELD OP VALUE"),
+        (&format!("meta.year~(?i){}", r"\p{Any}".repeat(500)), "the number of classes"),
         ("meta.year~(", "unclosed group"),
     ] {
         let error = selected(&index, condition).unwrap_err();

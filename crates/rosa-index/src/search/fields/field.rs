@@ -11,6 +11,8 @@ use crate::{Error, Index, Label, Result};
 pub(super) const OPERATOR_CHARACTERS: [char; 5] = ['=', '!', '<', '>', '~'];
 /// How many fields an error lists.
 const LISTED_FIELDS: usize = 30;
+/// Folding the case of one wide class takes milliseconds, and nothing can interrupt that.
+const MOST_FOLDED_CLASSES: u64 = 16;
 /// The most memory for the automaton of one expression.
 const REGEX_MEMORY_BYTES: usize = 4 << 20;
 
@@ -100,6 +102,13 @@ fn unknown(path: &str, index: &Index) -> Error {
 pub(super) fn regex(expression: &str) -> Result<Regex> {
     let length = expression.len() as u64;
     limits::check("the length of a field's regular expression", length, MAX_FIELD_REGEX_BYTES)?;
+    let mut flags =
+        expression.split("(?").skip(1).filter_map(|rest| rest.split([':', ')', '<']).next());
+    if flags.any(|flags| flags.contains('i')) {
+        let classes = ["[", "\\p", "\\P"].map(|start| expression.matches(start).count() as u64);
+        let what = "the number of classes in a field's regular expression that ignores case";
+        limits::check(what, classes.iter().sum(), MOST_FOLDED_CLASSES)?;
+    }
     let config = Regex::config().nfa_size_limit(Some(REGEX_MEMORY_BYTES)).utf8_empty(false);
     let mut builder = Regex::builder();
     builder.configure(config).syntax(syntax::Config::new().utf8(false));
