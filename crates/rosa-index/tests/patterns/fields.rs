@@ -8,8 +8,8 @@ use proptest::sample::select;
 use rosa_index::grep::{GrepOptions, RegexOptions};
 use rosa_index::storage::MemoryStorage;
 use rosa_index::{
-    BuildOptions, Builder, DocumentNames, DocumentQuery, FieldValue, Index, OpenOptions, Profile,
-    Query, Scope, VerifyDepth, convert, inspect, merge, remove, verify,
+    BuildOptions, Builder, DocumentNames, DocumentQuery, Index, OpenOptions, Profile, Query, Scope,
+    VerifyDepth, convert, inspect, merge, remove, verify,
 };
 use serde_json::{Value, json};
 
@@ -93,12 +93,9 @@ const CONDITIONS: [(&[&str], Selects); 11] = [
     (&["name~x$", "lang!=de"], |it| it.name.ends_with('x') && !it.has("lang", |it| it == "de")),
 ];
 
-fn groups_of(record: &Record, by: &str) -> BTreeSet<FieldValue> {
-    let first = |text: &str| Some(FieldValue::Text(text.get(..1)?.into()));
-    let whole = |value: &Value| match value.as_str() {
-        Some(text) => FieldValue::Text(text.into()),
-        None => FieldValue::Json(value.to_string()),
-    };
+fn groups_of(record: &Record, by: &str) -> BTreeSet<Vec<u8>> {
+    let first = |text: &str| Some(text.get(..1)?.into());
+    let whole = |value: &Value| value.as_str().map_or(value.to_string(), Into::into).into_bytes();
     match by {
         "name~^(.)" => first(&record.name).into_iter().collect(),
         "file" => BTreeSet::new(),
@@ -138,7 +135,7 @@ fn check(index: &Index, records: &[Record], pattern: &str, conditions: usize) {
 
     let query = Query::new(pattern).within(Scope::new().conditions(conditions).unwrap().threads(1));
     for by in ["lang", "meta.year", "tags", "tags.id", "lang~^[a-z]", "name~^(.)", "file"] {
-        let mut expected: BTreeMap<Option<FieldValue>, (u64, u64)> = BTreeMap::new();
+        let mut expected: BTreeMap<Option<Vec<u8>>, (u64, u64)> = BTreeMap::new();
         for record in holders.iter().map(|&id| &records[id as usize]) {
             let groups: Vec<_> = groups_of(record, by).into_iter().map(Some).collect();
             for group in if groups.is_empty() { vec![None] } else { groups } {
@@ -148,7 +145,9 @@ fn check(index: &Index, records: &[Record], pattern: &str, conditions: usize) {
         }
         let groups = index.count_by(&query, by).unwrap();
         assert!(groups.is_sorted_by(|a, b| a.count >= b.count));
-        let groups = groups.into_iter().map(|it| (it.value, (it.count, it.documents)));
+        let groups = groups
+            .into_iter()
+            .map(|it| (it.value.map(|it| it.as_bytes().to_vec()), (it.count, it.documents)));
         assert_eq!(groups.collect::<BTreeMap<_, _>>(), expected, "by {by}");
     }
 }

@@ -140,8 +140,9 @@ fn parse(by: &str) -> Result<(Field, Option<Regex>)> {
 #[derive(Default)]
 struct Keys<'a> {
     capture: Option<(&'a Regex, Captures)>,
-    texts: HashMap<Vec<u8>, usize>,
-    others: HashMap<Vec<u8>, usize>,
+    /// Each value's number, and whether it has only ever been a string. The string `"7"` and the
+    /// number 7 are one group, since `=7` selects both.
+    known: HashMap<Vec<u8>, (usize, bool)>,
 }
 
 impl Keys<'_> {
@@ -149,10 +150,12 @@ impl Keys<'_> {
         if let Some((regex, captures)) = &mut self.capture {
             (bytes, is_text) = (field::captured(regex, captures, bytes)?, true);
         }
-        let next = 1 + self.texts.len() + self.others.len();
-        let numbers = if is_text { &mut self.texts } else { &mut self.others };
-        let known = numbers.get(bytes).copied();
-        Some(known.unwrap_or_else(|| *numbers.entry(bytes.to_vec()).or_insert(next)))
+        if let Some((number, is_always_text)) = self.known.get_mut(bytes) {
+            *is_always_text &= is_text;
+            return Some(*number);
+        }
+        self.known.insert(bytes.to_vec(), (self.known.len() + 1, is_text));
+        Some(self.known.len())
     }
 
     fn number_of_json(&mut self, value: &str) -> Option<usize> {
@@ -190,7 +193,7 @@ impl Tally<'_> {
             members.extend(run(self.groups_of(&placed.shard, selection, &reads))?);
             members.sort_unstable();
             members.dedup();
-            self.sums.resize(1 + self.keys.texts.len() + self.keys.others.len(), (0, 0));
+            self.sums.resize(1 + self.keys.known.len(), (0, 0));
             let mut members = members.into_iter().peekable();
             for (piece, count) in pieces().zip(counts.by_ref()) {
                 let mut next_group = || members.next_if(|member| member.0 == piece).map(|it| it.1);
@@ -237,15 +240,15 @@ impl Tally<'_> {
     }
 
     fn into_groups(self) -> Vec<Group> {
-        let Keys { texts, others, .. } = self.keys;
-        let json = |bytes: Vec<u8>| FieldValue::Json(String::from_utf8_lossy(&bytes).into());
-        let texts = texts.into_iter().map(|(text, number)| (Some(FieldValue::Text(text)), number));
-        let others = others.into_iter().map(|(bytes, number)| (Some(json(bytes)), number));
+        let values = self.keys.known.into_iter().map(|(bytes, (number, is_text))| match is_text {
+            true => (Some(FieldValue::Text(bytes)), number),
+            false => (Some(FieldValue::Json(String::from_utf8_lossy(&bytes).into())), number),
+        });
         let group = |(value, number): (_, usize)| {
             let &(count, documents) = self.sums.get(number).filter(|sums| sums.0 > 0)?;
             Some(Group { value, count, documents })
         };
-        let mut groups: Vec<_> = texts.chain(others).chain([(None, 0)]).filter_map(group).collect();
+        let mut groups: Vec<_> = values.chain([(None, 0)]).filter_map(group).collect();
         groups.sort_unstable_by(|a, b| {
             let order = |group: &Group| (Reverse(group.count), group.value.is_none());
             order(a).cmp(&order(b)).then_with(|| a.value.cmp(&b.value))
