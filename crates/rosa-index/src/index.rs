@@ -57,6 +57,8 @@ pub(crate) struct Opened {
     pub preloader: Preloader,
     /// The latest state that [`Index::following`] has opened because this one lost a shard.
     pub successor: OnceLock<Mutex<Arc<Opened>>>,
+    /// The states of [`Index::terms`], once they have been needed.
+    pub terms: OnceLock<[Arc<Opened>; 2]>,
 }
 
 pub(crate) struct PlacedShard {

@@ -103,10 +103,13 @@ impl<'a> Revision<'a> {
         may_skip: impl Fn(&[u8], &FileEntry) -> bool + Sync,
     ) -> Result<Relisted> {
         let (recipe, differences) = (&self.recipe, self.recipe.differences(&options));
-        // Until a folder is known to be a tree or a data set, all of its files must be weighed.
-        let are_settled = inputs
-            .iter()
-            .all(|input| input.kind().is_some() || !input.path().is_some_and(Path::is_dir));
+        // The files of a new folder must all be weighed. A file that is named for the first time may
+        // be read as records, though it was plain in its tree.
+        let is_settled = |input: &Input| match input.path() {
+            Some(folder) if folder.is_dir() => input.kind().is_some(),
+            file => file.is_none_or(|file| recipe.reading_of(file).is_some()),
+        };
+        let are_settled = inputs.iter().all(is_settled);
         let is_known = |path: &Path, metadata: &Metadata| {
             recipe.entry_at(key_of(path)).is_some_and(|entry| {
                 are_settled

@@ -12,10 +12,11 @@ use crate::build::{Job, Totals};
 use crate::error::Raise;
 use crate::index::Reader;
 use crate::options::Keywords;
+use crate::tokens::Content;
 use crate::values::Text;
 
-/// A name, whether its documents are removed, and the text and the fields of a new one.
-type Edit = (Text, bool, Option<Text>, Option<String>);
+/// A name, whether its documents are removed, and the text or ids and the fields of a new one.
+type Edit = (Text, bool, Option<Content>, Option<Text>);
 
 #[derive(FromPyObject)]
 enum Place<'py> {
@@ -89,7 +90,10 @@ impl Draft {
                 if removes {
                     builder.remove_name(&name);
                 }
-                text.into_iter().try_for_each(|text| builder.add_document(&name, text))?;
+                if let Some(text) = text {
+                    builder.start_document(&name)?;
+                    text.push_to(&mut builder)?;
+                }
                 fields.into_iter().try_for_each(|fields| builder.set_fields(fields))?;
             }
             Ok(builder)

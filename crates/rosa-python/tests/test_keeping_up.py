@@ -81,6 +81,16 @@ def test_an_index_in_memory_can_be_changed() -> None:
         pickle.dumps(index)
 
 
+def test_an_index_of_tokens_takes_ids() -> None:
+    with rosa.Builder(tokens=True) as builder:
+        for number in range(8):
+            builder.add(str(number), [1, 2, number] * 500)
+    with rosa.Builder(builder.open(), defer=True) as later:
+        later.remove("7")
+        assert later.commit().deferred_documents == 1
+    assert [later.open().count(ids) for ids in ([1, 2, 7], [1, 2, 6])] == [0, 500]
+
+
 def test_remove_takes_selections() -> None:
     with rosa.Builder("ix") as builder:
         for year in range(4):

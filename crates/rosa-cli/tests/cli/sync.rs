@@ -130,6 +130,14 @@ fn a_removed_record_stays_out_while_its_text_is_the_same() {
 }
 
 #[test]
+fn a_record_with_the_name_of_its_file_is_only_a_record() {
+    let s = Sandbox::new();
+    s.write("chr1", ">chr1\nAAAA\n>chr2\nCCCC\n");
+    script(&s, "rosa build chr1 -o ix; rosa remove ix chr1; printf '>chr3\\nGGGG\\n' >> chr1").ok();
+    assert_eq!((sync(&s, ""), names(&s, "ix")), ([0, 1, 0], vec!["chr2".into(), "chr3".into()]));
+}
+
+#[test]
 fn pipes_and_appended_versions_stay() {
     let s = notes("");
     s.pipe("from a pipe", "add ix -").ok();
@@ -161,6 +169,22 @@ fn each_input_keeps_its_own_options() {
     script(&s, "sed -i.never s/one/two/ d/a.c d/a.md r.jsonl; echo two > d/b.c").ok();
     assert_eq!(sync(&s, ""), [1, 3, 0]);
     assert_eq!(["one", "two", "never"].map(|it| s.count(it)), [0, 4, 0]);
+}
+
+#[test]
+fn a_file_of_a_tree_that_is_named_later_stays_records() {
+    let s = Sandbox::new();
+    s.write("d/main.c", text(1, 500));
+    s.write("d/log.jsonl", "{\"id\": \"r1\", \"text\": \"one\"}\n");
+    script(
+        &s,
+        "rosa build d -o ix; rosa add ix d/log.jsonl --replace; sed -i.old s/r1/r2/ d/log.jsonl",
+    )
+    .ok();
+    assert_eq!(
+        (sync(&s, "--exclude '*.old'"), names(&s, "ix")),
+        ([0, 1, 0], vec!["d/main.c".into(), "r2".into()])
+    );
 }
 
 #[test]

@@ -141,6 +141,25 @@ impl Index {
             && pairs.all(|(own, other)| Arc::ptr_eq(&own.shard, &other.shard))
     }
 
+    /// If there are dead documents: an index of all the documents, and one of only the dead. A count
+    /// is the difference of theirs. They share this one's shards, and must not be reloaded.
+    pub(crate) fn terms(&self) -> Option<[Self; 2]> {
+        let Opened { storage, manifest, shards, negative, terms, .. } = &*self.state;
+        let of = |entries: Vec<ShardEntry>, shards: Vec<Arc<Shard>>| {
+            let manifest = (Manifest::new(manifest.options, Vec::new(), entries), 0);
+            let preloader = Preloader::new(&OpenOptions::new());
+            Arc::new(Opened::new(storage.clone(), manifest, shards, preloader))
+        };
+        let both = || {
+            let all = shards.iter().map(|placed| placed.shard.clone()).collect();
+            let dead = manifest.negative.iter().map(|entry| entry.shard).collect();
+            [of(manifest.shards.clone(), all), of(dead, negative.clone())]
+        };
+        let in_state =
+            |state: &Arc<Opened>| Self { state: state.clone(), context: self.context.clone() };
+        (!negative.is_empty()).then(|| terms.get_or_init(both).each_ref().map(in_state))
+    }
+
     /// Whether every user of this machine could read the index, by [`Storage::is_public`].
     pub fn is_public(&self) -> bool {
         let Opened { storage, manifest, .. } = &*self.state;
@@ -198,7 +217,7 @@ fn open(
     old: Option<&Opened>,
 ) -> Result<Opened> {
     let mut attempts = 1..OPENING_ATTEMPTS;
-    let mut shards = loop {
+    let shards = loop {
         let error = match open_shards(&*storage, &manifest, &preloader, old) {
             Ok(shards) => break shards,
             Err(error) if may_be_of_deleted_shard(&error) => error,
@@ -211,26 +230,34 @@ fn open(
         (manifest, manifest_bytes) = (newer, newer_bytes);
     };
     let preloader = preloader.watching(&shards);
-    let negative = shards.split_off(manifest.shards.len());
-    let (documents, shards) = (manifest.documents(), place(shards, &manifest));
-    let (location, fingerprint) = (storage.location(""), manifest.fingerprint());
-    Ok(Opened {
-        tokenizer: manifest
-            .options
-            .rule
-            .tokenizer()
-            .map(|it| crate::Tokenizer::stored(&storage, it)),
-        storage,
-        location,
-        manifest,
-        manifest_bytes,
-        fingerprint,
-        documents,
-        shards,
-        negative,
-        preloader,
-        successor: OnceLock::new(),
-    })
+    Ok(Opened::new(storage, (manifest, manifest_bytes), shards, preloader))
+}
+
+impl Opened {
+    /// `shards` are all those of the manifest, the negative ones last.
+    fn new(
+        storage: Arc<dyn Storage>,
+        (manifest, manifest_bytes): (Manifest, u64),
+        mut shards: Vec<Arc<Shard>>,
+        preloader: Preloader,
+    ) -> Self {
+        let negative = shards.split_off(manifest.shards.len());
+        let tokenizer = manifest.options.rule.tokenizer();
+        Self {
+            tokenizer: tokenizer.map(|entry| crate::Tokenizer::stored(&storage, entry)),
+            location: storage.location(""),
+            storage,
+            fingerprint: manifest.fingerprint(),
+            documents: manifest.documents(),
+            shards: place(shards, &manifest),
+            manifest,
+            manifest_bytes,
+            negative,
+            preloader,
+            successor: OnceLock::new(),
+            terms: OnceLock::new(),
+        }
+    }
 }
 
 fn may_be_of_deleted_shard(error: &Error) -> bool {

@@ -38,6 +38,16 @@ pub struct Count {
 }
 
 impl Count {
+    /// This count without the hits in removed documents, and with the cost of both.
+    fn less(self, dead: Self) -> Self {
+        Self {
+            count: self.count.saturating_sub(dead.count),
+            reads: self.reads + dead.reads,
+            bytes_read: self.bytes_read + dead.bytes_read,
+            rounds: self.rounds + dead.rounds,
+        }
+    }
+
     pub(super) fn new(count: u64, reads: &Reads) -> Self {
         Self { count, reads: reads.count(), bytes_read: reads.bytes(), rounds: reads.rounds() }
     }
@@ -107,7 +117,16 @@ impl Index {
         let Some(first) = queries.first() else { return Ok(Vec::new()) };
         self.following(|index| {
             if !queries.iter().all(Query::is_plain) {
-                return batch::count_each(index, index.prepare_all(queries)?);
+                let prepared = index.prepare_all(queries)?;
+                let is_everything = queries.iter().all(|query| query.scope.is_everything());
+                let Some([all, dead]) = index.terms().filter(|_| is_everything) else {
+                    return batch::count_each(index, prepared);
+                };
+                let (all, dead) = (
+                    batch::count_each(&all, prepared.clone())?,
+                    batch::count_each(&dead, prepared)?,
+                );
+                return Ok(all.into_iter().zip(dead).map(|(all, dead)| all.less(dead)).collect());
             }
             index.expect_questions(queries.len() as u64)?;
             let threads = first.scope.threads_for_lookups();
@@ -122,6 +141,12 @@ impl Index {
 
     /// Counts a prepared query with the planner, until there are `enough` hits or no more.
     pub(super) fn count_planned(&self, query: &Query<'_>, enough: u64) -> Result<Count> {
+        // A shard with dead pieces would have to list the hits that it can otherwise just count.
+        if let Some([all, dead]) =
+            self.terms().filter(|_| enough == u64::MAX && query.scope.is_everything())
+        {
+            return Ok(all.count_planned(query, enough)?.less(dead.count_planned(query, enough)?));
+        }
         let (mut sweep, mut listed) = (Sweep::new(Finder::search(self, query, Goal::Count)), 0);
         while listed + sweep.counted < enough
             && let Some(hits) = sweep.next()?

@@ -104,8 +104,8 @@ impl Recipe {
         }
         let keys = self.keys_by_file();
         let key_of = |label: Label| keys.get(label.origin.outer_file()?).copied();
-        let (mut tombstones, mut records) = (Vec::new(), DocumentSet::default());
-        let (mut versions, mut gone_files) = (HashMap::<_, Versions>::new(), HashSet::new());
+        let (mut versions, mut records) = (HashMap::<_, Versions>::new(), DocumentSet::default());
+        let (mut files, mut last_path) = (Vec::<RemovedFile>::new(), Vec::new());
         sharder.for_each_label(0..usize::MAX, |id, label| {
             let Some((key, note)) = key_of(label).and_then(|key| Some((key, self.get(key)?)))
             else {
@@ -120,18 +120,34 @@ impl Recipe {
                     return;
                 }
             }
-            if !lasting.contains(id) {
+            let is_first = last_path != label.origin.path;
+            label.origin.path.clone_into(&mut last_path);
+            // A record may happen to have the name of its file, as in the FASTA file `chr1`.
+            if let Some(first) = files.pop_if(|it| !is_first && !it.is_asked_for && it.id + 1 == id)
+            {
+                records.insert(first.id);
+            }
+            let is_whole = whole_files.contains(&note.file);
+            let is_asked_for = is_whole || whole_files.contains(label.origin.path);
+            if !lasting.contains(id) || is_asked_for && !is_first {
                 return;
             }
-            if whole_files.contains(&note.file) || is_file(label) && member(label).is_empty() {
-                tombstones.extend(gone_files.insert(note.file.clone()).then(|| tombstone_of(key)));
-            } else if is_file(label) || whole_files.contains(label.origin.path) {
-                tombstones.push(tombstone_of_file(key, label));
-                tombstones.dedup();
-            } else {
-                records.insert(id);
+            if !(is_asked_for || is_first && is_file(label)) {
+                return records.insert(id);
             }
+            let is_whole = is_whole || member(label).is_empty();
+            let tombstone =
+                if is_whole { tombstone_of(key) } else { tombstone_of_file(key, label) };
+            files.push(RemovedFile {
+                id,
+                is_asked_for,
+                tombstone,
+                outer: is_whole.then(|| note.file.clone()),
+            });
         })?;
+        let (mut tombstones, gone_files): (Vec<_>, Vec<_>) =
+            files.into_iter().map(|it| (it.tombstone, it.outer)).unzip();
+        let gone_files: HashSet<_> = gone_files.into_iter().flatten().collect();
         hash_records(sharder, &records, key_of, |_, tombstone| tombstones.push(tombstone))?;
 
         for tombstone in tombstones {
@@ -149,6 +165,17 @@ impl Recipe {
         gone.iter().for_each(|key| self.remove(key));
         Ok(())
     }
+}
+
+/// A file or a member, of which all documents go.
+struct RemovedFile {
+    /// That of its first document.
+    id: u64,
+    /// Whether it was chosen as a file, and not by the name of its only document.
+    is_asked_for: bool,
+    tombstone: Vec<u8>,
+    /// The outer file, if all of that goes.
+    outer: Option<Vec<u8>>,
 }
 
 /// A file's documents so far, and the removed ones among those of its earlier versions.

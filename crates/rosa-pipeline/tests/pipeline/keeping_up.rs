@@ -173,6 +173,10 @@ fn answers(index: &Index, old_text: &str) -> Vec<String> {
         Query::new("shell").within(Scope::new().start_at(7, 5)),
     ] {
         note(&(all(index.locate(&query)), index.count(&query).unwrap()));
+        note(&(
+            index.count_many(&[query.clone(), query.clone()]).unwrap(),
+            index.contains(&query).unwrap(),
+        ));
     }
     let (mut cursor, mut pages) = (Some(PageCursor::default()), Vec::new());
     while let Some(start) = cursor {

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Optional, Union
 
 from rosa._build import job_for
+from rosa._fields import as_json
 from rosa._index import Index
 from rosa._native import Draft, Job
 from rosa._options import BuilderOptions, Path, native
 from rosa._results import Summary
+from rosa._tokens import Pattern
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -22,8 +23,8 @@ _BATCH_BYTES = 2 << 20
 _EDIT_BYTES = 256
 
 Text = Union[str, bytes]
-# A name, whether its documents are removed, and the text and the fields of a new one.
-_Edit = tuple[Text, bool, Optional[Text], Optional[str]]
+# A name, whether its documents are removed, and the text or ids and the fields of a new one.
+_Edit = tuple[Text, bool, Optional[Pattern], Optional[str]]
 
 
 class Builder:
@@ -71,13 +72,16 @@ class Builder:
         else:
             self.rollback()
 
-    def add(self, name: Text, text: Text, fields: Mapping[str, Any] | None = None) -> None:
-        """Add a document, even if another has its name. `fields` are kept with it."""
-        self._note(name, False, _checked("text", text), fields)
+    def add(self, name: Text, text: Pattern, fields: Mapping[str, Any] | None = None) -> None:
+        """Add a document, even if another has its name. `fields` are kept with it.
 
-    def replace(self, name: Text, text: Text, fields: Mapping[str, Any] | None = None) -> None:
+        In an index of tokens, `text` may be ids.
+        """
+        self._note(name, False, _content(text), fields)
+
+    def replace(self, name: Text, text: Pattern, fields: Mapping[str, Any] | None = None) -> None:
         """Add a document in place of all those that have its name, if there are any."""
-        self._note(name, True, _checked("text", text), fields)
+        self._note(name, True, _content(text), fields)
 
     def remove(self, name: Text) -> None:
         """Remove every document that has this name. It is no error if there is none."""
@@ -111,11 +115,13 @@ class Builder:
         return self._job
 
     def _note(
-        self, name: Text, removes: bool, text: Text | None, fields: Mapping[str, Any] | None
+        self, name: Text, removes: bool, text: Pattern | None, fields: Mapping[str, Any] | None
     ) -> None:
-        kept = None if fields is None else json.dumps(dict(fields), allow_nan=False)
-        self._edits.append((_checked("name", name), removes, text, kept))
-        self._bytes += _EDIT_BYTES + len(name) + len(text or "") + len(kept or "")
+        kept = None if fields is None else as_json(fields)
+        self._edits.append((_name(name), removes, text, kept))
+        self._bytes += (
+            _EDIT_BYTES + len(name) + (0 if text is None else len(text)) + len(kept or "")
+        )
         if self._bytes >= _BATCH_BYTES:
             job, edits = self._started(), self._edits
             self._edits, self._bytes, self._has_failed = [], 0, True
@@ -123,9 +129,18 @@ class Builder:
             self._has_failed = False
 
 
-def _checked(what: str, value: object) -> Text:
-    if isinstance(value, (bytearray, memoryview)):
-        return bytes(value)
-    if not isinstance(value, (str, bytes)):
-        raise TypeError(f"{what}: expected str or bytes, not {type(value).__name__}")
-    return value
+def _name(name: object) -> Text:
+    if not isinstance(name, (str, bytes)):
+        raise TypeError(f"name: expected str or bytes, not {type(name).__name__}")
+    return name
+
+
+def _content(text: Any) -> Pattern:
+    """A copy, since the caller may change a buffer or a list before the batch is passed on."""
+    if isinstance(text, (str, bytes)):
+        return text
+    if isinstance(text, (bytearray, memoryview)):
+        return bytes(text)
+    if not (isinstance(text, (list, tuple, range)) or hasattr(text, "tolist")):
+        raise TypeError(f"text: expected str, bytes or token ids, not {type(text).__name__}")
+    return list(text.tolist() if hasattr(text, "tolist") else text)

@@ -50,6 +50,26 @@ fn after_an_addition_a_cursor_keeps_its_state() {
 }
 
 #[test]
+fn a_deferred_removal_leaves_every_answer_at_once() {
+    let filler = "tide ".repeat(2000);
+    let documents =
+        [("secret", &b"sells keys"[..]), ("filler", filler.as_bytes()), ("shop", b"sells")];
+    let options = ServeOptions::new().reload_interval(Duration::from_millis(10));
+    let served = Served::with(&documents, BuildOptions::new(), options);
+    let version = field(&served, "text?document=0", "version");
+    let removed = rosa_index::remove(served.path(), &["secret"], &BuildOptions::new().defer(true));
+    assert_eq!(removed.unwrap().deferred_documents, 1);
+    wait_for_count(&served, "sells", 1);
+    for route in ["search", "grep", "docs"] {
+        let answer = served.get(&format!("/api/{route}?pattern=sells"));
+        assert!(answer.body.contains("shop") && !answer.body.contains("secret"), "{answer:?}");
+    }
+    let text = |id| served.get(&format!("/api/text?document={id}&version={version}"));
+    text(0).fails(410, "has been removed");
+    assert_eq!(text(2).ok()["name"], "shop");
+}
+
+#[test]
 fn no_route_serves_removed_text_and_the_other_ids_are_followed() {
     let served = reloading_every(Duration::from_millis(10));
     let queries = ["search?pattern=sells", "grep?pattern=sells", "docs?pattern=ells"];
