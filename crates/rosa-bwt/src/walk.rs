@@ -47,6 +47,20 @@ impl<T: Copy> Walk<T> {
         Self { layout: *layout, rows: Vec::new(), done: 0, next_rows, rounds: 0 }
     }
 
+    /// Between two rounds, cuts what is left into at most `parts` walks, as for several threads. Each
+    /// takes neighbouring rows, so few pages are needed by two of them.
+    ///
+    /// # Errors
+    ///
+    /// If the last round is unfinished.
+    pub fn split(mut self, parts: usize) -> Result<Vec<Self>> {
+        require(self.done == self.rows.len(), "the last round is unfinished")?;
+        self.next_rows.sort_unstable_by_key(|&(row, _)| row);
+        let shares = self.next_rows.chunks(self.next_rows.len().div_ceil(parts.max(1)).max(1));
+        let walk = |rows: &[(u64, T)]| Self::new(&self.layout, rows.iter().copied());
+        Ok(shares.map(|rows| Self { rounds: self.rounds, ..walk(rows) }).collect())
+    }
+
     /// The pages to give to [`step`](Self::step) next, in order. `None` when every row is located.
     ///
     /// # Errors

@@ -42,6 +42,8 @@ pub(crate) struct Reads {
     pub overlapped: bool,
     /// Whether the query reads so much text, each place once, that caching it would be a waste.
     pub passes_over_text: bool,
+    /// How many more threads than its own the query may use for a long walk.
+    pub spare_threads: usize,
     count: Cell<u64>,
     bytes: Cell<u64>,
     rounds: Cell<u64>,
@@ -86,6 +88,13 @@ impl Reads {
         Waiting { reads: self, round: self.rounds() + 1 }
     }
 
+    /// Counts the reads of a part of the query that ran on another thread.
+    pub fn add(&self, part: &Self) {
+        self.count.set(self.count() + part.count());
+        self.bytes.set(self.bytes() + part.bytes());
+        self.rounds.set(self.rounds().max(part.rounds()));
+    }
+
     /// For a part of the query whose reads overlap, even if its others do not.
     pub fn side_by_side(&self) -> SideBySide<'_> {
         self.side_by_side_if(true)
@@ -93,7 +102,8 @@ impl Reads {
 
     /// As [`Self::side_by_side`], for a part that may turn out to have only one read.
     pub fn side_by_side_if(&self, has_several: bool) -> SideBySide<'_> {
-        let reads = Self::new(self.overlapped || has_several, &self.context);
+        let mut reads = Self::new(self.overlapped || has_several, &self.context);
+        reads.spare_threads = self.spare_threads;
         SideBySide { reads: Self { rounds: self.rounds.clone(), ..reads }, whole: self }
     }
 }
@@ -127,9 +137,7 @@ impl Deref for SideBySide<'_> {
 
 impl Drop for SideBySide<'_> {
     fn drop(&mut self) {
-        self.whole.count.set(self.whole.count() + self.reads.count());
-        self.whole.bytes.set(self.whole.bytes() + self.reads.bytes());
-        self.whole.rounds.set(self.whole.rounds().max(self.reads.rounds()));
+        self.whole.add(&self.reads);
     }
 }
 

@@ -88,6 +88,10 @@ impl UnitReader {
         self.file.is_remote()
     }
 
+    pub fn is_mapped(&self) -> bool {
+        self.map.is_some()
+    }
+
     pub fn location(&self) -> &str {
         &self.location
     }

@@ -9,7 +9,7 @@ use proptest::sample::select;
 use regex_automata::util::syntax;
 use regex_automata::{Input, meta};
 use rosa_index::grep::{Case, GrepOptions, Line, LineCounts, Regex, RegexOptions};
-use rosa_index::{BuildOptions, Error, Index, QueryContext, Scope};
+use rosa_index::{BuildOptions, Error, Index, Profile, QueryContext, Scope, inspect};
 
 use crate::support::{Cover, Layout, build, layouts, noise, seeded, version_1_indexes};
 
@@ -192,6 +192,48 @@ fn indexes_of_format_1_answer_with_line_numbers() {
             check(&index, &documents, &pattern, Extent { after: 1, ..EVERY_LINE }, &Cover::ALL);
         }
     }
+}
+
+#[test]
+fn a_long_text_is_scanned_in_lanes_with_the_same_lines() {
+    let mut documents = [1, 2].map(|seed| noise(seed, b"aaabbbcA1.  \r\n", 36_000));
+    documents[1].splice(500..500, [noise(3, b"ab", 3000), "é".repeat(9).into()].concat());
+    let index = build(&documents, &Layout::default());
+    // The last of these has more states than an automaton can keep.
+    let patterns = [
+        "[a-c]{9}",
+        "^.{70,}$",
+        "^$",
+        r"\d\.\d",
+        r"\b\w{7}\b",
+        "(?R)[bc]{3}$",
+        "[^a][^\\n]{40}[^a-c]{3}",
+    ];
+    for (number, pattern) in patterns.into_iter().enumerate() {
+        let extent = Extent { invert: number % 3 == 2, ..EVERY_LINE };
+        let options = GrepOptions::new().invert(extent.invert);
+        let mut lines = index.grep(&Regex::new(pattern).unwrap(), &options).unwrap();
+        let expected = scan(&documents, pattern, false, extent, &Cover::ALL).0;
+        assert!(rows(lines.by_ref(), extent.invert) == expected, "{pattern}");
+        assert!(!expected.is_empty() && lines.statistics().scanned_shards == 1, "{pattern}");
+    }
+}
+
+#[test]
+fn threads_share_a_long_walk_in_tiny() {
+    let documents = [noise(4, b"abcde \n", 20_000)];
+    let options = inspect::miniature(BuildOptions::new().profile(Profile::Tiny));
+    let index = build(&documents, &Layout { options, ..Layout::default() });
+    let expected = scan(&documents, "ab|cd", false, EVERY_LINE, &Cover::ALL).0;
+    let reads = [1, 3].map(|threads| {
+        let options = GrepOptions::new().scope(Scope::new().threads(threads).miniature(1, 1 << 30));
+        let mut lines = index.grep(&Regex::new("ab|cd").unwrap(), &options).unwrap();
+        assert!(rows(lines.by_ref(), false) == expected);
+        assert_eq!(lines.statistics().scanned_shards, 0);
+        lines.statistics().reads
+    });
+    // Some pages are read by two threads.
+    assert!(reads[0] < reads[1], "{reads:?}");
 }
 
 #[test]

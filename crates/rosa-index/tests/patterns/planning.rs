@@ -59,6 +59,9 @@ fn a_sequence_is_planned_by_counts() {
             matches.statistics().map_or(0, |it| it.scanned_bytes),
         )
     };
+    // Two bits a base, and a marker and a checksum for each frame.
+    let text = index.info().disk.into_iter().find(|part| part.name == "text").unwrap();
+    assert!(text.bytes < genome.len() as u64 * 26 / 100);
     let (primer, iupac) = (&genome[5000..5024], || Query::default().iupac(true));
     for mismatches in 0..4 {
         assert_eq!(search(primer, Query::default().mismatches(mismatches)), (1, 0));

@@ -22,6 +22,7 @@
 
 mod context;
 mod counts;
+mod lanes;
 mod line;
 mod lines;
 mod long_line;

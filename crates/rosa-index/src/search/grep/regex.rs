@@ -10,6 +10,7 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{Hir, HirKind, LookSet};
 
+use super::lanes::{Lanes, Stretch};
 use super::normalized::needed_mark;
 use super::seeds::is_word_list;
 use super::syntax::{RegexOptions, Treatment, parse, too_large};
@@ -43,9 +44,11 @@ struct Compiled {
     options: RegexOptions,
     treatment: Treatment,
     cache_bytes: usize,
+    longest_literal: usize,
     hir: Hir,
     matcher: meta::Regex,
     filter: OnceLock<Option<meta::Regex>>,
+    lanes: OnceLock<Option<Lanes>>,
 }
 
 impl Regex {
@@ -94,12 +97,14 @@ impl Regex {
         context.check()?;
         Ok(Self(Arc::new(Compiled {
             matcher: matcher(&hir, cache_bytes)?,
+            longest_literal: longest_literal(&hir),
             patterns,
             options: options.clone(),
             treatment,
             cache_bytes,
             hir,
             filter: OnceLock::new(),
+            lanes: OnceLock::new(),
         })))
     }
 
@@ -150,6 +155,31 @@ impl Regex {
         let (text, end) = (self.in_place(line), self.searched(line).len());
         let matches = self.0.matcher.find_iter(Input::new(&text).range(..end));
         matches.map(|found| found.start() as u64..found.end() as u64).collect()
+    }
+
+    /// All those of `lines` that match, if that is quicker than one [`Self::first_line`] after another.
+    pub(super) fn all_lines(&self, lines: &[u8]) -> Option<Vec<Range<usize>>> {
+        let filter = self.filter();
+        // A search that skips to a literal is quicker still, unless that is one byte. Such a byte is
+        // frequent, or the index would have been used.
+        if filter.unwrap_or(self.matcher()).is_accelerated() && self.0.longest_literal != 1 {
+            return None;
+        }
+        let (lanes, mut found) = (|| Lanes::new(&relaxed(self.hir())), Vec::new());
+        for stretch in self.0.lanes.get_or_init(lanes).as_ref()?.search(lines)? {
+            match stretch {
+                Stretch::Matching(line) if filter.is_none() => found.push(line),
+                Stretch::Matching(Range { mut start, end })
+                | Stretch::Unsearched(Range { mut start, end }) => {
+                    while let Some(line) = lines.get(start..end).and_then(|it| self.first_line(it))
+                    {
+                        found.push(start + line.start..start + line.end);
+                        start += line.end + 1;
+                    }
+                }
+            }
+        }
+        Some(found)
     }
 
     /// The first of `lines` that matches. They are whole ones, without the last line end.
@@ -210,6 +240,13 @@ fn owned(patterns: &[impl AsRef<str>]) -> Vec<String> {
 /// slow engine. And `(?R)` would miss the `\n` of the last of them.
 fn unsuited(looks: LookSet) -> bool {
     looks.contains_word_unicode() || looks.contains_anchor_crlf()
+}
+
+fn longest_literal(hir: &Hir) -> usize {
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.len(),
+        kind => kind.subs().iter().map(longest_literal).max().unwrap_or(0),
+    }
 }
 
 /// `hir` without the assertions that are [`unsuited`].

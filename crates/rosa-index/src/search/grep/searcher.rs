@@ -247,10 +247,18 @@ impl<'a> Collector<'a> {
     }
 
     fn scan_unmarked(&mut self, window: &mut Window<'_>, lines: Range<u64>) {
-        let mut from = lines.start;
+        let (regex, mut from) = (&self.searcher.regex, lines.start);
+        // Under a limit, a search that goes line by line can skip the rest of a document.
+        let is_worthwhile = self.searcher.max_count == u64::MAX
+            && lines.end - lines.start >= self.site.scope.tuning.long_line;
+        let all = is_worthwhile.then(|| regex.all_lines(window.text(lines.clone())));
+        let mut all = all.flatten().map(Vec::into_iter);
         while from <= lines.end {
-            let found = self.searcher.regex.first_line(window.text(from..lines.end));
-            let found = found.map(|line| from + line.start as u64..from + line.end as u64);
+            let (base, found) = match &mut all {
+                Some(all) => (lines.start, all.next()),
+                None => (from, regex.first_line(window.text(from..lines.end))),
+            };
+            let found = found.map(|line| base + line.start as u64..base + line.end as u64);
             if self.searcher.inverts {
                 let until = found.as_ref().map_or(lines.end + 1, |line| line.start);
                 while from < until {

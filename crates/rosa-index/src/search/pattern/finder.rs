@@ -87,26 +87,32 @@ impl Finder {
         Ok(found)
     }
 
-    async fn verify_cluster(&self, site: &Site<'_>, cluster: &[u64]) -> Result<Vec<TextMatch>> {
-        let unpack =
-            |&packed: &u64| (packed >> TAG_BITS, Tag::unpack(packed as u8, &self.templates[0]));
-        let candidates = cluster.iter().map(unpack);
-        let mut unknown = (candidates.clone())
-            .filter_map(|(position, tag)| tag.known_fit.is_none().then_some(position));
-        let (mut text, first) = (Vec::new(), unknown.next());
-        if let Some(first) = first {
-            let end = unknown.next_back().unwrap_or(first) + self.longest();
-            text = site.shard().read_text(first..end, site.reads).await?;
-        }
+    /// Each candidate's position, and what is known of it.
+    fn unpacked(&self, cluster: &[u64]) -> impl DoubleEndedIterator<Item = (u64, Tag)> {
+        cluster.iter().map(|&it| (it >> TAG_BITS, Tag::unpack(it as u8, &self.templates[0])))
+    }
+
+    /// The text that the candidates of a cluster need, which is none if the index has shown them all.
+    fn needed_text(&self, cluster: &[u64]) -> Range<u64> {
+        let mut unknown = self.unpacked(cluster).filter(|(_, tag)| tag.known_fit.is_none());
+        let Some((first, _)) = unknown.next() else { return 0..0 };
+        first..unknown.next_back().map_or(first, |(last, _)| last) + self.longest()
+    }
+
+    /// Adds the matches of a cluster to `found`. `text` starts at the position `first`.
+    fn compare(&self, cluster: &[u64], text: &[u8], first: u64, found: &mut Vec<TextMatch>) {
         let mut comparers = [None, None];
-        let fitted = candidates.filter_map(|(position, Tag { strand, known_fit })| {
-            let new = || Comparer::new(&self.templates[strand as usize], &text);
-            let comparer = &mut comparers[strand as usize];
-            let fit = known_fit
-                .or_else(|| comparer.get_or_insert_with(new).fit((position - first?) as usize))?;
-            Some(TextMatch { position, strand, fit })
-        });
-        Ok(fitted.collect())
+        for (position, Tag { strand, known_fit }) in self.unpacked(cluster) {
+            let (template, start) =
+                (&self.templates[strand as usize], position.wrapping_sub(first));
+            let fit = known_fit.or_else(|| match cluster {
+                [_] => template.fit(text),
+                _ => comparers[strand as usize]
+                    .get_or_insert_with(|| Comparer::new(template, text))
+                    .fit(start as usize),
+            });
+            found.extend(fit.map(|fit| TextMatch { position, strand, fit }));
+        }
     }
 }
 
@@ -138,8 +144,26 @@ impl Searcher for Finder {
     }
 
     async fn verify(&self, site: &Site<'_>, candidates: &[u64]) -> Result<Vec<Hit>> {
-        let clusters = site.clusters(candidates).map(|cluster| self.verify_cluster(site, cluster));
-        Ok(within_pieces(site, &together(clusters).await?.concat()))
+        let (shard, mut text) = (site.shard(), Vec::new());
+        let (mut found, mut waiting) = (Vec::new(), Vec::new());
+        for cluster in site.clusters(candidates) {
+            let needed = self.needed_text(cluster);
+            text.clear();
+            match shard.text.read_at_hand(&shard.units, needed.clone(), site.reads, &mut text)? {
+                true => self.compare(cluster, &text, needed.start, &mut found),
+                false => waiting.push((cluster, needed)),
+            }
+        }
+        let after_read = async |(cluster, needed): (&[u64], Range<u64>)| -> Result<Vec<TextMatch>> {
+            let (text, mut found) =
+                (shard.read_text(needed.clone(), site.reads).await?, Vec::new());
+            self.compare(cluster, &text, needed.start, &mut found);
+            Ok(found)
+        };
+        found.extend(together(waiting.into_iter().map(&after_read)).await?.concat());
+        // The sort is stable, so the forward strand stays first.
+        found.sort_by_key(|found| found.position);
+        Ok(within_pieces(site, &found))
     }
 
     async fn scan(&self, site: &Site<'_>, positions: Range<u64>) -> Result<Vec<Hit>> {

@@ -36,6 +36,9 @@ enum Scheme {
         stretches: usize,
         mismatches: u8,
     },
+    /// Two stretches whose mismatches add up to one fewer than the pattern's. A match cannot exceed
+    /// both allowances.
+    Halves,
 }
 
 impl Scheme {
@@ -55,7 +58,7 @@ impl Scheme {
                 schemes
             }
             1 => vec![split(exact, 0), split(exact + 1, 0), Self::Whole],
-            _ => vec![split(exact, 0), split(2, 1), split(exact + 1, 0), split(3, 1), Self::Whole],
+            _ => vec![split(exact, 0), Self::Halves, split(exact + 1, 0), split(3, 1), Self::Whole],
         }
     }
 
@@ -67,18 +70,28 @@ impl Scheme {
             Self::From(_) => 1,
             Self::Split { stretches, mismatches: 0 } => stretches as u64,
             Self::Split { .. } => variants,
+            Self::Halves => variants / 2 * u64::from(template.mismatches - 1),
         }
     }
 
-    /// The places of its stretches, their mismatches, and the votes that a match gets.
-    fn stretches(self, template: &Template) -> Option<(Vec<Range<usize>>, u8, usize)> {
-        let one = |start: usize| std::iter::once(start..template.len()).collect();
+    /// Its stretches, and the votes that a match gets.
+    fn stretches(
+        self,
+        template: &Template,
+        index_folds: bool,
+    ) -> Option<(Vec<Stretch<'_>>, usize)> {
+        let stretch = |(places, mismatches)| Stretch { template, places, mismatches, index_folds };
         Some(match self {
-            Self::Whole => (one(0), template.mismatches, 1),
-            Self::From(start) => (one(start), 0, 1),
+            Self::Whole => (vec![stretch((0..template.len(), template.mismatches))], 1),
+            Self::From(start) => (vec![stretch((start..template.len(), 0))], 1),
+            Self::Halves => {
+                let allowed = [(template.mismatches - 1) / 2, template.mismatches / 2];
+                (split_evenly(template, 2)?.into_iter().zip(allowed).map(stretch).collect(), 1)
+            }
             Self::Split { stretches, mismatches } => {
                 let spoiled = usize::from(template.mismatches / (mismatches + 1));
-                (split_evenly(template, stretches)?, mismatches, stretches - spoiled)
+                let places = split_evenly(template, stretches)?.into_iter();
+                (places.map(|places| stretch((places, mismatches))).collect(), stretches - spoiled)
             }
         })
     }
@@ -130,10 +143,9 @@ impl Planner<'_> {
 
     async fn try_scheme(&self, scheme: Scheme, ceiling: u64) -> Result<Option<(Plan, u64)>> {
         let Self { template, site, prices, .. } = *self;
-        let Some((places, mismatches, votes)) = scheme.stretches(template) else { return Ok(None) };
-        let index_folds = site.index.folds_case();
-        let stretch = |places| Stretch { template, places, mismatches, index_folds };
-        let stretches: Vec<Stretch<'_>> = places.into_iter().map(stretch).collect();
+        let Some((stretches, votes)) = scheme.stretches(template, site.index.folds_case()) else {
+            return Ok(None);
+        };
 
         let share_verified = if votes > 1 { OCCURRENCES_A_SECOND_VOTE } else { 1 };
         let partial = prices.locating(votes) + prices.verify / share_verified;

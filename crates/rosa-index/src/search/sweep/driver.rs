@@ -4,10 +4,12 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::prices::Prices;
 use super::route::{MAX_LOCATED, Route, TASK_WEIGHT, Way, Work};
 use super::searcher::{Search, Searcher};
 use super::statistics::Statistics;
 use crate::Result;
+use crate::index::PlacedShard;
 use crate::search::place::Place;
 use crate::storage::parallel::{JobQueue, Pending};
 use crate::storage::reads::{Reads, run};
@@ -18,6 +20,8 @@ const MOST_SHARDS_A_JOB: usize = 16;
 const TASKS_A_THREAD: usize = 3;
 /// The text of later candidates does not go into the cache.
 const MOST_CACHED_CANDIDATES: u64 = 256;
+/// A cheaper task is not worth handing to another thread.
+const LEAST_TASK_PRICE: u64 = 256 << 10;
 
 type Job<T> = Pending<Outcome<T>>;
 
@@ -80,7 +84,7 @@ impl<S: Searcher> Sweep<S> {
                 if task.is_empty() {
                     break;
                 }
-                let job = self.submit(move |search, reads| run(search.perform(&task, reads)));
+                let job = self.submit(0, move |search, reads| run(search.perform(&task, reads)));
                 self.running.push_back(job);
             }
             let Some(job) = self.running.pop_front() else { return Ok(None) };
@@ -90,7 +94,7 @@ impl<S: Searcher> Sweep<S> {
 
     /// Waits for a plan only if nothing else is to be done, so that results are not held back.
     fn next_task(&mut self) -> Result<Vec<(usize, Work)>> {
-        let (mut task, mut weight, tuning) = (Vec::new(), 0, self.search.scope.tuning);
+        let (mut task, mut weight) = (Vec::new(), 0);
         while weight < TASK_WEIGHT / 2 {
             let Some(route) = self.routes.front_mut() else {
                 match self.fetch_routes(task.is_empty() && self.running.is_empty())? {
@@ -99,12 +103,23 @@ impl<S: Searcher> Sweep<S> {
                 }
             };
             if matches!(route.way, Way::Unlocated(_)) {
-                let reads = self.search.index.reads(true);
+                let mut reads = self.search.index.reads(true);
+                reads.spare_threads = if self.running.is_empty() { self.threads - 1 } else { 0 };
                 run(route.locate(&self.search.site(route.shard, &reads), MAX_LOCATED))?;
                 self.statistics.add_reads(&reads);
             }
             let first =
                 self.search.index.state.shards[route.shard].position_on(S::SIDE, self.start);
+            let mut tuning = self.search.scope.tuning;
+            let shard = &self.search.index.state.shards[route.shard].shard;
+            // Tasks shrink towards the end of the candidates, so that the threads finish together.
+            if let Way::Candidates(left) = &route.way
+                && !shard.units.is_remote()
+            {
+                let least = LEAST_TASK_PRICE / Prices::new(shard, &tuning).verify + 1;
+                let share = (left.len() / self.threads).max(least as usize);
+                tuning.task_candidates = tuning.task_candidates.min(share);
+            }
             let Some(work) = route.next_work(first, &tuning) else {
                 self.routes.pop_front();
                 continue;
@@ -143,28 +158,37 @@ impl<S: Searcher> Sweep<S> {
     }
 
     fn plan_ahead(&mut self) {
-        let shards = self.search.index.state.shards.len();
-        let share = (shards / (4 * self.threads)).clamp(1, MOST_SHARDS_A_JOB);
+        let state = self.search.index.state.clone();
+        let shards = &state.shards;
+        let share = (shards.len() / (4 * self.threads)).clamp(1, MOST_SHARDS_A_JOB);
         self.unplanned.start = self.unplanned.start.max(self.search.shards_from(self.start).start);
         while self.planning.len() < 2 * self.threads - 1 && !self.unplanned.is_empty() {
             let group = self.unplanned.start..self.unplanned.end.min(self.unplanned.start + share);
             self.unplanned.start = group.end;
+            // A job gets as large a share of the threads as it has of the text.
+            let bytes =
+                |shards: &[PlacedShard]| shards.iter().map(|it| it.shard.text.len()).sum::<u64>();
+            let (own, all) = (bytes(&shards[group.clone()]), self.search.index.text_bytes().max(1));
+            let threads = ((own * self.threads as u64 + all / 2) / all) as usize;
+            let spare_threads = threads.clamp(1, self.threads) - 1;
             let most_located = MAX_LOCATED / share as u64;
-            let job =
-                self.submit(move |search, reads| run(search.routes(group, most_located, reads)));
+            let job = self.submit(spare_threads, move |search, reads| {
+                run(search.routes(group, most_located, reads))
+            });
             self.planning.push_back(job);
         }
     }
 
     fn submit<T: Send + 'static>(
         &mut self,
+        spare_threads: usize,
         job: impl FnOnce(&Search<S>, &Reads) -> Result<Vec<T>> + Send + 'static,
     ) -> Job<T> {
         let search = self.search.clone();
         let passes_over_text = self.statistics.candidates > MOST_CACHED_CANDIDATES;
         self.jobs.submit(move || {
             let mut reads = search.index.reads(true);
-            reads.passes_over_text = passes_over_text;
+            (reads.passes_over_text, reads.spare_threads) = (passes_over_text, spare_threads);
             let result = job(&search, &reads);
             Outcome { result, reads }
         })

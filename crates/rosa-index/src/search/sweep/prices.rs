@@ -5,6 +5,12 @@ use crate::shard::Shard;
 
 /// The cost of a read, apart from decoding what it brings.
 const READ: u64 = 1024;
+/// A read or a step through a memory map is this many times cheaper.
+const MAP_SAVING: u64 = 4;
+/// A frame of bases needs only its checksum, which is this many times cheaper than decoding it.
+const PACKED_SAVING: u64 = 64;
+/// The cost of counting one vote.
+const VOTE: u64 = 3;
 /// The cost of putting one position in order.
 const SORT: u64 = 10;
 
@@ -22,17 +28,20 @@ pub(crate) struct Prices {
 
 impl Prices {
     pub fn new(shard: &Shard, tuning: &Tuning) -> Self {
+        let saving = if shard.units.is_mapped() { MAP_SAVING } else { 1 };
+        let frame = 1 << shard.settings.frame_bits;
+        let decoding = if shard.has_packed_frames() { frame / PACKED_SAVING } else { frame };
         Self {
-            step: tuning.step_price,
+            step: tuning.step_price.div_ceil(saving),
             locate: shard.locate_cost(),
-            verify: READ + (1 << shard.settings.frame_bits),
+            verify: READ / saving + decoding,
             scan: shard.text.len().saturating_mul(tuning.scan_price),
         }
     }
 
     /// The cost of one occurrence where a position needs `votes`. Few of those that vote are sorted.
     pub fn locating(&self, votes: usize) -> u64 {
-        self.locate + if votes > 1 { 0 } else { SORT }
+        self.locate + if votes > 1 { VOTE } else { SORT }
     }
 
     /// Candidates that share a frame share its cost, so dense ones cost little more than a scan.

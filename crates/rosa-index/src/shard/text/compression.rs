@@ -2,6 +2,7 @@
 
 use zstd::zstd_safe::{self, CCtx, CDict, CParameter, FrameFormat};
 
+use super::packed::pack;
 use crate::{Error, Result};
 
 /// Higher levels make the text a little smaller, and the whole build noticeably slower.
@@ -37,10 +38,10 @@ impl Compressor {
         let mut context = self.context()?;
         // Off the grid of the training sample, which the dictionary fits too well.
         let frames = text[frame_bytes * 3 / 2..].chunks(frame_bytes).step_by(step);
-        Ok(frames.map(|frame| compress(&mut context, frame).len() * step).sum())
+        Ok(frames.map(|frame| store_frame(&mut context, frame).len() * step).sum())
     }
 
-    /// A context for [`compress`], for one thread.
+    /// A context for [`compress`] and [`store_frame`], for one thread.
     pub fn context(&self) -> Result<CCtx<'_>> {
         let mut context = CCtx::try_create().ok_or_else(out_of_memory)?;
         let failed = |code| Error::build(zstd_safe::get_error_name(code));
@@ -78,11 +79,17 @@ fn train(text: &[u8], frame_bytes: usize) -> Option<Vec<u8>> {
     zstd::dict::from_continuous(&frames.concat(), &vec![frame_bytes; frames.len()], size).ok()
 }
 
-/// The stored form of `frame`: compressed if that is shorter, else as it is.
-pub(super) fn compress(context: &mut CCtx, frame: &[u8]) -> Vec<u8> {
-    let mut stored = Vec::with_capacity(zstd_safe::compress_bound(frame.len()));
-    match context.compress2(&mut stored, frame) {
-        Ok(length) if length < frame.len() => stored,
-        _ => frame.to_vec(),
+/// The stored form of a frame of text: compressed, packed or as it is, whichever is shortest.
+pub(super) fn store_frame(context: &mut CCtx, frame: &[u8]) -> Vec<u8> {
+    let stored = compress(context, frame);
+    pack(frame, stored.len()).unwrap_or(stored)
+}
+
+/// `bytes` compressed if that is shorter, else as they are.
+pub(super) fn compress(context: &mut CCtx, bytes: &[u8]) -> Vec<u8> {
+    let mut stored = Vec::with_capacity(zstd_safe::compress_bound(bytes.len()));
+    match context.compress2(&mut stored, bytes) {
+        Ok(length) if length < bytes.len() => stored,
+        _ => bytes.to_vec(),
     }
 }

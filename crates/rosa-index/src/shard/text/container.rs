@@ -83,6 +83,12 @@ impl Container {
         Ok((text, Some(lines)))
     }
 
+    /// Whether the text is likely to be stored at two bits a base. Only prices depend on it.
+    pub fn has_packed_frames(&self) -> bool {
+        let is_code = |byte: u8| b"ACGTUNRYKMSWBDHV-.\n".contains(&byte.to_ascii_uppercase());
+        self.settings.compressed && self.settings.version > 2 && self.alphabet.bytes().all(is_code)
+    }
+
     pub fn fold(&self, text: &mut [u8]) {
         if self.settings.fold_case {
             text.make_ascii_lowercase();

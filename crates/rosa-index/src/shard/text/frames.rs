@@ -8,8 +8,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rosa_bits::{EliasFano, Store, WordReader, WordWriter, bit_width};
 
-use super::compression::{Compressor, compress};
+use super::compression::{Compressor, store_frame};
 use super::decompression::Decompressor;
+use super::packed::{is_packed, unpack};
 use super::stored_bytes::StoredBytes;
 use crate::error::{Malformed, require};
 use crate::shard::format::Settings;
@@ -72,7 +73,7 @@ pub(crate) fn write(
         };
         let compress_all = |task: &[u8]| {
             let mut context = compressor.context()?;
-            Ok(task.chunks(frame_bytes).map(|frame| compress(&mut context, frame)).collect())
+            Ok(task.chunks(frame_bytes).map(|frame| store_frame(&mut context, frame)).collect())
         };
         let tasks: Result<Vec<Vec<Vec<u8>>>> =
             batch.par_chunks(TASK_BYTES.max(frame_bytes)).map(compress_all).collect();
@@ -204,6 +205,76 @@ impl TextStore {
         Ok(Frames { store: self, units, frames: frames.into_iter(), wanted })
     }
 
+    /// Appends the bytes at `range` to `out`, if that needs no wait and at most two frames. It spares
+    /// a short stretch the allocations of [`Self::fetch`]. Returns whether it could.
+    pub fn read_at_hand(
+        &self,
+        units: &UnitReader,
+        range: Range<u64>,
+        reads: &Reads,
+        out: &mut Vec<u8>,
+    ) -> Result<bool> {
+        let mut wanted = range.start..range.end.min(self.len);
+        if wanted.end > wanted.start + (1 << self.frame_bits) {
+            return Ok(false);
+        }
+        while !wanted.is_empty() {
+            let (unit, caches) = (self.unit_at(wanted.start), !reads.passes_over_text);
+            let Some(payload) = units.unit_at_hand(unit, caches, PART, reads)? else {
+                return Ok(false);
+            };
+            self.decode(units, &payload, &mut wanted, out)?;
+        }
+        Ok(true)
+    }
+
+    /// Where the frame that holds `position` lies in the file.
+    #[inline]
+    fn unit_at(&self, position: u64) -> Range<u64> {
+        let (frame, start) = (position >> self.frame_bits, self.section.start);
+        match self.offsets.as_ref().and_then(|offsets| offsets.get_pair(frame)) {
+            Some((from, to)) => start.saturating_add(from)..start.saturating_add(to),
+            None => self.frame_start(frame)..self.frame_start(frame + 1),
+        }
+    }
+
+    /// Appends what the frame at the start of `wanted` has of it, and takes that off `wanted`.
+    #[inline]
+    fn decode(
+        &self,
+        units: &UnitReader,
+        payload: &[u8],
+        wanted: &mut Range<u64>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let frame = wanted.start >> self.frame_bits;
+        let covered = frame << self.frame_bits..((frame + 1) << self.frame_bits).min(self.len);
+        let undecodable = || {
+            units
+                .damaged(PART, format_args!("cannot decode it at byte {}", self.frame_start(frame)))
+        };
+        let (_, stored) = self.split_payload(payload).ok_or_else(undecodable)?;
+
+        let length = (covered.end - covered.start) as usize;
+        let kept = (wanted.start - covered.start) as usize
+            ..(wanted.end.min(covered.end) - covered.start) as usize;
+        if stored.len() == length {
+            out.extend_from_slice(&stored[kept]);
+        } else if is_packed(stored) {
+            unpack(stored, length, kept, out).ok_or_else(undecodable)?;
+        } else {
+            let before = out.len();
+            out.resize(before + length, 0);
+            if !self.decompressor.decompress(stored, &mut out[before..]) {
+                return Err(undecodable());
+            }
+            out.truncate(before + kept.end);
+            out.drain(before..before + kept.start);
+        }
+        wanted.start = covered.end;
+        Ok(())
+    }
+
     /// The line count at the start of a frame's payload, and the rest.
     fn split_payload<'a>(&self, payload: &'a [u8]) -> Option<(u64, &'a [u8])> {
         let (count, stored) = payload.split_at_checked(self.line_bytes as usize)?;
@@ -260,32 +331,7 @@ impl Frames<'_> {
     /// Appends the wanted part of the next frame to `out`. Returns whether there was one.
     pub fn decode_next(&mut self, out: &mut Vec<u8>) -> Result<bool> {
         let Some(payload) = self.frames.next() else { return Ok(false) };
-        let Self { store, units, .. } = *self;
-        let frame = self.wanted.start >> store.frame_bits;
-        let covered = frame << store.frame_bits..((frame + 1) << store.frame_bits).min(store.len);
-        let undecodable = || {
-            units.damaged(
-                PART,
-                format_args!("cannot decode it at byte {}", store.frame_start(frame)),
-            )
-        };
-        let (_, stored) = store.split_payload(&payload).ok_or_else(undecodable)?;
-
-        let length = (covered.end - covered.start) as usize;
-        let kept = (self.wanted.start - covered.start) as usize
-            ..(self.wanted.end.min(covered.end) - covered.start) as usize;
-        if stored.len() == length {
-            out.extend_from_slice(&stored[kept]);
-        } else {
-            let before = out.len();
-            out.resize(before + length, 0);
-            if !store.decompressor.decompress(stored, &mut out[before..]) {
-                return Err(undecodable());
-            }
-            out.truncate(before + kept.end);
-            out.drain(before..before + kept.start);
-        }
-        self.wanted.start = covered.end;
+        self.store.decode(self.units, &payload, &mut self.wanted, out)?;
         Ok(true)
     }
 }

@@ -14,6 +14,7 @@ pub(crate) mod matcher;
 pub(crate) mod normalize;
 mod occurrences;
 pub(crate) mod original;
+mod packed;
 mod pieces;
 pub(crate) mod rule;
 mod starts;

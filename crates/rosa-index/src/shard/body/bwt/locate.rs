@@ -1,19 +1,26 @@
 //! The positions of occurrences. Those that the pattern's own steps do not place step on together,
 //! until each meets a sample.
 
-use rosa_bwt::{Layout, Walk};
+use rosa_bwt::{Layout, Page, Walk};
 
 use super::compare::may_have_compared;
 use super::pages::Pages;
 use super::search::Occurrences;
 use crate::Result;
 use crate::shard::body::contract::{Matches, Pointers};
-use crate::storage::reads::together;
+use crate::storage::parallel::map_on_threads;
+use crate::storage::reads::{Reads, run, together};
 
 /// A step takes about as long as scanning one byte of text for this many rows of its page.
 const ROWS_PER_SCANNED_BYTE: u64 = 16;
 /// Under a limit, spare rows walk too, until this many do. The first to meet a sample are kept.
 const MOST_RACING_ROWS: u64 = 1024;
+/// A round with more pages than this would only empty the cache.
+const MOST_CACHED_PAGES: usize = 64;
+/// A walk goes on in several threads once a round has this many pages.
+const PAGES_FOR_THREADS: usize = 32;
+/// Rows differ in how many pages they need, so each thread gets several parts of the walk.
+const PARTS_A_THREAD: usize = 2;
 
 /// Locating one occurrence takes about as long as scanning this many bytes of the text.
 pub(super) fn cost(layout: &Layout) -> u64 {
@@ -105,11 +112,15 @@ impl Pages<'_> {
 
     /// Steps the rows of all `gatherings` on together, until each has the starts that it wants.
     async fn walk_on(self, gatherings: &mut [&mut Gathering]) -> Result<()> {
+        let is_race = gatherings.iter().any(|it| it.starts.len() + it.rows.len() > it.wanted);
         let rows = gatherings.iter_mut().enumerate().flat_map(|(place, gathering)| {
             std::mem::take(&mut gathering.rows).into_iter().map(move |row| (row, place))
         });
         let mut walk = Walk::new(self.body.table.layout(), rows);
         let mut is_sound = true;
+        // Rows that race to a limit must keep in step, and reads from a server overlap as it is.
+        let may_split =
+            self.reads.spare_threads > 0 && !is_race && !self.container.units.is_remote();
         while gatherings.iter().any(|gathering| gathering.starts.len() < gathering.wanted)
             && let Some(round) = walk.next_round().map_err(|cause| self.damaged(cause))?
         {
@@ -120,8 +131,39 @@ impl Pages<'_> {
                     starts.push(end.wrapping_sub(*pattern_bytes));
                 }
             };
-            self.visit_each(&round, |page| walk.step(page, &mut arrive)).await?;
+            self.visit_each(&round, round.len() <= MOST_CACHED_PAGES, |page| {
+                walk.step(page, &mut arrive)
+            })
+            .await?;
+            if may_split && round.len() >= PAGES_FOR_THREADS {
+                self.finish_on_threads(walk, arrive)?;
+                break;
+            }
         }
         if is_sound { Ok(()) } else { Err(self.damaged("an occurrence starts before the text")) }
+    }
+
+    fn finish_on_threads(
+        self,
+        walk: Walk<usize>,
+        mut arrive: impl FnMut(u64, usize),
+    ) -> Result<()> {
+        let Self { body, container, reads: Reads { context, spare_threads, .. } } = self;
+        let finish = |part: &Walk<usize>| {
+            let (mut part, reads, mut ends) = (part.clone(), Reads::new(true, context), Vec::new());
+            let pages = Pages { body, container, reads: &reads };
+            while let Some(round) = part.next_round().map_err(|cause| pages.damaged(cause))? {
+                let step = |page: &Page| part.step(page, |end, place| ends.push((end, place)));
+                run(pages.visit_each(&round, false, step))?;
+            }
+            Ok((ends, reads))
+        };
+        let threads = 1 + spare_threads;
+        let parts = walk.split(threads * PARTS_A_THREAD).map_err(|cause| self.damaged(cause))?;
+        for (ends, reads) in map_on_threads(&parts, threads, finish)? {
+            self.reads.add(&reads);
+            ends.into_iter().for_each(|(end, place)| arrive(end, place));
+        }
+        Ok(())
     }
 }

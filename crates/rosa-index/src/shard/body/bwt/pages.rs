@@ -14,8 +14,6 @@ pub(super) const PART: &str = "page";
 const MOST_PAGES_A_READ: usize = 8;
 /// A walk holds this many pages at once, which is about 7 MB.
 const MOST_PAGES_A_ROUND: usize = 1024;
-/// More pages than this would only empty the cache.
-const MOST_CACHED_PAGES: usize = 64;
 
 /// One query's view of a body.
 #[derive(Clone, Copy)]
@@ -49,9 +47,9 @@ impl<'a> Pages<'a> {
     pub async fn visit_each(
         self,
         mut numbers: &[u64],
+        worth_caching: bool,
         mut visit: impl FnMut(&Page) -> rosa_bwt::Result<()>,
     ) -> Result<()> {
-        let worth_caching = numbers.len() <= MOST_CACHED_PAGES;
         let mut visit = |number, unit: &Unit| {
             visit(&self.view(number, unit)?).map_err(|cause| self.damaged(cause))
         };
