@@ -1,34 +1,45 @@
 // Calls the server.
 
 import { encoder } from "./text.js";
-import { askForToken, token } from "./token.js";
+import { askForToken, token } from "./sign-in.js";
 
 /**
  * @typedef {{document: number, name: string, name_hex?: string, file?: string, file_hex?: string, fields?: object}} Label
- * @typedef {Label & {offset: number}} Source
- * @typedef {Source & {before: string, match: string, match_hex?: string, after: string}} Hit
+ * @typedef {Label & {offset: number, length?: number}} Source
+ * @typedef {Source & {before: string, match: string, match_hex?: string, after: string, match_ids?: number[], before_ids?: number[], after_ids?: number[]}} Hit
  * @typedef {{text?: string, bytes?: string}} Data
  * @typedef {{start: number, end: number}} Range
  * @typedef {{lines: Data, line_number: number, absolute_offset: number, submatches: Range[]}} LineData
  * @typedef {{document: number, data: LineData, line_bytes?: number}} Line
- * @typedef {Range & {count: number, sources?: Source[]}} Span
- * @typedef {{total: number, spans: Span[], text?: string}} Overlap
+ * @typedef {Range & {count: number, strand?: string, sources?: Source[]}} Span
+ * @typedef {{total: number, spans: Span[], text?: string, short?: boolean, too_short?: boolean}} Overlap
  * @typedef {{cursor: string | null, hint?: string}} Page
  * @typedef {{text: string, text_hex?: string}} Text
- * @typedef {Label & Range & Text & {length: number, namesakes?: number[], version: string}} Extract
- * @typedef {{documents: number, text_bytes: number, fold_case: boolean, normalize: boolean, fields: string[], version: string}} Info
+ * @typedef {Label & Range & Text & {length: number, namesakes?: number[], ids?: number[], ends?: number[], version: string}} Extract
  * @typedef {{value: unknown, count: number, condition: string | null}} Group
+ *
+ * @typedef {object} Info
+ * @property {number} documents
+ * @property {number} text_bytes
+ * @property {boolean} [fold_case]
+ * @property {boolean} [normalize]
+ * @property {boolean} [keeps_original]
+ * @property {number} [tokens] Only an index of tokens has it.
+ * @property {boolean} [tokenizer]
+ * @property {string[]} fields
+ * @property {string} version
  *
  * @typedef {object} Answers
  * @property {Info} info
- * @property {{count: number}} count
+ * @property {{count: number, normalized?: string}} count
  * @property {{total: number, groups: Group[]}} count_by
  * @property {Page & {total: number, hits: Hit[]}} search
  * @property {Page & {total?: number, documents?: number, lines: Line[], labels: Label[]}} grep
  * @property {Extract} text
- * @property {{characters: (Text & {count: number})[]}} next
+ * @property {{characters: (Text & {count: number})[], next: {id: number | null, text?: string, count: number}[]}} next
  * @property {Overlap} overlap
  *
+ * @typedef {{pattern: string, ids: boolean, ignore_case: boolean, glob: string[], where: string[]}} Matching
  * @typedef {string | number | boolean | Uint8Array} Value
  * @typedef {Record<string, Value | string[] | null | undefined>} Parameters
  * @typedef {<Route extends keyof Answers>(route: Route, parameters: Parameters) => Promise<Answers[Route]>} Ask

@@ -11,14 +11,7 @@ import { counted, sentence, size } from "./text.js";
 
 const PERIOD_MS = 3000;
 /** @type {Info} */
-const UNKNOWN = {
-  documents: 0,
-  text_bytes: 0,
-  fold_case: false,
-  normalize: false,
-  fields: [],
-  version: "",
-};
+const UNKNOWN = { documents: 0, text_bytes: 0, fields: [], version: "" };
 
 const about = byId("about", HTMLElement);
 /** @type {Watcher[]} */
@@ -46,15 +39,34 @@ export async function untilKnown() {
   if (!latest) await look();
 }
 
+export function holdsTokens() {
+  return corpus().tokens !== undefined;
+}
+
+/** What offsets and lengths count. */
+export function unit() {
+  return holdsTokens() ? "token" : "byte";
+}
+
 /**
- * What the index leaves out of account, as a sentence, or "".
- * @param {string} subject
+ * How the index's matching differs from that of plain text, as sentences, or "".
+ * @param {"text" | "regex"} kind Of the pattern.
  */
-export function matchingRule(subject) {
-  const { normalize, fold_case } = corpus();
-  if (normalize)
-    return `This index is normalised: ${subject} ignores case, punctuation and spacing.`;
-  return fold_case ? `This index folds case: ${subject} always ignores the case of A to Z.` : "";
+export function matchingRule(kind) {
+  const { normalize, keeps_original, fold_case, tokenizer } = corpus();
+  if (holdsTokens()) {
+    return tokenizer
+      ? "This index holds tokens: a text matches only where it has the same tokens, and a space before a word is often part of its token."
+      : "This index holds token ids. Part them by spaces or commas.";
+  }
+  if (normalize && keeps_original && kind === "regex") {
+    return "This index is normalised, but a regular expression matches the original text exactly.";
+  }
+  if (normalize) {
+    const shown = keeps_original ? "The text shown is the original." : "It has no original text.";
+    return `This index is normalised: it ignores case, punctuation and spacing. ${shown}`;
+  }
+  return fold_case ? "This index folds case: it always ignores the case of A to Z." : "";
 }
 
 /**
@@ -85,7 +97,9 @@ async function fetchInfo() {
     throw error;
   }
   about.className = "";
-  about.textContent = `${counted(latest.documents, "document")} · ${size(latest.text_bytes)} of text`;
+  const { documents, tokens, text_bytes } = latest;
+  const amount = tokens === undefined ? `${size(text_bytes)} of text` : counted(tokens, "token");
+  about.textContent = `${counted(documents, "document")} · ${amount}`;
   for (const watcher of watchers) watcher(latest, askedAt);
   return latest;
 }

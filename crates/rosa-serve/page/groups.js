@@ -10,7 +10,7 @@ import { go } from "./state.js";
 import { counted, oneLine, shortened } from "./text.js";
 
 /**
- * @import { Group, Parameters } from "./api.js"
+ * @import { Group, Matching } from "./api.js"
  * @import { State } from "./state.js"
  */
 
@@ -25,7 +25,7 @@ const panel = new Panel("groups", "Counting…");
 
 /**
  * @param {State} state
- * @param {Parameters} matching
+ * @param {Matching} matching
  */
 export function showGroups({ q, regex, by }, matching) {
   const isPossible = q !== "" && !regex;

@@ -9,18 +9,25 @@ import { exactBytes, shortName } from "./text.js";
  * @import { State } from "./state.js"
  */
 
-/** How much of the marked text goes into a link's hash. */
-const CHECKED_BYTES = 64;
+/** How many bytes or tokens of the marked text go into a link's hash. */
+const CHECKED_LENGTH = 64;
 
 /**
  * The 32-bit FNV-1a hash of the start of a marked text.
- * @param {Uint8Array} marked
+ * @param {Uint8Array | number[]} marked Its bytes, or its token ids.
  */
 function checkOf(marked) {
-  const hash = marked
-    .subarray(0, CHECKED_BYTES)
-    .reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193), 0x811c9dc5);
+  let hash = 0x811c9dc5;
+  for (const item of marked.slice(0, CHECKED_LENGTH)) hash = Math.imul(hash ^ item, 0x01000193);
   return (hash >>> 0).toString(36);
+}
+
+/**
+ * The hash that a link has for a text which starts as this one does.
+ * @param {Extract} found
+ */
+export function checkAt({ text, text_hex, ids }) {
+  return checkOf(ids ?? exactBytes(text, text_hex));
 }
 
 /** @param {Label} label */
@@ -29,15 +36,22 @@ function stateOf({ document, name, name_hex = "", file = "", file_hex = "" }) {
 }
 
 /**
- * Makes `link` open a document, with the bytes at an offset marked.
+ * The mark on a text that a document has at an offset.
+ * @param {number} at
+ * @param {Uint8Array | number[]} marked
+ */
+export function markOf(at, marked) {
+  return { at, length: marked.length, check: checkOf(marked) };
+}
+
+/**
+ * Makes `link` open a document at a mark. With no `check`, it marks whatever text is there.
  * @param {HTMLAnchorElement} link
  * @param {Label} label
- * @param {number} at
- * @param {Uint8Array} marked
+ * @param {{at: number, length: number, check?: string}} mark
  */
-export function linkToDocument(link, label, at, marked) {
-  const place = { at, length: marked.length, check: checkOf(marked) };
-  return linkTo(link, { ...NO_DOCUMENT, ...stateOf(label), ...place });
+export function linkToDocument(link, label, mark) {
+  return linkTo(link, { ...NO_DOCUMENT, ...stateOf(label), ...mark });
 }
 
 /**
@@ -48,15 +62,14 @@ export function linkToDocument(link, label, at, marked) {
  *   marked text is still at its offset.
  */
 export async function findDocument(ask, link) {
-  const range = { start: link.at, end: link.at + Math.min(link.length, CHECKED_BYTES) };
+  const range = { start: link.at, end: link.at + Math.min(link.length, CHECKED_LENGTH) };
   /** @type {(error: unknown) => null} */
   const absent = (error) => {
     if (hasStatus(error, 404)) return null;
     throw error;
   };
   /** @type {(found: Extract) => boolean} */
-  const isIntact = ({ text, text_hex }) =>
-    !link.check || link.check === checkOf(exactBytes(text, text_hex));
+  const isIntact = (found) => !link.check || link.check === checkAt(found);
 
   const guess = link.id >= 0 && (await ask("text", { document: link.id, ...range }).catch(absent));
   if (guess && isNamedBy(link, guess) && isIntact(guess)) {

@@ -1,6 +1,6 @@
 // Starts the page, and draws the view and the document that the state names.
 
-import { startWatching, watch } from "./corpus.js";
+import { holdsTokens, startWatching, watch } from "./corpus.js";
 import { byId, isPlainClick } from "./dom.js";
 import { showOverlap, textBox } from "./overlap.js";
 import { patternBox, showSearch } from "./search.js";
@@ -54,8 +54,15 @@ document.addEventListener("keydown", (event) => {
 
 // The controls and the questions depend on the kind of index, and on its fields.
 let drawnFor = "";
-watch(({ fold_case, normalize, fields }) => {
-  const kind = JSON.stringify([fold_case, normalize, fields]);
+watch(({ fold_case, normalize, keeps_original, tokenizer, fields }) => {
+  const kind = JSON.stringify([
+    fold_case,
+    normalize,
+    keeps_original,
+    holdsTokens(),
+    tokenizer,
+    fields,
+  ]);
   if (kind !== drawnFor) draw(current());
   drawnFor = kind;
 });

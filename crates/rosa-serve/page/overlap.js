@@ -1,15 +1,15 @@
 // The overlap view: it marks the passages of a pasted text that are in the corpus, with their sources.
 
-import { matchingRule } from "./corpus.js";
+import { corpus, matchingRule } from "./corpus.js";
 import { byId, element, fill } from "./dom.js";
-import { linkToDocument } from "./links.js";
+import { linkToDocument, markOf } from "./links.js";
 import { Panel } from "./panel.js";
 import { findPassages } from "./passages.js";
 import { go, type } from "./state.js";
 import { counted, decoder, grouped, oneLine, shortName, shortened, visible } from "./text.js";
 
 /**
- * @import { Passage } from "./passages.js"
+ * @import { Comparison, Passage } from "./passages.js"
  * @import { State } from "./state.js"
  */
 
@@ -28,7 +28,7 @@ export function showOverlap({ text, min }) {
   fill(textBox, text);
   fill(minLength, min);
   document.title = "Overlap – RoSA";
-  byId("overlap-rule", HTMLElement).textContent = matchingRule("the comparison");
+  byId("overlap-rule", HTMLElement).textContent = matchingRule("text");
   if (!text) return panel.clear();
   panel.show(
     [text, min],
@@ -37,8 +37,9 @@ export function showOverlap({ text, min }) {
   );
 }
 
-/** @param {Awaited<ReturnType<typeof findPassages>>} found */
-function draw({ text, passages, isCut }) {
+/** @param {Comparison} found */
+function draw(found) {
+  const { text, passages } = found;
   /** @type {(from: number, to?: number) => string} */
   const piece = (from, to) => visible(decoder.decode(text.subarray(from, to)));
   markedText.replaceChildren();
@@ -46,10 +47,10 @@ function draw({ text, passages, isCut }) {
   let [done, covered] = [0, 0];
   for (const passage of passages) {
     // Where passages overlap, the shared text belongs to the earlier one's mark.
-    const start = Math.max(passage.start, done);
-    const mark = element("mark", "", piece(start, passage.end));
+    const [start, end] = [Math.max(passage.start, done), Math.max(passage.end, done)];
+    const mark = element("mark", "", piece(start, end));
     markedText.append(piece(done, start), mark);
-    [done, covered] = [passage.end, covered + passage.end - start];
+    [done, covered] = [end, covered + end - start];
 
     const item = list.appendChild(card(passage));
     const choose = () => {
@@ -63,23 +64,37 @@ function draw({ text, passages, isCut }) {
   }
   markedText.append(piece(done));
   markedText.hidden = passages.length === 0;
+  byId("overlap-status", HTMLElement).textContent = summary(found, covered / text.length);
+}
 
-  const share = `${((100 * covered) / text.length).toFixed(1)}% of the text`;
-  byId("overlap-status", HTMLElement).textContent = isCut
-    ? `The first ${counted(passages.length, "passage")} in the corpus cover ${share}; there are more`
-    : passages.length
-      ? `${counted(passages.length, "passage")} in the corpus, covering ${share}`
-      : "No passage of that length is in the corpus";
+/**
+ * @param {Comparison} found
+ * @param {number} covered From 0 to 1.
+ */
+function summary({ passages, isCut, isShort, isTooShort }, covered) {
+  const some = counted(passages.length, "passage");
+  const share = `${(100 * covered).toFixed(1)}% of the text`;
+  if (isCut) return `The first ${some} in the corpus cover ${share}; there are more`;
+  if (passages.length) return `${some} in the corpus, covering ${share}`;
+  if (isTooShort)
+    return "This text is too short to judge. Search for it, or lower the shortest passage";
+  return isShort
+    ? "This text is shorter than a passage, and the corpus does not have it whole"
+    : "No passage of that length is in the corpus";
 }
 
 /** @param {Passage} passage */
-function card({ bytes, count, sources }) {
+function card({ bytes, count, isReversed, sources }) {
   const text = decoder.decode(bytes);
   const facts = [counted(count, "occurrence"), counted(bytes.length, "byte")];
   if (text.includes("\r\n")) facts.push("CRLF line ends");
+  if (isReversed) facts.push("reverse complement");
+  const isSameInCorpus = !isReversed && !corpus().normalize && !corpus().fold_case;
   const links = sources.map((source) => {
     const label = `${shortName(source.name)}, byte ${grouped(source.offset)}`;
-    return linkToDocument(element("a", "code", label), source, source.offset, bytes);
+    const { offset: at, length = 0 } = source;
+    const mark = isSameInCorpus ? markOf(at, bytes) : { at, length };
+    return linkToDocument(element("a", "code", label), source, mark);
   });
   const item = element(
     "li",

@@ -10,10 +10,18 @@ import { characterEdge, decoder, encoder } from "./text.js";
  * @import { Ask, Overlap, Range, Source } from "./api.js"
  *
  * @typedef {object} Found
- * @property {Uint8Array} bytes As the corpus has them.
+ * @property {Uint8Array} bytes With the line ends that the corpus has.
  * @property {number} count
+ * @property {boolean} isReversed Whether the corpus has the reverse complement of these bases.
  * @property {Source[]} sources
  * @typedef {Range & Found} Passage Whole characters. Its range counts the text with LF.
+ *
+ * @typedef {object} Comparison
+ * @property {Uint8Array} text As it was compared.
+ * @property {Passage[]} passages
+ * @property {boolean} isCut Whether the server has left out the later passages.
+ * @property {boolean} isShort Whether the text cannot hold a passage, and was looked for whole.
+ * @property {boolean} isTooShort Whether it is too short even for that.
  */
 
 const SOURCES = 5;
@@ -23,8 +31,7 @@ const [LF, CR] = [0x0a, 0x0d];
  * @param {Ask} ask
  * @param {string} pasted
  * @param {number} min_length
- * @returns {Promise<{text: Uint8Array, passages: Passage[], isCut: boolean}>} `text` is as it was
- *   compared, and `isCut` says that the server has left out the later passages.
+ * @returns {Promise<Comparison>}
  */
 export async function findPassages(ask, pasted, min_length) {
   const forms = [pasted.replaceAll("\r\n", "\n")];
@@ -34,13 +41,18 @@ export async function findPassages(ask, pasted, min_length) {
   const answers = await Promise.all(
     forms.map(async (text) => {
       const found = await ask("overlap", { text, min_length, sources: SOURCES });
-      // An index that normalises gives the text as it compared it.
+      // A normalised index with no original gives the text as it compared it.
       return { found, text: encoder.encode(found.text ?? text) };
     }),
   );
+  const all = answers.flatMap(({ found, text }) => passagesOf(found, text));
   return {
     text: answers[0]?.text ?? new Uint8Array(),
-    passages: longest(answers.flatMap(({ found, text }) => passagesOf(found, text))),
+    passages: [false, true]
+      .flatMap((isReversed) => longest(all.filter((it) => it.isReversed === isReversed)))
+      .sort((a, b) => a.start - b.start),
+    isShort: answers.every(({ found }) => found.short),
+    isTooShort: answers.every(({ found }) => found.too_short),
     isCut: answers.some(({ found }) => found.total > found.spans.length),
   };
 }
@@ -56,17 +68,19 @@ function passagesOf({ spans }, text) {
   text.forEach((byte, at) => {
     offsets[at + 1] = (offsets[at] ?? 0) + (byte === CR && text[at + 1] === LF ? 0 : 1);
   });
-  return spans.flatMap(({ count, sources = [], ...span }) => {
+  return spans.flatMap(({ count, strand, sources = [], ...span }) => {
     // Neighbouring letters often share their first or last bytes, so a span may have part of one.
     const [from, to] = [characterEdge(text, span.start, 1), characterEdge(text, span.end, -1)];
     const [start = 0, end = 0] = [offsets[from], offsets[to]];
-    const moved = sources.map((source) => ({
-      ...source,
-      offset: source.offset + from - span.start,
+    if (start >= end) return [];
+    const cut = span.end - span.start - (to - from);
+    const trimmed = sources.map(({ offset, length = 0, ...label }) => ({
+      ...label,
+      offset: offset + from - span.start,
+      length: length - cut,
     }));
-    return start < end
-      ? [{ start, end, bytes: text.subarray(from, to), count, sources: moved }]
-      : [];
+    const bytes = text.subarray(from, to);
+    return [{ start, end, bytes, count, isReversed: strand === "-", sources: trimmed }];
   });
 }
 

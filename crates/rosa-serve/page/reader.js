@@ -1,21 +1,19 @@
 // Shows a document of any length, by holding a few chunks around the reader's place.
 
-import { byId, element, plainKey } from "./dom.js";
+import { chunkLength, fetchChunk } from "./chunks.js";
+import { holdsTokens, unit } from "./corpus.js";
+import { byId, plainKey } from "./dom.js";
 import { Panel } from "./panel.js";
 import { Place } from "./place.js";
 import { current, note } from "./state.js";
-import { characterEdge, exactBytes, grouped, marked, size } from "./text.js";
+import { grouped, size } from "./text.js";
 
 /**
  * @import { Ask, Extract, Range } from "./api.js"
- * @typedef {{start: number, node: HTMLElement}} Piece About a line. Pieces tie offsets to pixels.
- * @typedef {Range & {node: HTMLElement, pieces: Piece[]}} Chunk
+ * @import { Chunk } from "./chunks.js"
  */
 
-const CHUNK_BYTES = 16384;
 const MOST_CHUNKS = 8;
-/** A piece ends at the first line end past its least length. */
-const PIECE_BYTES = { least: 24, most: 160 };
 /** More is fetched when the end of the text is within this many pixels. */
 const NEAR_PIXELS = 1200;
 
@@ -24,9 +22,7 @@ const slider = byId("viewer-position", HTMLInputElement);
 const status = byId("viewer-status", HTMLElement);
 
 export class Reader {
-  #source = { document: 0, version: "", length: 0 };
-  /** @type {Range} */
-  #hit = { start: 0, end: 0 };
+  #source = { document: 0, version: "", length: 0, hit: { start: 0, end: 0 } };
   /** Neighbours, in order. @type {Chunk[]} */
   #chunks = [];
   #whole;
@@ -50,6 +46,8 @@ export class Reader {
     });
     slider.oninput = () =>
       this.#jumpTo(Math.round((this.#source.length * slider.valueAsNumber) / Number(slider.max)));
+    // Opening the details leaves the text less room.
+    byId("viewer-about", HTMLElement).ontoggle = () => whole.isAnswered && this.#restore();
     byId("viewer-hit", HTMLElement).onclick = () => this.#jumpTo(-1);
   }
 
@@ -60,8 +58,7 @@ export class Reader {
    * @param {Range} hit
    */
   async open(ask, { document, version, length }, hit) {
-    this.#source = { document, version, length };
-    this.#hit = hit;
+    this.#source = { document, version, length, hit };
     await this.#load(ask);
   }
 
@@ -74,33 +71,18 @@ export class Reader {
 
   /** The offset that the state wants in view. */
   #wanted() {
-    return current().top < 0 ? this.#hit.start : current().top;
+    return current().top < 0 ? this.#source.hit.start : current().top;
   }
 
   /** @param {Ask} ask */
   async #load(ask) {
     const offset = Math.min(this.#wanted(), this.#source.length);
     this.#chunks = await Promise.all([
-      this.#fetch(ask, offset - CHUNK_BYTES, offset),
-      this.#fetch(ask, offset, offset + CHUNK_BYTES),
+      fetchChunk(ask, this.#source, offset - chunkLength(), offset),
+      fetchChunk(ask, this.#source, offset, offset + chunkLength()),
     ]);
     text.replaceChildren(...this.#chunks.map((chunk) => chunk.node));
     this.#restore();
-  }
-
-  /**
-   * @param {Ask} ask
-   * @param {number} from
-   * @param {number} to
-   * @returns {Promise<Chunk>}
-   */
-  async #fetch(ask, from, to) {
-    const { document, version } = this.#source;
-    const range = { start: Math.max(from, 0), end: to, whole_characters: true };
-    const got = await ask("text", { document, version, ...range });
-    const pieces = toPieces(exactBytes(got.text, got.text_hex), got.start, this.#hit);
-    const node = element("span", "chunk", ...pieces.map((piece) => piece.node));
-    return { start: got.start, end: got.end, node, pieces };
   }
 
   #pieces() {
@@ -130,7 +112,8 @@ export class Reader {
 
   #showPosition() {
     const [offset, { length }] = [this.#firstInView()?.start ?? 0, this.#source];
-    status.textContent = `From byte ${grouped(offset)} of ${size(length)}`;
+    const whole = holdsTokens() ? grouped(length) : size(length);
+    status.textContent = `From ${unit()} ${grouped(offset)} of ${whole}`;
     if (document.activeElement === slider) return;
     slider.valueAsNumber = (Number(slider.max) * offset) / (length || 1);
   }
@@ -143,9 +126,9 @@ export class Reader {
     // Chunks that are all in view, as those of invisible characters may be, cannot be dropped.
     const canGrow = this.#chunks.length < MOST_CHUNKS || text.scrollHeight > 4 * NEAR_PIXELS;
     if (canGrow && text.scrollTop < NEAR_PIXELS && first.start > 0) {
-      this.#add(first.start - CHUNK_BYTES, first.start, true);
+      this.#add(first.start - chunkLength(), first.start, true);
     } else if (canGrow && below < NEAR_PIXELS && last.end < this.#source.length) {
-      this.#add(last.end, last.end + CHUNK_BYTES, false);
+      this.#add(last.end, last.end + chunkLength(), false);
     }
   }
 
@@ -157,7 +140,7 @@ export class Reader {
    */
   #add(from, to, isEarlier) {
     this.#panel.run(async (ask) => {
-      const chunk = await this.#fetch(ask, from, to);
+      const chunk = await fetchChunk(ask, this.#source, from, to);
       const [chunks, anchor] = [this.#chunks, this.#firstInView()?.node];
       const depth = anchor && this.#place.depthOf(anchor);
       chunks[isEarlier ? "unshift" : "push"](chunk);
@@ -171,23 +154,4 @@ export class Reader {
       setTimeout(() => this.#fetchNearby());
     });
   }
-}
-
-/**
- * @param {Uint8Array} bytes
- * @param {number} offset Where they start in the document.
- * @param {Range} hit
- * @returns {Piece[]}
- */
-function toPieces(bytes, offset, hit) {
-  const pieces = [];
-  for (let from = 0; from < bytes.length;) {
-    const longest = bytes.subarray(from, characterEdge(bytes, from + PIECE_BYTES.most, -1));
-    const piece = longest.subarray(0, longest.indexOf(0x0a, PIECE_BYTES.least) + 1 || undefined);
-    const start = offset + from;
-    const nodes = marked(piece, [{ start: hit.start - start, end: hit.end - start }]);
-    pieces.push({ start, node: element("span", "", ...nodes) });
-    from += piece.length;
-  }
-  return pieces;
 }

@@ -1,15 +1,15 @@
 // The summary and the list of a search's results, page by page.
 
-import { corpus } from "./corpus.js";
+import { corpus, holdsTokens } from "./corpus.js";
 import { byId, element } from "./dom.js";
 import { Panel } from "./panel.js";
 import { Place } from "./place.js";
-import { CONTEXT_BYTES, appendRows, rowOfHit, rowOfLine } from "./rows.js";
+import { appendRows, contextLength, rowOfHit, rowOfLine } from "./rows.js";
 import { current, go, hasDocument, linkTo, note } from "./state.js";
-import { counted, sentence } from "./text.js";
+import { counted, sentence, shortened, visible } from "./text.js";
 
 /**
- * @import { Ask, Page, Parameters } from "./api.js"
+ * @import { Ask, Matching, Page } from "./api.js"
  * @import { Row } from "./rows.js"
  * @import { State } from "./state.js"
  * @typedef {Page & {rows: Row[], total?: number}} PageOfRows
@@ -21,6 +21,7 @@ const PAGE_ROWS = 30;
 const LARGEST_PAGE = 1000;
 /** The most rows that are fetched to reach the place that a link names. */
 const MOST_RESTORED_ROWS = 5000;
+const REMARK_CHARACTERS = 200;
 
 const summary = byId("search-status", HTMLElement);
 const hints = byId("search-hint", HTMLElement);
@@ -48,7 +49,7 @@ let waitingFocus = null;
 
 /**
  * @param {State} state
- * @param {Parameters} matching
+ * @param {Matching} matching
  * @param {number} pause
  */
 export function showResults(state, matching, pause) {
@@ -82,12 +83,12 @@ function restorePlace() {
 
 /**
  * @param {Ask} ask
- * @param {Parameters} matching
+ * @param {Matching} matching
  * @param {number} seed Of a sample, or -1.
  */
 async function searchText(ask, matching, seed) {
   // A plain count takes two reads, so it comes long before the hits. If it fails, so will they.
-  if (Object.keys(matching).every((key) => key === "pattern" || isUnset(matching[key]))) {
+  if (!matching.ignore_case && !matching.glob.length && !matching.where.length) {
     ask("count", matching).then(
       ({ count }) => results.tell(`Listing ${counted(count, "hit")}…`),
       () => {},
@@ -95,7 +96,7 @@ async function searchText(ask, matching, seed) {
   }
   const { total = 0, rows } = await showFirstPages(ask, async (ask, paging) => {
     const choice = seed < 0 ? paging : { sample: PAGE_ROWS, seed };
-    const page = await ask("search", { ...matching, ...choice, context: CONTEXT_BYTES });
+    const page = await ask("search", { ...matching, ...choice, context: contextLength() });
     return { ...page, rows: page.hits.map(rowOfHit) };
   });
   const [hits, isPart] = [total ? counted(total, "hit") : "No hits", rows.length < total];
@@ -103,33 +104,41 @@ async function searchText(ask, matching, seed) {
   sampling.hidden = total <= PAGE_ROWS;
   inOrderButton.hidden = seed < 0;
   sampleButton.textContent = seed < 0 ? "Show a random sample" : "Show another sample";
-  const pattern = String(matching.pattern);
-  if (pattern.includes("\n") && !pattern.includes("\r")) {
-    remainder.run((ask) => offerReturns(ask, matching, pattern.replaceAll("\n", "\r\n")));
+  if (hints.textContent === "") {
+    remainder.run(async (ask) => hints.replaceChildren(await remark(ask, matching, rows[0])));
   }
 }
 
-/** @param {Parameters[string]} value */
-function isUnset(value) {
-  return Array.isArray(value) ? value.length === 0 : !value;
-}
-
 /**
- * A text box turns each line end that is pasted into LF, so the lines may have had CRLF.
+ * Says what was really searched for, or offers what was probably meant.
  * @param {Ask} ask
- * @param {Parameters} matching
- * @param {string} pattern
+ * @param {Matching} matching
+ * @param {Row} [first]
+ * @returns {Promise<Node | string>}
  */
-async function offerReturns(ask, matching, pattern) {
-  if (corpus().normalize) return;
-  const { count } = await ask("count", { ...matching, pattern });
-  const link = element("a", "", `${counted(count, "hit")} with CRLF line ends`);
-  if (count) hints.replaceChildren(linkTo(link, { q: pattern, row: 0 }));
+async function remark(ask, matching, first) {
+  const { pattern } = matching;
+  /** @type {(label: string, changes: Partial<State>) => Node} */
+  const offer = (label, changes) => linkTo(element("a", "", label), { ...changes, row: 0 });
+  if (holdsTokens()) {
+    const q = !matching.ids && first?.ids?.join(" ");
+    return q ? offer(`As token ids: ${shortened(q, REMARK_CHARACTERS)}`, { q, ids: true }) : "";
+  }
+  if (corpus().normalize) {
+    const { normalized = pattern } = await ask("count", { pattern });
+    const isPlain = normalized === pattern.trim().toLowerCase();
+    return isPlain ? "" : `Searched for “${visible(shortened(normalized, REMARK_CHARACTERS))}”.`;
+  }
+  // A text box turns each line end that is pasted into LF, so the lines may have had CRLF.
+  if (!pattern.includes("\n") || pattern.includes("\r")) return "";
+  const q = pattern.replaceAll("\n", "\r\n");
+  const { count } = await ask("count", { ...matching, pattern: q });
+  return count ? offer(`${counted(count, "hit")} with CRLF line ends`, { q }) : "";
 }
 
 /**
  * @param {Ask} ask
- * @param {Parameters} matching
+ * @param {Matching} matching
  */
 async function searchLines(ask, matching) {
   const { rows, cursor } = await showFirstPages(ask, async (ask, paging) => {

@@ -1,8 +1,9 @@
 // Hits and matching lines, as rows under the names of their documents.
 
+import { holdsTokens, unit } from "./corpus.js";
 import { element } from "./dom.js";
 import { fieldsOf } from "./fields.js";
-import { linkToDocument } from "./links.js";
+import { linkToDocument, markOf } from "./links.js";
 import {
   encoder,
   exactBytes,
@@ -16,36 +17,39 @@ import {
 
 /**
  * @import { Data, Hit, Label, Line } from "./api.js"
- * @typedef {{label: Label, link: HTMLAnchorElement}} Row
+ * @typedef {{label: Label, link: HTMLAnchorElement, ids?: number[]}} Row
  */
 
-export const CONTEXT_BYTES = 80;
 const MATCH_CHARACTERS = 200;
 /** The viewer shows all of a document's fields, whole. */
 const SHOWN_FIELDS = 6;
 const FIELD_CHARACTERS = 70;
+
+/** How much is shown on each side of a hit, in bytes or tokens. */
+export function contextLength() {
+  return holdsTokens() ? 16 : 80;
+}
 
 /**
  * @param {Hit} hit
  * @returns {Row}
  */
 export function rowOfHit(hit) {
-  const { offset, before, match, match_hex, after } = hit;
+  const { offset, before, match, match_hex, after, match_ids } = hit;
   // The hit's own line reads better than scraps of its neighbours. The viewer has those.
   const [start, end] = [before.lastIndexOf("\n") + 1, after.search(/\r?\n|$/)];
-  /** @type {(context: string, hasNoLineEnd: boolean) => (Node | string)[]} */
+  /** @type {(context: ArrayLike<number>, hasNoLineEnd: boolean) => (Node | string)[]} */
   const cutMark = (context, hasNoLineEnd) =>
-    hasNoLineEnd && encoder.encode(context).length >= CONTEXT_BYTES
-      ? [element("span", "unseen", "…")]
-      : [];
-  const link = rowLink(`byte ${grouped(offset)}`, [
-    ...cutMark(before, start === 0),
+    hasNoLineEnd && context.length >= contextLength() ? [element("span", "unseen", "…")] : [];
+  const link = rowLink(`${unit()} ${grouped(offset)}`, [
+    ...cutMark(hit.before_ids ?? encoder.encode(before), start === 0),
     visible(before.slice(start).trimStart()),
     element("mark", "", ...oneLine(shortened(match, MATCH_CHARACTERS))),
     visible(after.slice(0, end)),
-    ...cutMark(after, end === after.length),
+    ...cutMark(hit.after_ids ?? encoder.encode(after), end === after.length),
   ]);
-  return { label: hit, link: linkToDocument(link, hit, offset, exactBytes(match, match_hex)) };
+  linkToDocument(link, hit, markOf(offset, match_ids ?? exactBytes(match, match_hex)));
+  return { label: hit, link, ids: match_ids };
 }
 
 /**
@@ -61,7 +65,7 @@ export function rowOfLine({ data, line_bytes }, label) {
   }
   const { start, end } = data.submatches[0] ?? { start: 0, end: 0 };
   const link = rowLink(`line ${grouped(data.line_number)}`, nodes);
-  linkToDocument(link, label, data.absolute_offset + start, bytes.subarray(start, end));
+  linkToDocument(link, label, markOf(data.absolute_offset + start, bytes.subarray(start, end)));
   return { label, link };
 }
 
@@ -104,7 +108,7 @@ function heading({ name, file, fields }) {
   const header = element("header", "", element("h2", "code", shortName(name)));
   if (file && !name.includes(file))
     header.append(element("span", "quiet", `in ${shortName(file)}`));
-  const kept = fieldsOf(fields);
+  const kept = fieldsOf(fields).filter(([, value]) => value !== name);
   /** @type {(tag: "dt" | "dd", text: string) => HTMLElement} */
   const part = (tag, text) => element(tag, "", ...oneLine(shortened(text, FIELD_CHARACTERS)));
   const shown = kept

@@ -1,7 +1,7 @@
 // The search view: its form changes the state, and its panels answer the state's query.
 
 import { showConditions } from "./conditions.js";
-import { matchingRule } from "./corpus.js";
+import { corpus, holdsTokens, matchingRule } from "./corpus.js";
 import { byId, fill, moveByArrows, plainKey } from "./dom.js";
 import { showFollowers } from "./followers.js";
 import { showGroups } from "./groups.js";
@@ -20,6 +20,7 @@ export const patternBox = byId("pattern", HTMLTextAreaElement);
 const form = byId("search-form", HTMLFormElement);
 const ignoreCase = byId("ignore-case", HTMLInputElement);
 const regex = byId("regex", HTMLInputElement);
+const ids = byId("ids", HTMLInputElement);
 const names = byId("names", HTMLInputElement);
 const charts = byId("charts", HTMLElement);
 const more = byId("more", HTMLElement);
@@ -27,20 +28,30 @@ const more = byId("more", HTMLElement);
 /** Where the keyboard left the hits for the charts. @type {Element | null} */
 let lastHit = null;
 
-/** @param {State} state */
-export function showSearch(state) {
+/** @param {State} given */
+export function showSearch(given) {
+  // Tokens have neither case nor lines, and without a tokenizer they have no text.
+  const { tokenizer = false } = corpus();
+  const state = holdsTokens()
+    ? { ...given, i: false, regex: false, ids: given.ids || !tokenizer }
+    : { ...given, ids: false };
   fill(patternBox, state.q.replaceAll("\r", RETURN_PICTURE));
   fill(names, state.names);
-  ignoreCase.checked = state.i;
-  regex.checked = state.regex;
+  patternBox.placeholder = state.ids
+    ? "Search for token ids, such as 464 5417"
+    : "Search for any text";
+  showSwitch(ignoreCase, state.i, !holdsTokens());
+  showSwitch(regex, state.regex, !holdsTokens());
+  showSwitch(ids, state.ids, tokenizer);
   showConditions(state);
   fitBox();
   document.title = state.q ? `${shortened(state.q, 60)} – RoSA` : "RoSA";
-  byId("search-rule", HTMLElement).textContent = matchingRule("a search");
+  byId("search-rule", HTMLElement).textContent = matchingRule(state.regex ? "regex" : "text");
   byId("search-help", HTMLElement).hidden = state.q !== "";
 
   const matching = {
     pattern: state.q,
+    ids: state.ids,
     ignore_case: state.i,
     glob: state.names.split(/\s+/).filter(Boolean),
     where: state.where,
@@ -49,6 +60,16 @@ export function showSearch(state) {
   showResults(state, matching, pause);
   showFollowers(state, matching, pause);
   showGroups(state, matching);
+}
+
+/**
+ * @param {HTMLInputElement} input
+ * @param {boolean} isOn
+ * @param {boolean} applies
+ */
+function showSwitch(input, isOn, applies) {
+  input.checked = isOn;
+  input.closest("label")?.toggleAttribute("hidden", !applies);
 }
 
 /** The box grows with its lines, those that wrap too, up to the height that the style allows. */
@@ -61,6 +82,7 @@ function fitBox() {
 patternBox.oninput = () => type("q", patternBox.value.replaceAll(RETURN_PICTURE, "\r"));
 names.oninput = () => type("names", names.value);
 ignoreCase.onchange = () => go({ i: ignoreCase.checked, row: 0 });
+ids.onchange = () => go({ ids: ids.checked, row: 0 });
 regex.onchange = () => go({ regex: regex.checked, row: 0 });
 addEventListener("resize", () => current().view === "" && fitBox());
 

@@ -7,6 +7,8 @@ const SEARCH = {
   q: "",
   i: false,
   regex: false,
+  /** Whether the pattern is token ids. */
+  ids: false,
   names: "",
   where: /** @type {string[]} */ ([]),
   /** The field whose values are charted, or `FIELD~REGEX`. */

@@ -1,11 +1,12 @@
 // The dialog that shows the document which the URL names.
 
+import { holdsTokens } from "./corpus.js";
 import { byId, element } from "./dom.js";
 import { fieldsOf } from "./fields.js";
-import { findDocument } from "./links.js";
+import { checkAt, findDocument } from "./links.js";
 import { Panel } from "./panel.js";
 import { Reader } from "./reader.js";
-import { closeDocument, current, hasDocument } from "./state.js";
+import { closeDocument, current, hasDocument, note } from "./state.js";
 import { grouped, shortName, visible } from "./text.js";
 
 /**
@@ -23,10 +24,10 @@ export function showViewer(state) {
     panel.clear();
     return dialog.close();
   }
-  const { name, name_hex, file, file_hex, id, at, length, check } = state;
+  const { name, name_hex, file, file_hex, id, at, length } = state;
   byId("viewer-name", HTMLElement).textContent = shortName(name);
   document.title = `${shortName(name)} – RoSA`;
-  panel.show([name, name_hex, file, file_hex, id, at, length, check], load);
+  panel.show([name, name_hex, file, file_hex, id, at, length], load);
   if (!dialog.open) dialog.showModal();
 }
 
@@ -34,6 +35,7 @@ export function showViewer(state) {
 async function load(ask) {
   const link = current();
   const { found, isIntact, namesakes } = await findDocument(ask, link);
+  if (!link.check && link.length) note({ check: checkAt(found) });
   await reader.open(ask, found, { start: link.at, end: link.at + (isIntact ? link.length : 0) });
   const remarks = [
     !isIntact && "This document has changed, and the text that was marked is no longer here.",
@@ -48,7 +50,7 @@ function showDetails({ name, file, length, fields }) {
   const details = [
     ["Name", name],
     ...(file && file !== name ? [["File", file]] : []),
-    ["Bytes", grouped(length)],
+    [holdsTokens() ? "Tokens" : "Bytes", grouped(length)],
     ...fieldsOf(fields),
   ];
   byId("viewer-details", HTMLElement).replaceChildren(

@@ -20,10 +20,10 @@ const ASSETS: &[Asset] = embed! {
     "text/html; charset=utf-8": "index.html",
     "text/css; charset=utf-8": "style.css",
     "image/svg+xml": "icon.svg",
-    "text/javascript; charset=utf-8": "api.js" "chart.js" "conditions.js" "corpus.js" "dom.js"
-        "fields.js" "followers.js" "groups.js" "links.js" "main.js" "overlap.js" "panel.js"
-        "passages.js" "place.js" "reader.js" "results.js" "rows.js" "search.js" "state.js" "text.js"
-        "token.js" "viewer.js",
+    "text/javascript; charset=utf-8": "api.js" "chart.js" "chunks.js" "conditions.js" "corpus.js"
+        "dom.js" "fields.js" "followers.js" "groups.js" "links.js" "main.js" "overlap.js" "panel.js"
+        "passages.js" "place.js" "reader.js" "results.js" "rows.js" "search.js" "sign-in.js"
+        "state.js" "text.js" "viewer.js",
 };
 
 pub(crate) fn find(path: &str) -> Option<&'static Asset> {

@@ -2,7 +2,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
 use hyper::Method;
-use rosa_index::{Index, Query, SearchOptions};
+use rosa_index::{Index, Passages, Query, SearchOptions};
 use rosa_json::text::Text;
 use rosa_json::{Described, NextByte, NextToken};
 use schemars::JsonSchema;
@@ -18,6 +18,8 @@ use crate::reply::to_json;
 const MOST_EXPANSIONS: usize = 1000;
 /// How many hits suggest the characters of a query that is not plain.
 const SUGGESTING_HITS: u64 = 500;
+/// Up to this many hits, those are a random sample, which lists them all. Beyond, they are the first.
+const MOST_SAMPLED_HITS: u64 = 100_000;
 /// The text after a hit that is read. Normalising may delete much of it.
 const FOLLOWING_BYTES: u64 = 32;
 
@@ -111,8 +113,14 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         let characters = commonest(index, pattern, &next, most)?;
         (next.iter().map(|follower| follower.count).sum(), Some(next), characters)
     } else if wanted.is_some() {
-        let suggested = suggested(index, &query, pattern, arguments.flag("ignore_case"), most)?;
-        (index.count(&query)?, None, counted(index, &query, pattern, suggested)?)
+        let total = index.count(&query)?;
+        let hits = index.search(
+            &query,
+            &SearchOptions::new().context(FOLLOWING_BYTES).limit(SUGGESTING_HITS),
+        )?;
+        let hits = if total <= MOST_SAMPLED_HITS { hits.sample(SUGGESTING_HITS, 0)? } else { hits };
+        let suggested = suggested(index, hits, pattern, arguments.flag("ignore_case"), most)?;
+        (total, None, counted(index, &query, pattern, suggested)?)
     } else {
         let message =
             "give `characters`: bytes are counted only for an exact pattern in all documents";
@@ -133,10 +141,10 @@ fn is_unfinished(index: &Index, bytes: &[u8]) -> bool {
         || index.normalizes() && bytes == b" "
 }
 
-/// The characters that follow a few of the hits of `query`, the most frequent first.
+/// The characters that follow some `hits` of `pattern`, the most frequent first.
 fn suggested(
     index: &Index,
-    query: &Query,
+    hits: Passages,
     pattern: &[u8],
     ignores_case: bool,
     most: usize,
@@ -144,9 +152,8 @@ fn suggested(
     // The digit keeps a space at the pattern's end, which normalising would drop.
     let mut compared = index.normalized(&[pattern, b"0"].concat()).into_owned();
     compared.pop();
-    let options = SearchOptions::new().context(FOLLOWING_BYTES).limit(SUGGESTING_HITS);
     let mut tally = HashMap::<Vec<u8>, u64>::new();
-    for passage in index.search(query, &options)? {
+    for passage in hits {
         let passage = passage?;
         let mut after = passage.after;
         if index.normalizes() {

@@ -12,6 +12,14 @@ const SEAS: &[(&str, &[u8])] = &[
 ];
 
 #[test]
+fn the_characters_are_not_those_of_the_first_documents_alone() {
+    let (early, late) = ("xa ".repeat(600), "Xb ".repeat(900));
+    let served = Served::new(&[("early", early.as_bytes()), ("late", late.as_bytes())]);
+    let found = served.get("/api/next?pattern=x&ignore_case&characters=2").ok();
+    assert_eq!(column(&found["characters"], "count"), json!([900, 600]));
+}
+
+#[test]
 fn a_character_has_the_count_of_the_longer_pattern() {
     let options = BuildOptions::new;
     let plain = [

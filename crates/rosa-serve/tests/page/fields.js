@@ -9,7 +9,7 @@ import { PHONE, Site, eventually, expectText, numbered, parameter, texts } from 
 const SCRIPT = "javascript:document.title='ran'";
 const records = [
   { text: "tide, tide, tide, tide", url: "https://a.org/1", lang: "en", meta: { year: 2020 } },
-  { text: "tide, tide", url: "https://a.org.uk/", lang: "=fr", meta: { year: 2021 } },
+  { text: "tide, tide", url: "https://a.org.uk/", lang: "=fr", meta: { year: "2020" } },
   { text: "a tide", url: "https://a.org/2", lang: "en", tags: ["sea", "moon"] },
   { text: "odd tide", url: SCRIPT, [MARKUP]: MARKUP, name: "kept" },
 ];
@@ -55,7 +55,7 @@ test("a filter narrows the hits and both charts, and can be taken off", async (t
 for (const [field, part, bars] of [
   ["lang", "", ["en 5", "=fr 2", "no value 1"]],
   ["url", "//([^/]+)", ["a.org 5", "a.org.uk 2", "no value 1"]],
-  ["meta.year", "", ["2020 4", "2021 2", "no value 2"]],
+  ["meta.year", "", ["2020 6", "no value 2"]],
   ["tags", "", ["no value 7", "moon 1", "sea 1"]],
 ]) {
   test(`each bar of ${field} filters the hits down to its number`, async (t) => {

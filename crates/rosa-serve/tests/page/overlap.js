@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { plain } from "./corpora.js";
-import { eventually, expectText, parameter, texts } from "./harness.js";
+import { Site, eventually, expectText, parameter, texts } from "./harness.js";
 
 test("a pasted text shows its passages, with counts and sources", async (t) => {
   const page = await plain.open(t);
@@ -58,6 +58,26 @@ test("a passage that starts or ends inside a character is cut to whole ones", as
     await expectText(page, "#viewer mark", passage);
     assert.doesNotMatch((await texts(page, "#viewer-text, #marked-text")).join(), /�/);
   }
+});
+
+test("a short text is looked for whole, or is said to be too short", async (t) => {
+  const page = await plain.open(t, "?view=overlap");
+  for (const [text, summary] of [
+    ["sea shells by the sea shore", /^1 passage/],
+    ["sea shells by the lake shore", /does not have it whole/],
+    ["sea", /too short to judge/],
+  ]) {
+    await page.getByLabel("Text to compare").fill(text);
+    await expectText(page, "#overlap-status", summary);
+  }
+});
+
+test("a read is found on the other strand", async (t) => {
+  const genome = new Site({ "g.fa": ">g\nTTTTGATTACAGGCATCCGTTAGTTTT\n" }, { flags: [] });
+  const page = await genome.open(t, { view: "overlap", min: 15, text: "CCCTAACGGATGCCTGTAATCGG" });
+  await expectText(page, ".passage .quiet", /reverse complement$/);
+  await page.locator(".passage a").click();
+  await expectText(page, "#viewer mark", "GATTACAGGCATCCGTTAG");
 });
 
 test("a draft is in the URL only while it is on screen", async (t) => {
