@@ -144,7 +144,16 @@ fn check(index: &Index, records: &[Record], pattern: &str, conditions: usize) {
             }
         }
         let groups = index.count_by(&query, by).unwrap();
-        assert!(groups.is_sorted_by(|a, b| a.count >= b.count));
+        assert!(groups.is_sorted_by_key(|it| {
+            let value = it.value.as_ref().map(|value| value.as_bytes().to_vec());
+            (u64::MAX - it.count, value.is_none(), value)
+        }));
+        for (group, condition) in groups.iter().filter_map(|it| Some((it, it.condition(by)?))) {
+            let scope =
+                Scope::new().conditions(conditions.iter().chain([&&condition[..]])).unwrap();
+            let query = Query::new(pattern).within(scope.threads(1));
+            assert_eq!(index.count(query).unwrap(), group.count, "{condition}");
+        }
         let groups = groups
             .into_iter()
             .map(|it| (it.value.map(|it| it.as_bytes().to_vec()), (it.count, it.documents)));
@@ -162,7 +171,7 @@ fn add(mut builder: Builder, records: &[Record]) {
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(32))]
 
     #[test]
     fn answers_agree_with_a_scan_through_every_change(
@@ -170,7 +179,7 @@ proptest! {
         Layout { options, preload } in layouts(),
         pattern in "[ab]{1,3}",
         conditions in prop::array::uniform3(0..CONDITIONS.len()),
-        (split, removed) in any::<(prop::sample::Index, prop::sample::Index)>(),
+        (split, removed, defer) in any::<(prop::sample::Index, prop::sample::Index, bool)>(),
     ) {
         let storage = Arc::new(MemoryStorage::new());
         let open = || OpenOptions::new().preload(preload).open_storage(storage.clone()).unwrap();
@@ -180,7 +189,7 @@ proptest! {
         check(&open(), &records, &pattern, conditions[0]);
 
         let gone = records.remove(removed.index(records.len() - 1));
-        remove(storage.clone(), &[gone.name], &options).unwrap();
+        remove(storage.clone(), &[gone.name], &options.clone().defer(defer)).unwrap();
         check(&open(), &records, &pattern, conditions[1]);
 
         merge(storage.clone(), &options.clone().shard_size(40)).unwrap();

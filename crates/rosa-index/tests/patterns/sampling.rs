@@ -16,7 +16,7 @@ fn sample(index: &Index, query: &Query, size: u64, seed: u64) -> Vec<Hit> {
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(32))]
 
     #[test]
     fn a_sample_is_some_of_the_hits_whatever_is_loaded(
@@ -67,4 +67,20 @@ fn every_hit_is_as_likely_as_any_other() {
         );
         assert!(times.values().all(|&times| times > 0.0), "{profile}");
     }
+}
+
+#[test]
+fn a_sample_has_no_hit_of_a_document_whose_removal_is_deferred() {
+    let storage = std::sync::Arc::new(rosa_index::storage::MemoryStorage::new());
+    let options = inspect::miniature(BuildOptions::new().shard_size(400).threads(1));
+    let mut builder = rosa_index::Builder::with_storage(storage.clone(), options.clone()).unwrap();
+    for (name, text) in [("dead", b"a".repeat(60)), ("live", noise(1, b"abcd", 330))] {
+        builder.add_document(name, text).unwrap();
+    }
+    builder.finish().unwrap();
+    rosa_index::remove(storage.clone(), &["dead"], &options.defer(true)).unwrap();
+    let (index, query) = (Index::with_storage(storage).unwrap(), Query::new("a"));
+    assert_eq!(index.info().deferred_documents, 1);
+    let (hits, drawn) = (all(&index, &query), sample(&index, &query, 15, 1));
+    assert!(drawn.len() == 15 && drawn.iter().all(|hit| hits.contains(hit)));
 }

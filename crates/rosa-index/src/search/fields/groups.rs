@@ -1,8 +1,8 @@
 //! Counts hits by the value of a field.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 
+use indexmap::IndexMap;
 use regex_automata::meta::Regex;
 use regex_automata::util::captures::Captures;
 
@@ -140,9 +140,9 @@ fn parse(by: &str) -> Result<(Field, Option<Regex>)> {
 #[derive(Default)]
 struct Keys<'a> {
     capture: Option<(&'a Regex, Captures)>,
-    /// Each value's number, and whether it has only ever been a string. The string `"7"` and the
+    /// The values in turn, and whether each has only ever been a string. The string `"7"` and the
     /// number 7 are one group, since `=7` selects both.
-    known: HashMap<Vec<u8>, (usize, bool)>,
+    known: IndexMap<Vec<u8>, bool, foldhash::fast::RandomState>,
 }
 
 impl Keys<'_> {
@@ -150,11 +150,11 @@ impl Keys<'_> {
         if let Some((regex, captures)) = &mut self.capture {
             (bytes, is_text) = (field::captured(regex, captures, bytes)?, true);
         }
-        if let Some((number, is_always_text)) = self.known.get_mut(bytes) {
+        if let Some((place, _, is_always_text)) = self.known.get_full_mut(bytes) {
             *is_always_text &= is_text;
-            return Some(*number);
+            return Some(place + 1);
         }
-        self.known.insert(bytes.to_vec(), (self.known.len() + 1, is_text));
+        self.known.insert(bytes.to_vec(), is_text);
         Some(self.known.len())
     }
 
@@ -240,19 +240,27 @@ impl Tally<'_> {
     }
 
     fn into_groups(self) -> Vec<Group> {
-        let values = self.keys.known.into_iter().map(|(bytes, (number, is_text))| match is_text {
-            true => (Some(FieldValue::Text(bytes)), number),
-            false => (Some(FieldValue::Json(String::from_utf8_lossy(&bytes).into())), number),
-        });
-        let group = |(value, number): (_, usize)| {
-            let &(count, documents) = self.sums.get(number).filter(|sums| sums.0 > 0)?;
-            Some(Group { value, count, documents })
+        let value = |(bytes, is_text): (Vec<u8>, bool)| match is_text {
+            true => Some(FieldValue::Text(bytes)),
+            false => Some(FieldValue::Json(String::from_utf8_lossy(&bytes).into())),
         };
-        let mut groups: Vec<_> = values.chain([(None, 0)]).filter_map(group).collect();
+        let values = std::iter::once(None).chain(self.keys.known.into_iter().map(value));
+        let counted = values.zip(self.sums).filter(|(_, (count, _))| *count > 0);
+        let groups = counted.map(|(value, (count, documents))| Group { value, count, documents });
+        // A copy of each value's first bytes spares most comparisons a visit to the heap.
+        let keyed = |group: Group| {
+            let mut start = [0; 16];
+            start.iter_mut().zip(bytes_of(&group)).for_each(|(copy, byte)| *copy = *byte);
+            ((Reverse(group.count), group.value.is_none(), u128::from_be_bytes(start)), group)
+        };
+        let mut groups: Vec<_> = groups.map(keyed).collect();
         groups.sort_unstable_by(|a, b| {
-            let order = |group: &Group| (Reverse(group.count), group.value.is_none());
-            order(a).cmp(&order(b)).then_with(|| a.value.cmp(&b.value))
+            a.0.cmp(&b.0).then_with(|| bytes_of(&a.1).cmp(bytes_of(&b.1)))
         });
-        groups
+        groups.into_iter().map(|(_, group)| group).collect()
     }
+}
+
+fn bytes_of(group: &Group) -> &[u8] {
+    group.value.as_ref().map_or(&[], FieldValue::as_bytes)
 }
