@@ -7,6 +7,7 @@ use proptest::test_runner::RngSeed;
 
 use super::Shard;
 use super::cursor::Cursor;
+use super::text::original::Side;
 use crate::storage::MemoryStorage;
 use crate::storage::reads::{Reads, run};
 use crate::{BuildOptions, Builder, OpenOptions, Preload, Profile, inspect};
@@ -58,7 +59,8 @@ fn check_lines(shard: &Shard, documents: &[Vec<u8>]) {
             let range = start + offset..joined.len().min(start + offset + offset % 40);
             let wide = range.start as u64..range.end as u64;
             let lines = text[..offset].iter().filter(|&&byte| byte == b'\n').count() as u64;
-            let found = run(shard.read_text_and_line(wide, &Reads::default())).unwrap();
+            let found =
+                run(shard.read_text_and_line(Side::Indexed, wide, &Reads::default())).unwrap();
             assert_eq!(found, (joined[range].to_vec(), Some(lines)));
         }
         start += text.len() + 1;

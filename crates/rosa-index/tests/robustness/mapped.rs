@@ -58,7 +58,7 @@ fn a_checked_frame_does_not_vouch_for_its_neighbours() {
 
     let index = mapped().open(&place).unwrap();
     for number in (0..2000).chain(0..2000) {
-        match index.count(&format!("<{number:06}>")) {
+        match index.count(format!("<{number:06}>")) {
             Err(Error::Damaged { part: "text frame", .. }) => assert_eq!(number / 128, 1000 / 128),
             count => assert!(count.unwrap() == 1 && number / 128 != 1000 / 128),
         }

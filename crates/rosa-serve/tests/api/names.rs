@@ -15,7 +15,7 @@ fn a_name_and_a_file_find_a_document_and_its_namesakes() {
     let mut builder = Builder::append(served.path(), BuildOptions::new()).unwrap();
     for (file, texts) in [("a.fa", &["AC"][..]), ("b.fa", &["GT", "TT"])] {
         builder.start_file(Origin::new(file.as_bytes())).unwrap();
-        texts.iter().for_each(|text| _ = builder.add_document(b"read\xff", text).unwrap());
+        texts.iter().for_each(|text| builder.add_document(b"read\xff", text).unwrap());
     }
     builder.finish().unwrap();
     eventually(|| version() != first);
