@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use rosa_index::{BuildOptions, Index, Judgement, OverlapOptions, Scope, Strand};
+use rosa_index::storage::MemoryStorage;
+use rosa_index::{BuildOptions, Index, Judgement, OverlapOptions, Scope, Strand, inspect};
 
-use crate::checks::build;
+use crate::checks::{build, build_in};
 use crate::texts::{noise, options, seeded};
 
 /// A byte of a normalised record, and whether a document may have a space there or not.
@@ -277,4 +279,25 @@ fn a_passage_in_many_documents_names_them_all_or_is_set_aside() {
     assert_eq!(all_pairs(&index, &record, &options), [(0, 150, whole)]);
     let set_aside = index.overlap_pairs(&record, &options).unwrap().overlaps()[0].set_aside;
     assert_eq!((set_aside.stretches, set_aside.bytes), (1, licence.len() as u64));
+}
+
+#[test]
+fn a_deferred_removal_leaves_the_pairs_and_sources_at_once() {
+    let (storage, options) =
+        (Arc::new(MemoryStorage::new()), inspect::miniature(BuildOptions::new()));
+    let filler = String::from_utf8(noise(2, b"xyz ", 600)).unwrap();
+    let documents = [&filler, "One, two, three, four, five", "So: ONE two,three"];
+    build_in(storage.clone(), &documents, options.clone().normalize(true));
+    let summary =
+        rosa_index::remove(storage.clone(), &["document 1"], &options.defer(true)).unwrap();
+    assert_eq!(summary.deferred_bytes, documents[1].len() as u64);
+
+    let (index, record) = (Index::with_storage(storage).unwrap(), ["one two, three four five"]);
+    let options = OverlapOptions::new().min_words(3).sources(5);
+    assert_eq!(all_pairs(&index, &record, &options), [(0, 1, 14)]);
+    let sources = &index.overlap_many(&record, &options).unwrap()[0].sources[0];
+    assert_eq!(
+        sources.iter().map(|hit| (hit.document, hit.offset, hit.length)).collect::<Vec<_>>(),
+        [(1, 4, 13)]
+    );
 }

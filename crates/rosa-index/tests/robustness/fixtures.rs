@@ -119,6 +119,9 @@ fn a_normalized_fixture_keeps_its_text_and_its_rule() {
     let index = Index::open(&path).unwrap();
     assert_eq!(index.extract(0, ..).unwrap(), b"the tide turns the tide turns");
     assert_eq!(index.count("Tide... TURNS").unwrap(), 2);
+    // Version 1 of the rule keeps a soft hyphen, and has no optional spaces.
+    assert_eq!(index.count("ti\u{ad}de").unwrap(), 0);
+    assert_eq!(index.overlap("the tide,turns the tide", 20).unwrap().spans, []);
     let found = verify(Arc::new(LocalStorage::new(&path)), VerifyDepth::Deep).unwrap();
     assert!(found.problems.is_empty(), "{found:?}");
 }

@@ -11,6 +11,7 @@ mod fixtures;
 mod forgery;
 mod later;
 mod mapped;
+mod original;
 mod subject;
 mod support;
 mod unreliable_io;

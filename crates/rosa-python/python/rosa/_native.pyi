@@ -9,6 +9,7 @@ __all__ = [
     "VERSION",
     "Describer",
     "Job",
+    "PairRows",
     "Reader",
     "Records",
     "Rows",
