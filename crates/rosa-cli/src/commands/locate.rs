@@ -151,7 +151,8 @@ impl Args {
                 endings.retain(|(known, _)| known.pattern == kind.pattern);
                 let place =
                     endings.iter().position(|(known, _)| *known == kind).unwrap_or_else(|| {
-                        endings.push((kind, self.ending(&patterns[kind.pattern], &run[0].1)));
+                        endings
+                            .push((kind, self.ending(index, &patterns[kind.pattern], &run[0].1)));
                         endings.len() - 1
                     });
                 for (_, hit) in run {
@@ -183,12 +184,13 @@ impl Args {
     }
 
     /// A hit's line, after its offsets.
-    fn ending(&self, pattern: &Pattern, hit: &Hit) -> Vec<u8> {
+    fn ending(&self, index: &Index, pattern: &Pattern, hit: &Hit) -> Vec<u8> {
         let is_from_file = self.pattern.is_none();
         let label = Escaped(pattern.name.as_deref().unwrap_or(pattern.shown()));
         let mut ending = if self.json {
             let fields = json_inside(&Ending {
-                inexact: (self.matching.is_inexact() || is_from_file).then(|| Inexact::new(hit)),
+                inexact: (self.matching.is_inexact() || is_from_file || index.keeps_original())
+                    .then(|| Inexact::new(hit)),
                 pattern: is_from_file.then(|| text::Pattern::new(&pattern.bytes)),
                 name: pattern.name.as_deref().map(text::PatternName::new),
             });

@@ -77,6 +77,7 @@ fn a_normalised_index_shows_the_original_and_says_what_it_counted() {
         "Nothing” to see\u{ad} here"
     );
     assert_eq!(s.run("grep ix -oIN '\\w+@\\w+'").ok(), "bob@example\n");
+    assert_eq!(s.run("locate ix 'c and' --json").json()[0]["length"], "C++ and".len());
     s.run("count ix C++").says("this counts 'c'").ok();
     assert_eq!(s.run("count ix 'C++ and' Quiz").ok(), "1\tC++ and\tc and\n1\tQuiz\n");
     assert_eq!(s.run("count ix C++ --json").json()[0]["normalized"], "c");

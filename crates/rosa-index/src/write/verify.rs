@@ -8,8 +8,10 @@ use crate::shard::Shard;
 use crate::shard::body::{self, Body, BodyJob, BodyWords};
 use crate::shard::format::file::{self, DIRECTORY_PART};
 use crate::shard::format::{Manifest, NegativeEntry, PieceSet, ShardEntry};
+use crate::shard::text::original::Side;
 use crate::shard::text::{JoinedText, for_each_chunk, lookup};
 use crate::shard::workers::{MemoryPlan, Workers};
+use crate::storage::reads::{Reads, run};
 use crate::storage::{Location, MANIFEST_NAME, Storage};
 use crate::write::Pending;
 use crate::{BuildOptions, Error, Label, Result};
@@ -283,10 +285,24 @@ fn read_checked_text(
     if shard.settings.counts_lines() {
         shard.text.check_line_counts(&shard.units, pending.text(), &starts)?;
     }
+    check_separators(shard, Side::Indexed, pending.text())?;
     if let (Some(stored), Some(original)) = (&shard.original, &pending.original) {
+        check_separators(shard, Side::Original, original.text())?;
         stored.text.check_line_counts(&shard.units, original.text(), &original.piece_starts()?)?;
     }
     Ok((pending.into_joined(starts), outer_names))
+}
+
+/// A scan takes the bytes between the pieces for line ends, and the id does not cover them.
+fn check_separators(shard: &Shard, side: Side, text: &[u8]) -> Result<()> {
+    const COMPARED_BYTES: usize = 1 << 20;
+    for (start, expected) in (0..).step_by(COMPARED_BYTES).zip(text.chunks(COMPARED_BYTES)) {
+        let positions = start..start + expected.len() as u64;
+        if run(shard.read_side(side, positions, &Reads::default()))? != expected {
+            return Err(shard.units.damaged("text", "a byte between two documents is no line end"));
+        }
+    }
+    Ok(())
 }
 
 fn hash_into(hasher: &mut blake3::Hasher, unit: &[u8]) -> Result<()> {
