@@ -23,8 +23,8 @@ pub const SECTION: Section = Section {
         of the whole process with its files cached, and the best of up to five runs, which stop \
         after a second. The primer is the 16S primer 27F; `seqkit locate` reads one uncompressed \
         file, and both programs may use all cores. The 24-mers come from random places in the \
-        genomes; `bowtie -a -v K` and RoSA each get one thread. RoSA's hits must be the peer's, \
-        apart from those that cover an `N` or another code, which bowtie never reports.",
+        genomes; `bowtie -a -v K` and RoSA with `--map` each get one thread. RoSA's hits must be the \
+        peer's, apart from those that cover an `N` or another code, which bowtie never reports.",
     takes: Takes::Folders,
     by_default: false,
     measure,
@@ -128,7 +128,7 @@ fn run(subject: &Subject, genomes: &Genomes, job: &Job) -> Result<Row> {
         Job::Reads { count, mismatches } => {
             fs::write(&reads, genomes.random_reads(count)?)?;
             let path = reads.to_str().context("the work folder's name is not UTF-8")?;
-            flags.extend(["--threads", "1", "--mismatches", mismatches, "-f", path]);
+            flags.extend(["--map", "--threads", "1", "--mismatches", mismatches, "-f", path]);
             bowtie(subject, genomes, &reads, mismatches)?
         }
     };

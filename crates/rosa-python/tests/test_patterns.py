@@ -59,7 +59,7 @@ def test_grep_takes_paths_and_types_and_can_be_inverted(index: rosa.Index) -> No
     ]
     counts = index.grep_match_counts("(?i)café", include_zero=True)
     assert [count.matches for count in counts] == [1, 2, 0]
-    with pytest.raises(ValueError, match="no .r"):
+    with pytest.raises(ValueError, match=r"no \\r"):
         index.grep(r"\r", crlf=True)
     with pytest.raises(ValueError, match="is of type rust"):
         index.grep("x", type="rs")
