@@ -86,6 +86,7 @@ fn an_export_gives_the_records_back_and_builds_again() {
     s.run("export ix -o out --file-size 100").says("2 files").ok();
     assert_eq!(s.names("out"), ["part-00000.jsonl.zst", "part-00001.jsonl.zst"]);
     s.run("export ix -o out").fails(&["out", "new or empty folder"]);
+    s.run("export ix -o s3://bucket/out").fails(&["local folder"]);
     s.run("build out -o again --keep-all").ok();
     assert_eq!(s.run("export again").json(), records);
 }

@@ -232,6 +232,7 @@ fn odd_objects_come_back_and_can_be_tested() {
         ("a.b=1", &[0, 1]),
         ("\"a=b\"=2", &[0]),
         ("k.x=1", &[]),
+        ("k.y!=\"this and that\"", &[0, 1, 2]),
         ("counts.w199==199", &[2]),
     ] {
         assert_eq!(selected(&index, condition).unwrap(), expected, "{condition}");
@@ -259,6 +260,8 @@ fn mistakes_are_refused_with_what_would_work() {
         ("meta.year", "FIELD OP VALUE"),
         ("meta.year=>1", "FIELD OP VALUE"),
         ("meta.year=", "needs quotes"),
+        ("meta.year!=1 AND .name=Ann", "each condition on its own"),
+        (".name!=\"a\" or .name=\"b\"", "each condition on its own"),
         ("=1", "FIELD OP VALUE"),
         (&format!("meta.year~(?i){}", r"\p{Any}".repeat(500)), "the number of classes"),
         ("meta.year~(", "unclosed group"),

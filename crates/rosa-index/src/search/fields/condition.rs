@@ -83,6 +83,13 @@ impl Operand {
     }
 }
 
+fn joins_conditions(operand: &str) -> bool {
+    let is_joint = |word: &str| ["and", "or"].iter().any(|joint| word.eq_ignore_ascii_case(joint));
+    operand.contains("&&")
+        || operand.contains("||")
+        || operand.split_whitespace().skip(1).any(is_joint)
+}
+
 impl Condition {
     pub fn parse(text: &str) -> Result<Self> {
         let bad = || {
@@ -106,6 +113,14 @@ impl Condition {
         let test = match field::split_off_string(operand) {
             Some((operand, rest)) if rest.starts_with('~') => {
                 Test::Capture { passing, operand, regex: field::regex(rest[1..].trim())? }
+            }
+            Some((_, "")) => Test::Compare { passing, operand: Operand::new(operand) },
+            // As one value, `!=en and year>1` would choose every document.
+            _ if joins_conditions(operand) => {
+                return Err(Error::invalid(format!(
+                    "bad condition '{text}': give each condition on its own, and all must hold; for one \
+                     of several values write FIELD~^(a|b)$; or put this value in double quotes"
+                )));
             }
             _ => Test::Compare { passing, operand: Operand::new(operand) },
         };

@@ -1,20 +1,19 @@
 //! Writes documents back out as JSON Lines.
 
-use std::borrow::Cow;
+mod line;
+
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::{fmt, fs};
 
 use rosa_index::storage::{LocalStorage, NewFile, Permissions, Storage};
-use rosa_index::{DocumentNames, Index, Label, Scope, TextChunk};
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
+use rosa_index::{DocumentNames, Index, Scope, TextChunk};
 
+use self::line::Line;
 use crate::{Error, Result};
 
 /// A file ends with the document that takes it past this much JSON.
 const FILE_BYTES: u64 = 256 << 20;
-const IDS_AT_ONCE: usize = 1 << 18;
 const ZSTD_LEVEL: i32 = 3;
 /// How many documents' labels and fields are held at once.
 const BATCH_DOCUMENTS: usize = 512;
@@ -103,11 +102,15 @@ impl Export {
     ///
     /// # Errors
     ///
-    /// If the folder holds anything, a file cannot be written, or a read fails or finds damage. The
+    /// If the folder is a URL or holds anything, a file cannot be written, or a read fails or finds damage. The
     /// files are then removed.
     pub fn write_folder(&self, folder: impl AsRef<Path>) -> Result<Exported> {
         let folder = folder.as_ref();
         let failed = |cause: io::Error| Error::file(folder, cause);
+        if crate::is_url(folder) {
+            let cause = "an export is written to a local folder, and not to a URL";
+            return Err(Error::Location(io::Error::new(io::ErrorKind::InvalidInput, cause)));
+        }
         fs::create_dir_all(folder).map_err(failed)?;
         if fs::read_dir(folder).map_err(failed)?.next().is_some() {
             let cause = "it holds other files; an export needs a new or empty folder";
@@ -162,15 +165,7 @@ impl Export {
     ) -> Result<()> {
         let has_ids = self.index.holds_tokens();
         let has_text = !has_ids || self.index.has_tokenizer();
-        let mut line = Line {
-            out,
-            written: 0,
-            held: Vec::new(),
-            cut: Vec::new(),
-            is_utf8: true,
-            has_ids,
-            has_text,
-        };
+        let mut line = Line::new(out, has_text, has_ids);
         for batch in documents.chunks(BATCH_DOCUMENTS) {
             let labels = self.index.labels_with_fields(batch.iter().copied())?;
             for run in batch.chunk_by(|&document, &next| self.are_near(document, next)) {
@@ -188,12 +183,12 @@ impl Export {
                     }
                     if has_text && !line.end_text() {
                         exported.not_utf8 += 1;
-                        self.write_hex(document, &mut line)?;
+                        line.write_hex(&self.index, document)?;
                         // An index that was built from an export may have kept it.
                         fields.remove("text_hex");
                     }
                     if has_ids {
-                        self.write_ids(document, &mut line)?;
+                        line.write_ids(&self.index, document)?;
                     }
                     line.finish(&fields)?;
                     exported.documents += 1;
@@ -203,30 +198,6 @@ impl Export {
                 }
             }
         }
-        Ok(())
-    }
-
-    fn write_hex(&self, document: u64, line: &mut Line) -> Result<()> {
-        line.held.extend(b",\"text_hex\":\"");
-        for chunk in self.index.text(document..=document)? {
-            line.held.extend(hex::encode(chunk?.bytes).as_bytes());
-            line.flush()?;
-        }
-        line.held.push(b'"');
-        Ok(())
-    }
-
-    fn write_ids(&self, document: u64, line: &mut Line) -> Result<()> {
-        line.held.extend(b",\"input_ids\":[");
-        for start in (0..self.index.document_len(document)?).step_by(IDS_AT_ONCE) {
-            let ids = self.index.extract_ids(document, start..start + IDS_AT_ONCE as u64)?;
-            for (id, number) in ids.iter().zip(start..) {
-                line.held.extend((number > 0).then_some(b','));
-                line.json(id);
-            }
-            line.flush()?;
-        }
-        line.held.push(b']');
         Ok(())
     }
 
@@ -241,140 +212,4 @@ impl Export {
 fn unfinished(file: &Path) -> PathBuf {
     let name = file.file_name().unwrap_or_default().to_string_lossy();
     file.with_file_name(format!(".{name}.unfinished"))
-}
-
-/// The members of a JSON object, in their order.
-struct Fields<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
-
-impl<'a> Visitor<'a> for Fields<'a> {
-    type Value = Self;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
-        }
-        Ok(self)
-    }
-}
-
-impl<'a> Fields<'a> {
-    fn place_of(&self, key: &str) -> Option<usize> {
-        self.0.iter().position(|(own, _)| own == key)
-    }
-
-    fn remove(&mut self, key: &str) -> Option<&'a RawValue> {
-        self.place_of(key).map(|place| self.0.remove(place).1)
-    }
-}
-
-/// Writes one line after another, each in parts.
-struct Line<'a> {
-    out: &'a mut dyn Write,
-    written: u64,
-    /// The JSON that has not been written yet.
-    held: Vec<u8>,
-    /// The first bytes of a character that the next chunk of text may complete.
-    cut: Vec<u8>,
-    is_utf8: bool,
-    /// An index of tokens gives ids, and text too if it has a tokenizer.
-    has_ids: bool,
-    has_text: bool,
-}
-
-impl Line<'_> {
-    fn json(&mut self, value: &impl serde::Serialize) {
-        rosa_json::write(&mut self.held, value).expect("strings and JSON can be written to memory");
-    }
-
-    /// Starts the line up to its text, and returns the fields that are to follow that.
-    fn start<'a>(&mut self, label: Label<'a>) -> Result<Fields<'a>> {
-        let mut parser = serde_json::Deserializer::from_str(label.fields.unwrap_or("{}"));
-        let mut fields = (parser.deserialize_map(Fields(Vec::new())))
-            .map_err(|cause| Error::file(&*String::from_utf8_lossy(label.name), cause.into()))?;
-        for (own, _) in
-            [("text", self.has_text), ("input_ids", self.has_ids)].iter().filter(|it| it.1)
-        {
-            let Some(place) = fields.place_of(own) else { continue };
-            let mut key = format!("kept_{own}");
-            while fields.place_of(&key).is_some() {
-                key.insert_str(0, "kept_");
-            }
-            fields.0[place].0 = key.into();
-        }
-        self.held.extend(b"{\"id\":");
-        if let Some(id) = fields.remove("id").filter(|id| id.get() != "null") {
-            self.json(&id);
-        } else {
-            self.json(&String::from_utf8_lossy(label.name));
-            if str::from_utf8(label.name).is_err() {
-                self.held.extend(format!(",\"id_hex\":\"{}\"", hex::encode(label.name)).as_bytes());
-                fields.remove("id_hex");
-            }
-        }
-        if self.has_text {
-            self.held.extend(b",\"text\":\"");
-        }
-        Ok(fields)
-    }
-
-    fn push_text(&mut self, mut bytes: Vec<u8>) -> Result<()> {
-        bytes.splice(..0, self.cut.drain(..));
-        let mut rest = &bytes[..];
-        loop {
-            let (valid, invalid) = match str::from_utf8(rest) {
-                Ok(valid) => (valid, None),
-                Err(error) => {
-                    let valid = str::from_utf8(&rest[..error.valid_up_to()]).unwrap_or_default();
-                    (valid, error.error_len())
-                }
-            };
-            // The string's own quotes go, since it is only a part of the text.
-            let start = self.held.len();
-            self.json(&valid);
-            self.held.pop();
-            self.held.remove(start);
-            rest = &rest[valid.len()..];
-            let Some(invalid) = invalid else { break };
-            self.replace_invalid();
-            rest = &rest[invalid..];
-        }
-        self.cut.extend(rest);
-        self.flush()
-    }
-
-    fn replace_invalid(&mut self) {
-        self.held.extend("\u{fffd}".as_bytes());
-        self.is_utf8 = false;
-    }
-
-    /// Returns whether all the text was UTF-8.
-    fn end_text(&mut self) -> bool {
-        if !std::mem::take(&mut self.cut).is_empty() {
-            self.replace_invalid();
-        }
-        self.held.push(b'"');
-        std::mem::replace(&mut self.is_utf8, true)
-    }
-
-    fn finish(&mut self, fields: &Fields) -> Result<()> {
-        for (key, value) in &fields.0 {
-            self.held.push(b',');
-            self.json(key);
-            self.held.push(b':');
-            self.json(value);
-        }
-        self.held.extend(b"}\n");
-        self.flush()
-    }
-
-    fn flush(&mut self) -> Result<()> {
-        self.out.write_all(&self.held).map_err(Error::Output)?;
-        self.written += self.held.len() as u64;
-        self.held.clear();
-        Ok(())
-    }
 }
