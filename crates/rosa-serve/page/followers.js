@@ -47,7 +47,11 @@ export function showFollowers({ q, regex }, matching, pause) {
   if (!q || regex || (holdsTokens() && isSelection)) return panel.clear();
   const bars = holdsTokens() ? tokenBars : characterBars;
   const list = byId("follower-bars", HTMLElement);
-  panel.show(matching, async (ask) => drawChart(list, await bars(ask, matching)), pause);
+  panel.show(
+    [holdsTokens(), matching],
+    async (ask) => drawChart(list, await bars(ask, matching)),
+    pause,
+  );
 }
 
 /**

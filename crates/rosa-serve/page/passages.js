@@ -4,7 +4,7 @@
 // nothing tells which ends the text had. It is compared with both, and the answers are joined.
 
 import { corpus } from "./corpus.js";
-import { characterEdge, decoder, encoder } from "./text.js";
+import { RETURN_PICTURE, characterEdge, decoder, encoder } from "./text.js";
 
 /**
  * @import { Ask, Overlap, Range, Source } from "./api.js"
@@ -34,9 +34,10 @@ const [LF, CR] = [0x0a, 0x0d];
  * @returns {Promise<Comparison>}
  */
 export async function findPassages(ask, pasted, min_length) {
-  const forms = [pasted.replaceAll("\r\n", "\n")];
-  if (pasted.includes("\n") && !corpus().normalize) {
-    forms.push(pasted.replace(/\r?\n/g, "\r\n"));
+  const given = pasted.replaceAll(RETURN_PICTURE, "\r");
+  const forms = [given.replaceAll("\r\n", "\n")];
+  if (given.includes("\n") && !corpus().normalize) {
+    forms.push(given.replace(/\r?\n/g, "\r\n"));
   }
   const answers = await Promise.all(
     forms.map(async (text) => {

@@ -7,14 +7,12 @@ import { showFollowers } from "./followers.js";
 import { showGroups } from "./groups.js";
 import { focusFirstHit, hurryResults, showResults } from "./results.js";
 import { current, go, type } from "./state.js";
-import { shortened } from "./text.js";
+import { RETURN_PICTURE, shortened } from "./text.js";
 
 /** @import { State } from "./state.js" */
 
 /** How long typing must pause. A regular expression may cost a scan, so it waits longer. */
 const PAUSE_MS = { plain: 80, regex: 350 };
-/** A text box cannot hold a carriage return, so its picture stands for it. */
-const RETURN_PICTURE = "␍";
 
 export const patternBox = byId("pattern", HTMLTextAreaElement);
 const form = byId("search-form", HTMLFormElement);

@@ -101,22 +101,24 @@ function onScreen(state) {
 }
 
 /**
- * A pasted text stays out of the URL if it is long, or if a document covers it. The history's entry
- * keeps it then, for this tab alone.
+ * The texts that stay out of the URL: a long one, and a pasted one while a document covers it. The
+ * history's entry keeps them, for this tab alone.
  * @param {State} state
  */
-function isTextShared(state) {
-  const length = new URLSearchParams({ text: state.text }).toString().length;
-  return !hasDocument(state) && length <= LONGEST_TEXT_IN_URL;
+function unshared(state) {
+  /** @type {(text: string) => boolean} */
+  const isLong = (text) => new URLSearchParams({ text }).toString().length > LONGEST_TEXT_IN_URL;
+  const { q, text } = state;
+  return { ...(isLong(q) && { q }), ...((hasDocument(state) || isLong(text)) && { text }) };
 }
 
 /** @param {State} state */
 function toUrl(state) {
-  const shared = isTextShared(state) ? state : { ...state, text: "" };
+  const left = unshared(state);
   const parameters = new URLSearchParams();
   for (const [key, blank] of Object.entries(BLANK)) {
-    const value = shared[/** @type {keyof State} */ (key)];
-    if (value === blank) continue;
+    const value = state[/** @type {keyof State} */ (key)];
+    if (value === blank || key in left) continue;
     for (const item of [value].flat()) parameters.append(key, item === true ? "1" : String(item));
   }
   return parameters.size ? `?${parameters}` : location.pathname;
@@ -129,8 +131,7 @@ function toUrl(state) {
 function write(method = "replaceState", isOverList = history.state?.isOverList) {
   clearTimeout(writingTimer);
   lastWritten = performance.now();
-  const unshared = isTextShared(state) ? {} : { text: state.text };
-  history[method]({ unshared, isOverList }, "", toUrl(state));
+  history[method]({ unshared: unshared(state), isOverList }, "", toUrl(state));
 }
 
 /**

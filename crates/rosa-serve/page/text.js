@@ -6,8 +6,10 @@ export const encoder = new TextEncoder();
 export const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 const NAME_CHARACTERS = 120;
-/** Controls other than tabs and line ends, and the marks that reorder the text around them. */
-const UNSEEN = /[^\P{Cc}\t\n\r]|[\u202a-\u202e\u2066-\u2069]/gu;
+/** A text box cannot hold a carriage return, so its picture stands for it. */
+export const RETURN_PICTURE = "␍";
+/** Controls other than tabs, LF and CRLF, and the marks that reorder the text around them. */
+const UNSEEN = /[^\P{Cc}\t\n\r]|\r(?=[^\n])|[\u202a-\u202e\u2066-\u2069]/gu;
 
 /**
  * Gives a picture to each character that has none.

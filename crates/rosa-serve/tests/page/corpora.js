@@ -13,7 +13,7 @@ export const plain = new Site({
   "many.txt": numbered(70, (number) => `repeat ${number}\n`),
   "long.log": numbered(30_000, (number) => `entrée ${number}\n`),
   "dos.txt": numbered(8, (number) => `Windows line ${number}\r\n`),
-  "world.txt": "вода и волна; 海の波; “waves” and tides",
+  "world.txt": "old\rMac lines\r; вода и волна; 海の波; “waves” and tides",
   "spaces.txt": "gap\u00a0a gap\u00a0b gap\u2003c gap\u200dd Gap! GAP! GAP?",
   "prose.txt": numbered(300, (number) => `Paragraph ${number}: ${"so it goes, ".repeat(25)}\n`),
 });

@@ -35,6 +35,11 @@ test("lines that are copied from a document with CRLF are found", async (t) => {
   await page.getByRole("link", { name: "dos.txt, byte 0" }).click();
   await expectText(page, "#viewer mark", /^Windows line 0\r\n.*line 7/s);
 
+  await page.goto(`${plain.url}/?name=world.txt`);
+  await expectText(page, "#viewer-text", /^old␍Mac lines␍;/);
+  await page.goto(`${plain.url}/?view=overlap&min=9&text=old␍Mac+lines`);
+  await expectText(page, "#overlap-status", /covering 100.0%/);
+
   const mixed = "sea shore.\nThe shells @ line 1\nWindows line 2 @ repeat 17";
   await page.goto(`${plain.url}/?${new URLSearchParams({ view: "overlap", min: 9, text: mixed })}`);
   await expectText(
@@ -102,8 +107,8 @@ test("a draft is in the URL only while it is on screen", async (t) => {
   await page.getByRole("link", { name: "Overlap" }).click();
   assert.equal(await page.getByLabel("Text to compare").inputValue(), draft);
 
-  await page.getByLabel("Text to compare").fill(draft.repeat(200));
+  await page.getByLabel("Text to compare").fill("sea shells by the sea shore;".repeat(300));
   await eventually(() => parameter(page, "text"), null);
   await page.reload();
-  await expectText(page, "#overlap-status", /^200 passages/);
+  assert.equal((await page.getByLabel("Text to compare").inputValue()).length, 8400);
 });

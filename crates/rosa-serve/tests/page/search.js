@@ -84,6 +84,13 @@ test("pasted lines are also looked for with CRLF", async (t) => {
   await expectText(page, "#results h2", "dos.txt");
 });
 
+test("a pattern that is too long is refused, and does not make the page's address so", async (t) => {
+  const page = await plain.open(t);
+  await page.getByLabel("Pattern").fill("é".repeat(12_000));
+  await page.reload();
+  await expectText(page, ".notice", "The query is too long.");
+});
+
 test("documents, names and patterns stay text", async (t) => {
   const page = await plain.open(t, { q: MARKUP });
   await expectText(page, "#results mark", MARKUP);
