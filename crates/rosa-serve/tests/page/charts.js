@@ -22,7 +22,7 @@ for (const [site, query, bars] of [
   [normalised, "?q=sea", ["space s 3", "s 1"]],
   [normalised, "?q=Sea,+&names=sign*", ["s 1"]],
   [plain, "?q=she&names=*.txt&i=1", ["l 3", "space 2"]],
-  [plain, "?q=es&names=world.txt", ["” 1"]],
+  [plain, "?q=es&names=world.txt", ["return 1", "” 1"]],
   [plain, "?q=gap&i=1", ["! 2", "no-break space 2", "? 1", "U+2003 1", "U+200D 1"]],
 ]) {
   test(`each bar's number is the count after its click, for ${query}`, async (t) => {
@@ -46,6 +46,7 @@ test("→ and Tab reach the chart, and Enter follows the likeliest text", async 
     ["ArrowDown", "2 11"],
     ["ArrowLeft", /repeat 1$/],
     ["Shift+Tab", /repeat 0$/],
+    ["Shift+Tab", "Show a random sample"],
     ["Shift+Tab", "1 11"],
     ["Enter", "newline 1"],
     ["Enter", "r 1"],

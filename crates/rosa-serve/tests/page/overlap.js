@@ -50,6 +50,7 @@ test("lines that are copied from a document with CRLF are found", async (t) => {
 });
 
 test("a passage that starts or ends inside a character is cut to whole ones", async (t) => {
+  const page = await plain.open(t, "?view=overlap&min=6");
   // In each pair of texts, the letters that differ share their first or their last bytes.
   for (const [text, passage] of [
     ["вода и вон", "вода и во"],
@@ -57,11 +58,13 @@ test("a passage that starts or ends inside a character is cut to whole ones", as
     ["“waves“", "“waves"],
     ["Ųолна;", "олна;"],
   ]) {
-    const page = await plain.open(t, { view: "overlap", min: 6, text });
+    await page.getByLabel("Text to compare").fill(text);
     await expectText(page, "#marked-text mark", passage);
     await page.locator(".passage a").click();
     await expectText(page, "#viewer mark", passage);
     assert.doesNotMatch((await texts(page, "#viewer-text, #marked-text")).join(), /�/);
+    await page.keyboard.press("Escape");
+    await eventually(() => parameter(page, "name"), null);
   }
 });
 
