@@ -288,7 +288,9 @@ impl Corpus {
             self.allow_no_text(first, "neither it nor any other file holds text", &reader)?;
         }
         let ledger = reader.ledger;
-        ledger.all_skipped().map_or(Ok(()), Err)?;
+        // Where other files were passed over, only a new choice of fields can have lost everything.
+        let may_be_all = !self.is_thinned || self.options.given().has_fields();
+        ledger.all_skipped().filter(|_| may_be_all).map_or(Ok(()), Err)?;
         ledger.sought.check()?;
         if !self.are_layouts_known() && !self.is_thinned && ledger.summary.damaged_files == 0 {
             let seen = Seen {

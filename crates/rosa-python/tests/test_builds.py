@@ -91,7 +91,7 @@ def test_add_remove_and_merge(out: Path) -> None:
     assert rosa.remove(["shop", b"empty"], out).documents_removed == 2
     with pytest.raises(KeyError, match="shop"):
         rosa.remove("shop", out)
-    assert rosa.Index(out).info()["shards"] == 2
+    assert rosa.Index(out).info()["shards"] == 1
     assert rosa.merge(out, memory="1G").shards == 1
     assert contents(rosa.Index(out)) == [("shore", b"she sells sea shells"), ("in/b.md", b"hotdog")]
 

@@ -46,12 +46,17 @@ def test_a_builder_opens_or_creates_and_commits_together() -> None:
     builder.add("c", "three")
     assert not index.reload()
     assert builder.commit().documents_removed == 2
-    assert index.reload() and contents(index) == {"a": b"uno", "c": b"three"}
+    assert index.reload()
+    assert contents(index) == {"a": b"uno", "c": b"three"}
     assert len(pickle.loads(pickle.dumps(builder.open()))) == 2
 
-    with pytest.raises(ZeroDivisionError), rosa.Builder(index) as builder:
-        builder.add("large", "x" * (3 << 20))
-        raise ZeroDivisionError
+    def give_up() -> None:
+        with rosa.Builder(index) as doomed:
+            doomed.add("large", "x" * (3 << 20))
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        give_up()
     with pytest.raises(TypeError, match="text"):
         builder.add("none", None)
     with pytest.raises(ValueError, match="profile"):
@@ -75,7 +80,8 @@ def test_an_index_in_memory_can_be_changed() -> None:
     index = builder.open()
     with rosa.Builder(index, defer=True) as other:
         other.replace("a", "two")
-    assert index.reload() and contents(index) == {"a": b"two"}
+    assert index.reload()
+    assert contents(index) == {"a": b"two"}
     assert not list(Path().iterdir())
     with pytest.raises(TypeError, match="memory"):
         pickle.dumps(index)

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use clap::ValueHint;
+use rosa_corpus::Reason;
 use rosa_pipeline::{Event, Pipeline, Synced};
 
 use crate::args::{Deferring, Grace, IndexArg, Input, Remote, Resources, positive_seconds};
@@ -82,8 +83,16 @@ impl Args {
             return self.list_changes(&pipeline, out);
         }
         let watch = Watch::new(self.input.verbose);
-        let synced =
-            pipeline.clone().on_event(watch.events()).sync(&self.inputs, &self.index.location)?;
+        let (show, is_verbose) = (watch.events(), self.input.verbose);
+        let watched = pipeline.clone().on_event(move |event| match event {
+            // The build has listed what it left out, and only a private file is likely to be news.
+            Event::LeftOut(entries) if !is_verbose => {
+                let private = entries.iter().filter(|entry| entry.reason == Reason::Private);
+                show(&Event::LeftOut(&private.cloned().collect::<Vec<_>>()));
+            }
+            _ => show(event),
+        });
+        let synced = watched.sync(&self.inputs, &self.index.location)?;
         drop(watch);
         self.print(&synced, out)?;
         self.every
@@ -139,11 +148,15 @@ impl Args {
             return Ok(output::serialized(out, synced)?);
         }
         let Synced { files_added, files_changed, files_removed, .. } = *synced;
-        writeln!(
+        write!(
             out,
             "{} added, {files_changed} changed, {files_removed} removed",
             counted(files_added, "file")
         )?;
+        match synced.summary.left_out {
+            0 => writeln!(out),
+            left_out => writeln!(out, "; {left_out} left out"),
+        }?;
         if files_added + files_changed > 0 {
             writeln!(out, "read {}", synced.summary.input)?;
         }

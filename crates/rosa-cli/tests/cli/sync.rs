@@ -52,7 +52,11 @@ fn sync_follows_every_kind_of_change_from_any_folder() {
     assert_eq!(listed.ok(), "added\td/deux\nchanged\td/one\nchanged\td/three\nremoved\td/two\n");
     assert_eq!(s.contents("ix"), untouched);
     let told = script(&s, "cd d && rosa sync ../ix");
-    assert!(told.ok().starts_with("1 file added, 2 changed, 1 removed\n"), "{}", told.ok());
+    assert!(
+        told.ok().starts_with("1 file added, 2 changed, 1 removed; 1 left out\n"),
+        "{}",
+        told.ok()
+    );
     s.write("d/.gitignore", "four\n");
     assert_eq!(sync(&s, "d"), [1, 0, 1]);
     s.run("build d -o new --exclude '*.pem' --gitignore").ok();
@@ -185,6 +189,14 @@ fn a_file_of_a_tree_that_is_named_later_stays_records() {
         (sync(&s, "--exclude '*.old'"), names(&s, "ix")),
         ([0, 1, 0], vec!["d/main.c".into(), "r2".into()])
     );
+}
+
+#[test]
+fn a_damaged_file_of_a_tree_stops_no_sync() {
+    let s = notes("");
+    s.write("d/one", b"\x1f\x8b\x08\0\0\0\0\0\0\x03");
+    s.run("sync ix").says("d/one").ok();
+    assert_eq!((sync(&s, ""), s.count("one")), ([0, 0, 0], 0));
 }
 
 #[test]

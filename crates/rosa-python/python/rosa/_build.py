@@ -199,7 +199,8 @@ def merge(
 ) -> Summary:
     """Join the neighbouring shards that fit in `memory` together, and erase deferred removals.
 
-    No answer changes. With a `profile`, the index is also rewritten in it and in the present format.
+    No answer changes. With a `profile`, the index is also rewritten in that profile and in the
+    present format.
     """
     with job_for(options, ChangeOptions, "merge") as job:
         return Summary(**job.merge(os.fsdecode(path), profile))

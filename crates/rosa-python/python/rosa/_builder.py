@@ -23,8 +23,9 @@ _BATCH_BYTES = 2 << 20
 _EDIT_BYTES = 256
 
 Text = Union[str, bytes]
+_Content = Union[str, bytes, list[int]]
 # A name, whether its documents are removed, and the text or ids and the fields of a new one.
-_Edit = tuple[Text, bool, Optional[Pattern], Optional[str]]
+_Edit = tuple[Text, bool, Optional[_Content], Optional[str]]
 
 
 class Builder:
@@ -115,12 +116,12 @@ class Builder:
         return self._job
 
     def _note(
-        self, name: Text, removes: bool, text: Pattern | None, fields: Mapping[str, Any] | None
+        self, name: Text, removes: bool, text: _Content | None, fields: Mapping[str, Any] | None
     ) -> None:
         kept = None if fields is None else as_json(fields)
         self._edits.append((_name(name), removes, text, kept))
         self._bytes += (
-            _EDIT_BYTES + len(name) + (0 if text is None else len(text)) + len(kept or "")
+            _EDIT_BYTES + len(name) + len(text or "") + len(kept or "")
         )
         if self._bytes >= _BATCH_BYTES:
             job, edits = self._started(), self._edits
@@ -135,7 +136,7 @@ def _name(name: object) -> Text:
     return name
 
 
-def _content(text: Any) -> Pattern:
+def _content(text: Any) -> _Content:
     """A copy, since the caller may change a buffer or a list before the batch is passed on."""
     if isinstance(text, (str, bytes)):
         return text
