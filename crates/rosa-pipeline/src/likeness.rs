@@ -5,8 +5,13 @@ use serde_json::{Map, Value};
 
 /// These choose among the files of a folder. All but the last choose among an archive's members too.
 const CHOOSING: &[&str] = &["globs", "excludes", "gitignore", "follow_links"];
-/// These decide only a file's layout, and whether a fault in it stops the reading.
-const SETTLING: &[&str] = &["format", "unpack", "skip_bad", "skip_damaged"];
+/// These decide only a file's layout.
+const SETTLING: &[&str] = &["format", "unpack"];
+/// These decide only whether a fault stops the reading.
+const SKIPPING: &[&str] = &["skip_bad", "skip_damaged"];
+/// These matter only to a file that is divided into fields.
+const DIVIDING: &[&str] = &["fields", "name_field", "quotes"];
+const KEEPING: &[&str] = &["keep", "keep_all"];
 /// This stands for a change to or from `format=raw`, which has the layout of plain text.
 const RAW: &str = "raw";
 
@@ -37,15 +42,15 @@ impl Differences {
 
     /// Whether a file that has this `layout` under both sets gives the same documents.
     pub fn spare(&self, layout: Layout) -> bool {
-        let decides = |name: &str| match layout {
-            Layout::Plain | Layout::Lines => ["encoding", RAW, "tokens", "eos"].contains(&name),
-            Layout::Fasta | Layout::Fastq => ["encoding", RAW, "keep", "keep_all"].contains(&name),
-            Layout::Zip | Layout::Tar | Layout::U16 | Layout::U32 | Layout::Megatron => {
-                !["follow_links", "skip_bad", "skip_damaged"].contains(&name)
-            }
-            _ => !CHOOSING.contains(&name) && !SETTLING.contains(&name),
+        // An option that is on none of these lists counts as one that changes the documents.
+        let harmless: &[&[&str]] = match layout {
+            Layout::Plain | Layout::Lines => &[CHOOSING, SETTLING, SKIPPING, DIVIDING, KEEPING],
+            Layout::Fasta | Layout::Fastq => &[CHOOSING, SETTLING, SKIPPING, DIVIDING],
+            Layout::Zip | Layout::Tar => &[&["follow_links"], SKIPPING],
+            Layout::U16 | Layout::U32 | Layout::Megatron => &[CHOOSING, SKIPPING],
+            _ => &[CHOOSING, SETTLING, SKIPPING],
         };
-        !self.0.iter().any(|name| decides(name))
+        self.0.iter().all(|name| harmless.iter().any(|names| names.contains(&name.as_str())))
     }
 
     /// The same for a file that had this `layout`, with no look at it to see which it has now.

@@ -274,6 +274,12 @@ fn a_deferred_change_rewrites_no_large_shard_and_a_merge_erases() {
     s.run("verify ix --deep").ok();
     script(&s, "cp -R ix copy; rosa remove copy d/1 d/2 --defer").ok();
     assert!(!s.shards("copy").contains(&large[0]), "a quarter of it is dead");
+    // A removal that is not deferred also erases what an earlier one has left of that name.
+    for name in ["d/note", "d/0"] {
+        script(&s, &format!("rm -r copy; cp -R ix copy; rosa remove copy {name}")).ok();
+        assert!(!s.shards("copy").contains(&large[0]));
+    }
+    s.run("remove ix nobody").fails(&["nobody"]);
     s.run("merge ix").ok();
     assert!(!stores(&s, "first secret") && !stores(&s, "d/0"));
     assert_eq!([&s.info()["deferred_documents"], &s.info()["shards"]], [0, 1]);

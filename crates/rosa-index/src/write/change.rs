@@ -27,6 +27,8 @@ pub(super) struct Change {
     lasting: DocumentSet,
     /// The files of which all documents were asked to go.
     whole_files: HashSet<Vec<u8>>,
+    /// The shards with dead pieces whose text was asked to go.
+    doomed: Vec<usize>,
     /// For each name that was removed, the id that the next new document had then.
     removed_names: HashMap<Vec<u8>, u64>,
     repeated_names: RepeatedNames,
@@ -82,14 +84,30 @@ impl Builder {
         self.change.removed_names.insert(name.as_ref().to_vec(), next_id);
     }
 
-    /// Removes the documents of the [earlier](Self::earlier) index that `documents` choose.
+    /// Removes the documents of the [earlier](Self::earlier) index that `documents` choose. Unless this
+    /// change is [deferred](BuildOptions::defer), it also erases those that an earlier one has left.
     ///
     /// # Errors
     ///
     /// As for [`Index::named`].
     pub fn remove_named(&mut self, documents: impl Into<DocumentNames>) -> Result<()> {
-        let documents = documents.into();
-        let chosen = self.earlier()?.named(documents.clone())?;
+        let (mut documents, earlier) = (documents.into(), self.earlier()?);
+        if let Some([with_dead, _]) = earlier.terms().filter(|_| !self.options().defer) {
+            let held = with_dead.named(documents.clone().all(true))?;
+            for (number, (all, placed)) in
+                with_dead.state.shards.iter().zip(&earlier.state.shards).enumerate()
+            {
+                let own = all.numbering.documents();
+                let is_dead =
+                    |id: &u64| placed.numbering.dead.contains(all.numbering.piece_of(*id));
+                let mut from_own = held[held.partition_point(|&id| id < own.start)..]
+                    .iter()
+                    .take_while(|&&id| id < own.end);
+                self.change.doomed.extend(from_own.any(is_dead).then_some(number));
+            }
+            documents = documents.ignore_missing(true);
+        }
+        let chosen = earlier.named(documents.clone())?;
         self.change.whole_files.extend(documents.whole_file().map(Vec::from));
         chosen.into_iter().try_for_each(|id| self.remove_document(id))
     }
@@ -181,7 +199,10 @@ impl Change {
 
         let limit = self.earlier.as_ref().map(Manifest::shard_limit);
         let joining = limit.map_or(Joining::None, |limit| Joining::ByTiers { limit });
-        let slots = sharder.slots(&self.removed, self.earlier_shards(), options.defer)?;
+        let mut slots = sharder.slots(&self.removed, self.earlier_shards(), options.defer)?;
+        for &number in &self.doomed {
+            sharder.doom_if_dead(&mut slots[number], &options.index)?;
+        }
         let has_erased = sharder.settle(slots, joining, &options.index)?;
         let old_text = match has_erased || self.earlier.is_none() {
             true => OldText::Dropped,
@@ -246,7 +267,11 @@ impl Change {
                 unwanted.among(0..u64::MAX).for_each(|id| self.removed.insert(id));
                 recipe
             }
-            None if had_recipe && (self.has_new_fileless || !self.removed.is_empty()) => {
+            None if had_recipe
+                && (self.has_new_fileless
+                    || !self.removed.is_empty()
+                    || !self.doomed.is_empty()) =>
+            {
                 match self.read_recipe(sharder) {
                     // Nothing can be read again by a damaged recipe, and it must not stop a removal.
                     Err(Error::Damaged { .. } | Error::Truncated { .. }) => return Ok(None),

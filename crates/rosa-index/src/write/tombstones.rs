@@ -41,6 +41,12 @@ impl Recipe {
         }
     }
 
+    /// Equal records share a tombstone, whose note counts them.
+    fn times_removed(&self, tombstone: &[u8]) -> u64 {
+        let count = self.get(tombstone).and_then(|note| note.bytes.first_chunk());
+        count.map_or(0, |&count| u64::from_le_bytes(count))
+    }
+
     fn has_tombstones(&self) -> bool {
         self.starting_with(&[OWN_KEY, b't']).next().is_some()
     }
@@ -79,9 +85,9 @@ impl Recipe {
         })?;
         let mut used = HashMap::new();
         hash_records(sharder, &records, key_of, |id, tombstone| {
-            let Some(note) = self.get(&tombstone) else { return };
+            let removed @ 1.. = self.times_removed(&tombstone) else { return };
             let used = used.entry(tombstone).or_insert(0);
-            if *used < note.earlier_documents {
+            if *used < removed {
                 *used += 1;
                 unwanted.insert(id);
             }
@@ -151,8 +157,10 @@ impl Recipe {
         hash_records(sharder, &records, key_of, |_, tombstone| tombstones.push(tombstone))?;
 
         for tombstone in tombstones {
-            let count = self.get(&tombstone).map_or(0, |note| note.earlier_documents);
-            self.insert(&tombstone, Note { earlier_documents: count + 1, ..Note::default() });
+            self.insert(
+                &tombstone,
+                Note::new(self.times_removed(&tombstone).saturating_add(1).to_le_bytes()),
+            );
         }
         for (key, Versions { removed, .. }) in versions {
             let mut note = self.get(&key).cloned().unwrap_or_default();
