@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use rosa_corpus::{Batches, Corpus, Document, Layout};
+use rosa_corpus::{Batches, Corpus, Document, Layout, Options};
 use rosa_index::limits::MAX_PATTERN_BYTES;
 use rosa_index::{Index, Query, Scope};
 
@@ -65,10 +65,7 @@ impl PatternFiles {
                 false => Err(Failure::Message(unused.into())),
             };
         }
-        let options = self.decoding.options().patterns(true).tokens(are_ids);
-        if options.reads_ids() && !are_ids {
-            return Err(Failure::Message("patterns from a file of token ids need --ids".into()));
-        }
+        let options = with_ids(self.decoding.options().patterns(true), are_ids)?;
         let corpus = Corpus::discover(&self.files, &options)?;
         for entry in corpus.left_out() {
             output::note(format_args!("left out {}", with_flags(entry)));
@@ -109,7 +106,7 @@ impl PatternBatches {
         let (bytes, digits) = match self.is_hex {
             true => (decode_hex(&text).map_err(refused)?, Some(text)),
             false if ids.is_empty() => (text, None),
-            false => (ids.iter().map(u32::to_string).collect::<Vec<_>>().join(" ").into(), None),
+            false => (decimal(&ids), None),
         };
         if bytes.len() as u64 > MAX_PATTERN_BYTES {
             return Err(refused(&format!(
@@ -179,6 +176,19 @@ pub fn usable<'a>(
         Ok(())
     });
     (queries, refusal)
+}
+
+/// `options` for files of queries, which hold token ids only with `--ids`.
+pub fn with_ids(options: Options, are_ids: bool) -> Result<Options> {
+    match options.reads_ids() && !are_ids {
+        true => Err(Failure::Message("queries from a file of token ids need --ids".into())),
+        false => Ok(options.tokens(are_ids)),
+    }
+}
+
+/// Token ids as `--ids` takes them.
+pub fn decimal(ids: &[u32]) -> Vec<u8> {
+    ids.iter().map(u32::to_string).collect::<Vec<_>>().join(" ").into()
 }
 
 /// An error about the line or record of this name.

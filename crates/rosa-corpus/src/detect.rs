@@ -207,7 +207,9 @@ impl Finding {
         let gives_no_tokens = match self.holds {
             Holds::Binary | Holds::Opaque(_) => options.is_for_tokens(),
             _ => {
+                // A text to check that the user has named is one sequence of ids.
                 options.reads_ids()
+                    && !(options.is_for_checking() && place == Place::Named)
                     && options.chosen_format() == Format::Auto
                     && whole == Layout::Plain
             }

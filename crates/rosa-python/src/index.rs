@@ -16,7 +16,7 @@ use crate::overlap::{Characters, OneOverlap, OverlapRow};
 use crate::pairs::PairRows;
 use crate::report::Checked;
 use crate::stoppable::Stop;
-use crate::tokens::Content;
+use crate::tokens::{Content, comparable};
 use crate::values::{Text, Whole, decode, with_surrogates};
 
 /// Up to these sizes, a query on a local disk ends too soon to need a thread for Ctrl-C.
@@ -117,7 +117,7 @@ impl Reader {
     /// `shown` is `text` as the index would show it.
     fn overlap<'py>(
         &self,
-        text: Text,
+        text: Content,
         shown: &Bound<'py, PyAny>,
         options: Bound<'py, PyDict>,
     ) -> PyResult<OverlapRow<'py>> {
@@ -130,31 +130,28 @@ impl Reader {
         let is_narrow = ["sources", "glob", "where"]
             .iter()
             .all(|&name| matches!(options.0.contains(name), Ok(false)));
-        let (may_be_long, options) = (
-            !is_narrow || text.as_ref().len() > SHORT_OVERLAP_BYTES,
-            options.overlap()?.threads(1),
-        );
+        let (may_be_long, options) =
+            (!is_narrow || text.bytes() > SHORT_OVERLAP_BYTES, options.overlap()?.threads(1));
         let found = self.ask(py, may_be_long, move |index| {
             let characters = encoded.as_ref().map(|encoded| Characters { encoded, least });
-            OneOverlap::new(index, text.as_ref(), &options, characters)
+            let (texts, options) = comparable(index, std::slice::from_ref(&text), &options)?;
+            OneOverlap::new(index, &texts[0], &options, characters)
         });
         found?.row(py)
     }
 
     fn overlap_many<'py>(
         &self,
-        texts: Vec<Text>,
+        texts: Vec<Content>,
         options: Bound<'py, PyDict>,
     ) -> PyResult<Vec<Bound<'py, PyDict>>> {
         let (py, with_spans) = (options.py(), options.contains("sources")?);
         let options = Keywords(options).overlap()?.locate_longest(true);
-        let texts: Vec<_> = texts.iter().map(Text::to_vec).collect();
         self.ask(py, true, move |index| Checked::new(index, &texts, &options))?.rows(py, with_spans)
     }
 
-    fn overlap_pairs(&self, texts: Vec<Text>, options: Bound<'_, PyDict>) -> PyResult<PairRows> {
-        let (py, texts) = (options.py(), texts.iter().map(Text::to_vec).collect());
-        PairRows::new(py, &self.index, texts, Keywords(options).overlap()?)
+    fn overlap_pairs(&self, texts: Vec<Content>, options: Bound<'_, PyDict>) -> PyResult<PairRows> {
+        PairRows::new(options.py(), &self.index, texts, Keywords(options).overlap()?)
     }
 
     fn keeps_original(&self) -> bool {

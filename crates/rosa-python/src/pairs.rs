@@ -8,6 +8,7 @@ use rosa_index::{Coverage, Index, OverlapOptions, Pair, Pairs, Result};
 
 use crate::report::describe;
 use crate::stoppable::Stop;
+use crate::tokens::{Content, comparable};
 
 const PAIRS_AT_ONCE: usize = 4096;
 
@@ -26,13 +27,15 @@ impl PairRows {
     pub fn new(
         py: Python<'_>,
         index: &Index,
-        texts: Vec<Vec<u8>>,
+        texts: Vec<Content>,
         options: OverlapOptions,
     ) -> PyResult<Self> {
         let stop = Stop::default();
         let index = stop.watching(index);
-        let start =
-            move |index: &Index| Ok((index.clone(), index.overlap_pairs(&texts, &options)?));
+        let start = move |index: &Index| {
+            let (texts, options) = comparable(index, &texts, &options)?;
+            Ok((index.clone(), index.overlap_pairs(&texts, &options)?))
+        };
         let (index, pairs) = stop.run(py, true, move || index.following(start))?;
         let mut all = Coverage::default();
         pairs.overlaps().iter().for_each(|overlap| all.add(overlap));

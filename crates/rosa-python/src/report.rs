@@ -13,6 +13,7 @@ use crate::background::Background;
 use crate::build::was_asked_for;
 use crate::error::{Raise, reworded};
 use crate::options::Keywords;
+use crate::tokens::{Content, comparable};
 use crate::values::decode;
 
 const BATCH_RECORDS: usize = 4096;
@@ -35,7 +36,7 @@ impl InCharacters {
     fn new(text: &[u8], overlap: &Overlap) -> Self {
         let spans = overlap.spans.iter().map(|span| span.start..span.end);
         if text.is_ascii() {
-            return Self { length: text.len() as u64, spans: spans.collect() };
+            return Self { length: overlap.text_bytes, spans: spans.collect() };
         }
         let widths = text.utf8_chunks().flat_map(|chunk| {
             chunk.valid().chars().map(char::len_utf8).chain(chunk.invalid().iter().map(|_| 1))
@@ -67,7 +68,8 @@ pub(crate) fn describe(row: &Bound<'_, PyDict>, label: Option<Label>) -> PyResul
 }
 
 impl Checked {
-    pub fn new(index: &Index, texts: &[Vec<u8>], options: &OverlapOptions) -> Result<Self> {
+    pub fn new(index: &Index, texts: &[Content], options: &OverlapOptions) -> Result<Self> {
+        let (texts, options) = &comparable(index, texts, options)?;
         let overlaps = index.overlap_many(texts, options)?;
         let labels =
             index.labels_with_fields(overlaps.iter().flat_map(Overlap::source_documents))?;
@@ -139,7 +141,7 @@ impl Checked {
 }
 
 /// The names and texts of some records, the warnings since the last, and the share that is read.
-type RecordBatch<'py> = (Vec<(Bound<'py, PyAny>, Vec<u8>)>, Vec<String>, Option<f64>);
+type RecordBatch<'py> = (Vec<(Bound<'py, PyAny>, Content)>, Vec<String>, Option<f64>);
 
 /// The records of query files, a batch at a time.
 #[pyclass(frozen, module = "rosa._native")]
@@ -173,8 +175,14 @@ impl Records {
         let next =
             waiting(py, move || batches.lock().unwrap_or_else(PoisonError::into_inner).next())?;
         let Some(batch) = next.transpose().or_raise()? else { return Ok(None) };
-        let records =
-            batch.documents.into_iter().map(|record| Ok((decode(py, &record.name)?, record.text)));
+        let records = batch.documents.into_iter().map(|record| {
+            let content = if record.ids.is_empty() {
+                Content::Text(record.text)
+            } else {
+                Content::Ids(record.ids)
+            };
+            Ok((decode(py, &record.name)?, content))
+        });
         let share = self.input_bytes.map(|all| batch.input_bytes as f64 / all.max(1) as f64);
         Ok(Some((
             records.collect::<PyResult<_>>()?,

@@ -1,14 +1,15 @@
 //! Token ids, between Python and Rust.
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyRange, PyTuple};
 use rosa_index::limits::MAX_TOKEN_ID;
-use rosa_index::{Builder, Query};
+use rosa_index::{Builder, Index, OverlapOptions, Query};
 
-use crate::values::{Text, wrong_type};
+use crate::values::Text;
 
 /// A pattern or a document: text, or the token ids in a list, a tuple, a range or an array.
+#[derive(IntoPyObject)]
 pub(crate) enum Content {
     Text(Vec<u8>),
     Ids(Vec<u32>),
@@ -37,6 +38,26 @@ impl Content {
     }
 }
 
+/// The texts and the options with which `index` finds the overlap of `contents`.
+pub(crate) fn comparable(
+    index: &Index,
+    contents: &[Content],
+    options: &OverlapOptions,
+) -> rosa_index::Result<(Vec<Vec<u8>>, OverlapOptions)> {
+    let text = |content: &Content| match content {
+        Content::Text(text) if !index.holds_tokens() => Ok(text.clone()),
+        // This is how a missing text comes, and it needs no tokenizer.
+        Content::Text(text) if text.is_empty() => Ok(Vec::new()),
+        _ => Ok(index
+            .token_ids(content.query())?
+            .iter()
+            .flat_map(|id| format!("{id} ").into_bytes())
+            .collect()),
+    };
+    let texts = contents.iter().map(text).collect::<rosa_index::Result<_>>()?;
+    Ok((texts, options.clone().decimal_ids(index.holds_tokens())))
+}
+
 impl<'py> FromPyObject<'_, 'py> for Content {
     type Error = PyErr;
 
@@ -63,7 +84,11 @@ impl<'py> FromPyObject<'_, 'py> for Content {
                 _ if item.hasattr("__index__")? => Err(PyValueError::new_err(format!(
                     "{item} is no token id, which is a whole number from 0 to {MAX_TOKEN_ID}"
                 ))),
-                _ => Err(wrong_type("str or bytes, or token ids that are each an int", &item)),
+                _ => Err(PyTypeError::new_err(format!(
+                    "expected str, bytes or token ids, not {} of {}",
+                    value.get_type().name()?,
+                    item.get_type().name()?
+                ))),
             }
         };
         items.try_iter()?.map(id).collect::<PyResult<_>>().map(Self::Ids)

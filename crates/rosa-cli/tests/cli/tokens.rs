@@ -37,6 +37,9 @@ fn queries_take_ids_and_count_tokens() {
         s.run("export ix").json()[1],
         json!({"id": "b", "input_ids": [9, 1, 2], "lang": "de"})
     );
+    assert_eq!(s.pipe("7 2 3 1 7", "overlap ix - --ids --min-length 2").ok(), "1\t4\t1\t2 3 1\n");
+    let pairs = s.run("overlap ix a.jsonl --ids --min-length 3 --pairs");
+    assert_eq!(pairs.says("9 of 9 tokens").ok(), "a\t0\ta\t6\nb\t1\tb\t3\n");
     s.run("count ix sea").fails(&["no tokenizer"]);
     s.run("count ix --ids 1,x").fails(&["\"x\" is no token id"]);
     s.run("grep ix 1").fails(&["holds tokens"]);
@@ -61,6 +64,22 @@ fn changes_and_cluster_builds_keep_to_tokens() {
     s.run("build b.txt -o text").ok();
     s.run("add text more.bin --format u16").fails(&["holds text"]);
     s.run("count text --ids 1").fails(&["holds text"]);
+}
+
+#[test]
+fn deferred_removals_leave_the_next_tokens_and_sync_reads_ids() {
+    let s = Sandbox::new();
+    // A small shard would simply be rebuilt.
+    let filler: Vec<u32> = (10..100_000).collect();
+    s.write("data/big.jsonl", json!({"input_ids": filler}).to_string());
+    s.write("data/a.jsonl", RECORDS);
+    s.run("build data -o ix --tokens").ok();
+    s.run("remove ix a --defer").ok();
+    assert_eq!(s.info()["deferred_documents"], 1);
+    assert_eq!(s.run("next ix --ids 3,1,2 --backoff").ok(), "(end)\t1\n");
+    s.write("data/new.jsonl", r#"{"input_ids": [1, 2, 5]}"#);
+    s.run("sync ix --defer").ok();
+    assert_eq!(s.run("next ix --ids 1,2").ok(), "5\t1\n(end)\t1\n");
 }
 
 #[test]

@@ -10,8 +10,8 @@ use rosa_index::grep::{GrepOptions, RegexOptions};
 use rosa_index::limits::MAX_TOKEN_ID;
 use rosa_index::storage::MemoryStorage;
 use rosa_index::{
-    BuildOptions, Builder, DocumentQuery, Index, NextTokens, OpenOptions, Profile, Query, Scope,
-    SearchOptions,
+    BuildOptions, Builder, DocumentQuery, Index, NextTokens, OpenOptions, OverlapOptions, Profile,
+    Query, Scope, SearchOptions,
 };
 
 use crate::support::{Layout, layouts, name_of, seeded};
@@ -111,6 +111,28 @@ fn check_scores(index: &Index, documents: &[Vec<u32>], sequence: &[u32]) {
     }
 }
 
+/// The longest match from each start, unless an earlier one holds it.
+fn check_overlap(index: &Index, documents: &[Vec<u32>], sequence: &[u32], least: usize) {
+    let count = |start: usize, end: usize| scan(documents, &sequence[start..end]).len() as u64;
+    let mut expected: Vec<(u64, u64, u64)> = Vec::new();
+    for start in 0..sequence.len() {
+        let end = (start + least..=sequence.len()).take_while(|&end| count(start, end) > 0).last();
+        let end = end.filter(|&end| expected.last().is_none_or(|last| last.1 < end as u64));
+        expected.extend(end.map(|end| (start as u64, end as u64, count(start, end))));
+    }
+    let text: String = sequence.iter().map(|id| format!("{id},")).collect();
+    let options = OverlapOptions::new().min_length(least as u64).sources(1).decimal_ids(true);
+    let found = index.overlap_many(&[text], &options).unwrap().remove(0);
+    assert_eq!(
+        found.spans.iter().map(|it| (it.start, it.end, it.count)).collect::<Vec<_>>(),
+        expected
+    );
+    for (span, sources) in found.spans.iter().zip(&found.sources) {
+        let copied = &documents[sources[0].document as usize][sources[0].offset as usize..];
+        assert!(copied.starts_with(&sequence[span.start as usize..span.end as usize]));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 
@@ -125,7 +147,11 @@ proptest! {
         for pattern in patterns.iter().map(Vec::as_slice).chain(copied) {
             check_pattern(&index, &documents, pattern);
         }
-        check_scores(&index, &documents, &[patterns.concat(), documents.concat()].concat());
+        let sequence = [patterns.concat(), documents.concat()].concat();
+        check_scores(&index, &documents, &sequence);
+        for least in [1, 3].into_iter().filter(|&least| least <= documents.concat().len()) {
+            check_overlap(&index, &documents, &sequence, least);
+        }
 
         let mut shown = vec![(Vec::new(), Vec::new()); documents.len()];
         for chunk in index.text(..).unwrap().map(Result::unwrap) {

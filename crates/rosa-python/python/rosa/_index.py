@@ -281,7 +281,7 @@ class Index:
         search = self._search(options, "grep_match_counts", CountOptions)
         return Lines(search.grep_counts(listed(patterns), matches=True), MatchCount._make)
 
-    def overlap(self, text: str | bytes, **options: Unpack[OverlapOptions]) -> Overlap:
+    def overlap(self, text: Pattern, **options: Unpack[OverlapOptions]) -> Overlap:
         """The maximal spans of `text`, of at least `min_length`, that occur in the index.
 
         `min_length` is 50 by default. With `min_words`, a span is instead at least that many whole
@@ -290,7 +290,11 @@ class Index:
         gives each span up to N places, or all if N is 0. The rest is as for `overlap_report`.
         """
         given = {"min_length": 50, **native(options, OverlapOptions, "overlap")}
-        shown = text if self._reader.keeps_original() else self._normalized(text)
+        shown: Any
+        if self._reader.holds_tokens() or not isinstance(text, (str, bytes, bytearray)):
+            shown = text = self._reader.token_ids(text)
+        else:
+            shown = text if self._reader.keeps_original() else self._normalized(text)
         rows, short, too_short, set_aside = self._reader.overlap(text, shown, given)
         spans = [
             Span(start, end, count, strand, tuple(map(Hit._make, sources)))
@@ -440,7 +444,7 @@ class Index:
     ) -> Search:
         return Search(self._reader, native(options, accepted, function))
 
-    def _normalized(self, text: str | bytes) -> Any:
+    def _normalized(self, text: Any) -> Any:
         stored = self._reader.normalized(text)
         if stored is None:
             return text

@@ -115,6 +115,7 @@ class OverlapOptions(TypedDict, total=False):
 
 
 class PairOptions(InputOptions, total=False):
+    tokens: bool
     min_length: int
     min_words: int | None
     max_count: int | None

@@ -12,11 +12,12 @@ from typing import Any, Optional, Union
 from rosa._native import Reader, Records
 from rosa._options import InputOptions, PairOptions, Path, ReportOptions, native, paths
 from rosa._progress import Progress
+from rosa._tokens import Pattern, snapshot
 
 Text = Union[str, bytes]
-Queries = Union[Path, Iterable[Union[Text, tuple[Text, Text], "os.PathLike[str]", None]]]
+Queries = Union[Path, Iterable[Union[Pattern, tuple[Text, Pattern], "os.PathLike[str]", None]]]
 # Some records' names and texts, and the share of all records that is read with them.
-_Batch = tuple[list[tuple[Any, Text]], Optional[float]]
+_Batch = tuple[list[tuple[Any, Pattern]], Optional[float]]
 
 _BATCH_RECORDS = 4096
 _BATCH_LENGTH = 2 << 20
@@ -124,7 +125,7 @@ def _from_files(files: list[str], options: dict[str, Any], notes: list[str]) -> 
 
 def _from_texts(queries: Iterable[Any]) -> Iterator[_Batch]:
     total = len(queries) if isinstance(queries, Sized) else None
-    records: list[tuple[Any, Text]] = []
+    records: list[tuple[Any, Pattern]] = []
     length = 0
     rest = iter(queries)
     first = list(islice(rest, _TEXTS_TRIED_AS_NAMES))
@@ -134,7 +135,9 @@ def _from_texts(queries: Iterable[Any]) -> Iterator[_Batch]:
         # pandas has NaN for a missing text.
         if text is None or (isinstance(text, float) and text != text):
             text = b""
-        if not isinstance(text, (str, bytes, bytearray)):
+        text = snapshot(text)
+        are_ids = isinstance(text, list) and all(isinstance(id, int) for id in text[:1])
+        if not (are_ids or isinstance(text, (str, bytes, bytearray))):
             found = type(text).__name__
             raise TypeError(f"query {number}: expected str, bytes or (name, text), not {found}")
         records.append((name, bytes(text) if isinstance(text, bytearray) else text))

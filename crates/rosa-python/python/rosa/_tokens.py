@@ -16,6 +16,13 @@ Ids = Union[Sequence[int], Array]
 Pattern = Union[str, bytes, Ids]
 
 
+def snapshot(content: Any) -> Any:
+    """`content` as it is now, for a caller that may fill its list or array again."""
+    if hasattr(content, "tolist"):
+        return content.tolist()
+    return list(content) if isinstance(content, list) else content
+
+
 class NextTokens(NamedTuple):
     """What follows the last `suffix_length` tokens of a pattern.
 

@@ -1,12 +1,13 @@
 use hyper::Method;
-use rosa_index::{Hit, OverlapOptions};
+use rosa_index::{Hit, OverlapOptions, Query};
 use rosa_json::text::Text;
 use rosa_json::{Caveats, Described, Pair, Source, Span};
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::route::{Question, Route};
-use super::shared::{self, GLOB, HEX, WHERE};
+use super::shared::{self, GLOB, HEX, IDS, WHERE};
+use super::tokens::Ids;
 use crate::arguments::Arguments;
 use crate::lanes::Lane;
 use crate::limits::{MAX_SOURCES, MAX_SPANS};
@@ -22,11 +23,12 @@ pub(super) const IN_BODY: Route = Route {
     parameters: &[&[
         Parameter::text("text", "The text to compare.").required(),
         HEX,
+        IDS,
         Parameter::number(
             "min_length",
             [1, LARGEST_NUMBER],
             Some(50),
-            "The shortest span to report, in bytes.",
+            "The shortest span to report, in bytes or tokens.",
         ),
         Parameter::number(
             "min_words",
@@ -84,6 +86,9 @@ struct Overlap<'a> {
     more_pairs: Option<bool>,
     #[serde(flatten)]
     text: Option<Text<'a>>,
+    /// In an index of tokens, offsets and lengths count these, and `text` shows them.
+    #[serde(flatten)]
+    ids: Option<Ids>,
     /// The state of the index that the document ids belong to.
     version: String,
 }
@@ -94,6 +99,7 @@ fn options(arguments: &Arguments) -> Result<OverlapOptions> {
         .sources(arguments.number("sources"))
         .spans_with_sources(MAX_SPANS as usize)
         .max_count(arguments.given_number("max_count").unwrap_or(u64::MAX))
+        .decimal_ids(arguments.flag("ids"))
         .one_strand(arguments.flag("one_strand"))
         .within(shared::scope(arguments)?);
     match (arguments.given_number("min_length"), arguments.given_number("min_words")) {
@@ -124,7 +130,12 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         Span::new(&overlap, place, sources)
     };
     let listed = pairs.iter().take(most).map(|pair| Pair::new(pair, labels.get(pair.document)));
-    let compared = index.as_shown(&text);
+    let query = Query::new(&text).decimal_ids(arguments.flag("ids"));
+    let (ids, compared) = match index.holds_tokens() {
+        true => Ids::of_query(index, query).map(|(ids, shown)| (Some(ids), shown.into()))?,
+        false => (None, index.as_shown(&text)),
+    };
+    let is_rewritten = ids.is_some() || (index.normalizes() && !index.keeps_original());
     Ok(to_json(&Overlap {
         total: overlap.spans.len() as u64,
         spans: (0..overlap.spans.len().min(most)).map(span).collect(),
@@ -133,7 +144,8 @@ fn answer(question: &Question) -> Result<Vec<u8>> {
         caveats: Caveats::new(&overlap),
         pairs: lists_pairs.then(|| listed.collect()),
         more_pairs: lists_pairs.then_some(pairs.len() > most),
-        text: (index.normalizes() && !index.keeps_original()).then(|| Text::new(&compared)),
+        text: is_rewritten.then(|| Text::new(&compared)),
+        ids,
         version: question.version_text(),
     }))
 }

@@ -1,4 +1,4 @@
-//! What the routes `next` and `text` answer for an index of tokens.
+//! What the routes `next`, `text` and `overlap` answer for an index of tokens.
 
 use rosa_index::{Index, Query};
 use rosa_json::NextToken;
@@ -29,6 +29,16 @@ impl Ids {
             (*its_end, end) = (end, end.saturating_sub(bytes));
         }
         Ok(Self { ids, ends })
+    }
+
+    /// The ids that `query` stands for, and the text that shows them.
+    pub fn of_query(index: &Index, query: Query) -> Result<(Self, Vec<u8>)> {
+        let ids = index.token_ids(query)?;
+        let text = match index.has_tokenizer() {
+            true => index.token_text(&ids)?,
+            false => ids.iter().map(u32::to_string).collect::<Vec<_>>().join(" ").into(),
+        };
+        Ok((Self::new(index, ids, &text)?, text))
     }
 }
 

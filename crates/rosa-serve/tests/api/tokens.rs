@@ -27,6 +27,11 @@ fn patterns_are_ids_and_offsets_count_tokens() {
         [&text["text"], &text["ids"], &text["ends"]],
         [&json!("1 2 30"), &json!([1, 2, 30]), &json!([1, 3, 6])]
     );
+    let found = served.get("/api/overlap?text=9,2,30&ids&min_length=2").ok();
+    assert_eq!(
+        [&found["spans"][0]["start"], &found["text"], &found["ends"]],
+        [&json!(1), &json!("9 2 30"), &json!([1, 3, 6])]
+    );
     served.get("/api/count?pattern=sea").fails(400, "no tokenizer");
     served.get("/api/grep?pattern=1").fails(400, "holds tokens");
 }

@@ -12,6 +12,7 @@ use self::printer::Printer;
 use crate::args::{self, Asking, Files, IndexArg};
 use crate::failure::{Failure, Result, Status};
 use crate::output::{self, Output, counted, percent};
+use crate::patterns::{decimal, with_ids};
 use crate::watch::Watch;
 
 const BATCH_RECORDS: usize = 4096;
@@ -40,7 +41,11 @@ pub struct Args {
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
 
-    /// The shortest span to report, in bytes
+    /// Read token ids: the lists in a field [default: input_ids], token files, or decimal numbers
+    #[arg(long, conflicts_with = "hex")]
+    ids: bool,
+
+    /// The shortest span to report, in bytes or on an index of tokens in tokens
     #[arg(long, value_name = "N", default_value_t = 50)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
     min_length: u64,
@@ -89,7 +94,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let corpus = Corpus::discover(&self.files, &self.input.options().require_text(true))?;
+        let input = with_ids(self.input.options().require_text(true), self.ids)?;
+        let corpus = Corpus::discover(&self.files, &input)?;
         let index = self.asking.open(&self.index)?;
         let watch = Watch::new(self.input.verbose);
         let tell = watch.events();
@@ -131,6 +137,7 @@ impl Args {
         let mut options = OverlapOptions::new()
             .min_length(self.min_length)
             .locate_longest(self.report)
+            .decimal_ids(self.ids)
             .one_strand(self.one_strand)
             .within(Scope::new().globs(globs)?.conditions(&self.conditions)?);
         options = self.min_words.into_iter().fold(options, OverlapOptions::min_words);
@@ -173,7 +180,9 @@ impl Args {
     }
 
     fn decoded(&self, mut record: Document) -> Result<Document> {
-        if self.asking.hex {
+        if self.ids {
+            record.text = decimal(&std::mem::take(&mut record.ids));
+        } else if self.asking.hex {
             let name = || PathBuf::from(&*String::from_utf8_lossy(&record.name));
             record.text =
                 args::decode_hex(&record.text).map_err(|cause| Failure::in_file(&name(), cause))?;
@@ -204,12 +213,13 @@ impl Args {
                 "{file}: read as {encoding}; offsets count its bytes in UTF-8"
             ));
         }
+        let (unit, judged) = if index.holds_tokens() { ("token", 5) } else { ("byte", 20) };
         let (spans, share) = (counted(coverage.spans, "span"), percent(covered, all));
         let normalised =
             if index.normalizes() && !index.keeps_original() { " of normalised text" } else { "" };
         output::total(
             out,
-            format_args!("{spans}, covering {covered} of {all} bytes{normalised} ({share})"),
+            format_args!("{spans}, covering {covered} of {all} {unit}s{normalised} ({share})"),
         )?;
         if printer.has_records {
             let skipped = [(read.bad_records, "bad record"), (read.damaged_files, "damaged file")];
@@ -219,7 +229,9 @@ impl Args {
                 .collect();
             output::note(format_args!("{coverage}{skipped}"));
         } else if coverage.too_short > 0 {
-            output::note("the text is too short to judge: it has under 20 bytes");
+            output::note(format_args!(
+                "the text is too short to judge: it has under {judged} {unit}s"
+            ));
         } else if coverage.short > 0 {
             output::note("the text is too short to hold a span, so it was matched whole");
         }
@@ -231,7 +243,7 @@ impl Args {
             let noun = if stretches == 1 { "stretch" } else { "stretches" };
             output::note(format_args!(
                 "set aside {stretches} {noun} of {} in all, for occurring more than {}",
-                counted(bytes, "byte"),
+                counted(bytes, unit),
                 counted(most, "time"),
             ));
         }

@@ -3,12 +3,13 @@
 use std::io::{self, IsTerminal, Write};
 
 use rosa_corpus::Document;
-use rosa_index::{Hit, Index, Labels, Overlap, Pairs};
+use rosa_index::{Hit, Index, Labels, Overlap, Pairs, Query};
 use rosa_json::{Pair, Report, Source, Span};
 
 use super::Args;
 use crate::failure::Result;
 use crate::output::{self, Escaped, Output};
+use crate::patterns::decimal;
 
 const SHOWN_BYTES: usize = 60;
 /// The names of this many pairs are read at once.
@@ -93,6 +94,8 @@ impl<'a> Printer<'a> {
     ) -> Result<()> {
         let is_shown = !(self.args.json || overlap.spans.is_empty());
         let text = if is_shown { index.as_shown(&record.text) } else { Default::default() };
+        let query = Query::new(&record.text).decimal_ids(self.args.ids);
+        let ids = (is_shown && index.holds_tokens()).then(|| index.token_ids(query)).transpose()?;
         for (place, span) in overlap.spans.iter().enumerate() {
             let sources = self.sources_of(overlap, Some(place));
             if self.args.json {
@@ -104,7 +107,16 @@ impl<'a> Printer<'a> {
                 write!(out, "{}\t", Escaped(&record.name))?;
             }
             let (start, end, count) = (span.start, span.end, span.count);
-            let (shown, more) = beginning(&text[start as usize..end as usize]);
+            let range = start as usize..end as usize;
+            let text = match ids
+                .as_ref()
+                .map(|ids| &ids[range.clone()][..range.len().min(SHOWN_BYTES + 1)])
+            {
+                Some(ids) if index.has_tokenizer() => &index.token_text(ids)?,
+                Some(ids) => &decimal(ids),
+                None => &text[range],
+            };
+            let (shown, more) = beginning(text);
             write!(out, "{start}\t{end}\t{count}\t{}{more}", Escaped(shown))?;
             print_sources(sources, labels, out)?;
             if overlap.both_strands {

@@ -38,7 +38,9 @@ pub(super) struct Found {
 impl<'a> Checker<'a> {
     pub fn new(index: &'a Index, texts: &[&'a [u8]], options: &'a OverlapOptions) -> Result<Self> {
         options.check()?;
-        index.need_bytes("bytes to compare")?;
+        if options.counts_words {
+            index.need_bytes("words; the least length of a span counts tokens")?;
+        }
         // Every text would be untouched, which must not pass for a clean result.
         let lack = match index.text_bytes() {
             0 => Some("the index has no text"),
@@ -50,7 +52,7 @@ impl<'a> Checker<'a> {
         }
         let (mut records, mut numbers, mut holds_bases) = (Vec::new(), Vec::new(), None);
         for text in texts {
-            let (first, record) = (records.len(), Record::new(index, text, options));
+            let (first, record) = (records.len(), Record::new(index, text, options)?);
             let is_read = !options.one_strand && record.is_of_bases();
             if is_read && holds_bases.is_none() {
                 holds_bases = Some(index.holds_bases()?);

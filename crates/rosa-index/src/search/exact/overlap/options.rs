@@ -3,6 +3,8 @@ use crate::{Error, Result, Scope};
 
 /// A short text of fewer bytes, such as `Yes`, is in almost any corpus.
 pub(super) const LEAST_JUDGED_BYTES: usize = 20;
+/// That is about so many tokens.
+pub(super) const LEAST_JUDGED_TOKENS: usize = 5;
 
 /// What [`Index::overlap_many`](crate::Index::overlap_many) looks for, and what it tells of it.
 ///
@@ -21,6 +23,7 @@ pub struct OverlapOptions {
     pub(super) locate_longest: bool,
     pub(super) max_count: u64,
     pub(super) one_strand: bool,
+    pub(super) decimal_ids: bool,
     pub(super) scope: Scope,
     pub(super) threads: Option<usize>,
 }
@@ -35,6 +38,7 @@ impl Default for OverlapOptions {
             locate_longest: false,
             max_count: u64::MAX,
             one_strand: false,
+            decimal_ids: false,
             scope: Scope::new(),
             threads: None,
         }
@@ -84,6 +88,12 @@ impl OverlapOptions {
     /// complement is checked too.
     pub fn one_strand(self, one_strand: bool) -> Self {
         Self { one_strand, ..self }
+    }
+
+    /// Reads each text as token ids, as [`Query::decimal_ids`](crate::Query::decimal_ids) does. In an
+    /// index of tokens, every length and offset of an overlap counts tokens, even those of a text.
+    pub fn decimal_ids(self, decimal_ids: bool) -> Self {
+        Self { decimal_ids, ..self }
     }
 
     /// Answers as an index of only the documents that `scope` selects would.

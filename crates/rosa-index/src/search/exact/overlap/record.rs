@@ -1,4 +1,4 @@
-//! A text to check, as a row of tokens, which are its bytes or its words.
+//! A text to check, as a row of tokens, which are its bytes, its words or a model's ids.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -6,12 +6,13 @@ use std::ops::Range;
 use memchr::memmem;
 use rosa_suffix::common_prefix;
 
-use super::options::{LEAST_JUDGED_BYTES, OverlapOptions};
+use super::options::{LEAST_JUDGED_BYTES, LEAST_JUDGED_TOKENS, OverlapOptions};
 use super::places::Edges;
 use super::results::Judgement;
 use crate::search::pattern::bases;
 use crate::shard::text::normalize::{Gap, Version, is_space};
-use crate::{Index, Strand};
+use crate::shard::text::tokens::{TOKEN_BYTES, codes_of};
+use crate::{Index, Query, Result, Strand};
 
 /// A text is searched in this many stretches side by side, unless they would be too short.
 const LANES: usize = 32;
@@ -21,7 +22,8 @@ const REPEAT_BYTES: usize = 64;
 
 #[derive(Clone)]
 enum Units {
-    Bytes,
+    /// Bytes, or the codes of ids.
+    Even,
     Words(Vec<Range<usize>>),
     /// A short record is one token, which need not start or end a word of the document.
     Whole(Range<usize>),
@@ -32,6 +34,8 @@ pub(super) struct Record<'a> {
     /// As the shards compare it.
     pub bytes: Cow<'a, [u8]>,
     units: Units,
+    /// How many of those bytes results count as one.
+    width: usize,
     /// For each byte, 1 if a *joint* is there. It is empty if there are none.
     ///
     /// A joint is a place between two words at which normalising deleted a mark, so that a document
@@ -55,14 +59,32 @@ pub(super) struct Key<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(index: &Index, text: &'a [u8], options: &OverlapOptions) -> Self {
+    pub fn new(index: &Index, text: &'a [u8], options: &OverlapOptions) -> Result<Self> {
+        if index.holds_tokens() || options.decimal_ids {
+            let ids = index.token_ids(Query::new(text).decimal_ids(options.decimal_ids))?;
+            return Ok(Self::of_ids(&ids, options));
+        }
         let rule = index.rule().normalization();
         let (bytes, joints) = match rule.filter(|rule| rule.version != Version::One) {
             Some(rule) => with_joints(text, rule.version),
             None => (index.as_compared(text), Vec::new()),
         };
         let original = rule.filter(|rule| rule.original).map(|rule| (text, rule.version));
-        Self::divided(bytes, joints, original, options)
+        Ok(Self::divided(bytes, joints, original, options))
+    }
+
+    fn of_ids(ids: &[u32], options: &OverlapOptions) -> Self {
+        let (units, least, judgement) = match ids.len() {
+            all if all as u64 >= options.least => {
+                (Units::Even, options.least as usize, Judgement::BySpans)
+            }
+            all @ LEAST_JUDGED_TOKENS.. => {
+                (Units::Whole(0..TOKEN_BYTES * all), 1, Judgement::Whole)
+            }
+            _ => (Units::Words(Vec::new()), 1, Judgement::TooShort),
+        };
+        let (bytes, joints, strand) = (codes_of(ids).into(), Vec::new(), Strand::Forward);
+        Self { bytes, units, width: TOKEN_BYTES, joints, least, judgement, strand, original: None }
     }
 
     fn divided(
@@ -71,10 +93,10 @@ impl<'a> Record<'a> {
         original: Option<(&'a [u8], Version)>,
         options: &OverlapOptions,
     ) -> Self {
-        let units = if options.counts_words { Units::Words(words(&bytes)) } else { Units::Bytes };
+        let units = if options.counts_words { Units::Words(words(&bytes)) } else { Units::Even };
         let least = usize::try_from(options.least).unwrap_or(usize::MAX);
         let (judgement, strand) = (Judgement::BySpans, Strand::Forward);
-        let record = Self { bytes, units, joints, least, judgement, strand, original };
+        let record = Self { bytes, units, width: 1, joints, least, judgement, strand, original };
         if record.len() >= least {
             return record;
         }
@@ -98,7 +120,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn counts_bytes(&self) -> bool {
-        matches!(self.units, Units::Bytes)
+        matches!(self.units, Units::Even) && self.width == 1
     }
 
     pub fn counts_words(&self) -> bool {
@@ -107,7 +129,7 @@ impl<'a> Record<'a> {
 
     pub fn len(&self) -> usize {
         match &self.units {
-            Units::Bytes => self.bytes.len(),
+            Units::Even => self.bytes.len() / self.width,
             Units::Words(words) => words.len(),
             Units::Whole(_) => 1,
         }
@@ -115,7 +137,7 @@ impl<'a> Record<'a> {
 
     fn token(&self, token: usize) -> Range<usize> {
         match &self.units {
-            Units::Bytes => token..token + 1,
+            Units::Even => token * self.width..(token + 1) * self.width,
             Units::Words(words) => words[token].clone(),
             Units::Whole(whole) => whole.clone(),
         }
@@ -134,7 +156,7 @@ impl<'a> Record<'a> {
     /// How many tokens end at or before `offset`.
     pub fn ending_by(&self, offset: usize) -> usize {
         match &self.units {
-            Units::Bytes => offset,
+            Units::Even => offset / self.width,
             Units::Words(words) => words.partition_point(|word| word.end <= offset),
             Units::Whole(whole) => (whole.end <= offset).into(),
         }
@@ -207,7 +229,7 @@ impl<'a> Record<'a> {
 
     /// The length of the text, as results count it.
     pub fn shown_len(&self) -> u64 {
-        self.original.map_or(self.bytes.len(), |(text, _)| text.len()) as u64
+        self.original.map_or(self.bytes.len() / self.width, |(text, _)| text.len()) as u64
     }
 
     /// How many of the bytes at each end of `range` are left out when it is shown. An offset in an
@@ -234,7 +256,8 @@ impl<'a> Record<'a> {
         if let Some((text, version)) = self.original.filter(|_| !ranges.is_empty()) {
             place_in_original(&mut ranges, length, text, version);
         }
-        ranges.into_iter().map(|range| range.start as u64..range.end as u64).collect()
+        let shown = |offset: usize| (offset / self.width) as u64;
+        ranges.into_iter().map(|range| shown(range.start)..shown(range.end)).collect()
     }
 }
 
