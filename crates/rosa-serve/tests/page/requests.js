@@ -33,6 +33,7 @@ test("a slow answer shows that it is coming, and the old one takes no clicks", a
 
 test("a failure shows where the user is looking, and goes when a retry succeeds", async (t) => {
   const page = await plain.open(t, "?q=Paragraph");
+  await expectText(page, "#search-status", "300 hits");
   const again = page.getByRole("button", { name: "Try again" });
   const failThenRetry = async (route, act) => {
     await page.route(`**/api/${route}*`, (request) => request.fulfill(BUSY));
