@@ -13,7 +13,7 @@ from rosa._index import Index
 from rosa._native import Draft, Job
 from rosa._options import BuilderOptions, Path, native
 from rosa._results import Summary
-from rosa._tokens import Pattern, snapshot
+from rosa._tokens import Pattern
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -119,7 +119,6 @@ class Builder:
         self, name: Text, removes: bool, text: _Content | None, fields: Mapping[str, Any] | None
     ) -> None:
         kept = None if fields is None else as_json(fields)
-        text = snapshot(text)
         self._edits.append((_name(name), removes, text, kept))
         self._bytes += (
             _EDIT_BYTES + len(name) + len(text or "") + len(kept or "")
