@@ -1,6 +1,7 @@
 //! Many hits through the command, in each profile, beside `balanced`.
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 
@@ -8,7 +9,7 @@ use crate::latency::percentile;
 use crate::queries::{Query, random_substrings, with_counts};
 use crate::report::layouts::by_system;
 use crate::report::table::{fixed, micros};
-use crate::results::{Row, Saved};
+use crate::results::{Row, Saved, read_json, write_json};
 use crate::section::{Section, Takes};
 use crate::subject::Subject;
 use crate::system::System;
@@ -28,6 +29,7 @@ pub const SECTION: Section = Section {
 
 const TURNS: usize = 3;
 const PATTERNS: usize = 100;
+const FILE: &str = "queries.json";
 
 fn measure(subject: &Subject) {
     let is_slower = |system| matches!(system, System::Small | System::Tiny);
@@ -51,7 +53,9 @@ fn frequent_patterns(text: &[u8]) -> Vec<Query> {
 }
 
 fn time(subject: &Subject, system: System) -> Result<Row> {
-    let queries = frequent_patterns(subject.text());
+    let draw = |folder: &Path| write_json(&folder.join(FILE), &frequent_patterns(subject.text()));
+    let kept = subject.kept_folder(SECTION.name, draw)?.join(FILE);
+    let queries: Vec<Query> = read_json(&kept)?.unwrap_or_default();
     let hits: u64 = queries.iter().map(|query| query.count).sum();
     if hits == 0 {
         return Ok(Row::noting("no pattern has 300 to 3,000 hits"));

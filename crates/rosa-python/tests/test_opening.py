@@ -34,6 +34,13 @@ def test_a_mapped_index_needs_no_cache_and_must_be_local(out: Path) -> None:
         rosa.Index("http://127.0.0.1:9/index", map=True)
 
 
+def test_tiny_takes_a_sample_gap(out: Path) -> None:
+    with pytest.raises(ValueError, match="only tiny has a sample gap"):
+        rosa.build_documents(["sea shells"], out, sample_gap=8)
+    rosa.build_documents(["sea shells"], out, profile="tiny", sample_gap=8)
+    assert rosa.Index(out).info()["sample_gap"] == 8
+
+
 def test_reload_follows_a_change(out: Path) -> None:
     rosa.build_documents([("a", "one"), ("b", "two")], out)
     index = rosa.Index(out)

@@ -17,6 +17,8 @@ fn each_mistake_is_one_line_that_names_its_cause() {
         ("build a -o new --frce", "'--force'"),
         ("build a -o new --profile huge", "fast, balanced, small, tiny"),
         ("build a -o new --profile tiny --directory blind", "tiny has no blocks"),
+        ("build a -o new --sample-gap 16", "only tiny has a sample gap"),
+        ("build a -o new --profile tiny --sample-gap 12", "4, 8, 16 or 32"),
         ("build a -o new --format xml", "jsonl"),
         ("build a -o new --wavelet-bitvectors sparse", "plain, rrr"),
         ("build a -o new --encoding klingon", "klingon"),

@@ -41,8 +41,14 @@ fn serve(s: &Sandbox) -> SocketAddr {
 #[test]
 fn a_tiny_index_answers_over_http_as_it_does_on_disk() {
     let text = text(1, 200_000);
-    let s = Sandbox::indexed(&[("a", &text)], "--profile tiny");
+    let s = Sandbox::indexed(&[("a", &text)], "--profile tiny --sample-gap 16");
+    assert_eq!(s.run("info ix --json").json()[0]["sample_gap"], 16);
     let host = serve(&s);
+    let rare = String::from_utf8_lossy(&text[7000..7020]);
+    for cache in ["", "--cache kept", "--cache kept"] {
+        let answer = s.run(&format!("count http://{host}/ix '{rare}' --json {cache}")).json();
+        assert!(answer[0]["rounds"] == 1 && answer[0]["reads"].as_u64() > Some(1), "{answer:?}");
+    }
     for (query, length) in [("count", 3), ("next", 9), ("locate", 20), ("search", 500)] {
         let pattern = String::from_utf8_lossy(&text[7000..][..length]);
         for preload in ["always", "never"] {

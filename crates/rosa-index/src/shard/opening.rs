@@ -89,7 +89,7 @@ impl Shard {
             || original_bytes != entry.original_bytes
         {
             "its sizes are not those in the manifest"
-        } else if entry.fence_keys != self.fence_keys() {
+        } else if entry.fence_keys.is_some_and(|unit| Some(unit) != self.fence_keys()) {
             "its fence keys are not where the manifest says"
         } else if !self.settings.follow(options) {
             "its options are not those in the manifest"

@@ -67,6 +67,16 @@ fn text_with_a_dictionary_and_full_size_units_agrees_with_a_scan() {
 }
 
 #[test]
+fn a_thread_decodes_shards_with_different_dictionaries_in_turn() {
+    let documents = [1, 2].map(|seed| noise(seed, b"abcdefgh", 700).repeat(800));
+    let indexes = documents.each_ref().map(|text| build(&[text], Default::default()));
+    for (index, text) in indexes.iter().zip(&documents).cycle().take(4) {
+        assert!(index.info().memory.iter().any(|part| part.name == "dictionary" && part.bytes > 0));
+        assert!(index.extract(0, ..).unwrap() == *text);
+    }
+}
+
+#[test]
 fn incompressible_text_is_stored_as_it_is() {
     let documents = [noise(3, &all_bytes(), 600_000)];
     let scan = Scan::new(&documents, false);
