@@ -40,15 +40,7 @@ fn frequent_patterns(text: &[u8]) -> Vec<Query> {
     let drawn = random_substrings(text, 20, 40 * PATTERNS).into_iter().zip((6..=20).cycle());
     let mut seen = BTreeSet::new();
     let cut = drawn.map(|(drawn, length)| &drawn[..length]).filter(|it| seen.insert(*it));
-    let mut by_length: Vec<_> = cut.enumerate().collect();
-    by_length.sort_by_key(|(_, pattern)| pattern.len());
-    let mut counted = Vec::new();
-    for alike in by_length.chunk_by(|a, b| a.1.len() == b.1.len()) {
-        let (places, patterns): (Vec<usize>, Vec<&[u8]>) = alike.iter().copied().unzip();
-        counted.extend(places.into_iter().zip(with_counts(text, &patterns)));
-    }
-    counted.sort_by_key(|(place, _)| *place);
-    let queries = counted.into_iter().map(|(_, query)| query);
+    let queries = with_counts(text, &cut.collect::<Vec<_>>()).into_iter();
     queries.filter(|query| (300..=3000).contains(&query.count)).take(PATTERNS).collect()
 }
 

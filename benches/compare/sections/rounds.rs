@@ -35,8 +35,14 @@ const ROWS: [&str; 3] = ["balanced", "tiny", "tiny, gap 16"];
 
 fn measure(subject: &Subject) {
     let [balanced, tiny, dense] = ROWS;
+    let is_chosen = |system| subject.options.systems().contains(&system);
     for (name, system) in [(balanced, System::Balanced), (tiny, System::Tiny)] {
-        subject.record(SECTION.name, name, || time(subject, &subject.index(system)?));
+        if is_chosen(system) {
+            subject.record(SECTION.name, name, || time(subject, &subject.index(system)?));
+        }
+    }
+    if !is_chosen(System::Tiny) {
+        return;
     }
     subject.record(SECTION.name, dense, || {
         let options = rosa::one_shard(subject.text().len()).profile(Profile::Tiny).sample_gap(16);
