@@ -32,6 +32,8 @@ fn each_failed_read_fails_its_query_and_no_later_one() {
         let disk = Disk::new(&subject.files, Fault::None);
         let index = Index::with_storage(disk.storage()).unwrap();
         for question in questions::survey(&samples::documents(), 1) {
+            // The first asking may load fence keys, after which the reads are always the same.
+            questions::ask(&index, &question).unwrap();
             disk.set_fault(Fault::None);
             let right = questions::ask(&index, &question).unwrap();
             for at in 0..disk.steps().len() {
