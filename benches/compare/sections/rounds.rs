@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rosa_index::Profile;
 
 use super::loopback::Server;
@@ -21,8 +21,9 @@ pub const SECTION: Section = Section {
     name: "rounds",
     title: "Rounds",
     method: "A server on loopback answers each request 100 ms late. Rounds are the time of a whole \
-        command with `--preload never`, less that of `rosa info`, which only opens the index, over \
-        100 ms. Each figure is the mean for 12 random substrings. Those of `search` have 20 bytes.",
+        command with `--preload never`, less that of opening the index, over 100 ms. Opening is \
+        a count of one byte, less the rounds that this reports, of which `tiny` has none. Each \
+        figure is the mean for 12 random substrings. Those of `search` have 20 bytes.",
     takes: Takes::Files,
     by_default: false,
     measure,
@@ -59,8 +60,12 @@ fn time(subject: &Subject, index: &Path) -> Result<Row> {
         let (seconds, printed) = time_command(&mut command)?;
         Ok((seconds / DELAY.as_secs_f64(), String::from_utf8_lossy(&printed).into()))
     };
-    let opening = rounds("info", &[])?.0.min(rounds("info", &[])?.0);
-    let opening_requests = server.traffic().0 as f64 / 2.0;
+    let (taken, printed) =
+        rounds("count", &["--json", "--hex", &queries::as_hex(&subject.text()[..1])])?;
+    let answer: serde_json::Value = serde_json::from_str(&printed)?;
+    let own = |figure: &str| answer[figure].as_f64().context("the count reports no cost");
+    let opening = taken - own("rounds")?;
+    let opening_requests = server.traffic().0 as f64 - own("reads")?;
     let mut row = rosa::with_sizes(Row::default(), index)?.with("opening", opening);
     for (figure, length) in [("count", 20), ("long", 300), ("search", 20)] {
         let (text, mut total) = (subject.text(), 0.0);
