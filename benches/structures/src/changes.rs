@@ -141,7 +141,7 @@ fn array<T: 'static>(
     table: &mut Table,
     (name, empty, bytes): (&str, impl Fn() -> T + Copy + 'static, impl Fn(&T) -> u64),
     push: impl Fn(&mut T, u64) + Copy + 'static,
-    set: impl Fn(&mut T, usize, u64) + 'static,
+    set: impl Fn(&mut T, usize, u64) + Copy + 'static,
     sum: impl Fn(&T) -> u64 + Copy + 'static,
 ) {
     let (values, shuffled) = values();
@@ -155,6 +155,10 @@ fn array<T: 'static>(
         .time_run("set", LEN, move |array| {
             let array = &mut *array.borrow_mut();
             shuffled.iter().for_each(|&(i, value)| set(array, i, value));
+        })
+        .time_run("set in order", LEN, move |array| {
+            let array = &mut *array.borrow_mut();
+            values.iter().enumerate().for_each(|(i, &value)| set(array, i, value));
         })
         .time_run("iterate", LEN, move |array| assert_eq!(sum(&array.borrow()), total));
 }

@@ -3,7 +3,7 @@
 use crate::batch::fetch_ahead;
 use crate::error::ensure;
 use crate::iter::Decode;
-use crate::word::{bit_width, window};
+use crate::word::{bit_width, bits_from, window};
 use crate::{
     BitBuffer, BuildError, Ints, Iter, LoadError, Store, Unsigned, WordReader, WordWriter, Words,
     clamp_range, prefetch,
@@ -168,7 +168,7 @@ impl<'a> Decode<'a> for PackedInts {
 
     #[inline(always)]
     fn item(&self, i: u64, words: &&[u64]) -> u64 {
-        window(words, i * u64::from(self.width)) & self.mask()
+        bits_from(words, i * u64::from(self.width), self.width) & self.mask()
     }
 }
 

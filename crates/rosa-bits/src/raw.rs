@@ -247,6 +247,19 @@ mod x86 {
             ones
         }
 
+        /// Only in a build that requires AVX-512, since the words must reach here in a vector.
+        #[cfg(all(target_feature = "avx512vpopcntdq", target_feature = "avx512vl"))]
+        #[inline(always)]
+        fn popcount_pair(self, pair: [u64; 2]) -> u64 {
+            use std::arch::x86_64::*;
+            // SAFETY: the build requires these features, and the load covers exactly `pair`.
+            unsafe {
+                let mut ones = _mm_loadu_si128(pair.as_ptr().cast());
+                asm!("vpopcntq {0}, {0}", inout(xmm_reg) ones, options(nomem, nostack));
+                _mm_cvtsi128_si64(_mm_add_epi64(ones, _mm_unpackhi_epi64(ones, ones))) as u64
+            }
+        }
+
         #[inline(always)]
         fn select(self, word: u64, k: u64) -> u64 {
             if !self.fast_bmi2 {

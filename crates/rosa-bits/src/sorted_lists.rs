@@ -11,7 +11,7 @@ use crate::plain::pad;
 use crate::store::heap_bytes;
 use crate::word::Native;
 use crate::{
-    Access, BitBuffer, BuildError, EliasFano, LoadError, PlainBits, Rank, SortedIter, Store,
+    Access, BitBuffer, BuildError, LoadError, PackedInts, PlainBits, Rank, SortedIter, Store,
     Unsigned, WordReader, WordWriter, Words,
 };
 use std::fmt;
@@ -20,9 +20,8 @@ use std::fmt;
 /// or the neighbours in a graph.
 ///
 /// **Space:** a list of `n` values up to `u` takes at most `log2(u / n) + 2.6` bits a value, as in
-/// an [`EliasFano`], and about 3 bytes more. The fixed part is at most 3.5 KB for them all.
-/// **Time:** `get` is O(1) where lists are of like length and O(log n) at worst, and decodes no
-/// value.
+/// an [`EliasFano`](crate::EliasFano), and three numbers more, of about 3 bytes each. The fixed part is at most 1.2 KB
+/// for them all. **Time:** `get` is O(1), and decodes no value.
 ///
 /// ```
 /// use rosa_bits::SortedLists;
@@ -36,10 +35,9 @@ use std::fmt;
 /// ```
 #[derive(Clone)]
 pub struct SortedLists {
-    /// The values, the buckets and the low bits before each list, and then in all of them.
-    value_starts: EliasFano,
-    bucket_starts: EliasFano,
-    low_starts: EliasFano,
+    /// The values, the buckets and the low bits before each list, and then in all of them. A
+    /// list's three numbers lie together, so that one cache line finds it.
+    starts: PackedInts,
     /// A one for each value, and a zero to close each bucket.
     highs: PlainBits,
     lows: Words,
@@ -55,8 +53,7 @@ impl SortedLists {
         lists: impl IntoIterator<Item: IntoIterator<Item: Unsigned>>,
     ) -> Result<Self, BuildError> {
         let (mut highs, mut lows) = (BitBuffer::new(), BitBuffer::new());
-        let (mut value_starts, mut bucket_starts, mut low_starts) = (vec![0], vec![0], vec![0]);
-        let (mut values, mut total) = (Vec::new(), 0);
+        let (mut starts, mut values, mut total) = (vec![0; 3], Vec::new(), 0);
         for (list, given) in (0..).zip(lists) {
             values.clear();
             values.extend(given.into_iter().map(Unsigned::widen));
@@ -65,15 +62,11 @@ impl SortedLists {
             }
             encode(&values, &mut highs, &mut lows);
             total += values.len() as u64;
-            value_starts.push(total);
-            bucket_starts.push(highs.len() - total);
-            low_starts.push(lows.len());
+            starts.extend([total, highs.len() - total, lows.len()]);
         }
         let bits = highs.len();
         Ok(Self {
-            value_starts: EliasFano::new(&value_starts)?,
-            bucket_starts: EliasFano::new(&bucket_starts)?,
-            low_starts: EliasFano::new(&low_starts)?,
+            starts: PackedInts::from_slice(&starts),
             highs: PlainBits::new(pad(highs), bits, bits_per_hint(bits), Native::detect()),
             lows: lows.freeze(),
         })
@@ -82,7 +75,7 @@ impl SortedLists {
     /// The number of lists.
     #[inline]
     pub fn len(&self) -> u64 {
-        self.value_starts.len() - 1
+        self.starts.len() / 3 - 1
     }
 
     /// Whether there are no lists.
@@ -96,7 +89,7 @@ impl SortedLists {
     }
 
     /// The values of list `i`, or `None` past the end.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, i: u64) -> Option<SortedIter<'_>> {
         (i < self.len()).then(|| self.list(i))
     }
@@ -104,12 +97,12 @@ impl SortedLists {
     /// Where list `i` starts and ends among the values, the buckets and the low bits.
     #[inline(always)]
     fn bounds(&self, i: u64) -> [(u64, u64); 3] {
-        let bounds = |starts: &EliasFano| starts.get_pair(i).unwrap_or_default();
-        [bounds(&self.value_starts), bounds(&self.bucket_starts), bounds(&self.low_starts)]
+        let start = |at: u64| self.starts.get(3 * i + at).unwrap_or_default();
+        [(start(0), start(3)), (start(1), start(4)), (start(2), start(5))]
     }
 
     /// Arithmetic wraps, because a damaged directory that was taken on trust must not panic.
-    #[inline]
+    #[inline(always)]
     fn list(&self, i: u64) -> SortedIter<'_> {
         let [(first, end), (first_bucket, end_bucket), (first_low_bit, end_low_bit)] =
             self.bounds(i);
@@ -164,7 +157,7 @@ impl<'a> Decode<'a> for SortedLists {
     }
 }
 
-/// Sorts each list, as collecting an [`EliasFano`] does.
+/// Sorts each list, as collecting an [`EliasFano`](crate::EliasFano) does.
 impl<L: IntoIterator<Item: Unsigned>> FromIterator<L> for SortedLists {
     fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
         Self::new(lists.into_iter().map(sorted)).expect("the lists were sorted")
@@ -196,38 +189,32 @@ impl fmt::Debug for SortedLists {
 
 impl Store for SortedLists {
     fn store(&self, out: &mut WordWriter) {
-        self.value_starts.store(out);
-        self.bucket_starts.store(out);
-        self.low_starts.store(out);
+        self.starts.store(out);
         self.highs.store(out);
         out.share(&self.lows);
     }
 
     fn load(input: &mut WordReader) -> Result<Self, LoadError> {
         const MISFIT: &str = "the directory of some sorted lists does not fit their bits";
-        let value_starts = EliasFano::load(input)?;
-        let bucket_starts = EliasFano::load(input)?;
-        let low_starts = EliasFano::load(input)?;
+        let starts = PackedInts::load(input)?;
         let highs = PlainBits::load_with(input, bits_per_hint)?;
-        let total = |starts: &EliasFano| {
-            let fits = starts.len() == value_starts.len() && starts.get(0) == Some(0);
-            let last = starts.get(starts.len().wrapping_sub(1));
-            last.filter(|_| fits).ok_or(LoadError::Invalid(MISFIT))
-        };
-        ensure(total(&value_starts)? == highs.count_ones(), MISFIT)?;
-        ensure(total(&bucket_starts)? == highs.count_zeros(), MISFIT)?;
-        let lows = input.read_fields(total(&low_starts)?, 1)?;
-        let lists = Self { value_starts, bucket_starts, low_starts, highs, lows };
+        let (first, mut last) = (starts.iter().take(3), starts.iter().rev());
+        ensure(starts.len().is_multiple_of(3) && first.eq([0; 3]), MISFIT)?;
+        let low_bits = last.next().unwrap_or_default();
+        ensure(last.take(2).eq([highs.count_zeros(), highs.count_ones()]), MISFIT)?;
+        let lows = input.read_fields(low_bits, 1)?;
+        let lists = Self { starts, highs, lows };
+        let rises = |i: u64| lists.bounds(i).iter().all(|(start, end)| start <= end);
         ensure(
-            input.is_checksummed() || (0..lists.len()).all(|i| lists.list_is_sound(i)),
+            input.is_checksummed()
+                || (0..lists.len()).all(rises) && (0..lists.len()).all(|i| lists.list_is_sound(i)),
             "one of some sorted lists is out of order, or does not fit its bits",
         )?;
         Ok(lists)
     }
 
     fn memory_bytes(&self) -> u64 {
-        let directory = [&self.value_starts, &self.bucket_starts, &self.low_starts];
-        let directory: u64 = directory.into_iter().map(heap_bytes).sum();
-        size_of::<Self>() as u64 + directory + heap_bytes(&self.highs) + self.lows.heap_bytes()
+        let parts = heap_bytes(&self.starts) + heap_bytes(&self.highs) + self.lows.heap_bytes();
+        size_of::<Self>() as u64 + parts
     }
 }

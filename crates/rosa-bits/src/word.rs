@@ -109,6 +109,15 @@ pub(crate) fn eight_bytes(bytes: &[u8], position: u64) -> Option<u64> {
     Some(u64::from_le_bytes(bytes.get(at..at.checked_add(8)?)?.try_into().ok()?))
 }
 
+/// At least `width` bits from `position` on, by one load where that is enough.
+#[inline(always)]
+pub(crate) fn bits_from(words: &[u64], position: u64, width: u32) -> u64 {
+    match eight_bytes(bytes_of(words), position) {
+        Some(bits) if width <= LOAD_BITS => bits >> (position % 8),
+        _ => outlined(move || window(words, position)),
+    }
+}
+
 /// Whether every bit from `len` on is zero.
 pub(crate) fn padding_is_clean(words: &[u64], len: u64) -> bool {
     match words.get((len / 64) as usize..) {
@@ -163,6 +172,7 @@ mod tests {
         for &word in &words {
             let ones: Vec<u64> = (0..64).filter(|i| word >> i & 1 == 1).collect();
             assert_eq!(ops.popcount(word), ones.len() as u64);
+            assert_eq!(ops.popcount_pair([word, 0b101]), ones.len() as u64 + 2);
             for (k, &position) in (0..).zip(&ones) {
                 assert_eq!(ops.select(word, k), position, "{word:#x} {k}");
             }

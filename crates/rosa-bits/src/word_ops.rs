@@ -9,6 +9,12 @@ pub(crate) const NEARBY: usize = 8;
 pub(crate) trait WordOps: Copy {
     fn popcount(self, word: u64) -> u64;
 
+    /// The ones in both words.
+    #[inline(always)]
+    fn popcount_pair(self, [first, second]: [u64; 2]) -> u64 {
+        self.popcount(first) + self.popcount(second)
+    }
+
     /// The position of the one with `k` ones below it. `k` must be below `popcount(word)`.
     fn select(self, word: u64, k: u64) -> u64;
 

@@ -1,7 +1,7 @@
 //! Reading and changing many neighbouring bits of a buffer at once.
 
 use super::{BitBuffer, word_count};
-use crate::word::{low_mask, window};
+use crate::word::{bits_from, low_mask};
 use crate::{BuildError, clamp_range};
 use std::ops::{Range, RangeBounds};
 
@@ -11,7 +11,7 @@ impl BitBuffer {
     #[inline]
     pub fn get_bits(&self, i: u64, width: u32) -> Option<u64> {
         let exists = width <= 64 && i.checked_add(width.into())? <= self.len;
-        exists.then(|| window(&self.words, i) & low_mask(width))
+        exists.then(|| bits_from(&self.words, i, width) & low_mask(width))
     }
 
     /// Appends the lowest `width` bits of `value`, the lowest first. Any past 64 are zeros.
@@ -81,10 +81,9 @@ impl BitBuffer {
     pub(crate) fn set_field(&mut self, i: u64, value: u64, width: u32) {
         let (at, used, mask) = ((i / 64) as usize, (i % 64) as u32, u64::MAX >> (64 - width));
         self.words[at] = self.words[at] & !(mask << used) | value << used;
-        // Whether the field reaches the next word cannot be predicted, so that is always written.
-        if let Some(next) = self.words.get_mut(at + 1) {
-            let overflow = |bits: u64| bits >> 1 >> (63 - used);
-            *next = *next & !overflow(mask) | overflow(value);
+        if used + width > 64 {
+            let next = &mut self.words[at + 1];
+            *next = *next & !(mask >> (64 - used)) | value >> (64 - used);
         }
     }
 }

@@ -134,7 +134,7 @@ impl PlainBits {
         };
         let offset = (i % BLOCK_BITS) as usize;
         let [low_mask, high_mask] = RANK_MASKS[offset];
-        let between = ops.popcount(low & low_mask) + ops.popcount(high & high_mask);
+        let between = ops.popcount_pair([low & low_mask, high & high_mask]);
         let signed = between.wrapping_mul(RANK_SIGNS[offset] as u64);
         self.before::<true>((i + BLOCK_BITS / 2) / BLOCK_BITS).wrapping_add(signed)
     }

@@ -100,7 +100,7 @@ pub(super) fn get(line: &Line, offset: u64) -> u8 {
 #[inline(always)]
 pub(super) fn rank(ops: impl WordOps, line: &Line, digit: usize, offset: u64) -> u64 {
     let (found, masks) = (matches(half_at(line, offset), digit), TO_MIDDLE[offset as usize % 256]);
-    let between = ops.popcount(found[0] & masks[0]) + ops.popcount(found[1] & masks[1]);
+    let between = ops.popcount_pair([found[0] & masks[0], found[1] & masks[1]]);
     let signed = select_unpredictable(offset >= HALF_DIGITS, between, between.wrapping_neg());
     middle_count(line, digit).wrapping_add(signed)
 }

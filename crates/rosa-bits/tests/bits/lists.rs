@@ -144,10 +144,10 @@ fn a_list_out_of_order_is_named() {
 
 #[test]
 fn lists_have_the_specified_words() {
-    let starts = |starts: &[u64]| stored(&EliasFano::new(starts).unwrap());
+    let starts = stored(&PackedInts::from_slice(&[0, 0, 0, 3, 4, 6, 3, 4, 6, 5, 6, 6]));
     // The first list has two low bits and four buckets, and the last has none and two.
     let (highs, lows) = (vec![11, 0b0110 << 7 | 0b10_0101, 0, 0, 0], vec![0b01_01_11]);
-    let parts = [starts(&[0, 3, 3, 5]), starts(&[0, 4, 4, 6]), starts(&[0, 6, 6, 6]), highs, lows];
+    let parts = [starts, highs, lows];
     let lists = SortedLists::new([&[3u8, 5, 13][..], &[], &[1, 1]]).unwrap();
     assert_eq!(stored(&lists), parts.concat());
 }

@@ -40,7 +40,7 @@ fn every_structure_reports_what_the_allocator_counts_and_keeps_its_bound() {
         let codes: f64 = rising(len).map(|value| delta_len(value) as f64 + 1.0).sum();
         within(|| DeltaSequence::try_from_iter(rising(len)).unwrap(), codes, 1000);
         let lists = || SortedLists::new((0..len / 20).map(|_| rising(20))).unwrap();
-        within(lists, n / 20.0 * (sparse_bits(20, 2000) + 24.0), 3500);
+        within(lists, n / 20.0 * (sparse_bits(20, 2000) + 3.0 * width), 1200);
     }
 }
 
