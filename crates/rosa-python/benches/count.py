@@ -41,7 +41,7 @@ def prepare(text: Path, folder: Path) -> None:
     peer = folder / "infini-gram"
     shutil.rmtree(peer, ignore_errors=True)
     peer.mkdir()
-    driver = ROOT / "benches/compare/systems/infini_gram_driver.py"
+    driver = ROOT / "benches/compare/peers/infini_gram_driver.py"
     subprocess.run([sys.executable, driver, "build", peer, text], check=True)
 
     command = "cargo bench -p rosa-python --bench count --no-run --message-format json"
