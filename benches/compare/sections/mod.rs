@@ -28,6 +28,7 @@ mod rounds;
 mod scaling;
 mod sequences;
 mod variants;
+mod width;
 
 use crate::section::Section;
 
@@ -56,5 +57,6 @@ pub const ALL: &[Section] = &[
     documents::SECTION,
     blocks::SECTION,
     variants::SECTION,
+    width::SECTION,
     releases::SECTION,
 ];
