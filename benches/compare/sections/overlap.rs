@@ -1,7 +1,7 @@
 //! The reads to compare 10 KB of another file with this one.
 
 use anyhow::ensure;
-use rosa_index::Index;
+use rosa_index::{Index, OverlapOptions};
 
 use crate::machine::{self, Access};
 use crate::report::table::{Table, whole};
@@ -32,7 +32,8 @@ fn measure(subject: &Subject) {
         let length = OVERLAP_BYTES.min(other.len());
         let probe = &other[(other.len() - length) / 2..][..length];
         let index = Index::open(subject.index(System::Balanced)?)?;
-        let overlap = index.overlap(probe, OVERLAP_LENGTH as u64)?;
+        let options = OverlapOptions::new().min_length(OVERLAP_LENGTH as u64).one_strand(true);
+        let overlap = index.overlap_many(&[probe], &options.threads(1))?.remove(0);
 
         // A window of the least length occurs exactly if it lies within a span.
         let windows: Vec<&[u8]> = probe.windows(OVERLAP_LENGTH).collect();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rosa_index::storage::Storage;
-use rosa_index::{BuildOptions, Builder, DocumentQuery, Hit, Index, SearchOptions};
+use rosa_index::{BuildOptions, Builder, DocumentQuery, Hit, Index, OverlapOptions, SearchOptions};
 
 pub use crate::scan::Scan;
 
@@ -77,7 +77,8 @@ impl Scan {
             return assert!(index.overlap(text, min_length).is_err());
         }
         let spans = self.spans(text, min_length);
-        let overlap = index.overlap(text, min_length).unwrap();
+        let options = OverlapOptions::new().min_length(min_length).one_strand(true);
+        let overlap = index.overlap_many(&[text], &options).unwrap().remove(0);
         let found: Vec<_> =
             overlap.spans.iter().map(|span| (span.start, span.end, span.count)).collect();
         assert_eq!(found, spans, "overlap {} at {min_length}", text.escape_ascii());
