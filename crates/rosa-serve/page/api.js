@@ -12,7 +12,7 @@ import { askForToken, token } from "./sign-in.js";
  * @typedef {{lines: Data, line_number: number, absolute_offset: number, submatches: Range[]}} LineData
  * @typedef {{document: number, data: LineData, line_bytes?: number}} Line
  * @typedef {Range & {count: number, strand?: string, sources?: Source[]}} Span
- * @typedef {{total: number, spans: Span[], text?: string, short?: boolean, too_short?: boolean}} Overlap
+ * @typedef {{total: number, spans: Span[], text?: string, short?: boolean, too_short?: boolean, ids?: number[], ends?: number[]}} Overlap
  * @typedef {{cursor: string | null, hint?: string}} Page
  * @typedef {{text: string, text_hex?: string}} Text
  * @typedef {Label & Range & Text & {length: number, namesakes?: number[], ids?: number[], ends?: number[], version: string}} Extract

@@ -1,6 +1,6 @@
 // The overlap view: it marks the passages of a pasted text that are in the corpus, with their sources.
 
-import { corpus, matchingRule } from "./corpus.js";
+import { corpus, matchingRule, unit } from "./corpus.js";
 import { byId, element, fill } from "./dom.js";
 import { linkToDocument, markOf } from "./links.js";
 import { Panel } from "./panel.js";
@@ -29,6 +29,7 @@ export function showOverlap({ text, min }) {
   fill(minLength, min);
   document.title = "Overlap – RoSA";
   byId("overlap-rule", HTMLElement).textContent = matchingRule("text");
+  byId("min-unit", HTMLElement).textContent = `${unit()}s`;
   if (!text) return panel.clear();
   panel.show(
     [text, min],
@@ -84,16 +85,16 @@ function summary({ passages, isCut, isShort, isTooShort }, covered) {
 }
 
 /** @param {Passage} passage */
-function card({ bytes, count, isReversed, sources }) {
+function card({ bytes, ids, count, isReversed, sources }) {
   const text = decoder.decode(bytes);
-  const facts = [counted(count, "occurrence"), counted(bytes.length, "byte")];
+  const facts = [counted(count, "occurrence"), counted((ids ?? bytes).length, unit())];
   if (text.includes("\r\n")) facts.push("CRLF line ends");
   if (isReversed) facts.push("reverse complement");
   const isSameInCorpus = !isReversed && !corpus().normalize && !corpus().fold_case;
   const links = sources.map((source) => {
-    const label = `${shortName(source.name)}, byte ${grouped(source.offset)}`;
+    const label = `${shortName(source.name)}, ${unit()} ${grouped(source.offset)}`;
     const { offset: at, length = 0 } = source;
-    const mark = isSameInCorpus ? markOf(at, bytes) : { at, length };
+    const mark = isSameInCorpus ? markOf(at, ids ?? bytes) : { at, length };
     return linkToDocument(element("a", "code", label), source, mark);
   });
   const item = element(

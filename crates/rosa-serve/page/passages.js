@@ -3,7 +3,7 @@
 // A text box turns every line end into LF, and Windows' clipboard turns every one into CRLF, so
 // nothing tells which ends the text had. It is compared with both, and the answers are joined.
 
-import { corpus } from "./corpus.js";
+import { corpus, holdsTokens } from "./corpus.js";
 import { RETURN_PICTURE, characterEdge, decoder, encoder } from "./text.js";
 
 /**
@@ -11,6 +11,7 @@ import { RETURN_PICTURE, characterEdge, decoder, encoder } from "./text.js";
  *
  * @typedef {object} Found
  * @property {Uint8Array} bytes With the line ends that the corpus has.
+ * @property {number[]} [ids] In an index of tokens.
  * @property {number} count
  * @property {boolean} isReversed Whether the corpus has the reverse complement of these bases.
  * @property {Source[]} sources
@@ -34,15 +35,16 @@ const [LF, CR] = [0x0a, 0x0d];
  * @returns {Promise<Comparison>}
  */
 export async function findPassages(ask, pasted, min_length) {
+  const ids = holdsTokens() && !corpus().tokenizer;
   const given = pasted.replaceAll(RETURN_PICTURE, "\r");
   const forms = [given.replaceAll("\r\n", "\n")];
-  if (given.includes("\n") && !corpus().normalize) {
+  if (given.includes("\n") && !corpus().normalize && !ids) {
     forms.push(given.replace(/\r?\n/g, "\r\n"));
   }
   const answers = await Promise.all(
     forms.map(async (text) => {
-      const found = await ask("overlap", { text, min_length, sources: SOURCES });
-      // A normalised index with no original gives the text as it compared it.
+      const found = await ask("overlap", { text, ids, min_length, sources: SOURCES });
+      // An index of tokens, or a normalised one with no original, gives the text as it compared it.
       return { found, text: encoder.encode(found.text ?? text) };
     }),
   );
@@ -63,25 +65,29 @@ export async function findPassages(ask, pasted, min_length) {
  * @param {Uint8Array} text
  * @returns {Passage[]}
  */
-function passagesOf({ spans }, text) {
+function passagesOf({ spans, ids, ends }, text) {
   /** For each offset, that of the text with LF. */
   const offsets = new Uint32Array(text.length + 1);
   text.forEach((byte, at) => {
     offsets[at + 1] = (offsets[at] ?? 0) + (byte === CR && text[at + 1] === LF ? 0 : 1);
   });
+  /** @type {(token: number) => number} */
+  const tokenStart = (token) => characterEdge(text, ends?.[token - 1] ?? 0, -1);
   return spans.flatMap(({ count, strand, sources = [], ...span }) => {
     // Neighbouring letters often share their first or last bytes, so a span may have part of one.
-    const [from, to] = [characterEdge(text, span.start, 1), characterEdge(text, span.end, -1)];
+    const [from, to] = ids
+      ? [tokenStart(span.start), tokenStart(span.end)]
+      : [characterEdge(text, span.start, 1), characterEdge(text, span.end, -1)];
     const [start = 0, end = 0] = [offsets[from], offsets[to]];
     if (start >= end) return [];
-    const cut = span.end - span.start - (to - from);
+    const [cutBefore, cutAfter] = ids ? [0, 0] : [from - span.start, span.end - to];
     const trimmed = sources.map(({ offset, length = 0, ...label }) => ({
       ...label,
-      offset: offset + from - span.start,
-      length: length - cut,
+      offset: offset + cutBefore,
+      length: length - cutBefore - cutAfter,
     }));
-    const bytes = text.subarray(from, to);
-    return [{ start, end, bytes, count, isReversed: strand === "-", sources: trimmed }];
+    const shared = { bytes: text.subarray(from, to), ids: ids?.slice(span.start, span.end) };
+    return [{ start, end, ...shared, count, isReversed: strand === "-", sources: trimmed }];
   });
 }
 

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Site, expectText, isInView, texts } from "./harness.js";
+import { Site, eventually, expectText, isInView, parameter, texts } from "./harness.js";
 
 const record = (id, input_ids) => `${JSON.stringify({ id, input_ids })}\n`;
 
@@ -30,4 +30,38 @@ test("an index of ids is searched, charted and read by ids", async (t) => {
   const ids = (await texts(page, "#viewer-text"))[0].trim().split(" ").map(Number);
   assert.deepEqual(ids, counting.slice(ids[0], ids[0] + ids.length), "the chunks join exactly");
   await expectText(page, "#viewer-status", /^From token [\d,]+ of 9,000$/);
+
+  await page.goto(new URL("?view=overlap&min=3&text=5,+40,41,42,+0", page.url()).href);
+  await expectText(page, "#marked-text mark, .passage .quiet", " 40 41 42|1 occurrence · 3 tokens");
+  await page.getByRole("link", { name: "long, token 40" }).click();
+  await expectText(page, "#viewer mark", " 40| 41| 42");
+});
+
+test("with a tokenizer, text is searched and shown, and a bar adds its token", async (t) => {
+  // Byte-level pieces, as GPT-2 has them: Ġ is a space, and Ã and © are the two bytes of é.
+  const pieces = ["s", "e", "a", "t", "Ġ", "Ã", "©", "se", "sea", "Ġsea"];
+  const bytes = { type: "ByteLevel", add_prefix_space: false, trim_offsets: true };
+  const vocab = Object.fromEntries(pieces.map((piece, id) => [piece, id]));
+  const model = { type: "BPE", vocab, merges: ["s e", "se a", "Ġ sea"] };
+  const tokenizer = {
+    version: "1.0",
+    added_tokens: [],
+    pre_tokenizer: bytes,
+    decoder: bytes,
+    model,
+  };
+  const site = new Site({ "a.txt": "été sea sea seat" }, { flags: ["--tokenizer", "bpe.json"] });
+  site.write({ "bpe.json": JSON.stringify(tokenizer) });
+
+  const page = await site.open(t, { q: " sea" });
+  await expectText(page, "#search-status, #search-hint", "3 hits|As token ids: 9");
+  await expectText(page, ".bar", "␣sea #9 2|t #3 1");
+  await page.getByRole("button", { name: "t #3 1" }).click();
+  await expectText(page, "#results mark", " seat");
+  await eventually(() => parameter(page, "q"), "9 3");
+  assert.ok(await page.getByLabel("Token ids").isChecked());
+
+  await page.locator(".hit").click();
+  await expectText(page, "#viewer .token", "é|t|é| sea| sea| sea|t");
+  await expectText(page, "#viewer mark", " sea|t");
 });
