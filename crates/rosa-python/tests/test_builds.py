@@ -154,7 +154,7 @@ def test_each_form_of_document(out: Path) -> None:
     [
         ("one text", "a list"),
         ({"name": "text"}, r"items\(\)"),
-        (["a", {"text": "b"}], r"document 1: expected str, bytes or \(name, text\), not dict"),
+        (["a", {"text": "b"}], r"document 1: expected str, bytes or \(name, text\), .* not dict"),
         ([("name", None)], "document 0: expected str or bytes, not NoneType"),
         (7, "not iterable"),
     ],

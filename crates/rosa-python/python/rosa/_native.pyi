@@ -8,6 +8,7 @@ from rosa._tokens import Pattern
 __all__ = [
     "VERSION",
     "Describer",
+    "Draft",
     "Job",
     "PairRows",
     "Reader",
