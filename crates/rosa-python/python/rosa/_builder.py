@@ -120,9 +120,7 @@ class Builder:
     ) -> None:
         kept = None if fields is None else as_json(fields)
         self._edits.append((_name(name), removes, text, kept))
-        self._bytes += (
-            _EDIT_BYTES + len(name) + len(text or "") + len(kept or "")
-        )
+        self._bytes += _EDIT_BYTES + len(name) + len(text or "") + len(kept or "")
         if self._bytes >= _BATCH_BYTES:
             job, edits = self._started(), self._edits
             self._edits, self._bytes, self._has_failed = [], 0, True

@@ -57,8 +57,8 @@ class Index:
 
     `preload` says when the shards' directories are read into memory: `"always"` on opening,
     `"never"`, or `"auto"` once enough questions repay it. Answers are the same. `read_cache` is the
-    most memory for keeping what has been read, in bytes or as a string such as "256M". `map` reads a
-    local index through a memory map, which is quicker once it is cached. A disk error, or a shard
+    most memory for keeping what has been read, in bytes or as a string such as "256M". `map` reads
+    a local index through a memory map, which is quicker once it is cached. A disk error, or a shard
     that is cut short while it is open, then ends the process with a signal.
 
     For a URL, `cache` is a folder that keeps what opening fetches, and `storage_options` overrides
