@@ -20,8 +20,8 @@ use std::fmt;
 /// or the neighbours in a graph.
 ///
 /// **Space:** a list of `n` values up to `u` takes at most `log2(u / n) + 2.6` bits a value, as in
-/// an [`EliasFano`](crate::EliasFano), and three numbers more, of about 3 bytes each. The fixed part is at most 1.2 KB
-/// for them all. **Time:** `get` is O(1), and decodes no value.
+/// an [`EliasFano`](crate::EliasFano), and three numbers more, of about 3 bytes each. The fixed
+/// part is at most 1.2 KB for them all. **Time:** `get` is O(1), and decodes no value.
 ///
 /// ```
 /// use rosa_bits::SortedLists;

@@ -1,4 +1,4 @@
-//! Spans and pairs against a slow statement of the rule, and the records that used to be missed.
+//! Spans and pairs against a slow statement of the rule, and records that are short, respaced or reversed.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
