@@ -32,7 +32,7 @@ impl Status {
 pub enum Failure {
     #[error("{0}")]
     Message(String),
-    #[error("{}", output::with_flags(.0))]
+    #[error("{}", output::with_flags(.0.message()))]
     Library(#[from] rosa_pipeline::Error),
     /// The only bare I/O error: any other names its file through [`Failure::in_file`].
     #[error("standard output: {0}")]

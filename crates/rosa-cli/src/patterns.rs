@@ -68,7 +68,7 @@ impl PatternFiles {
         let options = with_ids(self.decoding.options().patterns(true), are_ids)?;
         let corpus = Corpus::discover(&self.files, &options)?;
         for entry in corpus.left_out() {
-            output::note(format_args!("left out {}", with_flags(entry)));
+            output::note(format_args!("left out {}", with_flags(entry.message())));
         }
         let batches = corpus.batches(BATCH_PATTERNS, BATCH_BYTES)?;
         Ok(Some(PatternBatches {
@@ -143,7 +143,10 @@ impl Iterator for PatternBatches {
                 return self.finish().map(Err);
             };
             let taken = batch.map_err(Failure::from).and_then(|batch| {
-                batch.warnings.iter().for_each(|warning| output::warn(with_flags(warning)));
+                batch
+                    .warnings
+                    .iter()
+                    .for_each(|warning| output::warn(with_flags(warning.message())));
                 let mut documents = batch.documents.into_iter();
                 documents.try_for_each(|document| {
                     self.pattern(document).map(|pattern| patterns.extend(pattern))

@@ -57,8 +57,12 @@ impl Watch {
             Event::LeftOut(entries) => display.left_out(entries),
             Event::Estimate { text_bytes, estimate, .. } => display.expect(*text_bytes, estimate),
             Event::Progress(progress) => display.advance(progress),
-            Event::Warning(warning) => display.bar.suspend(|| output::warn(with_flags(warning))),
-            Event::Notice(notice) => display.bar.suspend(|| output::warn(with_flags(notice))),
+            Event::Warning(warning) => {
+                display.bar.suspend(|| output::warn(with_flags(warning.message())))
+            }
+            Event::Notice(notice) => {
+                display.bar.suspend(|| output::warn(with_flags((*notice).clone())))
+            }
             _ => {}
         }
     }
@@ -115,10 +119,10 @@ impl Display {
         for (reason, entries) in by_reason {
             let listed = if self.list_all { entries.len() } else { LISTED_FOR_EACH_REASON };
             for entry in entries.iter().take(listed) {
-                self.note(format_args!("left out {}", with_flags(entry)));
+                self.note(format_args!("left out {}", with_flags(entry.message())));
             }
             if let more @ 1.. = entries.len().saturating_sub(listed) {
-                let reason = with_flags(reason);
+                let reason = with_flags(reason.message());
                 self.note(format_args!("left out {more} more: {reason}; --verbose lists them"));
             }
         }

@@ -1,7 +1,7 @@
 use crate::error::{Error, ReadError};
 use crate::estimate::{self, Amount};
 use crate::left_out::{LeftOut, Reason};
-use crate::relisting::Relisting;
+use crate::relisting::{KnownFile, Relisting};
 use crate::sought::{self, Sought};
 use crate::unused::{Seen, unused_options};
 use crate::{
@@ -86,7 +86,7 @@ impl Corpus {
         inputs: impl IntoIterator<Item = Input>,
         options: &Options,
         relisting: Relisting,
-    ) -> Result<(Self, Vec<Source>), Error> {
+    ) -> Result<(Self, Vec<KnownFile>), Error> {
         let mut found = discover(inputs, options, relisting)?;
         crate::token_inputs::leave_out_others(&mut found, options)?;
         let Discovered { inputs, sources, known, left_out, folders, has_folder } = found;
@@ -304,7 +304,12 @@ impl Corpus {
         Ok(Summary { folders: self.folders.clone(), ..ledger.summary })
     }
 
-    fn allow_no_text(&self, source: &Source, cause: &str, reader: &Reader) -> Result<(), Error> {
+    fn allow_no_text(
+        &self,
+        source: &Source,
+        cause: &'static str,
+        reader: &Reader,
+    ) -> Result<(), Error> {
         match self.options.run.require_text {
             true => Err(reader.ledger.all_skipped().unwrap_or_else(|| source.bad_file(cause))),
             false => Ok(()),

@@ -152,7 +152,7 @@ enum Verdict {
     As(Layout),
     /// As a file in no known format is, perhaps with something to tell the user.
     Whole(Option<Remark>),
-    Refused(String),
+    Refused(Remark),
 }
 
 /// What a file counts as, when its folder is judged.
@@ -218,7 +218,7 @@ impl Finding {
             Verdict::As(layout) => (layout, None),
             Verdict::Whole(_) if gives_no_tokens => (whole, Some(Remark::NoTokens)),
             Verdict::Whole(remark) => (whole, remark),
-            Verdict::Refused(cause) => (whole, Some(Remark::Refused { cause })),
+            Verdict::Refused(remark) => (whole, Some(remark)),
         };
         (source.layout, source.remark) = (layout, remark.map(Box::new));
         (source.compressed, source.in_tree) = (self.compressed, place == Place::Tree);
@@ -228,7 +228,7 @@ impl Finding {
         let format = options.chosen_format();
         let is_data = place != Place::Tree && (name.is_data() || format.has_records());
         let placeholder = |what: &str, stops: bool| match stops {
-            true => Verdict::Refused(what.into()),
+            true => Verdict::Refused(Remark::Refused { cause: what.into() }),
             false => Verdict::Whole(Some(Remark::Placeholder { what: what.into() })),
         };
         let opaque = |kind: String| Verdict::Whole(Some(Remark::Opaque { kind }));
@@ -251,10 +251,7 @@ impl Finding {
                     Place::Tree => false,
                 };
                 match is_missed && format != Format::Plain {
-                    true => Verdict::Refused(format!(
-                        "this is {kind} data, which cannot be read; unpack or convert it first, or \
-                         take its bytes as they are with `format=raw`"
-                    )),
+                    true => Verdict::Refused(Remark::RefusedOpaque { kind: kind.into() }),
                     false => opaque(kind.into()),
                 }
             }

@@ -5,12 +5,14 @@ use crate::input::{Input, InputKind};
 use crate::left_out::{LeftOut, Reason};
 use crate::listing::indexes::is_index_name;
 use crate::listing::walk::{Identity, ListedFile, Lister, Listing, MissedFile};
-use crate::relisting::Relisting;
-use crate::source::{Source, Stamp};
+use crate::relisting::{KnownFile, Relisting};
+use crate::source::Source;
 use crate::weight::{Weight, place_by_options};
 use crate::{error::Error, file_name::FileName, handler::Naming, layout::Layout};
 use crate::{options::Options, summary::Folders, survey};
-use std::{collections::HashSet, fs, path::Path};
+use foldhash::HashSet;
+use rosa_message::message;
+use std::{fs, path::Path};
 
 /// What some inputs stand for.
 #[derive(Clone, Debug, Default)]
@@ -18,7 +20,7 @@ pub(crate) struct Discovered {
     pub inputs: Vec<Input>,
     pub sources: Vec<Source>,
     /// The files that the caller has already. They have not been examined.
-    pub known: Vec<Source>,
+    pub known: Vec<KnownFile>,
     pub left_out: Vec<LeftOut>,
     pub folders: Folders,
     pub has_folder: bool,
@@ -34,7 +36,7 @@ pub(crate) fn discover(
         options,
         lister: Lister::new(options, relisting)?,
         found: Discovered::default(),
-        seen: HashSet::new(),
+        seen: HashSet::default(),
         missed: Vec::new(),
         text_bytes: 0,
     };
@@ -84,18 +86,15 @@ impl Discovery<'_> {
         } else if metadata.is_dir() {
             listing = self.lister.walk(given, &target)?;
             if listing.files.is_empty()
+                && listing.known.is_empty()
                 && listing.left_out.is_empty()
                 && !self.lister.relisting.may_be_empty
             {
                 return Err(no_files(given, &[]));
             }
         } else if metadata.is_file() {
-            let mut source =
-                Source::new(given.into(), Some(path.into()), Some(Stamp::of(&metadata)));
-            source.is_named = true;
             let identity = Identity::new(&target, &metadata);
-            let is_known = (self.lister.relisting.is_known)(path, &metadata);
-            listing.files.push(ListedFile { source, identity, is_linked: false, is_known });
+            self.lister.take(given.into(), path.into(), &metadata, identity, true, &mut listing);
         } else {
             return self.add_pipe(input);
         }
@@ -106,7 +105,7 @@ impl Discovery<'_> {
             .ignored
             .extend(listing.ignored_folders.iter().map(|path| path.display().to_string()));
         self.missed.append(&mut listing.missed);
-        self.add_files(listing.files, metadata.is_dir(), input.kind())
+        self.add_files(listing, metadata.is_dir(), input)
     }
 
     /// A pipe is examined when it is read. Until then, only the options and its name tell of it.
@@ -132,31 +131,39 @@ impl Discovery<'_> {
     /// Adds the files of a folder, or one that is named, and gives the kind of their input.
     fn add_files(
         &mut self,
-        mut files: Vec<ListedFile>,
+        Listing { mut files, mut known, .. }: Listing,
         is_folder: bool,
-        kind: Option<InputKind>,
+        input: &Input,
     ) -> Result<InputKind, Error> {
-        let options = self.options;
+        let (options, kind) = (self.options, input.kind());
         let settled = place_by_options(options).or(match kind {
             Some(InputKind::Tree) => Some(Place::Tree),
             Some(InputKind::DataSet) => Some(Place::DataSet),
             _ => None,
         });
         let mut weight = Weight::default();
-        let known = files.partition_point(|file| file.is_known);
-        files[..known].iter().for_each(|file| weight.add_text(file.source.size().unwrap_or(0)));
+        known.iter().for_each(|file| weight.add_text(file.size));
         let examine = |file: &mut ListedFile| {
             survey::examine(&mut file.source, &mut weight, settled.is_some(), options)
         };
-        let findings = files[known..].iter_mut().map(examine).collect::<Result<Vec<_>, _>>()?;
+        let findings = files.iter_mut().map(examine).collect::<Result<Vec<_>, _>>()?;
         self.text_bytes = self.text_bytes.saturating_add(weight.all_bytes());
         let place = settled.unwrap_or(weight.place());
-        let is_field_nowhere = known == 0 && is_field_nowhere(&findings, options);
-        let repeats = self.repeats(&files, is_folder && place == Place::Tree);
-        let mut has_members = is_folder;
-        let findings = std::iter::repeat_n(None, known).chain(findings.iter().map(Some));
-        self.found.known.reserve(known);
-        for ((file, finding), is_repeat) in files.into_iter().zip(findings).zip(repeats) {
+        let is_field_nowhere = known.is_empty() && is_field_nowhere(&findings, options);
+        let identities = known.iter().map(|file| file.identity);
+        let identities = identities.chain(files.iter().map(|file| file.identity));
+        let mut repeats = self.repeats(identities, is_folder && place == Place::Tree).into_iter();
+        known.retain_mut(|file| {
+            file.input = self.found.inputs.len();
+            let is_repeat = repeats.next() == Some(true);
+            self.found.left_out.extend(is_repeat.then(|| file.left_out(input, Reason::Repeated)));
+            !is_repeat
+        });
+        // A named archive keeps the kind that it had.
+        let was_archive = matches!(kind, Some(InputKind::Tree | InputKind::DataSet));
+        let mut has_members = is_folder || was_archive && !known.is_empty();
+        self.found.known.append(&mut known);
+        for ((file, finding), is_repeat) in files.into_iter().zip(&findings).zip(repeats) {
             let mut source = Source { input: self.found.inputs.len(), ..file.source };
             if is_repeat {
                 self.found
@@ -164,12 +171,6 @@ impl Discovery<'_> {
                     .push(LeftOut { path: source.label(), reason: Reason::Repeated });
                 continue;
             }
-            let Some(finding) = finding else {
-                // A named archive keeps the kind that it had.
-                has_members |= matches!(kind, Some(InputKind::Tree | InputKind::DataSet));
-                self.found.known.push(source);
-                continue;
-            };
             survey::settle(
                 &mut source,
                 finding,
@@ -203,16 +204,23 @@ impl Discovery<'_> {
     ///
     /// In a tree, a hard link is a file of its own, as it is to git and ripgrep: package managers
     /// and backups make them of files that only happen to be equal.
-    fn repeats(&mut self, files: &[ListedFile], is_tree: bool) -> Vec<bool> {
-        let mut order: Vec<usize> = (0..files.len()).collect();
-        order.sort_by_key(|&number| files[number].is_linked);
-        let mut repeats = vec![false; files.len()];
-        self.seen.reserve(files.len());
-        for number in order {
-            let Identity { target, inode } = files[number].identity;
-            repeats[number] =
-                self.seen.contains(&target) || (!is_tree && self.seen.contains(&inode));
-            self.seen.extend([target, inode]);
+    fn repeats(
+        &mut self,
+        files: impl Iterator<Item = Identity> + Clone,
+        is_tree: bool,
+    ) -> Vec<bool> {
+        let mut repeats = vec![false; files.clone().count()];
+        self.seen.reserve(repeats.len());
+        for links in [false, true] {
+            for (Identity { target, inode, is_linked }, is_repeat) in
+                files.clone().zip(&mut repeats)
+            {
+                if is_linked == links {
+                    *is_repeat =
+                        self.seen.contains(&target) || (!is_tree && self.seen.contains(&inode));
+                    self.seen.extend([target, inode]);
+                }
+            }
         }
         repeats
     }
@@ -239,9 +247,11 @@ impl Discovery<'_> {
         };
         Err(Error::BadFile {
             path: largest.entry.path.clone(),
-            cause: format!(
-                "this file of records {what}, and such files outweigh the text that would be read; {remedy}"
-            ),
+            cause: message![
+                format!("this file of records {what}, "),
+                "and such files outweigh the text that would be read; ",
+                remedy,
+            ],
         })
     }
 }

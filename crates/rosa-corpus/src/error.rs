@@ -1,11 +1,9 @@
 use crate::left_out::Reason;
+use rosa_message::{Message, message};
 use std::path::{Path, PathBuf};
 use std::{convert::Infallible, io};
 
 /// Why input could not be read. Each message names the file and the cause.
-///
-/// A message names an option between backticks, as `Options` spells it: `name_field`, or with a
-/// value, `format=raw`.
 ///
 /// ```
 /// use rosa_corpus::{Corpus, Error, Options};
@@ -14,13 +12,12 @@ use std::{convert::Infallible, io};
 /// assert!(matches!(error, Error::InvalidOption(_)));
 /// ```
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.message())]
 #[non_exhaustive]
 pub enum Error {
     /// An option is unknown, malformed or at odds with another.
-    #[error("{0}")]
-    InvalidOption(String),
+    InvalidOption(Message),
     /// A file is missing or unreadable, or its compression is damaged or cut short.
-    #[error("{path}: {cause}")]
     #[non_exhaustive]
     Io {
         /// The file, as the user named it.
@@ -29,7 +26,6 @@ pub enum Error {
         cause: io::Error,
     },
     /// There is nothing to read.
-    #[error("{path}: no files to read{}", left_out_note(*.left_out, .reasons))]
     #[non_exhaustive]
     NoFiles {
         /// The input that gave no files.
@@ -40,16 +36,14 @@ pub enum Error {
         reasons: Vec<Reason>,
     },
     /// A file as a whole cannot be read in its format.
-    #[error("{path}: {cause}")]
     #[non_exhaustive]
     BadFile {
         /// The file, as the user named it.
         path: PathBuf,
         /// What is wrong with it.
-        cause: String,
+        cause: Message,
     },
     /// One record is malformed or past a limit. Only this error can be skipped.
-    #[error("{path}:{line}: {cause}")]
     #[non_exhaustive]
     BadRecord {
         /// The file, as the user named it.
@@ -57,23 +51,15 @@ pub enum Error {
         /// The line, or the row in Parquet, counted from 1.
         line: u64,
         /// What is wrong with it.
-        cause: String,
+        cause: Message,
     },
     /// A file's size or modification time is not what discovery found.
-    #[error("{path}: the file has changed since the input was listed")]
     #[non_exhaustive]
     Changed {
         /// The file, as the user named it.
         path: PathBuf,
     },
     /// A decompressor's window or a table's pages do not fit in the memory budget.
-    #[error(
-        "{path}: reading it takes {}M, for a decompressor's window or a table's pages; the least \
-         `memory` that will do is {}M",
-        .bytes.div_ceil(1 << 20),
-        .least.div_ceil(1 << 20)
-    )]
-    #[non_exhaustive]
     NeedsMemory {
         /// The file, as the user named it.
         path: PathBuf,
@@ -83,24 +69,44 @@ pub enum Error {
         least: u64,
     },
     /// Every record was bad, or every file damaged, so skipping them has left nothing.
-    #[error("nothing could be read, since all was skipped; the first fault is {first}")]
     #[non_exhaustive]
     AllSkipped {
         /// The message of the first that was skipped.
-        first: String,
+        first: Message,
     },
 }
 
-fn left_out_note(count: usize, reasons: &[Reason]) -> String {
-    let reasons: Vec<_> = reasons.iter().map(Reason::to_string).collect();
-    if count == 0 {
-        String::new()
-    } else {
-        format!("; {count} left out: {}", reasons.join(", or "))
-    }
-}
-
 impl Error {
+    /// What `Display` writes, with the options that it names apart.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::InvalidOption(cause) => cause.clone(),
+            Self::Io { path, cause } => about(path, cause),
+            Self::NoFiles { path, left_out, reasons } => {
+                let lead = |number| match number {
+                    0 => format!("; {left_out} left out: "),
+                    _ => ", or ".into(),
+                };
+                let reasons = (0..).zip(reasons).map(|(it, why)| message![lead(it), why.message()]);
+                reasons.fold(about(path, "no files to read"), Message::and)
+            }
+            Self::BadFile { path, cause } => about(path, cause.clone()),
+            Self::BadRecord { path, line, cause } => about_line(path, *line, cause.clone()),
+            Self::Changed { path } => {
+                about(path, "the file has changed since the input was listed")
+            }
+            Self::NeedsMemory { path, bytes, least } => message![
+                about(path, format!("reading it takes {}M", bytes.div_ceil(1 << 20))),
+                ", for a decompressor's window or a table's pages; the least `memory` that will do",
+                format!(" is {}M", least.div_ceil(1 << 20)),
+            ],
+            Self::AllSkipped { first } => message![
+                "nothing could be read, since all was skipped; the first fault is ",
+                first.clone(),
+            ],
+        }
+    }
+
     /// Whether a file or a folder was not there.
     pub fn is_missing_file(&self) -> bool {
         matches!(self, Self::Io { cause, .. } if cause.kind() == io::ErrorKind::NotFound)
@@ -114,11 +120,11 @@ impl Error {
     pub(crate) fn with_hint_to_go_on(self) -> Self {
         const HINT: &str = "; `skip_damaged` goes on with the other files";
         match self {
-            _ if !self.is_damage() || self.to_string().contains('`') => self,
+            _ if !self.is_damage() || self.message().options().next().is_some() => self,
             Self::Io { path, cause } => {
-                Self::io(path, io::Error::new(cause.kind(), format!("{cause}{HINT}")))
+                Self::io(path, io::Error::new(cause.kind(), message![&cause, HINT]))
             }
-            Self::BadFile { path, cause } => Self::BadFile { path, cause: cause + HINT },
+            Self::BadFile { path, cause } => Self::BadFile { path, cause: cause.and(HINT) },
             other => other,
         }
     }
@@ -126,9 +132,9 @@ impl Error {
     /// Adds the option that reads any file, for one that fails from its first record on.
     pub(crate) fn with_hint_to_read_as_plain(mut self) -> Self {
         if let Self::BadFile { cause, .. } | Self::BadRecord { cause, .. } = &mut self
-            && !cause.contains("`format=")
+            && !cause.options().any(|option| option == "format")
         {
-            cause.push_str("; `format=plain` reads any file as it is");
+            *cause = cause.clone().and("; `format=plain` reads any file as it is");
         }
         self
     }
@@ -177,19 +183,28 @@ impl From<ReadError<Infallible>> for Error {
     }
 }
 
-/// The cause for a record that lacks a field, with the fields that `option` can take instead.
-pub(crate) fn missing_field(field: &str, option: &str, usable: &[String]) -> String {
-    format!("no field {field:?}; {}", offer(option, usable))
+pub(crate) fn about(path: &Path, cause: impl Into<Message>) -> Message {
+    message![format!("{}: ", path.display()), cause]
 }
 
-pub(crate) fn offer(option: &str, usable: &[String]) -> String {
+pub(crate) fn about_line(path: &Path, line: u64, cause: impl Into<Message>) -> Message {
+    message![format!("{}:{line}: ", path.display()), cause]
+}
+
+/// The cause for a record that lacks a field, with the fields that `option` can take instead.
+pub(crate) fn missing_field(field: &str, option: &'static str, usable: &[String]) -> Message {
+    message![format!("no field {field:?}; "), offer(option, usable)]
+}
+
+pub(crate) fn offer(option: &'static str, usable: &[String]) -> Message {
     const SHOWN: usize = 40;
     let mut list: Vec<_> = usable.iter().take(SHOWN).map(|name| format!("{name:?}")).collect();
     if usable.len() > SHOWN {
         list.push(format!("and {} more", usable.len() - SHOWN));
     }
-    if list.is_empty() {
-        return format!("there is no other to choose with `{option}`");
-    }
-    format!("choose one of {} with `{option}`", list.join(", "))
+    let choice = match list.is_empty() {
+        true => "there is no other to choose with ".into(),
+        false => format!("choose one of {} with ", list.join(", ")),
+    };
+    message![choice, Message::option(option, None)]
 }

@@ -122,7 +122,7 @@ impl Output<'_, '_> {
     pub(crate) fn write_decimals(&mut self, text: &[u8]) -> Step {
         let mut ids = Vec::new();
         let parsed = self.ids.decimals.push(text, &mut ids);
-        parsed.map_err(|cause| self.record_error(self.ids.line, cause))?;
+        parsed.map_err(|cause| self.record_error(self.ids.line, cause.into()))?;
         self.write_ids(&ids)
     }
 }

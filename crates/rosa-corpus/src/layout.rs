@@ -131,10 +131,9 @@ impl FromStr for Format {
         let found = Self::ALL.iter().find(|format| format.as_str().eq_ignore_ascii_case(name));
         found.copied().ok_or_else(|| {
             let known: Vec<_> = Self::ALL.iter().map(|format| format.as_str()).collect();
-            Error::InvalidOption(format!(
-                "unknown format {name:?}; choose one of {}",
-                known.join(", ")
-            ))
+            Error::InvalidOption(
+                format!("unknown format {name:?}; choose one of {}", known.join(", ")).into(),
+            )
         })
     }
 }

@@ -1,3 +1,4 @@
+use rosa_message::{Message, message};
 use std::{fmt, path::PathBuf};
 
 /// Why a file or folder is not read.
@@ -60,7 +61,14 @@ pub enum Reason {
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+        self.message().fmt(f)
+    }
+}
+
+impl Reason {
+    /// What `Display` writes, with the options that it names apart.
+    pub fn message(&self) -> Message {
+        Message::from(match self {
             Self::Link => "a symbolic link (see `follow_links`)",
             Self::BrokenLink => "a broken symbolic link",
             Self::Loop => "a link back into a folder being read",
@@ -107,14 +115,14 @@ pub struct LeftOut {
 }
 
 impl LeftOut {
-    /// The entry for a source that is not read.
-    pub fn of(source: &crate::Source, reason: Reason) -> Self {
-        Self { path: source.label(), reason }
+    /// What `Display` writes, with the options that it names apart.
+    pub fn message(&self) -> Message {
+        message![format!("{}: ", self.path.display()), self.reason.message()]
     }
 }
 
 impl fmt::Display for LeftOut {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path.display(), self.reason)
+        self.message().fmt(f)
     }
 }

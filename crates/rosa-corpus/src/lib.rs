@@ -52,7 +52,7 @@ pub use listing::globs::Globs;
 pub use options::Options;
 pub use path::clean_file;
 pub use reader::Reader;
-pub use relisting::Relisting;
+pub use relisting::{KnownFile, Relisting};
 pub use sink::Sink;
 pub use source::{Source, Stamp};
 pub use summary::{Folders, Summary};

@@ -4,6 +4,7 @@ use crate::layout::{Format, Layout};
 use crate::limits::{MAX_FIELDS, MAX_RECORD_BYTES};
 use crate::path::AnyPath;
 use encoding_rs::Encoding;
+use rosa_message::{Message, message};
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
@@ -409,10 +410,10 @@ impl Options {
     }
 
     /// The cause for a record that is over the limit, with the option that raises it.
-    pub(crate) fn record_too_long(&self) -> String {
+    pub(crate) fn record_too_long(&self) -> Message {
         let limit = self.record_limit();
         let hint = if limit < MAX_RECORD_BYTES { ", which more `memory` raises" } else { "" };
-        format!("the record is longer than the limit of {limit} bytes{hint}")
+        message![format!("the record is longer than the limit of {limit} bytes"), hint]
     }
 
     /// The memory for windows and pages that nobody has set aside.
@@ -438,7 +439,7 @@ impl Options {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         if self.text_keys().count() > MAX_FIELDS {
-            let cause = format!("`field` can be given at most {MAX_FIELDS} times");
+            let cause = message!["`field`", format!(" can be given at most {MAX_FIELDS} times")];
             return Err(Error::InvalidOption(cause));
         }
         if self.given().eos.is_some() && !self.reads_ids() {
@@ -465,8 +466,12 @@ impl Options {
             .iter()
             .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()))
             .map(Some)
-            .ok_or_else(|| Error::InvalidOption(format!(
-                "unknown `encoding` {label:?}; use a label such as windows-1252, iso-8859-2, shift_jis, gbk or utf-16le"
-            )))
+            .ok_or_else(|| {
+                Error::InvalidOption(message![
+                    "unknown `encoding`",
+                    format!(" {label:?}; use a label such as "),
+                    "windows-1252, iso-8859-2, shift_jis, gbk or utf-16le",
+                ])
+            })
     }
 }

@@ -8,6 +8,7 @@ use crate::records::{json_parts::JsonWriter, json_text::is_deeper_than, kept::Ke
 use crate::sink::{Halted, Sink};
 use crate::{options::Options, sought::Sought, source::Source};
 use crate::{summary::Summary, warning::Warning};
+use rosa_message::Message;
 use std::mem::{Discriminant, discriminant};
 
 /// Lets a sink act between the parts of a long record.
@@ -28,7 +29,7 @@ pub(crate) struct Ledger {
     pub placeholders: u64,
     /// Whether a tar archive or a WARC file has been read by member or record.
     pub has_unpacked: bool,
-    pub first_skipped: Option<String>,
+    pub first_skipped: Option<Message>,
     pub sought: Sought,
     warned: Vec<(Discriminant<Warning>, String)>,
 }
@@ -265,23 +266,23 @@ impl<'a, 'b> Output<'a, 'b> {
     }
 
     /// Fails, unless bad records are to be skipped.
-    pub fn bad_record(&mut self, line: u64, cause: impl Into<String>) -> Step {
+    pub fn bad_record(&mut self, line: u64, cause: impl Into<Message>) -> Step {
         match self.options.skips_bad() {
             true => self.skip_record(line, cause),
             false => Err(self.record_error(line, cause.into()).into()),
         }
     }
 
-    pub fn record_error(&self, line: u64, cause: String) -> Error {
+    pub fn record_error(&self, line: u64, cause: Message) -> Error {
         Error::BadRecord { path: self.source.label(), line, cause }
     }
 
     /// Leaves a record out, and counts it as bad.
-    pub fn skip_record(&mut self, line: u64, cause: impl Into<String>) -> Step {
+    pub fn skip_record(&mut self, line: u64, cause: impl Into<Message>) -> Step {
         let error = self.record_error(line, cause.into());
         let is_shown = self.shows_cause();
         self.session.ledger.summary.bad_records += 1;
-        self.session.ledger.first_skipped.get_or_insert_with(|| error.to_string());
+        self.session.ledger.first_skipped.get_or_insert_with(|| error.message());
         if is_shown { self.session.warn(Warning::Skipped(error)) } else { Ok(()) }
     }
 

@@ -119,7 +119,7 @@ fn past_damage(
         Err(ReadError::Input(error)) if can_go_on(&error) => {
             let ledger = &mut *session.ledger;
             ledger.summary.damaged_files += 1;
-            ledger.first_skipped.get_or_insert_with(|| error.to_string());
+            ledger.first_skipped.get_or_insert_with(|| error.message());
             let documents = ledger.summary.documents - documents_before;
             session.warn(Warning::SkippedFile { error, documents })
         }

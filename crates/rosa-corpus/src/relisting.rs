@@ -1,5 +1,8 @@
 //! What a caller that has read some inputs before says, so that listing them again costs little.
 
+use crate::input::Input;
+use crate::left_out::{LeftOut, Reason};
+use crate::listing::walk::Identity;
 use std::{fmt, fs::Metadata, path::Path};
 
 type Test<'a> = &'a (dyn Fn(&Path, &Metadata) -> bool + Sync);
@@ -47,5 +50,40 @@ impl<'a> Relisting<'a> {
 impl fmt::Debug for Relisting<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.debug_struct("Relisting").field("threads", &self.threads).finish_non_exhaustive()
+    }
+}
+
+/// A file that the caller has already, so that it is neither examined nor read. [`Relisting`] has an
+/// example.
+#[derive(Clone, Debug)]
+pub struct KnownFile {
+    pub(crate) path: Box<Path>,
+    pub(crate) identity: Identity,
+    pub(crate) size: u64,
+    pub(crate) input: usize,
+    pub(crate) is_named: bool,
+}
+
+impl KnownFile {
+    /// As [`Source::path`](crate::Source::path).
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// As [`Source::input`](crate::Source::input).
+    pub fn input(&self) -> usize {
+        self.input
+    }
+
+    /// As [`Source::is_named`](crate::Source::is_named).
+    pub fn is_named(&self) -> bool {
+        self.is_named
+    }
+
+    /// Its entry in a list of what is left out, spelt as its `input` was given.
+    pub fn left_out(&self, input: &Input, reason: Reason) -> LeftOut {
+        let within = input.path().and_then(|root| self.path.strip_prefix(root).ok());
+        let path = within.map(|within| input.given().iter().chain(within).collect());
+        LeftOut { path: path.unwrap_or_else(|| self.path().into()), reason }
     }
 }

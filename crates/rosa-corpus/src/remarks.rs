@@ -16,7 +16,9 @@ pub(crate) fn before_reading(source: &Source, session: &mut Session) -> Step {
             session.ledger.summary.opaque_files += 1;
             session.warn_once_about(kind.clone(), Warning::Opaque { path, kind })
         }
-        Remark::Refused { cause } => Err(source.bad_file(cause).into()),
+        Remark::Refused { .. } | Remark::RefusedOpaque { .. } => {
+            Err(source.bad_file(remark.refusal().unwrap_or_default()).into())
+        }
         Remark::NoTokens => Err(crate::token_inputs::refusal(source, session.options).into()),
         Remark::Placeholder { what } => {
             session.ledger.placeholders += 1;

@@ -8,6 +8,7 @@ use crate::records::json_parts::{entries, items, unquoted};
 use crate::records::{columns::path_below, kept::is_inside};
 use crate::sink::{Halted, Sink};
 use crate::{options::Options, reader::Reader, source::Source};
+use rosa_message::message;
 use std::collections::BTreeSet;
 
 /// Bounds on the fields that are noted to be offered.
@@ -69,7 +70,7 @@ impl Sought {
     pub fn check(&self) -> Result<(), Error> {
         let Some(field) = self.first_unseen() else { return Ok(()) };
         let offer = offer("keep", &Vec::from_iter(self.offered.iter().cloned()));
-        Err(Error::InvalidOption(format!("no record has the field {field:?}; {offer}")))
+        Err(Error::InvalidOption(message![format!("no record has the field {field:?}; "), offer]))
     }
 }
 

@@ -2,6 +2,7 @@ use crate::error::Error;
 use crate::layout::Layout;
 use crate::options::{Options, is_default};
 use crate::path::{AnyPath, clean_file, name_of};
+use rosa_message::{Message, message};
 use serde::{Deserialize, Serialize};
 use std::{
     fs, io,
@@ -64,8 +65,24 @@ pub(crate) enum Remark {
     Placeholder { what: String },
     /// It holds data that the user means to read, and that cannot be.
     Refused { cause: String },
+    /// The same for data that is compressed or packed in a way that is not read.
+    RefusedOpaque { kind: String },
     /// Tokens are wanted, and none can come from this file.
     NoTokens,
+}
+
+impl Remark {
+    /// The cause, if the file is an error.
+    pub fn refusal(&self) -> Option<Message> {
+        match self {
+            Self::Refused { cause } => Some(cause.clone().into()),
+            Self::RefusedOpaque { kind } => Some(message![
+                format!("this is {kind} data, which cannot be read; unpack or convert it first"),
+                ", or take its bytes as they are with `format=raw`",
+            ]),
+            _ => None,
+        }
+    }
 }
 
 /// A whole file's size and modification time, by which a change to it is noticed.
@@ -254,7 +271,7 @@ impl Source {
         Error::io(self.label(), cause)
     }
 
-    pub(crate) fn bad_file(&self, cause: impl Into<String>) -> Error {
+    pub(crate) fn bad_file(&self, cause: impl Into<Message>) -> Error {
         Error::BadFile { path: self.label(), cause: cause.into() }
     }
 }

@@ -41,9 +41,8 @@ pub(crate) fn settle(
     options: &Options,
 ) -> Result<(), Error> {
     finding.apply(source, place, options);
-    if let (Some(Remark::Refused { cause }), false) =
-        (source.remark.as_deref(), options.skips_damaged())
-    {
+    let refusal = source.remark.as_deref().and_then(Remark::refusal);
+    if let Some(cause) = refusal.filter(|_| !options.skips_damaged()) {
         return Err(source.bad_file(cause));
     }
     if let (Some(buffer_bytes), Some(_)) =

@@ -14,8 +14,8 @@ pub(crate) fn leave_out_others(found: &mut Discovered, options: &Options) -> Res
     let is_data = |source: &&Source| {
         source.layout == Layout::Megatron && source.path().is_some_and(megatron::has_index)
     };
-    let known = found.known.iter().filter(|it| it.path().is_some_and(megatron::has_index));
-    let data = found.sources.iter().filter(is_data).chain(known).filter_map(Source::path);
+    let known = found.known.iter().map(|it| it.path()).filter(|path| megatron::has_index(path));
+    let data = found.sources.iter().filter(is_data).filter_map(Source::path).chain(known);
     let tables: HashSet<_> = data.map(|path| path.with_extension("idx")).collect();
     // Each of these is read together with its `.bin`.
     found.sources.retain(|source| source.path().is_none_or(|path| !tables.contains(path)));

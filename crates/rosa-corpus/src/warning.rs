@@ -1,6 +1,7 @@
-use crate::error::{Error, offer};
+use crate::error::{Error, about, about_line, offer};
 use crate::layout::Layout;
 use crate::left_out::LeftOut;
+use rosa_message::{Message, message};
 use std::{fmt, path::PathBuf};
 
 /// Something that did not stop the reading. `Display` gives a line for the user.
@@ -121,71 +122,69 @@ impl Warning {
     pub fn is_of_unused(&self, name: &str) -> bool {
         matches!(self, Self::UnusedOption { option, .. } if *option == name)
     }
+
+    /// What `Display` writes, with the options that it names apart.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::NullText { path, line } => {
+                about_line(path, *line, "the text is null; such records become empty documents")
+            }
+            Self::NotUtf8 { path } => about(
+                path,
+                "not UTF-8; such files are taken as bytes unless `encoding` names their encoding, such as windows-1252",
+            ),
+            Self::LoneSurrogate { path, line } => about_line(
+                path,
+                *line,
+                "an escape is half of a surrogate pair; each such half is kept as three bytes (WTF-8)",
+            ),
+            Self::KeptNotUtf8 { path, line } => {
+                about_line(path, *line, "a kept field is not UTF-8; what is not is kept as U+FFFD")
+            }
+            Self::KeptUnseen { field, records } => message![
+                format!("none of the first {records} records has the field {field:?}"),
+                " of `keep`; if no later one has it, the reading will fail",
+            ],
+            Self::BareReturns { path } => about(
+                path,
+                "a bare carriage return does not end a line; if it should, convert the file to LF or CRLF",
+            ),
+            Self::Skipped(error) | Self::SkippedFile { error, documents: 0 } => {
+                message!["skipped ", error.message()]
+            }
+            Self::SkippedFile { error, .. } => message![
+                "skipped the rest of ",
+                error.message(),
+                "; what came before the damage is kept",
+            ],
+            Self::Unread { path, layout: layout @ (Layout::Tar | Layout::Warc), .. } => {
+                about(path, format!("in a tree, a {layout} file is one document"))
+                    .and("; to read what it holds, use `unpack`")
+            }
+            Self::Unread { path, layout, fields } => {
+                about(path, format!("{layout} is read as plain text; to read its records, "))
+                    .and(offer("field", fields))
+            }
+            Self::Opaque { path, kind } => {
+                about(path, format!("this is {kind} data, whose bytes are taken as they are"))
+                    .and("; to search its text, unpack or convert it first")
+            }
+            Self::Placeholder { path, what } => about(path, what.clone()),
+            Self::TitleRows { path, header_line } => about_line(
+                path,
+                *header_line,
+                "this line is taken as the header, and those above it are passed over",
+            ),
+            Self::MemberLeftOut(member) => message!["left out ", member.message()],
+            Self::UnusedOption { option, reason } => {
+                message![Message::option(option, None), " applies to no file, since ", *reason]
+            }
+        }
+    }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::NullText { path, line } => write!(
-                f,
-                "{}:{line}: the text is null; such records become empty documents",
-                path.display()
-            ),
-            Self::NotUtf8 { path } => write!(
-                f,
-                "{}: not UTF-8; such files are taken as bytes unless `encoding` names their encoding, such as windows-1252",
-                path.display()
-            ),
-            Self::LoneSurrogate { path, line } => write!(
-                f,
-                "{}:{line}: an escape is half of a surrogate pair; each such half is kept as three bytes (WTF-8)",
-                path.display()
-            ),
-            Self::KeptNotUtf8 { path, line } => write!(
-                f,
-                "{}:{line}: a kept field is not UTF-8; what is not is kept as U+FFFD",
-                path.display()
-            ),
-            Self::KeptUnseen { field, records } => write!(
-                f,
-                "none of the first {records} records has the field {field:?} of `keep`; if no later one has it, the reading will fail"
-            ),
-            Self::BareReturns { path } => write!(
-                f,
-                "{}: a bare carriage return does not end a line; if it should, convert the file to LF or CRLF",
-                path.display()
-            ),
-            Self::Skipped(error) => write!(f, "skipped {error}"),
-            Self::SkippedFile { error, documents: 0 } => write!(f, "skipped {error}"),
-            Self::SkippedFile { error, .. } => {
-                write!(f, "skipped the rest of {error}; what came before the damage is kept")
-            }
-            Self::Unread { path, layout: layout @ (Layout::Tar | Layout::Warc), .. } => write!(
-                f,
-                "{}: in a tree, a {layout} file is one document; to read what it holds, use `unpack`",
-                path.display()
-            ),
-            Self::Unread { path, layout, fields } => write!(
-                f,
-                "{}: {layout} is read as plain text; to read its records, {}",
-                path.display(),
-                offer("field", fields)
-            ),
-            Self::Opaque { path, kind } => write!(
-                f,
-                "{}: this is {kind} data, whose bytes are taken as they are; to search its text, unpack or convert it first",
-                path.display()
-            ),
-            Self::Placeholder { path, what } => write!(f, "{}: {what}", path.display()),
-            Self::TitleRows { path, header_line } => write!(
-                f,
-                "{}:{header_line}: this line is taken as the header, and those above it are passed over",
-                path.display()
-            ),
-            Self::MemberLeftOut(member) => write!(f, "left out {member}"),
-            Self::UnusedOption { option, reason } => {
-                write!(f, "`{option}` applies to no file, since {reason}")
-            }
-        }
+        self.message().fmt(f)
     }
 }

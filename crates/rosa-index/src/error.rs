@@ -1,5 +1,7 @@
 use std::io;
 
+use rosa_message::{Message, message};
+
 /// The result of anything that an index or a builder does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -71,7 +73,7 @@ pub enum Error {
     Changed { location: String },
 
     /// There is an index here already, and [`BuildOptions::force`](crate::BuildOptions::force) is off.
-    #[error("{location}: an index is already there; it is replaced only with `force`")]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     AlreadyExists { location: String },
 
@@ -81,9 +83,7 @@ pub enum Error {
     NotEmpty { location: String, entry: String },
 
     /// The destination holds what is left of an index, and [`BuildOptions::force`](crate::BuildOptions::force) is off.
-    #[error(
-        "{location}: holds shards but no manifest.json, so it may be a damaged index; they are replaced only with `force`"
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     NoManifest { location: String },
 
@@ -121,7 +121,7 @@ pub enum Error {
     /// An option or argument makes no sense.
     #[error("{reason}")]
     #[non_exhaustive]
-    InvalidArgument { reason: String },
+    InvalidArgument { reason: Message },
 
     /// The memory budget is too small. Both figures are bytes.
     #[error(
@@ -147,21 +147,13 @@ pub enum Error {
     NoSuchFile { location: String, file: String },
 
     /// Several files hold this name. An empty one stands for documents whose file is not known.
-    #[error(
-        "{location}: {name:?} names documents of several files: {}{}; choose one with `file`, or take them with `all`",
-        listed(.files),
-        if *.has_more { " and others" } else { "" }
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     AmbiguousName { location: String, name: String, files: Vec<String>, has_more: bool },
 
     /// A new document from `file` has the name of an earlier one from `holder`, under
     /// [`RepeatedNames::Refuse`](crate::RepeatedNames::Refuse).
-    #[error(
-        "{location}: a new document{} is named {name:?}, as is one{} in the index; `append` keeps both, and `replace_by_name` keeps only the new one",
-        from(.file),
-        from(.holder)
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     NameHeld { location: String, name: String, file: Option<String>, holder: Option<String> },
 
@@ -189,11 +181,39 @@ pub enum Error {
 }
 
 impl Error {
+    /// What `Display` writes, with the options that it names apart.
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Io { location, cause } => message![format!("{location}: "), cause],
+            Self::InvalidArgument { reason } => reason.clone(),
+            Self::AlreadyExists { location } => message![
+                location.clone(),
+                ": an index is already there; it is replaced only with `force`",
+            ],
+            Self::NoManifest { location } => message![
+                location.clone(),
+                ": holds shards but no manifest.json, so it may be a damaged index; they are \
+                 replaced only with `force`",
+            ],
+            Self::AmbiguousName { location, name, files, has_more } => message![
+                format!("{location}: {name:?} names documents of several files: {}", listed(files)),
+                if *has_more { " and others" } else { "" },
+                "; choose one with `file`, or take them with `all`",
+            ],
+            Self::NameHeld { location, name, file, holder } => message![
+                format!("{location}: a new document{} is named {name:?}", from(file)),
+                format!(", as is one{} in the index", from(holder)),
+                "; `append` keeps both, and `replace_by_name` keeps only the new one",
+            ],
+            other => other.to_string().into(),
+        }
+    }
+
     pub(crate) fn io(location: impl Into<String>, cause: io::Error) -> Self {
         Self::Io { location: location.into(), cause }
     }
 
-    pub(crate) fn invalid(reason: impl Into<String>) -> Self {
+    pub(crate) fn invalid(reason: impl Into<Message>) -> Self {
         Self::InvalidArgument { reason: reason.into() }
     }
 

@@ -10,8 +10,9 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use rosa_corpus::{Input, LeftOut, Reason, Source};
+use rosa_corpus::{Input, Reason, Source};
 use rosa_index::{Builder, Label, RepeatedNames};
+use rosa_message::message;
 
 use crate::feed::Case;
 use crate::held::{self, Held, without_row};
@@ -73,8 +74,11 @@ impl Pipeline {
             Addition { revision: Revision::start(self, index)?, known: HashSet::new() };
         let mut lots = addition.list(inputs)?;
         let passed_over = addition.settle(&mut lots)?;
-        let unchanged = lots.iter().flat_map(|lot| &lot.known);
-        let unchanged = unchanged.map(|source| LeftOut::of(source, Reason::Unchanged)).collect();
+        let unchanged = lots.iter().flat_map(|Relisted { lot, known, .. }| {
+            let inputs = lot.corpus.inputs();
+            known.iter().map(|file| file.left_out(&inputs[file.input()], Reason::Unchanged))
+        });
+        let unchanged = unchanged.collect();
         let listing = Listing { unchanged, lots: lots.into_iter().map(|it| it.lot).collect() };
         let Addition { mut revision, known } = addition;
         self.settle_names(&mut revision.builder, &listing, known);
@@ -88,10 +92,10 @@ impl Pipeline {
                 ..=1 => String::new(),
                 count => format!(", and {} more with names that were added", count - 1),
             };
-            self.tell(&Event::Notice(&format!(
-                "the index already had another file's document named {name:?}{others}; old and new \
-                 both count now, and adding with `replace_by_name` keeps only the new"
-            )));
+            self.tell(&Event::Notice(&message![
+                format!("the index already had another file's document named {name:?}{others}"),
+                "; old and new both count now, and adding with `replace_by_name` keeps only the new",
+            ]));
         }
         Ok(summary)
     }

@@ -35,8 +35,9 @@ pub(crate) fn beside_list(
             let hungriest = sources.iter().max_by_key(|source| source.buffer_bytes());
             Err(match hungriest.filter(|_| taken > 2 * (list_bytes(sources) + recipe_memory)) {
                 Some(source) => {
-                    let file = String::from_utf8_lossy(&source.name()).into_owned();
-                    Error::InputNeedsMemory { file, bytes: source.buffer_bytes(), least }
+                    let path = String::from_utf8_lossy(&source.name()).into_owned().into();
+                    rosa_corpus::Error::NeedsMemory { path, bytes: source.buffer_bytes(), least }
+                        .into()
                 }
                 None => Error::TooManyFiles { files: sources.len(), least },
             })

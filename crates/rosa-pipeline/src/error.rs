@@ -2,6 +2,7 @@ use std::io;
 use std::path::PathBuf;
 
 use rosa_corpus::ReadError;
+use rosa_message::{Message, message};
 
 /// The result of anything that a pipeline does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -40,11 +41,7 @@ pub enum Error {
     NoText { input: String },
 
     /// The index holds documents of this file and of `more` others, which may be of other versions.
-    #[error(
-        "{file}{}: in the index already, but changed or read in another way, as far as it can tell; \
-         `append` keeps the earlier documents too, and `replace` removes them",
-        if *.more > 0 { format!(" and {} more", .more) } else { String::new() }
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     AlreadyHeld { file: String, more: usize },
 
@@ -58,10 +55,7 @@ pub enum Error {
     TooPrivate { path: PathBuf },
 
     /// These sequences have lower-case letters, and the index does not fold case.
-    #[error(
-        "{file}: it has bases in lower case, which queries in upper case would miss since the index \
-         does not fold case; build the index again with `fold_case`, or accept that with `no_fold_case`"
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     SoftMasked { file: String },
 
@@ -83,25 +77,17 @@ pub enum Error {
     NoInputs { location: String },
 
     /// An input of the index is not there. `is_last` tells that no other is left.
-    #[error(
-        "{}: this input of the index is missing; if it has moved, name the inputs as they are now{}",
-        .path.display(),
-        if *.is_last { "" } else { ", and if it is gone for good, `force` removes its documents" }
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     MissingInput { path: PathBuf, is_last: bool },
 
     /// A sync was given inputs, and this one of the index is not among them.
-    #[error(
-        "{}: this input of the index is not among those given; name it too, or let `force` remove \
-         its documents",
-        .path.display()
-    )]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     UnnamedInput { path: PathBuf },
 
     /// A sync would leave fewer than half of the files.
-    #[error("{location}: only {after} of its {before} files would be left; `force` accepts that")]
+    #[error("{}", self.message())]
     #[non_exhaustive]
     MostFilesLost { location: String, before: usize, after: usize },
 
@@ -133,17 +119,6 @@ pub enum Error {
     #[non_exhaustive]
     TooManyFiles { files: usize, least: u64 },
 
-    /// A decompressor's window or a table's pages leave too little of the memory budget. Both
-    /// figures are bytes.
-    #[error(
-        "{file}: reading it takes {}M, for a decompressor's window or a table's pages; the least \
-         `memory` that will do is {}M",
-        .bytes.div_ceil(1 << 20),
-        .least.div_ceil(1 << 20)
-    )]
-    #[non_exhaustive]
-    InputNeedsMemory { file: String, bytes: u64, least: u64 },
-
     /// An export could not be written.
     #[error("cannot write the export: {0}")]
     Output(io::Error),
@@ -154,6 +129,46 @@ pub enum Error {
 }
 
 impl Error {
+    /// What `Display` writes, with the options that it names apart. Before it is shown, it should
+    /// pass through [`hide_secrets`](crate::hide_secrets).
+    pub fn message(&self) -> Message {
+        match self {
+            Self::Index(error) => error.message(),
+            Self::Input(error) => error.message(),
+            Self::AlreadyHeld { file, more } => message![
+                if *more > 0 { format!("{file} and {more} more") } else { file.clone() },
+                ": in the index already, but changed or read in another way, as far as it can \
+                 tell; `append` keeps the earlier documents too, and `replace` removes them",
+            ],
+            Self::SoftMasked { file } => message![
+                file.clone(),
+                ": it has bases in lower case, which queries in upper case would miss since the \
+                 index does not fold case; build the index again with `fold_case`, or accept that \
+                 with `no_fold_case`",
+            ],
+            Self::MissingInput { path, is_last } => message![
+                path.display().to_string(),
+                ": this input of the index is missing; if it has moved, name the inputs as they \
+                 are now",
+                if *is_last {
+                    ""
+                } else {
+                    ", and if it is gone for good, `force` removes its documents"
+                },
+            ],
+            Self::UnnamedInput { path } => message![
+                path.display().to_string(),
+                ": this input of the index is not among those given; name it too, or let `force` \
+                 remove its documents",
+            ],
+            Self::MostFilesLost { location, before, after } => message![
+                format!("{location}: only {after} of its {before} files would be left"),
+                "; `force` accepts that",
+            ],
+            other => other.to_string().into(),
+        }
+    }
+
     pub(crate) fn file(path: impl Into<PathBuf>, cause: io::Error) -> Self {
         Self::File { path: path.into(), cause }
     }

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rosa_corpus::{LeftOut, Warning};
 use rosa_index::{Estimate, Stage};
+use rosa_message::Message;
 
 /// The part of a build's time that reading its input usually takes.
 const READING_SHARE: f64 = 0.05;
@@ -43,7 +44,7 @@ pub enum Event<'a> {
     /// Something about the input that the user should see.
     Warning(&'a Warning),
     /// Something about the index that the user should see.
-    Notice(&'a str),
+    Notice(&'a Message),
 }
 
 /// How far a build has come.

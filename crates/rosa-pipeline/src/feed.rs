@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use rosa_corpus::{Layout, Sink, Source, Summary, Warning};
 use rosa_index::Builder;
+use rosa_message::message;
 
 use crate::event::Tracker;
 use crate::ledger::{Ledger, OpenSource};
@@ -121,7 +122,7 @@ impl Feed {
         if let Error::Index(rosa_index::Error::InvalidArgument { reason, .. }) = &mut error
             && let Some(file) = &self.token_file
         {
-            *reason = format!("{file}: {reason}");
+            *reason = message![format!("{file}: "), reason.clone()];
         }
         error
     }

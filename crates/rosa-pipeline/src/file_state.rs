@@ -81,6 +81,19 @@ impl FileState {
     pub fn size(&self) -> u64 {
         self.size
     }
+
+    pub fn marks(&self) -> impl Iterator<Item = Mark> + use<> {
+        std::iter::once(Mark::Size(self.size)).chain(cfg!(unix).then_some(Mark::Inode(self.inode)))
+    }
+}
+
+/// Something by which a file may be known under another path.
+#[derive(PartialEq, Eq, Hash)]
+pub(crate) enum Mark {
+    /// It outlasts a rename, even if the file has grown.
+    Inode(u64),
+    /// It outlasts a copy.
+    Size(u64),
 }
 
 /// The start of the BLAKE3 hash of a file's bytes. It is `None` once `cancelled` is set.

@@ -60,7 +60,7 @@ pub(crate) fn find(
     let (mut by_name, has_fileless) = (HashMap::new(), !recipe.notes.knows_all_files());
     for (number, source) in sources.iter().enumerate() {
         let Some(key) = lasting_path(source).map(key_of) else { continue };
-        by_file.extend(recipe.notes.get(key).map(|note| (&note.file[..], number)));
+        by_file.extend(recipe.notes.get(key).map(|note| (note.file, number)));
         if has_fileless {
             by_name.extend([(source.file(), number), (key.to_vec(), number)]);
         }

@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicBool;
 use rosa_corpus::{Corpus, Source};
 use rosa_index::storage::Readers;
 use rosa_index::{BuildOptions, BuildSummary, Builder, check_destination};
+use rosa_message::message;
 use serde::Serialize;
 
 use crate::add::Overlaps;
@@ -289,11 +290,11 @@ impl Pipeline {
             Readers::Group(_) => "its owner and its group, if that is the same group,",
             Readers::User(_) => "its owner",
         };
-        self.tell(&Event::Notice(&format!(
-            "only {who} will be able to read the index, since others cannot read {}; `mode` sets \
-             other permissions",
-            cause.display()
-        )));
+        self.tell(&Event::Notice(&message![
+            format!("only {who} will be able to read the index, since others cannot read "),
+            cause.display().to_string(),
+            "; `mode` sets other permissions",
+        ]));
         readers
     }
 

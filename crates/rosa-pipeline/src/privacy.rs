@@ -1,10 +1,11 @@
 //! Who may read each input, since the index must not show its text to anyone else.
 
-use std::collections::HashMap;
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use rosa_corpus::{Input, Source};
+use foldhash::HashMap;
+use rosa_corpus::{Input, KnownFile, Source};
 use rosa_index::storage::Readers;
 
 use crate::{Error, Result};
@@ -41,9 +42,10 @@ impl Restriction {
 /// Remembers the folders, each of which has many files.
 #[derive(Default)]
 pub(crate) struct Privacy {
-    folders: HashMap<PathBuf, Restriction>,
-    /// The last file's input and folder, and the restriction of the way from the one to the other.
-    last_way: (PathBuf, PathBuf, Restriction),
+    /// The input of the last file.
+    root: OsString,
+    /// The restriction of the way from `root` to each folder.
+    ways: HashMap<OsString, Restriction>,
 }
 
 impl Privacy {
@@ -53,31 +55,29 @@ impl Privacy {
             return Restriction::of_input(input);
         };
         let mut restriction = Restriction::of(path)?;
-        restriction.narrow(self.of_way(path, input)?);
+        restriction.narrow(&self.of_way(path, input)?);
         Ok(restriction)
     }
 
     /// That of the folders through which the file at `path` was reached from `input`.
-    fn of_way(&mut self, path: &Path, input: &Input) -> Result<&Restriction> {
-        let (root, parent) = (input.path().unwrap_or(path), path.parent().unwrap_or(path));
-        let (last_root, last_parent, _) = &self.last_way;
-        if (last_root.as_os_str(), last_parent.as_os_str())
-            != (root.as_os_str(), parent.as_os_str())
-        {
-            // A followed link can lead out of the root, into folders that are not above it either.
-            let is_passed = |folder: &&Path| *folder == root || !root.starts_with(folder);
-            let mut way = Restriction::default();
-            for folder in parent.ancestors().take_while(is_passed) {
-                match self.folders.get(folder) {
-                    Some(known) => way.narrow(known),
-                    None => way.narrow(
-                        self.folders.entry(folder.into()).or_insert(Restriction::of(folder)?),
-                    ),
-                }
-            }
-            self.last_way = (root.into(), parent.into(), way);
+    fn of_way(&mut self, path: &Path, input: &Input) -> Result<Restriction> {
+        let (root, folder) = (input.path().unwrap_or(path), path.parent().unwrap_or(path));
+        if self.root != root.as_os_str() {
+            *self = Self { root: root.into(), ways: HashMap::default() };
         }
-        Ok(&self.last_way.2)
+        if let Some(known) = self.ways.get(folder.as_os_str()) {
+            return Ok(known.clone());
+        }
+        // A followed link can lead out of the root, into folders that are not above it either.
+        let mut way = Restriction::default();
+        if folder == root || !root.starts_with(folder) {
+            way = Restriction::of(folder)?;
+            if folder != root && folder != path {
+                way.narrow(&self.of_way(folder, input)?);
+            }
+        }
+        self.ways.insert(folder.into(), way.clone());
+        Ok(way)
     }
 
     /// Whether some of the index's `readers` may not read `source`. That is an error if it holds for
@@ -95,16 +95,12 @@ impl Privacy {
     /// The same for a file whose own permissions have not changed since it was read.
     pub fn is_out_of_reach(
         &mut self,
-        source: &Source,
+        file: &KnownFile,
         input: &Input,
         readers: Option<Readers>,
     ) -> Result<bool> {
-        match (source.path().filter(|_| !source.is_named()), readers) {
-            (Some(path), Some(readers)) => {
-                is_refused(self.of_way(path, input)?.readers, input, readers)
-            }
-            _ => Ok(false),
-        }
+        let Some(readers) = readers.filter(|_| !file.is_named()) else { return Ok(false) };
+        is_refused(self.of_way(file.path(), input)?.readers, input, readers)
     }
 }
 

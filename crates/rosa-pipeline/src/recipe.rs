@@ -95,12 +95,12 @@ fn numbered(prefix: &[u8], number: usize) -> Vec<u8> {
     [prefix, &(number as u64).to_be_bytes()].concat()
 }
 
-fn note_of(value: &impl Serialize) -> Note {
-    Note::new(serde_json::to_vec(value).expect("a recipe has only strings as keys"))
+fn json(value: &impl Serialize) -> Vec<u8> {
+    serde_json::to_vec(value).expect("a recipe has only strings as keys")
 }
 
-fn parsed<T: DeserializeOwned>(note: &Note) -> Result<T, String> {
-    serde_json::from_slice(&note.bytes).map_err(|cause| cause.to_string())
+fn parsed<T: DeserializeOwned>(note: Note) -> Result<T, String> {
+    serde_json::from_slice(note.bytes).map_err(|cause| cause.to_string())
 }
 
 impl Recipe {
@@ -126,11 +126,11 @@ impl Recipe {
             let Some(reading) = self.readings.get(&number) else { continue };
             // If a file that was named is removed from the index, it is no longer an input.
             let file = reading.lasting_path().map(|path| match self.notes.get(key_of(path)) {
-                Some(entry) => entry.file.clone(),
+                Some(entry) => entry.file.to_vec(),
                 None => clean_file(key_of(reading.input.given())),
             });
-            self.notes
-                .insert(&numbered(INPUT, number), note_of(reading).about(file.unwrap_or_default()));
+            let (bytes, file) = (json(reading), file.unwrap_or_default());
+            self.notes.insert(&numbered(INPUT, number), Note::new(&bytes).about(&file));
         }
         self.notes
     }
@@ -153,7 +153,7 @@ impl Recipe {
     pub fn note_options(&mut self, options: &Options) -> usize {
         let options = options.lasting();
         self.options.iter().position(|used| *used == options).unwrap_or_else(|| {
-            self.notes.insert(&numbered(OPTIONS, self.options.len()), note_of(&options));
+            self.notes.insert(&numbered(OPTIONS, self.options.len()), Note::new(&json(&options)));
             self.options.push(options);
             self.options.len() - 1
         })
@@ -202,8 +202,8 @@ impl Recipe {
             if !Differences::between(then, now).has("globs") {
                 let input = &self.readings[&earlier].input;
                 if input.given() != reading.input.given() {
-                    let note = note_of(input).about(clean_file(key_of(input.given())));
-                    self.notes.insert(&[SPELLING, &note.bytes].concat(), note);
+                    let (bytes, file) = (json(input), clean_file(key_of(input.given())));
+                    self.notes.insert(&[SPELLING, &bytes].concat(), Note::new(&bytes).about(&file));
                 }
                 self.forget_reading(earlier);
             }
@@ -239,7 +239,7 @@ impl Recipe {
     /// The key and the `file` of each entry.
     pub fn files(&self) -> impl Iterator<Item = (&[u8], &[u8])> {
         let entries = self.notes.notes(b"").filter(|(key, _)| !key.starts_with(HEAD));
-        entries.map(|(key, note)| (key, &note.file[..]))
+        entries.map(|(key, note)| (key, note.file))
     }
 
     /// What the documents of each pipe have as their file.
@@ -250,7 +250,7 @@ impl Recipe {
     /// The entry with this key. One that cannot be parsed is that of a file that has changed.
     pub fn entry_at(&self, key: &[u8]) -> Option<FileEntry> {
         let note = self.notes.get(key)?;
-        let (file, earlier_documents) = (note.file.clone(), note.earlier_documents);
+        let (file, earlier_documents) = (note.file.to_vec(), note.earlier_documents);
         let entry =
             parsed(note).ok().filter(|entry: &FileEntry| entry.options < self.options.len());
         let unknown = FileEntry {
@@ -272,7 +272,8 @@ impl Recipe {
 
     pub fn insert(&mut self, key: &[u8], entry: &FileEntry) {
         self.taken.iter_mut().for_each(|taken| _ = taken.insert(entry.file.clone()));
-        let mut note = note_of(entry).about(entry.file.clone());
+        let bytes = json(entry);
+        let mut note = Note::new(&bytes).about(&entry.file);
         note.earlier_documents = entry.earlier_documents;
         self.notes.insert(key, note);
     }

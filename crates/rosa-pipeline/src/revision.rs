@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
-use rosa_corpus::{Corpus, Globs, Input, Options, Reason, Relisting, Source};
+use rosa_corpus::{Corpus, Globs, Input, KnownFile, Options, Reason, Relisting, Source};
 use rosa_index::Builder;
 use rosa_index::storage::Readers;
 
@@ -40,7 +40,7 @@ pub(crate) struct Relisted {
     /// The files that may have changed.
     pub lot: Lot,
     /// Those whose state and options show that they have not.
-    pub known: Vec<Source>,
+    pub known: Vec<KnownFile>,
     /// How each set of options in the recipe differs from the lot's.
     pub differences: Vec<Differences>,
 }
@@ -129,13 +129,12 @@ impl<'a> Revision<'a> {
         let outer_root = |input: &Input| recipe.enclosing(input.path()?.parent()?)?.input.path();
         let roots: Vec<_> = corpus.inputs().iter().map(outer_root).collect();
         let globs = Globs::new(&options)?;
-        let refusal = |source: &Source| {
-            let root = roots[source.input()].filter(|_| !source.is_named())?;
-            let reason = globs.refuses(source.path()?.strip_prefix(root).ok()?);
+        let refusal = |input: usize, path: &Path| {
+            let reason = globs.refuses(path.strip_prefix(roots[input]?).ok()?);
             reason.filter(|&reason| reason == Reason::Excluded)
         };
-        corpus.leave_out(refusal);
-        known.retain(|source| refusal(source).is_none());
+        corpus.leave_out(|it| refusal(it.input(), it.path().filter(|_| !it.is_named())?));
+        known.retain(|it| it.is_named() || refusal(it.input(), it.path()).is_none());
         Ok(Relisted { lot: Lot { corpus, options }, known, differences })
     }
 

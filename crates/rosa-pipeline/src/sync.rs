@@ -3,15 +3,17 @@
 //! The unit is the file. One whose size, times and inode are those in the recipe is not opened. One
 //! whose bytes are the same is only hashed. Of any other, all the documents go, and its new ones come.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::path::Path;
 
+use foldhash::HashSet;
 use rosa_corpus::{Input, Reason, Source, clean_file};
 use rosa_index::RepeatedNames;
 use serde::Serialize;
 
 use crate::feed::Case;
+use crate::file_state::FileState;
 use crate::held::{self, Holdings, without_row};
 use crate::listing::Listing;
 use crate::recipe::{FileEntry, key_of};
@@ -128,6 +130,7 @@ impl Pipeline {
         let (staying, gone) = sync.sort_out(&mut lots)?;
         let mut listing = Listing::of(lots.into_iter().map(|it| it.lot).collect());
         listing.lots.iter_mut().for_each(|lot| lot.corpus.forget_left_out(Reason::Unchanged));
+        sync.follow_renames(&listing, &gone)?;
         sync.remove_outdated(&listing, gone)?;
 
         let Comparison { revision, files, .. } = sync;
@@ -194,7 +197,7 @@ impl Comparison<'_> {
                 };
                 let old_path = old_root.iter().chain(within).collect::<std::path::PathBuf>();
                 let (from, to) = (key_of(&old_path), key_of(path));
-                recipe.notes.move_removals(from, to);
+                recipe.notes.copy_removals(from, to);
                 // Under the same spelling its documents have the right names, and may stay.
                 if let Some(entry) = recipe.entry_at(from).filter(|it| it.file == source.file()) {
                     recipe.notes.remove(from);
@@ -208,7 +211,7 @@ impl Comparison<'_> {
     /// Leaves out the files that are not to be read. Returns how many files stay as they are, and the
     /// keys of the entries whose files no input has any more.
     fn sort_out(&mut self, lots: &mut [Relisted]) -> Result<(usize, Vec<Vec<u8>>)> {
-        let (mut present, mut staying) = (HashSet::<&[u8]>::new(), 0);
+        let (mut present, mut staying) = (HashSet::<&[u8]>::default(), 0);
         present.reserve(lots.iter().map(|it| it.known.len()).sum());
         let mut reasons = Vec::new();
         for Relisted { lot, known, differences } in &*lots {
@@ -219,13 +222,10 @@ impl Comparison<'_> {
                 revision.readers.filter(|_| !reading.is_some_and(|it| it.is_disclosed))
             };
             let readers: Vec<_> = lot.corpus.inputs().iter().map(readers_for).collect();
-            for source in known {
-                if !revision.privacy.is_out_of_reach(
-                    source,
-                    lot.input_of(source),
-                    readers[source.input()],
-                )? {
-                    staying += usize::from(present.insert(key(source)));
+            for file in known {
+                let (input, readers) = (&lot.corpus.inputs()[file.input()], readers[file.input()]);
+                if !revision.privacy.is_out_of_reach(file, input, readers)? {
+                    staying += usize::from(present.insert(key_of(file.path())));
                 }
             }
             for source in lot.corpus.sources() {
@@ -253,6 +253,27 @@ impl Comparison<'_> {
         let mut reasons = reasons.into_iter();
         lots.iter_mut().for_each(|it| it.lot.corpus.leave_out(|_| reasons.next().flatten()));
         Ok((staying, gone))
+    }
+
+    /// Keeps a file's removed records out when it comes back under another path, as a rotated log
+    /// does. A wrong guess is harmless, since it keeps out only records that were removed.
+    fn follow_renames(&mut self, listing: &Listing, gone: &[Vec<u8>]) -> Result<()> {
+        let recipe = &mut self.revision.recipe;
+        let outdated = gone.iter().map(|key| &key[..]).chain(listing.sources().map(key));
+        let mut earlier = HashMap::<_, Vec<_>>::new();
+        for key in outdated.filter(|key| recipe.notes.has_removals(key)) {
+            let state = recipe.entry_at(key).and_then(|entry| entry.state);
+            for mark in state.iter().flat_map(FileState::marks) {
+                earlier.entry(mark).or_default().push(key);
+            }
+        }
+        for path in listing.sources().filter_map(Source::path).filter(|_| !earlier.is_empty()) {
+            let state = FileState::of(path).map_err(|cause| Error::file(path, cause))?;
+            for from in state.marks().filter_map(|mark| earlier.get(&mark)).flatten() {
+                recipe.notes.copy_removals(from, key_of(path));
+            }
+        }
+        Ok(())
     }
 
     /// Removes the documents of the files that will be read, and of the entries that are `gone`.

@@ -45,7 +45,7 @@ impl Revision<'_> {
         if let Some(pipe) = given.iter().find(is_pipe) {
             let cause =
                 format!("{}: a pipe cannot be read again; add it instead", pipe.given().display());
-            return Err(rosa_corpus::Error::InvalidOption(cause).into());
+            return Err(rosa_corpus::Error::InvalidOption(cause.into()).into());
         }
         let (forces, recipe) = (self.builder.options().forces(), &self.recipe);
         let given_paths: HashSet<&Path> = given.iter().filter_map(Input::path).collect();

@@ -314,7 +314,7 @@ impl Job {
 impl News {
     fn note(&mut self, event: &Event<'_>) {
         match event {
-            Event::Warning(warning) => self.warnings.push(reworded(warning)),
+            Event::Warning(warning) => self.warnings.push(reworded(&warning.message())),
             Event::Notice(notice) => self.warnings.push(reworded(notice)),
             Event::Progress(progress) => {
                 self.progress =
@@ -323,7 +323,7 @@ impl News {
             Event::LeftOut(entries) => {
                 self.left_out = entries.len() as u64;
                 let mut unasked = entries.iter().filter(|entry| !was_asked_for(entry));
-                if let Some(first) = unasked.next().map(reworded) {
+                if let Some(first) = unasked.next().map(|entry| reworded(&entry.message())) {
                     self.warnings.push(match unasked.count() {
                         0 => format!("left out {first}"),
                         more => format!(

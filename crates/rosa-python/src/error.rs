@@ -1,7 +1,6 @@
 //! The libraries' errors as Python's own exception types.
 
 use std::ffi::OsStr;
-use std::fmt::Display;
 use std::io;
 
 use pyo3::exceptions::{
@@ -9,7 +8,7 @@ use pyo3::exceptions::{
     PyPermissionError, PyRuntimeError, PyTypeError, PyValueError,
 };
 use pyo3::prelude::*;
-use rosa_pipeline::hide_secrets;
+use rosa_pipeline::{Message, hide_secrets};
 
 pub(crate) trait Raise<T> {
     fn or_raise(self) -> PyResult<T>;
@@ -22,11 +21,11 @@ impl<T, E: Into<rosa_pipeline::Error>> Raise<T> for Result<T, E> {
 }
 
 /// The message, with the options that it names as keyword arguments, and no secret of a URL.
-pub(crate) fn reworded(message: &impl Display) -> String {
-    rosa_pipeline::respell_options(&hide_secrets(message), |option, value| match value {
+pub(crate) fn reworded(message: &Message) -> String {
+    hide_secrets(message.spelled(|option, value| match value {
         Some(value) => format!("`{option}={value:?}`"),
         None => format!("`{option}`"),
-    })
+    }))
 }
 
 /// Puts `subject` before the message of a refused value.
@@ -43,16 +42,14 @@ pub(crate) fn about(py: Python<'_>, subject: &str, error: PyErr) -> PyErr {
 
 fn exception(error: rosa_pipeline::Error) -> PyErr {
     use rosa_pipeline::Error::*;
-    let message = reworded(&error);
+    let message = reworded(&error.message());
     match error {
         Index(error) => index_exception(error, message),
         Input(error) => input_exception(error, message),
         Location(cause) if cause.kind() != io::ErrorKind::InvalidInput => {
             io::Error::new(cause.kind(), message).into()
         }
-        Location(_) | BadPlan { .. } | TooManyFiles { .. } | InputNeedsMemory { .. } => {
-            PyValueError::new_err(message)
-        }
+        Location(_) | BadPlan { .. } | TooManyFiles { .. } => PyValueError::new_err(message),
         NoText { .. } | SoftMasked { .. } | AlreadyHeld { .. } => PyValueError::new_err(message),
         File { path, cause, .. } => os_error(path.as_os_str(), &cause, message),
         TooPrivate { .. } => PyPermissionError::new_err(message),

@@ -163,7 +163,8 @@ impl Records {
         let (py, options) = (options.py(), Keywords(options).input()?.require_text(true));
         let corpus = waiting(py, move || Corpus::discover(inputs, &options))?.or_raise()?;
         let unasked = corpus.left_out().iter().filter(|entry| !was_asked_for(entry));
-        let (left_out, input_bytes) = (unasked.map(reworded).collect(), corpus.input_bytes());
+        let (left_out, input_bytes) =
+            (unasked.map(|entry| reworded(&entry.message())).collect(), corpus.input_bytes());
         let has_entries = corpus.has_entries();
         let batches = Arc::new(Mutex::new(corpus.batches(BATCH_RECORDS, BATCH_BYTES).or_raise()?));
         Ok(Self { batches, input_bytes, left_out, has_entries })
@@ -190,7 +191,7 @@ impl Records {
                 .warnings
                 .iter()
                 .filter(|warning| !warning.is_of_unused("glob"))
-                .map(reworded)
+                .map(|warning| reworded(&warning.message()))
                 .collect(),
             share,
         )))

@@ -11,6 +11,7 @@ use hyper::header::{self, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::http::uri::Authority;
 use hyper::{HeaderMap, StatusCode};
+use rosa_message::{Message, message};
 use subtle::ConstantTimeEq;
 
 use crate::options::ServeOptions;
@@ -29,32 +30,34 @@ pub(crate) struct Access {
 
 impl Access {
     pub fn new(options: &ServeOptions) -> io::Result<Self> {
-        let invalid = |reason: String| Err(io::Error::new(io::ErrorKind::InvalidInput, reason));
+        let invalid = |reason: Message| Err(io::Error::new(io::ErrorKind::InvalidInput, reason));
         let inherited = || Some(env::var_os(TOKEN_VARIABLE)?.to_string_lossy().into_owned());
         let token = options.token.clone().or_else(inherited);
         let source = if options.token.is_some() { "`token`" } else { TOKEN_VARIABLE };
         match token.as_deref() {
             Some("") => {
-                return invalid(format!("{source} is empty; give a token, or leave it unset"));
+                return invalid(message![source, " is empty; give a token, or leave it unset"]);
             }
             Some(token) if !token.bytes().all(|byte| byte.is_ascii_graphic()) => {
-                return invalid(format!("{source} must be printable ASCII, with no spaces"));
+                return invalid(message![source, " must be printable ASCII, with no spaces"]);
             }
             Some(_) if options.public => {
-                return invalid(format!("give {source} or `public`, and not both"));
+                return invalid(message!["give ", source, " or `public`, and not both"]);
             }
             _ => {}
         }
         if let Some(host) = options.hosts.iter().find(|host| name_in(host).as_ref() != Some(host)) {
-            return invalid(format!(
-                "{host:?} is not a host's name; give it with no scheme or port"
-            ));
+            return invalid(
+                format!("{host:?} is not a host's name; give it with no scheme or port").into(),
+            );
         }
         let origins: Vec<_> =
             options.origins.iter().map(|origin| origin.trim_end_matches('/').to_owned()).collect();
         let is_origin = |text: &str| text == "*" || authority_of(text).and_then(name_in).is_some();
         if let Some(origin) = origins.iter().find(|origin| !is_origin(origin)) {
-            return invalid(format!("{origin:?} is not an origin, such as https://example.org"));
+            return invalid(
+                format!("{origin:?} is not an origin, such as https://example.org").into(),
+            );
         }
         let is_loopback = is_loopback(options.address.ip());
         let foreign_host = options.hosts.iter().find(|host| !names_loopback(host)).cloned();
@@ -63,10 +66,11 @@ impl Access {
         let way_in = way_in.or(foreign_host).or(foreign_proxy.map(IpAddr::to_string));
         let any_page = origins.iter().any(|origin| origin == "*").then(|| "any web page".into());
         if let Some(way_in) = way_in.or(any_page).filter(|_| token.is_none() && !options.public) {
-            return invalid(format!(
-                "other machines can reach the server through {way_in}; set {TOKEN_VARIABLE} or \
-                 `token`, or `public` if anyone may read the whole index"
-            ));
+            return invalid(message![
+                format!("other machines can reach the server through {way_in}; "),
+                format!("set {TOKEN_VARIABLE} or "),
+                "`token`, or `public` if anyone may read the whole index",
+            ]);
         }
         let hosts = (is_loopback || !options.hosts.is_empty()).then(|| options.hosts.clone());
         let proxies = options.proxies.iter().map(IpAddr::to_canonical).collect();

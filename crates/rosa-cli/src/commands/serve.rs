@@ -95,6 +95,5 @@ fn address(text: &str) -> Result<SocketAddr, String> {
 }
 
 fn failure(cause: std::io::Error) -> Failure {
-    let message = cause.to_string().replace("`token`", "--token");
-    Failure::Message(message.replace("`public`", "--public"))
+    Failure::Message(output::with_flags((&cause).into()))
 }

@@ -109,7 +109,7 @@ impl Args {
     ) -> Result {
         let pipeline = pipeline.on_event(|event| {
             if let Event::Warning(warning) = event {
-                output::warn(output::with_flags(warning));
+                output::warn(output::with_flags(warning.message()));
             }
         });
         let mut last_failure = String::new();

@@ -6,16 +6,14 @@ use rosa_corpus::Layout;
 use rosa_index::{Hint, Index, Query, Scope};
 use rosa_pipeline::Summary;
 
-use super::{Output, note, warn};
+use super::{Output, note, warn, with_flags};
 use crate::failure::{Result, Status};
 
 /// Says why `queries` may have found nothing in `scope`, and returns whether there was a reason.
 pub fn explain_nothing(index: &Index, scope: &Scope, queries: &[Query]) -> Result<bool> {
     match index.following(|index| index.hint(scope, queries))? {
         None => return Ok(false),
-        Some(Hint::UnreadCodes) => {
-            note("hint: the pattern has IUPAC codes, which match their bases only with --iupac");
-        }
+        Some(hint @ Hint::UnreadCodes) => note(format!("hint: {}", with_flags(hint.message()))),
         Some(other) => warn(other),
     }
     Ok(true)

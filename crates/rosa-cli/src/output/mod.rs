@@ -10,6 +10,8 @@ use std::env;
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
+use rosa_pipeline::Message;
+
 pub use escape::Escaped;
 pub use hints::{explain_nothing, mention_strands, status};
 pub use json::{json_inside, serialized};
@@ -38,8 +40,8 @@ pub fn note(message: impl Display) {
 }
 
 /// A library's message, with flags in place of the options that it names.
-pub fn with_flags(message: impl Display) -> String {
-    rosa_pipeline::respell_options(&message.to_string(), |option, value| {
+pub fn with_flags(message: Message) -> String {
+    message.spelled(|option, value| {
         let flag = option.replace('_', "-");
         value.map_or(format!("--{flag}"), |value| format!("--{flag} {value}"))
     })

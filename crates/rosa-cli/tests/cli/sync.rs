@@ -134,6 +134,25 @@ fn a_removed_record_stays_out_while_its_text_is_the_same() {
 }
 
 #[test]
+fn a_removed_record_stays_out_when_its_file_is_renamed() {
+    let s = Sandbox::new();
+    let lines = |texts: &[&str]| -> String {
+        texts.iter().map(|text| format!("{}\n", json!({"text": text}))).collect()
+    };
+    s.write("d/log.jsonl", lines(&["secret", "shown"]));
+    s.run("build d -o ix").ok();
+    s.run("remove ix d/log.jsonl:1").ok();
+    // The log grows, and is rotated.
+    s.write("d/log.jsonl", lines(&["secret", "shown", "late"]));
+    fs::rename(s.path("d/log.jsonl"), s.path("d/log.1.jsonl")).unwrap();
+    s.write("d/log.jsonl", lines(&["news"]));
+    assert_eq!((sync(&s, ""), s.count("secret"), s.count("late")), ([1, 1, 0], 0, 1));
+    fs::copy(s.path("d/log.1.jsonl"), s.path("d/old.jsonl")).unwrap();
+    fs::remove_file(s.path("d/log.1.jsonl")).unwrap();
+    assert_eq!((sync(&s, ""), s.count("secret"), s.count("late")), ([1, 0, 1], 0, 1));
+}
+
+#[test]
 fn a_record_with_the_name_of_its_file_is_only_a_record() {
     let s = Sandbox::new();
     s.write("chr1", ">chr1\nAAAA\n>chr2\nCCCC\n");

@@ -7,6 +7,7 @@ use super::unpacked::{HEAD_BYTES, Unpacked};
 use crate::error::Error;
 use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use rosa_message::Message;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::{fs::File, ops::Range, rc::Rc};
@@ -107,7 +108,7 @@ impl<'a> Stream<'a> {
         read_error(&self.label, cause)
     }
 
-    pub fn bad_file(&self, cause: impl Into<String>) -> Error {
+    pub fn bad_file(&self, cause: impl Into<Message>) -> Error {
         Error::BadFile { path: self.label.clone(), cause: cause.into() }
     }
 

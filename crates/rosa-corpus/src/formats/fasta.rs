@@ -6,6 +6,7 @@ use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::{layout::Layout, options::Options};
+use rosa_message::Message;
 
 pub const HANDLER: Handler = Handler {
     extensions: &["fa", "fasta", "fna", "faa", "ffn", "frn", "fas", "mfa"],
@@ -73,7 +74,7 @@ impl Sequence {
                     .into(),
             ),
             _ if is_clean => None,
-            _ => fault_in(part),
+            _ => fault_in(part).map(Message::from),
         };
         if let Some(cause) = fault {
             self.state = State::Bad;

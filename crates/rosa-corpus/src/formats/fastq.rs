@@ -5,6 +5,7 @@ use crate::bytes::stream::{Line, Stream};
 use crate::handler::{Content, Handler, Naming, Reading};
 use crate::output::{Output, Step};
 use crate::{layout::Layout, options::Options};
+use rosa_message::Message;
 
 pub const HANDLER: Handler = Handler {
     extensions: &["fq", "fastq"],
@@ -33,7 +34,7 @@ struct Record {
 
 impl Record {
     /// Takes the next line, and says whether it completed the read.
-    fn accept(&mut self, text: &[u8], line: u64, options: &Options) -> Result<bool, String> {
+    fn accept(&mut self, text: &[u8], line: u64, options: &Options) -> Result<bool, Message> {
         match (self.expect, text.first()) {
             (Expect::Header | Expect::Bases, None) => {}
             (Expect::Header, Some(b'@')) => {
@@ -66,7 +67,7 @@ impl Record {
                     return Ok(true);
                 }
                 if self.qualities > self.bases.len() {
-                    return Err(self.mismatch());
+                    return Err(self.mismatch().into());
                 }
             }
         }

@@ -98,7 +98,7 @@ impl Rules {
             .map_err(|cause| Error::io(file, cause))?;
         let unusable = |error| Error::BadFile {
             path: file.into(),
-            cause: format!("its rules cannot be used: {error}"),
+            cause: format!("its rules cannot be used: {error}").into(),
         };
         let mut builder = GitignoreBuilder::new(folder);
         builder.case_insensitive(self.ignores_case).map_err(unusable)?;

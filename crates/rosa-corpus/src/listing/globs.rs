@@ -3,6 +3,7 @@
 use crate::{error::Error, left_out::Reason, options::Options};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use ignore::overrides::{Override, OverrideBuilder};
+use rosa_message::message;
 use std::path::Path;
 
 /// The globs and excludes of some options, with which a path can be judged without a walk.
@@ -33,8 +34,8 @@ impl Globs {
 
     /// Globs choose within what the user named, so they leave an archive in a folder whole.
     pub(crate) fn within(options: &Options, is_named: bool) -> Result<Self, Error> {
-        let bad_glob = |error| Error::InvalidOption(format!("`glob`: {error}"));
-        let bad_exclude = |error| Error::InvalidOption(format!("`exclude`: {error}"));
+        let bad_glob = |error| Error::InvalidOption(message!["`glob`", format!(": {error}")]);
+        let bad_exclude = |error| Error::InvalidOption(message!["`exclude`", format!(": {error}")]);
         let mut wanted = OverrideBuilder::new(".");
         for glob in options.globs.iter().filter(|_| is_named) {
             wanted.add(&as_ignore_line(glob)).map_err(bad_glob)?;

@@ -2,7 +2,7 @@
 
 use super::{git::Rules, globs::Globs, hugging_face, indexes};
 use crate::left_out::{LeftOut, Reason};
-use crate::relisting::Relisting;
+use crate::relisting::{KnownFile, Relisting};
 use crate::source::{Source, Stamp};
 use crate::{error::Error, file_name::FileName, options::Options, path::name_of};
 use rayon::prelude::*;
@@ -21,12 +21,14 @@ const LEAST_ENTRIES_A_THREAD: usize = 256;
 const STACK_BYTES: usize = 32 << 20;
 
 /// What tells that two paths lead to one file.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Identity {
     /// A hash of the path with every link resolved.
     pub target: u64,
     /// A hash that the file's hard links share.
     pub inode: u64,
+    /// Whether a symbolic link inside the folder led to it.
+    pub is_linked: bool,
 }
 
 impl Identity {
@@ -38,7 +40,7 @@ impl Identity {
         #[cfg(not(unix))]
         let (inode, _) = (None, metadata);
         let target = hash(target.as_os_str());
-        Self { target, inode: inode.unwrap_or(target) }
+        Self { target, inode: inode.unwrap_or(target), is_linked: false }
     }
 }
 
@@ -49,10 +51,6 @@ fn hash(value: impl Hash) -> u64 {
 pub(crate) struct ListedFile {
     pub source: Source,
     pub identity: Identity,
-    /// Whether a symbolic link inside the folder led to it.
-    pub is_linked: bool,
-    /// Whether the caller has it already, so that it is neither examined nor read.
-    pub is_known: bool,
 }
 
 /// A file whose name promises records, and which only a default has left out.
@@ -66,6 +64,7 @@ pub(crate) struct MissedFile {
 #[derive(Default)]
 pub(crate) struct Listing {
     pub files: Vec<ListedFile>,
+    pub known: Vec<KnownFile>,
     pub left_out: Vec<LeftOut>,
     pub missed: Vec<MissedFile>,
     pub ignored_folders: Vec<PathBuf>,
@@ -76,9 +75,10 @@ pub(crate) struct Listing {
 
 impl Listing {
     fn append(&mut self, mut later: Self) {
-        if self.files.is_empty() {
-            std::mem::swap(&mut self.files, &mut later.files);
+        if self.known.is_empty() {
+            std::mem::swap(&mut self.known, &mut later.known);
         }
+        self.known.append(&mut later.known);
         self.files.append(&mut later.files);
         self.left_out.append(&mut later.left_out);
         self.missed.append(&mut later.missed);
@@ -104,12 +104,34 @@ impl<'a> Lister<'a> {
         Ok(Self { options, globs, outputs: outputs.collect(), relisting, pool })
     }
 
+    /// Lists the file at `path`. `name` is how the user's input spells it.
+    pub fn take(
+        &self,
+        name: PathBuf,
+        path: PathBuf,
+        metadata: &fs::Metadata,
+        identity: Identity,
+        is_named: bool,
+        listing: &mut Listing,
+    ) {
+        if (self.relisting.is_known)(&path, metadata) {
+            let (path, size) = (path.into(), metadata.len());
+            listing.known.push(KnownFile { path, identity, size, input: 0, is_named });
+        } else {
+            let source = Source::new(name, Some(path), Some(Stamp::of(metadata)));
+            listing.files.push(ListedFile { source: Source { is_named, ..source }, identity });
+        }
+    }
+
     pub fn is_output(&self, target: &Path) -> bool {
-        self.outputs.iter().any(|output| target.starts_with(output))
+        // Comparing the bytes first is much quicker than parting the paths.
+        let bytes = target.as_os_str().as_encoded_bytes();
+        let may_hold = |output: &&PathBuf| bytes.starts_with(output.as_os_str().as_encoded_bytes());
+        self.outputs.iter().filter(may_hold).any(|output| target.starts_with(output))
     }
 
     /// The files below the folder at `root`, which is resolved, in the bytewise order of their
-    /// names. Those start with `given`. The known files come first, in no such order.
+    /// names. Those start with `given`.
     pub fn walk(&self, given: &Path, root: &Path) -> Result<Listing, Error> {
         if let Some(rules) = Rules::above(root, self.options)? {
             let listing = self.walk_under(&rules, given, root)?;
@@ -132,7 +154,7 @@ impl<'a> Lister<'a> {
         let reason = if let Some(pool) = pool { pool.install(enter) } else { enter() }?;
         listing.left_out.extend(reason.map(|reason| LeftOut { path: given.into(), reason }));
         listing.left_out.sort_by_cached_key(|entry| name_of(&entry.path));
-        listing.files.sort_by_cached_key(|file| (!file.is_known).then(|| file.source.name()));
+        listing.files.sort_by_cached_key(|file| file.source.name());
         Ok(listing)
     }
 }
@@ -280,9 +302,14 @@ impl Walk<'_> {
             // A cache keeps equal files as one blob, but each of them is a file of the data set.
             let identity = Identity::new(if is_in_snapshot { &path } else { &target }, &metadata);
             let is_linked = target.as_os_str() != unresolved.as_os_str();
-            let is_known = (self.lister.relisting.is_known)(&path, &metadata);
-            let source = Source::new(name, Some(path), Some(Stamp::of(&metadata)));
-            listing.files.push(ListedFile { source, identity, is_linked, is_known });
+            self.lister.take(
+                name,
+                path,
+                &metadata,
+                Identity { is_linked, ..identity },
+                false,
+                listing,
+            );
             None
         } else if !is_folder {
             Some(Reason::Special)

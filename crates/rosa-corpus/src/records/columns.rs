@@ -5,6 +5,7 @@ use crate::error::{missing_field, offer};
 use crate::handler::Content;
 use crate::options::Options;
 use crate::output::{Output, Step};
+use rosa_message::{Message, message};
 
 /// A column that holds values, and not further columns.
 pub struct Leaf {
@@ -37,25 +38,25 @@ impl Chosen {
 }
 
 /// Fails with the cause, worded for the user.
-pub fn choose(leaves: &[Leaf], options: &Options) -> Result<Chosen, String> {
-    let find = |field: &str, option: &str, is_usable: &dyn Fn(&Leaf) -> bool, wanted: &str| {
+pub fn choose(leaves: &[Leaf], options: &Options) -> Result<Chosen, Message> {
+    let find = |field: &str, option, is_usable: &dyn Fn(&Leaf) -> bool, wanted: &str| {
         let is_below =
             |leaf: &Leaf| leaf.path.strip_prefix(field).is_some_and(|rest| rest.starts_with('.'));
         let place = leaves.iter().position(|leaf| leaf.path == field);
         if let Some(storage) = place.and_then(|place| leaves[place].unread_as) {
             return Err(format!(
                 "the column {field:?} is stored as {storage}, which is not read; write it with a plain type"
-            ));
+            ).into());
         }
         match place {
             Some(place) if is_usable(&leaves[place]) => Ok(place),
             None if !leaves.iter().any(is_below) => {
                 Err(missing_field(field, option, &paths(leaves, is_usable)))
             }
-            _ => Err(format!(
-                "the column {field:?} does not hold {wanted}; {}",
-                offer(option, &paths(leaves, is_usable))
-            )),
+            _ => Err(message![
+                format!("the column {field:?} does not hold {wanted}; "),
+                offer(option, &paths(leaves, is_usable)),
+            ]),
         }
     };
     let is_text = |leaf: &Leaf| match options.reads_ids() {
@@ -74,9 +75,8 @@ pub fn choose(leaves: &[Leaf], options: &Options) -> Result<Chosen, String> {
     let is_kept = |leaf: &Leaf| kept::is_wanted(leaf.map.as_ref().unwrap_or(&leaf.path), options);
     if let Some(leaf) = leaves.iter().find(|leaf| leaf.scalar.is_none() && is_kept(leaf)) {
         let (path, storage) = (&leaf.path, leaf.unread_as.unwrap_or("a type that JSON lacks"));
-        return Err(format!(
-            "the column {path:?} is stored as {storage}, and cannot be kept; name the others with `keep`"
-        ));
+        let cause = format!("the column {path:?} is stored as {storage}, and cannot be kept");
+        return Err(message![cause, "; name the others with `keep`"]);
     }
     let kept = (0..leaves.len()).filter(|&place| is_kept(&leaves[place])).collect();
     Ok(Chosen { texts, name, kept })

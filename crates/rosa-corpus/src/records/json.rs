@@ -13,6 +13,7 @@ use super::json_text::{Bytes, is_deeper_than, nonfinite_as_null};
 use crate::error::{missing_field, offer};
 use crate::output::{Output, Step};
 use crate::{limits::MAX_JSON_DEPTH, options::Options, warning::Warning};
+use rosa_message::{Message, message};
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
@@ -119,7 +120,7 @@ impl<'a> Record<'a> {
     }
 
     /// The cause, worded for the user.
-    fn describe(&self, fault: &Fault, json: &[u8]) -> String {
+    fn describe(&self, fault: &Fault, json: &[u8]) -> Message {
         let usable =
             if self.options.reads_ids() { Fields::lists_of_numbers } else { Fields::texts };
         let texts = || Fields::of(json).as_ref().map(usable).unwrap_or_default();
@@ -132,7 +133,7 @@ impl<'a> Record<'a> {
                 "expected a JSON object; `format=plain` or `format=lines` reads any text".into()
             }
             Fault::TooDeep => {
-                format!("the JSON is nested deeper than the limit of {MAX_JSON_DEPTH}")
+                format!("the JSON is nested deeper than the limit of {MAX_JSON_DEPTH}").into()
             }
             Fault::Lacks(0) => {
                 let names = Fields::of(json).map(|fields| fields.names()).unwrap_or_default();
@@ -148,19 +149,17 @@ impl<'a> Record<'a> {
         }
     }
 
-    fn describe_mismatch(&self, fields: &Fields) -> String {
+    fn describe_mismatch(&self, fields: &Fields) -> Message {
         let is_chosen = |outer: &str| self.options.text_keys().any(|key| key.starts_with(outer));
         if let Some((outer, inner)) = fields.mixed().filter(|mixed| is_chosen(mixed.0)) {
-            return format!(
-                "the field {outer:?} holds both strings and objects; read both with `field={outer}` and `field={inner}`"
-            );
+            let [one, other] = [outer, inner].map(|path| Message::option("field", Some(path)));
+            let cause = format!("the field {outer:?} holds both strings and objects");
+            return message![cause, "; read both with ", one, " and ", other];
         }
         if let Some(key) = self.options.text_keys().find(|_| self.options.reads_ids()) {
             let lists = fields.lists_of_numbers();
-            return format!(
-                "the field {key:?} does not hold token ids; {}",
-                offer("field", &lists)
-            );
+            let cause = format!("the field {key:?} does not hold token ids; ");
+            return message![cause, offer("field", &lists)];
         }
         let (texts, takes_numbers) = (fields.texts(), self.options.takes_numbers());
         let mut keys = self.options.text_keys();
@@ -168,14 +167,17 @@ impl<'a> Record<'a> {
             fields.holds_other(key, takes_numbers) || !texts.iter().any(|text| text == key)
         }) {
             Some(key) => {
-                format!("the field {key:?} does not hold strings; {}", offer("field", &texts))
+                message![
+                    format!("the field {key:?} does not hold strings; "),
+                    offer("field", &texts)
+                ]
             }
             None => missing_field(self.options.name_key(), "name_field", &fields.names()),
         }
     }
 }
 
-fn describe_syntax(error: &serde_json::Error, json: &[u8]) -> String {
+fn describe_syntax(error: &serde_json::Error, json: &[u8]) -> Message {
     if memchr::memmem::find(json, b"}\r{").is_some() {
         return "lines end with a bare carriage return; `format=json` reads such a file".into();
     }
@@ -188,8 +190,8 @@ fn describe_syntax(error: &serde_json::Error, json: &[u8]) -> String {
     match error.line() {
         _ if json == b"{" => "the object spans lines; `format=json` reads such a file".into(),
         _ if error.is_eof() => "invalid JSON: the line ends inside the object".into(),
-        1 => format!("invalid JSON at column {}: {message}", error.column()),
-        line => format!("invalid JSON in line {line} of the object: {message}"),
+        1 => format!("invalid JSON at column {}: {message}", error.column()).into(),
+        line => format!("invalid JSON in line {line} of the object: {message}").into(),
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use rosa_message::{Message, message};
+
 use super::pattern::bases;
 use crate::{Index, Query, Result, Scope};
 
@@ -32,18 +34,25 @@ pub enum Hint {
     UnreadCodes,
 }
 
-impl fmt::Display for Hint {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Hint {
+    /// What `Display` writes, with the options that it names apart.
+    pub fn message(&self) -> Message {
         match self {
             Self::NothingSelected { names } => {
                 let quoted = |name: &Vec<u8>| format!("'{}'", String::from_utf8_lossy(name));
                 let names: Vec<String> = names.iter().map(quoted).collect();
-                write!(out, "the filters select no document; names are like {}", names.join(", "))
+                message!["the filters select no document; names are like ", names.join(", ")]
             }
-            Self::UnreadCodes => out.write_str(
-                "the pattern has IUPAC codes, which match their bases only with `iupac`",
-            ),
+            Self::UnreadCodes => {
+                "the pattern has IUPAC codes, which match their bases only with `iupac`".into()
+            }
         }
+    }
+}
+
+impl fmt::Display for Hint {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.message().fmt(out)
     }
 }
 

@@ -191,7 +191,10 @@ where
             }
             match query.as_mut().poll(context) {
                 Poll::Pending => return true,
-                Poll::Ready(Ok(answer)) => answers.push((*place, answer)),
+                Poll::Ready(Ok(answer)) => {
+                    answers.resize_with(answers.len().max(*place + 1), || None);
+                    answers[*place] = Some(answer);
+                }
                 Poll::Ready(Err(error)) => failure = Some(error),
             }
             false
@@ -221,6 +224,5 @@ where
         }
     })
     .await?;
-    answers.sort_by_key(|&(place, _)| place);
-    Ok(answers.into_iter().map(|(_, answer)| answer).collect())
+    Ok(answers.into_iter().map(|answer| answer.expect("every query has ended")).collect())
 }

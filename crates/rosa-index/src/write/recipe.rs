@@ -10,9 +10,12 @@
 //!
 //! Layers are joined by tiers of size, as shards are. A change that erases text joins them all,
 //! so that nothing stays of the notes on that text.
+//!
+//! A tree has a note for each of its files, and every sync reads them all. So the entries stay in
+//! memory as they are stored, and a new one is appended to them.
 
 use std::collections::BTreeMap;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, Read};
 use std::ops::Bound;
 
 use super::tiers::Tiers;
@@ -25,38 +28,39 @@ use crate::{Error, Index, Result};
 pub(super) const OWN_KEY: u8 = 0xff;
 /// It is present if some documents may have no file.
 const FILELESS_KEY: &[u8] = &[OWN_KEY, b'f'];
-/// What a note takes in memory beside its bytes.
-const NOTE_BYTES: u64 = 192;
+/// What an entry takes in memory beside its bytes, if its key came out of order.
+const LATE_ENTRY_BYTES: usize = 192;
+const DECODED_AT_ONCE: u64 = 128 << 10;
 
 /// What a writer has noted of one file, or of anything else.
 ///
 /// ```
-/// let note = rosa_index::Note::new("read as plain text").about("shore.txt");
+/// let note = rosa_index::Note::new(b"read as plain text").about(b"shore.txt");
 /// assert_eq!(note.file, b"shore.txt");
 /// ```
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Note {
+pub struct Note<'a> {
     /// Any bytes.
-    pub bytes: Vec<u8>,
+    pub bytes: &'a [u8],
     /// The [outer file](crate::Origin::outer_file) of the documents that it is about, if it is about
     /// any. When that file is removed from the index, so is the note.
-    pub file: Vec<u8>,
+    pub file: &'a [u8],
     /// How many of that file's documents, from its first on, are those of its earlier versions. The
     /// removal of one of them lowers this.
     pub earlier_documents: u64,
 }
 
-impl Note {
+impl<'a> Note<'a> {
     /// A note that is about no file.
-    pub fn new(bytes: impl Into<Vec<u8>>) -> Self {
-        Self { bytes: bytes.into(), ..Self::default() }
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, ..Self::default() }
     }
 
     /// Makes it a note about `file`.
     #[must_use]
-    pub fn about(self, file: impl Into<Vec<u8>>) -> Self {
-        Self { file: file.into(), ..self }
+    pub fn about(self, file: &'a [u8]) -> Self {
+        Self { file, ..self }
     }
 }
 
@@ -72,7 +76,7 @@ impl Note {
 ///
 /// let mut builder = Builder::in_memory(BuildOptions::new())?;
 /// let mut recipe = builder.recipe()?;
-/// recipe.insert(b"source", Note::new("typed by hand"));
+/// recipe.insert(b"source", Note::new(b"typed by hand"));
 /// builder.set_recipe(recipe);
 /// let stored = builder.finish_and_open()?.recipe(b"")?;
 /// assert_eq!(stored.get(b"source").unwrap().bytes, b"typed by hand");
@@ -80,18 +84,15 @@ impl Note {
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct Recipe {
-    entries: BTreeMap<Vec<u8>, Entry>,
-    /// The stored layers that it was read from.
-    layers: Vec<RecipeEntry>,
+    /// The entries of the stored layers, and then the new ones.
+    bytes: Vec<u8>,
+    /// Where the last entry of each key starts, for the keys that came in their order.
+    in_order: Vec<usize>,
+    /// The same for the other keys.
+    late: BTreeMap<Vec<u8>, usize>,
+    /// The stored layers that it was read from, each with the end of its entries.
+    layers: Vec<(RecipeEntry, usize)>,
     is_changed: bool,
-}
-
-#[derive(Debug, Clone)]
-struct Entry {
-    /// `None` if the key is gone.
-    note: Option<Note>,
-    /// The last layer that has this key. That may be the one that is not written yet.
-    layer: usize,
 }
 
 impl Recipe {
@@ -101,19 +102,57 @@ impl Recipe {
     }
 
     /// The note with this key.
-    pub fn get(&self, key: &[u8]) -> Option<&Note> {
-        self.entries.get(key)?.note.as_ref()
+    pub fn get(&self, key: &[u8]) -> Option<Note<'_>> {
+        let in_order = self.search(key).ok().map(|place| &self.in_order[place]);
+        self.entry(*in_order.or_else(|| self.late.get(key))?).note
     }
 
     /// The keys that start with `prefix` and their notes, in order.
-    pub fn notes(&self, prefix: &[u8]) -> impl Iterator<Item = (&[u8], &Note)> {
+    pub fn notes(&self, prefix: &[u8]) -> impl Iterator<Item = (&[u8], Note<'_>)> {
         self.starting_with(prefix).take_while(|(key, _)| !key.starts_with(&[OWN_KEY]))
     }
 
-    pub(super) fn starting_with(&self, prefix: &[u8]) -> impl Iterator<Item = (&[u8], &Note)> {
-        let later = self.entries.range::<[u8], _>((Bound::Included(prefix), Bound::Unbounded));
-        let entries = later.take_while(move |(key, _)| key.starts_with(prefix));
-        entries.filter_map(|(key, entry)| Some((&key[..], entry.note.as_ref()?)))
+    pub(super) fn starting_with(&self, prefix: &[u8]) -> impl Iterator<Item = (&[u8], Note<'_>)> {
+        let entries = self.starts_from(prefix).map(|start| self.entry(start));
+        let entries = entries.take_while(move |entry| entry.key.starts_with(prefix));
+        entries.filter_map(|entry| Some((entry.key, entry.note?)))
+    }
+
+    /// Where the last entry of each key starts, in the order of the keys from `first` on.
+    fn starts_from(&self, first: &[u8]) -> impl Iterator<Item = usize> {
+        let (Ok(place) | Err(place)) = self.search(first);
+        let mut in_order = self.in_order[place..].iter().peekable();
+        let mut late =
+            self.late.range::<[u8], _>((Bound::Included(first), Bound::Unbounded)).peekable();
+        std::iter::from_fn(move || {
+            let next = in_order.peek();
+            let early = late.next_if(|(key, _)| next.is_none_or(|&&it| &key[..] < self.key(it)));
+            early.map(|(_, start)| start).or_else(|| in_order.next()).copied()
+        })
+    }
+
+    fn entry(&self, start: usize) -> Entry<'_> {
+        Entry::parse(&self.bytes[start..]).expect("an entry is parsed before it is listed")
+    }
+
+    fn key(&self, start: usize) -> &[u8] {
+        take_string(&mut &self.bytes[start..]).unwrap_or_default()
+    }
+
+    fn search(&self, key: &[u8]) -> Result<usize, usize> {
+        self.in_order.binary_search_by(|&start| self.key(start).cmp(key))
+    }
+
+    /// Makes the entry at `start` the one that decides for its key.
+    fn list(&mut self, start: usize) {
+        let key = self.key(start);
+        if self.in_order.last().is_none_or(|&last| self.key(last) < key) {
+            return self.in_order.push(start);
+        }
+        match self.search(key) {
+            Ok(place) => self.in_order[place] = start,
+            Err(_) => _ = self.late.insert(key.into(), start),
+        }
     }
 
     /// Sets the note of `key`. Keys that start with the byte 255 are reserved.
@@ -127,8 +166,10 @@ impl Recipe {
     }
 
     fn set(&mut self, key: &[u8], note: Option<Note>) {
-        if self.get(key) != note.as_ref() {
-            self.entries.insert(key.into(), Entry { note, layer: self.layers.len() });
+        if self.get(key) != note {
+            let start = self.bytes.len();
+            write_entry(&mut self.bytes, key, note);
+            self.list(start);
             self.is_changed = true;
         }
     }
@@ -144,8 +185,8 @@ impl Recipe {
 
     /// About how much memory it takes.
     pub fn memory_bytes(&self) -> u64 {
-        let bytes = |(key, note): (&[u8], &Note)| key.len() + note.bytes.len() + note.file.len();
-        self.starting_with(b"").map(|entry| NOTE_BYTES + bytes(entry) as u64).sum()
+        let lists = size_of_val(&self.in_order[..]) + LATE_ENTRY_BYTES * self.late.len();
+        (self.bytes.len() + lists) as u64
     }
 
     /// The notes in `layers` whose keys start with `prefix`.
@@ -154,31 +195,32 @@ impl Recipe {
         layers: &[RecipeEntry],
         prefix: &[u8],
     ) -> Result<Self> {
-        let mut entries = Vec::new();
-        for (layer, file) in layers.iter().enumerate() {
-            let stored = file.read_stored(storage)?;
-            let mut read_layer = || {
-                let mut input = BufReader::new(zstd::Decoder::with_buffer(&stored[..])?);
-                while !input.fill_buf()?.is_empty() {
-                    match read_entry(&mut input)? {
-                        (key, note) if key.starts_with(prefix) => {
-                            entries.push((key, Entry { note, layer }))
-                        }
-                        (key, _) if *key > *prefix => break,
-                        _ => {}
-                    }
-                }
-                io::Result::Ok(())
-            };
-            read_layer()
-                .map_err(|cause| Error::damaged(&storage.location(&file.file), "recipe", cause))?;
+        let mut recipe = Self::default();
+        for layer in layers {
+            let damaged = |cause| Error::damaged(&storage.location(&layer.file), "recipe", cause);
+            recipe.read_layer(&layer.read_stored(storage)?, prefix).map_err(damaged)?;
+            recipe.layers.push((layer.clone(), recipe.bytes.len()));
         }
-        // Of equal keys, collecting keeps the last.
-        Ok(Self {
-            entries: entries.into_iter().collect(),
-            layers: layers.into(),
-            is_changed: false,
-        })
+        Ok(recipe)
+    }
+
+    fn read_layer(&mut self, stored: &[u8], prefix: &[u8]) -> io::Result<()> {
+        let (mut decoder, mut start) = (zstd::Decoder::with_buffer(stored)?, self.bytes.len());
+        loop {
+            while let Some(Entry { key, bytes, .. }) = Entry::parse(&self.bytes[start..]) {
+                let end = start + bytes.len();
+                if key.starts_with(prefix) {
+                    self.list(start);
+                } else if key > prefix {
+                    return Ok(());
+                }
+                start = end;
+            }
+            if (&mut decoder).take(DECODED_AT_ONCE).read_to_end(&mut self.bytes)? == 0 {
+                let is_whole = start == self.bytes.len();
+                return if is_whole { Ok(()) } else { Err(io::ErrorKind::UnexpectedEof.into()) };
+            }
+        }
     }
 
     /// The same notes, for a writer that stores them anew.
@@ -188,7 +230,7 @@ impl Recipe {
 
     /// The same notes, for the index whose recipe has these `layers`.
     pub(super) fn for_layers(self, layers: &[RecipeEntry]) -> Self {
-        if self.layers == layers { self } else { self.detached() }
+        if self.stored(self.layers.len()) == layers { self } else { self.detached() }
     }
 
     /// Writes what has changed, and returns all the layers. With `erases`, there is only one.
@@ -198,7 +240,9 @@ impl Recipe {
         erases: bool,
     ) -> Result<Vec<RecipeEntry>> {
         let mut kept = match (erases, self.is_changed) {
-            (_, false) if !erases || self.layers.len() < 2 => return Ok(self.layers.clone()),
+            (_, false) if !erases || self.layers.len() < 2 => {
+                return Ok(self.stored(self.layers.len()));
+            }
             (true, _) => 0,
             (false, _) => self.layers.len(),
         };
@@ -208,70 +252,82 @@ impl Recipe {
         loop {
             let (entry, stored) = RecipeEntry::encode(&self.layers_from(kept))?;
             match self.layers[..kept].last() {
-                Some(last) if last.file_bytes <= Tiers::new(false).reach(entry.file_bytes) => {
+                Some((last, _)) if last.file_bytes <= Tiers::new(false).reach(entry.file_bytes) => {
                     kept -= 1
                 }
                 _ => {
                     transaction.write_recipe(&entry, &stored)?;
-                    return Ok([&self.layers[..kept], &[entry]].concat());
+                    return Ok([self.stored(kept), vec![entry]].concat());
                 }
             }
         }
     }
 
+    /// The manifest's entries for the first `count` layers.
+    fn stored(&self, count: usize) -> Vec<RecipeEntry> {
+        self.layers[..count].iter().map(|(layer, _)| layer.clone()).collect()
+    }
+
     /// The layers from `first` on, as one.
     fn layers_from(&self, first: usize) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        for (key, Entry { note, layer }) in &self.entries {
-            if *layer >= first && (note.is_some() || first > 0) {
-                write_entry(&mut bytes, key, note.as_ref());
+        let earlier_bytes = self.layers[..first].last().map_or(0, |&(_, end)| end);
+        let mut joined = Vec::new();
+        for start in self.starts_from(b"").filter(|&start| start >= earlier_bytes) {
+            let Entry { note, bytes, .. } = self.entry(start);
+            if note.is_some() || first > 0 {
+                joined.extend(bytes);
             }
         }
-        bytes
+        joined
     }
 }
 
-fn write_entry(out: &mut Vec<u8>, key: &[u8], note: Option<&Note>) {
-    let write_bytes = |out: &mut Vec<u8>, bytes: &[u8]| {
+struct Entry<'a> {
+    key: &'a [u8],
+    /// `None` if the key is gone.
+    note: Option<Note<'a>>,
+    /// All of it, as it is stored.
+    bytes: &'a [u8],
+}
+
+impl<'a> Entry<'a> {
+    /// The entry at the start of `bytes`, if all of it is there.
+    fn parse(bytes: &'a [u8]) -> Option<Self> {
+        let rest = &mut &*bytes;
+        let key = take_string(rest)?;
+        let note = match take_array(rest)? {
+            [0] => None,
+            _ => Some(Note {
+                file: take_string(rest)?,
+                earlier_documents: u64::from_le_bytes(take_array(rest)?),
+                bytes: take_string(rest)?,
+            }),
+        };
+        Some(Self { key, note, bytes: &bytes[..bytes.len() - rest.len()] })
+    }
+}
+
+fn write_entry(out: &mut Vec<u8>, key: &[u8], note: Option<Note>) {
+    let write_string = |out: &mut Vec<u8>, bytes: &[u8]| {
         out.extend((bytes.len() as u32).to_le_bytes());
         out.extend(bytes);
     };
-    write_bytes(out, key);
+    write_string(out, key);
     out.push(note.is_some().into());
     if let Some(Note { bytes, file, earlier_documents }) = note {
-        write_bytes(out, file);
+        write_string(out, file);
         out.extend(earlier_documents.to_le_bytes());
-        write_bytes(out, bytes);
+        write_string(out, bytes);
     }
 }
 
-fn read_entry(input: &mut impl BufRead) -> io::Result<(Vec<u8>, Option<Note>)> {
-    let key = read_bytes(input)?;
-    if read_array(input)? == [0] {
-        return Ok((key, None));
-    }
-    let (file, earlier_documents) = (read_bytes(input)?, u64::from_le_bytes(read_array(input)?));
-    Ok((key, Some(Note { file, earlier_documents, bytes: read_bytes(input)? })))
+fn take_array<const LENGTH: usize>(rest: &mut &[u8]) -> Option<[u8; LENGTH]> {
+    rest.split_off(..LENGTH)?.try_into().ok()
 }
 
-fn read_array<const LENGTH: usize>(input: &mut impl BufRead) -> io::Result<[u8; LENGTH]> {
-    let mut bytes = [0; LENGTH];
-    input.read_exact(&mut bytes).map(|()| bytes)
-}
-
-/// The buffer grows with the bytes that come, since the stated length may be false.
-fn read_bytes(input: &mut impl BufRead) -> io::Result<Vec<u8>> {
-    let (length, mut bytes) = (u32::from_le_bytes(read_array(input)?) as usize, Vec::new());
-    while bytes.len() < length {
-        let ready = input.fill_buf()?;
-        let taken = ready.len().min(length - bytes.len());
-        if taken == 0 {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-        bytes.extend_from_slice(&ready[..taken]);
-        input.consume(taken);
-    }
-    Ok(bytes)
+fn take_string<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let length = u32::from_le_bytes(take_array(rest)?);
+    rest.split_off(..length as usize)
 }
 
 impl Index {

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use rosa_message::message;
+
 use super::budget::Budget;
 use super::pending::Size;
 use super::removal::DocumentSet;
@@ -210,10 +212,10 @@ impl Sharder {
         limits::check("the length of a document's fields", length, MAX_FIELDS_BYTES)?;
         match self.budget.room(Size { field_bytes: 2 * length, pieces: 1, ..Size::default() }) {
             Some(_) => Ok(()),
-            None => Err(crate::Error::invalid(format!(
-                "a document has {length} bytes of fields, which is too much for the memory budget; \
-                 give more `memory`, or keep fewer fields"
-            ))),
+            None => Err(crate::Error::invalid(message![
+                format!("a document has {length} bytes of fields, which is too much for the "),
+                "memory budget; give more `memory`, or keep fewer fields",
+            ])),
         }
     }
 

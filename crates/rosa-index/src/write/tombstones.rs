@@ -31,13 +31,16 @@ impl Recipe {
 
     /// Lets the removed documents of that file come back.
     pub fn forget_removals(&mut self, key: &[u8]) {
-        self.take_tombstones(key);
+        self.tombstones(key).iter().for_each(|tombstone| self.remove(tombstone));
     }
 
-    /// Makes the removals of one file hold for another, as after a move.
-    pub fn move_removals(&mut self, from: &[u8], to: &[u8]) {
-        for (ending, note) in self.take_tombstones(from) {
-            self.insert(&[tombstone_of(to), ending].concat(), note);
+    /// Makes the removals of one file hold for another too, as they must after a move.
+    pub fn copy_removals(&mut self, from: &[u8], to: &[u8]) {
+        let start = tombstone_of(to);
+        for tombstone in self.tombstones(from) {
+            let copy = [&start, &tombstone[start.len()..]].concat();
+            let times = self.times_removed(&tombstone).max(self.times_removed(&copy));
+            self.insert(&copy, Note::new(&times.to_le_bytes()));
         }
     }
 
@@ -51,19 +54,14 @@ impl Recipe {
         self.starting_with(&[OWN_KEY, b't']).next().is_some()
     }
 
-    /// Takes out a file's tombstones, and returns their keys without the start that they share.
-    fn take_tombstones(&mut self, key: &[u8]) -> Vec<(Vec<u8>, Note)> {
-        let start = tombstone_of(key);
-        let own = |(key, note): (&[u8], &Note)| (key[start.len()..].to_vec(), note.clone());
-        let taken: Vec<_> = self.starting_with(&start).map(own).collect();
-        taken.iter().for_each(|(ending, _)| self.remove(&[&start[..], ending].concat()));
-        taken
+    fn tombstones(&self, key: &[u8]) -> Vec<Vec<u8>> {
+        self.starting_with(&tombstone_of(key)).map(|(tombstone, _)| tombstone.into()).collect()
     }
 
     /// The key of each file's note. Of several notes on one file, that with the last key counts.
     fn keys_by_file(&self) -> HashMap<&[u8], &[u8]> {
         let notes = self.notes(b"").filter(|(_, note)| !note.file.is_empty());
-        notes.map(|(key, note)| (&note.file[..], key)).collect()
+        notes.map(|(key, note)| (note.file, key)).collect()
     }
 
     /// The documents of the shards from `first_shard` on that tombstones keep out.
@@ -104,7 +102,7 @@ impl Recipe {
         lasting: &DocumentSet,
         whole_files: &HashSet<Vec<u8>>,
     ) -> Result<()> {
-        let has_versions = |(_, note): (_, &Note)| note.earlier_documents > 0;
+        let has_versions = |(_, note): (_, Note)| note.earlier_documents > 0;
         if lasting.is_empty() && (removed.is_empty() || !self.notes(b"").any(has_versions)) {
             return Ok(());
         }
@@ -133,7 +131,7 @@ impl Recipe {
             {
                 records.insert(first.id);
             }
-            let is_whole = whole_files.contains(&note.file);
+            let is_whole = whole_files.contains(note.file);
             let is_asked_for = is_whole || whole_files.contains(label.origin.path);
             if !lasting.contains(id) || is_asked_for && !is_first {
                 return;
@@ -148,7 +146,7 @@ impl Recipe {
                 id,
                 is_asked_for,
                 tombstone,
-                outer: is_whole.then(|| note.file.clone()),
+                outer: is_whole.then(|| note.file.to_vec()),
             });
         })?;
         let (mut tombstones, gone_files): (Vec<_>, Vec<_>) =
@@ -157,17 +155,16 @@ impl Recipe {
         hash_records(sharder, &records, key_of, |_, tombstone| tombstones.push(tombstone))?;
 
         for tombstone in tombstones {
-            self.insert(
-                &tombstone,
-                Note::new(self.times_removed(&tombstone).saturating_add(1).to_le_bytes()),
-            );
+            let times = self.times_removed(&tombstone).saturating_add(1);
+            self.insert(&tombstone, Note::new(&times.to_le_bytes()));
         }
         for (key, Versions { removed, .. }) in versions {
-            let mut note = self.get(&key).cloned().unwrap_or_default();
-            note.earlier_documents -= removed;
-            self.insert(&key, note);
+            let Note { bytes, file, earlier_documents } = self.get(&key).unwrap_or_default();
+            let (bytes, file, earlier_documents) =
+                (&bytes.to_vec(), &file.to_vec(), earlier_documents - removed);
+            self.insert(&key, Note { bytes, file, earlier_documents });
         }
-        let is_gone = |note: &Note| gone_files.contains(&note.file) && note.earlier_documents == 0;
+        let is_gone = |note: &Note| gone_files.contains(note.file) && note.earlier_documents == 0;
         let gone = self.notes(b"").filter(|(_, note)| is_gone(note));
         let gone: Vec<_> = gone.map(|(key, _)| key.to_vec()).collect();
         gone.iter().for_each(|key| self.remove(key));

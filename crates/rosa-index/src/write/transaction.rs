@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use rosa_message::message;
+
 use super::destination::{FIRST_BUILD_NAME, Occupant, free_for, is_disposable, list};
 use super::retired::{RETIRED_NAME, Retired};
 use crate::shard::format::Manifest;
@@ -109,9 +111,10 @@ impl Transaction {
         });
         if permissions.is_none() && options.mode.is_some() {
             let location = storage.location("");
-            return Err(Error::invalid(format!(
-                "{location}: only a local index on Unix has a `mode`"
-            )));
+            return Err(Error::invalid(message![
+                location,
+                ": only a local index on Unix has a `mode`"
+            ]));
         }
         Ok(Self {
             storage,

@@ -75,7 +75,7 @@ fn a_small_change_to_a_large_recipe_writes_little() {
     let key = |number: u32| blake3::hash(&number.to_le_bytes()).to_string().into_bytes();
     let mut builder = Builder::in_memory(small()).unwrap();
     let mut recipe = builder.recipe().unwrap();
-    (0..2000).for_each(|number| recipe.insert(&key(number), Note::new("old").about(key(number))));
+    (0..2000).for_each(|number| recipe.insert(&key(number), Note::new(b"old").about(&key(number))));
     builder.set_recipe(recipe);
     builder.start_file(Origin::new(&key(7))).unwrap();
     builder.add_document(key(7), "text").unwrap();
@@ -86,7 +86,7 @@ fn a_small_change_to_a_large_recipe_writes_little() {
     for number in 0..4 {
         let mut builder = Builder::open(&index, small()).unwrap();
         let mut recipe = builder.recipe().unwrap();
-        recipe.insert(&key(number), Note::new("new"));
+        recipe.insert(&key(number), Note::new(b"new"));
         recipe.remove(&key(100 + number));
         builder.set_recipe(recipe);
         builder.finish().unwrap();
@@ -97,4 +97,35 @@ fn a_small_change_to_a_large_recipe_writes_little() {
     let recipe = index.recipe(b"").unwrap();
     assert_eq!((layers(&index), recipe.notes(b"").count()), (1, 1995));
     assert!(recipe.get(&key(3)).unwrap().bytes == b"new" && recipe.was_removed(&key(7)));
+}
+
+#[test]
+fn a_recipe_holds_what_a_sorted_map_does() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut map = std::collections::BTreeMap::new();
+    let mut index = Builder::in_memory(small()).unwrap().finish_and_open().unwrap();
+    for changes in [400, 3, 3, 40, 3, 400] {
+        let mut builder = Builder::open(&index, small()).unwrap();
+        let mut recipe = builder.recipe().unwrap();
+        for _ in 0..changes {
+            let key: Vec<u8> = (0..random.u8(..5)).map(|_| random.u8(..4)).collect();
+            let note = vec![random.u8(..); random.usize(..3000)];
+            if random.u8(..4) == 0 {
+                recipe.remove(&key);
+                map.remove(&key);
+            } else {
+                recipe.insert(&key, Note::new(&note));
+                map.insert(key.clone(), note);
+            }
+            assert_eq!(recipe.get(&key).map(|note| note.bytes), map.get(&key).map(|it| &it[..]));
+        }
+        builder.set_recipe(recipe);
+        index = builder.finish_and_open().unwrap();
+        for prefix in [&[][..], &[0], &[2, 1], &[9]] {
+            let stored = index.recipe(prefix).unwrap();
+            let right = map.iter().filter(|(key, _)| key.starts_with(prefix));
+            let notes = stored.notes(b"").map(|(key, note)| (key, note.bytes));
+            assert!(notes.eq(right.map(|(key, note)| (&key[..], &note[..]))));
+        }
+    }
 }

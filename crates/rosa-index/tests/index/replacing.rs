@@ -76,8 +76,8 @@ fn origins_and_the_recipe_last_through_every_change() {
     ];
     let storage = Arc::new(MemoryStorage::new());
     let mut builder = Builder::with_storage(storage.clone(), options.clone()).unwrap();
-    let (mut recipe, note) = (builder.recipe().unwrap(), rosa_index::Note::new("notes"));
-    recipe.insert(b"key", note.clone());
+    let (mut recipe, note) = (builder.recipe().unwrap(), rosa_index::Note::new(b"notes"));
+    recipe.insert(b"key", note);
     builder.set_recipe(recipe);
     for (number, origin) in origins.into_iter().enumerate() {
         builder.start_file(origin).unwrap();
@@ -98,7 +98,7 @@ fn origins_and_the_recipe_last_through_every_change() {
     assert_eq!(labels, origins.len());
     assert_eq!(
         Builder::append(storage, options).unwrap().recipe().unwrap().get(b"key"),
-        Some(&note)
+        Some(note)
     );
 }
 

@@ -82,7 +82,7 @@ impl Change {
             let mut builder = Builder::append(storage, options)?;
             builder.remove_document(4)?;
             let mut recipe = builder.recipe()?;
-            recipe.insert(b"sequel", Note::new("how it was read").about("books/sequel"));
+            recipe.insert(b"sequel", Note::new(b"how it was read").about(b"books/sequel"));
             builder.set_recipe(recipe);
             builder.start_file(Origin::new(b"books/sequel").in_folder(6))?;
             fill(builder, &revised()[4..])
@@ -104,7 +104,7 @@ impl Change {
             let (mut builder, mut recipe) =
                 (Builder::append(storage, options.defer(true))?, Recipe::default());
             builder.remove_name("tail");
-            recipe.insert(b"tail", Note::new("why it went"));
+            recipe.insert(b"tail", Note::new(b"why it went"));
             builder.set_recipe(recipe);
             builder.finish()
         })

@@ -84,3 +84,22 @@ fn case_folding_in_the_build_options_is_honoured() {
     assert_eq!(StorageOptions::new().open(&index).unwrap().count("TEXT").unwrap(), 1);
     assert!(!pipeline.fold_case(Some(false)).build([&input], &index).unwrap().fold_case);
 }
+
+#[test]
+fn a_file_that_changes_while_it_is_read_is_read_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, index) = (folder.path().join("note"), folder.path().join("index"));
+    fs::write(&file, b"caf\xe9 one").unwrap();
+    let changed = file.clone();
+    // The warning comes once the text has been read, and before the file is closed.
+    let changing = Pipeline::new().on_event(move |event| {
+        if let Event::Warning(_) = event {
+            fs::write(&changed, b"caf\xe9 two").unwrap();
+        }
+    });
+    changing.build([&file], &index).unwrap();
+    let count = |text| rosa_index::Index::open(&index).unwrap().count(text).unwrap();
+    assert_eq!((count("one"), count("two")), (1, 0));
+    assert_eq!(Pipeline::new().sync([&file], &index).unwrap().files_changed, 1);
+    assert_eq!((count("one"), count("two")), (0, 1));
+}

@@ -16,6 +16,7 @@ use crate::output::{Output, Step};
 use crate::records::columns::{Chosen, Row};
 use crate::{options::Options, warning::Warning};
 use header::{Header, Sample, column_of};
+use rosa_message::Message;
 use rows::{Next, Rows};
 
 pub const HANDLER: Handler = Handler {
@@ -49,13 +50,13 @@ fn examine(stream: &mut Stream, options: &Options, naming: Naming) -> Content {
 }
 
 /// The cells of a row that give its text and its name. Fails with the cause, worded for the user.
-fn choose(header: Header, options: &Options) -> Result<Chosen, String> {
+fn choose(header: Header, options: &Options) -> Result<Chosen, Message> {
     let (titles, first) = (header.titles(), usize::from(header.has_row_names()));
     let texts: Vec<_> = options.text_keys().filter_map(|key| column_of(titles, key)).collect();
     if let Some(&column) =
         texts.iter().find(|&&column| titles[column + 1..].contains(&titles[column]))
     {
-        return Err(format!("two columns are named {:?}", titles[column]));
+        return Err(format!("two columns are named {:?}", titles[column]).into());
     }
     let name = match &options.name_field {
         None => titles.iter().position(|title| title == options.name_key()),

@@ -1,6 +1,7 @@
 //! The ways in which tables write a quote inside a cell.
 
 use crate::error::Error;
+use rosa_message::message;
 use serde::{Deserialize, Serialize};
 use std::str::FromStr;
 
@@ -64,10 +65,8 @@ impl FromStr for Quotes {
             .find(|(known, _)| known.eq_ignore_ascii_case(name))
             .map(|(_, quotes)| quotes)
             .ok_or_else(|| {
-                Error::InvalidOption(format!(
-                    "unknown `quotes` {name:?}; choose one of {}",
-                    Self::NAMES.join(", ")
-                ))
+                let choices = format!(" {name:?}; choose one of {}", Self::NAMES.join(", "));
+                Error::InvalidOption(message!["unknown `quotes`", choices])
             })
     }
 }

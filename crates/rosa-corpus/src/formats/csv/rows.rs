@@ -7,6 +7,7 @@ use super::cells::{Cells, count_lines};
 use super::header::{Header, possible_quotes};
 use super::quotes::Quotes;
 use crate::{bytes::stream::Stream, error::Error, options::Options};
+use rosa_message::Message;
 
 pub struct Rows {
     /// One parser for each way of quoting that is possible, with the likeliest first.
@@ -24,7 +25,7 @@ pub enum Next<'a> {
     Row(&'a Cells),
     /// Spreadsheets write an empty row as nothing but delimiters.
     Blank,
-    Bad(String),
+    Bad(Message),
     End,
 }
 
@@ -121,7 +122,7 @@ impl Rows {
             Some(Fault::Quotes) => Next::Bad(
                 "a quoted cell does not end with its quote; if quotes are only text here, use `quotes=none`".into(),
             ),
-            Some(Fault::Width) => Next::Bad(format!("the header has {width} cells, and this row has {}", cells.count)),
+            Some(Fault::Width) => Next::Bad(format!("the header has {width} cells, and this row has {}", cells.count).into()),
             None if is_ambiguous => Next::Bad(
                 "this is either one row with a quoted line break, or several rows whose quotes are \
                  text; say which with `quotes=double` or `quotes=none`".into(),

@@ -4,6 +4,8 @@ use regex_automata::meta::Regex;
 use regex_automata::util::captures::Captures;
 use regex_automata::util::syntax;
 
+use rosa_message::{Message, message};
+
 use crate::limits::{self, MAX_FIELD_REGEX_BYTES};
 use crate::{Error, Index, Label, Result};
 
@@ -90,12 +92,12 @@ fn unknown(path: &str, index: &Index) -> Error {
     let mut kept = index.field_names();
     let ending = match kept.len() {
         0 => ", and keeps no others: build it with `keep` or `keep_all`".into(),
-        1..=LISTED_FIELDS => String::new(),
-        all => format!(" and {} more", all - LISTED_FIELDS),
+        1..=LISTED_FIELDS => Message::default(),
+        all => format!(" and {} more", all - LISTED_FIELDS).into(),
     };
     kept.truncate(LISTED_FIELDS);
     let names = [vec!["name".to_owned(), "file".to_owned()], kept].concat().join(", ");
-    Error::invalid(format!("there is no field '{path}'; the index has {names}{ending}"))
+    Error::invalid(message![format!("there is no field '{path}'; the index has {names}"), ending])
 }
 
 /// Compiles the regular expression that follows a `~`.

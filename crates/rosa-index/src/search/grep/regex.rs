@@ -10,6 +10,8 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::{Input, meta};
 use regex_syntax::hir::{Hir, HirKind, LookSet};
 
+use rosa_message::message;
+
 use super::lanes::{Lanes, Stretch};
 use super::normalized::needed_mark;
 use super::seeds::is_word_list;
@@ -86,10 +88,11 @@ impl Regex {
             // Without its marks, `;` would match everywhere.
             let is_text = is_word_list(&exact) && needs_text(&hir) == needs_text(&exact);
             if let Some(mark) = needed_mark(&exact, version, is_text) {
-                return Err(Error::invalid(format!(
-                    "the expression needs {mark:?}, but the index is normalised and has no original, \
-                     so that character is gone; build it again with `normalize`, and without `drop_original`"
-                )));
+                return Err(Error::invalid(message![
+                    format!("the expression needs {mark:?}, "),
+                    "but the index is normalised and has no original, so that character is gone; \
+                     build it again with `normalize`, and without `drop_original`",
+                ]));
             }
         }
         let cache_bytes = size * CACHE_BYTES_A_COMPILED_BYTE;

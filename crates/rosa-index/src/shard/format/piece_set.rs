@@ -76,7 +76,12 @@ impl From<Range<u64>> for PieceSet {
 /// The runs may come in any order, and may overlap.
 impl FromIterator<Range<u64>> for PieceSet {
     fn from_iter<I: IntoIterator<Item = Range<u64>>>(runs: I) -> Self {
-        let mut given: Vec<_> = runs.into_iter().filter(|run| !run.is_empty()).collect();
+        Self::of_runs(runs.into_iter().filter(|run| !run.is_empty()).collect())
+    }
+}
+
+impl PieceSet {
+    fn of_runs(mut given: Vec<Range<u64>>) -> Self {
         given.sort_by_key(|run| run.start);
         let mut runs = Vec::<Run>::new();
         for pieces in given {

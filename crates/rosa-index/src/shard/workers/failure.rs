@@ -3,6 +3,7 @@
 use std::io;
 
 use rosa_blocks::BlockError;
+use rosa_message::message;
 use rosa_suffix::SortError;
 
 use crate::Error;
@@ -26,10 +27,11 @@ impl Error {
     }
 
     pub(crate) fn scratch(folder: &std::path::Path, cause: &io::Error) -> Self {
-        let message = format!(
-            "cannot use a scratch file here: {cause}; `scratch` chooses another folder, and more \
-             `memory` or a smaller `shard_size` needs less of it"
-        );
+        let message = message![
+            format!("cannot use a scratch file here: {cause}"),
+            "; `scratch` chooses another folder, and more `memory` or a smaller `shard_size` needs \
+             less of it",
+        ];
         Self::io(folder.display().to_string(), io::Error::new(cause.kind(), message))
     }
 }
