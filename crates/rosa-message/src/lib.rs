@@ -3,7 +3,12 @@
 
 use std::{fmt, io};
 
-/// A line for the user. `Display` writes its options between backticks. The [crate] has an example.
+/// A line for the user. `Display` writes its options between backticks.
+///
+/// ```
+/// let message = rosa_message::Message::from("try `force`");
+/// assert!(message.options().eq(["force"]));
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Message {
     parts: Vec<Part>,
