@@ -4,17 +4,19 @@
 
 use std::sync::LazyLock;
 
+use rosa_fuzz::featured;
 use rosa_fuzz::support::folder::{self, Folder};
 use rosa_fuzz::support::questions::{self, Question};
 use rosa_fuzz::support::{allocation, samples, sealing};
 use rosa_index::storage::MANIFEST_NAME;
 use rosa_index::{Index, VerifyDepth, verify};
 
-/// Indexes of two shards, of one, and of none.
+/// Indexes of two shards, of one and of none, and then those with further features.
 static INDEXES: LazyLock<Vec<Folder>> = LazyLock::new(|| {
     let (documents, layouts) = (samples::documents(), samples::layouts());
     let built = [(5, 0), (5, 3), (2, 4), (0, 1)];
-    built.map(|(count, layout)| folder::build(&documents[..count], &layouts[layout])).into()
+    let built = built.map(|(count, layout)| folder::build(&documents[..count], &layouts[layout]));
+    built.into_iter().chain(featured::indexes()).collect()
 });
 static SHARDS: LazyLock<Folder> =
     LazyLock::new(|| INDEXES.iter().flat_map(Folder::clone).collect());
@@ -27,7 +29,10 @@ libfuzzer_sys::fuzz_target!(init: rosa_fuzz::write_seeds("manifest", seeds()), |
         storage.insert(MANIFEST_NAME, manifest);
         let verification = verify(storage.clone(), VerifyDepth::Checksums);
         match Index::with_storage(storage.clone()) {
-            Ok(index) => QUESTIONS.iter().for_each(|asked| drop(questions::ask(&index, asked))),
+            Ok(index) => {
+                QUESTIONS.iter().for_each(|asked| drop(questions::ask(&index, asked)));
+                featured::answers(&index);
+            }
             Err(error) => {
                 let passed = verification.is_ok_and(|found| found.problems.is_empty());
                 assert!(!passed, "verify passes an index that does not open: {error}");

@@ -1,5 +1,6 @@
 //! What the fuzz targets share.
 
+pub mod featured;
 #[path = "../../crates/rosa-index/tests/robustness/support/mod.rs"]
 pub mod support;
 
