@@ -19,6 +19,8 @@ const PIECE_BYTES: u64 = 24;
 const COMPRESSED_RATIO: RangeInclusive<f64> = 0.07..=0.65;
 /// The disk space of a shard with almost no text, and of its entry in the manifest.
 const SHARD_OVERHEAD_BYTES: u64 = 2048;
+/// A Unigram tokenizer takes about this much memory for each of its ids, and the other kinds less.
+const TOKENIZER_BYTES_AN_ID: u64 = 1400;
 
 /// What to expect of a build.
 ///
@@ -72,7 +74,7 @@ impl BuildOptions {
         let most = most.saturating_add(shards.saturating_mul(SHARD_OVERHEAD_BYTES));
         let on_disk = budget.plan.method(longest, 0, shards == 1).is_on_disk();
         let scratch_bytes = if on_disk { scratch_bytes(longest, &settings) } else { 0 };
-        let memory_bytes = budget.plan.budget;
+        let memory_bytes = budget.plan.budget + self.tokenizer_bytes();
         Ok(Estimate { memory_bytes, shard_bytes, shards, disk_bytes: least..=most, scratch_bytes })
     }
 }
@@ -105,13 +107,17 @@ impl BuildOptions {
     /// What this budget allows for the shards of `index`.
     pub(crate) fn memory_plan(&self, index: &IndexOptions) -> Result<MemoryPlan> {
         self.check()?;
-        let least = MemoryPlan::new(0, index.block_size).least_budget();
+        let least = MemoryPlan::new(0, index.block_size).least_budget() + self.tokenizer_bytes();
         let memory =
             self.memory.unwrap_or_else(|| (*ALLOWED_MEMORY / 100 * DEFAULT_PERCENT).max(least));
         if memory < least {
             return Err(Error::BudgetTooSmall { given: memory, least });
         }
-        Ok(MemoryPlan::new(memory, index.block_size))
+        Ok(MemoryPlan::new(memory - self.tokenizer_bytes(), index.block_size))
+    }
+
+    fn tokenizer_bytes(&self) -> u64 {
+        self.tokenizer.as_ref().map_or(0, |it| u64::from(it.entry().ids) * TOKENIZER_BYTES_AN_ID)
     }
 
     /// No cut divides a stretch of an original, so small shards get short ones.

@@ -136,3 +136,11 @@ fn an_index_keeps_its_tokenizer_and_takes_no_other() {
     let index = Index::open(&folder).unwrap();
     assert!(index.count("sea").is_err() && index.count(Query::ids(&[2])).unwrap() == 2);
 }
+
+#[test]
+fn a_tokenizer_takes_its_share_of_the_memory_budget() {
+    let options = BuildOptions::new().tokens(true).memory(100 << 20);
+    let [without, with] =
+        [options.clone(), options.tokenizer(byte_level())].map(|it| it.estimate(0).unwrap());
+    assert!(with.shard_bytes < without.shard_bytes && with.memory_bytes == without.memory_bytes);
+}
