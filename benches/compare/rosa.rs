@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::Instant;
 
 use anyhow::Result;
-use rosa_index::{BuildOptions, Index, SearchOptions};
+use rosa_index::{BuildOptions, Index, Scope, SearchOptions};
 
 use crate::child::{Job, Layout, time_command};
 use crate::latency::{CONTEXT_BYTES, Engine, check_counts};
@@ -82,13 +82,18 @@ fn patterns(set: &[Query]) -> Vec<&[u8]> {
     set.iter().map(|query| &query.pattern[..]).collect()
 }
 
+/// The peers list their hits on one thread too.
+fn on_one_thread(pattern: &[u8]) -> rosa_index::Query<'_> {
+    rosa_index::Query::new(pattern).within(Scope::new().threads(1))
+}
+
 impl Engine for Index {
     fn count(&self, pattern: &[u8]) -> Result<u64> {
         Ok(Index::count(self, pattern)?)
     }
 
     fn locate(&self, pattern: &[u8]) -> Result<Vec<u64>> {
-        let hits = Index::locate(self, pattern)?;
+        let hits = Index::locate(self, on_one_thread(pattern))?;
         let mut offsets = Vec::with_capacity(hits.total()? as usize);
         for hit in hits {
             offsets.push(hit?.offset);
@@ -97,7 +102,8 @@ impl Engine for Index {
     }
 
     fn context(&self, pattern: &[u8]) -> Result<Vec<(u64, Vec<u8>)>> {
-        let passages = self.search(pattern, &SearchOptions::new().context(CONTEXT_BYTES as u64))?;
+        let passages = self
+            .search(on_one_thread(pattern), &SearchOptions::new().context(CONTEXT_BYTES as u64))?;
         passages
             .map(|passage| {
                 let passage = passage?;

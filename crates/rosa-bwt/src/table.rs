@@ -71,15 +71,22 @@ pub struct Table {
 
 impl Table {
     /// `totals` has how often each symbol occurs in each group.
-    pub(crate) fn new(layout: Layout, page_starts: EliasFano, totals: &[u64]) -> Result<Self> {
+    pub(crate) fn new(
+        layout: Layout,
+        page_starts: EliasFano,
+        totals: impl Iterator<Item = u64>,
+    ) -> Result<Self> {
         let symbols = layout.symbols();
+        // Each entry holds its total at first, which spares every opening a second list.
+        let mut entries = Vec::with_capacity((layout.groups() as usize + 1) * symbols);
+        entries.extend(totals.map(GroupEntry));
         let mut targets = vec![0; symbols];
-        for (group, totals) in (0..).zip(totals.chunks(symbols)) {
+        for (group, totals) in (0..).zip(entries.chunks(symbols)) {
             let first_row = |group: u64| layout.rows_of(group * layout.group_pages()).start;
-            let sum = totals.iter().try_fold(0u64, |sum, &total| sum.checked_add(total));
+            let sum = totals.iter().try_fold(0u64, |sum, total| sum.checked_add(total.0));
             let rows = first_row(group + 1) - first_row(group);
             sound(sum == Some(rows), "the symbol counts do not add up to the rows")?;
-            targets.iter_mut().zip(totals).for_each(|(sum, total)| *sum += total);
+            targets.iter_mut().zip(totals).for_each(|(sum, total)| *sum += total.0);
         }
         sound(targets[usize::from(END_MARKER)] == 1, "there must be exactly one end marker")?;
         let mut smaller = 0;
@@ -87,11 +94,12 @@ impl Table {
             (*target, smaller) = (smaller, smaller + *target);
         }
 
-        let mut entries = Vec::with_capacity(totals.len() + symbols);
-        for totals in totals.chunks(symbols).chain([&vec![0; symbols][..]]) {
+        entries.resize(entries.len() + symbols, GroupEntry(0));
+        for group in entries.chunks_mut(symbols) {
             let mut field_start = 0;
-            for (target, &total) in targets.iter_mut().zip(totals) {
-                entries.push(GroupEntry::new(*target, field_start, bit_width(total)));
+            for (target, entry) in targets.iter_mut().zip(group) {
+                let GroupEntry(total) = *entry;
+                *entry = GroupEntry::new(*target, field_start, bit_width(total));
                 *target += total;
                 field_start += u64::from(bit_width(total));
             }
@@ -179,7 +187,7 @@ impl Table {
                 && totals.width() > 0,
             "the table of pages and the rows differ in length",
         )?;
-        let table = Self::new(layout, page_starts, &totals.iter().collect::<Vec<_>>())?;
+        let table = Self::new(layout, page_starts, totals.iter())?;
         let totals_bytes = totals.memory_bytes() - size_of::<PackedInts>() as u64;
         Ok(Self { loaded_bytes: words.heap_bytes() + totals_bytes, ..table })
     }

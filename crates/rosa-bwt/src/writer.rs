@@ -125,7 +125,7 @@ impl PageWriter {
         require(self.rows_given == self.layout.rows(), "there are fewer rows than the layout has")?;
         let page_starts = EliasFano::new(&self.page_starts)
             .map_err(|_| Error::InvalidArgument("the pages are too long"))?;
-        Table::new(self.layout, page_starts, &self.totals).map_err(|error| match error {
+        Table::new(self.layout, page_starts, self.totals.into_iter()).map_err(|error| match error {
             Error::Damaged(reason) => Error::InvalidArgument(reason),
             other => other,
         })

@@ -14,7 +14,7 @@ mod watch;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::failure::{Failure, Result, Status};
 use crate::output::Output;
@@ -56,7 +56,7 @@ fn main() -> ExitCode {
 
 fn run(out: &mut Output) -> Result<Status> {
     signals::survive_file_size_limit()?;
-    match Cli::try_parse() {
+    match parse() {
         Ok(cli) => cli.command.run(Cli::command, out),
         Err(error) if error.use_stderr() => {
             Err(commands::explain_flag(&error)
@@ -64,4 +64,13 @@ fn run(out: &mut Output) -> Result<Status> {
         }
         Err(help) => Ok(help.print().map(|()| Status::Success)?),
     }
+}
+
+fn parse() -> Result<Cli, clap::Error> {
+    let mut definition = Cli::command();
+    // A subcommand is defined only when it is used, but the help lists what each one does.
+    if std::env::args_os().nth(1).is_none_or(|first| definition.find_subcommand(first).is_none()) {
+        definition.build();
+    }
+    Cli::from_arg_matches(&definition.try_get_matches()?)
 }

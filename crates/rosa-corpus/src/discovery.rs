@@ -131,7 +131,7 @@ impl Discovery<'_> {
     /// Adds the files of a folder, or one that is named, and gives the kind of their input.
     fn add_files(
         &mut self,
-        Listing { mut files, mut known, .. }: Listing,
+        Listing { mut files, known, .. }: Listing,
         is_folder: bool,
         input: &Input,
     ) -> Result<InputKind, Error> {
@@ -142,7 +142,7 @@ impl Discovery<'_> {
             _ => None,
         });
         let mut weight = Weight::default();
-        known.iter().for_each(|file| weight.add_text(file.size));
+        known.iter().flatten().for_each(|file| weight.add_text(file.size));
         let examine = |file: &mut ListedFile| {
             survey::examine(&mut file.source, &mut weight, settled.is_some(), options)
         };
@@ -150,19 +150,22 @@ impl Discovery<'_> {
         self.text_bytes = self.text_bytes.saturating_add(weight.all_bytes());
         let place = settled.unwrap_or(weight.place());
         let is_field_nowhere = known.is_empty() && is_field_nowhere(&findings, options);
-        let identities = known.iter().map(|file| file.identity);
+        let identities = known.iter().flatten().map(|file| file.identity);
         let identities = identities.chain(files.iter().map(|file| file.identity));
         let mut repeats = self.repeats(identities, is_folder && place == Place::Tree).into_iter();
-        known.retain_mut(|file| {
-            file.input = self.found.inputs.len();
-            let is_repeat = repeats.next() == Some(true);
-            self.found.left_out.extend(is_repeat.then(|| file.left_out(input, Reason::Repeated)));
-            !is_repeat
-        });
+        let known_before = self.found.known.len();
+        self.found.known.reserve(known.iter().map(Vec::len).sum());
+        for (file, is_repeat) in known.into_iter().flatten().zip(&mut repeats) {
+            match is_repeat {
+                true => self.found.left_out.push(file.left_out(input, Reason::Repeated)),
+                false => {
+                    self.found.known.push(KnownFile { input: self.found.inputs.len(), ..file })
+                }
+            }
+        }
         // A named archive keeps the kind that it had.
         let was_archive = matches!(kind, Some(InputKind::Tree | InputKind::DataSet));
-        let mut has_members = is_folder || was_archive && !known.is_empty();
-        self.found.known.append(&mut known);
+        let mut has_members = is_folder || was_archive && self.found.known.len() > known_before;
         for ((file, finding), is_repeat) in files.into_iter().zip(&findings).zip(repeats) {
             let mut source = Source { input: self.found.inputs.len(), ..file.source };
             if is_repeat {

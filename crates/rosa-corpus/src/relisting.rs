@@ -53,8 +53,17 @@ impl fmt::Debug for Relisting<'_> {
     }
 }
 
-/// A file that the caller has already, so that it is neither examined nor read. [`Relisting`] has an
-/// example.
+/// A file that the caller has already, so that it is neither examined nor read.
+///
+/// ```
+/// use rosa_corpus::{Corpus, Input, Options, Relisting};
+///
+/// let file = tempfile::NamedTempFile::new()?;
+/// let all_known = Relisting::new(&|_, _| true);
+/// let (_, known) = Corpus::discover_changed([Input::new(&file)?], &Options::new(), all_known)?;
+/// assert!(known[0].is_named());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct KnownFile {
     pub(crate) path: Box<Path>,

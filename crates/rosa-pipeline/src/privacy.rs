@@ -2,12 +2,13 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use foldhash::HashMap;
 use rosa_corpus::{Input, KnownFile, Source};
 use rosa_index::storage::Readers;
 
+use crate::recipe::key_of;
 use crate::{Error, Result};
 
 /// The readers of a file, and the file or folder that allows no more.
@@ -45,7 +46,7 @@ pub(crate) struct Privacy {
     /// The input of the last file.
     root: OsString,
     /// The restriction of the way from `root` to each folder.
-    ways: HashMap<OsString, Restriction>,
+    ways: HashMap<Vec<u8>, Restriction>,
 }
 
 impl Privacy {
@@ -61,13 +62,17 @@ impl Privacy {
 
     /// That of the folders through which the file at `path` was reached from `input`.
     fn of_way(&mut self, path: &Path, input: &Input) -> Result<Restriction> {
-        let (root, folder) = (input.path().unwrap_or(path), path.parent().unwrap_or(path));
+        let root = input.path().unwrap_or(path);
         if self.root != root.as_os_str() {
             *self = Self { root: root.into(), ways: HashMap::default() };
         }
-        if let Some(known) = self.ways.get(folder.as_os_str()) {
+        // This is the folder too, and takes a fraction of the time of `Path::parent`.
+        let bytes = key_of(path);
+        let key = &bytes[..bytes.iter().rposition(|&it| is_separator(it.into())).unwrap_or(0)];
+        if let Some(known) = self.ways.get(key) {
             return Ok(known.clone());
         }
+        let folder = path.parent().unwrap_or(path);
         // A followed link can lead out of the root, into folders that are not above it either.
         let mut way = Restriction::default();
         if folder == root || !root.starts_with(folder) {
@@ -76,7 +81,7 @@ impl Privacy {
                 way.narrow(&self.of_way(folder, input)?);
             }
         }
-        self.ways.insert(folder.into(), way.clone());
+        self.ways.insert(key.into(), way.clone());
         Ok(way)
     }
 

@@ -3,11 +3,10 @@
 //! The unit is the file. One whose size, times and inode are those in the recipe is not opened. One
 //! whose bytes are the same is only hashed. Of any other, all the documents go, and its new ones come.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
 
-use foldhash::HashSet;
 use rosa_corpus::{Input, Reason, Source, clean_file};
 use rosa_index::RepeatedNames;
 use serde::Serialize;
@@ -211,9 +210,9 @@ impl Comparison<'_> {
     /// Leaves out the files that are not to be read. Returns how many files stay as they are, and the
     /// keys of the entries whose files no input has any more.
     fn sort_out(&mut self, lots: &mut [Relisted]) -> Result<(usize, Vec<Vec<u8>>)> {
-        let (mut present, mut staying) = (HashSet::<&[u8]>::default(), 0);
-        present.reserve(lots.iter().map(|it| it.known.len()).sum());
-        let mut reasons = Vec::new();
+        // The keys of the files that are there: first the known ones in order, and then the others.
+        let (mut unchanged, mut examined) = (Vec::<&[u8]>::new(), HashSet::<&[u8]>::new());
+        let (mut reasons, mut passed_over) = (Vec::new(), 0);
         for Relisted { lot, known, differences } in &*lots {
             let revision = &mut self.revision;
             let options = revision.recipe.note_options(&lot.options);
@@ -224,13 +223,18 @@ impl Comparison<'_> {
             let readers: Vec<_> = lot.corpus.inputs().iter().map(readers_for).collect();
             for file in known {
                 let (input, readers) = (&lot.corpus.inputs()[file.input()], readers[file.input()]);
-                if !revision.privacy.is_out_of_reach(file, input, readers)? {
-                    staying += usize::from(present.insert(key_of(file.path())));
-                }
+                let is_out_of_reach = revision.privacy.is_out_of_reach(file, input, readers)?;
+                let key = key_of(file.path());
+                unchanged.extend((!is_out_of_reach && !examined.contains(key)).then_some(key));
             }
+            // A walk gives them nearly in order, so this is quicker than hashing them.
+            unchanged.sort();
+            unchanged.dedup();
             for source in lot.corpus.sources() {
                 let (input, readers) = (lot.input_of(source), readers[source.input()]);
-                reasons.push(if present.contains(key(source)) {
+                let is_repeat =
+                    examined.contains(key(source)) || unchanged.binary_search(&key(source)).is_ok();
+                reasons.push(if is_repeat {
                     Some(Reason::Unchanged)
                 } else if source.stamp().is_none() {
                     Some(Reason::Special)
@@ -239,17 +243,22 @@ impl Comparison<'_> {
                 } else if revision.privacy.is_too_private(source, input, readers)? {
                     Some(Reason::Private)
                 } else {
-                    present.insert(key(source));
+                    examined.insert(key(source));
                     revision.unchanged_entry(source, differences)?.map(|entry| {
                         revision.pass_over(source, entry, options);
-                        staying += 1;
+                        passed_over += 1;
                         Reason::Unchanged
                     })
                 });
             }
         }
         let keys = self.revision.recipe.files().map(|(key, _)| key);
-        let gone = keys.filter(|key| !present.contains(key)).map(Vec::from).collect();
+        let (staying, mut unchanged) = (unchanged.len() + passed_over, unchanged.iter().peekable());
+        let is_gone = |key: &&[u8]| {
+            while unchanged.next_if(|&earlier| earlier < key).is_some() {}
+            unchanged.next_if_eq(&key).is_none() && !examined.contains(key)
+        };
+        let gone = keys.filter(is_gone).map(Vec::from).collect();
         let mut reasons = reasons.into_iter();
         lots.iter_mut().for_each(|it| it.lot.corpus.leave_out(|_| reasons.next().flatten()));
         Ok((staying, gone))

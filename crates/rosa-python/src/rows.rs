@@ -13,7 +13,7 @@ use crate::hints::Hinted;
 use crate::stoppable::Stop;
 use crate::values::decode;
 
-/// Batches start small, so that the first row comes soon, and double up to the most. Rows that
+/// Batches start small, so that the first row comes soon, and grow up to the most. Rows that
 /// take no search to find start with a few.
 const FIRST_QUICK_ROWS: usize = 16;
 const MOST_ROWS: usize = 4096;
@@ -129,6 +129,7 @@ struct Progress {
     start: Start,
     source: Source,
     batch: usize,
+    has_ended: bool,
     scope: Scope,
     /// What was asked, until the first batch has shown whether it needs a hint.
     queries: Option<Vec<Query<'static>>>,
@@ -153,14 +154,16 @@ impl Progress {
     fn advance(&mut self) -> Result<Hinted<(Vec<Row>, Labels)>> {
         let (mut rows, mut bytes) = (Vec::new(), 0);
         while rows.len() < self.batch && bytes < MOST_BYTES {
-            let Some(row) = self.source.next().transpose()? else { break };
+            let row = self.source.next().transpose()?;
+            self.has_ended = row.is_none();
+            let Some(row) = row else { break };
             bytes += row.text_bytes();
             rows.push(row);
             if matches!(&self.source, Source::Lines(lines) if lines.may_wait()) {
                 break;
             }
         }
-        self.batch = MOST_ROWS.min(self.batch * 2);
+        self.batch = MOST_ROWS.min(self.batch * 4);
         let unnamed = rows.iter().filter(|row| !matches!(row, Row::Line(_)));
         let labels = self.index.labels(unnamed.map(Row::document))?;
         let absent = self.queries.as_deref().filter(|_| rows.is_empty());
@@ -194,7 +197,16 @@ impl Rows {
         let progress = stop.run(py, !(is_quick && queries.len() == 1), move || {
             let (source, index) =
                 asked.following(|index| Ok((start(index, &queries)?, index.clone())))?;
-            Ok(Progress { asked, index, start, source, batch, scope, queries: Some(queries) })
+            Ok(Progress {
+                asked,
+                index,
+                start,
+                source,
+                batch,
+                has_ended: false,
+                scope,
+                queries: Some(queries),
+            })
         })?;
         let may_be_long = !(is_quick && progress.source.has_few_hits());
         Ok(Self { progress: Arc::new(Mutex::new(progress)), stop: stop.clone(), may_be_long })
@@ -218,6 +230,10 @@ impl Rows {
     }
 
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyList>>> {
+        // This spares the start of a thread that would only find the end.
+        if self.progress.try_lock().is_ok_and(|progress| progress.has_ended) {
+            return Ok(None);
+        }
         let (rows, labels) = self.ask(py, Progress::advance)?.warn(py)?;
         let batch = PyList::empty(py);
         for run in rows.chunk_by(|first, second| first.document() == second.document()) {

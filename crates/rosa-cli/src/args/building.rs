@@ -124,14 +124,6 @@ fn block_size(text: &str) -> Result<u32, String> {
 }
 
 #[derive(clap::Args)]
-pub struct Deferring {
-    /// Take the documents out of every answer without rebuilding a large shard. Their text stays in
-    /// the index's files until a merge
-    #[arg(long)]
-    pub defer: bool,
-}
-
-#[derive(clap::Args)]
 #[command(next_help_heading = "Resources")]
 pub struct Resources {
     /// The most memory for the whole process, such as 4G. A shard holds up to 0.4 as much text

@@ -1,6 +1,7 @@
 //! The arguments that several commands share.
 
 mod building;
+mod changing;
 mod input;
 mod matching;
 mod names;
@@ -12,7 +13,8 @@ mod values;
 
 use std::path::Path;
 
-pub use building::{Deferring, NewIndex, Resources};
+pub use building::{NewIndex, Resources};
+pub use changing::{Changing, Deferring};
 pub use input::{Decoding, Files, Input};
 pub use matching::Matching;
 pub use names::Holders;

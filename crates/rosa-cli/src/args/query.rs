@@ -23,7 +23,7 @@ pub struct Asking {
     #[arg(long)]
     pub hex: bool,
 
-    /// The most threads for a batch of patterns, or for an inexact one; 1 asks a server one count
+    /// The most threads for a batch, an inexact pattern or many hits; 1 asks a server one count
     /// at a time [default: the cores; for plain counts, up to 16]
     #[arg(long, value_name = "N", value_parser = thread_count())]
     pub threads: Option<usize>,

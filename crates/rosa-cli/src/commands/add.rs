@@ -2,9 +2,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::ValueHint;
-use rosa_pipeline::Pipeline;
 
-use crate::args::{Deferring, Grace, IndexArg, Input, Remote, Resources};
+use crate::args::{Changing, Deferring, IndexArg, Input};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output, counted};
 use crate::signals;
@@ -48,50 +47,37 @@ pub struct Args {
     #[arg(long)]
     no_fold_case: bool,
 
-    /// Print the summary as JSON
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
     input: Input,
 
     #[command(flatten)]
-    resources: Resources,
-
-    #[command(flatten)]
-    grace: Grace,
-
-    #[command(flatten)]
-    remote: Remote,
+    changing: Changing,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         if (self.replace || self.replace_by_name) && !self.deferring.defer {
-            self.grace.warn_unless_zero();
+            self.changing.grace.warn_unless_zero();
         }
         let watch = Watch::new(self.input.verbose);
-        let summary = Pipeline::new()
-            .input_options(self.input.options())
-            .build_options(
-                self.input.with_tokenizer(self.resources.options()).defer(self.deferring.defer),
-            )
+        let summary = self
+            .changing
+            .pipeline(&self.input, &self.deferring)
             .replace(self.replace)
             .append(self.append)
             .replace_by_name(self.replace_by_name)
             .fold_case(self.no_fold_case.then_some(false))
-            .storage_options(self.grace.options(&self.remote))
             .on_event(watch.events())
             .cancel_flag(signals::interruption()?)
             .add(&self.inputs, &self.index.location)?;
         drop(watch);
-        let label = self.remote.label(&self.index.location)?;
+        let label = self.changing.remote.label(&self.index.location)?;
         if (self.replace || self.replace_by_name || summary.index.documents_removed > 0)
-            && !self.json
+            && !self.changing.json
         {
             writeln!(out, "replaced {}", counted(summary.index.documents_removed, "document"))?;
         }
-        output::read_and_indexed(out, &label, &summary, self.json)?;
+        output::read_and_indexed(out, &label, &summary, self.changing.json)?;
         Ok(Status::Success)
     }
 }

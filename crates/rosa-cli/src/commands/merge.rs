@@ -1,10 +1,8 @@
 use rosa_index::Profile;
 
-use crate::args::{Grace, IndexArg, Remote, Resources, one_of};
+use crate::args::{Changing, IndexArg, one_of};
 use crate::failure::{Result, Status};
 use crate::output::{self, Output};
-use crate::signals;
-use crate::watch::Watch;
 
 /// Join shards and erase the text of deferred removals, or change the profile
 ///
@@ -24,32 +22,18 @@ pub struct Args {
     #[arg(long, value_parser = one_of::<Profile>(Profile::ALL.iter().map(|value| value.name())))]
     profile: Option<Profile>,
 
-    /// Print the summary as JSON
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    resources: Resources,
-
-    #[command(flatten)]
-    grace: Grace,
-
-    #[command(flatten)]
-    remote: Remote,
+    changing: Changing,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
-        let storage = self.grace.options(&self.remote).storage(&self.index.location)?;
-        let watch = Watch::new(false);
-        let options = self.resources.options().on_progress(watch.rewriting());
-        let options = options.cancel_flag(signals::interruption()?);
-        let summary = match self.profile {
-            Some(profile) => rosa_index::convert(storage.clone(), profile, &options)?,
-            None => rosa_index::merge(storage.clone(), &options)?,
-        };
-        drop(watch);
-        output::changed(out, &storage.location(""), &summary, self.json)?;
+        let (Changing { json, remote, .. }, index) = (&self.changing, &self.index.location);
+        let summary = self.changing.rewrite(index, |storage, options| match self.profile {
+            Some(profile) => rosa_index::convert(storage, profile, &options),
+            None => rosa_index::merge(storage, &options),
+        })?;
+        output::changed(out, &remote.label(index)?, &summary, *json)?;
         if summary.shards > 1 && summary.shards_built + summary.shards_reused == 0 {
             output::total(out, "nothing was joined: no two neighbours fit in one shard")?;
         }

@@ -30,7 +30,9 @@ pub use grep::explain_flag;
 use crate::failure::Result;
 use crate::output::Output;
 
+// Defining the flags of every subcommand would take a quarter of the time of a short query.
 #[derive(clap::Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     Build(build::Args),
     Count(count::Args),

@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, ValueHint};
 use rosa_index::{DocumentNames, OpenOptions, Preload};
 
-use crate::args::{Deferring, Grace, Holders, IndexArg, Remote, Resources, Selecting, with_listed};
+use crate::args::{Changing, Deferring, Holders, IndexArg, Selecting, with_listed};
 use crate::failure::{Failure, Result, Status};
+use crate::names;
 use crate::output::{self, Output, counted};
-use crate::watch::Watch;
-use crate::{names, signals};
 
 /// Remove documents from an index, by name, file or field
 ///
@@ -54,18 +53,8 @@ pub struct Args {
     #[command(flatten)]
     deferring: Deferring,
 
-    /// Print the summary as JSON
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
-    resources: Resources,
-
-    #[command(flatten)]
-    grace: Grace,
-
-    #[command(flatten)]
-    remote: Remote,
+    changing: Changing,
 }
 
 impl Args {
@@ -75,19 +64,16 @@ impl Args {
             return self.list_chosen(chosen, out);
         }
         if !self.deferring.defer {
-            self.grace.warn_unless_zero();
+            self.changing.grace.warn_unless_zero();
         }
-        let storage = self.grace.options(&self.remote).storage(&self.index.location)?;
-        let watch = Watch::new(false);
-        let options =
-            self.resources.options().defer(self.deferring.defer).on_progress(watch.rewriting());
-        let options = options.cancel_flag(signals::interruption()?);
-        let summary = rosa_index::remove(storage.clone(), chosen, &options)?;
-        drop(watch);
-        if !self.json {
+        let (Changing { json, remote, .. }, index) = (&self.changing, &self.index.location);
+        let summary = self.changing.rewrite(index, |storage, options| {
+            rosa_index::remove(storage, chosen, &options.defer(self.deferring.defer))
+        })?;
+        if !json {
             writeln!(out, "removed {}", counted(summary.documents_removed, "document"))?;
         }
-        output::changed(out, &storage.location(""), &summary, self.json)?;
+        output::changed(out, &remote.label(index)?, &summary, *json)?;
         Ok(Status::Success)
     }
 
@@ -104,11 +90,11 @@ impl Args {
     }
 
     fn list_chosen(&self, chosen: DocumentNames, out: &mut Output) -> Result {
-        let storage = self.remote.options().storage(&self.index.location)?;
+        let storage = self.changing.remote.options().storage(&self.index.location)?;
         let index = OpenOptions::new().preload(Preload::Never).open_storage(storage)?;
         let documents = index.named(chosen)?;
         let found = documents.len();
-        names::print(out, &index, documents, self.json)?;
+        names::print(out, &index, documents, self.changing.json)?;
         output::total(out, format_args!("would remove {}", counted(found as u64, "document")))?;
         Ok(Status::Success)
     }

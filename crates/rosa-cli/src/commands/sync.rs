@@ -8,7 +8,7 @@ use clap::ValueHint;
 use rosa_corpus::Reason;
 use rosa_pipeline::{Event, Pipeline, Synced};
 
-use crate::args::{Deferring, Grace, IndexArg, Input, Remote, Resources, positive_seconds};
+use crate::args::{Changing, Deferring, IndexArg, Input, positive_seconds};
 use crate::failure::{Failure, Result, Status};
 use crate::output::{self, Escaped, Output, counted};
 use crate::signals;
@@ -51,33 +51,20 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", value_parser = positive_seconds)]
     every: Option<Duration>,
 
-    /// Print the summary as JSON
-    #[arg(long)]
-    json: bool,
-
     #[command(flatten)]
     input: Input,
 
     #[command(flatten)]
-    resources: Resources,
-
-    #[command(flatten)]
-    grace: Grace,
-
-    #[command(flatten)]
-    remote: Remote,
+    changing: Changing,
 }
 
 impl Args {
     pub fn run(self, out: &mut Output) -> Result {
         let interrupted = signals::interruption()?;
-        let pipeline = Pipeline::new()
-            .input_options(self.input.options())
-            .build_options(
-                self.input.with_tokenizer(self.resources.options()).defer(self.deferring.defer),
-            )
+        let pipeline = self
+            .changing
+            .pipeline(&self.input, &self.deferring)
             .force(self.force)
-            .storage_options(self.grace.options(&self.remote))
             .cancel_flag(interrupted.clone());
         if self.dry_run {
             return self.list_changes(&pipeline, out);
@@ -143,7 +130,7 @@ impl Args {
     }
 
     fn print(&self, synced: &Synced, out: &mut Output) -> Result<()> {
-        if self.json {
+        if self.changing.json {
             output::warn_of_leftovers(&synced.summary.index);
             return Ok(output::serialized(out, synced)?);
         }
@@ -160,7 +147,7 @@ impl Args {
         if files_added + files_changed > 0 {
             writeln!(out, "read {}", synced.summary.input)?;
         }
-        let label = self.remote.label(&self.index.location)?;
+        let label = self.changing.remote.label(&self.index.location)?;
         Ok(output::changed(out, &label, &synced.summary.index, false)?)
     }
 
@@ -168,7 +155,7 @@ impl Args {
         let files = pipeline.unsynced(&self.inputs, &self.index.location)?;
         let kinds =
             [("added", files.added), ("changed", files.changed), ("removed", files.removed)];
-        if self.json {
+        if self.changing.json {
             let mut object = serde_json::Map::new();
             for (kind, files) in kinds {
                 object.insert(format!("files_{kind}"), files.len().into());

@@ -194,6 +194,7 @@ fn a_closed_pipe_ends_quietly() {
 fn every_command_has_examples_completions_and_a_manual() {
     let s = Sandbox::new();
     let (help, manual, completions) = (s.run("--help"), s.run("man"), s.run("completions bash"));
+    assert!(help.ok().contains("Add documents to an index"));
     let listed = help.ok().lines().skip_while(|line| *line != "Commands:").skip(1);
     let commands: Vec<&str> = listed.map_while(|line| line.split_whitespace().next()).collect();
     assert!(commands.len() >= 21, "{commands:?}");

@@ -84,3 +84,10 @@ fn output_that_cannot_be_written_is_an_error() {
     let s = Sandbox::indexed(&[("a", &[b'x'; 5000])], "");
     s.run_limited("-f 1", "cat ix > copy").fails(&["standard output: "]);
 }
+
+#[test]
+fn a_name_that_looks_like_an_option_stays_as_it_is() {
+    let s = Sandbox::indexed(&[("a", b"text")], "");
+    s.run("build a -o '`force`'").ok();
+    s.run("build a -o '`force`'").fails(&["`force`: an index is already there", "with --force"]);
+}

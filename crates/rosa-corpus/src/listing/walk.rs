@@ -64,7 +64,8 @@ pub(crate) struct MissedFile {
 #[derive(Default)]
 pub(crate) struct Listing {
     pub files: Vec<ListedFile>,
-    pub known: Vec<KnownFile>,
+    /// In runs, since copying them at each level of a large tree would take long.
+    pub known: Vec<Vec<KnownFile>>,
     pub left_out: Vec<LeftOut>,
     pub missed: Vec<MissedFile>,
     pub ignored_folders: Vec<PathBuf>,
@@ -75,9 +76,6 @@ pub(crate) struct Listing {
 
 impl Listing {
     fn append(&mut self, mut later: Self) {
-        if self.known.is_empty() {
-            std::mem::swap(&mut self.known, &mut later.known);
-        }
         self.known.append(&mut later.known);
         self.files.append(&mut later.files);
         self.left_out.append(&mut later.left_out);
@@ -116,7 +114,11 @@ impl<'a> Lister<'a> {
     ) {
         if (self.relisting.is_known)(&path, metadata) {
             let (path, size) = (path.into(), metadata.len());
-            listing.known.push(KnownFile { path, identity, size, input: 0, is_named });
+            let file = KnownFile { path, identity, size, input: 0, is_named };
+            match listing.known.last_mut() {
+                Some(run) => run.push(file),
+                None => listing.known.push(vec![file]),
+            }
         } else {
             let source = Source::new(name, Some(path), Some(Stamp::of(metadata)));
             listing.files.push(ListedFile { source: Source { is_named, ..source }, identity });

@@ -11,13 +11,14 @@ use super::place::Place;
 use super::query::Query;
 use super::sample;
 use super::sweep::{Statistics, Sweep};
+use crate::shard::SCAN_DENSITY;
 use crate::storage::reads::run;
 use crate::{Index, Result};
 
 /// The most hits whose shown offsets are worked out at once.
 const SHOWN_AT_ONCE: u64 = 256;
 /// Fewer hits than this are not worth starting threads for.
-const MANY_HITS: u64 = 1 << 12;
+const MANY_HITS: u64 = 1 << 10;
 
 /// The hits of a query, in order of document, offset and strand. It ends after an error.
 ///
@@ -54,6 +55,7 @@ pub struct Hits {
     found: u64,
     allowed: u64,
     last: Option<Hit>,
+    has_started: bool,
     failed: bool,
 }
 
@@ -82,6 +84,13 @@ impl Index {
         self.expect_questions(query.questions())?;
         Hits::new(self, query)
     }
+
+    /// Whether a scan of the text lists so many hits sooner than the shards' pointers do.
+    fn are_dense(&self, hits: u64) -> bool {
+        self.state.shards.first().is_some_and(|placed| {
+            hits.saturating_mul(placed.shard.locate_cost().max(SCAN_DENSITY)) >= self.text_bytes()
+        })
+    }
 }
 
 impl Hits {
@@ -105,6 +114,7 @@ impl Hits {
             found: 0,
             allowed: u64::MAX,
             last: None,
+            has_started: false,
             failed: false,
         })
     }
@@ -159,6 +169,7 @@ impl Hits {
             shown: Vec::new().into_iter(),
             found: 0,
             last: None,
+            has_started: false,
             ..self
         })
     }
@@ -202,11 +213,23 @@ impl Hits {
         })
     }
 
-    /// Leaves many hits to the planner, which scans on all threads where that is quicker.
-    pub(super) fn in_parallel(self) -> Self {
-        match self.known_total().is_some_and(|total| total > MANY_HITS) {
-            true => Self { engine: Engine::planned(&self.index, &self.query), ..self },
-            false => self,
+    /// How many more threads than its own may list the hits of a plain pattern. Under a limit one
+    /// thread chooses among them.
+    fn spare_threads(&self) -> usize {
+        let are_many = self.known_total().is_some_and(|total| total > MANY_HITS);
+        if are_many && !self.skips_hits() { self.query.scope.threads_for_plans() - 1 } else { 0 }
+    }
+
+    /// Settles how to search, now that the limit is known.
+    fn start_engine(&mut self) {
+        // Dense hits are found by a scan, which only the planner runs on several threads.
+        if matches!(&self.engine, Engine::Exact(listing) if self.index.are_dense(listing.total))
+            && self.spare_threads() > 0
+        {
+            self.engine = Engine::planned(&self.index, &self.query);
+        }
+        if let Engine::Planned(sweep) = &mut self.engine {
+            sweep.expect(self.allowed);
         }
     }
 
@@ -239,7 +262,7 @@ impl Hits {
         given.saturating_add(self.allowed) < listing.total
     }
 
-    /// How the planner has answered the search so far. A plain pattern needs no plan.
+    /// How the planner has answered the search so far. A plain pattern seldom needs a plan.
     pub fn statistics(&self) -> Option<&Statistics> {
         if let Engine::Planned(sweep) = &self.engine { Some(&sweep.statistics) } else { None }
     }
@@ -284,10 +307,15 @@ impl Hits {
 
     /// Makes sure that a hit is ready, and returns whether there is one.
     fn refill(&mut self) -> Result<bool> {
+        if !std::mem::replace(&mut self.has_started, true) {
+            self.start_engine();
+        }
         while self.ready.len() == 0 {
+            let spare_threads = self.spare_threads();
             let batch = match &mut self.engine {
                 Engine::Exact(listing) => {
-                    let reads = self.index.reads(false);
+                    let mut reads = self.index.reads(false);
+                    reads.spare_threads = spare_threads;
                     let batch = run(listing.next_batch(&self.index, self.allowed, &reads));
                     batch.map(|hits| Some(hits).filter(|hits| !hits.is_empty()))
                 }

@@ -62,6 +62,34 @@ impl SearchOptions {
         let bytes = self.context.saturating_mul(2).saturating_add(length);
         (ROUND_BYTES / bytes).clamp(1, ROUND_PASSAGES) as usize
     }
+
+    /// The bytes that are read on each side of a match.
+    fn margin(&self) -> u64 {
+        self.context.saturating_add(if self.whole_characters { CHARACTER_SLACK as u64 } else { 0 })
+    }
+
+    /// Cuts the passage of `hit` from `text`, which starts at the offset `first` of its document.
+    fn passage(&self, hit: Hit, text: &[u8], first: u64) -> Passage {
+        let Hit { document, offset, strand, length, mismatches } = hit;
+        let place = |offset: u64| offset.saturating_sub(first).min(text.len() as u64) as usize;
+        let (matched, context) = (offset..offset + length, self.context);
+        let (mut start, mut end) =
+            (place(offset.saturating_sub(context)), place(matched.end.saturating_add(context)));
+        if self.whole_characters {
+            (start, end) = (character_around(text, start).start, character_around(text, end).end);
+        }
+        Passage {
+            document,
+            offset,
+            strand,
+            length,
+            mismatches,
+            before: text[start..place(offset)].to_vec(),
+            matched: text[place(offset)..place(matched.end)].to_vec(),
+            after: text[place(matched.end)..end].to_vec(),
+            ids: None,
+        }
+    }
 }
 
 /// A hit with its context, in the document's original bytes.
@@ -136,7 +164,7 @@ pub struct Passages {
 }
 
 impl Index {
-    /// The hits of `query` in context, in order. Each costs one read more than it does in
+    /// The hits of `query` in context, in order. Each costs at most one read more than it does in
     /// [`Self::locate`], and those reads overlap.
     ///
     /// # Errors
@@ -150,40 +178,22 @@ impl Index {
         Ok(Passages::new(self.locate(query)?.limit(options.limit), options.clone()))
     }
 
-    async fn read_passage(
+    /// The passages of some `neighbours` in one document, from one read.
+    async fn read_passages(
         &self,
-        hit: Hit,
+        neighbours: &[Hit],
         options: &SearchOptions,
         reads: &Reads,
-    ) -> Result<Passage> {
+    ) -> Result<Vec<Passage>> {
         if self.holds_tokens() {
-            return Box::pin(self.token_passage(hit, options.context, reads)).await;
+            let passage = |&hit| self.token_passage(hit, options.context, reads);
+            return Box::pin(together(neighbours.iter().map(passage))).await;
         }
-        let Hit { document, offset, strand, length, mismatches } = hit;
-        let SearchOptions { context, whole_characters, .. } = *options;
-        let margin =
-            context.saturating_add(if whole_characters { CHARACTER_SLACK as u64 } else { 0 });
-        let (first, match_end) = (offset.saturating_sub(margin), offset + length);
-        let range = first..match_end.saturating_add(margin);
-        let text = self.read_shown(document, range, reads).await?;
-
-        let place = |offset: u64| (offset - first).min(text.len() as u64) as usize;
-        let (mut start, mut end) =
-            (place(offset.saturating_sub(context)), place(match_end.saturating_add(context)));
-        if whole_characters {
-            (start, end) = (character_around(&text, start).start, character_around(&text, end).end);
-        }
-        Ok(Passage {
-            document,
-            offset,
-            strand,
-            length,
-            mismatches,
-            before: text[start..place(offset)].to_vec(),
-            matched: text[place(offset)..place(match_end)].to_vec(),
-            after: text[place(match_end)..end].to_vec(),
-            ids: None,
-        })
+        let first = neighbours[0].offset.saturating_sub(options.margin());
+        let end = neighbours.iter().map(|hit| hit.offset + hit.length).max().unwrap_or(first);
+        let range = first..end.saturating_add(options.margin());
+        let text = self.read_shown(neighbours[0].document, range, reads).await?;
+        Ok(neighbours.iter().map(|&hit| options.passage(hit, &text, first)).collect())
     }
 }
 
@@ -244,11 +254,30 @@ impl Passages {
         let hits = std::iter::from_fn(|| self.hits.next_indexed());
         let hits = hits.take(count).collect::<Result<Vec<Hit>>>()?;
         let (index, options) = (&self.hits.index, &self.options);
+        if self.is_only_the_pattern() {
+            let passage = |hit: Hit| options.passage(hit, &self.hits.query.pattern, hit.offset);
+            return Ok(hits.into_iter().map(|hit| (hit, passage(hit))).collect());
+        }
         let reads = index.reads(hits.len() > 1);
         let mut shown = hits.clone();
         run(index.show_hits(&mut shown, &reads))?;
-        let passages = shown.into_iter().map(|hit| index.read_passage(hit, options, &reads));
-        Ok(hits.into_iter().zip(run(together(passages))?).collect())
+        // Hits that are less than a frame apart share a read, so that no frame is decoded twice.
+        let frame = index.state.shards.first().map_or(0, |it| 1 << it.shard.settings.frame_bits);
+        let are_near = |hit: &Hit, next: &Hit| {
+            hit.document == next.document && (hit.offset..hit.offset + frame).contains(&next.offset)
+        };
+        let passages = shown.chunk_by(are_near).map(|it| index.read_passages(it, options, &reads));
+        Ok(hits.into_iter().zip(run(together(passages))?.into_iter().flatten()).collect())
+    }
+
+    /// Whether each passage is known to be the pattern and no more, so that it needs no read.
+    fn is_only_the_pattern(&self) -> bool {
+        let Hits { index, query, .. } = &self.hits;
+        self.options.context == 0
+            && query.tolerance == Default::default()
+            && index.shows_indexed_bytes()
+            && !index.folds_case()
+            && (!self.options.whole_characters || str::from_utf8(&query.pattern).is_ok())
     }
 }
 

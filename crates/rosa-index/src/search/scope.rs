@@ -158,8 +158,8 @@ impl Scope {
 
     /// The most threads, the caller's included. 0 is one for each core.
     ///
-    /// By default a search that needs a plan uses all cores, and a batch of plain counts stays on
-    /// the calling thread.
+    /// By default a search that needs a plan or lists over 1,024 hits may use all cores, and a batch
+    /// of plain counts stays on the calling thread.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads.min(MAX_THREADS)), ..self }
     }

@@ -15,6 +15,6 @@ pub(crate) mod workers;
 
 pub(crate) use cursor::Cursor;
 pub(crate) use opening::Shard;
-pub(crate) use positions::Positions;
+pub(crate) use positions::{Positions, SCAN_DENSITY};
 pub(crate) use selection::Selection;
 pub(crate) use slots::Slots;

@@ -39,9 +39,9 @@ impl Deref for Shard {
 }
 
 /// What the sections of a resident unit need to know of the rest of the file.
-struct Surroundings<'a> {
+struct Surroundings {
     version: u32,
-    dictionary: &'a [u8],
+    dictionary: Vec<u8>,
     /// The number of words in the resident unit.
     all_words: u64,
 }
@@ -113,7 +113,7 @@ impl Shard {
         if let Some(feature) = contents.unknown_to(NeededBy::Readers) {
             return Err(Error::UnknownFeature { location, feature });
         }
-        let rest = Surroundings { version, dictionary: &resident.dictionary, all_words };
+        let rest = Surroundings { version, dictionary: resident.dictionary, all_words };
         Self::load_sections(units, contents, directory_unit, rest).map_err(damaged)
     }
 

@@ -11,7 +11,7 @@ use crate::storage::reads::{IN_FLIGHT, Reads, run, together};
 /// The most pointers that are gathered and sorted: 32 MiB of them.
 const MAX_GATHERED: u64 = 4 << 20;
 /// Where hits are denser than one in this many bytes, a scan of the text is quicker, and in order.
-const SCAN_DENSITY: u64 = 32;
+pub(crate) const SCAN_DENSITY: u64 = 32;
 const ALWAYS_GATHERED: u64 = 1024;
 /// The most positions that one read of a scan covers, and that one round of reads covers.
 const SCAN_READ: u64 = 256 << 10;

@@ -4,7 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rosa_index::grep::{GrepOptions, Regex};
-use rosa_index::{Error, Index, Query, QueryContext, Scope, Statistics};
+use rosa_index::{
+    BuildOptions, Error, Index, Profile, Query, QueryContext, Scope, SearchOptions, Statistics,
+    inspect,
+};
 
 use crate::support::{Layout, build, noise};
 
@@ -81,4 +84,57 @@ fn a_limit_on_many_patterns_bounds_the_reads() {
     let mut hits = index.locate_many(&["e", "f"]).unwrap().limit(1);
     assert_eq!(hits.by_ref().map(Result::unwrap).count(), 2);
     assert!(hits.total().unwrap() > 100_000);
+}
+
+#[test]
+fn a_page_of_lines_searches_little_beyond_its_end() {
+    let index = letters();
+    // The first pattern has few enough hits to be located, and the second is scanned for.
+    for pattern in ["cde", "a"] {
+        let search = |expected, taken| {
+            let scope = Scope::new().threads(2);
+            let options = GrepOptions::new().expected_lines(expected).scope(scope);
+            let mut lines = index.grep(&Regex::new(pattern).unwrap(), &options).unwrap();
+            let found: Vec<_> = lines.by_ref().take(taken).map(|it| it.unwrap().offset).collect();
+            (found, lines.statistics().candidates + lines.statistics().scanned_bytes)
+        };
+        let (all, work) = search(u64::MAX, usize::MAX);
+        assert_eq!(search(1, usize::MAX), (all, work), "{pattern}");
+        let (paged, unpaged) = (search(5, 5).1, search(u64::MAX, 5).1);
+        assert!(paged < work * 3 / 4 && unpaged == work, "{pattern}: {paged}, {unpaged}, {work}");
+    }
+}
+
+#[test]
+fn many_hits_of_a_plain_pattern_are_the_same_on_any_threads() {
+    let text = noise(3, b"aaaaaaaaaaaaaabcdefghijklmnop", 66_000);
+    for &profile in Profile::ALL {
+        let options = inspect::miniature(BuildOptions::new().profile(profile));
+        let index = build(&[&text], &Layout { options, ..Layout::default() });
+        // The first is dense enough for a scan, and the second is not.
+        for pattern in ["a", "ab"] {
+            let offsets = |threads| -> Vec<usize> {
+                let hits = index.locate(Query::new(pattern).within(Scope::new().threads(threads)));
+                hits.unwrap().map(|hit| hit.unwrap().offset as usize).collect()
+            };
+            let right: Vec<_> = memchr::memmem::find_iter(&text, pattern).collect();
+            assert!(right.len() > 1024 && offsets(1) == right && offsets(3) == right, "{profile}");
+        }
+    }
+}
+
+#[test]
+fn neighbouring_passages_share_a_read_and_bare_ones_need_none() {
+    let index = build(&["one sea, two seas, thrée seas ".repeat(5)], &Layout::default());
+    let search = |reads, pattern: &[u8], context| {
+        let limited = index.with_context(QueryContext::new().read_budget(reads));
+        let options = SearchOptions::new().context(context).whole_characters(true);
+        let passages = limited.search(pattern, &options).unwrap().map(Result::unwrap);
+        let shown = passages.map(|it| [it.before, it.matched, it.after].concat());
+        shown.take(3).map(|it| String::from_utf8(it).unwrap()).collect::<Vec<_>>()
+    };
+    // Finding the hits takes three reads.
+    assert_eq!(search(4, b"sea", 3), ["ne sea, t", "wo seas, ", "ée seas o"]);
+    assert_eq!(search(3, b"sea", 0), ["sea"; 3]);
+    assert_eq!(search(4, b"r\xc3", 0), ["ré"; 3]);
 }

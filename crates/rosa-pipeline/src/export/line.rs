@@ -1,11 +1,9 @@
 //! One line of an export. It is written in parts, so that a long text is never held whole.
 
-use std::borrow::Cow;
-use std::fmt;
 use std::io::Write;
 
+use indexmap::IndexMap;
 use rosa_index::{Index, Label};
-use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::{Error, Result};
@@ -13,32 +11,7 @@ use crate::{Error, Result};
 const IDS_AT_ONCE: usize = 1 << 18;
 
 /// The members of a JSON object, in their order.
-pub(super) struct Fields<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
-
-impl<'a> Visitor<'a> for Fields<'a> {
-    type Value = Self;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(mut self, mut map: M) -> Result<Self, M::Error> {
-        while let Some(member) = map.next_entry()? {
-            self.0.push(member);
-        }
-        Ok(self)
-    }
-}
-
-impl<'a> Fields<'a> {
-    fn place_of(&self, key: &str) -> Option<usize> {
-        self.0.iter().position(|(own, _)| own == key)
-    }
-
-    pub fn remove(&mut self, key: &str) -> Option<&'a RawValue> {
-        self.place_of(key).map(|place| self.0.remove(place).1)
-    }
-}
+type Fields<'a> = IndexMap<String, &'a RawValue>;
 
 /// Writes one line after another, each in parts.
 pub(super) struct Line<'a> {
@@ -73,27 +46,26 @@ impl<'out> Line<'out> {
 
     /// Starts the line up to its text, and returns the fields that are to follow that.
     pub fn start<'a>(&mut self, label: Label<'a>) -> Result<Fields<'a>> {
-        let mut parser = serde_json::Deserializer::from_str(label.fields.unwrap_or("{}"));
-        let mut fields = (parser.deserialize_map(Fields(Vec::new())))
+        let mut fields: Fields = serde_json::from_str(label.fields.unwrap_or("{}"))
             .map_err(|cause| Error::file(&*String::from_utf8_lossy(label.name), cause.into()))?;
         for (own, _) in
             [("text", self.has_text), ("input_ids", self.has_ids)].iter().filter(|it| it.1)
         {
-            let Some(place) = fields.place_of(own) else { continue };
+            let Some((place, _, value)) = fields.shift_remove_full(*own) else { continue };
             let mut key = format!("kept_{own}");
-            while fields.place_of(&key).is_some() {
+            while fields.contains_key(&key) {
                 key.insert_str(0, "kept_");
             }
-            fields.0[place].0 = key.into();
+            fields.shift_insert(place, key, value);
         }
         self.held.extend(b"{\"id\":");
-        if let Some(id) = fields.remove("id").filter(|id| id.get() != "null") {
+        if let Some(id) = fields.shift_remove("id").filter(|id| id.get() != "null") {
             self.json(&id);
         } else {
             self.json(&String::from_utf8_lossy(label.name));
             if str::from_utf8(label.name).is_err() {
                 self.held.extend(format!(",\"id_hex\":\"{}\"", hex::encode(label.name)).as_bytes());
-                fields.remove("id_hex");
+                fields.shift_remove("id_hex");
             }
         }
         if self.has_text {
@@ -166,7 +138,7 @@ impl<'out> Line<'out> {
     }
 
     pub fn finish(&mut self, fields: &Fields) -> Result<()> {
-        for (key, value) in &fields.0 {
+        for (key, value) in fields {
             self.held.push(b',');
             self.json(key);
             self.held.push(b':');

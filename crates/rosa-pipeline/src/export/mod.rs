@@ -185,7 +185,7 @@ impl Export {
                         exported.not_utf8 += 1;
                         line.write_hex(&self.index, document)?;
                         // An index that was built from an export may have kept it.
-                        fields.remove("text_hex");
+                        fields.shift_remove("text_hex");
                     }
                     if has_ids {
                         line.write_ids(&self.index, document)?;

@@ -36,7 +36,7 @@ from rosa._patterns import (
     line,
 )
 from rosa._report import Queries, pairs, report
-from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span
+from rosa._results import Document, Documents, Hit, Hits, Overlap, Passage, Span, maker
 from rosa._tokens import Ids, NextTokens, Pattern, TokenScore
 
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ class Index:
         rows = self._search(options, "locate", HitOptions).locate(
             pattern, limit, cursor, is_detailed=False
         )
-        return Hits(rows, Hit._make)
+        return Hits(rows, maker(Hit))
 
     @overload
     def search(  # type: ignore[overload-overlap]
@@ -226,7 +226,7 @@ class Index:
     ) -> Documents:
         """The documents that hold all of `patterns`, or `any` of them, and none of `without`."""
         rows, describer = self._search(options, "docs").docs(patterns, any, listed(without))
-        return Documents(map(Document._make, rows), describer)
+        return Documents(map(maker(Document), rows), describer)
 
     def matches(
         self,
@@ -272,14 +272,14 @@ class Index:
     ) -> Lines[LineCount]:
         """The documents in which `grep` finds lines, each with the number of those lines."""
         search = self._search(options, "grep_counts", CountOptions)
-        return Lines(search.grep_counts(listed(patterns), matches=False), LineCount._make)
+        return Lines(search.grep_counts(listed(patterns), matches=False), maker(LineCount))
 
     def grep_match_counts(
         self, patterns: str | Iterable[str], **options: Unpack[CountOptions]
     ) -> Lines[MatchCount]:
         """As `grep_counts`, but it counts each match in those lines."""
         search = self._search(options, "grep_match_counts", CountOptions)
-        return Lines(search.grep_counts(listed(patterns), matches=True), MatchCount._make)
+        return Lines(search.grep_counts(listed(patterns), matches=True), maker(MatchCount))
 
     def overlap(self, text: Pattern, **options: Unpack[OverlapOptions]) -> Overlap:
         """The maximal spans of `text`, of at least `min_length`, that occur in the index.
@@ -297,7 +297,7 @@ class Index:
             shown = text if self._reader.keeps_original() else self._normalized(text)
         rows, short, too_short, set_aside = self._reader.overlap(text, shown, given)
         spans = [
-            Span(start, end, count, strand, tuple(map(Hit._make, sources)))
+            Span(start, end, count, strand, tuple(map(maker(Hit), sources)))
             for start, end, count, strand, sources in rows
         ]
         return Overlap(spans, len(shown), short, too_short, set_aside)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from itertools import accumulate, chain
 from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 
-from rosa import _fields
-from rosa._native import Rows
+from rosa._results import Results, maker
 
-_T = TypeVar("_T", covariant=True)
+_Item = TypeVar("_Item")
 AnyPath = str | bytes | os.PathLike[str]
 
 
@@ -98,22 +97,10 @@ class MatchCount(NamedTuple):
     matches: int
 
 
-class Lines(Iterator[_T]):
+class Lines(Results[_Item]):
     """An iterator of lines or of their counts, which are found as they are needed."""
 
-    __slots__ = ("_items", "_rows")
-
-    def __init__(self, rows: Rows, make: Callable[[tuple[Any, ...]], _T]) -> None:
-        self._rows = rows
-        self._items = (make(row) for row in chain.from_iterable(rows))
-
-    def __next__(self) -> _T:
-        return next(self._items)
-
-    def rows(self) -> list[dict[str, Any]]:
-        """The remaining results as flat dicts, with each one's `file` and fields, for pandas."""
-        results = list(self)
-        return _fields.rows(results, self._rows.describer())
+    __slots__ = ()
 
     @property
     def statistics(self) -> dict[str, Any]:
@@ -121,11 +108,14 @@ class Lines(Iterator[_T]):
         return self._rows.statistics()
 
 
+_make_line = maker(Line)
+
+
 def line(row: tuple[Any, ...]) -> Line:
     """Decodes a line's text, and turns the bytes of its matches into characters."""
     document, name, number, offset, stored, matches = row
     if stored.isascii():
-        return Line(document, name, number, offset, stored.decode("ascii"), matches)
+        return _make_line((document, name, number, offset, stored.decode("ascii"), matches))
     # Piece by piece, so that even a match inside a character has a place in the text.
     cuts = [0, *chain.from_iterable(matches), len(stored)]
     pieces = [stored[a:b].decode("utf-8", "surrogateescape") for a, b in zip(cuts, cuts[1:])]

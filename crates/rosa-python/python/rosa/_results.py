@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, field
-from itertools import accumulate
-from typing import Any, Generic, Literal, NamedTuple, TypeVar
+from functools import partial
+from itertools import accumulate, chain
+from typing import Any, Generic, Literal, NamedTuple, TypeVar, cast
 
 from rosa import _fields
 from rosa._native import Describer, Rows
 
 _T = TypeVar("_T", covariant=True)
+_Item = TypeVar("_Item")
+_Row = TypeVar("_Row", bound=tuple[Any, ...])
+_Results = TypeVar("_Results", bound="Results[Any]")
 
 
 class Document(NamedTuple):
@@ -59,14 +63,34 @@ class Passage(Generic[_T]):
     strand: Literal["+", "-"] = "+"
 
 
-class Hits(Iterator[_T]):
+def maker(kind: type[_Row]) -> Callable[[tuple[Any, ...]], _Row]:
+    """As the `_make` of a named tuple, but with no Python code to run for each row."""
+    return partial(tuple.__new__, kind)
+
+
+class Results(chain[_Item]):
+    """An iterator of results. It is a `chain`, so that Python code runs only between batches."""
+
+    __slots__ = ("_batches", "_rows")
+    _batches: Generator[Iterable[_Item], None, None]
+    _rows: Rows
+
+    def __new__(cls: type[_Results], rows: Rows, make: Callable[[Any], _Item]) -> _Results:
+        batches = (map(make, batch) for batch in rows)
+        results = cast(_Results, cls.from_iterable(batches))
+        results._batches, results._rows = batches, rows
+        return results
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The remaining results as flat dicts, with each one's `file` and fields, for pandas."""
+        results = list(self)
+        return _fields.rows(results, self._rows.describer())
+
+
+class Hits(Results[_Item]):
     """An iterator of hits or passages, which are read as they are needed."""
 
-    __slots__ = ("_items", "_rows")
-
-    def __init__(self, rows: Rows, make: Callable[[tuple[Any, ...]], _T]) -> None:
-        self._rows = rows
-        self._items = (make(row) for batch in rows for row in batch)
+    __slots__ = ()
 
     @property
     def total(self) -> int:
@@ -79,17 +103,9 @@ class Hits(Iterator[_T]):
     @property
     def cursor(self) -> str | None:
         """Once the iterator has ended: the `cursor` of the next page, or `None` after the last."""
-        if inspect.getgeneratorstate(self._items) != inspect.GEN_CLOSED:
+        if inspect.getgeneratorstate(self._batches) != inspect.GEN_CLOSED:
             raise ValueError("take all the hits of a page before its cursor")
         return self._rows.cursor()
-
-    def rows(self) -> list[dict[str, Any]]:
-        """The remaining results as flat dicts, with each one's `file` and fields, for pandas."""
-        results = list(self)
-        return _fields.rows(results, self._rows.describer())
-
-    def __next__(self) -> _T:
-        return next(self._items)
 
     def __repr__(self) -> str:
         return "<rosa.Hits>"

@@ -189,7 +189,8 @@ fn page(
     let keeps_documents_whole = arguments.given_number("max_count").is_some();
     let (mut shown, mut matches, mut bytes) = (Vec::new(), 0, 0);
     let mut last_match = None;
-    let mut lines = index.grep(regex, &options.before(before).after(after).in_parts(true))?;
+    let options = options.before(before).after(after).expected_lines(arguments.number("limit"));
+    let mut lines = index.grep(regex, &options.in_parts(true))?;
     while let Some(line) = lines.next() {
         let mut line = match (line, last_match) {
             // A slow search gives what it has found, and goes on with the next request.

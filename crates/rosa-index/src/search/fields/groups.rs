@@ -105,7 +105,7 @@ impl Index {
             sums: Vec::new(),
         };
         let (mut documents, mut counts) = (Vec::new(), Vec::new());
-        let mut hits = self.locate(query)?.in_parallel();
+        let mut hits = self.locate(query)?;
         while let Some(hit) = hits.next_indexed() {
             let document = hit?.document;
             if documents.last() != Some(&document) {

@@ -62,6 +62,7 @@ impl MatchingLines {
             scope.start.offset = if reader.first_line_start()? > 0 { 0 } else { offset };
         }
         let mut sweep = Sweep::new(Search { index: index.clone(), scope: scope.clone(), searcher });
+        sweep.expect(options.expected_lines);
         if options.max_count == 0 {
             sweep.skip_to(Place::start_of(u64::MAX));
         }

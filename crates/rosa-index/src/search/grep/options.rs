@@ -21,6 +21,7 @@ pub struct GrepOptions {
     pub(super) before: u64,
     pub(super) after: u64,
     pub(super) max_count: u64,
+    pub(super) expected_lines: u64,
     pub(super) line_numbers: bool,
     pub(super) list_matches: bool,
     pub(super) in_parts: bool,
@@ -35,6 +36,7 @@ impl Default for GrepOptions {
             before: 0,
             after: 0,
             max_count: u64::MAX,
+            expected_lines: u64::MAX,
             line_numbers: true,
             list_matches: true,
             in_parts: false,
@@ -78,6 +80,12 @@ impl GrepOptions {
     /// Leaves a document after this many matching lines and their context.
     pub fn max_count(self, lines: u64) -> Self {
         Self { max_count: lines, ..self }
+    }
+
+    /// Says that only about so many matching lines will be taken, as for a page, so that little is
+    /// searched beyond them. It changes no result.
+    pub fn expected_lines(self, lines: u64) -> Self {
+        Self { expected_lines: lines, ..self }
     }
 
     /// Whether to fill [`Line::number`](super::Line::number). An index of format 1 has no line

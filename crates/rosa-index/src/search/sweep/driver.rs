@@ -8,6 +8,7 @@ use super::prices::Prices;
 use super::route::{MAX_LOCATED, Route, TASK_WEIGHT, Way, Work};
 use super::searcher::{Search, Searcher};
 use super::statistics::Statistics;
+use super::tuning::Tuning;
 use crate::Result;
 use crate::index::PlacedShard;
 use crate::search::place::Place;
@@ -42,6 +43,8 @@ pub(crate) struct Sweep<S: Searcher> {
     routes: VecDeque<Route>,
     running: VecDeque<Job<S::Output>>,
     ready: std::vec::IntoIter<S::Output>,
+    /// No more work is started ahead once [`Self::work_started`] has reached this.
+    allowance: u64,
     /// The matches that were counted and not listed, in the shards planned so far.
     pub counted: u64,
     pub statistics: Statistics,
@@ -60,6 +63,7 @@ impl<S: Searcher> Sweep<S> {
             routes: VecDeque::new(),
             running: VecDeque::new(),
             ready: Vec::new().into_iter(),
+            allowance: u64::MAX,
             counted: 0,
             statistics: Statistics::default(),
         }
@@ -74,12 +78,33 @@ impl<S: Searcher> Sweep<S> {
         self.start = self.start.max(place);
     }
 
+    /// Says that the reader will stop after about so many matches, so that little is done in vain.
+    /// On a server each pause would cost a round trip, so there it changes nothing.
+    pub fn expect(&mut self, matches: u64) {
+        if !self.search.index.state.shards.iter().any(|placed| placed.shard.units.is_remote()) {
+            self.allowance = matches.saturating_add(matches / 4 + 1);
+        }
+    }
+
+    /// It counts candidates, and a task that scans as a task full of them.
+    fn work_started(&self) -> u64 {
+        let Tuning { scan_bytes, task_candidates, .. } = self.search.scope.tuning;
+        let Statistics { candidates, scanned_bytes, .. } = self.statistics;
+        candidates + scanned_bytes / scan_bytes * task_candidates as u64
+    }
+
     pub fn next(&mut self) -> Result<Option<S::Output>> {
         loop {
             if let Some(output) = self.ready.next() {
                 return Ok(Some(output));
             }
-            while self.running.len() < TASKS_A_THREAD * self.threads {
+            if self.running.is_empty() {
+                // The reader still wants more, so the work so far has found too little.
+                self.allowance = self.allowance.max(2 * self.work_started());
+            }
+            while self.running.len() < TASKS_A_THREAD * self.threads
+                && self.work_started() < self.allowance
+            {
                 let task = self.next_task()?;
                 if task.is_empty() {
                     break;
@@ -96,6 +121,7 @@ impl<S: Searcher> Sweep<S> {
     fn next_task(&mut self) -> Result<Vec<(usize, Work)>> {
         let (mut task, mut weight) = (Vec::new(), 0);
         while weight < TASK_WEIGHT / 2 {
+            let allowed = self.allowance.saturating_sub(self.work_started());
             let Some(route) = self.routes.front_mut() else {
                 match self.fetch_routes(task.is_empty() && self.running.is_empty())? {
                     true => continue,
@@ -117,7 +143,8 @@ impl<S: Searcher> Sweep<S> {
                 && !shard.units.is_remote()
             {
                 let least = LEAST_TASK_PRICE / Prices::new(shard, &tuning).verify + 1;
-                let share = (left.len() / self.threads).max(least as usize);
+                let share =
+                    (allowed.min(left.len() as u64) as usize / self.threads).max(least as usize);
                 tuning.task_candidates = tuning.task_candidates.min(share);
             }
             let Some(work) = route.next_work(first, &tuning) else {

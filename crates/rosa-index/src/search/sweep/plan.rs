@@ -45,8 +45,8 @@ impl Plan {
         (self.groups.iter().map(locating).fold(0, u64::saturating_add), verifying)
     }
 
-    /// The candidates, in order.
-    pub(super) fn locate(&self, site: &Site<'_>) -> Result<Vec<u64>> {
+    /// The candidates from the position `first` on, in order.
+    pub(super) fn locate(&self, site: &Site<'_>, first: u64) -> Result<Vec<u64>> {
         let mut candidates = Vec::new();
         for group in &self.groups {
             let mut pointed = Vec::new();
@@ -55,7 +55,7 @@ impl Plan {
                 located.retain_mut(|position| {
                     let start = position.checked_sub(seed.shift);
                     *position = start.unwrap_or(0) << TAG_BITS | u64::from(group.tag);
-                    start.is_some()
+                    start.is_some_and(|start| start >= first)
                 });
                 append(&mut pointed, located);
             }

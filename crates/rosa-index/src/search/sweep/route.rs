@@ -105,13 +105,14 @@ impl Route {
         if plan.occurrences() > most {
             return Ok(());
         }
-        let mut candidates = plan.locate(site)?;
+        let original = site.shard().original.as_ref().filter(|_| site.side == Side::Original);
+        let first =
+            if original.is_some() { 0 } else { site.placed().position_from(site.scope.start) };
+        let mut candidates = plan.locate(site, first)?;
         if !candidates.is_empty() && site.scope.selection_cost(site.placed()).is_some() {
             keep_selected(site, &mut candidates).await?;
         }
-        if let Some(original) =
-            site.shard().original.as_ref().filter(|_| site.side == Side::Original)
-        {
+        if let Some(original) = original {
             let indexed = site.shard().starts(Side::Indexed);
             for candidate in &mut candidates {
                 let stretch = original.stretch_at(indexed, Side::Indexed, *candidate >> TAG_BITS);

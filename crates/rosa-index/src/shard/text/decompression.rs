@@ -34,7 +34,7 @@ self_cell!(
 
 impl Decompressor {
     /// `None` if `dictionary` is neither empty nor a dictionary.
-    pub fn new(dictionary: &[u8]) -> Option<Self> {
+    pub fn new(dictionary: Vec<u8>) -> Option<Self> {
         static MADE: AtomicU64 = AtomicU64::new(0);
         if dictionary.is_empty() {
             return Some(Self(None));

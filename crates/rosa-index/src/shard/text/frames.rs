@@ -110,7 +110,7 @@ impl TextStore {
         input: &mut WordReader,
         settings: &Settings,
         start: u64,
-        dictionary: &[u8],
+        dictionary: Vec<u8>,
     ) -> Result<Self, Malformed> {
         let (len, end) = (input.read()?, input.read()?);
         let line_bytes = if settings.counts_lines() { input.read()? } else { 0 };
@@ -121,9 +121,9 @@ impl TextStore {
             section: start..end,
             offsets: settings.compressed.then(|| EliasFano::load(input)).transpose()?,
             edges: [StoredBytes::load(input)?, StoredBytes::load(input)?],
+            dictionary_bytes: dictionary.len() as u64,
             decompressor: Decompressor::new(dictionary)
                 .ok_or(Malformed::Inconsistent("the text's dictionary cannot be decoded"))?,
-            dictionary_bytes: dictionary.len() as u64,
         };
         require(
             len >> 56 == 0

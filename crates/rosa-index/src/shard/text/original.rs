@@ -92,7 +92,8 @@ impl Original {
         pieces: u64,
     ) -> Result<Self, Malformed> {
         let dictionary = StoredBytes::load(input)?;
-        let text = TextStore::load(input, &frame_settings(settings), section_start, &dictionary)?;
+        let text =
+            TextStore::load(input, &frame_settings(settings), section_start, dictionary.to_vec())?;
         let starts = PieceStarts::load(input, text.len())?;
         let (in_indexed, in_original) = (EliasFano::load(input)?, EliasFano::load(input)?);
         require(

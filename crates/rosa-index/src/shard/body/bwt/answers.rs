@@ -80,8 +80,8 @@ impl Body for BwtBody {
         Pages { body: self, container, reads }.place(pattern, matches, ranks).await
     }
 
-    fn locate_cost(&self, _: &Container) -> u64 {
-        locate::cost(self.table.layout())
+    fn locate_cost(&self, container: &Container) -> u64 {
+        locate::cost(self.table.layout(), container.units.is_mapped())
     }
 
     fn load_directory(

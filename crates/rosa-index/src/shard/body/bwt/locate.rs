@@ -12,7 +12,9 @@ use crate::storage::parallel::map_on_threads;
 use crate::storage::reads::{Reads, run, together};
 
 /// A step takes about as long as scanning one byte of text for this many rows of its page.
-const ROWS_PER_SCANNED_BYTE: u64 = 16;
+const ROWS_PER_SCANNED_BYTE: u64 = 12;
+/// Under a map a step copies no page, and is this many times cheaper.
+const MAP_SAVING: u64 = 4;
 /// Under a limit, spare rows walk too, until this many do. The first to meet a sample are kept.
 const MOST_RACING_ROWS: u64 = 1024;
 /// A round with more pages than this would only empty the cache.
@@ -20,11 +22,12 @@ const MOST_CACHED_PAGES: usize = 64;
 /// A walk goes on in several threads once a round has this many pages.
 const PAGES_FOR_THREADS: usize = 32;
 /// Rows differ in how many pages they need, so each thread gets several parts of the walk.
-const PARTS_A_THREAD: usize = 2;
+const PARTS_A_THREAD: usize = 6;
 
 /// Locating one occurrence takes about as long as scanning this many bytes of the text.
-pub(super) fn cost(layout: &Layout) -> u64 {
-    (layout.sample_gap() / 2 * layout.page_rows() / ROWS_PER_SCANNED_BYTE).max(1)
+pub(super) fn cost(layout: &Layout, is_mapped: bool) -> u64 {
+    let saving = if is_mapped { MAP_SAVING } else { 1 };
+    (layout.sample_gap() / 2 * layout.page_rows() / ROWS_PER_SCANNED_BYTE / saving).max(1)
 }
 
 /// The occurrences of one pattern that have been placed, and the rows that will give the rest.
@@ -87,10 +90,12 @@ impl Pages<'_> {
         let gathering = |starts, rows| {
             Ok(Some(Gathering { pattern_bytes, wanted: wanted as usize, starts, rows }))
         };
+        // A scan and a walk keep different hits under a limit, so there a map must not matter.
+        let cost = cost(layout, wanted == count && self.container.units.is_mapped());
         let rows = match state {
             _ if wanted == 0 => return gathering(Vec::new(), Vec::new()),
             Some(Occurrences::Starts(starts)) => return gathering(starts.to_vec(), Vec::new()),
-            Some(Occurrences::Rows(rows)) if wanted <= layout.rows() / cost(layout) => rows.clone(),
+            Some(Occurrences::Rows(rows)) if wanted <= layout.rows() / cost => rows.clone(),
             _ => return Ok(None),
         };
         // Under a limit the steps decide which hits are given, so they are always taken. Otherwise

@@ -231,7 +231,7 @@ fn unpack<'a>(stored: &'a [u8], plain: &'a mut Vec<u8>) -> Option<&'a [u8]> {
         return Some(packed);
     }
     plain.resize(length as usize, 0);
-    Decompressor::new(&[])?.decompress(packed, plain).then_some(plain)
+    Decompressor::new(Vec::new())?.decompress(packed, plain).then_some(plain)
 }
 
 /// A JSON object that is put together from values in the order of their columns.
