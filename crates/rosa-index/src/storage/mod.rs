@@ -36,7 +36,7 @@ pub use permissions::{Permissions, Readers};
 pub use system::descriptor_limit;
 pub(crate) use system::free_bytes;
 pub(crate) use unit::Unit;
-pub(crate) use units::{Section, UnitReader, UnitWriter};
+pub(crate) use units::{MAP_SAVING, Section, UnitReader, UnitWriter};
 
 /// The file that names an index's shards. It is the only one whose bytes ever change.
 pub const MANIFEST_NAME: &str = "manifest.json";

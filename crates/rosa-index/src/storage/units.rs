@@ -13,6 +13,9 @@ use super::unit::{Bytes, Unit};
 use crate::storage::reads::{Reads, take_turns, take_turns_for_memory};
 use crate::{Error, Result};
 
+/// A read or a step through a memory map copies nothing, and is this many times cheaper.
+pub(crate) const MAP_SAVING: u64 = 4;
+
 /// How much a pass over many units reads at once.
 const PASS_BYTES: u64 = 4 << 20;
 /// The processor foresees the rest of a longer unit, or has no room for it.

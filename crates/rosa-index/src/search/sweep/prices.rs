@@ -2,11 +2,10 @@
 
 use super::tuning::Tuning;
 use crate::shard::Shard;
+use crate::storage::MAP_SAVING;
 
 /// The cost of a read, apart from decoding what it brings.
 const READ: u64 = 1024;
-/// A read or a step through a memory map is this many times cheaper.
-const MAP_SAVING: u64 = 4;
 /// A frame of bases needs only its checksum, which is this many times cheaper than decoding it.
 const PACKED_SAVING: u64 = 64;
 /// The cost of counting one vote.

@@ -8,13 +8,12 @@ use super::pages::Pages;
 use super::search::Occurrences;
 use crate::Result;
 use crate::shard::body::contract::{Matches, Pointers};
+use crate::storage::MAP_SAVING;
 use crate::storage::parallel::map_on_threads;
 use crate::storage::reads::{Reads, run, together};
 
 /// A step takes about as long as scanning one byte of text for this many rows of its page.
 const ROWS_PER_SCANNED_BYTE: u64 = 12;
-/// Under a map a step copies no page, and is this many times cheaper.
-const MAP_SAVING: u64 = 4;
 /// Under a limit, spare rows walk too, until this many do. The first to meet a sample are kept.
 const MOST_RACING_ROWS: u64 = 1024;
 /// A round with more pages than this would only empty the cache.
