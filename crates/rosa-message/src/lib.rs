@@ -1,7 +1,11 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod caught;
+
 use std::{fmt, io};
+
+pub use caught::caught;
 
 /// A line for the user. `Display` writes its options between backticks.
 ///

@@ -294,3 +294,14 @@ fn a_test_set_in_json_is_checked_by_its_records() {
     s.write("test.json", format!("[{{\"question\": {question}}}]"));
     s.run("overlap ix test.json --report").fails(&["\"question\" with --field", "--format plain"]);
 }
+
+#[cfg(feature = "parquet")]
+#[test]
+fn damage_that_makes_a_parser_panic_gets_one_line_that_names_the_file() {
+    let s = Sandbox::new();
+    let mut table = include_bytes!("../../../rosa-corpus/tests/data/types.parquet").to_vec();
+    // A string of a dictionary page becomes so long that no room is left for the next one.
+    table[1037] = 6;
+    s.write("a.parquet", table);
+    s.run("build a.parquet -o ix --field view --keep-all").fails(&["a.parquet", "damaged"]);
+}

@@ -140,6 +140,7 @@ impl Run {
     #[track_caller]
     pub fn fails(&self, words: &[&str]) -> &Self {
         assert_eq!(self.status, Some(2), "{}", self.stderr);
+        assert!(!self.stderr.contains("panicked"), "{}", self.stderr);
         let error: Vec<_> =
             self.stderr.lines().skip_while(|line| !line.starts_with("rosa: ")).collect();
         assert_eq!(error.len(), 1, "{}", self.stderr);

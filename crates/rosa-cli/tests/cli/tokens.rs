@@ -109,3 +109,26 @@ fn a_tokenizer_lets_text_in_and_out_if_the_build_has_one() {
     s.run("commit plan.json").ok();
     assert_eq!(s.run("cat parts").ok(), "sea shells sea");
 }
+
+#[cfg(feature = "tokenizer")]
+#[test]
+fn a_faulty_tokenizer_gets_one_line_that_names_it() {
+    let s = Sandbox::new();
+    s.write("a.txt", "a");
+    let build = |part: &str, value| {
+        let model = json!({"type": "WordLevel", "vocab": {"?": 0, "a": 1}, "unk_token": "?"});
+        let mut tokenizer = json!({"version": "1.0", "added_tokens": [], "model": model});
+        tokenizer[part] = value;
+        s.write("words.json", format!("\u{feff}{tokenizer}"));
+        s.run("build a.txt -o ix --tokenizer words.json")
+    };
+    let huge = json!({"type": "BPE", "vocab": {"a": 4_000_000_000u32}, "merges": []});
+    build("model", huge).fails(&["words.json", "past the limit"]);
+    let random = json!({"type": "BPE", "vocab": {"a": 0}, "merges": [], "dropout": 1});
+    build("model", random).fails(&["words.json", "dropout"]);
+    let short_table = json!({"type": "Precompiled", "precompiled_charsmap": "BAAAAAAAAAA="});
+    build("normalizer", short_table).fails(&["words.json", "cannot tokenise"]);
+    build("decoder", json!({"type": "Strip", "content": "a", "start": 1, "stop": 1})).ok();
+    s.run("cat ix").fails(&[".tokenizer", "cannot give the text"]);
+    assert_eq!(s.run("cat ix --ids").ok(), "1\n");
+}

@@ -16,7 +16,7 @@ use crate::{layout::Layout, options::Options};
 use arrow_ipc::reader::{read_dictionary, read_record_batch};
 use arrow_schema::ArrowError;
 use messages::{Messages, damaged};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use rosa_message::caught;
 use std::{collections::HashMap, io};
 
 pub const HANDLER: Handler = Handler {
@@ -115,7 +115,5 @@ fn read(stream: &mut Stream, output: &mut Output) -> Step {
 
 /// Runs the Arrow library, which panics on some damaged files.
 fn guarded<T>(call: impl FnOnce() -> Result<T, ArrowError>) -> io::Result<T> {
-    catch_unwind(AssertUnwindSafe(call))
-        .map_err(|_| damaged("a batch is unreadable"))?
-        .map_err(damaged)
+    caught(call).map_err(|_| damaged("a batch is unreadable"))?.map_err(damaged)
 }

@@ -14,8 +14,8 @@ use crate::{error::Error, layout::Layout, options::Options, source::Piece};
 use column::Column;
 use parquet::errors::Result as ParquetResult;
 use parquet::file::reader::{FileReader, SerializedFileReader};
+use rosa_message::caught;
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub const HANDLER: Handler = Handler {
     extensions: &["parquet", "parq", "pq"],
@@ -178,11 +178,7 @@ fn split(
 
 /// Runs the Parquet library, which panics on some damaged files.
 fn guarded<T>(stream: &Stream, call: impl FnOnce() -> ParquetResult<T>) -> Result<T, Error> {
-    match catch_unwind(AssertUnwindSafe(call)) {
-        Ok(Ok(value)) => Ok(value),
-        Ok(Err(error)) => {
-            Err(stream.bad_file(format!("not Parquet, or cut short or damaged ({error})")))
-        }
-        Err(_) => Err(stream.bad_file("the Parquet data is damaged")),
-    }
+    caught(call)
+        .and_then(|outcome| outcome.map_err(|error| error.to_string()))
+        .map_err(|cause| stream.bad_file(format!("not Parquet, or cut short or damaged ({cause})")))
 }

@@ -6,6 +6,8 @@
 
 #[cfg_attr(not(feature = "tokenizer"), path = "no_model.rs")]
 mod model;
+#[cfg(feature = "tokenizer")]
+mod outline;
 mod stream;
 mod tokenizer;
 

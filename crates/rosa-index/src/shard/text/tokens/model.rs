@@ -1,8 +1,13 @@
 //! A loaded tokenizer, through Hugging Face's library. Each failure is a cause, worded for the user.
 
+use std::fmt::Display;
 use std::sync::OnceLock;
 
+use rosa_message::caught;
 use tokenizers::{DecodeOptions, EncodeOptions, Override};
+
+use super::outline::Outline;
+use crate::limits::MAX_TOKEN_ID;
 
 pub(super) struct Model {
     tokenizer: tokenizers::Tokenizer,
@@ -12,14 +17,21 @@ pub(super) struct Model {
 
 impl Model {
     pub fn load(json: &str) -> Result<Self, String> {
-        let tokenizer =
-            tokenizers::from_str(json).map_err(|cause| format!("not a tokenizer.json: {cause}"))?;
-        if dropout(json) {
+        const UNREADABLE: &str = "not a tokenizer.json";
+        let past_the_limit = || format!("it has ids past the limit of {MAX_TOKEN_ID}");
+        let outline: Outline = guarded(UNREADABLE, || serde_json::from_str(json))?;
+        // The library makes tables as long as the greatest id, so that is checked before it starts.
+        if outline.greatest_id() > MAX_TOKEN_ID.into() {
+            return Err(past_the_limit());
+        }
+        if outline.has_dropout() {
             return Err("it has dropout, so it would not give the same text the same ids".into());
         }
-        let greatest = tokenizer.get_vocab(true).map(|(_, id)| id).max().unwrap_or(0);
-        let ids = greatest.min(crate::limits::MAX_TOKEN_ID + 1) as usize + 1;
-        Ok(Self { tokenizer, texts: vec![OnceLock::new(); ids] })
+        let tokenizer = guarded(UNREADABLE, || tokenizers::from_str(json))?;
+        match tokenizer.get_vocab(true).map(|(_, id)| id).max().unwrap_or(0) {
+            greatest if greatest > MAX_TOKEN_ID => Err(past_the_limit()),
+            greatest => Ok(Self { tokenizer, texts: vec![OnceLock::new(); greatest as usize + 1] }),
+        }
     }
 
     /// One more than its greatest id.
@@ -31,14 +43,19 @@ impl Model {
         let (mut options, mut tokens) = (EncodeOptions::default(), Vec::new());
         options.add_special_tokens = false;
         (options.padding, options.truncation) = (Override::Off, Override::Off);
-        let encoded = self.tokenizer.encode_into(text, &options, &mut tokens);
-        encoded.map_err(|cause| format!("it cannot tokenise this text: {cause}"))?;
+        let encode = || self.tokenizer.encode_into(text, &options, &mut tokens);
+        guarded("it cannot tokenise this text", encode)?;
         Ok(tokens.into_iter().map(u32::from).collect())
     }
 
     /// The library decodes only whole texts. Here each id has a text of its own, so that a passage
     /// or a chunk can end anywhere, even inside a character.
-    pub fn decode(&self, ids: &[u32], starts: bool) -> Vec<u8> {
+    pub fn decode(&self, ids: &[u32], starts: bool) -> Result<Vec<u8>, String> {
+        caught(|| self.joined(ids, starts))
+            .map_err(|cause| format!("it cannot give the text of some ids: {cause}"))
+    }
+
+    fn joined(&self, ids: &[u32], starts: bool) -> Vec<u8> {
         let mut text = Vec::with_capacity(4 * ids.len());
         for &id in ids {
             let known =
@@ -68,8 +85,11 @@ impl Model {
     }
 }
 
-fn dropout(json: &str) -> bool {
-    json.split_once("\"dropout\":0.").is_some_and(|(_, rest)| !rest.starts_with("0,"))
+/// Runs the library, which panics on some tokenizers that it has agreed to load.
+fn guarded<T, E: Display>(what: &str, call: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    caught(call)
+        .and_then(|outcome| outcome.map_err(|cause| cause.to_string()))
+        .map_err(|cause| format!("{what}: {cause}"))
 }
 
 /// The bytes of a token that is part of a character: `<0xE2>`, or in GPT-2's alphabet `âĢ`.

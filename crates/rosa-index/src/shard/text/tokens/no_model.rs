@@ -17,7 +17,7 @@ impl Model {
         match *self {}
     }
 
-    pub fn decode(&self, _ids: &[u32], _starts: bool) -> Vec<u8> {
+    pub fn decode(&self, _ids: &[u32], _starts: bool) -> Result<Vec<u8>, String> {
         match *self {}
     }
 }

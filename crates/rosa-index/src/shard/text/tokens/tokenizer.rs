@@ -9,7 +9,7 @@ use std::{fmt, io};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::model::Model;
-use crate::limits::{self, MAX_TOKEN_ID, MAX_TOKENIZER_BYTES};
+use crate::limits::{self, MAX_TOKENIZER_BYTES};
 use crate::storage::Storage;
 use crate::{Error, Result};
 
@@ -116,6 +116,7 @@ impl Tokenizer {
     fn named(location: String, json: &[u8]) -> Result<Self> {
         limits::check("the length of a tokenizer", json.len() as u64, MAX_TOKENIZER_BYTES)?;
         let refused = |cause: String| Error::invalid(format!("{location}: {cause}"));
+        let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json);
         // Written afresh, so that the same tokenizer has one name however it was laid out.
         let parsed = serde_json::from_slice::<serde_json::Value>(json);
         let mut parsed =
@@ -124,9 +125,6 @@ impl Tokenizer {
         let json = parsed.to_string();
         drop(parsed);
         let model = Model::load(&json).map_err(refused)?;
-        if model.ids() > MAX_TOKEN_ID + 1 {
-            return Err(refused(format!("it has ids past the limit of {MAX_TOKEN_ID}")));
-        }
         let stored = zstd::encode_all(json.as_bytes(), 9).map_err(Error::build)?;
         let (name, file_bytes) = (FileName::of(json.as_bytes()), stored.len() as u64);
         let entry = TokenizerEntry { name, file_bytes, ids: model.ids() };
@@ -159,7 +157,9 @@ impl Tokenizer {
         let expected = entry.file_bytes;
         let read = match file {
             File::Held(stored) => return Ok(stored.clone()),
-            File::In(storage) => storage.read_whole(&String::from(entry.name), expected + 1),
+            File::In(storage) => {
+                storage.read_whole(&String::from(entry.name), expected.saturating_add(1))
+            }
         };
         match read {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
@@ -205,7 +205,7 @@ impl Tokenizer {
 
     /// The text of `ids`, which may be the start of a document. The texts of its parts add up to it.
     pub(crate) fn decode(&self, ids: &[u32], starts: bool) -> Result<Vec<u8>> {
-        Ok(self.model()?.decode(ids, starts))
+        self.model()?.decode(ids, starts).map_err(|cause| self.failed(cause))
     }
 }
 
