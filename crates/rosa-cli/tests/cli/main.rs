@@ -10,6 +10,7 @@ mod cluster;
 mod commands;
 mod errors;
 mod fields;
+mod fixtures;
 mod guide;
 mod inputs;
 mod modes;

@@ -17,7 +17,7 @@ use crate::support::{exam::Exam, samples::Document};
 use crate::support::{folder, questions};
 
 /// The versions whose fixtures are committed, which is all that a release has written.
-const VERSIONS: [u32; 2] = [1, 2];
+const VERSIONS: [u32; 3] = [1, 2, 3];
 
 struct Fixture {
     name: String,
@@ -27,9 +27,12 @@ struct Fixture {
 
 impl Fixture {
     fn path(&self, version: u32) -> PathBuf {
-        Path::new(env!("CARGO_MANIFEST_DIR"))
-            .join(format!("tests/fixtures/v{version}/{}", self.name))
+        committed(version, &self.name)
     }
+}
+
+fn committed(version: u32, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/v{version}/{name}"))
 }
 
 /// Two pages of names and, with a `length` over 16 KiB, two windows of text.
@@ -67,8 +70,14 @@ fn fixtures(version: u32) -> Vec<Fixture> {
         add("tiny", base().profile(Profile::Tiny), ordinary(40_000));
         let tiny = base().profile(Profile::Tiny).block_size(16).shard_size(3000).fold_case(true);
         add("tiny-shards", tiny, mixed);
-        let shouted = document("shouted", "The ＴＩＤＥ,  turns!\nThe tide: turns.");
-        add("normalized", base().normalize(true), vec![shouted]);
+    }
+    if version > 2 {
+        // A frame of DNA and one of RNA, which are packed only if they do not compress.
+        let draw = |at: u32| usize::from(blake3::hash(&at.to_le_bytes()).as_bytes()[0] % 4);
+        let dna = (8..16_384).map(|at| b"ACGT"[draw(at)]);
+        let rna = (16_384..20_000).map(|at| b"ACGU"[draw(at)]);
+        let marked = Vec::from_iter(b"NNNNacgt".iter().copied().chain(dna).chain(rna));
+        add("bases", base().profile(Profile::Tiny).sample_gap(8), vec![document("chr1", marked)]);
     }
     fixtures
 }
@@ -85,7 +94,7 @@ fn passage() -> Vec<u8> {
 #[test]
 fn every_fixture_of_every_version_answers_as_a_scan_does() {
     for version in VERSIONS {
-        for fixture in fixtures(version).into_iter().filter(|it| it.name != "normalized") {
+        for fixture in fixtures(version) {
             let (path, documents) = (fixture.path(version), &fixture.documents);
             let index = Index::open(&path).unwrap();
             let (info, name) = (index.info(), &fixture.name[..]);
@@ -115,7 +124,8 @@ fn every_fixture_of_every_version_answers_as_a_scan_does() {
 
 #[test]
 fn a_normalized_fixture_keeps_its_text_and_its_rule() {
-    let path = fixture("normalized").path(2);
+    // It was built of "The ＴＩＤＥ,  turns!\nThe tide: turns."
+    let path = committed(2, "normalized");
     let index = Index::open(&path).unwrap();
     assert_eq!(index.extract(0, ..).unwrap(), b"the tide turns the tide turns");
     assert_eq!(index.count("Tide... TURNS").unwrap(), 2);
