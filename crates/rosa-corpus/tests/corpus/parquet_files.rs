@@ -89,6 +89,16 @@ fn damage_never_panics_and_errors_name_the_file() {
 }
 
 #[test]
+fn a_damaged_size_of_a_page_is_not_believed() {
+    let mut file = table("text", "id", Compression::SNAPPY);
+    // The first page's header starts with its kind, and then its size, which becomes a gigabyte.
+    assert_eq!(file[4..7], [0x15, 0x04, 0x15]);
+    file[7..12].copy_from_slice(&[0xfe, 0xff, 0xff, 0xff, 0x07]);
+    let outcome = read_with("a.parquet", file, &Options::new().memory(64 << 20));
+    assert_fails(outcome, &["a.parquet", "damaged", "claims more bytes"]);
+}
+
+#[test]
 fn parquet_is_known_under_any_name_and_in_any_wrapping() {
     let file = table("text", "id", Compression::SNAPPY);
     for bytes in [gzip(&file), zip(&[("part", &file)]), file] {

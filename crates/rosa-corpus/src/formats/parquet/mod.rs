@@ -12,7 +12,7 @@ use crate::output::{Output, Step};
 use crate::records::columns::{self, Chosen, Leaf, Row};
 use crate::{error::Error, layout::Layout, options::Options, source::Piece};
 use column::Column;
-use parquet::errors::Result as ParquetResult;
+use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use rosa_message::caught;
 use std::fs::File;
@@ -61,6 +61,10 @@ impl Table {
         let group = self.file.get_row_group(group)?;
         let (chunk, most) =
             (group.metadata().column(leaf), options.record_limit() as u64 / long_rows::VALUE_BYTES);
+        // The library would allocate whatever a damaged header claims.
+        pages::most_held(&self.bytes, chunk, options.unforeseen_bytes()).ok_or_else(|| {
+            ParquetError::General("a page claims more bytes than its column has".into())
+        })?;
         let too_long = match chunk.column_descr().max_rep_level() {
             level @ 1.. if chunk.num_values() as u64 > most => {
                 long_rows::find(group.get_column_page_reader(leaf)?, level, most)?
@@ -78,8 +82,8 @@ impl Table {
         if bound <= options.unforeseen_bytes() / 2 {
             return bound;
         }
-        // A damaged header is left for the library to name.
-        chunks.map(|chunk| pages::most_held(&self.bytes, chunk).unwrap_or(0)).sum()
+        let slack = options.unforeseen_bytes();
+        chunks.filter_map(|chunk| pages::most_held(&self.bytes, chunk, slack)).sum()
     }
 }
 

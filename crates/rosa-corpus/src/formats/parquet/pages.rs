@@ -18,16 +18,18 @@ pub fn bound(chunk: &ColumnChunkMetaData) -> u64 {
 }
 
 /// The dictionary stays throughout. While a page is decompressed, the one before it is still held.
-pub fn most_held(file: &Seekable, chunk: &ColumnChunkMetaData) -> Option<u64> {
-    let mut at =
-        u64::try_from(chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset())).ok()?;
-    let end = at.checked_add(u64::try_from(chunk.compressed_size()).ok()?)?;
-    let (mut dictionary, mut previous, mut most) = (0, 0, 0);
-    while at < end {
+///
+/// It is `None` if the headers claim `slack` bytes more than the footer leaves possible. Any other
+/// damage is left for the library to name.
+pub fn most_held(file: &Seekable, chunk: &ColumnChunkMetaData, slack: u64) -> Option<u64> {
+    let mut at = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()) as u64;
+    let end = at.saturating_add(chunk.compressed_size() as u64).min(file.length);
+    let (mut dictionary, mut previous, mut most, mut is_sound) = (0, 0, 0, true);
+    while is_sound && at < end {
         let reader = BufReader::with_capacity(512, file.range(at, end - at).ok()?);
         let mut bytes = reader.bytes().map_while(Result::ok).inspect(|_| at += 1);
         let mut header = Header::default();
-        header.read_struct(&mut bytes, 0, 0)?;
+        is_sound = header.read_struct(&mut bytes, 0, 0).is_some();
         at += header.compressed;
         most = most.max(dictionary + previous + header.compressed + header.uncompressed);
         match header.kind {
@@ -35,7 +37,8 @@ pub fn most_held(file: &Seekable, chunk: &ColumnChunkMetaData) -> Option<u64> {
             _ => previous = header.uncompressed,
         }
     }
-    Some(most)
+    let most = most.max(dictionary);
+    (most.saturating_sub(slack) / (1 + ENTRY_BYTES) <= bound(chunk)).then_some(most)
 }
 
 #[derive(Default)]
