@@ -48,15 +48,34 @@ pub struct Hits {
     engine: Engine,
     start: PageCursor,
     total: OnceLock<u64>,
-    ready: std::vec::IntoIter<Hit>,
+    ready: Ready,
     /// The first few of `ready` as they are shown, if that differs.
     shown: std::vec::IntoIter<Hit>,
     /// How many hits the engine has found, and how many more may be given.
     found: u64,
     allowed: u64,
-    last: Option<Hit>,
     has_started: bool,
     failed: bool,
+}
+
+/// A batch of hits. Those that were given stay in it, since noting each as the last costs as much as
+/// all the rest of giving it.
+#[derive(Default)]
+struct Ready {
+    hits: Vec<Hit>,
+    given: usize,
+    before: Option<Hit>,
+}
+
+impl Ready {
+    #[inline]
+    fn left(&self) -> &[Hit] {
+        &self.hits[self.given..]
+    }
+
+    fn last_given(&self) -> Option<Hit> {
+        self.hits[..self.given].last().copied().or(self.before)
+    }
 }
 
 enum Engine {
@@ -109,11 +128,10 @@ impl Hits {
             engine,
             start: PageCursor::default(),
             total,
-            ready: Vec::new().into_iter(),
+            ready: Ready::default(),
             shown: Vec::new().into_iter(),
             found: 0,
             allowed: u64::MAX,
-            last: None,
             has_started: false,
             failed: false,
         })
@@ -165,10 +183,9 @@ impl Hits {
             engine: Engine::planned(&self.index, &Query::new(&self.query).within(scope)),
             start: cursor,
             total: self.known_total().or(cursor.total).map_or_else(OnceLock::new, OnceLock::from),
-            ready: Vec::new().into_iter(),
+            ready: Ready::default(),
             shown: Vec::new().into_iter(),
             found: 0,
-            last: None,
             has_started: false,
             ..self
         })
@@ -201,16 +218,9 @@ impl Hits {
             _ => sample::from_listing(std::iter::from_fn(|| all.next_indexed()), size, seed)?,
         };
         hits.sort_unstable();
-        let (engine, ready, allowed) = (Engine::Sampled, hits.into_iter(), self.allowed);
-        Ok(Self {
-            engine,
-            total: total.into(),
-            found: ready.len() as u64,
-            ready,
-            allowed,
-            last: None,
-            ..all
-        })
+        let (engine, found, allowed) = (Engine::Sampled, hits.len() as u64, self.allowed);
+        let ready = Ready { hits, ..Ready::default() };
+        Ok(Self { engine, total: total.into(), found, ready, allowed, ..all })
     }
 
     /// How many more threads than its own may list the hits of a plain pattern. Under a limit one
@@ -241,7 +251,7 @@ impl Hits {
     ///
     /// If the search for one more hit fails.
     pub fn cursor(&mut self) -> Result<Option<PageCursor>> {
-        let cursor = self.cursor_behind(self.last);
+        let cursor = self.cursor_behind(self.ready.last_given());
         Ok((self.failed || self.skips_hits() || self.refill()?).then_some(cursor))
     }
 
@@ -257,7 +267,7 @@ impl Hits {
 
     /// Whether the limit lets the exact engine choose among the hits.
     fn skips_hits(&self) -> bool {
-        let given = self.found - self.ready.len() as u64;
+        let given = self.found - self.ready.left().len() as u64;
         let Engine::Exact(listing) = &self.engine else { return false };
         given.saturating_add(self.allowed) < listing.total
     }
@@ -283,20 +293,20 @@ impl Hits {
         if self.allowed == 0 || self.failed {
             return None;
         }
-        if self.ready.len() == 0
+        if self.ready.left().is_empty()
             && let Err(error) = self.refill()
         {
             return Some(Err(error));
         }
-        let hit = self.ready.next()?;
-        (self.allowed, self.last) = (self.allowed - 1, Some(hit));
+        let hit = *self.ready.left().first()?;
+        (self.allowed, self.ready.given) = (self.allowed - 1, self.ready.given + 1);
         Some(Ok(hit))
     }
 
     /// The shown form of `hit`, which has just been taken from those that are ready.
     fn show(&mut self, hit: Hit) -> Result<Hit> {
         if self.shown.len() == 0 {
-            let later = self.ready.as_slice().iter().take(self.allowed.min(SHOWN_AT_ONCE) as usize);
+            let later = self.ready.left().iter().take(self.allowed.min(SHOWN_AT_ONCE) as usize);
             let mut hits: Vec<Hit> = [hit].into_iter().chain(later.copied()).collect();
             let reads = self.index.reads(hits.len() > 1);
             run(self.index.show_hits(&mut hits, &reads)).inspect_err(|_| self.failed = true)?;
@@ -310,7 +320,7 @@ impl Hits {
         if !std::mem::replace(&mut self.has_started, true) {
             self.start_engine();
         }
-        while self.ready.len() == 0 {
+        while self.ready.left().is_empty() {
             let spare_threads = self.spare_threads();
             let batch = match &mut self.engine {
                 Engine::Exact(listing) => {
@@ -330,7 +340,7 @@ impl Hits {
             };
             hits.drain(..hits.partition_point(|hit| self.start.has_passed(hit)));
             self.found += hits.len() as u64;
-            self.ready = hits.into_iter();
+            self.ready = Ready { hits, given: 0, before: self.ready.last_given() };
         }
         Ok(true)
     }
@@ -349,7 +359,7 @@ impl Iterator for Hits {
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         let most = match self.engine {
-            Engine::Sampled => self.ready.len() as u64,
+            Engine::Sampled => self.ready.left().len() as u64,
             _ => self.known_total().unwrap_or(u64::MAX),
         };
         let most = most.min(self.allowed);

@@ -79,7 +79,9 @@ impl ExactListing {
                     let place = piece.place_match(position, 1).ok_or_else(|| {
                         placed.shard.units.damaged("block", "a pointer is outside every document")
                     })?;
-                    hits.extend(piece.is_live.then(|| Hit::exact(place, length)));
+                    if piece.is_live {
+                        hits.push(Hit::exact(place, length));
+                    }
                 }
                 match hits.is_empty() {
                     true => continue,
