@@ -20,7 +20,8 @@ def types_without_example(docs: Path) -> Iterator[str]:
         # A type in a private module leaves a page that only redirects.
         if name and "<title>Redirection</title>" not in html:
             own_text = re.split(r'<h2 id="[a-z-]+" class="[a-z ]*section-header', html)[0]
-            if "rust-example-rendered" not in own_text:
+            # A type that another one hands out may point to the example there.
+            if "rust-example-rendered" not in own_text and "has an example" not in own_text:
                 yield name[1]
 
 

@@ -51,7 +51,7 @@ impl Key {
     }
 }
 
-/// Makes [`FenceKeys`], from the two rows at each border between pages. Its example shows how.
+/// Makes keys from the two rows at each border between pages. [`FenceKeys`] has an example.
 #[derive(Clone, Default)]
 pub struct KeyWriter {
     last: Key,

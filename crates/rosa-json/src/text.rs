@@ -17,6 +17,7 @@ use serde::Serialize;
 macro_rules! text_fields {
     ($(#[$about:meta] $kind:ident { $text:ident, $hex:ident })*) => {$(
         #[$about]
+        #[cfg_attr(doc, doc = "[The module](self) has an example.")]
         #[derive(Debug, Clone, Serialize, JsonSchema)]
         pub struct $kind<'a> {
             #[$about]

@@ -70,8 +70,8 @@ impl Source for Vec<u8> {
     }
 }
 
-/// Any owner of bytes as a [`Source`], which is what
-/// [`FmIndex::from_owner`](crate::FmIndex::from_owner) opens.
+/// Any owner of bytes as a [`Source`].
+/// [`FmIndex::from_owner`](crate::FmIndex::from_owner) has an example.
 #[derive(Clone, Debug)]
 pub struct InMemory<T>(pub T);
 

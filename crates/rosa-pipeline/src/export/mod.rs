@@ -45,7 +45,7 @@ pub struct Export {
     file_bytes: u64,
 }
 
-/// What an [`Export`] has written.
+/// What an [`Export`] has written. That has an example.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Exported {

@@ -121,7 +121,7 @@ impl<S: Symbol> WaveletMatrix<S> {
     }
 }
 
-/// The iterator of [`WaveletMatrix::distinct_in`]: each value with its count.
+/// Each value with its count. [`WaveletMatrix::distinct_in`] has an example.
 #[derive(Clone)]
 pub struct Distinct<'a, S> {
     matrix: &'a WaveletMatrix<S>,

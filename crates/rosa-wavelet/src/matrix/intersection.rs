@@ -48,7 +48,7 @@ struct Prefix {
     first_range: usize,
 }
 
-/// The iterator of [`WaveletMatrix::intersection`].
+/// The values that ranges share. [`WaveletMatrix::intersection`] has an example.
 #[derive(Clone)]
 pub struct Intersection<'a, S> {
     matrix: &'a WaveletMatrix<S>,
