@@ -16,6 +16,7 @@ use crate::shard::Shard;
 use crate::shard::format::{Manifest, ShardEntry, numberings};
 use crate::shard::text::original::Side;
 use crate::storage::parallel::{map_on_threads, waiting_threads};
+use crate::storage::reads::IN_FLIGHT;
 use crate::storage::{LocalStorage, Location, MANIFEST_NAME, Storage};
 use crate::{Error, Index, Result};
 
@@ -280,14 +281,14 @@ fn open_shards(
     let unchanged: HashMap<_, _> =
         old_shards.map(|(entry, shard)| (file_of(entry), shard)).collect();
     let entries: Vec<ShardEntry> = manifest.all_shards().copied().collect();
+    // With a read of each shard in flight there is no room to fetch ahead, so keys would not help.
+    let open = if entries.len() < IN_FLIGHT { Shard::open_to_search } else { Shard::open };
     map_on_threads(&entries, waiting_threads(), |entry| {
         match unchanged.get(&file_of(entry)).filter(|shard| !shard.units.is_replaced()) {
             Some(&shard) => {
                 shard.check_described_by(entry, &manifest.options).map(|()| shard.clone())
             }
-            None => preloader
-                .prepare(Shard::open_to_search(storage, entry, &manifest.options)?)
-                .map(Arc::new),
+            None => preloader.prepare(open(storage, entry, &manifest.options)?).map(Arc::new),
         }
     })
 }

@@ -50,6 +50,17 @@ fn a_search_takes_one_round_and_a_long_one_two() {
 }
 
 #[test]
+fn shards_that_fill_the_reads_in_flight_are_opened_without_keys() {
+    let text = noise(1, b"abcdefgh ", 300 * 200);
+    for (shards, has_keys) in [(4, true), (300, false)] {
+        let options = inspect::miniature(tiny()).shard_size(200);
+        let (index, _) = remote(&stored(&[&text[..shards * 200]], options), Preload::Never);
+        assert_eq!(holds_keys(&index), has_keys);
+        assert_eq!(index.count(&text[90..110]).unwrap(), 1);
+    }
+}
+
+#[test]
 fn hits_are_placed_by_the_pages_of_the_search() {
     // Larger texts have more pages than a walk could find in the cache by chance.
     let text = noise(2, b"abcdefgh ", 1_100_000);

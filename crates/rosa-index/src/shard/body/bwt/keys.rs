@@ -1,7 +1,7 @@
 //! The fence keys of a body, and when they are loaded.
 //!
-//! They help only where reads wait. So a remote shard gets them on opening, and any other once its
-//! searches have waited for about as long as loading would take.
+//! They help only where reads wait. So a remote shard among few gets them on opening, and any other
+//! once its searches have waited for about as long as loading would take.
 
 use std::ops::Range;
 use std::sync::OnceLock;
