@@ -19,6 +19,10 @@ use crate::{Index, Result};
 const SHOWN_AT_ONCE: u64 = 256;
 /// Fewer hits than this are not worth starting threads for.
 const MANY_HITS: u64 = 1 << 10;
+/// A task holds all the hits of its text, and every byte may be one. So a scan for more hits than
+/// this takes shorter steps, which keeps each thread to about 12 MiB.
+const MOST_HELD_HITS: u64 = 1 << 20;
+const SHORT_SCAN_BYTES: u64 = 128 << 10;
 
 /// The hits of a query, in order of document, offset and strand. It ends after an error.
 ///
@@ -233,10 +237,15 @@ impl Hits {
     /// Settles how to search, now that the limit is known.
     fn start_engine(&mut self) {
         // Dense hits are found by a scan, which only the planner runs on several threads.
-        if matches!(&self.engine, Engine::Exact(listing) if self.index.are_dense(listing.total))
+        if let Engine::Exact(listing) = &self.engine
+            && self.index.are_dense(listing.total)
             && self.spare_threads() > 0
         {
-            self.engine = Engine::planned(&self.index, &self.query);
+            let mut scope = self.query.scope.clone();
+            if listing.total > MOST_HELD_HITS {
+                scope.tuning.scan_bytes = scope.tuning.scan_bytes.min(SHORT_SCAN_BYTES);
+            }
+            self.engine = Engine::planned(&self.index, &Query::new(&self.query).within(scope));
         }
         if let Engine::Planned(sweep) = &mut self.engine {
             sweep.expect(self.allowed);
